@@ -1,0 +1,37 @@
+//! How a command fails, and the exit status of each way.
+
+use std::fmt::Display;
+use std::process::ExitCode;
+
+use super::output;
+
+/// The end of a command that did not succeed.
+#[derive(Debug)]
+pub enum Failure {
+    /// Bad input or usage: status 2.
+    Input(String),
+    /// Anything else: status 1.
+    Other(String),
+}
+
+impl Failure {
+    /// A failure that the user's input caused.
+    pub fn input(cause: impl Display) -> Self {
+        Self::Input(cause.to_string())
+    }
+
+    /// Any other failure.
+    pub fn other(cause: impl Display) -> Self {
+        Self::Other(cause.to_string())
+    }
+
+    /// Prints the failure and gives its exit status.
+    pub fn exit(self) -> ExitCode {
+        let (message, status) = match self {
+            Self::Input(message) => (message, 2),
+            Self::Other(message) => (message, 1),
+        };
+        output::note(format_args!("error: {message}"));
+        ExitCode::from(status)
+    }
+}

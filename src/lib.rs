@@ -1,0 +1,9 @@
+//! A discrete-event emulator for multi-hop wireless networks whose packets have deadlines.
+
+mod network;
+mod scenario;
+
+#[doc(hidden)]
+pub mod cli;
+
+pub use scenario::{PolicyName, Scenario};

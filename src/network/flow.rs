@@ -1,0 +1,51 @@
+//! A stream of packets with a deadline.
+
+use super::NodeId;
+
+/// The distribution of the number of packets in one release.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Arrivals {
+    /// Binomial(scale, rate), which needs a rate of at most 1.
+    #[default]
+    Binomial,
+    /// Poisson(scale × rate).
+    Poisson,
+}
+
+/// A stream of packets from one node to another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Flow {
+    /// Where packets appear.
+    pub source: NodeId,
+    /// Where they must go; never the source.
+    pub destination: NodeId,
+    /// Mean packets per release and unit of scale; not negative.
+    pub rate: f64,
+    /// A packet may be attempted at ages 0 to `deadline` − 1; at least 1.
+    pub deadline: u32,
+    /// The worth of one timely delivery; not negative.
+    pub weight: f64,
+    /// Slots between releases; at least 1.
+    pub period: u32,
+    /// The measured slot of the first release.
+    pub offset: u32,
+    /// The distribution of a release's size.
+    pub arrivals: Arrivals,
+}
+
+impl Flow {
+    /// Long-run mean packets per slot and unit of scale.
+    pub fn mean_rate(&self) -> f64 {
+        self.rate / f64::from(self.period)
+    }
+
+    /// Whether a release happens in `slot`, where negative slots are the warm-up.
+    ///
+    /// An offset within the first period is only a phase, and the pattern extends back through
+    /// the warm-up. A later offset is a flow that starts mid-run, and is silent until then.
+    pub fn releases_in(&self, slot: i64) -> bool {
+        let since_first = slot - i64::from(self.offset);
+        let started = since_first >= 0 || self.offset < self.period;
+        started && (self.period == 1 || since_first.rem_euclid(i64::from(self.period)) == 0)
+    }
+}

@@ -1,0 +1,154 @@
+//! Nodes, links and the conflicts between links.
+
+use super::{Flow, FlowId, LinkId, NodeId};
+
+/// A directed radio link.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Link {
+    /// The transmitting node.
+    pub from: NodeId,
+    /// The receiving node; never `from`.
+    pub to: NodeId,
+    /// The chance, from 0 to 1, that an attempt without a collision succeeds.
+    pub reliability: f64,
+    /// Attempts per slot on each subchannel held; at least 1.
+    pub capacity: u32,
+    /// A positive CSMA aggression that policies must not tune.
+    pub aggression: Option<f64>,
+}
+
+/// A validated network with its traffic.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Network {
+    names: Vec<String>,
+    links: Vec<Link>,
+    listed: Vec<LinkId>,
+    outgoing: Vec<Vec<LinkId>>,
+    incoming: Vec<Vec<LinkId>>,
+    conflicts: Vec<Vec<LinkId>>,
+    flows: Vec<Flow>,
+}
+
+impl Network {
+    /// A network without conflicts or flows.
+    ///
+    /// `names` must be sorted and distinct. `links` come in the file's order, and no two may
+    /// have the same ends.
+    pub fn new(names: Vec<String>, links: &[Link]) -> Self {
+        let mut order: Vec<usize> = (0..links.len()).collect();
+        order.sort_unstable_by_key(|&position| (links[position].from, links[position].to));
+        let mut listed = vec![LinkId(0); links.len()];
+        let mut outgoing = vec![Vec::new(); names.len()];
+        let mut incoming = outgoing.clone();
+        for (index, &position) in order.iter().enumerate() {
+            let id = LinkId::at(index);
+            listed[position] = id;
+            outgoing[links[position].from.index()].push(id);
+            incoming[links[position].to.index()].push(id);
+        }
+        Self {
+            names,
+            links: order.iter().map(|&position| links[position]).collect(),
+            listed,
+            outgoing,
+            incoming,
+            conflicts: vec![Vec::new(); links.len()],
+            flows: Vec::new(),
+        }
+    }
+
+    /// Sets each link's conflicts: sorted, symmetric, and without the link itself.
+    pub fn with_conflicts(self, conflicts: Vec<Vec<LinkId>>) -> Self {
+        Self { conflicts, ..self }
+    }
+
+    /// Sets the traffic.
+    pub fn with_flows(self, flows: Vec<Flow>) -> Self {
+        Self { flows, ..self }
+    }
+
+    /// The number of nodes.
+    pub fn node_count(&self) -> usize {
+        self.names.len()
+    }
+
+    /// Every node.
+    pub fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.names.len()).map(NodeId::at)
+    }
+
+    /// A node's name as the user typed it.
+    pub fn node_name(&self, node: NodeId) -> &str {
+        &self.names[node.index()]
+    }
+
+    /// The node with this name.
+    pub fn find_node(&self, name: &str) -> Option<NodeId> {
+        let found = self.names.binary_search_by(|own| own.as_str().cmp(name));
+        found.ok().map(NodeId::at)
+    }
+
+    /// The links, indexed by [`LinkId`].
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    /// Every link.
+    pub fn link_ids(&self) -> impl Iterator<Item = LinkId> + use<> {
+        (0..self.links.len()).map(LinkId::at)
+    }
+
+    /// Every link in the file's order, which reports follow.
+    pub fn links_as_listed(&self) -> &[LinkId] {
+        &self.listed
+    }
+
+    /// One link.
+    pub fn link(&self, link: LinkId) -> &Link {
+        &self.links[link.index()]
+    }
+
+    /// A link's name, `from->to`.
+    pub fn link_name(&self, link: LinkId) -> String {
+        let Link { from, to, .. } = *self.link(link);
+        format!("{}->{}", self.node_name(from), self.node_name(to))
+    }
+
+    /// The link with these ends.
+    pub fn find_link(&self, from: NodeId, to: NodeId) -> Option<LinkId> {
+        let found = self
+            .links
+            .binary_search_by_key(&(from, to), |link| (link.from, link.to));
+        found.ok().map(LinkId::at)
+    }
+
+    /// The links that a node transmits on, sorted.
+    pub fn outgoing(&self, node: NodeId) -> &[LinkId] {
+        &self.outgoing[node.index()]
+    }
+
+    /// The links that a node receives on, sorted.
+    pub fn incoming(&self, node: NodeId) -> &[LinkId] {
+        &self.incoming[node.index()]
+    }
+
+    /// The links that cannot share a subchannel with `link`, sorted.
+    pub fn conflicts(&self, link: LinkId) -> &[LinkId] {
+        &self.conflicts[link.index()]
+    }
+
+    /// The number of unordered pairs of conflicting links.
+    pub fn conflict_count(&self) -> usize {
+        self.conflicts.iter().map(Vec::len).sum::<usize>() / 2
+    }
+
+    /// The flows, indexed by [`FlowId`].
+    pub fn flows(&self) -> &[Flow] {
+        &self.flows
+    }
+
+    /// One flow.
+    pub fn flow(&self, flow: FlowId) -> &Flow {
+        &self.flows[flow.index()]
+    }
+}

@@ -1,0 +1,15 @@
+//! The validated model: typed ids, links, conflicts, flows and faults.
+//!
+//! Nodes are numbered in the order of their names and links in the order of their ends, so
+//! nothing computed from a [`Network`] depends on how its file happened to list them.
+
+mod faults;
+mod flow;
+mod graph;
+mod ids;
+mod paths;
+
+pub use faults::{Change, Faults, TimedChange};
+pub use flow::{Arrivals, Flow};
+pub use graph::{Link, Network};
+pub use ids::{FlowId, LinkId, NodeId};
