@@ -6,4 +6,4 @@ mod scenario;
 #[doc(hidden)]
 pub mod cli;
 
-pub use scenario::{PolicyName, Scenario};
+pub use scenario::{PolicyName, Scenario, ScenarioError};

@@ -1,6 +1,8 @@
 //! Arguments and exit codes, a file per command.
 
+mod check;
 mod failure;
+mod input;
 mod output;
 
 use std::process::ExitCode;
@@ -18,7 +20,10 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Validate a scenario and summarize it
+    Check(check::Arguments),
+}
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
@@ -29,5 +34,7 @@ pub fn main() -> ExitCode {
 }
 
 fn dispatch(command: Command) -> Result<(), Failure> {
-    match command {}
+    match command {
+        Command::Check(arguments) => check::run(&arguments),
+    }
 }

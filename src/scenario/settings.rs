@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::interference::Interference;
 use crate::network::{Faults, Network};
 
 /// A network, its traffic and faults, and the settings of one run.
@@ -21,6 +22,29 @@ pub struct Scenario {
     pub(crate) warmup: Option<u32>,
     pub(crate) q_csma: QCsmaSettings,
     pub(crate) faults: Faults,
+    /// The rule that gave the conflicts; `None` if they were listed.
+    pub(crate) interference: Option<Interference>,
+    /// A warning about how the file was decoded.
+    pub(crate) assumption: Option<String>,
+}
+
+impl Scenario {
+    /// A network with the settings of a file that states none.
+    pub(super) fn with_defaults(network: Arc<Network>, interference: Option<Interference>) -> Self {
+        Self {
+            network,
+            scale: 1,
+            slots: 10_000,
+            seed: 1,
+            policy: PolicyName::default(),
+            planning_rounds: None,
+            warmup: None,
+            q_csma: QCsmaSettings::default(),
+            faults: Faults::default(),
+            interference,
+            assumption: None,
+        }
+    }
 }
 
 /// The choices that Q-CSMA leaves open; `None` is the policy's default.
@@ -71,7 +95,7 @@ impl PolicyName {
     ];
 
     /// The name used in files, flags and reports.
-    pub fn as_str(self) -> &'static str {
+    pub const fn as_str(self) -> &'static str {
         match self {
             Self::Priced => "priced",
             Self::Relaxed => "relaxed",

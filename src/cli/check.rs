@@ -1,0 +1,99 @@
+//! `emu check`: validate a scenario and summarize it.
+
+use std::fmt;
+
+use clap::Args;
+use serde::Serialize;
+
+use super::input::ScenarioArguments;
+use super::{Failure, output};
+
+/// The arguments of `emu check`.
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    scenario: ScenarioArguments,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    /// Print the scenario as it was understood, with overrides applied, instead of a summary
+    #[arg(long, conflicts_with = "json")]
+    resolved: bool,
+}
+
+#[derive(Serialize)]
+struct Summary {
+    format: u32,
+    nodes: usize,
+    links: usize,
+    conflicts: usize,
+    flows: usize,
+    events: usize,
+    interference: String,
+    /// Packets per slot and unit of scale, over all flows.
+    offered: f64,
+    policy: &'static str,
+    scale: u32,
+    slots: u64,
+    seed: u64,
+    warnings: Vec<String>,
+}
+
+/// Runs the command.
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let scenario = arguments.scenario.load_quietly()?;
+    let warnings = scenario.warnings();
+    warnings.iter().for_each(output::warn);
+    if arguments.resolved {
+        return output::print(scenario.to_yaml());
+    }
+    let network = &scenario.network;
+    let summary = Summary {
+        format: 1,
+        nodes: network.node_count(),
+        links: network.links().len(),
+        conflicts: network.conflict_count(),
+        flows: network.flows().len(),
+        events: scenario.faults.events.len(),
+        interference: scenario
+            .interference
+            .map_or_else(|| "listed".to_owned(), |rule| rule.to_string()),
+        offered: network
+            .flows()
+            .iter()
+            .fold(0.0, |sum, flow| sum + flow.mean_rate()),
+        policy: scenario.policy.as_str(),
+        scale: scenario.scale,
+        slots: scenario.slots,
+        seed: scenario.seed,
+        warnings,
+    };
+    output::report(&summary, arguments.json)
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            policy,
+            scale,
+            slots,
+            seed,
+            ..
+        } = self;
+        writeln!(out, "nodes      {}", self.nodes)?;
+        writeln!(out, "links      {} (directed)", self.links)?;
+        writeln!(out, "conflicts  {} ({})", self.conflicts, self.interference)?;
+        writeln!(
+            out,
+            "flows      {} (offering {:.4} packets per slot and subchannel)",
+            self.flows, self.offered
+        )?;
+        if self.events > 0 {
+            writeln!(out, "events     {}", self.events)?;
+        }
+        writeln!(
+            out,
+            "run        {policy}, scale {scale}, {slots} slots, seed {seed}"
+        )
+    }
+}

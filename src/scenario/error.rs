@@ -1,0 +1,96 @@
+//! Why input was refused, and where.
+
+use std::fmt;
+
+/// The most characters of a line that an error quotes.
+const QUOTED_WIDTH: usize = 100;
+
+/// Input that cannot be used. Its text names the file, the place and the cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct ScenarioError {
+    message: String,
+}
+
+impl ScenarioError {
+    /// An error that belongs to no place in a file.
+    pub(crate) fn new(message: impl fmt::Display) -> Self {
+        Self {
+            message: message.to_string(),
+        }
+    }
+}
+
+/// A cause for refusal, before the file's name and text are attached.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    /// The byte offset in the decoded text.
+    offset: Option<usize>,
+    cause: String,
+}
+
+impl Problem {
+    /// A problem at a byte offset.
+    pub fn at(offset: usize, cause: impl Into<String>) -> Self {
+        Self {
+            offset: Some(offset),
+            cause: cause.into(),
+        }
+    }
+
+    /// A problem at a line and a column of characters, both counted from 1.
+    pub fn at_line(text: &str, line: usize, column: usize, cause: impl Into<String>) -> Self {
+        let before = text.split_inclusive('\n').take(line.saturating_sub(1));
+        let start: usize = before.map(str::len).sum();
+        let within = text[start..].chars().take_while(|&letter| letter != '\n');
+        let within = within.take(column.saturating_sub(1)).map(char::len_utf8);
+        Self::at(start + within.sum::<usize>(), cause)
+    }
+
+    /// The error to show for this problem in the file `name`.
+    pub fn in_file(self, name: &str, text: &str) -> ScenarioError {
+        let Self { offset, cause } = self;
+        let Some(offset) = offset else {
+            return ScenarioError::new(format_args!("{name}: {cause}"));
+        };
+        let (before, after) = text.split_at(text.floor_char_boundary(offset));
+        let line = before.matches('\n').count() + 1;
+        let before = before.rsplit('\n').next().unwrap_or_default();
+        let after = after.split('\n').next().unwrap_or_default();
+        let column = before.chars().count();
+        let hidden = column.saturating_sub(QUOTED_WIDTH * 3 / 4);
+        let shown = before.chars().chain(after.chars()).skip(hidden);
+        let shown: String = shown.take(QUOTED_WIDTH).map(printable).collect();
+        let caret = column - hidden + 1;
+        let (column, margin) = (column + 1, line.to_string().len());
+        ScenarioError::new(format_args!(
+            "{name}:{line}:{column}: {cause}\n {line} | {shown}\n {:margin$} | {:>caret$}",
+            "", "^"
+        ))
+    }
+}
+
+impl From<String> for Problem {
+    fn from(cause: String) -> Self {
+        Self {
+            offset: None,
+            cause,
+        }
+    }
+}
+
+/// A user's text in backquotes, cut short and without characters that would steer a terminal.
+pub fn quoted(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let shown: String = text.chars().take(LONGEST).map(printable).collect();
+    let more = if text.chars().nth(LONGEST).is_some() {
+        "..."
+    } else {
+        ""
+    };
+    format!("`{shown}{more}`")
+}
+
+fn printable(letter: char) -> char {
+    if letter.is_control() { ' ' } else { letter }
+}

@@ -1,0 +1,111 @@
+//! The interference rules, and the conflict graphs that they give.
+
+use std::fmt;
+
+use super::limits::CONFLICTS;
+use crate::network::{LinkId, Network, NodeId};
+
+/// A rule for which links cannot share a subchannel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Interference {
+    /// Links conflict if they share a node.
+    #[default]
+    NodeExclusive,
+    /// Links conflict if they share a node, or a link joins an end of one to an end of the other.
+    TwoHop,
+    /// Every two links conflict.
+    All,
+    /// No links conflict.
+    None,
+}
+
+impl Interference {
+    /// Every rule, in the order of [`Self::NAMES`].
+    pub const RULES: [Self; 4] = [Self::NodeExclusive, Self::TwoHop, Self::All, Self::None];
+    /// The names used in files and flags.
+    pub const NAMES: [&str; 4] = ["node-exclusive", "two-hop", "all", "none"];
+
+    /// Each link's sorted conflicts, in time linear in their number.
+    pub fn conflicts(self, network: &Network) -> Result<Vec<Vec<LinkId>>, String> {
+        let mut finder = Finder::new(network, self);
+        let mut sizes = Vec::with_capacity(network.links().len());
+        let mut directed = 0;
+        for link in network.link_ids() {
+            let mut size = 0;
+            finder.each_conflict(link, |_| size += 1);
+            sizes.push(size);
+            directed += size;
+            CONFLICTS
+                .check(directed / 2)
+                .map_err(|message| format!("{message}, with `interference: {self}`"))?;
+        }
+        let mut conflicts: Vec<Vec<LinkId>> = sizes.into_iter().map(Vec::with_capacity).collect();
+        // Conflict is symmetric, so filing each link under its conflicts leaves every list sorted.
+        for link in network.link_ids() {
+            finder.each_conflict(link, |other| conflicts[other.index()].push(link));
+        }
+        Ok(conflicts)
+    }
+}
+
+impl fmt::Display for Interference {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(Self::NAMES[*self as usize])
+    }
+}
+
+/// Lists one link's conflicts as the links that touch the nodes which it silences.
+struct Finder<'a> {
+    network: &'a Network,
+    rule: Interference,
+    silenced: Vec<NodeId>,
+    is_silenced: Vec<bool>,
+}
+
+impl<'a> Finder<'a> {
+    fn new(network: &'a Network, rule: Interference) -> Self {
+        Self {
+            network,
+            rule,
+            silenced: Vec::new(),
+            is_silenced: vec![false; network.node_count()],
+        }
+    }
+
+    fn each_conflict(&mut self, link: LinkId, mut visit: impl FnMut(LinkId)) {
+        let network = self.network;
+        let ends = [network.link(link).from, network.link(link).to];
+        match self.rule {
+            Interference::None => {}
+            Interference::All => network.node_ids().for_each(|node| self.silence(node)),
+            Interference::NodeExclusive => ends.into_iter().for_each(|node| self.silence(node)),
+            Interference::TwoHop => {
+                for end in ends {
+                    for &near in network.outgoing(end).iter().chain(network.incoming(end)) {
+                        self.silence(network.link(near).from);
+                        self.silence(network.link(near).to);
+                    }
+                }
+            }
+        }
+        for &node in &self.silenced {
+            // A link between two silenced nodes is found at its transmitter only.
+            let from_outside =
+                |other: &&LinkId| !self.is_silenced[network.link(**other).from.index()];
+            let incoming = network.incoming(node).iter().filter(from_outside);
+            let touching = network.outgoing(node).iter().chain(incoming);
+            touching
+                .filter(|&&other| other != link)
+                .for_each(|&other| visit(other));
+        }
+        for node in self.silenced.drain(..) {
+            self.is_silenced[node.index()] = false;
+        }
+    }
+
+    fn silence(&mut self, node: NodeId) {
+        if !std::mem::replace(&mut self.is_silenced[node.index()], true) {
+            self.silenced.push(node);
+        }
+    }
+}

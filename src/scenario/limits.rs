@@ -1,0 +1,101 @@
+//! The largest input that is accepted, and the check of a run's memory before any is allocated.
+
+use super::Scenario;
+use crate::network::{Flow, Network};
+
+/// An upper bound on a count.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    /// The largest count accepted.
+    pub most: u64,
+    /// What is counted.
+    pub unit: &'static str,
+}
+
+const fn limit(most: u64, unit: &'static str) -> Limit {
+    Limit { most, unit }
+}
+
+pub const FILE_BYTES: Limit = limit(32 << 20, "bytes in a file, after decompression");
+pub const NESTING: Limit = limit(64, "levels of nesting");
+pub const VALUES: Limit = limit(
+    2_000_000,
+    "keys and values in a file, with aliases expanded",
+);
+pub const ALIASES: Limit = limit(250_000, "YAML aliases");
+pub const NAME_BYTES: Limit = limit(200, "bytes in a node's name");
+pub const NODES: Limit = limit(100_000, "nodes");
+pub const LINKS: Limit = limit(200_000, "directed links");
+pub const FLOWS: Limit = limit(10_000, "flows");
+pub const EVENTS: Limit = limit(100_000, "fault events");
+pub const CONFLICTS: Limit = limit(10_000_000, "pairs of conflicting links");
+pub const FLOW_LINKS: Limit = limit(50_000_000, "(flow, link) pairs");
+pub const TABLE_STATES: Limit = limit(50_000_000, "usable (flow, link, age) states in the tables");
+pub const LINK_SUBCHANNELS: Limit = limit(50_000_000, "(link, subchannel) pairs");
+pub const PACKETS: Limit = limit(30_000_000, "packets alive at once");
+
+impl Limit {
+    /// Refuses a count above the limit.
+    pub fn check(self, count: usize) -> Result<(), String> {
+        if count as u64 <= self.most {
+            Ok(())
+        } else {
+            Err(self.exceeded())
+        }
+    }
+
+    /// The message for a count above the limit.
+    pub fn exceeded(self) -> String {
+        format!("over the limit of {} {}", grouped(self.most), self.unit)
+    }
+}
+
+/// A count with commas between its thousands.
+pub fn grouped(count: u64) -> String {
+    match count {
+        0..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
+/// Refuses a scenario whose run would need more memory than the limits allow.
+pub fn check_memory(scenario: &Scenario) -> Result<(), String> {
+    let network = &*scenario.network;
+    let (links, flows) = (network.links().len(), network.flows());
+    let advise = |advice: &'static str| move |message| format!("{message}; {advice}");
+    LINK_SUBCHANNELS
+        .check(links.saturating_mul(scenario.scale as usize))
+        .map_err(advise("lower `scale`"))?;
+    let alive = |flow: &Flow| flow.rate * f64::from(flow.deadline.div_ceil(flow.period));
+    let packets = f64::from(scenario.scale) * flows.iter().map(alive).sum::<f64>();
+    PACKETS
+        .check(packets as usize)
+        .map_err(advise("lower `scale`, or the flows' rates or deadlines"))?;
+    FLOW_LINKS
+        .check(links.saturating_mul(flows.len()))
+        .map_err(advise("use fewer flows"))?;
+
+    let ages: usize = flows.iter().map(|flow| flow.deadline as usize).sum();
+    if TABLE_STATES.check(links.saturating_mul(ages)).is_ok() {
+        return Ok(());
+    }
+    let mut states = 0;
+    for flow in flows {
+        states += usable_states(network, flow);
+        TABLE_STATES
+            .check(states)
+            .map_err(advise("use shorter deadlines or fewer flows"))?;
+    }
+    Ok(())
+}
+
+/// The (link, age) pairs at which a packet of `flow` can be sent and still arrive.
+fn usable_states(network: &Network, flow: &Flow) -> usize {
+    let earliest = network.hops_from(flow.source, flow.deadline);
+    let remaining = network.hops_to(flow.destination, flow.deadline);
+    let ages = network.links().iter().filter_map(|link| {
+        let other_hops = earliest[link.from.index()]? + remaining[link.to.index()]?;
+        Some(flow.deadline.saturating_sub(other_hops) as usize)
+    });
+    ages.sum()
+}

@@ -1,0 +1,168 @@
+//! Single values: what each kind accepts, in files and in overrides alike.
+
+use super::error::quoted;
+use super::limits::{NAME_BYTES, grouped};
+use super::spelling::{same_keyword, unknown};
+
+/// The least positive real accepted, so that no ratio of two inputs overflows.
+pub const TINIEST: f64 = 1e-9;
+
+/// A kind of single value.
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    /// An integer from the first bound to the second.
+    Whole(u64, u64),
+    /// The same, or `none` for the default.
+    WholeOrNone(u64, u64),
+    /// A real from the first bound to the second.
+    Real(f64, f64),
+    /// True or false.
+    Flag,
+    /// One of these keywords.
+    Word(&'static [&'static str]),
+    /// A node's name.
+    Node,
+    /// A link's name, `from->to`.
+    Link,
+}
+
+/// A value that its [`Kind`] accepted.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Scalar {
+    Whole(u64),
+    Real(f64),
+    Flag(bool),
+    /// A position in the kind's keywords.
+    Word(usize),
+    Name(Box<str>),
+    None,
+}
+
+impl Kind {
+    /// Reads the value of `key`.
+    pub fn parse(self, key: &str, typed: &str) -> Result<Scalar, String> {
+        let text = typed.trim();
+        let is_any = |words: &[&str]| words.iter().any(|word| same_keyword(text, word));
+        let expected = |what: &str| format!("`{key}` must be {what}, not {}", quoted(text));
+        match self {
+            Self::WholeOrNone(..) if is_any(&["none", "null", "~"]) => Ok(Scalar::None),
+            _ if text.is_empty() => Err(format!("`{key}` has no value")),
+            Self::Whole(least, most) | Self::WholeOrNone(least, most) => match whole(text) {
+                Some(number) if (least.into()..=most.into()).contains(&number) => {
+                    Ok(Scalar::Whole(number as u64))
+                }
+                Some(number) if number > most.into() => Err(format!(
+                    "`{key}` is {}, over the limit of {}",
+                    quoted(text),
+                    grouped(most)
+                )),
+                Some(_) => Err(expected(&format!("at least {least}"))),
+                None => Err(expected("a whole number in plain digits")),
+            },
+            Self::Real(least, most) => match text.parse::<f64>() {
+                Ok(number) if number > 0.0 && number < TINIEST => Err(format!(
+                    "`{key}` is {}, under the limit of {TINIEST:e} for a positive number",
+                    quoted(text)
+                )),
+                // `abs` turns -0 into 0.
+                Ok(number) if (least..=most).contains(&number) => Ok(Scalar::Real(number.abs())),
+                Ok(_) => Err(expected(&format!(
+                    "within the limits of {least} and {most}"
+                ))),
+                Err(_) if text.contains(',') => Err(expected("a number with a decimal point")),
+                Err(_) if text.ends_with('%') => Err(expected("a fraction such as 0.8")),
+                Err(_) => Err(expected("a number")),
+            },
+            Self::Flag if is_any(&["true", "yes", "on"]) => Ok(Scalar::Flag(true)),
+            Self::Flag if is_any(&["false", "no", "off"]) => Ok(Scalar::Flag(false)),
+            Self::Flag => Err(expected("true or false")),
+            Self::Word(words) => keyword(key, text, words).map(Scalar::Word),
+            Self::Node => check_name(typed).map(|()| Scalar::Name(typed.into())),
+            Self::Link if !typed.contains("->") => Err(expected("a link written as `from->to`")),
+            Self::Link => {
+                let ends = typed.splitn(2, "->");
+                ends.map(str::trim).try_for_each(check_name)?;
+                NAME_BYTES.check(typed.len() / 3)?;
+                Ok(Scalar::Name(typed.into()))
+            }
+        }
+    }
+}
+
+/// The position of `typed` among the keywords for `key`.
+pub fn keyword(key: &str, typed: &str, words: &[&str]) -> Result<usize, String> {
+    let found = words.iter().position(|word| same_keyword(typed, word));
+    found.ok_or_else(|| unknown(key, typed, words.iter().copied()))
+}
+
+/// Reads `10000`, `10_000`, `1e4` and `10000.0`, but not `10.000`, which many write for 10000.
+fn whole(text: &str) -> Option<i128> {
+    let digits = text.replace('_', "");
+    digits.parse().ok().or_else(|| {
+        let number: f64 = digits.parse().ok()?;
+        let exact = number.abs() <= 2f64.powi(53) || number.abs() > 2f64.powi(64);
+        (exact && number.fract() == 0.0 && !digits.ends_with(".000")).then_some(number as i128)
+    })
+}
+
+/// Refuses a node's name that reports and link names could not carry.
+pub fn check_name(name: &str) -> Result<(), String> {
+    NAME_BYTES.check(name.len())?;
+    let fault = if name.trim().is_empty() {
+        "is empty"
+    } else if name.contains("->") {
+        "contains `->`, which separates the ends of a link"
+    } else if name.contains(char::is_control) {
+        "contains a control character"
+    } else {
+        return Ok(());
+    };
+    Err(format!("the node name {} {fault}", quoted(name)))
+}
+
+impl Scalar {
+    /// The integer, if this is one.
+    pub fn whole(&self) -> Option<u64> {
+        match *self {
+            Self::Whole(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// The integer, if this is one that fits.
+    pub fn small(&self) -> Option<u32> {
+        self.whole()?.try_into().ok()
+    }
+
+    /// The real, if this is one.
+    pub fn real(&self) -> Option<f64> {
+        match *self {
+            Self::Real(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// The truth value, if this is one.
+    pub fn flag(&self) -> Option<bool> {
+        match *self {
+            Self::Flag(flag) => Some(flag),
+            _ => None,
+        }
+    }
+
+    /// The entry of `meanings` at the keyword's position, if this is a keyword.
+    pub fn word<T: Copy>(&self, meanings: &[T]) -> Option<T> {
+        match *self {
+            Self::Word(position) => meanings.get(position).copied(),
+            _ => None,
+        }
+    }
+
+    /// The name, or nothing.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Name(name) => name,
+            _ => "",
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The one place where input is read, decompressed and decoded.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::bufread::MultiGzDecoder;
+
+use super::ScenarioError;
+use super::error::Problem;
+use super::limits::{FILE_BYTES, Limit};
+
+/// A file's text, with `\n` line ends and no byte-order mark.
+#[derive(Debug)]
+pub struct Source {
+    /// What messages call the file.
+    pub name: String,
+    /// The decoded content.
+    pub text: String,
+    /// A warning that the encoding had to be assumed.
+    pub assumption: Option<String>,
+}
+
+impl Source {
+    /// Reads a file, or standard input for `-`. It may be gzipped.
+    pub fn read(path: &Path) -> Result<Self, ScenarioError> {
+        Self::read_with(path, FILE_BYTES, None)
+    }
+
+    /// Reads a file of at most `limit` bytes; `encoding` holds unless the file marks its own.
+    pub(super) fn read_with(
+        path: &Path,
+        limit: Limit,
+        encoding: Option<&'static Encoding>,
+    ) -> Result<Self, ScenarioError> {
+        let (name, bytes) = if path == Path::new("-") {
+            ("<stdin>".to_owned(), inflate(io::stdin().lock(), limit))
+        } else {
+            let bytes = File::open(path).and_then(|file| inflate(file, limit));
+            (path.display().to_string(), bytes)
+        };
+        let refuse = |cause: String| Problem::from(cause).in_file(&name, "");
+        let bytes = bytes.map_err(|error| refuse(format!("cannot read it: {error}")))?;
+        limit.check(bytes.len()).map_err(refuse)?;
+        let (text, assumption) = decode(bytes, encoding).map_err(refuse)?;
+        Ok(Self {
+            assumption: assumption.map(|assumption| format!("{name}: {assumption}")),
+            ..Self::new(&name, text)
+        })
+    }
+
+    /// Text that is already decoded.
+    pub(super) fn new(name: &str, mut text: String) -> Self {
+        let marks = text.len() - text.trim_start_matches('\u{feff}').len();
+        text.drain(..marks);
+        // DOS tools end a file with Ctrl-Z.
+        text.truncate(text.trim_end_matches('\u{1a}').len());
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n");
+            text = text.replace('\r', "\n");
+        }
+        Self {
+            name: name.to_owned(),
+            text,
+            assumption: None,
+        }
+    }
+
+    /// The error to show for a problem in this file.
+    pub(super) fn refuse(&self, problem: impl Into<Problem>) -> ScenarioError {
+        problem.into().in_file(&self.name, &self.text)
+    }
+}
+
+/// Reads up to one byte more than the limit, through gzip if the input starts with its mark.
+fn inflate(mut input: impl Read, limit: Limit) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    input.by_ref().take(2).read_to_end(&mut head)?;
+    let whole = BufReader::new(head.as_slice().chain(input));
+    let content: Box<dyn BufRead> = if head == [0x1f, 0x8b] {
+        Box::new(BufReader::new(MultiGzDecoder::new(whole)))
+    } else {
+        Box::new(whole)
+    };
+    let mut bytes = Vec::new();
+    content.take(limit.most + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// The text, and a warning if its encoding was assumed.
+fn decode(
+    bytes: Vec<u8>,
+    stated: Option<&'static Encoding>,
+) -> Result<(String, Option<String>), String> {
+    let marked = match bytes[..] {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err("it is in UTF-32; save it as UTF-8".to_owned());
+        }
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            return Err(
+                "it is a spreadsheet or an archive, not text; unpack it or save it as CSV"
+                    .to_owned(),
+            );
+        }
+        [0xff, 0xfe, ..] | [1..=127, 0, _, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=127, 0, ..] => Some(UTF_16BE),
+        [0xef, 0xbb, 0xbf, ..] => Some(UTF_8),
+        _ => stated.or_else(|| declared_by_xml(&bytes)),
+    };
+    let (text, assumption) = match marked {
+        Some(encoding) => {
+            let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes);
+            let text = text.ok_or_else(|| format!("it is not valid {}", encoding.name()))?;
+            (text.into_owned(), None)
+        }
+        None => String::from_utf8(bytes).map_or_else(
+            |error| {
+                let bytes = error.as_bytes();
+                let valid = &bytes[..error.utf8_error().valid_up_to()];
+                let line = valid.split(|&byte| byte == b'\n').count();
+                let assumption = format!(
+                    "line {line} is not UTF-8, so the file was read as Windows-1252; \
+                     if a name looks wrong, save the file as UTF-8"
+                );
+                let (text, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
+                (text.into_owned(), Some(assumption))
+            },
+            |text| (text, None),
+        ),
+    };
+    if text.contains('\0') {
+        return Err("it holds NUL bytes, so it is not text in UTF-8 or UTF-16".to_owned());
+    }
+    Ok((text, assumption))
+}
+
+/// The code page that an XML declaration names, unless the bytes were since saved as UTF-8.
+fn declared_by_xml(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = bytes.strip_prefix(b"<?xml")?;
+    let head = String::from_utf8_lossy(&head[..head.len().min(100)]);
+    let label = head.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    let encoding = Encoding::for_label(label.as_bytes())?.output_encoding();
+    (encoding != UTF_8 && str::from_utf8(bytes).is_err()).then_some(encoding)
+}

@@ -1,0 +1,167 @@
+//! What is legal in a scenario but probably not meant.
+
+use super::PolicyName::{self, FixedSchedule, LeastLaxity, Online, Priced, QCsma, Relaxed};
+use super::Scenario;
+use crate::network::{Change, Flow, Link, Network, NodeId};
+
+/// The most warnings of one kind that are spelt out.
+const SPELT_OUT: usize = 10;
+
+impl Scenario {
+    /// Sentences about keys that the policy ignores, flows that cannot deliver, and events
+    /// without effect.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings_for(&[self.policy])
+    }
+
+    /// The warnings for running all of `policies`: a key is unused only if none of them uses it.
+    pub(crate) fn warnings_for(&self, policies: &[PolicyName]) -> Vec<String> {
+        let mut warnings: Vec<String> = self.assumption.iter().cloned().collect();
+        warnings.extend(self.unused_keys(policies));
+        warnings.extend(abridged(self.idle_flows(), "flows"));
+        warnings.extend(abridged(self.idle_events(), "events"));
+        warnings
+    }
+
+    fn unused_keys(&self, policies: &[PolicyName]) -> Vec<String> {
+        let only = |users: &[PolicyName]| policies.iter().any(|policy| users.contains(policy));
+        let except = |others: &[PolicyName]| policies.iter().any(|policy| !others.contains(policy));
+        let control = except(&[QCsma, FixedSchedule, LeastLaxity]);
+        let (faults, q_csma) = (&self.faults, &self.q_csma);
+        let aggression = self
+            .network
+            .links()
+            .iter()
+            .any(|link| link.aggression.is_some());
+        #[rustfmt::skip]
+        let keys = [
+            ("planning_rounds", self.planning_rounds.is_some(), only(&[Priced, Relaxed])),
+            ("aggression", aggression, only(&[Priced, Relaxed, Online])),
+            ("q_csma", *q_csma != Default::default(), only(&[QCsma])),
+            ("faults.control_loss", faults.control_loss > 0.0, control),
+            ("faults.control_delay", faults.control_delay > 0, control),
+            ("faults.freeze_control", faults.freeze_control, control),
+            ("faults.missed_carrier", faults.missed_carrier > 0.0, except(&[FixedSchedule])),
+            ("faults.backoff_slots", faults.backoff_slots.is_some(), except(&[FixedSchedule, QCsma])),
+        ];
+        let user = match policies {
+            [policy] => format!("the `{policy}` policy does not use it"),
+            _ => "no policy here uses it".to_owned(),
+        };
+        let unused = keys.into_iter().filter(|&(_, given, used)| given && !used);
+        let mut warnings: Vec<String> = unused
+            .map(|(key, ..)| format!("`{key}` has no effect: {user}"))
+            .collect();
+        if only(&[QCsma]) && q_csma.alpha.is_some() && q_csma.logarithmic == Some(false) {
+            warnings.push("`q_csma.alpha` has no effect with `weight: queue`".to_owned());
+        }
+        warnings
+    }
+
+    fn idle_flows(&self) -> Vec<String> {
+        let network = &*self.network;
+        if network.flows().is_empty() {
+            return vec!["there are no flows, so nothing will be sent".to_owned()];
+        }
+        let working = self.working_links();
+        let working = working.as_ref().unwrap_or(network);
+        let describe = |(index, flow): (usize, &Flow)| {
+            let reason = self.why_idle(flow, working)?;
+            let (source, destination) = (
+                network.node_name(flow.source),
+                network.node_name(flow.destination),
+            );
+            Some(format!(
+                "flow {} ({source} to {destination}) {reason}",
+                index + 1
+            ))
+        };
+        network
+            .flows()
+            .iter()
+            .enumerate()
+            .filter_map(describe)
+            .collect()
+    }
+
+    /// The network without the links that never deliver, if it has any.
+    fn working_links(&self) -> Option<Network> {
+        let network = &*self.network;
+        let mut works: Vec<bool> = network
+            .links()
+            .iter()
+            .map(|link| link.reliability > 0.0)
+            .collect();
+        for event in &self.faults.events {
+            if let Change::Reliability(link, reliability) = event.change {
+                works[link.index()] |= reliability > 0.0;
+            }
+        }
+        works.contains(&false).then(|| {
+            let kept = network.link_ids().filter(|link| works[link.index()]);
+            let kept: Vec<Link> = kept.map(|link| *network.link(link)).collect();
+            let names = network
+                .node_ids()
+                .map(|node| network.node_name(node).to_owned());
+            Network::new(names.collect(), &kept)
+        })
+    }
+
+    fn why_idle(&self, flow: &Flow, working: &Network) -> Option<String> {
+        let Flow {
+            source,
+            destination,
+            deadline,
+            offset,
+            ..
+        } = *flow;
+        let hops = |network: &Network, limit| network.hops_from(source, limit)[destination.index()];
+        if hops(working, deadline).is_none() {
+            return Some(match hops(working, u32::MAX) {
+                Some(hops) => format!("cannot arrive: its shortest path has {hops} hops, and its deadline of {deadline} allows one hop a slot"),
+                None if hops(&self.network, u32::MAX).is_some() => "cannot arrive: every path has a link of reliability 0".to_owned(),
+                None => "cannot arrive: no path leads there; links are one-way unless `bidirectional: true`".to_owned(),
+            });
+        }
+        (u64::from(offset) >= self.slots).then(|| {
+            format!(
+                "releases nothing: its offset of {offset} is after the last measured slot, {}",
+                self.slots - 1
+            )
+        })
+    }
+
+    fn idle_events(&self) -> Vec<String> {
+        let mut down = vec![false; self.network.node_count()];
+        let mut warnings = Vec::new();
+        for event in &self.faults.events {
+            let mut already = |node: NodeId, state, word| {
+                let unchanged = std::mem::replace(&mut down[node.index()], state) == state;
+                unchanged
+                    .then(|| format!("node {} is already {word}", self.network.node_name(node)))
+            };
+            let reason = match event.change {
+                _ if event.at >= self.slots => {
+                    Some(format!("the run ends with slot {}", self.slots - 1))
+                }
+                Change::Down(node) => already(node, true, "down"),
+                Change::Up(node) => already(node, false, "up"),
+                Change::Reliability(..) => None,
+            };
+            warnings.extend(
+                reason.map(|reason| {
+                    format!("the event at slot {} has no effect: {reason}", event.at)
+                }),
+            );
+        }
+        warnings
+    }
+}
+
+fn abridged(mut warnings: Vec<String>, subject: &str) -> Vec<String> {
+    if warnings.len() > SPELT_OUT + 1 {
+        let more = warnings.drain(SPELT_OUT..).count();
+        warnings.push(format!("{more} more {subject} have warnings like these"));
+    }
+    warnings
+}
