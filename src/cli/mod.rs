@@ -1,9 +1,15 @@
 //! Arguments and exit codes, a file per command.
 
 mod check;
+mod completions;
+mod example;
 mod failure;
+mod generate;
+mod import;
 mod input;
 mod output;
+mod schema;
+mod setup;
 
 use std::process::ExitCode;
 
@@ -23,6 +29,16 @@ struct Arguments {
 enum Command {
     /// Validate a scenario and summarize it
     Check(check::Arguments),
+    /// Print a shipped scenario, such as the paper's fig3 or fig5
+    Example(example::Arguments),
+    /// Turn a testbed trace, a community map or an edge list into a scenario
+    Import(import::Arguments),
+    /// Write the scenario of a synthetic network
+    Generate(generate::Arguments),
+    /// Print the scenario format as a JSON Schema, for editors
+    Schema,
+    /// Print a shell's completion script
+    Completions(completions::Arguments),
 }
 
 /// Runs the command line of this process.
@@ -36,5 +52,10 @@ pub fn main() -> ExitCode {
 fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
         Command::Check(arguments) => check::run(&arguments),
+        Command::Example(arguments) => example::run(&arguments),
+        Command::Import(arguments) => import::run(&arguments),
+        Command::Generate(arguments) => generate::run(&arguments),
+        Command::Completions(arguments) => completions::run(&arguments),
+        Command::Schema => schema::run(),
     }
 }

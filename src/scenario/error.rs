@@ -91,6 +91,11 @@ pub fn quoted(text: &str) -> String {
     format!("`{shown}{more}`")
 }
 
+/// A count with its noun: "1 link", "2 links".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 fn printable(letter: char) -> char {
     if letter.is_control() { ' ' } else { letter }
 }

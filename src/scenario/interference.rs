@@ -6,7 +6,7 @@ use super::limits::CONFLICTS;
 use crate::network::{LinkId, Network, NodeId};
 
 /// A rule for which links cannot share a subchannel.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Interference {
     /// Links conflict if they share a node.
     #[default]

@@ -48,11 +48,11 @@ impl Key {
 
 const MOST_SLOTS: u64 = 1_000_000_000_000;
 const BILLION: u64 = 1_000_000_000;
-pub const MOST_RATE: f64 = 10_000.0;
 pub const PROBABILITY: Kind = Kind::Real(0.0, 1.0);
-pub const DEADLINE: Kind = Kind::Whole(1, 10_000);
-pub const RATE: Kind = Kind::Real(0.0, MOST_RATE);
-pub const RULE: Kind = Kind::Word(&Interference::NAMES);
+pub const LONGEST_DEADLINE: u32 = 10_000;
+pub const DEADLINE: Kind = Kind::Whole(1, LONGEST_DEADLINE as u64);
+pub const RATE: Kind = Kind::Real(0.0, 10_000.0);
+const RULE: Kind = Kind::Word(&Interference::NAMES);
 
 pub const POLICIES: [&str; PolicyName::ALL.len()] = {
     let mut names = [""; PolicyName::ALL.len()];

@@ -34,6 +34,13 @@ pub const TABLE_STATES: Limit = limit(50_000_000, "usable (flow, link, age) stat
 pub const LINK_SUBCHANNELS: Limit = limit(50_000_000, "(link, subchannel) pairs");
 pub const PACKETS: Limit = limit(30_000_000, "packets alive at once");
 
+pub const IMPORT_BYTES: Limit = limit(100 << 20, "bytes in a file to import, after decompression");
+pub const IMPORT_VALUES: Limit = limit(4_000_000, "values in a file to import");
+pub const IMPORT_ROWS: Limit = limit(500_000, "links listed in a file to import");
+pub const COLUMNS: Limit = limit(1_000, "columns or attributes");
+pub const CHANNELS: Limit = limit(256, "channels in a trace");
+pub const LINE_BYTES: Limit = limit(1 << 16, "bytes in a line of a table");
+
 impl Limit {
     /// Refuses a count above the limit.
     pub fn check(self, count: usize) -> Result<(), String> {

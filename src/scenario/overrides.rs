@@ -7,7 +7,7 @@ use super::interference::Interference;
 use super::keys::{self, Shape};
 use super::limits::check_memory;
 use super::read::check_binomial;
-use super::scalar::{Kind, Scalar, keyword};
+use super::scalar::{Kind, Scalar, keyword, rounded};
 use super::spelling::{same_keyword, unknown};
 use super::{PolicyName, Scenario, ScenarioError};
 use crate::network::{Flow, Network};
@@ -78,7 +78,7 @@ impl Scenario {
             }),
             ("load", &Scalar::Real(load)) => self.change_flows(|flow| {
                 // Twelve digits, so that 0.1 × 3 is 0.3 and 0.2 × 5 is not above 1.
-                let rate = keys::RATE.parse("rate", &format!("{:.11e}", flow.rate * load));
+                let rate = keys::RATE.parse("rate", &rounded(flow.rate * load, 12).to_string());
                 rate.and_then(|rate| {
                     flow.rate = rate.real().unwrap_or_default();
                     check_binomial(flow)

@@ -1,6 +1,7 @@
 //! Single values: what each kind accepts, in files and in overrides alike.
 
 use super::error::quoted;
+use super::keys::{DEADLINE, PROBABILITY, RATE};
 use super::limits::{NAME_BYTES, grouped};
 use super::spelling::{same_keyword, unknown};
 
@@ -87,6 +88,31 @@ impl Kind {
             }
         }
     }
+}
+
+/// Reads a reliability given as a flag.
+pub fn parse_probability(text: &str) -> Result<f64, String> {
+    Ok(PROBABILITY
+        .parse("reliability", text)?
+        .real()
+        .unwrap_or_default())
+}
+
+/// Reads a flow's rate given as a flag.
+pub fn parse_rate(text: &str) -> Result<f64, String> {
+    Ok(RATE.parse("rate", text)?.real().unwrap_or_default())
+}
+
+/// Reads a flow's deadline given as a flag.
+pub fn parse_deadline(text: &str) -> Result<u32, String> {
+    Ok(DEADLINE.parse("deadline", text)?.small().unwrap_or(1))
+}
+
+/// The nearest number with this many significant digits, which then prints briefly.
+pub fn rounded(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1)
+        .parse()
+        .unwrap_or(number)
 }
 
 /// The position of `typed` among the keywords for `key`.

@@ -1,0 +1,66 @@
+//! The flags and the output that `emu import` and `emu generate` share.
+
+use clap::Args;
+
+use super::{Failure, output};
+use crate::scenario::{
+    Draft, Interference, ScenarioError, Setup, Traffic, parse_deadline, parse_rate,
+};
+
+/// What a new scenario needs besides its links.
+#[derive(Args)]
+#[command(next_help_heading = "Flows and settings")]
+pub struct SetupArguments {
+    /// Send every flow to this node [default: random pairs]
+    #[arg(long, value_name = "NODE")]
+    sink: Option<String>,
+    /// The number of flows [default: 4, or with --sink every node that reaches it]
+    #[arg(long, value_name = "N")]
+    flows: Option<usize>,
+    /// Each flow's packets per slot and subchannel [default: 0.1, and at most 0.5 in all to a sink]
+    #[arg(long, value_parser = parse_rate)]
+    rate: Option<f64>,
+    /// Each flow's deadline [default: 10, or more if a sink is far]
+    #[arg(long, value_name = "SLOTS", value_parser = parse_deadline)]
+    deadline: Option<u32>,
+    /// Which links conflict
+    #[arg(
+        long,
+        value_name = "RULE",
+        value_enum,
+        default_value_t,
+        ignore_case = true
+    )]
+    interference: Interference,
+    /// Subchannels [default: 4]
+    #[arg(long, value_name = "N")]
+    scale: Option<u32>,
+    /// Seed of the random choices, and of the scenario
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+}
+
+impl SetupArguments {
+    /// Makes a scenario with these settings, and prints it and its notes.
+    pub fn write(
+        &self,
+        make: impl FnOnce(&Setup) -> Result<Draft, ScenarioError>,
+    ) -> Result<(), Failure> {
+        let setup = Setup {
+            traffic: Traffic {
+                sink: self.sink.clone(),
+                count: self.flows,
+                rate: self.rate,
+                deadline: self.deadline,
+            },
+            interference: self.interference,
+            scale: self.scale,
+            seed: self.seed,
+        };
+        let draft = make(&setup).map_err(Failure::input)?;
+        for note in &draft.notes {
+            output::note(format_args!("note: {note}"));
+        }
+        output::print(draft.yaml)
+    }
+}

@@ -1,0 +1,178 @@
+//! GraphML.
+
+use std::collections::HashMap;
+
+use roxmltree::{Document, Node, ParsingOptions};
+
+use super::listing::{Direction, Listing};
+use super::{Options, choose_graph};
+use crate::scenario::error::{Problem, quoted};
+use crate::scenario::limits::{COLUMNS, IMPORT_VALUES, NESTING};
+use crate::scenario::spelling::same_keyword;
+
+/// An attribute that edges may have.
+struct Attribute<'a> {
+    id: &'a str,
+    name: &'a str,
+    default: Option<String>,
+}
+
+pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
+    check_size(text)?;
+    // Nothing may precede an XML declaration, not even an empty line.
+    let start = text.len() - text.trim_start().len();
+    let settings = ParsingOptions {
+        allow_dtd: true,
+        ..ParsingOptions::default()
+    };
+    let document = Document::parse_with_options(&text[start..], settings).map_err(|error| {
+        let line = error.pos().row as usize + text[..start].matches('\n').count();
+        Problem::at_line(
+            text,
+            line,
+            error.pos().col as usize,
+            format!("invalid XML: {:.300}", error.to_string()),
+        )
+    })?;
+    let root = document.root_element();
+    if !is_named(root, "graphml") {
+        return Err(format!(
+            "this XML is not GraphML: its root is {}",
+            quoted(root.tag_name().name())
+        )
+        .into());
+    }
+    let attributes = edge_attributes(root)?;
+    let by_id: HashMap<&str, &str> = attributes.iter().map(|own| (own.id, own.name)).collect();
+    let graph = choose_graph(&children(root, "graph").collect::<Vec<_>>(), options)?;
+
+    let mut listing = Listing::new("GraphML");
+    for element in graph.descendants().filter(Node::is_element) {
+        let offset = start + element.range().start;
+        let require = |name| {
+            element
+                .attribute(name)
+                .ok_or_else(|| Problem::at(offset, format!("the attribute `{name}` is missing")))
+        };
+        // Drawing tools keep their own elements inside `data`.
+        let Some(owner) = element.parent().filter(|parent| is_named(*parent, "graph")) else {
+            continue;
+        };
+        if is_named(element, "node") {
+            listing.node(offset, require("id")?)?;
+        } else if is_named(element, "hyperedge") {
+            return Err(Problem::at(
+                offset,
+                "a hyperedge is not a link between two nodes",
+            ));
+        } else if is_named(element, "edge") {
+            let direction =
+                direction(element, owner).map_err(|cause| Problem::at(offset, cause))?;
+            listing.link(offset, require("source")?, require("target")?, direction)?;
+            let mut given = Vec::new();
+            for data in children(element, "data") {
+                let id = data.attribute("key").unwrap_or_default();
+                listing.describe(by_id.get(id).unwrap_or(&id), &content(data))?;
+                given.push(id);
+            }
+            for Attribute { id, name, default } in &attributes {
+                if let Some(default) = default.as_ref().filter(|_| !given.contains(id)) {
+                    listing.describe(name, default)?;
+                }
+            }
+        }
+    }
+    Ok(listing)
+}
+
+fn edge_attributes<'a>(root: Node<'a, '_>) -> Result<Vec<Attribute<'a>>, String> {
+    let for_edges = children(root, "key")
+        .filter(|key| matches!(key.attribute("for"), None | Some("edge" | "all")));
+    let attributes = for_edges.map(|key| {
+        let id = key.attribute("id").unwrap_or_default();
+        let name = key.attribute("attr.name").unwrap_or(id);
+        let default = children(key, "default").next().map(content);
+        Attribute {
+            id,
+            name: &name[..name.floor_char_boundary(100)],
+            default,
+        }
+    });
+    let attributes: Vec<_> = attributes.collect();
+    COLUMNS.check(attributes.len()).map(|()| attributes)
+}
+
+fn direction(edge: Node<'_, '_>, graph: Node<'_, '_>) -> Result<Direction, String> {
+    let stated = edge
+        .attribute("directed")
+        .or(graph.attribute("edgedefault"));
+    match stated.map(|word| word.trim().to_lowercase()).as_deref() {
+        None => Ok(Direction::Unstated),
+        Some("true" | "1" | "directed") => Ok(Direction::OneWay),
+        Some("false" | "0" | "undirected") => Ok(Direction::BothWays),
+        Some(word) => Err(format!(
+            "{} does not say whether the edge is directed",
+            quoted(word)
+        )),
+    }
+}
+
+fn is_named(node: Node<'_, '_>, name: &str) -> bool {
+    same_keyword(node.tag_name().name(), name)
+}
+
+fn children<'a, 'input>(
+    parent: Node<'a, 'input>,
+    name: &'static str,
+) -> impl Iterator<Item = Node<'a, 'input>> {
+    parent
+        .children()
+        .filter(move |child| is_named(*child, name))
+}
+
+/// An element's own text, which comments may interrupt.
+fn content(element: Node<'_, '_>) -> String {
+    let pieces = element
+        .children()
+        .filter(Node::is_text)
+        .filter_map(|piece| piece.text());
+    pieces.collect::<String>().trim().to_owned()
+}
+
+/// Bounds what parsing can cost: entities, elements, attributes and depth.
+fn check_size(text: &str) -> Result<(), Problem> {
+    if let Some(offset) = text.find("<!ENTITY") {
+        return Err(Problem::at(
+            offset,
+            "XML entities are not read, because they can expand without limit",
+        ));
+    }
+    let (mut depth, mut values) = (0_usize, 0);
+    let mut skip_to = 0;
+    for (offset, _) in text.match_indices('<') {
+        if offset < skip_to {
+            continue;
+        }
+        let rest = &text[offset + 1..];
+        let mut attributes = 0;
+        if let Some(end) = [("!--", "-->"), ("![CDATA[", "]]>")]
+            .iter()
+            .find(|(start, _)| rest.starts_with(start))
+        {
+            skip_to = offset + rest.find(end.1).unwrap_or(rest.len());
+        } else if rest.starts_with('/') {
+            depth = depth.saturating_sub(1);
+        } else if !rest.starts_with(['?', '!']) {
+            let tag = rest.split('<').next().unwrap_or_default();
+            attributes = tag.matches("=\"").count() + tag.matches("='").count();
+            depth += usize::from(!tag.contains("/>"));
+        }
+        values += 1 + attributes;
+        let within = NESTING
+            .check(depth)
+            .and(COLUMNS.check(attributes))
+            .and(IMPORT_VALUES.check(values));
+        within.map_err(|cause| Problem::at(offset, cause))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,281 @@
+//! Finding a table's delimiter, its header and the columns of a link's ends.
+
+use super::Options;
+use super::quality::Number;
+use super::rows::{Cells, DELIMITERS, Rows, SPACE};
+use crate::scenario::error::Problem;
+use crate::scenario::spelling::unknown;
+
+/// The rows that are examined to find the layout.
+const SAMPLE: usize = 200;
+
+/// The usual names of a link's ends, in lower case and without `node`, `id` or punctuation.
+const END_NAMES: [(&str, &str); 13] = [
+    ("from", "to"),
+    ("source", "target"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("tx", "rx"),
+    ("sender", "receiver"),
+    ("transmitter", "receiver"),
+    ("start", "end"),
+    ("node1", "node2"),
+    ("nodea", "nodeb"),
+    ("u", "v"),
+];
+
+/// How many of [`END_NAMES`] come before those that nodes could have.
+const UNMISTAKABLE: usize = 6;
+
+/// Where a table's links are.
+pub struct Layout {
+    pub delimiter: u8,
+    /// The header, or else the first link.
+    pub first: Cells,
+    pub has_header: bool,
+    pub width: usize,
+    /// The columns of the transmitter and the receiver.
+    pub ends: (usize, usize),
+}
+
+impl Layout {
+    /// Refuses a row that does not fit the table.
+    pub fn check(&self, row: &Cells) -> Result<(), Problem> {
+        let cause = if row.cells.len() > self.width {
+            let hint = if self.delimiter == b',' {
+                "; quote a cell that has a comma, as a decimal comma does"
+            } else {
+                "; quote a cell that has the delimiter in it"
+            };
+            format!(
+                "this row has {} cells where the table has {}{hint}",
+                row.cells.len(),
+                self.width
+            )
+        } else if row.get(self.ends.0).is_empty() || row.get(self.ends.1).is_empty() {
+            "this row does not name both ends of a link; remove it, or begin it with #".to_owned()
+        } else if self.delimiter == SPACE && row.cells.len() < self.width && self.width > 3 {
+            format!(
+                "this row has {} cells where the table has {}, and spaces do not show which is missing",
+                row.cells.len(),
+                self.width
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Problem::at(row.offset, cause))
+    }
+}
+
+pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
+    let sample = |delimiter| {
+        (
+            delimiter,
+            Rows::new(text, 0, delimiter)
+                .take(SAMPLE)
+                .flatten()
+                .collect::<Vec<Cells>>(),
+        )
+    };
+    let samples = DELIMITERS.map(sample);
+    let numbered = options.ends.as_ref().and_then(|(from, to)| {
+        let position = |number: &str| number.parse::<usize>().ok()?.checked_sub(1);
+        position(from).zip(position(to))
+    });
+    let headed = samples.iter().filter_map(|(delimiter, rows)| {
+        find_header(
+            *delimiter,
+            rows,
+            options.ends.as_ref().filter(|_| numbered.is_none()),
+        )
+    });
+    if let Some(layout) = headed.min_by_key(|layout| layout.first.offset) {
+        return Ok(Layout {
+            ends: numbered.unwrap_or(layout.ends),
+            ..layout
+        });
+    }
+
+    let Some((delimiter, rows)) = choose_delimiter(&samples) else {
+        Rows::new(text, 0, b',')
+            .take(SAMPLE)
+            .try_for_each(|row| row.map(drop))?;
+        return Err("it is not K7, NetJSON, meshviewer, node-link JSON or GraphML, nor a table with a link's two ends in each row".to_owned().into());
+    };
+    let width = usual_width(rows);
+    let is_title = |row: &&Cells| {
+        row.cells.len() < width
+            || (row.cells.len() > width && !Number::is_one(row.get(row.cells.len() - 1)))
+    };
+    let rows: Vec<&Cells> = rows
+        .iter()
+        .filter(|row| !row.is_comment)
+        .skip_while(is_title)
+        .collect();
+    let Some((&first, rest)) = rows.split_first() else {
+        return Err("it has no rows".to_owned().into());
+    };
+    let has_header = looks_like_header(first, rest);
+    match (&options.ends, numbered) {
+        (Some((from, to)), None) => {
+            let absent = if first
+                .cells
+                .iter()
+                .any(|cell| cell.eq_ignore_ascii_case(from))
+            {
+                to
+            } else {
+                from
+            };
+            Err(Problem::at(
+                first.offset,
+                unknown("column", absent, first.cells.iter().map(String::as_str)),
+            ))
+        }
+        (None, _) if has_header => Err(Problem::at(
+            first.offset,
+            format!(
+                "this header does not say which columns are a link's ends; name them, as in --from {} --to {}",
+                first.get(0),
+                first.get(1)
+            ),
+        )),
+        _ => Ok(Layout {
+            delimiter,
+            first: first.clone(),
+            has_header,
+            width,
+            ends: numbered.unwrap_or((0, 1)),
+        }),
+    }
+}
+
+/// The layout under the first row that names both ends.
+fn find_header(delimiter: u8, rows: &[Cells], stated: Option<&(String, String)>) -> Option<Layout> {
+    rows.iter().enumerate().find_map(|(index, row)| {
+        let mut header = row.clone();
+        if row.is_comment {
+            header.cells[0] = row.get(0).trim_start_matches(['#', '%']).trim().to_owned();
+            if delimiter == SPACE && header.cells[0].is_empty() {
+                header.cells.remove(0);
+            }
+        }
+        let plain: Vec<String> = header.cells.iter().map(|cell| plain_name(cell)).collect();
+        let find = |name: &str| plain.iter().position(|own| own == name);
+        let exact = |name: &str| {
+            header
+                .cells
+                .iter()
+                .position(|own| own.to_lowercase() == name.to_lowercase())
+        };
+        let ends = match stated {
+            Some((from, to)) => exact(from).zip(exact(to))?,
+            None => {
+                // Nodes may well be called `u` or `node1`, so those count in a table's first row only.
+                let names = END_NAMES.iter().enumerate();
+                let mut names = names.filter(|&(rank, _)| {
+                    rank < UNMISTAKABLE || heads_alone(&rows[..index], row, &rows[index + 1..])
+                });
+                names.find_map(|(_, (from, to))| find(from).zip(find(to)))?
+            }
+        };
+        // A title or a comment may say "from A to B" too.
+        let width = header.cells.len();
+        let is_prose = (delimiter == SPACE || row.is_comment)
+            && !rows[index + 1..].is_empty()
+            && usual_width(&rows[index + 1..]) != width;
+        let is_sentence = delimiter == SPACE && stated.is_none() && ends.0.abs_diff(ends.1) != 1;
+        let is_late = rows[..index]
+            .iter()
+            .any(|above| !above.is_comment && above.cells.len() == width && looks_like_data(above));
+        (!is_prose && !is_sentence && !is_late).then_some(Layout {
+            delimiter,
+            first: header,
+            has_header: true,
+            width,
+            ends,
+        })
+    })
+}
+
+/// Whether a row that could be a link is rather the header: no full row is above it, none of
+/// its cells is a number, and its names do not come back as nodes.
+fn heads_alone(above: &[Cells], row: &Cells, below: &[Cells]) -> bool {
+    let returns = |name: &String| {
+        below
+            .iter()
+            .any(|other| other.cells != row.cells && other.cells.contains(name))
+    };
+    above
+        .iter()
+        .all(|other| other.is_comment || other.cells.len() != row.cells.len())
+        && !looks_like_data(row)
+        && !row.cells.iter().any(returns)
+        && (row.cells.len() > 2 || below.iter().all(looks_like_data))
+}
+
+fn looks_like_data(row: &Cells) -> bool {
+    row.cells
+        .iter()
+        .any(|cell| Number::is_one(cell) || cell.starts_with('{'))
+}
+
+/// Whether a row has words where the rows below it have numbers.
+fn looks_like_header(row: &Cells, below: &[&Cells]) -> bool {
+    let is_numeric = |column: usize| {
+        let mut cells = below.iter().map(|other| Number::parse(other.get(column)));
+        cells.clone().all(|cell| cell.is_ok()) && cells.any(|cell| matches!(cell, Ok(Some(_))))
+    };
+    let is_label = |column: usize| is_numeric(column) && Number::parse(row.get(column)).is_err();
+    !looks_like_data(row) && ((is_label(0) && is_label(1)) || (2..row.cells.len()).any(is_label))
+}
+
+/// A column's name as [`END_NAMES`] has it: `Source Node ID` is `source`.
+fn plain_name(name: &str) -> String {
+    let name: String = name
+        .to_lowercase()
+        .chars()
+        .filter(|letter| letter.is_alphanumeric())
+        .collect();
+    let name = name.strip_suffix("id").unwrap_or(&name);
+    name.strip_suffix("node").unwrap_or(name).to_owned()
+}
+
+/// The delimiter of a table without a known header, and the rows that it gives.
+fn choose_delimiter(samples: &[(u8, Vec<Cells>)]) -> Option<(u8, &[Cells])> {
+    let is_weighted = |row: &Cells| {
+        let ends_are_bare = row
+            .cells
+            .iter()
+            .take(2)
+            .all(|end| !end.contains([',', ';', '|']));
+        ends_are_bare && (Number::is_one(row.get(2)) || row.get(2).starts_with('{'))
+    };
+    // In `a b 0,8` the comma also gives two cells, so three cells count for more than two.
+    let has_three = |(delimiter, rows): &&(u8, Vec<Cells>)| match *delimiter {
+        SPACE => {
+            2 * rows.iter().filter(|row| is_weighted(row)).count()
+                > rows.iter().filter(|row| !row.is_comment).count()
+        }
+        _ => usual_width(rows) >= 3 && !rows.iter().any(|row| row.get(0).contains(" {'")),
+    };
+    let has_two = |(_, rows): &&(u8, Vec<Cells>)| usual_width(rows) >= 2;
+    let (delimiter, rows) = samples
+        .iter()
+        .find(has_three)
+        .or_else(|| samples.iter().find(has_two))?;
+    Some((*delimiter, rows))
+}
+
+/// The commonest number of cells in a row, and of equally common ones the last row's.
+fn usual_width(rows: &[Cells]) -> usize {
+    let widths: Vec<usize> = rows
+        .iter()
+        .filter(|row| !row.is_comment)
+        .map(|row| row.cells.len())
+        .collect();
+    let frequency = |width: &usize| widths.iter().filter(|&own| own == width).count();
+    widths.iter().copied().max_by_key(frequency).unwrap_or(0)
+}

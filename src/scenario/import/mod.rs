@@ -1,0 +1,167 @@
+//! Other tools' files to scenarios.
+//!
+//! Each format's reader gives a [`Listing`] of links with their attributes as text. From there
+//! all formats share one path: `quality` finds the reliabilities, and `select` picks the links.
+
+mod graphml;
+mod json;
+mod k7;
+mod layout;
+mod listing;
+mod maps;
+mod quality;
+mod rows;
+mod select;
+mod table;
+
+use std::path::Path;
+
+use clap::ValueEnum;
+use encoding_rs::Encoding;
+
+use super::error::Problem;
+use super::limits::IMPORT_BYTES;
+use super::{Draft, ScenarioError, Setup, Source};
+use listing::Listing;
+pub use quality::Meaning;
+
+/// The choices that a file leaves open. The default adds nothing to what the file says.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The code page of a file that is not Unicode.
+    pub encoding: Option<&'static Encoding>,
+    /// A table's columns of transmitters and receivers, by name or number.
+    pub ends: Option<(String, String)>,
+    /// Which of several graphs to take, from 1.
+    pub graph: Option<usize>,
+    /// The meshviewer link types to take, instead of wifi.
+    pub link_types: Vec<String>,
+    /// The column or attribute that holds quality.
+    pub quality: Option<String>,
+    /// What that quality means.
+    pub meaning: Option<Meaning>,
+    /// One reliability for all links, instead of the file's.
+    pub reliability: Option<f64>,
+    /// Whether a listed link works in its own direction only.
+    pub directed: Option<bool>,
+    /// What becomes of a link that is listed several times.
+    pub merge: Merge,
+    /// Links below this reliability are left out.
+    pub least_reliability: f64,
+    /// Whether to keep only the largest connected part.
+    pub largest_part: bool,
+}
+
+/// How to combine several values for one directed link.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Merge {
+    /// The best, as for parallel radios
+    #[default]
+    Best,
+    /// The mean, as for repeated measurements
+    Mean,
+}
+
+/// The families of formats that the first characters of a file tell apart.
+#[derive(Clone, Copy, PartialEq)]
+enum Syntax {
+    K7,
+    Json,
+    Xml,
+    Table,
+}
+
+/// Writes the scenario of a file, or of standard input for `-`.
+pub fn import(path: &Path, options: &Options, setup: &Setup) -> Result<Draft, ScenarioError> {
+    let source = Source::read_with(path, IMPORT_BYTES, options.encoding)?;
+    let mut draft =
+        convert(&source.text, options, setup).map_err(|problem| source.refuse(problem))?;
+    if let Some(assumption) = source.assumption {
+        draft.notes.insert(
+            0,
+            format!("{assumption}, or name its code page with --encoding"),
+        );
+    }
+    Ok(draft)
+}
+
+pub(super) fn convert(text: &str, options: &Options, setup: &Setup) -> Result<Draft, Problem> {
+    let mut listing = read(text, options)?;
+    let mut notes = std::mem::take(&mut listing.notes);
+    let reliabilities = quality::reliabilities(&listing, options, &mut notes)?;
+    let network = select::network(&listing, &reliabilities, options, &mut notes)?;
+    let title = format!("Imported by emu from {}.", listing.format);
+    Ok(Draft::new(title, network, setup, notes)?)
+}
+
+fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
+    let syntax = recognize(text)?;
+    let mut listing = match syntax {
+        Syntax::K7 => k7::read(text, options),
+        Syntax::Json => maps::read(text, options),
+        Syntax::Xml => graphml::read(text, options),
+        Syntax::Table => table::read(text, options),
+    }?;
+    let flags = [
+        (
+            "--from and --to",
+            options.ends.is_some() && syntax != Syntax::Table,
+        ),
+        (
+            "--graph",
+            options.graph.is_some() && matches!(syntax, Syntax::K7 | Syntax::Table),
+        ),
+        (
+            "--link-types",
+            !options.link_types.is_empty() && listing.format != maps::MESHVIEWER,
+        ),
+    ];
+    for (flag, _) in flags.into_iter().filter(|&(_, unused)| unused) {
+        listing.notes.push(format!(
+            "ignored {flag}, which {} has no use for",
+            listing.format
+        ));
+    }
+    if listing.rows.is_empty() {
+        return Err(format!("read as {}, it lists no links", listing.format).into());
+    }
+    Ok(listing)
+}
+
+fn recognize(text: &str) -> Result<Syntax, Problem> {
+    let content = text.trim_start();
+    let mut lines = content.lines().filter(|line| !line.trim().is_empty());
+    let second_line = lines.nth(1).unwrap_or_default().trim_start();
+    let after_bracket = content.strip_prefix('[').map(str::trim_start);
+    let is_markup = ["<?", "<!", "<graphml", "<html", "<gexf"]
+        .iter()
+        .any(|start| content.starts_with(start));
+    let is_scenario = |key| content.lines().any(|line| line.starts_with(key));
+    Ok(if content.is_empty() {
+        return Err("it is empty".to_owned().into());
+    } else if content.starts_with('{') && k7::is_column_line(second_line) {
+        Syntax::K7
+    } else if content.starts_with('{')
+        || after_bracket.is_some_and(|rest| rest.starts_with(['{', '[', ']']))
+    {
+        Syntax::Json
+    } else if is_markup {
+        Syntax::Xml
+    } else if is_scenario("links:") && is_scenario("flows:") {
+        return Err("it is a scenario already; give it to `emu run`"
+            .to_owned()
+            .into());
+    } else {
+        Syntax::Table
+    })
+}
+
+/// The graph that `--graph` names, or the only one.
+fn choose_graph<T: Copy>(graphs: &[T], options: &Options) -> Result<T, Problem> {
+    let number = options.graph.or((graphs.len() == 1).then_some(1));
+    let chosen = number.and_then(|number| graphs.get(number.checked_sub(1)?));
+    chosen.copied().ok_or_else(|| match graphs.len() {
+        0 => "it holds no graph".to_owned().into(),
+        count => format!("its graphs are numbered 1 to {count}; choose one with --graph").into(),
+    })
+}

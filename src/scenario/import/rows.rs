@@ -1,0 +1,147 @@
+//! Splitting delimited text into rows of trimmed cells.
+//!
+//! The `csv` crate would let an unclosed quote swallow the rest of a file without a word, and does
+//! not split at runs of spaces.
+
+use crate::scenario::error::Problem;
+use crate::scenario::limits::{COLUMNS, LINE_BYTES};
+
+/// The delimiter that stands for any run of spaces and tabs.
+pub const SPACE: u8 = b' ';
+/// The delimiters, from the least to the most likely to occur inside a cell.
+pub const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', SPACE];
+
+/// A row with at least one cell that is not empty, and no empty ones at its end.
+#[derive(Clone, Debug)]
+pub struct Cells {
+    /// The byte offset of the row in the file.
+    pub offset: usize,
+    pub cells: Vec<String>,
+    /// Whether the row begins with a comment's mark, outside quotes.
+    pub is_comment: bool,
+}
+
+impl Cells {
+    /// The cell in a column, which is empty beyond the row's end.
+    pub fn get(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+}
+
+/// The rows of a text, from a byte offset.
+pub struct Rows<'a> {
+    text: &'a str,
+    offset: usize,
+    delimiter: u8,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(text: &'a str, offset: usize, delimiter: u8) -> Self {
+        Self {
+            text,
+            offset,
+            delimiter,
+        }
+    }
+
+    /// The next line, or lines if a quoted cell spans several.
+    fn read(&mut self) -> Result<Cells, String> {
+        let offset = self.offset;
+        let rest = &self.text[offset..];
+        let line = rest.split('\n').next().unwrap_or_default();
+        LINE_BYTES.check(line.len())?;
+        let is_comment = line.trim_start().starts_with(['#', '%']);
+        let mut rest = if is_comment { line } else { rest };
+        let end = offset + rest.len();
+        let delimiter = char::from(self.delimiter);
+        let is_space = |letter: char| letter.is_whitespace() && letter != '\n';
+        let is_padding =
+            |letter: char| is_space(letter) && (self.delimiter == SPACE || letter != delimiter);
+        let is_end = |letter: char| {
+            letter == '\n' || letter == delimiter || (self.delimiter == SPACE && is_space(letter))
+        };
+        let mut cells = Vec::new();
+        loop {
+            rest = rest.trim_start_matches(is_padding);
+            if self.delimiter == SPACE && !cells.is_empty() && rest.starts_with("# ") {
+                rest = &rest[rest.find('\n').unwrap_or(rest.len())..];
+            }
+            if let Some(inside) = rest.strip_prefix('"').filter(|_| !is_comment) {
+                let (cell, after) = unquote(inside).ok_or("a quote in this row is never closed")?;
+                cells.push(cell);
+                rest = if self.delimiter == SPACE {
+                    after
+                } else {
+                    after.trim_start_matches(is_padding)
+                };
+                if !rest.is_empty() && !rest.starts_with(is_end) {
+                    return Err(
+                        "text follows a closing quote; double a quote that is part of a cell"
+                            .to_owned(),
+                    );
+                }
+            } else {
+                // NetworkX ends a line with a Python dictionary, which has spaces in it.
+                let whole = self.delimiter == SPACE && cells.len() == 2 && rest.starts_with('{');
+                let length = if whole {
+                    rest.find('\n')
+                } else {
+                    rest.find(is_end)
+                };
+                let (cell, after) = rest.split_at(length.unwrap_or(rest.len()));
+                cells.push(cell.trim_end().to_owned());
+                rest = after;
+            }
+            COLUMNS.check(cells.len())?;
+            let mut letters = rest.chars();
+            if letters.next().is_none_or(|letter| letter == '\n') {
+                break;
+            }
+            rest = letters.as_str();
+        }
+        self.offset = end - rest.len() + 1;
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        Ok(Cells {
+            offset,
+            cells,
+            is_comment,
+        })
+    }
+}
+
+impl Iterator for Rows<'_> {
+    type Item = Result<Cells, Problem>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let rest = self.text.get(self.offset..)?.trim_start_matches('\n');
+            if rest.is_empty() {
+                return None;
+            }
+            let offset = self.text.len() - rest.len();
+            self.offset = offset;
+            match self.read() {
+                Ok(row) if row.cells.is_empty() => {}
+                Ok(row) => return Some(Ok(row)),
+                Err(cause) => {
+                    self.offset = offset + rest.find('\n').unwrap_or(rest.len());
+                    return Some(Err(Problem::at(offset, cause)));
+                }
+            }
+        }
+    }
+}
+
+/// A quoted cell's content and what follows its closing quote, given what follows its opening one.
+fn unquote(mut rest: &str) -> Option<(String, &str)> {
+    let mut cell = String::new();
+    loop {
+        let (piece, after) = rest.split_once('"')?;
+        cell.push_str(piece);
+        let Some(after) = after.strip_prefix('"') else {
+            return Some((cell.trim().to_owned(), after));
+        };
+        cell.push('"');
+        rest = after;
+    }
+}

@@ -1,0 +1,96 @@
+//! Edge lists and CSV.
+
+use super::Options;
+use super::layout::{Layout, find_layout};
+use super::listing::{Direction, Listing};
+use super::rows::Rows;
+use crate::scenario::error::{Problem, counted};
+
+pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
+    let layout = find_layout(text, options)?;
+    let Layout {
+        delimiter,
+        first,
+        has_header,
+        width,
+        ends: (from, to),
+    } = &layout;
+    let mut listing = Listing::new("an edge list");
+    let is_title = |line: &&str| {
+        line.contains(char::is_alphanumeric)
+            && !line.trim_start().starts_with(['#', '%'])
+            && !line.starts_with("sep=")
+    };
+    let titles = text[..first.offset].lines().filter(is_title).count();
+    if titles > 0 {
+        listing.notes.push(format!(
+            "skipped {} above the table",
+            counted(titles, "line")
+        ));
+    }
+    if !has_header && options.ends.is_none() {
+        listing.notes.push(
+            "found no header, so columns 1 and 2 are the ends; --from and --to name others"
+                .to_owned(),
+        );
+    }
+    let name = |column: usize| match first.get(column) {
+        name if *has_header && !name.is_empty() => name.to_owned(),
+        _ => (column + 1).to_string(),
+    };
+    let names: Vec<String> = (0..*width).map(name).collect();
+    let type_column = names
+        .iter()
+        .position(|name| name.eq_ignore_ascii_case("type"));
+
+    let mut comments = 0;
+    for row in Rows::new(text, first.offset, *delimiter).skip(usize::from(*has_header)) {
+        let row = row?;
+        comments += usize::from(row.is_comment);
+        // Tables that were joined end to end repeat their header.
+        if row.is_comment || (*has_header && row.cells == first.cells) {
+            continue;
+        }
+        layout.check(&row)?;
+        // Gephi says in each row whether the link is directed.
+        let direction = match type_column
+            .map(|column| row.get(column).to_lowercase())
+            .as_deref()
+        {
+            Some("directed") => Direction::OneWay,
+            Some("undirected") => Direction::BothWays,
+            _ => Direction::Unstated,
+        };
+        listing.link(row.offset, row.get(*from), row.get(*to), direction)?;
+        for column in (0..*width).filter(|column| column != from && column != to) {
+            match row
+                .get(column)
+                .strip_prefix('{')
+                .and_then(|cell| cell.strip_suffix('}'))
+            {
+                Some(pairs) if !has_header => add_dictionary(&mut listing, pairs)?,
+                _ => listing.describe(&names[column], row.get(column))?,
+            }
+        }
+    }
+    if comments > 0 {
+        listing.notes.push(format!(
+            "skipped {} starting with # or % among the links",
+            counted(comments, "line")
+        ));
+    }
+    Ok(listing)
+}
+
+/// Adds the attributes that NetworkX writes as `{'weight': 0.5, 'key': 1}`.
+fn add_dictionary(listing: &mut Listing, pairs: &str) -> Result<(), Problem> {
+    for (key, value) in pairs.split(',').filter_map(|pair| pair.split_once(':')) {
+        let value = value.trim();
+        let value = value
+            .strip_prefix("np.float64(")
+            .and_then(|rest| rest.strip_suffix(')'))
+            .unwrap_or(value);
+        listing.describe(key.trim().trim_matches(['\'', '"']), value)?;
+    }
+    Ok(())
+}

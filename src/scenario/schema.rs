@@ -1,0 +1,55 @@
+//! The scenario format as a JSON Schema, for editors.
+
+use serde_json::{Map, Value, json};
+
+use super::keys::{Key, SCENARIO, Shape};
+use super::scalar::Kind;
+
+/// The schema, in draft 7, which editors support best.
+pub fn json_schema() -> Value {
+    let mut schema = of_map(SCENARIO);
+    schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
+    schema["title"] = json!("emu scenario");
+    schema
+}
+
+fn of_shape(shape: Shape) -> Value {
+    match shape {
+        Shape::Scalar(kind) => of_kind(kind),
+        Shape::List(item, limit) => {
+            json!({"type": "array", "items": of_shape(*item), "maxItems": limit.most})
+        }
+        Shape::Map(keys) => of_map(keys),
+        Shape::Either(kind, keys) => json!({"oneOf": [of_kind(kind), of_map(keys)]}),
+    }
+}
+
+fn of_map(keys: &[Key]) -> Value {
+    let describe = |key: &Key| {
+        let mut schema = of_shape(key.shape);
+        schema["description"] = json!(key.about);
+        (key.name.to_owned(), schema)
+    };
+    let properties: Map<String, Value> = keys.iter().map(describe).collect();
+    let required: Vec<&str> = keys
+        .iter()
+        .filter(|key| key.required)
+        .map(|key| key.name)
+        .collect();
+    json!({"type": "object", "properties": properties, "required": required, "additionalProperties": false})
+}
+
+fn of_kind(kind: Kind) -> Value {
+    match kind {
+        Kind::Whole(least, most) => json!({"type": "integer", "minimum": least, "maximum": most}),
+        Kind::WholeOrNone(least, most) => {
+            json!({"oneOf": [of_kind(Kind::Whole(least, most)), {"enum": ["none", null]}]})
+        }
+        Kind::Real(least, most) => json!({"type": "number", "minimum": least, "maximum": most}),
+        Kind::Flag => json!({"type": "boolean"}),
+        Kind::Word(words) => json!({"enum": words}),
+        // An editor takes the names `1.10` and `true` for a number and a truth value.
+        Kind::Node => json!({"type": ["string", "number", "boolean"]}),
+        Kind::Link => json!({"type": "string", "pattern": "^.+->.+$"}),
+    }
+}

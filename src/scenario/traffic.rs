@@ -1,0 +1,174 @@
+//! Placeholder flows that can arrive, for a network that comes without any.
+
+use std::collections::HashSet;
+
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+use super::error::{counted, quoted};
+use super::keys::LONGEST_DEADLINE;
+use super::limits::{FLOW_LINKS, FLOWS};
+use super::read::find_node;
+use super::scalar::rounded;
+use crate::network::{Arrivals, Flow, Network, NodeId};
+
+const USUAL_COUNT: usize = 4;
+const USUAL_DEADLINE: u32 = 10;
+const USUAL_RATE: f64 = 0.1;
+/// What flows to a sink offer together by default; a sink hears one link at a time.
+const SINK_LOAD: f64 = 0.5;
+
+/// Which flows to make; `None` is a default that suits the network.
+#[derive(Clone, Debug, Default)]
+pub struct Traffic {
+    /// The node that collects from the others; without one, flows join random pairs.
+    pub sink: Option<String>,
+    /// The number of flows.
+    pub count: Option<usize>,
+    /// Each flow's rate.
+    pub rate: Option<f64>,
+    /// Each flow's deadline.
+    pub deadline: Option<u32>,
+}
+
+impl Traffic {
+    /// The comment above the flows.
+    pub(super) fn describe(&self) -> String {
+        let kind = match &self.sink {
+            Some(sink) => format!("collection to {}", quoted(sink)),
+            None => "random pairs within reach of each other".to_owned(),
+        };
+        format!("Placeholder flows: {kind}. Replace them with your own traffic.")
+    }
+
+    pub(super) fn flows(
+        &self,
+        network: &Network,
+        seed: u64,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Flow>, String> {
+        // Another stream than the one that drew the links.
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(!seed);
+        match &self.sink {
+            Some(sink) => self.collection(network, sink, &mut random, notes),
+            None => self.random_pairs(network, &mut random),
+        }
+    }
+
+    fn collection(
+        &self,
+        network: &Network,
+        name: &str,
+        random: &mut Xoshiro256PlusPlus,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Flow>, String> {
+        let sink = find_node(network, name).map_err(|cause| format!("--sink: {cause}"))?;
+        let hops = network.hops_to(sink, self.deadline.unwrap_or(LONGEST_DEADLINE));
+        let others = network.node_ids().filter(|&node| node != sink);
+        let mut sources: Vec<(NodeId, u32)> = others
+            .filter_map(|node| Some((node, hops[node.index()]?)))
+            .collect();
+        let in_time = if self.deadline.is_some() {
+            " within the deadline"
+        } else {
+            ""
+        };
+        let reach = format!("reach {}{in_time}", quoted(name));
+        let count = self.count.unwrap_or(sources.len());
+        if sources.is_empty() || count > sources.len() {
+            return Err(format!(
+                "{} can {reach}; choose another --sink or fewer --flows",
+                counted(sources.len(), "node")
+            ));
+        }
+        let cut_off = network.node_count() - 1 - sources.len();
+        if cut_off > 0 {
+            notes.push(format!(
+                "gave no flow to {} that cannot {reach}",
+                counted(cut_off, "node")
+            ));
+        }
+        check_count(network, count)?;
+        sources.shuffle(random);
+        sources.truncate(count);
+        sources.sort_unstable();
+        let farthest = sources.iter().map(|&(_, hops)| hops).max().unwrap_or(0);
+        let deadline = self
+            .deadline
+            .unwrap_or((2 * farthest).clamp(USUAL_DEADLINE, LONGEST_DEADLINE));
+        let rate = self
+            .rate
+            .unwrap_or(rounded(SINK_LOAD / count as f64, 2).min(USUAL_RATE));
+        Ok(sources
+            .into_iter()
+            .map(|(source, _)| flow(source, sink, rate, deadline))
+            .collect())
+    }
+
+    /// Pairs at most half a deadline apart, so that a packet has time to retry.
+    fn random_pairs(
+        &self,
+        network: &Network,
+        random: &mut Xoshiro256PlusPlus,
+    ) -> Result<Vec<Flow>, String> {
+        let mut sources: Vec<NodeId> = network
+            .node_ids()
+            .filter(|&node| !network.outgoing(node).is_empty())
+            .collect();
+        sources.shuffle(random);
+        let count = self.count.unwrap_or(USUAL_COUNT.min(sources.len()));
+        check_count(network, count)?;
+        let deadline = self.deadline.unwrap_or(USUAL_DEADLINE);
+        let mut taken = HashSet::new();
+        let pairs = sources.iter().cycle().take(count).filter_map(|&source| {
+            let hops = network.hops_from(source, deadline.div_ceil(2));
+            let near = network
+                .node_ids()
+                .filter(|&node| node != source && hops[node.index()].is_some());
+            // New pairs come first, and among them those that need a relay.
+            let merit = |node: NodeId| {
+                (
+                    !taken.contains(&(source, node)),
+                    hops[node.index()] > Some(1),
+                )
+            };
+            let mut near: Vec<_> = near.map(|node| (merit(node), node)).collect();
+            let best = near.iter().max()?.0;
+            near.retain(|&(merit, _)| merit == best);
+            let destination = near.choose(random)?.1;
+            taken.insert((source, destination));
+            Some(flow(
+                source,
+                destination,
+                self.rate.unwrap_or(USUAL_RATE),
+                deadline,
+            ))
+        });
+        Ok(pairs.collect())
+    }
+}
+
+fn check_count(network: &Network, count: usize) -> Result<(), String> {
+    let pairs = count.saturating_mul(network.links().len());
+    let within = FLOWS.check(count).and(FLOW_LINKS.check(pairs));
+    within.map_err(|cause| format!("{cause}; ask for fewer with --flows"))
+}
+
+fn flow(source: NodeId, destination: NodeId, rate: f64, deadline: u32) -> Flow {
+    let arrivals = if rate > 1.0 {
+        Arrivals::Poisson
+    } else {
+        Arrivals::Binomial
+    };
+    Flow {
+        source,
+        destination,
+        rate,
+        deadline,
+        weight: 1.0,
+        period: 1,
+        offset: 0,
+        arrivals,
+    }
+}
