@@ -1,5 +1,6 @@
 //! A discrete-event emulator for multi-hop wireless networks whose packets have deadlines.
 
+mod bound;
 mod network;
 mod scenario;
 

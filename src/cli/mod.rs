@@ -1,5 +1,6 @@
 //! Arguments and exit codes, a file per command.
 
+mod bound;
 mod check;
 mod completions;
 mod example;
@@ -39,6 +40,8 @@ enum Command {
     Schema,
     /// Print a shell's completion script
     Completions(completions::Arguments),
+    /// Compute the optimum that no policy can beat
+    Bound(bound::Arguments),
 }
 
 /// Runs the command line of this process.
@@ -57,5 +60,6 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),
         Command::Schema => schema::run(),
+        Command::Bound(arguments) => bound::run(&arguments),
     }
 }

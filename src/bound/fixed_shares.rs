@@ -1,0 +1,141 @@
+//! The best traffic when each link's average share of the band is given.
+
+use std::collections::BTreeMap;
+
+use super::optimum::{DEFAULT_GAP, Optimum};
+use super::parts::Part;
+use super::routing::{Limit, Router, Traffic};
+use super::{Budget, packet::Visit};
+use crate::network::{Flow, FlowId, LinkId, Network, NodeId};
+
+/// A link with less than this share is taken to have none.
+const LEAST_SHARE: f64 = 1e-12;
+
+/// A solution at fixed shares.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FixedShares {
+    /// The weighted throughput that `forwarding` reaches.
+    pub value: f64,
+    /// No forwarding reaches more at these shares.
+    pub upper_bound: f64,
+    /// The shadow price of an attempt, by link. A link without a share has a price that no
+    /// packet would pay.
+    pub prices: Vec<f64>,
+    /// Sorted by flow, node, age and link. A state's probabilities sum to at most 1, and the
+    /// packet is otherwise held. States that the solution never sends from are absent.
+    pub forwarding: Vec<Forwarding>,
+}
+
+/// The chance that a packet in some state is attempted on a link.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Forwarding {
+    pub flow: FlowId,
+    pub node: NodeId,
+    pub age: u32,
+    pub link: LinkId,
+    pub probability: f64,
+}
+
+/// The best forwarding when each link may make capacity × share attempts a slot on average.
+/// Conflicts are not consulted. `shares` is indexed by link.
+pub fn at_fixed_shares(network: &Network, shares: &[f64], mut budget: Budget) -> FixedShares {
+    let has_share = |link: LinkId| shares[link.index()] >= LEAST_SHARE;
+    let parts = Part::working(network, has_share).split(network);
+    let mut total = Optimum::nothing(network);
+    let mut forwarding = Vec::new();
+    for (done, part) in parts.iter().enumerate() {
+        let allowed: Vec<f64> = part.links.iter().map(|link| shares[link.index()]).collect();
+        let router = budget.portion(parts.len() - done, |budget| {
+            route_within(&part.network, &allowed, DEFAULT_GAP, budget)
+        });
+        total.include(
+            part,
+            &router.traffic,
+            router.proof.bound,
+            &router.proof.prices,
+        );
+        forwarding.extend(tabulate(network, part, &router));
+    }
+    let heaviest = (network.flows().iter()).fold(0.0, |most, flow| flow.weight.max(most));
+    for (id, link) in network.link_ids().zip(network.links()) {
+        if !has_share(id) {
+            let price = link.reliability * heaviest;
+            total.prices[id.index()] = price;
+            total.upper_bound += price * f64::from(link.capacity) * shares[id.index()];
+        }
+    }
+    forwarding.sort_by_key(|entry| (entry.flow, entry.node, entry.age, entry.link));
+    FixedShares {
+        value: total.value,
+        upper_bound: total.upper_bound,
+        prices: total.prices,
+        forwarding,
+    }
+}
+
+/// A router whose traffic needs no more than the positive shares `allowed`.
+pub(super) fn route_within<'a>(
+    network: &'a Network,
+    allowed: &[f64],
+    gap: f64,
+    budget: &mut Budget,
+) -> Router<'a> {
+    let mut router = Router::new(network, budget);
+    router.improve(gap, budget, |needed, _| {
+        (network.link_ids().zip(needed.iter().zip(allowed)))
+            .filter(|(_, (needed, allowed))| needed > allowed)
+            .map(|(link, (_, allowed))| Limit::from([(link, 1.0 / allowed)]))
+            .collect()
+    });
+    trim(&mut router.traffic, network, allowed);
+    router
+}
+
+/// Thins each rule by the worst excess on its links, which is none unless the budget ran out.
+fn trim(traffic: &mut Traffic, network: &Network, allowed: &[f64]) {
+    let needed = traffic.shares(network);
+    for (rule, rate) in &mut traffic.0 {
+        let links = rule.route.attempts.iter().map(|(link, _)| link.index());
+        *rate /= links.fold(1.0, |worst, at| (needed[at] / allowed[at]).max(worst));
+    }
+}
+
+/// Turns a mixture of rules into one random rule with the same expected attempts in every state.
+fn tabulate(whole: &Network, part: &Part, router: &Router) -> Vec<Forwarding> {
+    let flows = part.network.flows();
+    let mut unsent: Vec<f64> = flows.iter().map(Flow::mean_rate).collect();
+    let mut present = BTreeMap::<(usize, NodeId, u32), f64>::new();
+    let mut attempted = BTreeMap::<(usize, LinkId, u32), f64>::new();
+    for (rule, rate) in &router.traffic.0 {
+        unsent[rule.flow] -= rate;
+        let count = |visit: Visit| {
+            let packets = rate * visit.chance;
+            *present
+                .entry((rule.flow, visit.node, visit.age))
+                .or_default() += packets;
+            if let Some(link) = visit.link {
+                *attempted.entry((rule.flow, link, visit.age)).or_default() += packets;
+            }
+        };
+        (router.journey(rule.flow)).visits(&part.network, &rule.prices, count);
+    }
+    let entry = |((flow, link, age), packets): ((usize, LinkId, u32), f64)| {
+        let node = part.network.link(link).from;
+        let at_source = node == flows[flow].source;
+        let waiting = if at_source {
+            unsent[flow].max(0.0)
+        } else {
+            0.0
+        };
+        let link = part.links[link.index()];
+        Forwarding {
+            flow: FlowId::at(part.flows[flow]),
+            node: whole.link(link).from,
+            age,
+            link,
+            probability: packets / (present[&(flow, node, age)] + waiting),
+        }
+    };
+    let attempted = attempted.into_iter().filter(|&(_, packets)| packets > 0.0);
+    attempted.map(entry).collect()
+}

@@ -1,0 +1,231 @@
+//! Heavy independent sets of a conflict graph: a quick search, and an exact one.
+
+use std::collections::BTreeMap;
+
+use rand::RngExt;
+use rand::rngs::Xoshiro256PlusPlus;
+
+use super::Budget;
+use crate::network::{LinkId, Network};
+
+/// The exact search gives up when it has to tell this many partial sets apart.
+const MOST_STATES: usize = 20_000;
+
+/// The conflicts among some links, which are numbered by their position in `links`.
+pub struct Graph {
+    pub links: Vec<LinkId>,
+    pub neighbours: Vec<Vec<usize>>,
+}
+
+impl Graph {
+    /// The conflicts among `links`, which must be sorted.
+    pub fn among(network: &Network, links: Vec<LinkId>) -> Self {
+        let inside = |&link| {
+            (network.conflicts(link).iter())
+                .filter_map(|other| links.binary_search(other).ok())
+                .collect()
+        };
+        let neighbours = links.iter().map(inside).collect();
+        Self { links, neighbours }
+    }
+
+    /// The connected groups of the vertices that `keep` accepts, each in breadth-first order.
+    pub fn components(&self, keep: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
+        let mut seen: Vec<bool> = (0..self.links.len()).map(|vertex| !keep(vertex)).collect();
+        let mut components = Vec::new();
+        for start in 0..seen.len() {
+            if std::mem::replace(&mut seen[start], true) {
+                continue;
+            }
+            let (mut order, mut next) = (vec![start], 0);
+            while let Some(&vertex) = order.get(next) {
+                next += 1;
+                let fresh = |&&other: &&usize| !std::mem::replace(&mut seen[other], true);
+                order.extend(self.neighbours[vertex].iter().filter(fresh));
+            }
+            components.push(order);
+        }
+        components
+    }
+
+    /// Up to `size` vertices around `centre`. Each next one is the one most tied to those before
+    /// it: its `weight` times that of its neighbours among them.
+    pub fn window(&self, centre: usize, size: usize, weight: impl Fn(LinkId) -> f64) -> Vec<usize> {
+        let mut window = Vec::new();
+        let mut ties = BTreeMap::from([(centre, 0.0_f64)]);
+        while window.len() < size
+            && let Some((&vertex, _)) = ties.iter().max_by(|a, b| a.1.total_cmp(b.1))
+        {
+            ties.remove(&vertex);
+            window.push(vertex);
+            for &other in self.neighbours[vertex]
+                .iter()
+                .filter(|v| !window.contains(v))
+            {
+                *ties.entry(other).or_default() +=
+                    weight(self.links[vertex]) * weight(self.links[other]);
+            }
+        }
+        window
+    }
+
+    /// A heavy maximal independent set, sorted, by local search from the independent set `start`.
+    pub fn heavy_set(
+        &self,
+        weights: &[f64],
+        start: &[usize],
+        kicks: usize,
+        random: &mut Xoshiro256PlusPlus,
+        budget: &mut Budget,
+    ) -> Vec<usize> {
+        let size = weights.len();
+        let mut search = LocalSearch {
+            graph: self,
+            weights,
+            chosen: vec![false; size],
+            blocking: vec![0.0; size],
+            changes: Vec::new(),
+            pending: (0..size).collect(),
+            steps: 0,
+        };
+        start.iter().for_each(|&vertex| search.flip(vertex));
+        search.climb(None);
+        for _ in 0..kicks {
+            search.kick(random.random_range(0..size));
+        }
+        budget.spend(4 * search.steps);
+        let mut chosen = search.chosen;
+        for vertex in 0..size {
+            chosen[vertex] |= !self.neighbours[vertex].iter().any(|&other| chosen[other]);
+        }
+        (0..size).filter(|&vertex| chosen[vertex]).collect()
+    }
+
+    /// The heaviest independent set, sorted, unless the graph is too tangled or the budget ends.
+    pub fn heaviest_set(&self, weights: &[f64], budget: &mut Budget) -> Option<Vec<usize>> {
+        let mut set = Vec::new();
+        for order in self.components(|vertex| weights[vertex] > 0.0) {
+            set.extend(self.sweep(&order, weights, budget)?);
+        }
+        set.sort_unstable();
+        Some(set)
+    }
+
+    /// Dynamic programming along `order`: of the partial sets that rule out the same later
+    /// vertices, only the heaviest matters.
+    fn sweep(&self, order: &[usize], weights: &[f64], budget: &mut Budget) -> Option<Vec<usize>> {
+        let words = order.len().div_ceil(64);
+        let positions: BTreeMap<usize, usize> = order.iter().copied().zip(0..).collect();
+        // A partial set is its last entry here: a vertex, and the entry of the set before it.
+        let mut trail: Vec<(usize, Option<usize>)> = Vec::new();
+        let mut states = BTreeMap::from([(vec![0_u64; words], (0.0, None))]);
+        for (position, &vertex) in order.iter().enumerate() {
+            budget.spend(states.len() * (300 + 10 * words));
+            if states.len() > MOST_STATES || budget.is_spent() {
+                return None;
+            }
+            let mut later = vec![0_u64; words];
+            let rivals = self.neighbours[vertex].iter();
+            for &other in rivals.filter_map(|other| positions.get(other)) {
+                later[other / 64] |= u64::from(other > position) << (other % 64);
+            }
+            let mut next = BTreeMap::new();
+            let mut offer = |ruled_out: Vec<u64>, offered: (f64, Option<usize>)| {
+                let held = next.entry(ruled_out).or_insert(offered);
+                if offered.0 > held.0 {
+                    *held = offered;
+                }
+            };
+            let (word, bit) = (position / 64, 1 << (position % 64));
+            for (mut ruled_out, (weight, last)) in states {
+                if ruled_out[word] & bit == 0 {
+                    let with = ruled_out.iter().zip(&later).map(|(a, b)| a | b).collect();
+                    offer(with, (weight + weights[vertex], Some(trail.len())));
+                    trail.push((vertex, last));
+                }
+                ruled_out[word] &= !bit;
+                offer(ruled_out, (weight, last));
+            }
+            states = next;
+        }
+        let (_, last) = states.into_values().next()?;
+        let entries = std::iter::successors(last, |&entry| trail[entry].1);
+        Some(entries.map(|entry| trail[entry].0).collect())
+    }
+}
+
+struct LocalSearch<'a> {
+    graph: &'a Graph,
+    weights: &'a [f64],
+    chosen: Vec<bool>,
+    /// The weight of each vertex's chosen neighbours.
+    blocking: Vec<f64>,
+    /// Flips since the last kick began.
+    changes: Vec<usize>,
+    /// Vertices that may have become worth taking.
+    pending: Vec<usize>,
+    steps: usize,
+}
+
+impl LocalSearch<'_> {
+    fn flip(&mut self, vertex: usize) {
+        self.chosen[vertex] ^= true;
+        let change = self.signed_weight(vertex);
+        for &other in &self.graph.neighbours[vertex] {
+            self.blocking[other] += change;
+        }
+        self.steps += self.graph.neighbours[vertex].len() + 1;
+    }
+
+    fn signed_weight(&self, vertex: usize) -> f64 {
+        if self.chosen[vertex] {
+            self.weights[vertex]
+        } else {
+            -self.weights[vertex]
+        }
+    }
+
+    /// Takes a vertex in place of its neighbours, and gives the gain.
+    fn take(&mut self, vertex: usize) -> f64 {
+        let gain = self.weights[vertex] - self.blocking[vertex];
+        for &other in &self.graph.neighbours[vertex] {
+            if self.chosen[other] {
+                self.flip(other);
+                self.changes.push(other);
+                self.pending.extend(&self.graph.neighbours[other]);
+            }
+        }
+        self.flip(vertex);
+        self.changes.push(vertex);
+        gain
+    }
+
+    /// Takes vertices that outweigh their chosen neighbours, without displacing `kept`.
+    fn climb(&mut self, kept: Option<usize>) -> f64 {
+        let mut gain = 0.0;
+        while let Some(vertex) = self.pending.pop() {
+            self.steps += 1;
+            let neighbours = &self.graph.neighbours[vertex];
+            if !self.chosen[vertex]
+                && self.weights[vertex] > self.blocking[vertex] + 1e-11
+                && kept.is_none_or(|kept| neighbours.binary_search(&kept).is_err())
+            {
+                gain += self.take(vertex);
+            }
+        }
+        gain
+    }
+
+    /// Forces a vertex in and repairs around it, unless that loses weight.
+    fn kick(&mut self, vertex: usize) {
+        if self.chosen[vertex] {
+            return;
+        }
+        self.changes.clear();
+        if self.take(vertex) + self.climb(Some(vertex)) < 0.0 {
+            while let Some(changed) = self.changes.pop() {
+                self.flip(changed);
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Linear programs, solved by Clarabel's interior-point method.
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT};
+
+use super::Budget;
+
+const MOST_ITERATIONS: u64 = 100;
+
+/// A variable that is not negative.
+pub struct Column {
+    /// Its coefficient in the objective.
+    pub gain: f64,
+    /// (row, coefficient), sorted by row.
+    pub entries: Vec<(usize, f64)>,
+}
+
+/// The solver's last iterate. It is finite and not negative, but only nearly feasible, or far
+/// from it if the budget ran out: callers repair the one side and prove the other.
+pub struct Solution {
+    /// A value for each column.
+    pub primal: Vec<f64>,
+    /// A multiplier for each row.
+    pub dual: Vec<f64>,
+}
+
+/// Maximizes the gain while each row sums to at most its limit.
+pub fn maximize(columns: &[Column], limits: &[f64], budget: &mut Budget) -> Option<Solution> {
+    if budget.is_spent() {
+        return None;
+    }
+    let (rows, width) = (limits.len(), columns.len());
+    let mut starts = vec![0];
+    let (mut indices, mut values) = (Vec::new(), Vec::new());
+    for (index, column) in columns.iter().enumerate() {
+        for &(row, value) in column.entries.iter().chain(&[(rows + index, -1.0)]) {
+            indices.push(row);
+            values.push(value);
+        }
+        starts.push(indices.len());
+    }
+    let costs: Vec<f64> = columns.iter().map(|column| -column.gain).collect();
+    let mut bounds = limits.to_vec();
+    bounds.resize(rows + width, 0.0);
+    let settings = DefaultSettings {
+        verbose: false,
+        tol_gap_abs: 1e-9,
+        tol_gap_rel: 1e-9,
+        tol_feas: 1e-9,
+        // Callers scale their rows and columns.
+        equilibrate_enable: false,
+        time_limit: (budget.time_left()).map_or(f64::INFINITY, |left| left.as_secs_f64()),
+        ..DefaultSettings::default()
+    };
+    let mut solver = DefaultSolver::new(
+        &CscMatrix::zeros((width, width)),
+        &costs,
+        &CscMatrix::new(rows + width, width, starts, indices, values),
+        &bounds,
+        &[NonnegativeConeT(rows + width)],
+        settings.clone(),
+    )
+    .ok()?;
+
+    // A factorization, a few solves with the factor, and the vector arithmetic.
+    let fill = solver.info.linsolver.nnzL;
+    let iteration_cost = fill * fill.isqrt() / 4 + 40 * fill + 400 * (rows + width);
+    let affordable = budget.steps_left() / iteration_cost.max(1) as u64;
+    let max_iter = affordable.clamp(1, MOST_ITERATIONS) as u32;
+    (solver.update_settings(DefaultSettings {
+        max_iter,
+        ..settings
+    }))
+    .ok()?;
+    solver.solve();
+    budget.spend(iteration_cost.saturating_mul(solver.info.iterations as usize + 1));
+
+    let cleaned = |values: &[f64]| -> Option<Vec<f64>> {
+        (values.iter())
+            .map(|value| value.is_finite().then_some(value.max(0.0)))
+            .collect()
+    };
+    Some(Solution {
+        primal: cleaned(&solver.solution.x)?,
+        dual: cleaned(&solver.solution.z[..rows])?,
+    })
+}

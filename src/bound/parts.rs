@@ -1,0 +1,118 @@
+//! Splitting a network into parts that can be solved apart.
+
+use super::packet::Journey;
+use crate::network::{Flow, Link, LinkId, Network, NodeId};
+
+/// Flows that compete with one another, on just the links that they could use.
+pub struct Part {
+    pub network: Network,
+    /// The id in the whole network of each of the part's links.
+    pub links: Vec<LinkId>,
+    /// The position in the whole network of each of the part's flows.
+    pub flows: Vec<usize>,
+}
+
+impl Part {
+    /// The links and flows given, which must be sorted, as a network of their own.
+    fn cut(whole: &Network, links: Vec<LinkId>, flows: Vec<usize>) -> Self {
+        let link_ends = (links.iter().map(|&id| whole.link(id))).flat_map(|l| [l.from, l.to]);
+        let flow_ends = (flows.iter().map(|&at| &whole.flows()[at]))
+            .flat_map(|flow| [flow.source, flow.destination]);
+        let mut nodes: Vec<NodeId> = link_ends.chain(flow_ends).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        let node = |id: NodeId| NodeId::at(nodes.partition_point(|&other| other < id));
+        let names = nodes.iter().map(|&id| whole.node_name(id).to_owned());
+        let own_links: Vec<Link> = (links.iter().map(|&id| whole.link(id)))
+            .map(|link| Link {
+                from: node(link.from),
+                to: node(link.to),
+                ..*link
+            })
+            .collect();
+        let conflicts = links.iter().map(|&id| {
+            (whole.conflicts(id).iter())
+                .filter_map(|other| links.binary_search(other).ok().map(LinkId::at))
+                .collect()
+        });
+        let own_flows = (flows.iter().map(|&at| &whole.flows()[at])).map(|flow| Flow {
+            source: node(flow.source),
+            destination: node(flow.destination),
+            ..*flow
+        });
+        let network = Network::new(names.collect(), &own_links)
+            .with_conflicts(conflicts.collect())
+            .with_flows(own_flows.collect());
+        Self {
+            network,
+            links,
+            flows,
+        }
+    }
+
+    /// The links that `usable` accepts and that work at all, with the flows that are worth anything.
+    pub fn working(whole: &Network, usable: impl Fn(LinkId) -> bool) -> Self {
+        let links = (whole.link_ids()).filter(|&id| usable(id) && whole.link(id).reliability > 0.0);
+        let flows = (whole.flows().iter().enumerate())
+            .filter(|(_, flow)| (flow.weight * flow.mean_rate()).is_normal())
+            .map(|(at, _)| at);
+        Self::cut(whole, links.collect(), flows.collect())
+    }
+
+    /// The smallest parts with no link, flow or conflict between them, by increasing size. Flows
+    /// that cannot arrive and links that no flow could use are in none.
+    pub fn split(self, whole: &Network) -> Vec<Self> {
+        let network = &self.network;
+        let mut groups = Groups((0..self.links.len()).collect());
+        let mut used = vec![false; self.links.len()];
+        let mut first_links = Vec::new();
+        for flow in network.flows() {
+            let journey = Journey::new(network, flow);
+            let first = journey.links().next();
+            for (link, first) in journey.links().zip(first.iter().cycle()) {
+                used[link.index()] = true;
+                groups.join(link, *first);
+            }
+            first_links.push(first);
+        }
+        let is_used = |link: &LinkId| used[link.index()];
+        for link in network.link_ids().filter(is_used) {
+            for other in network.conflicts(link).iter().copied().filter(is_used) {
+                groups.join(link, other);
+            }
+        }
+        let mut members = vec![(Vec::new(), Vec::new()); self.links.len()];
+        for link in network.link_ids().filter(is_used) {
+            members[groups.root(link)].0.push(self.links[link.index()]);
+        }
+        for (first, &flow) in first_links.into_iter().zip(&self.flows) {
+            if let Some(first) = first {
+                members[groups.root(first)].1.push(flow);
+            }
+        }
+        members.retain(|(links, _)| !links.is_empty());
+        members.sort_by_key(|(links, _)| links.len());
+        (members.into_iter())
+            .map(|(links, flows)| Self::cut(whole, links, flows))
+            .collect()
+    }
+}
+
+/// A union-find forest over links.
+struct Groups(Vec<usize>);
+
+impl Groups {
+    fn root(&mut self, link: LinkId) -> usize {
+        let mut at = link.index();
+        while self.0[at] != at {
+            self.0[at] = self.0[self.0[at]];
+            at = self.0[at];
+        }
+        at
+    }
+
+    fn join(&mut self, a: LinkId, b: LinkId) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b)] = a.min(b);
+    }
+}

@@ -1,0 +1,265 @@
+//! `emu bound`: the optimum of the relaxed problem, and the proof that nothing beats it.
+
+use std::fmt;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+use super::input::ScenarioArguments;
+use super::{Failure, output};
+use crate::bound::{self, Budget, DEFAULT_GAP, Optimum};
+use crate::network::Network;
+use crate::scenario::PolicyName;
+
+/// Rows of links and of sets in the text; the JSON has them all.
+const ROWS: usize = 12;
+/// Links named in a set's row of the text.
+const NAMED: usize = 8;
+/// The gap that the gradient method can be expected to close.
+const GRADIENT_GAP: f64 = 1e-3;
+
+/// The arguments of `emu bound`.
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    scenario: ScenarioArguments,
+    /// How to search
+    #[arg(long, value_enum, default_value = "lp")]
+    method: Method,
+    /// Report the interval reached after about this long
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Duration,
+    /// Stop once the interval is this fraction of its upper end [default: 1e-6 for lp, 1e-3 for gradient]
+    #[arg(long, value_name = "FRACTION", value_parser = fraction, allow_negative_numbers = true)]
+    gap: Option<f64>,
+    /// Print the result as JSON, with every link and set
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Method {
+    /// Linear programming, for networks of any size
+    Lp,
+    /// The paper's projected gradient over all maximal independent sets, for small networks
+    Gradient,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    (text.parse().ok())
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("give a number of seconds, such as 10 or 0.5")
+}
+
+fn fraction(text: &str) -> Result<f64, &'static str> {
+    (text.parse().ok())
+        .filter(|gap| (1e-8..1.0).contains(gap))
+        .ok_or("give a fraction of at least 1e-8 and under 1, such as 0.001")
+}
+
+/// Runs the command.
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let scenario = arguments.scenario.load_for(PolicyName::ALL)?;
+    if !scenario.faults.events.is_empty() {
+        output::warn(
+            "`faults.events` has no effect: the optimum is that of the network before them",
+        );
+    }
+    let network = &*scenario.network;
+    let budget = Budget::time(arguments.time_limit);
+    let spinner = spinner(arguments.time_limit);
+    let gap = arguments.gap.unwrap_or(match arguments.method {
+        Method::Lp => DEFAULT_GAP,
+        Method::Gradient => GRADIENT_GAP,
+    });
+    let optimum = match arguments.method {
+        Method::Lp => Ok(bound::optimum_within(network, gap, budget)),
+        Method::Gradient => bound::projected_gradient(network, gap, budget),
+    };
+    spinner.finish_and_clear();
+    let optimum =
+        optimum.map_err(|error| Failure::input(format_args!("{error}; use `--method lp`")))?;
+    let converged = optimum.gap() <= gap * 1.01;
+    if !converged {
+        let reason = if budget.is_spent() {
+            "time ran out, and `--time-limit` gives more"
+        } else {
+            "the method can narrow it no further"
+        };
+        output::warn(format_args!(
+            "the optimum is known only to within {:.4}%: {reason}",
+            100.0 * optimum.gap()
+        ));
+    }
+    let report = Report::new(network, &optimum, arguments.method, converged);
+    output::report(&report, arguments.json)
+}
+
+/// Shows the time spent, on a terminal only.
+fn spinner(limit: Duration) -> ProgressBar {
+    let spinner = ProgressBar::new_spinner();
+    let template = format!("solving: {{elapsed}} of at most {limit:?}");
+    if let Ok(style) = ProgressStyle::with_template(&template) {
+        spinner.set_style(style);
+        spinner.enable_steady_tick(Duration::from_secs(1));
+    }
+    spinner
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    format: u32,
+    method: Method,
+    optimum: f64,
+    upper_bound: f64,
+    gap: f64,
+    converged: bool,
+    flows: Vec<FlowRow<'a>>,
+    links: Vec<LinkRow<'a>>,
+    independent_sets: Vec<SetRow>,
+}
+
+#[derive(Serialize)]
+struct FlowRow<'a> {
+    source: &'a str,
+    destination: &'a str,
+    weight: f64,
+    offered: f64,
+    throughput: f64,
+}
+
+#[derive(Serialize)]
+struct LinkRow<'a> {
+    from: &'a str,
+    to: &'a str,
+    share: f64,
+    price: f64,
+}
+
+#[derive(Serialize)]
+struct SetRow {
+    bandwidth: f64,
+    links: Vec<String>,
+}
+
+impl<'a> Report<'a> {
+    fn new(network: &'a Network, optimum: &Optimum, method: Method, converged: bool) -> Self {
+        let flows = network.flows().iter().zip(&optimum.throughputs);
+        let flows = flows.map(|(flow, &throughput)| FlowRow {
+            source: network.node_name(flow.source),
+            destination: network.node_name(flow.destination),
+            weight: flow.weight,
+            offered: flow.mean_rate(),
+            throughput,
+        });
+        let links = network.links_as_listed().iter().map(|&link| LinkRow {
+            from: network.node_name(network.link(link).from),
+            to: network.node_name(network.link(link).to),
+            share: optimum.shares[link.index()],
+            price: optimum.prices[link.index()],
+        });
+        let sets = optimum.sets.iter().map(|set| SetRow {
+            bandwidth: set.bandwidth,
+            links: set.links.iter().map(|&l| network.link_name(l)).collect(),
+        });
+        Self {
+            format: 1,
+            method,
+            optimum: optimum.value,
+            upper_bound: optimum.upper_bound,
+            gap: optimum.gap(),
+            converged,
+            flows: flows.collect(),
+            links: links.collect(),
+            independent_sets: sets.collect(),
+        }
+    }
+}
+
+impl fmt::Display for Report<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "Weighted timely throughput, per slot and subchannel")?;
+        writeln!(out, "optimum      {}  (reached)", figure(self.optimum))?;
+        writeln!(out, "upper bound  {}  (proved)", figure(self.upper_bound))?;
+
+        let flows = self.flows.iter().map(|flow| {
+            let name = format!("{} to {}", flow.source, flow.destination);
+            let weight = flow.weight.to_string();
+            [name, weight, figure(flow.offered), figure(flow.throughput)]
+        });
+        columns(out, ["flow", "weight", "offered", "throughput"], flows)?;
+
+        let mut busy: Vec<_> = self.links.iter().filter(|l| l.share >= 5e-7).collect();
+        busy.sort_by(|a, b| b.share.total_cmp(&a.share));
+        // The solver leaves a free link a price of nearly zero, which would only distract.
+        let dust = 1e-7 * self.links.iter().fold(0.0, |most, l| l.price.max(most));
+        let links = busy.iter().take(ROWS).map(|link| {
+            let price = if link.price < dust { 0.0 } else { link.price };
+            let name = format!("{}->{}", link.from, link.to);
+            [name, format!("{:.6}", link.share), figure(price)]
+        });
+        columns(out, ["link", "share", "price"], links)?;
+        if busy.len() > ROWS {
+            writeln!(out, "and {} more links in use", busy.len() - ROWS)?;
+        }
+
+        let sets = &self.independent_sets;
+        let wide = sets.iter().take(ROWS).filter(|set| set.bandwidth >= 5e-7);
+        let (shown, rest) = sets.split_at(wide.count());
+        if !shown.is_empty() {
+            writeln!(out, "\nbandwidth  independent set")?;
+        }
+        for set in shown {
+            let (named, others) = set.links.split_at(set.links.len().min(NAMED));
+            write!(out, "{:9.6}  {}", set.bandwidth, named.join(", "))?;
+            if !others.is_empty() {
+                write!(out, " and {} more", others.len())?;
+            }
+            writeln!(out)?;
+        }
+        let bandwidth = |sets: &[SetRow]| sets.iter().map(|set| set.bandwidth).sum::<f64>();
+        if bandwidth(rest) >= 5e-7 {
+            writeln!(out, "{:9.6}  {} narrower sets", bandwidth(rest), rest.len())?;
+        }
+        if !shown.is_empty() && bandwidth(sets) < 1.0 - 5e-6 {
+            writeln!(out, "{:9.6}  unused", 1.0 - bandwidth(sets))?;
+        }
+        Ok(())
+    }
+}
+
+/// Six decimals, or an exponent where those would hide the number.
+fn figure(value: f64) -> String {
+    if value > 0.0 && value < 1e-3 {
+        format!("{value:.2e}")
+    } else {
+        format!("{value:.6}")
+    }
+}
+
+/// A table of names and numbers after a blank line, or nothing if there are no rows.
+fn columns<const N: usize>(
+    out: &mut fmt::Formatter<'_>,
+    header: [&str; N],
+    rows: impl Iterator<Item = [String; N]>,
+) -> fmt::Result {
+    let rows: Vec<_> = [header.map(String::from)].into_iter().chain(rows).collect();
+    if rows.len() == 1 {
+        return Ok(());
+    }
+    let widths: [usize; N] =
+        std::array::from_fn(|at| rows.iter().fold(0, |most, row| row[at].width().max(most)));
+    writeln!(out)?;
+    for row in &rows {
+        write!(out, "{}{}", row[0], " ".repeat(widths[0] - row[0].width()))?;
+        for (cell, width) in row.iter().zip(widths).skip(1) {
+            write!(out, "  {cell:>width$}")?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
