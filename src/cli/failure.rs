@@ -25,6 +25,15 @@ impl Failure {
         Self::Other(cause.to_string())
     }
 
+    /// Fails if the work was interrupted, so that no script takes its results for whole.
+    pub fn if_interrupted(interrupted: bool) -> Result<(), Self> {
+        if interrupted {
+            Err(Self::other("interrupted"))
+        } else {
+            Ok(())
+        }
+    }
+
     /// Prints the failure and gives its exit status.
     pub fn exit(self) -> ExitCode {
         let (message, status) = match self {

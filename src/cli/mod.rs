@@ -4,11 +4,16 @@ mod bound;
 mod check;
 mod completions;
 mod example;
+mod execution;
 mod failure;
 mod generate;
 mod import;
 mod input;
+mod interrupt;
 mod output;
+mod plan;
+mod progress;
+mod run;
 mod schema;
 mod setup;
 
@@ -28,6 +33,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Emulate a scenario and report what was delivered in time
+    Run(run::Arguments),
+    /// Show the prices, aggressions, values and decision tables that the actors work out
+    Plan(plan::Arguments),
     /// Validate a scenario and summarize it
     Check(check::Arguments),
     /// Print a shipped scenario, such as the paper's fig3 or fig5
@@ -54,6 +63,8 @@ pub fn main() -> ExitCode {
 
 fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Plan(arguments) => plan::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Example(arguments) => example::run(&arguments),
         Command::Import(arguments) => import::run(&arguments),

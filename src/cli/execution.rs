@@ -1,0 +1,50 @@
+//! Running an engine for a person at a terminal: its flags, a progress bar and Ctrl-C.
+
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::progress::ProgressLine;
+use super::{Failure, interrupt};
+use crate::engine::{Engine, Outcome, Progress, Setup, emulate};
+use crate::protocol::Stage;
+
+/// The flags that choose how a run is carried out. None of them changes a result.
+#[derive(Args, Clone, Copy, Debug)]
+pub struct EngineArguments {
+    /// What carries the messages; the results are the same
+    #[arg(long, value_enum, default_value_t)]
+    engine: Engine,
+    /// Runtime threads under the actors; one is usually fastest
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
+    threads: u16,
+}
+
+impl EngineArguments {
+    /// Runs `setup`, showing progress. Ctrl-C ends it with a partial outcome.
+    pub fn execute(self, mut setup: Setup) -> Result<Outcome, Failure> {
+        (setup.engine, setup.threads) = (self.engine, self.threads.into());
+        let scoreboard = Arc::clone(&setup.scoreboard);
+        interrupt::on_interrupt(move || scoreboard.request_stop())?;
+        let mut line = ProgressLine::new();
+        emulate(setup, |progress| show(&mut line, progress)).map_err(Failure::other)
+    }
+}
+
+fn show(
+    line: &mut ProgressLine,
+    Progress {
+        stage,
+        done,
+        total,
+        delivered,
+    }: Progress,
+) {
+    let (task, detail) = match stage {
+        Stage::Discovery => ("finding routes", "rounds".to_owned()),
+        Stage::Planning => ("planning", "rounds".to_owned()),
+        Stage::Warmup => ("warming up", "slots".to_owned()),
+        Stage::Measured => ("measuring", format!("slots, {delivered} delivered")),
+    };
+    line.update(task, done, total, detail);
+}

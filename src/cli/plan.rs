@@ -1,0 +1,41 @@
+//! `emu plan`: let the actors plan, and show what they worked out.
+
+use clap::Args;
+
+use super::execution::EngineArguments;
+use super::input::ScenarioArguments;
+use super::{Failure, output};
+use crate::engine::Setup;
+use crate::experiment::setup_for;
+use crate::report::PlanReport;
+
+/// The arguments of `emu plan`.
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    scenario: ScenarioArguments,
+    #[command(flatten)]
+    engine: EngineArguments,
+    /// Also show the links and nodes that the plan does not use
+    #[arg(long)]
+    all: bool,
+    /// Print the whole plan as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// Runs the command.
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let scenario = arguments.scenario.load()?;
+    let setup = setup_for(&scenario).map_err(Failure::other)?;
+    let outcome = arguments.engine.execute(Setup {
+        plan_only: true,
+        tables: true,
+        ..setup
+    })?;
+    output::report(
+        &PlanReport::new(&scenario, &outcome, arguments.all),
+        arguments.json,
+    )?;
+    Failure::if_interrupted(outcome.partial)
+}

@@ -1,0 +1,32 @@
+//! `emu run`: emulate a scenario and report.
+
+use clap::Args;
+
+use super::execution::EngineArguments;
+use super::input::ScenarioArguments;
+use super::{Failure, output};
+use crate::experiment::setup_for;
+use crate::report::Report;
+
+/// The arguments of `emu run`.
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    scenario: ScenarioArguments,
+    #[command(flatten)]
+    engine: EngineArguments,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// Runs the command.
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let scenario = arguments.scenario.load()?;
+    let setup = setup_for(&scenario).map_err(Failure::other)?;
+    let outcome = arguments.engine.execute(setup)?;
+    let report = Report::new(&scenario, scenario.policy.as_str(), &outcome);
+    output::report(&report, arguments.json)?;
+    report.warnings.iter().for_each(output::warn);
+    Failure::if_interrupted(report.partial)
+}

@@ -1,0 +1,47 @@
+//! The actors that have something to do, so that the clock can leave the others asleep.
+
+use super::wiring::ActorIndex;
+
+/// A set of consecutive actors' indices.
+#[derive(Debug)]
+pub struct Alerts {
+    first: ActorIndex,
+    words: Vec<u64>,
+}
+
+impl Alerts {
+    /// An empty set for `count` actors from `first` on.
+    pub fn new(first: ActorIndex, count: u32) -> Self {
+        Self {
+            first,
+            words: vec![0; count.div_ceil(64) as usize],
+        }
+    }
+
+    /// Adds an actor.
+    #[inline]
+    pub fn raise(&mut self, actor: ActorIndex) {
+        let position = actor - self.first;
+        self.words[position as usize / 64] |= 1 << (position % 64);
+    }
+
+    /// Whether nobody is alert.
+    pub fn is_empty(&self) -> bool {
+        self.words.iter().all(|&word| word == 0)
+    }
+
+    /// Empties the set.
+    pub fn clear(&mut self) {
+        self.words.fill(0);
+    }
+
+    /// Empties the set into `actors`, in rising order.
+    pub fn drain_into(&mut self, actors: &mut Vec<ActorIndex>) {
+        for (base, word) in (self.first..).step_by(64).zip(&mut self.words) {
+            while *word != 0 {
+                actors.push(base + word.trailing_zeros());
+                *word &= *word - 1;
+            }
+        }
+    }
+}

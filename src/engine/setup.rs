@@ -1,0 +1,91 @@
+//! What a run is given, and how it can fail.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Observer, Scoreboard};
+use crate::protocol::Protocol;
+use crate::scenario::Scenario;
+
+/// What carries the messages. Results do not depend on the choice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// A tokio task for each node and each link.
+    #[default]
+    Actors,
+    /// One loop over the same state machines, which is several times as fast.
+    Direct,
+}
+
+/// Everything that one run needs.
+pub struct Setup {
+    /// The network, faults, scale, seed and slots.
+    pub scenario: Scenario,
+    /// The policy.
+    pub protocol: Arc<dyn Protocol>,
+    /// The engine.
+    pub engine: Engine,
+    /// The actors' runtime threads.
+    pub threads: usize,
+    /// Whether to stop before the measured slots.
+    pub plan_only: bool,
+    /// Whether the outcome should hold the nodes' tables.
+    pub tables: bool,
+    /// Whether a link is woken even when a tone has already stopped its timer. It then finds the
+    /// subchannel busy for itself, so only the speed changes.
+    pub wake_blocked: bool,
+    /// How long one step may take before its actor counts as stuck.
+    pub patience: Duration,
+    /// Who is told what happens.
+    pub observers: Vec<Box<dyn Observer>>,
+    /// Where progress is published, and a stop is asked for.
+    pub scoreboard: Arc<Scoreboard>,
+}
+
+impl Setup {
+    /// A whole run on actors, on one thread, unobserved.
+    pub fn new(scenario: Scenario, protocol: Arc<dyn Protocol>) -> Self {
+        Self {
+            scenario,
+            protocol,
+            engine: Engine::default(),
+            threads: 1,
+            plan_only: false,
+            tables: false,
+            wake_blocked: false,
+            patience: Duration::from_secs(20),
+            observers: Vec::new(),
+            scoreboard: Arc::default(),
+        }
+    }
+}
+
+/// Why a run ended without a result.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    /// An actor's code panicked.
+    #[error("{actor} panicked: {message}")]
+    Panicked {
+        /// The actor, such as `link 1->2`.
+        actor: String,
+        /// The panic's message.
+        message: String,
+    },
+    /// An actor's code did not return.
+    #[error("{actor} is stuck: it has not finished one step in {:.1} s", .waited.as_secs_f64())]
+    Stuck {
+        /// The actor, such as `node 3`.
+        actor: String,
+        /// How long it was given.
+        waited: Duration,
+    },
+    /// A trace or series could not be written, or a thread not started.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// A policy could not be prepared for this scenario.
+    #[error("{0}")]
+    Policy(String),
+}

@@ -1,0 +1,101 @@
+//! The applications at the sources, which release packets.
+
+use std::collections::HashMap;
+
+use rand::RngExt;
+use rand_distr::{Binomial, Poisson};
+
+use crate::network::{Arrivals, Flow, FlowId, NodeId};
+use crate::protocol::{Packet, Random, StreamKey};
+use crate::scenario::Scenario;
+
+enum Release {
+    Nothing,
+    Binomial(Binomial),
+    Poisson(Poisson<f64>),
+}
+
+struct Source {
+    flow: Flow,
+    release: Release,
+    /// Measured slots have their own stream, so policies see the same arrivals whatever their warm-up.
+    measured: Random,
+    warmup: Random,
+}
+
+/// Every flow's arrival process.
+pub struct Traffic {
+    sources: Vec<Source>,
+}
+
+impl Traffic {
+    /// Keys each flow by its ends and its rank among the flows with the same ends.
+    pub fn new(scenario: &Scenario) -> Self {
+        let network = &scenario.network;
+        let root = StreamKey::from_seed(scenario.seed).named("flow");
+        let mut seen = HashMap::new();
+        let sources = network.flows().iter().map(|&flow| {
+            let rank: &mut u64 = seen.entry((flow.source, flow.destination)).or_default();
+            *rank += 1;
+            let ends = root
+                .named(network.node_name(flow.source))
+                .named(network.node_name(flow.destination));
+            let key = ends.with(*rank);
+            // Validation leaves only a Poisson mean of zero to be refused here.
+            let release = match flow.arrivals {
+                Arrivals::Binomial => Binomial::new(scenario.scale.into(), flow.rate)
+                    .ok()
+                    .map(Release::Binomial),
+                Arrivals::Poisson => Poisson::new(f64::from(scenario.scale) * flow.rate)
+                    .ok()
+                    .map(Release::Poisson),
+            };
+            Source {
+                flow,
+                release: release.unwrap_or(Release::Nothing),
+                measured: key.stream(),
+                warmup: key.named("warm-up").stream(),
+            }
+        });
+        Self {
+            sources: sources.collect(),
+        }
+    }
+
+    /// Calls `arrive` with each packet of `slot` and its source.
+    pub fn release(&mut self, slot: i64, mut arrive: impl FnMut(NodeId, Packet)) {
+        for (position, source) in self.sources.iter_mut().enumerate() {
+            let Flow {
+                deadline,
+                destination,
+                ..
+            } = source.flow;
+            if !source.flow.releases_in(slot) {
+                continue;
+            }
+            let random = if slot < 0 {
+                &mut source.warmup
+            } else {
+                &mut source.measured
+            };
+            let count = match &source.release {
+                Release::Nothing => 0,
+                Release::Binomial(binomial) => random.sample(binomial) as u32,
+                Release::Poisson(poisson) => random.sample(poisson) as u32,
+            };
+            let flow = FlowId::at(position);
+            for serial in 0..count {
+                arrive(
+                    source.flow.source,
+                    Packet {
+                        flow,
+                        born: slot,
+                        serial,
+                        deadline,
+                        destination,
+                    },
+                );
+            }
+        }
+    }
+}

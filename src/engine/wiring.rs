@@ -1,0 +1,176 @@
+//! Who is connected to whom, and what each actor is told about itself.
+
+use crate::network::{FlowId, Network, NodeId};
+use crate::protocol::{Actor, LinkConfig, Machine, NodeConfig, Outlet, Port, Protocol, StreamKey};
+use crate::scenario::Scenario;
+
+/// An actor's number: the nodes come first, then the links.
+pub type ActorIndex = u32;
+
+/// The far end of a port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Peer {
+    /// The neighbour.
+    pub actor: ActorIndex,
+    /// The neighbour's port that leads back.
+    pub port: Port,
+}
+
+/// The ports of every actor.
+#[derive(Debug)]
+pub struct Wiring {
+    nodes: u32,
+    starts: Vec<usize>,
+    peers: Vec<Peer>,
+    keys: Vec<StreamKey>,
+}
+
+impl Wiring {
+    /// Connects each actor to its neighbours, in the order that [`NodeConfig`] and [`Port`] state.
+    pub fn new(network: &Network, seed: u64) -> Self {
+        let nodes = network.node_count() as u32;
+        let of_nodes = network
+            .node_ids()
+            .map(|node| node_neighbours(network, node));
+        let of_links = network.link_ids().map(|link| {
+            let ends = [network.link(link).from.0, network.link(link).to.0];
+            ends.into_iter()
+                .chain(network.conflicts(link).iter().map(|rival| nodes + rival.0))
+                .collect()
+        });
+        let (mut starts, mut peers) = (vec![0], Vec::new());
+        for neighbours in of_nodes.chain(of_links) {
+            peers.extend(neighbours.into_iter().map(|actor| Peer {
+                actor,
+                port: Port(0),
+            }));
+            starts.push(peers.len());
+        }
+        connect_back(&starts, &mut peers);
+
+        let root = StreamKey::from_seed(seed);
+        let node_keys = network
+            .node_ids()
+            .map(|node| root.named("node").named(network.node_name(node)));
+        let link_keys = network.links().iter().map(|link| {
+            root.named("link")
+                .named(network.node_name(link.from))
+                .named(network.node_name(link.to))
+        });
+        Self {
+            nodes,
+            starts,
+            peers,
+            keys: node_keys.chain(link_keys).collect(),
+        }
+    }
+
+    /// The number of nodes, which is also the first link's index.
+    #[inline]
+    pub fn nodes(&self) -> u32 {
+        self.nodes
+    }
+
+    /// The number of actors.
+    pub fn actors(&self) -> u32 {
+        self.keys.len() as u32
+    }
+
+    /// The actor at an index.
+    #[inline]
+    pub fn actor(&self, index: ActorIndex) -> Actor {
+        Actor::at(index, self.nodes)
+    }
+
+    /// An actor's ports.
+    #[inline]
+    pub fn peers(&self, actor: ActorIndex) -> &[Peer] {
+        &self.peers[self.starts[actor as usize]..self.starts[actor as usize + 1]]
+    }
+
+    /// The key of an actor's draws, which depends on the seed and its name alone.
+    #[inline]
+    pub fn key(&self, actor: ActorIndex) -> StreamKey {
+        self.keys[actor as usize]
+    }
+
+    /// Builds every actor's machine from its own configuration.
+    pub fn machines(&self, scenario: &Scenario, protocol: &dyn Protocol) -> Vec<Box<dyn Machine>> {
+        let network = &scenario.network;
+        let mut flows = vec![Vec::new(); network.node_count()];
+        for (position, flow) in network.flows().iter().enumerate() {
+            flows[flow.source.index()].push((FlowId::at(position), *flow));
+        }
+        let nodes = network.node_ids().zip(flows).map(|(id, flows)| {
+            let outlets = network.outgoing(id).iter().map(|&link| {
+                let own = network.link(link);
+                Outlet {
+                    link,
+                    neighbour: own.to,
+                    reliability: own.reliability,
+                    capacity: own.capacity,
+                }
+            });
+            let sends_here = |peer: &Peer| {
+                peer.actor < self.nodes && network.find_link(NodeId(peer.actor), id).is_some()
+            };
+            let upstream = (0..)
+                .zip(self.peers(id.0))
+                .filter(|(_, peer)| sends_here(peer));
+            protocol.node(NodeConfig {
+                id,
+                stream: self.key(id.0),
+                scale: scenario.scale,
+                outlets: outlets.collect(),
+                upstream: upstream.map(|(port, _)| Port(port)).collect(),
+                flows,
+            })
+        });
+        let links = network.link_ids().map(|id| {
+            protocol.link(LinkConfig {
+                id,
+                stream: self.key(self.nodes + id.0),
+                scale: scenario.scale,
+                capacity: network.link(id).capacity,
+                aggression: network.link(id).aggression,
+                rivals: network.conflicts(id).len(),
+                backoff_slots: scenario.faults.backoff_slots,
+            })
+        });
+        nodes.chain(links).collect()
+    }
+
+    /// Leads one of an actor's ports somewhere else, so that tests can see an audit fail.
+    #[cfg(test)]
+    pub fn miswire(&mut self, actor: ActorIndex, port: Port, to: ActorIndex) {
+        self.peers[self.starts[actor as usize] + port.0 as usize].actor = to;
+    }
+}
+
+fn node_neighbours(network: &Network, node: NodeId) -> Vec<ActorIndex> {
+    let nodes = network.node_count() as u32;
+    let (outgoing, incoming) = (network.outgoing(node), network.incoming(node));
+    let downstream = outgoing.iter().map(|&link| network.link(link).to);
+    let upstream = incoming.iter().map(|&link| network.link(link).from);
+    let only_upstream = upstream.filter(|&other| network.find_link(node, other).is_none());
+    (outgoing.iter().map(|link| nodes + link.0))
+        .chain(downstream.chain(only_upstream).map(|other| other.0))
+        .chain(incoming.iter().map(|link| nodes + link.0))
+        .collect()
+}
+
+/// Fills in each peer's return port. Neighbourhood is symmetric, so listing an actor's ports by
+/// neighbour gives the order in which a pass over all actors meets that actor.
+fn connect_back(starts: &[usize], peers: &mut [Peer]) {
+    let mut by_neighbour: Vec<u32> = Vec::with_capacity(peers.len());
+    for range in starts.windows(2) {
+        by_neighbour.extend(0..(range[1] - range[0]) as u32);
+        by_neighbour[range[0]..]
+            .sort_unstable_by_key(|&port| peers[range[0] + port as usize].actor);
+    }
+    let mut next = starts.to_vec();
+    for peer in peers {
+        peer.port = Port(by_neighbour[next[peer.actor as usize]]);
+        next[peer.actor as usize] += 1;
+    }
+}

@@ -1,0 +1,7 @@
+//! Runs, and what is built from several of them.
+
+mod policies;
+mod run;
+
+pub use policies::setup_for;
+pub use run::Run;

@@ -1,0 +1,37 @@
+//! From a policy's name to its state machines.
+
+use std::sync::Arc;
+
+use crate::engine::{RunError, Setup};
+use crate::protocol::{Priced, Protocol};
+use crate::scenario::{PolicyName, Scenario};
+
+/// A run of `scenario` under the policy that it names.
+pub fn setup_for(scenario: &Scenario) -> Result<Setup, RunError> {
+    let (rounds, warmup) = (scenario.planning_rounds, scenario.warmup);
+    let protocol: Arc<dyn Protocol> = match scenario.policy {
+        PolicyName::Priced => Arc::new(Priced::truncated(rounds, warmup)),
+        PolicyName::Relaxed => Arc::new(Priced::relaxed(rounds, warmup)),
+
+        PolicyName::Online => return Err(RunError::Policy("not built yet".into())),
+
+        PolicyName::Auction => return Err(RunError::Policy("not built yet".into())),
+
+        PolicyName::QCsma => return Err(RunError::Policy("not built yet".into())),
+
+        PolicyName::FixedSchedule => return Err(RunError::Policy("not built yet".into())),
+
+        PolicyName::LeastLaxity | PolicyName::Backpressure => {
+            return Err(RunError::Policy("not built yet".into()));
+        }
+    };
+    // The report works out `planned_throughput` from the tables.
+    let tables = matches!(
+        scenario.policy,
+        PolicyName::Priced | PolicyName::Relaxed | PolicyName::FixedSchedule
+    );
+    Ok(Setup {
+        tables,
+        ..Setup::new(scenario.clone(), protocol)
+    })
+}

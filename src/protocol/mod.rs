@@ -1,0 +1,35 @@
+//! Node and link state machines, their messages, and the decentralized policies.
+//!
+//! Everything here is synchronous, and sees one actor's share of the network: a configuration, a
+//! [`Step`] at a time, and [`Message`]s from numbered ports. An engine only delivers them.
+
+mod aggression;
+mod backoff;
+mod config;
+mod decisions;
+mod discovery;
+mod event;
+mod machine;
+mod message;
+mod outbox;
+mod packet;
+mod priced;
+mod radio;
+mod random;
+mod recycler;
+mod snapshot;
+mod states;
+mod step;
+mod store;
+mod values;
+
+pub use config::{LinkConfig, NodeConfig, Outlet, Port};
+pub use event::{AttemptResult, DropCause, Event, Fate, MessageFate};
+pub use machine::{Actor, Machine, Protocol, Timetable};
+pub use message::{Message, MessageKind};
+pub use outbox::{Attempt, Outbox, Timer};
+pub use packet::Packet;
+pub use priced::Priced;
+pub use random::{Random, StreamKey};
+pub use snapshot::{Choice, Detail, Snapshot, TableRow};
+pub use step::{Audience, Carrier, Cue, Moment, Phase, Stage, Step, Subchannels};

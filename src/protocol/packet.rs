@@ -1,0 +1,37 @@
+//! A packet's header.
+
+use crate::network::{FlowId, NodeId};
+
+/// A packet. Its flow, birth and serial number identify it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Packet {
+    /// The flow that it belongs to.
+    pub flow: FlowId,
+    /// The slot in which it arrived; negative in the warm-up.
+    pub born: i64,
+    /// Its position among the flow's arrivals of that slot.
+    pub serial: u32,
+    /// It may be attempted at ages below this.
+    pub deadline: u32,
+    /// Where it is going.
+    pub destination: NodeId,
+}
+
+impl Packet {
+    /// Its age in `slot`.
+    #[inline]
+    pub fn age(&self, slot: i64) -> u32 {
+        (slot - self.born) as u32
+    }
+
+    /// The slots in which it may still be attempted, `slot` included.
+    #[inline]
+    pub fn slots_left(&self, slot: i64) -> u32 {
+        self.deadline.saturating_sub(self.age(slot))
+    }
+
+    /// Whether the report counts it.
+    pub fn is_measured(&self) -> bool {
+        self.born >= 0
+    }
+}

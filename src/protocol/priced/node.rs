@@ -1,0 +1,99 @@
+//! A node under the paper's policy: it plans a table, and then only looks packets up in it.
+
+use super::planner::Planner;
+use super::schedule::Schedule;
+use crate::protocol::decisions::DecisionTable;
+use crate::protocol::discovery::Discovery;
+use crate::protocol::store::PacketStore;
+use crate::protocol::{
+    Detail, Machine, Message, NodeConfig, Outbox, Phase, Port, Random, Snapshot, Step,
+};
+
+/// A node's machine.
+pub struct PricedNode {
+    config: NodeConfig,
+    schedule: Schedule,
+    store: PacketStore,
+    random: Random,
+    table: DecisionTable,
+    work: Preparation,
+}
+
+enum Preparation {
+    Discovering(Discovery),
+    Planning(Box<Planner>),
+    Done,
+}
+
+impl PricedNode {
+    /// A node that knows only its own flows.
+    pub fn new(config: NodeConfig, schedule: Schedule) -> Self {
+        Self {
+            schedule,
+            store: PacketStore::new(config.id),
+            random: config.stream.stream(),
+            table: DecisionTable::default(),
+            work: Preparation::Discovering(Discovery::new(&config)),
+            config,
+        }
+    }
+
+    fn plan(&mut self, round: u32, out: &mut Outbox) {
+        if let Preparation::Discovering(discovery) = &self.work {
+            self.work =
+                Preparation::Planning(Box::new(Planner::new(&self.config, discovery.states())));
+        }
+        if let Preparation::Planning(planner) = &mut self.work {
+            planner.round(&self.config, self.schedule.task(round), out);
+        }
+        if round + 1 == self.schedule.rounds()
+            && let Preparation::Planning(planner) =
+                std::mem::replace(&mut self.work, Preparation::Done)
+        {
+            self.table = planner.finish();
+        }
+    }
+}
+
+impl Machine for PricedNode {
+    fn handle_message(&mut self, from: Port, message: Message) {
+        match (message, &mut self.work) {
+            (Message::Packet(packet), _) => self.store.packets.push(packet),
+            (Message::Flows(adverts), Preparation::Discovering(discovery)) => {
+                discovery.hear(&self.config, from, &adverts);
+            }
+            (message, Preparation::Planning(planner)) => planner.hear(&self.config, from, message),
+            _ => {}
+        }
+    }
+
+    fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
+        let tick = step.now.tick;
+        match (step.phase, &mut self.work) {
+            (Phase::Discover, Preparation::Discovering(discovery)) => {
+                discovery.announce(&self.config, out)
+            }
+            (Phase::Evaluate, _) => self.plan(tick as u32, out),
+            (Phase::Decide, _) => {
+                self.table.dispatch(
+                    &mut self.store,
+                    tick,
+                    &self.config.outlets,
+                    &mut self.random,
+                    out,
+                );
+            }
+            (Phase::Age, _) => self.store.end_slot(tick, out),
+            (Phase::Crash, _) => self.store.crash(out),
+            _ => {}
+        }
+    }
+
+    fn snapshot(&self, detail: Detail) -> Snapshot {
+        let mut snapshot = self.store.snapshot(detail);
+        if detail == Detail::Tables {
+            snapshot.table = self.table.rows(&self.config.outlets);
+        }
+        snapshot
+    }
+}

@@ -1,0 +1,281 @@
+//! A node's part in planning: values flow back from the destination, and expected packets forward.
+//!
+//! Each round passes one table to each neighbour, so news travels a hop a round. At the right prices
+//! actions tie, and the best action flips from round to round; the table is the average of them.
+
+use std::sync::Arc;
+
+use super::schedule::{Task, averaging_weight};
+use crate::network::FlowId;
+use crate::protocol::decisions::{Action, DecisionTable};
+use crate::protocol::recycler::Recycler;
+use crate::protocol::states::States;
+use crate::protocol::values::Values;
+use crate::protocol::{Message, NodeConfig, Outbox, Port};
+
+/// Below this fraction of its flow's rate, a state is one that the plan does not visit.
+const UNVISITED: f64 = 1e-7;
+/// Actions rarer than this are traces of the early rounds.
+const NEGLIGIBLE: f64 = 1e-4;
+/// Loads answer a thinning several rounds late, so each round corrects only part of the excess.
+const TRIM_DAMPING: f64 = 0.2;
+
+/// What a node's plan asks of a link.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Demand {
+    /// Expected attempts per slot and unit of scale.
+    pub load: f64,
+    /// The largest weight among the flows that pass the node.
+    pub weight: f64,
+    /// The largest rate among them.
+    pub rate: f64,
+}
+
+/// Expected packets per slot and unit of scale that enter a node in one state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StateMass {
+    flow: FlowId,
+    age: u32,
+    mass: f64,
+}
+
+/// A node's plan in the making.
+pub struct Planner {
+    values: Values,
+    reliabilities: Vec<f64>,
+    prices: Vec<f64>,
+    best: Vec<Option<u32>>,
+    flow: MassFlow,
+    averages: Averages,
+    /// Set when averaging ends.
+    table: Option<DecisionTable>,
+    allowances: Vec<f64>,
+    thinning: Vec<f64>,
+}
+
+struct Averages {
+    prices: Vec<f64>,
+    values: Vec<f64>,
+    occupancy: Vec<f64>,
+    /// By state and then outlet.
+    attempts: Vec<f64>,
+}
+
+/// The expected packets of one round.
+struct MassFlow {
+    /// The last report of each upstream node.
+    incoming: Vec<Arc<Vec<StateMass>>>,
+    occupancy: Vec<f64>,
+    outgoing: Vec<Vec<StateMass>>,
+    loads: Vec<f64>,
+    sent: Vec<Recycler<Vec<StateMass>>>,
+}
+
+impl Planner {
+    /// Starts from zero values and prices.
+    pub fn new(config: &NodeConfig, states: States) -> Self {
+        let (count, outlets) = (states.count(), config.outlets.len());
+        Self {
+            values: Values::new(states, outlets),
+            reliabilities: config
+                .outlets
+                .iter()
+                .map(|outlet| outlet.reliability)
+                .collect(),
+            prices: vec![0.0; outlets],
+            best: vec![None; count],
+            flow: MassFlow {
+                incoming: vec![Arc::default(); config.upstream.len()],
+                occupancy: vec![0.0; count],
+                outgoing: vec![Vec::new(); outlets],
+                loads: vec![0.0; outlets],
+                sent: (0..outlets).map(|_| Recycler::default()).collect(),
+            },
+            averages: Averages {
+                prices: vec![0.0; outlets],
+                values: vec![0.0; count],
+                occupancy: vec![0.0; count],
+                attempts: vec![0.0; count * outlets],
+            },
+            table: None,
+            allowances: vec![f64::INFINITY; outlets],
+            thinning: vec![1.0; outlets],
+        }
+    }
+
+    /// Takes in a planning message. A lost one leaves the last in force.
+    pub fn hear(&mut self, config: &NodeConfig, from: Port, message: Message) {
+        match message {
+            Message::Price(price) => self.prices[from.0 as usize] = price,
+            Message::Allowance(allowance) => self.allowances[from.0 as usize] = allowance,
+            Message::Values(table) => {
+                if let Some(outlet) = config.outlet_towards(from) {
+                    self.values.hear(outlet, &table);
+                }
+            }
+            Message::Mass(masses) => {
+                if let Ok(position) = config.upstream.binary_search(&from) {
+                    self.flow.incoming[position] = masses;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// One planning round.
+    pub fn round(&mut self, config: &NodeConfig, task: Task, out: &mut Outbox) {
+        if task == Task::Trim {
+            return self.trim(config, out);
+        }
+        self.values
+            .recurse(&self.reliabilities, &self.prices, &mut self.best);
+        self.values.announce(config, out);
+        let best = |state: usize| self.best[state].map(|outlet| (outlet as usize, 1.0));
+        self.flow.advance(config, self.values.states(), best, out);
+        if let Task::Price { round } = task {
+            self.average(averaging_weight(round));
+        }
+    }
+
+    /// The planned table.
+    pub fn finish(mut self) -> DecisionTable {
+        let mut table = self.table.take().unwrap_or_else(|| self.tabulate());
+        table.thin(&self.thinning);
+        table
+    }
+
+    fn average(&mut self, weight: f64) {
+        let blend = |means: &mut [f64], news: &[f64]| {
+            for (mean, new) in means.iter_mut().zip(news) {
+                *mean += weight * (new - *mean);
+            }
+        };
+        let averages = &mut self.averages;
+        blend(&mut averages.prices, &self.prices);
+        blend(&mut averages.values, &self.values.own);
+        blend(&mut averages.occupancy, &self.flow.occupancy);
+        averages
+            .attempts
+            .iter_mut()
+            .for_each(|mean| *mean *= 1.0 - weight);
+        for (state, best) in self.best.iter().enumerate() {
+            if let Some(outlet) = best {
+                let attempts = &mut averages.attempts[state * self.prices.len() + *outlet as usize];
+                *attempts += weight * self.flow.occupancy[state];
+            }
+        }
+    }
+
+    /// Averaged attempts over averaged occupancy. Truncation also puts packets in states that the
+    /// plan never visits; those go on the link with the best gain net of its price.
+    fn tabulate(&self) -> DecisionTable {
+        let (values, averages, outlets) = (&self.values, &self.averages, self.prices.len());
+        DecisionTable::new(Arc::clone(values.states()), |window, state, actions| {
+            let staying = values.staying(window, state);
+            let action = |outlet: usize, probability| {
+                let gain = self.reliabilities[outlet] * (values.onward(state)[outlet] - staying);
+                Action {
+                    outlet,
+                    probability,
+                    gain,
+                }
+            };
+            let occupancy = averages.occupancy[state];
+            if occupancy > UNVISITED * window.rate {
+                let attempts = averages.attempts[state * outlets..][..outlets].iter();
+                let chances = attempts
+                    .map(|attempts| (attempts / occupancy).min(1.0))
+                    .enumerate();
+                let likely = chances.filter(|&(_, chance)| chance > NEGLIGIBLE);
+                actions.extend(likely.map(|(outlet, chance)| action(outlet, chance)));
+            } else {
+                let best =
+                    values.best_outlet(state, staying, &self.reliabilities, &averages.prices);
+                actions.extend(best.map(|(outlet, _)| action(outlet, 1.0)));
+            }
+            averages.values[state]
+        })
+    }
+
+    fn trim(&mut self, config: &NodeConfig, out: &mut Outbox) {
+        let table = self.table.take().unwrap_or_else(|| self.tabulate());
+        let thinned = |action: &Action| {
+            (
+                action.outlet,
+                action.probability * self.thinning[action.outlet],
+            )
+        };
+        let actions = |state: usize| table.actions(state).iter().map(thinned);
+        self.flow
+            .advance(config, self.values.states(), actions, out);
+        self.table = Some(table);
+        let outlets = self
+            .thinning
+            .iter_mut()
+            .zip(&self.allowances)
+            .zip(&self.flow.loads);
+        for ((factor, allowance), &load) in outlets {
+            if load > 0.0 && allowance.is_finite() {
+                *factor = (*factor * libm::pow(allowance / load, TRIM_DAMPING)).min(1.0);
+            }
+        }
+    }
+}
+
+impl MassFlow {
+    /// Moves expected packets through the ages under `actions`, and tells the links and the next
+    /// nodes what comes their way.
+    fn advance<A: IntoIterator<Item = (usize, f64)>>(
+        &mut self,
+        config: &NodeConfig,
+        states: &States,
+        actions: impl Fn(usize) -> A,
+        out: &mut Outbox,
+    ) {
+        self.occupancy.fill(0.0);
+        self.loads.fill(0.0);
+        for entering in self.incoming.iter().flat_map(|masses| masses.iter()) {
+            if let Some(state) = states.find(entering.flow, entering.age) {
+                self.occupancy[state] += entering.mass;
+            }
+        }
+        let (mut weight, mut rate) = (0.0_f64, 0.0_f64);
+        for window in states.onward() {
+            (weight, rate) = (weight.max(window.weight), rate.max(window.rate));
+            let mut staying = if window.earliest == 0 {
+                window.rate
+            } else {
+                0.0
+            };
+            for state in window.states() {
+                let here = self.occupancy[state] + staying;
+                (self.occupancy[state], staying) = (here, here);
+                for (outlet, chance) in actions(state).into_iter().filter(|_| here > 0.0) {
+                    let mass = here * chance * config.outlets[outlet].reliability;
+                    self.loads[outlet] += here * chance;
+                    staying -= mass;
+                    let age = window.age(state) + 1;
+                    self.outgoing[outlet].push(StateMass {
+                        flow: window.flow,
+                        age,
+                        mass,
+                    });
+                }
+            }
+        }
+        if rate == 0.0 {
+            return;
+        }
+        for (outlet, outgoing) in self.outgoing.iter_mut().enumerate() {
+            let masses = self.sent[outlet].fill(|masses| masses.clone_from(outgoing));
+            outgoing.clear();
+            out.send(config.downstream(outlet), Message::Mass(masses));
+            let demand = Demand {
+                load: self.loads[outlet],
+                weight,
+                rate,
+            };
+            out.send(Port::outlet(outlet), Message::Demand(demand));
+        }
+    }
+}

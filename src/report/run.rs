@@ -1,0 +1,294 @@
+//! The result of one run.
+
+use serde::Serialize;
+
+use super::cautions;
+use super::planned::Planned;
+use super::statistics::{BatchMeans, percentile};
+use crate::engine::{FlowCounts, Outcome};
+use crate::scenario::Scenario;
+
+/// The result of a run. It serializes to the JSON of `emu run --json`, and displays as its text.
+///
+/// Throughputs are per slot and unit of scale. They are NaN, which is `null` in JSON, if the run was
+/// stopped before its first measured slot.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The version of the JSON layout.
+    pub format: u32,
+    /// The policy's name.
+    pub policy: String,
+    /// Subchannels, and the multiplier of arrivals.
+    pub scale: u32,
+    /// The slots that were measured.
+    pub slots: u64,
+    /// The seed.
+    pub seed: u64,
+    /// Whether the run was stopped early.
+    pub partial: bool,
+    /// The sum over flows of weight × throughput.
+    pub weighted_throughput: f64,
+    /// The half-width of its 95% interval.
+    pub weighted_throughput_ci95: Option<f64>,
+    /// What the plan would deliver if every link always had its mean share.
+    pub planned_throughput: Option<f64>,
+    /// Attempts that met a conflicting link's on the same subchannel.
+    pub collisions: u64,
+    /// The fraction of measured attempts that were made outside the subchannels won.
+    pub borrowed: Option<f64>,
+    /// The same fraction in the warm-up, where a learner may use spare bandwidth.
+    pub borrowed_in_warmup: Option<f64>,
+    /// What the policy spends besides data.
+    pub control: ControlCost,
+    /// The flows, in the file's order.
+    pub flows: Vec<FlowReport>,
+    /// The links, in the file's order.
+    pub links: Vec<LinkReport>,
+    /// What a reader of these numbers should know.
+    pub warnings: Vec<String>,
+}
+
+/// One flow. Its counts cover the packets that arrived in measured slots.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FlowReport {
+    /// The source's name.
+    pub source: String,
+    /// The destination's name.
+    pub destination: String,
+    /// The worth of one timely delivery.
+    pub weight: f64,
+    /// The deadline in slots.
+    pub deadline: u32,
+    /// Arrivals per slot and unit of scale.
+    pub offered: f64,
+    /// Timely deliveries per slot and unit of scale.
+    pub throughput: f64,
+    /// The half-width of its 95% interval.
+    pub throughput_ci95: Option<f64>,
+    /// What the plan would deliver.
+    pub planned_throughput: Option<f64>,
+    /// The fraction delivered, of the packets that are no longer in flight.
+    pub on_time: Option<f64>,
+    /// Whether it gets next to nothing while another flow is served.
+    pub starved: bool,
+    /// Packets released at the source.
+    pub arrived: u64,
+    /// Packets that reached the destination in time.
+    pub delivered: u64,
+    /// Packets whose last slot passed.
+    pub expired: u64,
+    /// Packets discarded sooner, by the policy or in a crash.
+    pub dropped: u64,
+    /// Packets still under way at the end.
+    pub in_flight: u64,
+    /// The delays of delivered packets, if there were any.
+    pub delay: Option<Delays>,
+}
+
+/// Delays in slots. A packet delivered in the slot of its arrival has a delay of 1.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Delays {
+    /// The mean.
+    pub mean: f64,
+    /// The median.
+    pub p50: u32,
+    /// The 90th percentile.
+    pub p90: u32,
+    /// The 99th percentile.
+    pub p99: u32,
+    /// The number of packets with a delay of 1, 2, and so on up to the longest.
+    pub histogram: Vec<u64>,
+}
+
+/// One link, over the measured slots.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LinkReport {
+    /// The transmitting node's name.
+    pub from: String,
+    /// The receiving node's name.
+    pub to: String,
+    /// The fraction of subchannel-slots that it held.
+    pub share: f64,
+    /// Transmissions.
+    pub attempts: u64,
+    /// Those that were acknowledged.
+    pub successes: u64,
+    /// Those that collided.
+    pub collisions: u64,
+    /// Those made outside the subchannels that it won.
+    pub borrowed: u64,
+    /// The price of an attempt, in units of weight.
+    pub price: Option<f64>,
+    /// The rate of its backoff counters.
+    pub aggression: Option<f64>,
+}
+
+/// A policy's overhead in measured slots, over the whole network.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ControlCost {
+    /// Contention rounds per slot.
+    pub contention_rounds_per_slot: f64,
+    /// Messages other than packets, per slot.
+    pub messages_per_slot: f64,
+    /// Their payload per slot, at four bytes a number.
+    pub bytes_per_slot: f64,
+    /// The same, by kind of message.
+    pub kinds: Vec<MessageCost>,
+}
+
+/// The overhead of one kind of message.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MessageCost {
+    /// The kind's name.
+    pub kind: String,
+    /// Messages per slot.
+    pub messages_per_slot: f64,
+    /// Payload bytes per slot.
+    pub bytes_per_slot: f64,
+}
+
+impl Report {
+    /// Sums up a run of `scenario` under the policy called `policy`.
+    pub(crate) fn new(scenario: &Scenario, policy: &str, outcome: &Outcome) -> Self {
+        let (network, ledger) = (&*scenario.network, &outcome.ledger);
+        let scale = f64::from(scenario.scale);
+        let planned = Planned::evaluate(scenario, outcome);
+        let longest = network
+            .flows()
+            .iter()
+            .map(|flow| flow.deadline)
+            .max()
+            .unwrap_or(0);
+        let batch_means = BatchMeans::new(ledger.batches.clone(), ledger.slots, longest);
+        let weighted = |delivered: &[u64]| {
+            let flows = network.flows().iter().zip(delivered);
+            flows.fold(0.0, |sum, (flow, &count)| sum + flow.weight * count as f64) / scale
+        };
+        let delivered: Vec<u64> = ledger.flows.iter().map(|counts| counts.delivered).collect();
+        let links = link_reports(scenario, outcome);
+        let total = |count: fn(&LinkReport) -> u64| links.iter().map(count).sum::<u64>();
+        let mut report = Self {
+            format: 1,
+            policy: policy.to_owned(),
+            scale: scenario.scale,
+            slots: ledger.slots,
+            seed: scenario.seed,
+            partial: outcome.partial,
+            weighted_throughput: weighted(&delivered) / ledger.slots as f64,
+            weighted_throughput_ci95: batch_means.half_width(weighted),
+            planned_throughput: planned.as_ref().map(|planned| planned.weighted(network)),
+            collisions: total(|link| link.collisions),
+            borrowed: fraction(total(|link| link.borrowed), total(|link| link.attempts)),
+            borrowed_in_warmup: fraction(ledger.warmup_borrowed, ledger.warmup_attempts),
+            control: control_cost(outcome),
+            flows: flow_reports(scenario, outcome, &batch_means, planned.as_ref()),
+            links,
+            warnings: Vec::new(),
+        };
+        cautions::add(&mut report, scenario);
+        report
+    }
+}
+
+fn fraction(part: u64, whole: u64) -> Option<f64> {
+    (whole > 0).then(|| part as f64 / whole as f64)
+}
+
+fn flow_reports(
+    scenario: &Scenario,
+    outcome: &Outcome,
+    batch_means: &BatchMeans,
+    planned: Option<&Planned>,
+) -> Vec<FlowReport> {
+    let (network, scale) = (&*scenario.network, f64::from(scenario.scale));
+    let subchannel_slots = outcome.ledger.slots as f64 * scale;
+    let flows = network
+        .flows()
+        .iter()
+        .zip(&outcome.ledger.flows)
+        .enumerate();
+    let reports = flows.map(|(position, (flow, counts))| FlowReport {
+        source: network.node_name(flow.source).to_owned(),
+        destination: network.node_name(flow.destination).to_owned(),
+        weight: flow.weight,
+        deadline: flow.deadline,
+        offered: counts.arrived as f64 / subchannel_slots,
+        throughput: counts.delivered as f64 / subchannel_slots,
+        throughput_ci95: batch_means.half_width(|delivered| delivered[position] as f64 / scale),
+        planned_throughput: planned.map(|planned| planned.throughputs[position]),
+        on_time: fraction(
+            counts.delivered,
+            counts.delivered + counts.expired + counts.dropped,
+        ),
+        starved: false,
+        arrived: counts.arrived,
+        delivered: counts.delivered,
+        expired: counts.expired,
+        dropped: counts.dropped,
+        in_flight: counts.in_flight,
+        delay: delays(counts),
+    });
+    reports.collect()
+}
+
+fn delays(counts: &FlowCounts) -> Option<Delays> {
+    let histogram = &counts.delivered_at_age;
+    let delay_at = |percent| percentile(histogram, percent).map(|age| age as u32 + 1);
+    let total: f64 = (1..)
+        .zip(histogram)
+        .map(|(delay, &count)| f64::from(delay) * count as f64)
+        .sum();
+    Some(Delays {
+        mean: total / counts.delivered as f64,
+        p50: delay_at(50)?,
+        p90: delay_at(90)?,
+        p99: delay_at(99)?,
+        histogram: histogram.clone(),
+    })
+}
+
+fn link_reports(scenario: &Scenario, outcome: &Outcome) -> Vec<LinkReport> {
+    let network = &*scenario.network;
+    let subchannel_slots = outcome.ledger.slots as f64 * f64::from(scenario.scale);
+    let reports = network.links_as_listed().iter().map(|&link| {
+        let (counts, snapshot) = (
+            outcome.ledger.links[link.index()],
+            &outcome.links[link.index()],
+        );
+        LinkReport {
+            from: network.node_name(network.link(link).from).to_owned(),
+            to: network.node_name(network.link(link).to).to_owned(),
+            share: snapshot.held as f64 / subchannel_slots,
+            attempts: counts.attempts,
+            successes: counts.successes,
+            collisions: counts.collisions,
+            borrowed: counts.borrowed,
+            price: snapshot.price,
+            aggression: snapshot.aggression,
+        }
+    });
+    reports.collect()
+}
+
+fn control_cost(outcome: &Outcome) -> ControlCost {
+    let ledger = &outcome.ledger;
+    let per_slot = |count: u64| count as f64 / ledger.slots as f64;
+    let sent = || ledger.messages.iter().flatten();
+    let kinds = sent().map(|counts| MessageCost {
+        kind: counts.kind.name(),
+        messages_per_slot: per_slot(counts.messages),
+        bytes_per_slot: per_slot(counts.bytes),
+    });
+    ControlCost {
+        contention_rounds_per_slot: per_slot(ledger.contention_rounds),
+        messages_per_slot: per_slot(sent().map(|counts| counts.messages).sum()),
+        bytes_per_slot: per_slot(sent().map(|counts| counts.bytes).sum()),
+        kinds: kinds.collect(),
+    }
+}

@@ -1,0 +1,137 @@
+//! A run's report as text.
+
+use std::cmp::Reverse;
+use std::fmt;
+
+use super::Report;
+use super::table::{Table, estimate, number, percentage};
+
+const BUSIEST_LINKS: usize = 8;
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            policy,
+            scale,
+            slots,
+            seed,
+            ..
+        } = self;
+        let partial = if self.partial {
+            " (PARTIAL: stopped early)"
+        } else {
+            ""
+        };
+        writeln!(
+            out,
+            "{policy}, scale {scale}, {slots} slots, seed {seed}{partial}\n"
+        )?;
+        writeln!(out, "{}", self.flow_table())?;
+        if self.links.iter().any(|link| link.attempts > 0) {
+            writeln!(out, "{}", self.link_table())?;
+        }
+        self.write_totals(out)?;
+        writeln!(
+            out,
+            "\nRates are packets per slot and subchannel; ± is a 95% interval; delays are in slots."
+        )
+    }
+}
+
+impl Report {
+    fn flow_table(&self) -> Table {
+        let headings = [
+            "flow",
+            "weight",
+            "offered",
+            "timely throughput",
+            "on time",
+            "delay 50/90/99%",
+        ];
+        let mut table = Table::new(1, &headings);
+        for flow in &self.flows {
+            let delays = flow
+                .delay
+                .as_ref()
+                .map(|delay| format!("{} / {} / {}", delay.p50, delay.p90, delay.p99));
+            table.row([
+                format!("{}->{}", flow.source, flow.destination),
+                flow.weight.to_string(),
+                number(flow.offered),
+                estimate(flow.throughput, flow.throughput_ci95),
+                percentage(flow.on_time),
+                delays.unwrap_or_else(|| "-".to_owned()),
+                if flow.starved { "starved" } else { "" }.to_owned(),
+            ]);
+        }
+        table
+    }
+
+    fn link_table(&self) -> Table {
+        let mut busiest: Vec<_> = self.links.iter().filter(|link| link.attempts > 0).collect();
+        busiest.sort_by_key(|link| Reverse(link.attempts));
+        let mut table = Table::new(
+            1,
+            &[
+                "busiest links",
+                "share of band",
+                "price",
+                "attempts",
+                "successes",
+            ],
+        );
+        for link in busiest.into_iter().take(BUSIEST_LINKS) {
+            table.row([
+                format!("{}->{}", link.from, link.to),
+                percentage(link.share),
+                number(link.price),
+                link.attempts.to_string(),
+                link.successes.to_string(),
+            ]);
+        }
+        table
+    }
+
+    fn write_totals(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut line = |label: &str, text: String| writeln!(out, "{label:<21}{text}");
+        line(
+            "weighted throughput",
+            estimate(self.weighted_throughput, self.weighted_throughput_ci95),
+        )?;
+        if let Some(planned) = self.planned_throughput {
+            line(
+                "planned",
+                format!(
+                    "{} if every link always had its mean share",
+                    number(planned)
+                ),
+            )?;
+        }
+        line("collisions", self.collisions.to_string())?;
+        let some =
+            |fraction: Option<f64>| fraction.filter(|&fraction| fraction > 0.0).map(percentage);
+        if let Some(borrowed) = some(self.borrowed) {
+            line(
+                "borrowed",
+                format!(
+                    "{borrowed} of attempts, outside the subchannels won: this does not obey interference"
+                ),
+            )?;
+        } else if let Some(borrowed) = some(self.borrowed_in_warmup) {
+            line(
+                "borrowed",
+                format!("{borrowed} of attempts in the warm-up, none in measured slots"),
+            )?;
+        }
+        let control = &self.control;
+        if control.messages_per_slot > 0.0 {
+            let (messages, bytes) = (control.messages_per_slot, control.bytes_per_slot);
+            let rounds = control.contention_rounds_per_slot;
+            line(
+                "cost per slot",
+                format!("{messages:.1} messages, {bytes:.0} bytes, {rounds:.1} contention rounds"),
+            )?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,138 @@
+//! Means, 95% intervals and percentiles.
+
+use std::f64::consts::FRAC_PI_2;
+
+use crate::engine::Batches;
+
+/// Batches are merged until they are this many deadlines long, as a packet's life is the main
+/// source of correlation between slots.
+const DEADLINES_PER_BATCH: u64 = 10;
+/// Merging stops short of that when it would leave fewer batches than this.
+const FEWEST_BATCHES: usize = 8;
+
+/// The mean of `values`; NaN if there are none.
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// The half-width of Student's 95% interval for the mean of independent `values`, given two or more.
+pub fn half_width(values: &[f64]) -> Option<f64> {
+    let freedom = values.len().checked_sub(1).filter(|&freedom| freedom > 0)?;
+    let centre = mean(values);
+    let squares: f64 = values
+        .iter()
+        .map(|value| (value - centre) * (value - centre))
+        .sum();
+    Some(student_quantile(freedom) * (squares / (freedom * values.len()) as f64).sqrt())
+}
+
+/// Intervals by the method of batch means.
+pub struct BatchMeans {
+    batches: Batches,
+    slots: u64,
+}
+
+impl BatchMeans {
+    /// Prepares the batches of a run of `slots` whose longest deadline is `deadline`.
+    pub fn new(mut batches: Batches, slots: u64, deadline: u32) -> Self {
+        while batches.length() < DEADLINES_PER_BATCH * u64::from(deadline)
+            && batches.full().len() >= 2 * FEWEST_BATCHES
+        {
+            batches.double();
+        }
+        Self { batches, slots }
+    }
+
+    /// The 95% half-width of the per-slot mean of `measure`, a function of each flow's deliveries.
+    pub fn half_width(&self, measure: impl Fn(&[u64]) -> f64) -> Option<f64> {
+        let length = self.batches.length() as f64;
+        let means: Vec<f64> = self
+            .batches
+            .full()
+            .iter()
+            .map(|counts| measure(counts) / length)
+            .collect();
+        // The estimate also uses the slots after the last full batch.
+        let covered = means.len() as f64 * length / self.slots as f64;
+        Some(half_width(&means)? * covered.sqrt())
+    }
+}
+
+/// The first position at which `counts` add up to `percent` of their total, unless that is zero.
+pub fn percentile(counts: &[u64], percent: u64) -> Option<usize> {
+    let total: u128 = counts.iter().map(|&count| u128::from(count)).sum();
+    let mut so_far = 0;
+    counts.iter().position(|&count| {
+        so_far += u128::from(count);
+        so_far > 0 && so_far * 100 >= total * u128::from(percent)
+    })
+}
+
+/// The 97.5% point of Student's t, by bisection on the angle θ = atan(t/√ν).
+fn student_quantile(freedom: usize) -> f64 {
+    let (mut low, mut high) = (0.0, FRAC_PI_2);
+    for _ in 0..50 {
+        let middle = (low + high) / 2.0;
+        *(if central_probability(middle, freedom) < 0.95 {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
+    }
+    libm::tan(low) * (freedom as f64).sqrt()
+}
+
+/// P(|T| < t), which for whole degrees of freedom is a finite series in cos θ.
+fn central_probability(angle: f64, freedom: usize) -> f64 {
+    let (sine, cosine) = libm::sincos(angle);
+    let odd = freedom % 2;
+    let (mut sum, mut term) = (0.0, if odd == 1 { cosine } else { 1.0 });
+    for power in (odd..freedom - 1).step_by(2) {
+        sum += term;
+        term *= cosine * cosine * (power + 1) as f64 / (power + 2) as f64;
+    }
+    if odd == 1 {
+        (angle + sine * sum) / FRAC_PI_2
+    } else {
+        sine * sum
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn student_quantiles_match_the_published_table() {
+        let table = [
+            (1, 12.706),
+            (2, 4.303),
+            (3, 3.182),
+            (4, 2.776),
+            (9, 2.262),
+            (30, 2.042),
+            (1000, 1.962),
+        ];
+        for (freedom, quantile) in table {
+            assert!(
+                (student_quantile(freedom) - quantile).abs() < 6e-4,
+                "{freedom}"
+            );
+        }
+    }
+
+    #[test]
+    fn an_interval_needs_two_values() {
+        assert_eq!(half_width(&[1.0]), None);
+        let width = half_width(&[1.0, 2.0, 3.0]).unwrap();
+        assert!((width - 4.3027 / 3.0_f64.sqrt()).abs() < 1e-4);
+    }
+
+    #[test]
+    fn percentiles_use_the_nearest_rank() {
+        let counts = [0, 50, 40, 9, 1];
+        let found = [50, 51, 90, 99, 100].map(|percent| percentile(&counts, percent));
+        assert_eq!(found, [1, 2, 2, 3, 4].map(Some));
+        assert_eq!(percentile(&[0, 0], 50), None);
+    }
+}

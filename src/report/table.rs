@@ -1,0 +1,79 @@
+//! Plain-text tables.
+
+use std::fmt;
+
+use unicode_width::UnicodeWidthStr;
+
+/// A table whose first columns hold text, set left, and whose others hold numbers, set right.
+pub struct Table {
+    text_columns: usize,
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    /// A table with these headings, of which the first `text_columns` stand over text.
+    pub fn new(text_columns: usize, headings: &[&str]) -> Self {
+        Self {
+            text_columns,
+            rows: vec![headings.iter().map(|&heading| heading.to_owned()).collect()],
+        }
+    }
+
+    /// Adds a row.
+    pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
+        self.rows.push(cells.into_iter().collect());
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut widths = vec![0; self.rows.iter().map(Vec::len).max().unwrap_or(0)];
+        for row in &self.rows {
+            for (width, cell) in widths.iter_mut().zip(row) {
+                *width = cell.width().max(*width);
+            }
+        }
+        for row in &self.rows {
+            let cells = row
+                .iter()
+                .zip(&widths)
+                .enumerate()
+                .map(|(column, (cell, width))| {
+                    let padding = " ".repeat(width - cell.width());
+                    if column < self.text_columns {
+                        format!("{cell}{padding}")
+                    } else {
+                        format!("{padding}{cell}")
+                    }
+                });
+            writeln!(out, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+/// A number to four decimals, in exponent form if those would hide it, or `-` if there is none.
+pub fn number(value: impl Into<Option<f64>>) -> String {
+    match value.into().filter(|value| value.is_finite()) {
+        None => "-".to_owned(),
+        Some(value) if value != 0.0 && value.abs() < 5e-5 => format!("{value:.1e}"),
+        Some(value) => format!("{:.4}", value + 0.0),
+    }
+}
+
+/// A fraction as a percentage, or `-` if there is none.
+pub fn percentage(fraction: impl Into<Option<f64>>) -> String {
+    let fraction = fraction.into().filter(|fraction| fraction.is_finite());
+    fraction.map_or_else(
+        || "-".to_owned(),
+        |fraction| format!("{:.1}%", 100.0 * fraction),
+    )
+}
+
+/// An estimate with its half-width, where it has one.
+pub fn estimate(value: f64, half_width: Option<f64>) -> String {
+    match half_width {
+        Some(half_width) => format!("{} ± {}", number(value), number(half_width)),
+        None => number(value),
+    }
+}
