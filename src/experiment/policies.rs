@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::engine::{RunError, Setup};
-use crate::protocol::{Priced, Protocol};
+use crate::protocol::{Priced, Protocol, auction};
 use crate::scenario::{PolicyName, Scenario};
 
 /// A run of `scenario` under the policy that it names.
@@ -15,7 +15,7 @@ pub fn setup_for(scenario: &Scenario) -> Result<Setup, RunError> {
 
         PolicyName::Online => return Err(RunError::Policy("not built yet".into())),
 
-        PolicyName::Auction => return Err(RunError::Policy("not built yet".into())),
+        PolicyName::Auction => Arc::new(auction(warmup)),
 
         PolicyName::QCsma => return Err(RunError::Policy("not built yet".into())),
 

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Packet;
 use super::aggression::Pressure;
+use super::bidding::Signal;
 use super::discovery::Advert;
 use super::priced::{Demand, StateMass};
 use super::values::ValueTable;
@@ -31,6 +32,8 @@ pub enum Message {
     Allowance(f64),
     /// Link to conflicting link: the terms of the aggression gradient.
     Pressure(Pressure),
+    /// Between the actors of a policy that bids.
+    Bidding(Signal),
 }
 
 /// The kinds of [`Message`], for counting and tracing.
@@ -53,6 +56,14 @@ pub enum MessageKind {
     Allowance,
     /// [`Message::Pressure`].
     Pressure,
+    /// [`Signal::Offer`] and [`Signal::Won`].
+    Offer,
+    /// [`Signal::Claim`].
+    Claim,
+    /// [`Signal::Yield`].
+    Yield,
+    /// [`Signal::Wins`].
+    Wins,
 }
 
 impl MessageKind {
@@ -64,13 +75,13 @@ impl MessageKind {
     /// Whether faults can lose, delay or freeze it. The rest are hand-offs within one device.
     #[inline]
     pub fn is_control(self) -> bool {
-        !matches!(self, Self::Packet)
+        !matches!(self, Self::Packet | Self::Offer)
     }
 
     /// Whether it makes its receiver [alert](super::Audience).
     #[inline]
     pub fn is_urgent(self) -> bool {
-        matches!(self, Self::Packet | Self::Flows)
+        matches!(self, Self::Packet | Self::Flows | Self::Offer | Self::Yield)
     }
 }
 
@@ -88,6 +99,7 @@ impl Message {
             Self::Price(_) => (MessageKind::Price, 1),
             Self::Allowance(_) => (MessageKind::Allowance, 1),
             Self::Pressure(_) => (MessageKind::Pressure, 2),
+            Self::Bidding(signal) => signal.kind_and_numbers(),
         };
         (kind, 4 * numbers as u32)
     }

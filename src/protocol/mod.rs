@@ -4,7 +4,9 @@
 //! [`Step`] at a time, and [`Message`]s from numbered ports. An engine only delivers them.
 
 mod aggression;
+mod auction;
 mod backoff;
+mod bidding;
 mod config;
 mod decisions;
 mod discovery;
@@ -23,6 +25,7 @@ mod step;
 mod store;
 mod values;
 
+pub use auction::auction;
 pub use config::{LinkConfig, NodeConfig, Outlet, Port};
 pub use event::{AttemptResult, DropCause, Event, Fate, MessageFate};
 pub use machine::{Actor, Machine, Protocol, Timetable};

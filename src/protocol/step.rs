@@ -59,6 +59,12 @@ pub enum Phase {
     Contend,
     /// A link's timer has run out. The engine calls this phase; scripts do not.
     Expire,
+    /// Nodes tell their links what the next subchannel would be worth.
+    Offer,
+    /// The winners of a subchannel and their challengers exchange claims.
+    Haggle,
+    /// Winners give way to challengers that are worth more together.
+    Yield,
     /// Links send on the subchannels that they hold.
     Transmit,
     /// A link learns how its attempts went. The engine calls this phase; scripts do not.
