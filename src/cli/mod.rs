@@ -3,6 +3,7 @@
 mod bound;
 mod check;
 mod completions;
+mod destination;
 mod example;
 mod execution;
 mod failure;
@@ -10,9 +11,11 @@ mod generate;
 mod import;
 mod input;
 mod interrupt;
+mod logging;
 mod output;
 mod plan;
 mod progress;
+mod recording;
 mod run;
 mod schema;
 mod setup;
@@ -55,6 +58,7 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
+    logging::start();
     match dispatch(Arguments::parse().command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.exit(),

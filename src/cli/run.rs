@@ -2,8 +2,10 @@
 
 use clap::Args;
 
+use super::destination::FilesInUse;
 use super::execution::EngineArguments;
 use super::input::ScenarioArguments;
+use super::recording::RecordingArguments;
 use super::{Failure, output};
 use crate::experiment::setup_for;
 use crate::report::Report;
@@ -18,12 +20,16 @@ pub struct Arguments {
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    recording: RecordingArguments,
 }
 
 /// Runs the command.
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let scenario = arguments.scenario.load()?;
-    let setup = setup_for(&scenario).map_err(Failure::other)?;
+    let mut setup = setup_for(&scenario).map_err(Failure::other)?;
+    let mut files = FilesInUse::new(&arguments.scenario.file);
+    arguments.recording.attach(&mut setup, &mut files)?;
     let outcome = arguments.engine.execute(setup)?;
     let report = Report::new(&scenario, scenario.policy.as_str(), &outcome);
     output::report(&report, arguments.json)?;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::engine::{RunError, Setup};
 use crate::protocol::{Priced, Protocol, auction};
+use crate::report::Log;
 use crate::scenario::{PolicyName, Scenario};
 
 /// A run of `scenario` under the policy that it names.
@@ -32,6 +33,7 @@ pub fn setup_for(scenario: &Scenario) -> Result<Setup, RunError> {
     );
     Ok(Setup {
         tables,
+        observers: Vec::from_iter(Log::if_enabled(scenario)),
         ..Setup::new(scenario.clone(), protocol)
     })
 }

@@ -1,0 +1,149 @@
+//! The flags of `emu run` that record a trace or a time series.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::destination::{Destination, FilesInUse};
+use super::{Failure, output};
+use crate::engine::Setup;
+use crate::report::trace::{Kind, Selection, Span, TraceWriter, find_actor};
+use crate::report::{Series, Sink};
+
+/// What to write besides the report. None of it changes a result.
+#[derive(Args)]
+pub struct RecordingArguments {
+    /// Write every event as JSON Lines, for `emu trace`; a name that ends in .gz is gzipped
+    #[arg(long, value_name = "PATH", help_heading = HEADING)]
+    trace: Option<PathBuf>,
+    /// The slots to trace, both ends included; negative slots are the warm-up
+    #[arg(
+        long,
+        value_name = "FIRST..LAST",
+        default_value = "0..",
+        allow_hyphen_values = true
+    )]
+    #[arg(requires = "trace", help_heading = HEADING)]
+    trace_slots: Span,
+    /// Also trace these rounds of discovery and of planning
+    #[arg(long, value_name = "FIRST..LAST", requires = "trace", help_heading = HEADING)]
+    trace_rounds: Option<Span>,
+    /// Trace only the events that involve this node or link; repeatable
+    #[arg(long, value_name = "NAME", requires = "trace", help_heading = HEADING)]
+    trace_actor: Vec<String>,
+    /// Trace only these: packets, contention, messages, faults, all, or single kinds such as expired
+    /// [default: all but messages, or all with --trace-rounds]
+    #[arg(long, value_name = "KIND,...", value_delimiter = ',')]
+    #[arg(requires = "trace", help_heading = HEADING)]
+    trace_events: Vec<String>,
+    /// Write throughputs, prices and aggressions over time as CSV
+    #[arg(long, value_name = "PATH", help_heading = HEADING)]
+    series: Option<PathBuf>,
+    /// The rounds or slots in one row of the series
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(requires = "series", help_heading = HEADING)]
+    series_every: u32,
+}
+
+const HEADING: &str = "Recording";
+
+impl RecordingArguments {
+    /// Opens the files, and adds the observers that write them to `setup`.
+    pub fn attach(&self, setup: &mut Setup, files: &mut FilesInUse) -> Result<(), Failure> {
+        let selection = self.selection(setup)?;
+        let trace = self
+            .trace
+            .as_ref()
+            .map(|path| files.open("--trace", path))
+            .transpose()?;
+        let series = self
+            .series
+            .as_ref()
+            .map(|path| files.open("--series", path))
+            .transpose()?;
+        let sink = |file: Destination<'_>| Ok(Sink::new(file.path, file.emptied()?));
+        if let Some(file) = trace {
+            warn_of_empty_ranges(&selection, setup);
+            let writer = TraceWriter::start(setup, selection, sink(file)?);
+            setup
+                .observers
+                .push(Box::new(writer.map_err(Failure::other)?));
+        }
+        if let Some(file) = series {
+            let series = Series::start(setup, self.series_every, sink(file)?);
+            setup
+                .observers
+                .push(Box::new(series.map_err(Failure::other)?));
+        }
+        Ok(())
+    }
+
+    fn selection(&self, setup: &Setup) -> Result<Selection, Failure> {
+        let mut events = Vec::new();
+        for typed in &self.trace_events {
+            let named = Kind::named(typed);
+            events.extend(named.map_err(|why| Failure::input(format!("--trace-events: {why}")))?);
+        }
+        if events.is_empty() {
+            let usual = |kind: &&Kind| **kind != Kind::Message || self.trace_rounds.is_some();
+            events.extend(Kind::ALL.iter().filter(usual));
+        }
+        events.sort();
+        events.dedup();
+        Ok(Selection {
+            slots: self.trace_slots,
+            rounds: self.trace_rounds,
+            actors: self.actors(setup)?,
+            events,
+        })
+    }
+
+    fn actors(&self, setup: &Setup) -> Result<Option<Vec<String>>, Failure> {
+        if self.trace_actor.is_empty() {
+            return Ok(None);
+        }
+        let network = &setup.scenario.network;
+        let nodes = network
+            .node_ids()
+            .map(|node| network.node_name(node).to_owned());
+        let links = network.link_ids().map(|link| network.link_name(link));
+        let names: Vec<String> = nodes.chain(links).collect();
+        let found = self
+            .trace_actor
+            .iter()
+            .map(|typed| find_actor(typed, &names));
+        let mut actors = found
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(|why| Failure::input(format!("--trace-actor: {why}")))?;
+        actors.sort();
+        actors.dedup();
+        Ok(Some(actors))
+    }
+}
+
+fn warn_of_empty_ranges(selection: &Selection, setup: &Setup) {
+    let timetable = setup.protocol.timetable();
+    let (first, last) = (
+        -i64::from(timetable.warmup),
+        setup.scenario.slots as i64 - 1,
+    );
+    if selection.slots.within(first, last).is_none() {
+        output::warn(format_args!(
+            "--trace-slots {} selects nothing: this run's slots are {first}..{last}",
+            selection.slots
+        ));
+    }
+    let planning = i64::from(timetable.planning_rounds);
+    let discovery = if timetable.discovery {
+        setup.scenario.network.node_count() as i64
+    } else {
+        0
+    };
+    if let Some(rounds) = selection.rounds
+        && rounds.within(0, planning.max(discovery) - 1).is_none()
+    {
+        output::warn(format_args!(
+            "--trace-rounds {rounds} selects nothing: this run has {planning} rounds of planning"
+        ));
+    }
+}

@@ -1,0 +1,159 @@
+//! A run as `tracing` events: a span per actor, and the virtual time on every event.
+
+use std::io;
+use std::sync::Arc;
+
+use tracing::{Level, Span, enabled, error_span, event};
+
+use super::trace::{Record, Scribe, Topic, word};
+use crate::engine::{Observer, Sample};
+use crate::protocol::{Actor, Event, Moment, Phase};
+use crate::scenario::Scenario;
+
+/// The target of the actors' spans. They have the level ERROR, so that any filter can keep them.
+pub const SPAN_TARGET: &str = "emu::actor";
+
+/// The observer behind `RUST_LOG`.
+pub struct Log {
+    scenario: Scenario,
+    scribe: Scribe,
+    /// The nodes' and then the links'.
+    spans: Vec<Span>,
+    wanted: Wanted,
+}
+
+/// The topics that the subscriber takes, for at least one actor.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Wanted {
+    stages: bool,
+    faults: bool,
+    packets: bool,
+    details: bool,
+}
+
+/// An actor's span. Filters read `name=3` as a number, so a name that is one is recorded as one.
+macro_rules! actor_span {
+    ($kind:literal, $name:expr) => {
+        match $name.parse::<u64>() {
+            Ok(number) if number.to_string() == *$name => {
+                error_span!(target: SPAN_TARGET, $kind, name = number)
+            }
+            _ => error_span!(target: SPAN_TARGET, $kind, name = %$name),
+        }
+    };
+}
+
+impl Log {
+    /// A log of a run of `scenario`, unless nobody listens, in which case the run pays nothing.
+    pub fn if_enabled(scenario: &Scenario) -> Option<Box<dyn Observer>> {
+        if tracing::level_filters::LevelFilter::current() < Level::INFO {
+            return None;
+        }
+        let network = &scenario.network;
+        let nodes = network.node_ids().map(|node| network.node_name(node));
+        let links = network.link_ids().map(|link| network.link_name(link));
+        let spans: Vec<Span> = (nodes.map(|name| actor_span!("node", name)))
+            .chain(links.map(|name| actor_span!("link", &name)))
+            .collect();
+        let mut wanted = Wanted {
+            stages: enabled!(target: "emu::stages", Level::INFO),
+            ..Wanted::default()
+        };
+        for span in &spans {
+            let _entered = span.enter();
+            wanted.faults |= enabled!(target: "emu::faults", Level::INFO);
+            wanted.packets |= enabled!(target: "emu::packets", Level::DEBUG);
+            wanted.details |= enabled!(target: "emu::contention", Level::TRACE)
+                || enabled!(target: "emu::messages", Level::TRACE);
+        }
+        let log = Self {
+            scenario: scenario.clone(),
+            scribe: Scribe::new(Arc::clone(network)),
+            spans,
+            wanted,
+        };
+        (wanted != Wanted::default()).then(|| Box::new(log) as _)
+    }
+
+    /// The scribe, and where its records go.
+    fn parts(
+        &mut self,
+    ) -> (
+        &mut Scribe,
+        impl FnMut(Actor, &Record<'_>) -> io::Result<()>,
+    ) {
+        let (nodes, links) = self.spans.split_at(self.scenario.network.node_count());
+        let emit = |actor, record: &Record<'_>| {
+            let span = match actor {
+                Actor::Node(node) => &nodes[node.index()],
+                Actor::Link(link) => &links[link.index()],
+            };
+            span.in_scope(|| emit(record));
+            Ok(())
+        };
+        (&mut self.scribe, emit)
+    }
+}
+
+fn emit(record: &Record<'_>) {
+    macro_rules! at {
+        ($target:literal, $level:expr) => {
+            event!(
+                target: $target,
+                $level,
+                slot = record.slot,
+                stage = record.stage.as_deref().map(tracing::field::display),
+                round = record.round,
+                phase = %&*record.phase,
+                "{record}"
+            )
+        };
+    }
+    match record.event.topic() {
+        Topic::Faults => at!("emu::faults", Level::INFO),
+        Topic::Packets => at!("emu::packets", Level::DEBUG),
+        Topic::Contention => at!("emu::contention", Level::TRACE),
+        Topic::Messages => at!("emu::messages", Level::TRACE),
+    }
+}
+
+impl Observer for Log {
+    fn wants_events(&self, now: Moment) -> bool {
+        let changes = &self.scenario.faults.events;
+        let changes_now = || {
+            let found = changes.binary_search_by_key(&now.tick, |timed| timed.at as i64);
+            now.is_measured() && found.is_ok()
+        };
+        self.wanted.details
+            || self.wanted.packets && now.stage.has_packets()
+            || self.wanted.faults && changes_now()
+    }
+
+    fn event(&mut self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> io::Result<()> {
+        let (scribe, mut emit) = self.parts();
+        scribe.take((now, phase, actor, event), &mut emit)
+    }
+
+    fn wants_sample(&self, _now: Moment, last: bool) -> bool {
+        self.wanted.stages && last
+    }
+
+    fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {
+        self.finish(true)?;
+        let Moment { stage, tick } = sample.now;
+        event!(
+            target: "emu::stages",
+            Level::INFO,
+            slot = stage.has_packets().then_some(tick),
+            round = (!stage.has_packets()).then_some(tick),
+            "the {} stage ends",
+            word(stage)
+        );
+        Ok(())
+    }
+
+    fn finish(&mut self, _complete: bool) -> io::Result<()> {
+        let (scribe, mut emit) = self.parts();
+        scribe.flush(&mut emit)
+    }
+}

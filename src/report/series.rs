@@ -1,0 +1,100 @@
+//! Throughputs, prices and aggressions over the course of a run, as CSV.
+
+use std::io::{self, Write};
+
+use super::Sink;
+use super::trace::word;
+use crate::engine::{Observer, Sample, Setup};
+use crate::protocol::{Moment, Snapshot, Stage};
+use crate::scenario::Scenario;
+
+/// The observer behind `emu run --series`: a row for each window of rounds or slots.
+pub struct Series {
+    scenario: Scenario,
+    warmup: u32,
+    every: u32,
+    sink: Sink,
+    /// The end of the last window, and each flow's deliveries until then.
+    previous: Option<Moment>,
+    delivered: Vec<u64>,
+}
+
+impl Series {
+    /// Writes the headings of a series with windows of `every` rounds or slots.
+    pub fn start(setup: &Setup, every: u32, sink: Sink) -> io::Result<Self> {
+        let network = &setup.scenario.network;
+        let mut series = Self {
+            scenario: setup.scenario.clone(),
+            warmup: setup.protocol.timetable().warmup,
+            every,
+            sink,
+            previous: None,
+            delivered: vec![0; network.flows().len()],
+        };
+        // A name never starts a cell, so no spreadsheet takes one for a formula.
+        let flows = network.flows().iter().enumerate().map(|(position, flow)| {
+            let [from, to] = [flow.source, flow.destination].map(|end| network.node_name(end));
+            format!("throughput:{position}:{from}->{to}")
+        });
+        let links = |gauge: &'static str| {
+            let links = network.links_as_listed().iter();
+            links.map(move |&link| format!("{gauge}:{}", network.link_name(link)))
+        };
+        let fixed = ["stage", "first", "last", "weighted_throughput"].map(String::from);
+        let headings = fixed.into_iter().chain(flows);
+        series.write_row(headings.chain(links("price")).chain(links("aggression")))?;
+        Ok(series)
+    }
+
+    /// Each row is flushed, so that the file can be watched while the run goes on.
+    fn write_row(&mut self, cells: impl Iterator<Item = String>) -> io::Result<()> {
+        let mut row = csv::Writer::from_writer(Vec::new());
+        row.write_record(cells)?;
+        let row = row.into_inner().map_err(|error| error.into_error())?;
+        self.sink.write_all(&row)?;
+        self.sink.flush()
+    }
+
+    fn window_start(&self, stage: Stage) -> i64 {
+        match self.previous {
+            Some(previous) if previous.stage == stage => previous.tick + 1,
+            _ if stage == Stage::Warmup => -i64::from(self.warmup),
+            _ => 0,
+        }
+    }
+}
+
+impl Observer for Series {
+    fn wants_sample(&self, now: Moment, last: bool) -> bool {
+        now.stage != Stage::Discovery && (last || (now.tick + 1) % i64::from(self.every) == 0)
+    }
+
+    fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {
+        let (now, network) = (sample.now, &self.scenario.network);
+        let first = self.window_start(now.stage);
+        let subchannel_slots = (now.tick - first + 1) as f64 * f64::from(self.scenario.scale);
+        let counts = sample.delivered.iter().zip(&self.delivered);
+        let counts: Vec<f64> = counts.map(|(now, before)| (now - before) as f64).collect();
+        let flows = network.flows().iter().zip(&counts);
+        let weighted = flows.fold(0.0, |sum, (flow, count)| sum + flow.weight * count);
+        let throughputs = std::iter::once(weighted).chain(counts);
+        let throughputs =
+            throughputs.map(|count| now.stage.has_packets().then_some(count / subchannel_slots));
+        let gauges = |gauge: fn(&Snapshot) -> Option<f64>| {
+            let links = network.links_as_listed().iter();
+            links.map(move |link| gauge(&sample.links[link.index()]))
+        };
+        let numbers = throughputs
+            .chain(gauges(|link| link.price))
+            .chain(gauges(|link| link.aggression));
+        let mut cells = vec![word(now.stage), first.to_string(), now.tick.to_string()];
+        cells.extend(numbers.map(|number| number.map_or(String::new(), |it| format!("{it:?}"))));
+        self.previous = Some(now);
+        self.delivered.copy_from_slice(sample.delivered);
+        self.write_row(cells.into_iter())
+    }
+
+    fn finish(&mut self, _complete: bool) -> io::Result<()> {
+        self.sink.close()
+    }
+}

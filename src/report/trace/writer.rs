@@ -1,0 +1,151 @@
+//! Writes a trace on a thread of its own, fed by a bounded queue.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use crossbeam_channel::{Receiver, Sender};
+use serde::Serialize;
+
+use super::frame::{End, Footer, Header};
+use super::{Kind, Record, Scribe, Selection};
+use crate::engine::{Observer, Setup};
+use crate::protocol::{Actor, Event, Moment, Phase};
+use crate::report::Sink;
+
+/// Events cross the queue in batches of this many, to save synchronization.
+const BATCH: usize = 2048;
+/// With this many batches waiting, the run waits for the disk.
+const QUEUED_BATCHES: usize = 8;
+
+type Batch = Vec<(Moment, Phase, Actor, Event)>;
+
+enum Delivery {
+    Events(Batch),
+    End { complete: bool },
+}
+
+/// The observer behind `emu run --trace`.
+pub struct TraceWriter {
+    selection: Selection,
+    batch: Batch,
+    queue: Sender<Delivery>,
+    /// `None` once it has been joined.
+    thread: Option<JoinHandle<io::Result<()>>>,
+}
+
+impl TraceWriter {
+    /// Writes the header, and starts the thread that writes the rest.
+    pub fn start(setup: &Setup, selection: Selection, mut sink: Sink) -> io::Result<Self> {
+        let warmup = setup.protocol.timetable().warmup;
+        let header = Header::new(&setup.scenario, warmup, selection.clone());
+        write_line(&mut sink, &header)?;
+        // A disk that is already full should not cost the user a whole planning stage.
+        sink.flush()?;
+        let scribe = Scribe::new(Arc::clone(&setup.scenario.network));
+        let (queue, deliveries) = crossbeam_channel::bounded(QUEUED_BATCHES);
+        let thread = thread::Builder::new()
+            .name("emu-trace".into())
+            .spawn(move || write_events(&deliveries, &header.recorded, scribe, sink))?;
+        Ok(Self {
+            selection,
+            batch: Vec::with_capacity(BATCH),
+            queue,
+            thread: Some(thread),
+        })
+    }
+
+    fn send_batch(&mut self) -> io::Result<()> {
+        let batch = std::mem::replace(&mut self.batch, Vec::with_capacity(BATCH));
+        // The thread hangs up early only on an error, which joining it gives.
+        self.queue
+            .send(Delivery::Events(batch))
+            .or_else(|_| self.join())
+    }
+
+    fn join(&mut self) -> io::Result<()> {
+        match self.thread.take().map(JoinHandle::join) {
+            None => Ok(()),
+            Some(Ok(written)) => written,
+            Some(Err(_)) => Err(io::Error::other("the trace writer panicked")),
+        }
+    }
+}
+
+impl Observer for TraceWriter {
+    fn wants_events(&self, now: Moment) -> bool {
+        self.selection.covers(now)
+    }
+
+    fn event(&mut self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> io::Result<()> {
+        if self.selection.has_kind(Kind::of(event)) {
+            self.batch.push((now, phase, actor, event.clone()));
+        }
+        if self.batch.len() == BATCH {
+            self.send_batch()?;
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, complete: bool) -> io::Result<()> {
+        self.send_batch()?;
+        // If the thread has gone, joining it says why.
+        let _ = self.queue.send(Delivery::End { complete });
+        self.join()
+    }
+}
+
+/// An actor's panic can unwind past `finish`, and the events before it are the ones that explain it.
+impl Drop for TraceWriter {
+    fn drop(&mut self) {
+        if self.thread.is_some() {
+            // The run's own failure is the one to report.
+            let _ = self.finish(false);
+        }
+    }
+}
+
+fn write_events(
+    deliveries: &Receiver<Delivery>,
+    selection: &Selection,
+    mut scribe: Scribe,
+    mut sink: Sink,
+) -> io::Result<()> {
+    let mut events = 0;
+    let mut line = Vec::new();
+    let mut emit = |_, record: &Record<'_>| {
+        if record.involved().any(|actor| selection.has_actor(actor)) {
+            events += 1;
+            line.clear();
+            write_line(&mut line, record)?;
+            sink.write_all(&line)?;
+        }
+        Ok(())
+    };
+    let complete = loop {
+        match deliveries.recv() {
+            Ok(Delivery::Events(batch)) => {
+                for (now, phase, actor, event) in batch {
+                    scribe.take((now, phase, actor, &event), &mut emit)?;
+                }
+            }
+            Ok(Delivery::End { complete }) => break complete,
+            Err(_) => break false,
+        }
+    };
+    scribe.flush(&mut emit)?;
+    write_line(
+        &mut sink,
+        &Footer {
+            event: End::End,
+            complete,
+            events,
+        },
+    )?;
+    sink.close()
+}
+
+fn write_line(out: &mut impl Write, line: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, line)?;
+    out.write_all(b"\n")
+}
