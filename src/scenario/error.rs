@@ -57,6 +57,7 @@ impl Problem {
         let line = before.matches('\n').count() + 1;
         let before = before.rsplit('\n').next().unwrap_or_default();
         let after = after.split('\n').next().unwrap_or_default();
+        let cause = cause + invisible_cause(before, after);
         let column = before.chars().count();
         let hidden = column.saturating_sub(QUOTED_WIDTH * 3 / 4);
         let shown = before.chars().chain(after.chars()).skip(hidden);
@@ -94,6 +95,20 @@ pub fn quoted(text: &str) -> String {
 /// A count with its noun: "1 link", "2 links".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// What a line pasted from a web page or a word processor may have brought along.
+fn invisible_cause(before: &str, after: &str) -> &'static str {
+    let has = |letters: &[char]| before.contains(letters) || after.contains(letters);
+    if before.is_empty() && after.starts_with("```") {
+        "; remove the Markdown fence"
+    } else if has(&['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {
+        "; this line has a no-break or zero-width space"
+    } else if has(&['“', '”']) {
+        "; this line has typographic quotes"
+    } else {
+        ""
+    }
 }
 
 fn printable(letter: char) -> char {

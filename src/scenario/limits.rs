@@ -36,9 +36,10 @@ pub const PACKETS: Limit = limit(30_000_000, "packets alive at once");
 
 pub const IMPORT_BYTES: Limit = limit(100 << 20, "bytes in a file to import, after decompression");
 pub const IMPORT_VALUES: Limit = limit(4_000_000, "values in a file to import");
-pub const IMPORT_ROWS: Limit = limit(500_000, "links listed in a file to import");
+pub const IMPORT_ROWS: Limit = limit(400_000, "links listed in a file to import");
 pub const COLUMNS: Limit = limit(1_000, "columns or attributes");
 pub const CHANNELS: Limit = limit(256, "channels in a trace");
+pub const LINES: Limit = limit(1_000_000, "lines in an edge list");
 pub const LINE_BYTES: Limit = limit(1 << 16, "bytes in a line of a table");
 
 impl Limit {

@@ -15,6 +15,8 @@ mod scalar;
 mod schema;
 mod settings;
 mod spelling;
+#[cfg(test)]
+mod tests;
 mod text;
 mod traffic;
 mod tree;

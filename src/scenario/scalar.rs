@@ -83,7 +83,7 @@ impl Kind {
             Self::Link => {
                 let ends = typed.splitn(2, "->");
                 ends.map(str::trim).try_for_each(check_name)?;
-                NAME_BYTES.check(typed.len() / 3)?;
+
                 Ok(Scalar::Name(typed.into()))
             }
         }

@@ -11,6 +11,8 @@ use super::ScenarioError;
 use super::error::Problem;
 use super::limits::{FILE_BYTES, Limit};
 
+const NOT_TEXT: &str = "it holds NUL bytes, so it is not text in UTF-8 or UTF-16";
+
 /// A file's text, with `\n` line ends and no byte-order mark.
 #[derive(Debug)]
 pub struct Source {
@@ -114,25 +116,40 @@ fn decode(
             let text = text.ok_or_else(|| format!("it is not valid {}", encoding.name()))?;
             (text.into_owned(), None)
         }
-        None => String::from_utf8(bytes).map_or_else(
-            |error| {
-                let bytes = error.as_bytes();
-                let valid = &bytes[..error.utf8_error().valid_up_to()];
-                let line = valid.split(|&byte| byte == b'\n').count();
-                let assumption = format!(
-                    "line {line} is not UTF-8, so the file was read as Windows-1252; \
-                     if a name looks wrong, save the file as UTF-8"
-                );
-                let (text, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
-                (text.into_owned(), Some(assumption))
-            },
-            |text| (text, None),
-        ),
+        None => match String::from_utf8(bytes) {
+            Ok(text) => (text, None),
+            Err(error) => assume_code_page(error.as_bytes())?,
+        },
     };
     if text.contains('\0') {
-        return Err("it holds NUL bytes, so it is not text in UTF-8 or UTF-16".to_owned());
+        return Err(NOT_TEXT.to_owned());
     }
     Ok((text, assumption))
+}
+
+/// Decodes what is not UTF-8 as Windows-1252. A wrong guess garbles names but keeps them apart,
+/// so it changes no result. In a file that mixes encodings, one name could become two.
+fn assume_code_page(bytes: &[u8]) -> Result<(String, Option<String>), String> {
+    if bytes.contains(&0) {
+        return Err(NOT_TEXT.to_owned());
+    }
+    let first_line = |is_utf8: bool| {
+        let mut lines = bytes.split(|&byte| byte == b'\n');
+        let found =
+            lines.position(|line| !line.is_ascii() && str::from_utf8(line).is_ok() == is_utf8);
+        found.map(|index| index + 1)
+    };
+    let line = first_line(false).unwrap_or(1);
+    if let Some(other) = first_line(true) {
+        return Err(format!(
+            "line {other} reads as UTF-8 but line {line} does not; save the whole file as UTF-8"
+        ));
+    }
+    let assumption = format!(
+        "line {line} is not UTF-8, so the file was read as Windows-1252; if a name looks wrong, save the file as UTF-8"
+    );
+    let (text, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
+    Ok((text.into_owned(), Some(assumption)))
 }
 
 /// The code page that an XML declaration names, unless the bytes were since saved as UTF-8.

@@ -11,7 +11,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visit
 use super::error::{Problem, quoted};
 use super::guard::check_structure;
 use super::keys::{Key, SCENARIO, Shape};
-use super::limits::VALUES;
+use super::limits::{NESTING, VALUES};
 use super::scalar::Scalar;
 use super::spelling::{same_keyword, unknown};
 
@@ -105,16 +105,17 @@ pub fn parse(text: &str) -> Result<Value, Problem> {
 /// The parser's own message, with the likely reason where the line shows one.
 fn explain(error: &serde_yaml::Error, line: &str) -> String {
     let message: String = error.to_string().chars().take(300).collect();
-    let hint = if line.contains('\t') {
-        "; YAML is indented with spaces, not tabs"
-    } else if line.contains(['\u{a0}', '\u{202f}']) {
-        "; the line has a no-break space"
-    } else if message.contains("more than one document") {
-        return "it holds more than one YAML document; remove the `---` between them".to_owned();
+    if message.contains("more than one document") {
+        "it holds more than one YAML document; remove the `---` between them".to_owned()
+    } else if message.contains("repetition limit") {
+        "over the limit of 100 expansions of YAML aliases for each value in the file".to_owned()
+    } else if message.contains("recursion limit") {
+        format!("{}, with YAML aliases expanded", NESTING.exceeded())
+    } else if line.contains('\t') {
+        format!("{message}; YAML is indented with spaces, not tabs")
     } else {
-        ""
-    };
-    format!("{message}{hint}")
+        message
+    }
 }
 
 /// What the readers of one file share.

@@ -1,5 +1,7 @@
 //! What is legal in a scenario but probably not meant.
 
+use std::collections::HashMap;
+
 use super::PolicyName::{self, FixedSchedule, LeastLaxity, Online, Priced, QCsma, Relaxed};
 use super::Scenario;
 use crate::network::{Change, Flow, Link, Network, NodeId};
@@ -18,6 +20,7 @@ impl Scenario {
     pub(crate) fn warnings_for(&self, policies: &[PolicyName]) -> Vec<String> {
         let mut warnings: Vec<String> = self.assumption.iter().cloned().collect();
         warnings.extend(self.unused_keys(policies));
+        warnings.extend(abridged(self.lookalike_nodes(), "nodes"));
         warnings.extend(abridged(self.idle_flows(), "flows"));
         warnings.extend(abridged(self.idle_events(), "events"));
         warnings
@@ -56,6 +59,23 @@ impl Scenario {
             warnings.push("`q_csma.alpha` has no effect with `weight: queue`".to_owned());
         }
         warnings
+    }
+
+    /// Links name the nodes, so a slip in a name makes a new node and no error.
+    fn lookalike_nodes(&self) -> Vec<String> {
+        let mut seen = HashMap::new();
+        let names = self
+            .network
+            .node_ids()
+            .map(|node| self.network.node_name(node));
+        let clashes =
+            names.filter_map(|name| Some((seen.insert(name.trim().to_lowercase(), name)?, name)));
+        let describe = |(first, second)| {
+            format!(
+                "`{first}` and `{second}` are two nodes, because case and spaces count in names"
+            )
+        };
+        clashes.map(describe).collect()
     }
 
     fn idle_flows(&self) -> Vec<String> {

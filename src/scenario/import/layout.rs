@@ -8,6 +8,7 @@ use crate::scenario::spelling::unknown;
 
 /// The rows that are examined to find the layout.
 const SAMPLE: usize = 200;
+const SAMPLE_BYTES: usize = 1 << 20;
 
 /// The usual names of a link's ends, in lower case and without `node`, `id` or punctuation.
 const END_NAMES: [(&str, &str); 13] = [
@@ -70,6 +71,7 @@ impl Layout {
 }
 
 pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
+    let text = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
     let sample = |delimiter| {
         (
             delimiter,
@@ -106,8 +108,14 @@ pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
     };
     let width = usual_width(rows);
     let is_title = |row: &&Cells| {
-        row.cells.len() < width
-            || (row.cells.len() > width && !Number::is_one(row.get(row.cells.len() - 1)))
+        let is_end = |name: &String| {
+            let mut full = rows.iter().filter(|other| other.cells.len() == width);
+            full.any(|other| other.cells.iter().take(2).any(|end| end == name))
+        };
+        let length = row.cells.len();
+        let could_be_link = length > width && Number::is_one(row.get(length - 1))
+            || length >= 2 && row.cells[..2].iter().any(is_end);
+        length != width && !could_be_link
     };
     let rows: Vec<&Cells> = rows
         .iter()

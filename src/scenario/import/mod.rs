@@ -139,6 +139,14 @@ fn recognize(text: &str) -> Result<Syntax, Problem> {
     let is_scenario = |key| content.lines().any(|line| line.starts_with(key));
     Ok(if content.is_empty() {
         return Err("it is empty".to_owned().into());
+    } else if content.starts_with("```") {
+        return Err(Problem::at(
+            text.len() - content.len(),
+            "it is not a data file",
+        ));
+    } else if content.starts_with(['/', '#']) && second_line.starts_with('{') {
+        // So that the error says that JSON has no comments.
+        Syntax::Json
     } else if content.starts_with('{') && k7::is_column_line(second_line) {
         Syntax::K7
     } else if content.starts_with('{')

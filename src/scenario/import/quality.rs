@@ -4,7 +4,7 @@ use clap::ValueEnum;
 
 use super::Options;
 use super::listing::{Listing, Row};
-use crate::scenario::error::{Problem, quoted};
+use crate::scenario::error::{Problem, counted, quoted};
 use crate::scenario::spelling::{same_keyword, unknown};
 
 /// What a number says about a link.
@@ -17,6 +17,9 @@ pub enum Meaning {
     /// Expected transmissions, from 1 up; reliability is 1/ETX
     Etx,
 }
+
+/// The cost that OLSR can give to Ethernet links, so that routes prefer them.
+const CABLE_ETX: f64 = 0.1;
 
 const UNIFORM: &str = "--reliability P gives every link the same reliability";
 
@@ -125,7 +128,7 @@ pub fn reliabilities(
         listing,
         position: choose_column(listing, options)?,
     };
-    let numbers = column.numbers()?;
+    let mut numbers = column.numbers()?;
     let meaning = options
         .meaning
         .map_or_else(|| column.stated_meaning(&numbers), Ok)?;
@@ -135,6 +138,19 @@ pub fn reliabilities(
             "no value is above 1 percent; if they are fractions, give --quality-as probability"
                 .to_owned(),
         );
+    }
+    if meaning == Meaning::Etx && listing.metric.is_some() {
+        let is_cable = |number: &mut Number| (number.value - CABLE_ETX).abs() < 0.01;
+        let cables = numbers
+            .iter_mut()
+            .filter_map(|number| number.take_if(is_cable))
+            .count();
+        if cables > 0 {
+            let links = counted(cables, "link");
+            notes.push(format!(
+                "took the ETX of {CABLE_ETX} on {links} for a cable's, which is no radio quality"
+            ));
+        }
     }
     let convert = |(row, number): (&Row, Option<Number>)| {
         let reliability = number.map(|number| match meaning {
@@ -192,7 +208,7 @@ fn choose_column(listing: &Listing, options: &Options) -> Result<usize, Problem>
         ([], &[column]) if is_weight(&columns[column]) => return Ok(column),
         ([], []) => format!("its links have no quality; {UNIFORM}"),
         ([], _) => format!(
-            "its links have no quality under a known name; {UNIFORM}, or choose one of {} with --quality NAME --quality-as MEANING",
+            "its links have no quality under a known name; {UNIFORM}, and --quality NAME --quality-as MEANING reads a numeric column ({})",
             list(&numeric)
         ),
         _ => format!("quality could be any of {}; choose one with --quality", list(&named)),

@@ -172,14 +172,19 @@ fn merge<'a>(
         notes.push(format!("took {links} to be one-way, because others are listed in both directions; --undirected does not"));
     }
     if repeats > 0 {
+        let one_way = rows
+            .iter()
+            .all(|(row, _)| row.direction == Direction::OneWay);
+        let noun = if one_way {
+            "parallel directed link"
+        } else {
+            "parallel link"
+        };
         let kept = match options.merge {
             Merge::Best => "the best in each direction; --merge mean averages instead",
             Merge::Mean => "the mean in each direction",
         };
-        notes.push(format!(
-            "merged {}, keeping {kept}",
-            counted(repeats, "parallel link")
-        ));
+        notes.push(format!("merged {}, keeping {kept}", counted(repeats, noun)));
     }
     let tidy = |(link, _): (NamedLink<'a>, f64)| NamedLink {
         reliability: rounded(link.reliability, 6),

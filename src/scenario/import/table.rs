@@ -4,9 +4,11 @@ use super::Options;
 use super::layout::{Layout, find_layout};
 use super::listing::{Direction, Listing};
 use super::rows::Rows;
-use crate::scenario::error::{Problem, counted};
+use crate::scenario::error::{Problem, counted, quoted};
+use crate::scenario::limits::LINES;
 
 pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
+    LINES.check(text.bytes().filter(|&byte| byte == b'\n').count())?;
     let layout = find_layout(text, options)?;
     let Layout {
         delimiter,
@@ -30,8 +32,7 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     }
     if !has_header && options.ends.is_none() {
         listing.notes.push(
-            "found no header, so columns 1 and 2 are the ends; --from and --to name others"
-                .to_owned(),
+            format!("found no header, so the first link is from {} to {}; --from and --to choose other columns", quoted(first.get(0)), quoted(first.get(1))),
         );
     }
     let name = |column: usize| match first.get(column) {

@@ -1,0 +1,154 @@
+//! Scenario files through the command line: encodings, standard input, flags and editor support.
+
+use std::io::Write;
+
+use assert_cmd::Command;
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use serde_json::Value;
+
+/// Runs `emu` on standard input, and gives its output and remarks, or its remarks on status 2.
+pub fn pipe(arguments: &str, input: impl Into<Vec<u8>>) -> Result<(String, String), String> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_emu"));
+    let output = command
+        .args(arguments.split(' '))
+        .write_stdin(input)
+        .output()
+        .unwrap();
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    match output.status.code() {
+        Some(0) => Ok((stdout, stderr)),
+        Some(2) if stdout.is_empty() => Err(stderr),
+        status => panic!("emu {arguments} ended with {status:?}: {stderr}"),
+    }
+}
+
+/// The nodes, links, conflicts and flows of a scenario that must be free of warnings.
+pub fn counts(yaml: &str) -> [u64; 4] {
+    let (summary, warnings) = pipe("check - --json", yaml).unwrap();
+    assert_eq!(warnings, "");
+    let summary: Value = serde_json::from_str(&summary).unwrap();
+    ["nodes", "links", "conflicts", "flows"].map(|key| summary[key].as_u64().unwrap())
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+const SCENARIO: &str = "links:\n- {from: Küche, to: 01}\nflows:\n- {source: Küche, destination: 01, rate: 0.5, deadline: 3}\n";
+const TABLE: &str = "from;to;pdr\nKüche;01;0,5\n";
+
+#[test]
+fn every_way_of_saving_a_file_gives_the_same_result() {
+    for (command, text) in [("check - --resolved", SCENARIO), ("import -", TABLE)] {
+        let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        let utf16 =
+            |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+        let clean = pipe(command, text).unwrap();
+        assert!(clean.0.contains("{from: Küche, to: \"01\""));
+        for bytes in [
+            marked.clone().into_bytes(),
+            text.replace('\n', "\r").into_bytes(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+            gzip(marked.as_bytes()),
+        ] {
+            assert_eq!(pipe(command, bytes).unwrap(), clean);
+        }
+        let latin: Vec<u8> = text.chars().map(|letter| letter as u8).collect();
+        let (output, remarks) = pipe(command, latin.clone()).unwrap();
+        assert_eq!(output, clean.0);
+        assert!(remarks.contains("line 2 is not UTF-8"), "{remarks}");
+
+        let mixed = ["# für\n".as_bytes(), &latin].concat();
+        assert!(
+            pipe(command, mixed)
+                .unwrap_err()
+                .contains("line 1 reads as UTF-8 but line 3 does not")
+        );
+        let cut = gzip(text.as_bytes())[..30].to_vec();
+        assert!(pipe(command, cut).unwrap_err().contains("cannot read"));
+    }
+}
+
+#[test]
+fn a_named_code_page_is_used() {
+    let (yaml, notes) = pipe(
+        "import - --encoding windows-1251",
+        *b"from,to,pdr\n\xc4\xee\xec,b,1\n",
+    )
+    .unwrap();
+    assert!(yaml.contains("from: Дом"), "{yaml}");
+    assert!(!notes.contains("UTF-8"));
+}
+
+#[test]
+fn flags_override_the_file() {
+    let flags = "--policy auction --scale 8 --deadline 5 --slots 1e3 --seed 7 --set load=0.5";
+    let (yaml, _) = pipe(&format!("check - --resolved {flags}"), SCENARIO).unwrap();
+    assert!(
+        yaml.starts_with("scale: 8\nslots: 1000\nseed: 7\npolicy: auction\n"),
+        "{yaml}"
+    );
+    assert!(yaml.contains("rate: 0.25, deadline: 5"), "{yaml}");
+    for (flags, cause) in [
+        ("--policy aution", "did you mean `auction`?"),
+        ("--scale -1", "at least 1"),
+        ("--scale 2 --set Scale=3", "set twice"),
+        ("--set load", "KEY=VALUE"),
+    ] {
+        let error = pipe(&format!("check - {flags}"), SCENARIO).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+    }
+    assert!(
+        pipe("check absent.yaml", "")
+            .unwrap_err()
+            .contains("absent.yaml: cannot read")
+    );
+}
+
+#[test]
+fn every_shipped_topology_is_in_the_binary() {
+    let (names, _) = pipe("example", "").unwrap();
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/topologies");
+    for name in ["fig3", "fig5"].into_iter().chain(names.lines()) {
+        let file = std::fs::read_to_string(format!("{folder}/{name}.yaml")).unwrap();
+        assert_eq!(pipe(&format!("example {name}"), "").unwrap().0, file);
+    }
+    assert_eq!(counts(&pipe("example fig5", "").unwrap().0), [4, 4, 5, 2]);
+}
+
+#[test]
+fn the_reference_page_names_every_key_of_the_schema() {
+    fn keys(schema: &Value) -> Vec<String> {
+        let own = schema["properties"].as_object().into_iter().flatten();
+        let own = own.flat_map(|(key, inner)| [vec![key.clone()], keys(inner)].concat());
+        let nested = schema
+            .get("items")
+            .into_iter()
+            .chain(schema["oneOf"].as_array().into_iter().flatten());
+        own.chain(nested.flat_map(keys)).collect()
+    }
+    let schema: Value = serde_json::from_str(&pipe("schema", "").unwrap().0).unwrap();
+    assert_eq!(schema["required"], serde_json::json!(["links", "flows"]));
+    assert_eq!(
+        schema["properties"]["links"]["items"]["properties"]["reliability"]["maximum"],
+        1.0
+    );
+    let page = include_str!("../../docs/scenarios.md");
+    for key in keys(&schema) {
+        assert!(page.contains(&format!("`{key}`")), "{key}");
+    }
+}
+
+#[test]
+fn completions_know_the_flags() {
+    for shell in ["bash", "zsh", "fish"] {
+        let (script, _) = pipe(&format!("completions {shell}"), "").unwrap();
+        assert!(script.contains("min-reliability"), "{shell}");
+    }
+}

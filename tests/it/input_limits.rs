@@ -1,0 +1,183 @@
+//! Input past a limit is refused by name, within 1 GB of address space.
+
+use std::fmt::Write;
+
+use assert_cmd::Command;
+
+use crate::input_files::{gzip, pipe};
+
+const LINK: &str = "links: [{from: 0, to: 1}]\n";
+const FLOW: &str = "- {source: 0, destination: 1, rate: 0.5, deadline: 10000}\n";
+
+#[track_caller]
+fn assert_refused(arguments: &str, input: impl Into<Vec<u8>>, limit: &str) {
+    let emu = env!("CARGO_BIN_EXE_emu");
+    let mut command = Command::new(if cfg!(target_os = "linux") { "sh" } else { emu });
+    if cfg!(target_os = "linux") {
+        command.args(["-c", "ulimit -v 1048576 && exec \"$0\" \"$@\"", emu]);
+    }
+    let output = command
+        .args(arguments.split(' '))
+        .write_stdin(input)
+        .output()
+        .unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(2), "{message}");
+    assert!(
+        message.contains(&format!("over the limit of {limit}")),
+        "{message}"
+    );
+    assert!(message.len() < 600, "{message}");
+}
+
+fn links(count: usize, ends: impl Fn(usize) -> (usize, usize)) -> String {
+    (0..count)
+        .map(ends)
+        .fold("links:\n".to_owned(), |mut text, (from, to)| {
+            writeln!(text, "- {{from: {from}, to: {to}, bidirectional: true}}").unwrap();
+            text
+        })
+}
+
+#[test]
+fn files_are_bounded_after_decompression() {
+    let two_gigabytes = gzip(&vec![b' '; 1 << 20]).repeat(2048);
+    assert_refused("check -", vec![b' '; (32 << 20) + 1], "33,554,432 bytes");
+    assert_refused("check -", two_gigabytes.clone(), "33,554,432 bytes");
+    assert_refused("import -", two_gigabytes, "104,857,600 bytes");
+}
+
+#[test]
+fn yaml_structure_is_bounded() {
+    assert_refused("check -", "[".repeat(100_000), "64 levels");
+    assert_refused("check -", "- ".repeat(100_000), "64 levels");
+    assert_refused("check -", "links: [&a {<<: *a}]", "64 levels");
+    assert_refused(
+        "check -",
+        format!("links: [{}]", "a,".repeat(3_000_000)),
+        "2,000,000 keys and values",
+    );
+    assert_refused(
+        "check -",
+        format!("links: [{}]", "*a,".repeat(300_000)),
+        "250,000 YAML aliases",
+    );
+    let level = |depth: usize| {
+        format!(
+            "- &a{} {{<<: [{}]}}\n",
+            depth + 1,
+            format!("*a{depth},").repeat(9)
+        )
+    };
+    let laughs: String = (0..20).map(level).collect();
+    assert_refused(
+        "check -",
+        format!("links:\n- &a0 {{from: 0, to: 1}}\n{laughs}"),
+        "100 expansions",
+    );
+}
+
+#[test]
+fn networks_are_bounded() {
+    let idle = |links: String| links + "flows: []\n";
+    assert_refused(
+        "check -",
+        idle(links(50_001, |link| (2 * link, 2 * link + 1))),
+        "100,000 nodes",
+    );
+    assert_refused(
+        "check -",
+        idle(links(100_001, |link| (link / 400, 400 + link % 400))),
+        "200,000 directed links",
+    );
+    assert_refused(
+        "check -",
+        idle(links(20_000, |leaf| (0, leaf + 1))),
+        "10,000,000 pairs",
+    );
+    assert_refused(
+        "check -",
+        format!("{LINK}flows:\n{}", FLOW.repeat(10_001)),
+        "10,000 flows",
+    );
+    assert_refused(
+        "check -",
+        idle(LINK.replace('0', &"x".repeat(201))),
+        "200 bytes",
+    );
+    let events = "{at: 1},".repeat(100_001);
+    assert_refused(
+        "check -",
+        idle(format!("{LINK}faults: {{events: [{events}]}}\n")),
+        "100,000 fault events",
+    );
+    assert_refused("generate grid --rows 4000000000", "", "100,000 nodes");
+    assert_refused(
+        "generate geometric --nodes 100000 --radius 2",
+        "",
+        "200,000 directed links",
+    );
+}
+
+#[test]
+fn a_run_s_memory_is_bounded_after_overrides() {
+    let (grid, _) = pipe(
+        "generate grid --rows 100 --flows 100 --deadline 20 --scale 16",
+        "",
+    )
+    .unwrap();
+    assert_refused("check - --deadline 10001", &*grid, "10,000");
+    assert_refused("check - --scale 65537", &*grid, "65,536");
+    assert_refused(
+        "check - --scale 4096",
+        &*grid,
+        "50,000,000 (link, subchannel)",
+    );
+    assert_refused("check - --deadline 1000", &*grid, "50,000,000 usable");
+    assert_refused("check - --set interference=all", &*grid, "10,000,000 pairs");
+    assert_refused(
+        "check - --scale 65536",
+        format!("{LINK}flows:\n{FLOW}"),
+        "30,000,000 packets",
+    );
+    assert_refused(
+        "generate grid --rows 100 --flows 2000",
+        "",
+        "50,000,000 (flow, link)",
+    );
+}
+
+#[test]
+fn imports_are_bounded() {
+    let channels: String = (0..300)
+        .map(|channel| format!("a,b,{channel},1\n"))
+        .collect();
+    for (input, limit) in [
+        (format!("{{\"links\": {}", "[".repeat(100_000)), "64 levels"),
+        (format!("<graphml>{}", "<a>".repeat(100_000)), "64 levels"),
+        (
+            format!("{{\"links\": [{}", "0,".repeat(5_000_000)),
+            "4,000,000 values",
+        ),
+        (
+            format!("<graphml>{}", "<a/>".repeat(5_000_000)),
+            "4,000,000 values",
+        ),
+        ("a,b,1\n".repeat(400_001), "400,000 links"),
+        (format!("a{}", ",,\n".repeat(1_000_001)), "1,000,000 lines"),
+        ("a,".repeat(2000), "1,000 columns"),
+        ("a".repeat(70_000), "65,536 bytes"),
+        (
+            format!("{{}}\nsrc,dst,channel,pdr\n{channels}"),
+            "256 channels",
+        ),
+    ] {
+        assert_refused("import -", input, limit);
+    }
+    let entity = "<!DOCTYPE graphml [<!ENTITY a \"b\">]><graphml/>";
+    assert!(
+        pipe("import -", entity)
+            .unwrap_err()
+            .contains("XML entities")
+    );
+}
