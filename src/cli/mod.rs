@@ -8,6 +8,7 @@ mod example;
 mod execution;
 mod failure;
 mod generate;
+mod html;
 mod import;
 mod input;
 mod interrupt;
@@ -19,6 +20,7 @@ mod recording;
 mod run;
 mod schema;
 mod setup;
+mod sweep;
 
 use std::process::ExitCode;
 
@@ -40,6 +42,10 @@ enum Command {
     Run(run::Arguments),
     /// Show the prices, aggressions, values and decision tables that the actors work out
     Plan(plan::Arguments),
+    /// Run an experiment's settings and seeds on all cores or on Slurm, with tables and plots
+    Sweep(sweep::Arguments),
+    #[command(hide = true)]
+    SweepTask(sweep::TaskArguments),
     /// Validate a scenario and summarize it
     Check(check::Arguments),
     /// Print a shipped scenario, such as the paper's fig3 or fig5
@@ -69,6 +75,8 @@ fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Plan(arguments) => plan::run(&arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::SweepTask(arguments) => sweep::run_task(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Example(arguments) => example::run(&arguments),
         Command::Import(arguments) => import::run(&arguments),

@@ -4,6 +4,7 @@ use clap::Args;
 
 use super::destination::FilesInUse;
 use super::execution::EngineArguments;
+use super::html::HtmlArguments;
 use super::input::ScenarioArguments;
 use super::recording::RecordingArguments;
 use super::{Failure, output};
@@ -22,6 +23,8 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     recording: RecordingArguments,
+    #[command(flatten)]
+    html: HtmlArguments,
 }
 
 /// Runs the command.
@@ -29,10 +32,16 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let scenario = arguments.scenario.load()?;
     let mut setup = setup_for(&scenario).map_err(Failure::other)?;
     let mut files = FilesInUse::new(&arguments.scenario.file);
+    let page = arguments
+        .html
+        .attach(&arguments.scenario.file, &mut setup, &mut files)?;
     arguments.recording.attach(&mut setup, &mut files)?;
     let outcome = arguments.engine.execute(setup)?;
     let report = Report::new(&scenario, scenario.policy.as_str(), &outcome);
     output::report(&report, arguments.json)?;
     report.warnings.iter().for_each(output::warn);
+    if let Some(page) = page {
+        page.write(&report, &outcome)?;
+    }
     Failure::if_interrupted(report.partial)
 }

@@ -2,6 +2,7 @@
 
 mod policies;
 mod run;
+pub mod sweep;
 
 pub use policies::setup_for;
 pub use run::Run;

@@ -13,6 +13,8 @@ pub enum Shape {
     Map(&'static [Key]),
     /// A single value or a mapping.
     Either(Kind, &'static [Key]),
+    /// A single value or a list of them.
+    Several(Kind, Limit),
 }
 
 /// A key of a mapping.
@@ -24,7 +26,8 @@ pub struct Key {
     pub about: &'static str,
 }
 
-const fn key(name: &'static str, shape: Shape, about: &'static str) -> Key {
+/// An optional key.
+pub const fn key(name: &'static str, shape: Shape, about: &'static str) -> Key {
     Key {
         name,
         shape,

@@ -3,6 +3,7 @@
 mod draft;
 mod error;
 mod examples;
+mod experiment;
 pub mod generate;
 mod guard;
 pub mod import;
@@ -26,6 +27,7 @@ mod write;
 pub use draft::{Draft, Setup};
 pub use error::ScenarioError;
 pub use examples::EXAMPLES;
+pub use experiment::{Axis, Experiment};
 pub use interference::Interference;
 pub use scalar::{parse_deadline, parse_probability, parse_rate};
 pub use schema::json_schema;

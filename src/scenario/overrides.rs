@@ -133,7 +133,7 @@ impl Scenario {
 }
 
 /// Every setting that can be overridden: the format's single values, and two that span all flows.
-fn settings() -> Vec<(String, Kind)> {
+pub(super) fn settings() -> Vec<(String, Kind)> {
     let mut settings = vec![
         ("deadline".to_owned(), keys::DEADLINE),
         ("load".to_owned(), Kind::Real(0.0, 1e9)),
@@ -150,7 +150,7 @@ fn settings() -> Vec<(String, Kind)> {
                     }
                 }
             }
-            Shape::List(..) => {}
+            Shape::List(..) | Shape::Several(..) => {}
         }
     }
     settings

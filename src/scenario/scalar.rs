@@ -25,6 +25,8 @@ pub enum Kind {
     Node,
     /// A link's name, `from->to`.
     Link,
+    /// A line of text, such as a path.
+    Text,
 }
 
 /// A value that its [`Kind`] accepted.
@@ -78,6 +80,8 @@ impl Kind {
             Self::Flag if is_any(&["false", "no", "off"]) => Ok(Scalar::Flag(false)),
             Self::Flag => Err(expected("true or false")),
             Self::Word(words) => keyword(key, text, words).map(Scalar::Word),
+            Self::Text if typed.contains(char::is_control) => Err(expected("one line of text")),
+            Self::Text => Ok(Scalar::Name(typed.into())),
             Self::Node => check_name(typed).map(|()| Scalar::Name(typed.into())),
             Self::Link if !typed.contains("->") => Err(expected("a link written as `from->to`")),
             Self::Link => {

@@ -21,6 +21,10 @@ fn of_shape(shape: Shape) -> Value {
         }
         Shape::Map(keys) => of_map(keys),
         Shape::Either(kind, keys) => json!({"oneOf": [of_kind(kind), of_map(keys)]}),
+        Shape::Several(kind, limit) => {
+            let list = json!({"type": "array", "items": of_kind(kind), "maxItems": limit.most});
+            json!({"oneOf": [of_kind(kind), list]})
+        }
     }
 }
 
@@ -49,7 +53,7 @@ fn of_kind(kind: Kind) -> Value {
         Kind::Flag => json!({"type": "boolean"}),
         Kind::Word(words) => json!({"enum": words}),
         // An editor takes the names `1.10` and `true` for a number and a truth value.
-        Kind::Node => json!({"type": ["string", "number", "boolean"]}),
+        Kind::Node | Kind::Text => json!({"type": ["string", "number", "boolean"]}),
         Kind::Link => json!({"type": "string", "pattern": "^.+->.+$"}),
     }
 }

@@ -12,7 +12,7 @@ use super::error::{Problem, quoted};
 use super::guard::check_structure;
 use super::keys::{Key, SCENARIO, Shape};
 use super::limits::{NESTING, VALUES};
-use super::scalar::Scalar;
+use super::scalar::{Kind, Scalar};
 use super::spelling::{same_keyword, unknown};
 
 /// A value, at a byte offset in the text.
@@ -36,6 +36,11 @@ impl Value {
             Content::Scalar(scalar) => scalar,
             _ => &Scalar::None,
         }
+    }
+
+    /// Whether it is a list, even an empty one.
+    pub fn is_list(&self) -> bool {
+        matches!(self.content, Content::List(_))
     }
 
     /// A list's items.
@@ -77,6 +82,11 @@ impl Value {
 
 /// Parses a scenario, checking its keys and each single value.
 pub fn parse(text: &str) -> Result<Value, Problem> {
+    parse_as(text, "the scenario", SCENARIO)
+}
+
+/// Parses a file that has these `keys`, and that messages call `what`.
+pub fn parse_as(text: &str, what: &'static str, keys: &'static [Key]) -> Result<Value, Problem> {
     check_structure(text, VALUES)?;
     let progress = Progress {
         text,
@@ -86,8 +96,8 @@ pub fn parse(text: &str) -> Result<Value, Problem> {
     };
     let root = Reader {
         progress: &progress,
-        key: "the scenario",
-        shape: Shape::Map(SCENARIO),
+        key: what,
+        shape: Shape::Map(keys),
         merging: false,
     };
     root.deserialize(serde_yaml::Deserializer::from_str(text))
@@ -182,6 +192,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
             Shape::List(..) => "a list, in brackets or with `- ` before each item",
             Shape::Map(_) => "`key: value` pairs",
             Shape::Either(..) => "a keyword or `key: value` pairs",
+            Shape::Several(..) => "a single value or a list in brackets",
         };
         formatter.write_str(expected)
     }
@@ -189,7 +200,9 @@ impl<'de> Visitor<'de> for Reader<'_> {
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Value, E> {
         let offset = self.progress.reach(text)?;
         let scalar = match self.shape {
-            Shape::Scalar(kind) | Shape::Either(kind, _) => kind.parse(self.key, text),
+            Shape::Scalar(kind) | Shape::Either(kind, _) | Shape::Several(kind, _) => {
+                kind.parse(self.key, text)
+            }
             _ => Err(format!(
                 "{}: expected {}, not {}",
                 self.key,
@@ -201,10 +214,36 @@ impl<'de> Visitor<'de> for Reader<'_> {
         Ok(Value { offset, content })
     }
 
+    // Where a list may stand too, the parser has already taken a single value for these.
+    fn visit_bool<E: de::Error>(self, flag: bool) -> Result<Value, E> {
+        self.visit_str(&flag.to_string())
+    }
+
+    fn visit_u64<E: de::Error>(self, number: u64) -> Result<Value, E> {
+        self.visit_str(&number.to_string())
+    }
+
+    fn visit_i64<E: de::Error>(self, number: i64) -> Result<Value, E> {
+        self.visit_str(&number.to_string())
+    }
+
+    fn visit_f64<E: de::Error>(self, number: f64) -> Result<Value, E> {
+        // Trailing zeros are lost, and with them the difference between 10.0 and 10.000.
+        if number.fract() == 0.0
+            && matches!(
+                self.shape,
+                Shape::Several(Kind::Whole(..) | Kind::WholeOrNone(..), _)
+            )
+        {
+            let cause = format!("`{}` must be a whole number in plain digits", self.key);
+            return Err(self.progress.refuse(cause));
+        }
+        self.visit_str(&number.to_string())
+    }
+
     fn visit_none<E: de::Error>(self) -> Result<Value, E> {
-        Err(self
-            .progress
-            .refuse("it is empty; a scenario needs `links` and `flows`".to_owned()))
+        let cause = "it is empty; a scenario needs `links` and `flows`".to_owned();
+        Err(self.progress.refuse(cause))
     }
 
     fn visit_unit<E: de::Error>(self) -> Result<Value, E> {
@@ -221,6 +260,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Value, A::Error> {
         let (shape, limit) = match self.shape {
             Shape::List(item, limit) => (*item, limit),
+            Shape::Several(kind, limit) => (Shape::Scalar(kind), limit),
             shape if self.merging => (shape, VALUES),
             _ => {
                 return Err(de::Error::invalid_type(

@@ -1,0 +1,9 @@
+# Fig. 8 of arXiv 1709.01672, with the auction added, on a reconstruction of its network.
+title: "Fig. 8: throughput against deadline on fig3 (a reconstruction)"
+scenario: ../topologies/fig3.yaml
+vary:
+  policy: [priced, q-csma, auction]
+  deadline: [3, 4, 5, 6, 8, 10, 12, 15, 20]
+scale: 4
+seeds: 5
+slots: 4000

@@ -1,0 +1,105 @@
+//! `emu run --html`: its flags, and writing the page without harm to what is already there.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::Failure;
+use super::destination::{Destination, FilesInUse};
+use crate::engine::{Outcome, Setup};
+use crate::report::html::Recorder;
+use crate::report::{AtomicFile, Report};
+
+/// The flags of the HTML report.
+#[derive(Args)]
+#[command(next_help_heading = "HTML report")]
+pub struct HtmlArguments {
+    /// Also write a page that works offline, with the network, its tables and a replay
+    #[arg(long, value_name = "PATH")]
+    html: Option<PathBuf>,
+    /// The first measured slot that the page replays
+    #[arg(
+        long,
+        value_name = "SLOT",
+        default_value_t = 0,
+        requires = "html",
+        allow_negative_numbers = true
+    )]
+    replay_from: u64,
+    /// The number of slots that it replays
+    #[arg(long, value_name = "N", default_value_t = 12, requires = "html", allow_negative_numbers = true, value_parser = clap::value_parser!(u16).range(1..=1000))]
+    replay_slots: u16,
+}
+
+/// A page that will be written when the run ends.
+pub struct PendingPage<'a> {
+    destination: Destination<'a>,
+    title: String,
+    recorder: Recorder,
+}
+
+impl HtmlArguments {
+    /// Watches the run of the scenario in `file`, if a page is wanted. A path that cannot be
+    /// written is refused now, rather than after the run.
+    pub fn attach(
+        &self,
+        file: &Path,
+        setup: &mut Setup,
+        files: &mut FilesInUse,
+    ) -> Result<Option<PendingPage<'_>>, Failure> {
+        let Some(path) = &self.html else {
+            return Ok(None);
+        };
+        let last = setup.scenario.slots - 1;
+        if self.replay_from > last {
+            return Err(Failure::input(format_args!(
+                "--replay-from {}: the run ends with slot {last}",
+                self.replay_from
+            )));
+        }
+        let first = self.replay_from as i64;
+        let name = file.file_name().filter(|&name| name != "-");
+        Ok(Some(PendingPage {
+            destination: files.open("--html", path)?,
+            title: name.map_or("standard input".into(), |name| {
+                name.to_string_lossy().into_owned()
+            }),
+            recorder: Recorder::attach(setup, first..first + i64::from(self.replay_slots)),
+        }))
+    }
+}
+
+impl PendingPage<'_> {
+    /// Writes the page, so that an earlier one survives a failure wherever that is possible.
+    pub fn write(self, report: &Report, outcome: &Outcome) -> Result<(), Failure> {
+        let path = self.destination.path;
+        let failure = |error: io::Error| {
+            Failure::other(format_args!("cannot write {}: {error}", path.display()))
+        };
+        let page = self
+            .recorder
+            .page(&self.title, report, outcome)
+            .map_err(Failure::other)?;
+        let written = match replacement(path) {
+            Some(draft) => draft.and_then(|mut draft| {
+                draft
+                    .write_all(page.as_bytes())
+                    .and_then(|()| draft.commit())
+            }),
+            None => self.destination.emptied()?.write_all(page.as_bytes()),
+        };
+        written.map_err(failure)
+    }
+}
+
+/// A draft beside the file that `path` leads to. A pipe or a device must be written to instead,
+/// and so must a file in a folder that takes no new ones.
+fn replacement(path: &Path) -> Option<io::Result<AtomicFile>> {
+    let real = fs::canonicalize(path).ok().filter(|real| real.is_file())?;
+    match AtomicFile::new(&real, real.parent()?) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => None,
+        draft => Some(draft),
+    }
+}

@@ -1,0 +1,260 @@
+//! `emu sweep`: run an experiment's points and seeds, here or on a Slurm cluster.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use clap::Args;
+
+use super::progress::ProgressLine;
+use super::{Failure, interrupt, output};
+use crate::experiment::sweep::slurm::{self, Cluster};
+use crate::experiment::sweep::{
+    Campaign, Folder, Job, Manifest, Summary, SweepError, gather, missing_jobs, work,
+};
+use crate::scenario::Experiment;
+
+/// Array tasks by default: clusters often limit the jobs that one user may queue.
+const USUAL_TASKS: usize = 100;
+const RESUME: &str = "finished runs are kept, and the same command resumes";
+
+static STOP: AtomicBool = AtomicBool::new(false);
+
+/// The arguments of `emu sweep`.
+#[derive(Args)]
+pub struct Arguments {
+    /// The experiment, in YAML
+    #[arg(required_unless_present = "gather")]
+    experiment: Option<PathBuf>,
+    /// The campaign's folder; runs that it already holds are not repeated
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Runs at a time [default: one for each core, or 100 array tasks with --slurm]
+    #[arg(long, short, value_name = "N", allow_negative_numbers = true, value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: Option<u16>,
+    /// Run nothing, and write the tables and plots of what DIR holds, whichever emu ran it
+    #[arg(long, conflicts_with_all = ["experiment", "jobs", "slurm"])]
+    gather: bool,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    cluster: SlurmArguments,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Slurm")]
+struct SlurmArguments {
+    /// Run as a Slurm job array; the nodes must see DIR and emu at the same paths
+    #[arg(long)]
+    slurm: bool,
+    /// The partition, for sbatch
+    #[arg(long, value_name = "NAME", requires = "slurm")]
+    partition: Option<String>,
+    /// Each task's time limit, for sbatch, such as 30 (minutes) or 2:00:00
+    #[arg(long, value_name = "LIMIT", requires = "slurm")]
+    time: Option<String>,
+    /// Any other option for sbatch, such as --sbatch=--mem=2G; repeatable
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true, value_parser = sbatch_option)]
+    sbatch: Vec<String>,
+    /// Submit and return; the same command without this waits and gathers
+    #[arg(long, requires = "slurm", conflicts_with = "json")]
+    detach: bool,
+}
+
+/// The arguments of `emu sweep-task`, which a Slurm job's script passes.
+#[derive(Args)]
+pub struct TaskArguments {
+    submission: PathBuf,
+    index: usize,
+    threads: NonZeroUsize,
+}
+
+/// Runs the command.
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let Some(file) = &arguments.experiment else {
+        let (folder, manifest) = Folder::open(&arguments.out).map_err(failure)?;
+        let mut summary = gather(&manifest, &folder).map_err(failure)?;
+        summary.reused = summary.done;
+        return conclude(
+            &summary,
+            arguments.json,
+            "`emu sweep` with the experiment runs them",
+        );
+    };
+    let campaign =
+        Campaign::new(Experiment::load(file).map_err(Failure::input)?).map_err(failure)?;
+    campaign.warnings.iter().for_each(output::warn);
+    let manifest = &campaign.manifest;
+    let (folder, remark) = Folder::begin(&arguments.out, manifest).map_err(failure)?;
+    remark.into_iter().for_each(output::warn);
+    interrupt::on_interrupt(|| STOP.store(true, Relaxed))?;
+
+    let jobs = missing_jobs(manifest, &folder).map_err(failure)?;
+    let to_do = count_runs(&jobs);
+    let reused = manifest.runnable() - to_do;
+    output::note(format_args!(
+        "{} runs: {reused} stored, {to_do} to do",
+        manifest.runs()
+    ));
+    let resumable = |error| Failure::other(format_args!("{error}; {RESUME}"));
+    let mut advice = RESUME.to_owned();
+    let at_a_time = arguments.jobs.map(usize::from);
+    if arguments.cluster.slurm && !jobs.is_empty() {
+        let logs = arguments
+            .cluster
+            .run(manifest, &folder, jobs, at_a_time)
+            .map_err(failure)?;
+        if arguments.cluster.detach {
+            return Ok(());
+        }
+        if let Some(logs) = logs {
+            advice = format!("the tasks' logs are in {}; {RESUME}", logs.display());
+        }
+    } else {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        work(
+            &campaign,
+            &folder,
+            &jobs,
+            at_a_time.unwrap_or(cores),
+            &STOP,
+            progress(to_do),
+        )
+        .map_err(resumable)?;
+    }
+    let mut summary = gather(manifest, &folder).map_err(resumable)?;
+    summary.reused = reused;
+    if summary.missing == 0 {
+        folder.remove_drafts();
+    }
+    conclude(&summary, arguments.json, &advice)
+}
+
+/// Runs one task of a Slurm job array.
+pub fn run_task(task: &TaskArguments) -> Result<(), Failure> {
+    slurm::run_task(&task.submission, task.index, task.threads.get()).map_err(failure)
+}
+
+impl SlurmArguments {
+    /// Has the cluster do `jobs`, and gives the folder of the logs if it submitted any.
+    fn run(
+        &self,
+        manifest: &Manifest,
+        folder: &Folder,
+        mut jobs: Vec<Job>,
+        tasks: Option<usize>,
+    ) -> Result<Option<PathBuf>, SweepError> {
+        let cluster = Cluster::new(folder)?;
+        let wait = |tasks: &[Vec<Job>]| {
+            cluster.wait(
+                manifest,
+                tasks,
+                &STOP,
+                progress(count_runs(&tasks.concat())),
+            )?;
+            if STOP.load(Relaxed) {
+                cluster.cancel()
+            } else {
+                Ok(())
+            }
+        };
+        if cluster.is_busy()? {
+            output::note(
+                "an earlier job for this folder is still in Slurm's queue; nothing is submitted until it ends",
+            );
+            if self.detach {
+                return Ok(None);
+            }
+            let singly: Vec<_> = jobs.iter().map(|&job| vec![job]).collect();
+            wait(&singly)?;
+            jobs = missing_jobs(manifest, folder)?;
+        }
+        if jobs.is_empty() || STOP.load(Relaxed) {
+            return Ok(None);
+        }
+        let named = [("partition", &self.partition), ("time", &self.time)].into_iter();
+        let named = named.filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
+        let options: Vec<String> = named.chain(self.sbatch.iter().cloned()).collect();
+        let submission = cluster.submit(manifest, &jobs, tasks.unwrap_or(USUAL_TASKS), &options)?;
+        output::note(format_args!(
+            "submitted Slurm job {} as an array of {}",
+            submission.id,
+            submission.tasks.len()
+        ));
+        if !self.detach {
+            wait(&submission.tasks)?;
+        }
+        Ok(Some(submission.folder))
+    }
+}
+
+/// Refuses what `sbatch` would take for its script, and the options that emu relies on.
+fn sbatch_option(option: &str) -> Result<String, String> {
+    const OURS: [&str; 8] = [
+        "--array",
+        "-a",
+        "--job-name",
+        "-J",
+        "--clusters",
+        "-M",
+        "--wrap",
+        "--test-only",
+    ];
+    let name = option.split('=').next().unwrap_or_default();
+    if !option.starts_with('-') || name.contains(' ') {
+        Err("write the option and its value as one word, such as --sbatch=--mem=2G".to_owned())
+    } else if OURS
+        .iter()
+        .any(|&ours| name == ours || (ours.len() == 2 && name.starts_with(ours)))
+    {
+        Err("emu could not follow the job with it; --jobs sets the size of the array".to_owned())
+    } else {
+        Ok(option.to_owned())
+    }
+}
+
+fn failure(error: SweepError) -> Failure {
+    match error {
+        SweepError::Input(message) => Failure::Input(message),
+        SweepError::Other(message) => Failure::Other(message),
+    }
+}
+
+fn count_runs(jobs: &[Job]) -> usize {
+    jobs.iter().filter(|job| job.is_run()).count()
+}
+
+fn progress(total: usize) -> impl FnMut(usize) {
+    let mut line = ProgressLine::new();
+    move |ended| line.update("sweeping", ended as u64, total as u64, "runs".to_owned())
+}
+
+/// Prints the summary, and fails unless every run has a result.
+fn conclude(summary: &Summary, json: bool, advice: &str) -> Result<(), Failure> {
+    output::report(summary, json)?;
+    summary.warnings.iter().for_each(output::warn);
+    for failure in &summary.failures {
+        output::note(format_args!("failed: {failure}"));
+    }
+    let Summary {
+        runs,
+        failed,
+        missing,
+        ..
+    } = summary;
+    let interrupted = if STOP.load(Relaxed) {
+        "interrupted: "
+    } else {
+        ""
+    };
+    match (failed, missing) {
+        (0, 0) => Ok(()),
+        (_, 0) => Err(Failure::other(format_args!(
+            "{failed} of {runs} runs failed; results.csv has each cause"
+        ))),
+        _ => Err(Failure::other(format_args!(
+            "{interrupted}{missing} of {runs} runs are not finished; {advice}"
+        ))),
+    }
+}

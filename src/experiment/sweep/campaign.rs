@@ -1,0 +1,147 @@
+//! From an experiment to the scenario of each of its points.
+
+use super::SweepError;
+use super::manifest::{self, Id, Manifest, Point, Resolution, ScenarioCopy, combinations};
+use crate::network::Faults;
+use crate::scenario::{Axis, Experiment, PolicyName, QCsmaSettings, Scenario};
+
+/// The most warnings that are passed on, as every point may have its own.
+const MOST_WARNINGS: usize = 12;
+
+/// A campaign that can be run.
+#[derive(Debug)]
+pub struct Campaign {
+    /// Its description.
+    pub manifest: Manifest,
+    /// What is legal in it but probably not meant.
+    pub warnings: Vec<String>,
+    scenarios: Vec<Scenario>,
+}
+
+impl Campaign {
+    /// Resolves every point. One whose settings do not go together is kept, as a failure.
+    pub fn new(experiment: Experiment) -> Result<Self, SweepError> {
+        let copy = |(file, scenario): &(String, Scenario)| ScenarioCopy {
+            file: file.clone(),
+            has_events: !scenario.faults.events.is_empty(),
+            yaml: scenario.to_yaml().lines().map(str::to_owned).collect(),
+        };
+        let mut campaign = Self {
+            manifest: Manifest {
+                format: manifest::FORMAT,
+                emu_version: manifest::VERSION.to_owned(),
+                emu_build: manifest::BUILD.to_owned(),
+                title: experiment.title,
+                scenarios: experiment.scenarios.iter().map(copy).collect(),
+                settings: experiment.settings.into_iter().collect(),
+                vary: experiment.vary.clone(),
+                seeds: experiment.seeds,
+                points: Vec::new(),
+            },
+            warnings: experiment.assumption.into_iter().collect(),
+            scenarios: (experiment
+                .scenarios
+                .into_iter()
+                .map(|(_, scenario)| scenario))
+            .collect(),
+        };
+        let (mut any_valid, mut first_error) = (false, None);
+        for values in combinations(&experiment.vary) {
+            let resolution = match campaign.scenario_at(&values) {
+                Ok(scenario) => {
+                    any_valid = true;
+                    campaign.note_warnings(&scenario);
+                    resolution_of(scenario)
+                }
+                Err(error) => {
+                    let point = campaign.manifest.describe(&values);
+                    campaign.warn(format!("{point} cannot be run: {error}"));
+                    first_error.get_or_insert_with(|| error.clone());
+                    Resolution::Invalid { error }
+                }
+            };
+            campaign.manifest.points.push(Point { values, resolution });
+        }
+        match first_error {
+            Some(error) if !any_valid => {
+                Err(SweepError::Input(format!("no point can be run: {error}")))
+            }
+            _ => Ok(campaign),
+        }
+    }
+
+    /// The campaign that another process of this same build resolved.
+    pub(super) fn from_manifest(manifest: Manifest) -> Result<Self, SweepError> {
+        if (&*manifest.emu_version, &*manifest.emu_build) != (manifest::VERSION, manifest::BUILD) {
+            let cause = "emu has been replaced since this job was submitted; submit it again";
+            return Err(SweepError::Other(cause.to_owned()));
+        }
+        let parse = |copy: &ScenarioCopy| Scenario::from_yaml(&copy.yaml.join("\n"));
+        let scenarios: Result<_, _> = manifest.scenarios.iter().map(parse).collect();
+        Ok(Self {
+            scenarios: scenarios.map_err(|error| SweepError::Input(error.to_string()))?,
+            warnings: Vec::new(),
+            manifest,
+        })
+    }
+
+    /// The scenario of the point with these values.
+    pub(super) fn scenario_at(&self, values: &[String]) -> Result<Scenario, String> {
+        let Manifest { settings, vary, .. } = &self.manifest;
+        let base = self.scenarios.get(self.manifest.scenario_of(values));
+        let mut scenario = base.ok_or("the campaign has no scenario")?.clone();
+        let varied = vary.iter().map(|axis| &axis.key).zip(values);
+        let all = settings
+            .iter()
+            .chain(varied.filter(|(key, _)| *key != Axis::SCENARIO));
+        scenario
+            .set_all(all.map(|(key, value)| (key.as_str(), value.as_str())))
+            .map_err(|error| error.to_string())?;
+        Ok(scenario)
+    }
+
+    /// A key that one of the varied policies uses gets no warning.
+    fn note_warnings(&mut self, scenario: &Scenario) {
+        if self.warnings.len() >= MOST_WARNINGS {
+            return;
+        }
+        let varied = self
+            .manifest
+            .vary
+            .iter()
+            .filter(|axis| axis.key == "policy");
+        let names = varied.flat_map(|axis| &axis.values);
+        let mut policies: Vec<PolicyName> = names.filter_map(|name| name.parse().ok()).collect();
+        if policies.is_empty() {
+            policies.push(scenario.policy);
+        }
+        for warning in scenario.warnings_for(&policies) {
+            self.warn(warning);
+        }
+    }
+
+    fn warn(&mut self, warning: String) {
+        if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+}
+
+/// Runs depend on all of a scenario, and are told apart by seed. The optimum needs only its network.
+fn resolution_of(scenario: Scenario) -> Resolution {
+    let network_only = Scenario {
+        scale: 1,
+        slots: 1,
+        seed: 0,
+        policy: PolicyName::default(),
+        planning_rounds: None,
+        warmup: None,
+        q_csma: QCsmaSettings::default(),
+        faults: Faults::default(),
+        ..scenario.clone()
+    };
+    Resolution::Valid {
+        optimum: Id::of(&network_only.to_yaml()),
+        runs: Id::of(&scenario.with_seed(0).to_yaml()),
+    }
+}

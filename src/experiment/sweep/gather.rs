@@ -1,0 +1,187 @@
+//! From the stored runs to tables and plots, one run in memory at a time.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::folder::{self, optimum_file, run_file};
+use super::manifest::{Point, Resolution};
+use super::record::{FlowRecord, OptimumRecord, RunRecord, Stored};
+use super::summary::PointSummary;
+use super::{Folder, Manifest, Summary, SweepError, figures};
+use crate::report::{AtomicFile, text_cell};
+
+#[rustfmt::skip]
+const RESULT_COLUMNS: [&str; 9] = [
+    "seed", "weighted_throughput", "weighted_throughput_ci95", "planned_throughput", "collisions",
+    "borrowed", "control_messages_per_slot", "status", "message",
+];
+#[rustfmt::skip]
+const FLOW_COLUMNS: [&str; 18] = [
+    "seed", "flow", "source", "destination", "weight", "offered", "throughput", "throughput_ci95",
+    "on_time", "arrived", "delivered", "expired", "dropped", "in_flight", "delay_mean", "delay_p50",
+    "delay_p90", "delay_p99",
+];
+#[rustfmt::skip]
+const SUMMARY_COLUMNS: [&str; 7] = [
+    "seeds", "weighted_throughput", "weighted_throughput_ci95", "planned_throughput", "optimum",
+    "upper_bound", "fraction_of_optimum",
+];
+
+/// Writes a campaign's tables and plots from the runs that are stored, and sums it up.
+pub fn gather(manifest: &Manifest, folder: &Folder) -> Result<Summary, SweepError> {
+    let table = |name, columns| Table::new(manifest, folder, name, columns);
+    let mut results = table(folder::RESULTS, &RESULT_COLUMNS)?;
+    let mut flows = table(folder::FLOWS, &FLOW_COLUMNS)?;
+    let mut points = table(folder::SUMMARY, &SUMMARY_COLUMNS)?;
+    let mut summary = Summary::new(manifest, folder.root());
+    for point in &manifest.points {
+        let mut estimates = Vec::new();
+        for &seed in &manifest.seeds {
+            let stored = stored_run(folder, point, seed)?;
+            results.row(point, result_cells(seed, stored.as_ref()))?;
+            summary.count(manifest, point, seed, stored.as_ref());
+            if let Some(Stored::Done(mut run)) = stored {
+                for (number, flow) in (1..).zip(std::mem::take(&mut run.flows)) {
+                    flows.row(point, flow_cells(seed, number, &flow))?;
+                }
+                estimates.push(run.into());
+            }
+        }
+        let optimum = stored_optimum(folder, point)?;
+        let of_point = PointSummary::new(manifest, point, &estimates, optimum);
+        points.row(point, summary_cells(&of_point))?;
+        summary.points.push(of_point);
+    }
+    [results, flows, points]
+        .into_iter()
+        .try_for_each(Table::commit)?;
+    let (plots, left_out) = figures::plots(manifest, &summary.points);
+    for (name, plot) in plots {
+        let name = format!("{}/{name}.svg", folder::PLOTS);
+        folder.write(Path::new(&name), plot.to_string().as_bytes())?;
+        summary.plots.push(name);
+    }
+    summary.finish(left_out);
+    Ok(summary)
+}
+
+fn stored_run(
+    folder: &Folder,
+    point: &Point,
+    seed: u64,
+) -> Result<Option<Stored<RunRecord>>, SweepError> {
+    match &point.resolution {
+        &Resolution::Valid { runs, .. } => folder.read(&run_file(runs, seed)),
+        Resolution::Invalid { error } => Ok(Some(Stored::Failed(error.clone()))),
+    }
+}
+
+fn stored_optimum(folder: &Folder, point: &Point) -> Result<Option<OptimumRecord>, SweepError> {
+    let Resolution::Valid { optimum, .. } = point.resolution else {
+        return Ok(None);
+    };
+    Ok(match folder.read(&optimum_file(optimum))? {
+        Some(Stored::Done(record)) => Some(record),
+        _ => None,
+    })
+}
+
+/// A number as the JSON reports write it, or an empty cell.
+fn cell(number: impl Serialize) -> String {
+    let json = serde_json::to_string(&number).ok();
+    json.filter(|json| json != "null").unwrap_or_default()
+}
+
+fn result_cells(seed: u64, stored: Option<&Stored<RunRecord>>) -> [String; RESULT_COLUMNS.len()] {
+    let (run, status, message) = match stored {
+        Some(Stored::Done(run)) => (Some(run), "ok", run.warnings.join(" | ")),
+        Some(Stored::Failed(cause)) => (None, "failed", cause.replace('\n', " ")),
+        None => (None, "missing", String::new()),
+    };
+    [
+        cell(seed),
+        cell(run.map(|run| run.weighted_throughput)),
+        cell(run.map(|run| run.weighted_throughput_ci95)),
+        cell(run.map(|run| run.planned_throughput)),
+        cell(run.map(|run| run.collisions)),
+        cell(run.map(|run| run.borrowed)),
+        cell(run.map(|run| run.control_messages_per_slot)),
+        status.to_owned(),
+        text_cell(&message),
+    ]
+}
+
+fn flow_cells(seed: u64, number: usize, flow: &FlowRecord) -> [String; FLOW_COLUMNS.len()] {
+    [
+        cell(seed),
+        cell(number),
+        text_cell(&flow.source),
+        text_cell(&flow.destination),
+        cell(flow.weight),
+        cell(flow.offered),
+        cell(flow.throughput),
+        cell(flow.throughput_ci95),
+        cell(flow.on_time),
+        cell(flow.arrived),
+        cell(flow.delivered),
+        cell(flow.expired),
+        cell(flow.dropped),
+        cell(flow.in_flight),
+        cell(flow.delay_mean),
+        cell(flow.delay_p50),
+        cell(flow.delay_p90),
+        cell(flow.delay_p99),
+    ]
+}
+
+fn summary_cells(point: &PointSummary) -> [String; SUMMARY_COLUMNS.len()] {
+    [
+        cell(point.seeds),
+        cell(point.weighted_throughput),
+        cell(point.weighted_throughput_ci95),
+        cell(point.planned_throughput),
+        cell(point.bound.map(|bound| bound.optimum)),
+        cell(point.bound.map(|bound| bound.upper_bound)),
+        cell(point.fraction_of_optimum),
+    ]
+}
+
+/// A CSV file whose first columns are the varied keys.
+struct Table {
+    path: PathBuf,
+    writer: csv::Writer<AtomicFile>,
+}
+
+impl Table {
+    fn new(
+        manifest: &Manifest,
+        folder: &Folder,
+        name: &str,
+        columns: &[&str],
+    ) -> Result<Self, SweepError> {
+        let path = folder.path(name);
+        let mut writer = csv::Writer::from_writer(folder.create(Path::new(name))?);
+        let keys = manifest.vary.iter().map(|axis| axis.key.as_str());
+        writer
+            .write_record(keys.chain(columns.iter().copied()))
+            .map_err(SweepError::file("write", &path))?;
+        Ok(Self { path, writer })
+    }
+
+    fn row(
+        &mut self,
+        point: &Point,
+        cells: impl IntoIterator<Item = String>,
+    ) -> Result<(), SweepError> {
+        let values = point.values.iter().map(|value| text_cell(value));
+        let written = self.writer.write_record(values.chain(cells));
+        written.map_err(SweepError::file("write", &self.path))
+    }
+
+    fn commit(self) -> Result<(), SweepError> {
+        let file = self.writer.into_inner().map_err(|error| error.into_error());
+        file.and_then(AtomicFile::commit)
+            .map_err(SweepError::file("write", &self.path))
+    }
+}

@@ -1,0 +1,184 @@
+//! Finding the work that is missing, and doing it on several threads.
+
+use std::collections::HashSet;
+use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+use crossbeam_channel::RecvTimeoutError;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::folder::{optimum_file, run_file};
+use super::manifest::Resolution;
+use super::record::{OptimumRecord, RunRecord, Stored};
+use super::{Campaign, Folder, Manifest, SweepError};
+use crate::bound::{Budget, optimum};
+use crate::engine::{Engine, emulate};
+use crate::experiment::setup_for;
+use crate::report::Report;
+use crate::scenario::Scenario;
+
+/// How often progress is shown while no job ends.
+const GLANCE: Duration = Duration::from_millis(200);
+
+/// A piece of work, with one file for its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Job {
+    /// A position in the manifest's points.
+    pub(super) point: usize,
+    /// The seed to run it with; without one, the job is to find its optimum.
+    pub(super) seed: Option<u64>,
+}
+
+impl Job {
+    /// Whether it is a run, rather than an optimum.
+    pub fn is_run(&self) -> bool {
+        self.seed.is_some()
+    }
+
+    /// Where its result goes, unless its point cannot be run.
+    pub(super) fn file(self, manifest: &Manifest) -> Option<PathBuf> {
+        match (&manifest.points.get(self.point)?.resolution, self.seed) {
+            (&Resolution::Valid { runs, .. }, Some(seed)) => Some(run_file(runs, seed)),
+            (&Resolution::Valid { optimum, .. }, None) => Some(optimum_file(optimum)),
+            (Resolution::Invalid { .. }, _) => None,
+        }
+    }
+}
+
+/// The jobs without a result. Earlier failures are forgotten, and so tried again.
+///
+/// They go seed by seed, so that the first ones predict the time left and cover every point.
+pub fn missing_jobs(manifest: &Manifest, folder: &Folder) -> Result<Vec<Job>, SweepError> {
+    let (mut jobs, mut optima) = (Vec::new(), HashSet::new());
+    for seed in [None]
+        .into_iter()
+        .chain(manifest.seeds.iter().copied().map(Some))
+    {
+        for point in 0..manifest.points.len() {
+            let job = Job { point, seed };
+            let Some(file) = job.file(manifest) else {
+                continue;
+            };
+            let missing = if job.is_run() {
+                is_missing::<RunRecord>(folder, file)?
+            } else {
+                optima.insert(file.clone()) && is_missing::<OptimumRecord>(folder, file)?
+            };
+            jobs.extend(missing.then_some(job));
+        }
+    }
+    Ok(jobs)
+}
+
+fn is_missing<T: DeserializeOwned>(folder: &Folder, file: PathBuf) -> Result<bool, SweepError> {
+    if let Some(Stored::Done(_)) = folder.read::<T>(&file)? {
+        return Ok(false);
+    }
+    // If it stays, it is overwritten.
+    let _ = fs::remove_file(folder.path(file));
+    Ok(true)
+}
+
+/// Does `jobs` on `threads` threads, and tells `watch` how many of the runs among them have ended.
+///
+/// Setting `stop` abandons the runs under way. A result that cannot be stored sets it too.
+pub fn work(
+    campaign: &Campaign,
+    folder: &Folder,
+    jobs: &[Job],
+    threads: usize,
+    stop: &AtomicBool,
+    mut watch: impl FnMut(usize),
+) -> Result<(), SweepError> {
+    let next = AtomicUsize::new(0);
+    let (report, reports) = crossbeam_channel::bounded(threads);
+    std::thread::scope(|scope| {
+        let mut result = Ok(());
+        for started in 0..threads.min(jobs.len()) {
+            let (report, next) = (report.clone(), &next);
+            let spawned = std::thread::Builder::new().spawn_scoped(scope, move || {
+                while let Some(&job) = jobs.get(next.fetch_add(1, Relaxed))
+                    && !stop.load(Relaxed)
+                    && report
+                        .send((job, perform(campaign, folder, job, stop)))
+                        .is_ok()
+                {}
+            });
+            if let Err(error) = spawned {
+                if started == 0 {
+                    result = Err(SweepError::Other(format!("cannot start a thread: {error}")));
+                }
+                break;
+            }
+        }
+        drop(report);
+        let mut ended = 0;
+        loop {
+            match reports.recv_timeout(GLANCE) {
+                Ok((job, Ok(()))) => ended += usize::from(job.is_run()),
+                Ok((_, Err(error))) => {
+                    stop.store(true, Relaxed);
+                    result = result.and(Err(error));
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return result,
+            }
+            watch(ended);
+        }
+    })
+}
+
+/// Does one job and stores what came of it. Only a failure to store is an error.
+fn perform(
+    campaign: &Campaign,
+    folder: &Folder,
+    job: Job,
+    stop: &AtomicBool,
+) -> Result<(), SweepError> {
+    let Some(file) = job.file(&campaign.manifest) else {
+        return Ok(());
+    };
+    let scenario = || campaign.scenario_at(&campaign.manifest.points[job.point].values);
+    match job.seed {
+        Some(seed) => store(folder, file, || run(&scenario()?.with_seed(seed), stop)),
+        None => store(folder, file, || {
+            let found = optimum(&scenario()?.network, Budget::default());
+            Ok(Some(OptimumRecord::from(found)))
+        }),
+    }
+}
+
+fn store<T: Serialize>(
+    folder: &Folder,
+    file: PathBuf,
+    compute: impl FnOnce() -> Result<Option<T>, String>,
+) -> Result<(), SweepError> {
+    let computed = catch_unwind(AssertUnwindSafe(compute));
+    match computed.unwrap_or_else(|_| Err("emu panicked; standard error shows where".to_owned())) {
+        Ok(Some(record)) => folder.write_json(&file, &Stored::Done(record)),
+        Ok(None) => Ok(()),
+        Err(cause) => folder.write_json(&file, &Stored::<T>::Failed(cause)),
+    }
+}
+
+/// A whole run, or nothing if it was stopped.
+fn run(scenario: &Scenario, stop: &AtomicBool) -> Result<Option<RunRecord>, String> {
+    let mut setup = setup_for(scenario).map_err(|error| error.to_string())?;
+    setup.engine = Engine::Direct;
+    let scoreboard = Arc::clone(&setup.scoreboard);
+    let watch = |_| {
+        if stop.load(Relaxed) {
+            scoreboard.request_stop();
+        }
+    };
+    let outcome = emulate(setup, watch).map_err(|error| error.to_string())?;
+    Ok(
+        (!outcome.partial)
+            .then(|| Report::new(scenario, scenario.policy.as_str(), &outcome).into()),
+    )
+}

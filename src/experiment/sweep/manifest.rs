@@ -1,0 +1,210 @@
+//! `campaign.json`: the resolved experiment, and the emu that runs it.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::{fmt, fs};
+
+use serde::{Deserialize, Serialize};
+
+use super::SweepError;
+use super::hash::hash;
+use crate::scenario::Axis;
+
+/// The version of the folder's layout.
+pub const FORMAT: u32 = 1;
+/// This emu's version number.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// A fingerprint of this emu's source code.
+pub const BUILD: &str = env!("EMU_BUILD");
+
+/// All that is needed to run a campaign, or to gather it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    pub(super) format: u32,
+    pub(super) emu_version: String,
+    pub(super) emu_build: String,
+    pub(super) title: Option<String>,
+    pub(super) scenarios: Vec<ScenarioCopy>,
+    pub(super) settings: BTreeMap<String, String>,
+    pub(super) vary: Vec<Axis>,
+    pub(super) seeds: Vec<u64>,
+    /// The product of `vary`, in which the last key changes fastest.
+    pub(super) points: Vec<Point>,
+}
+
+/// A scenario file as it was understood, before the experiment's settings.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ScenarioCopy {
+    pub file: String,
+    /// Whether it changes in mid-run, which the optimum does not follow.
+    pub has_events: bool,
+    /// Its lines.
+    pub yaml: Vec<String>,
+}
+
+/// One combination of the varied values.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    /// In the order of `vary`.
+    pub values: Vec<String>,
+    #[serde(flatten)]
+    pub resolution: Resolution,
+}
+
+/// Where a point's results are stored, or why it has none.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Resolution {
+    Valid { runs: Id, optimum: Id },
+    Invalid { error: String },
+}
+
+/// A name for results, made from everything that they depend on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Id(u128);
+
+impl Id {
+    /// The name of what this emu makes of `input`.
+    pub fn of(input: &str) -> Self {
+        Self(hash(format!("{input}\n{VERSION}+{BUILD}").as_bytes()))
+    }
+}
+
+impl fmt::Display for Id {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:032x}", self.0)
+    }
+}
+
+impl From<Id> for String {
+    fn from(id: Id) -> Self {
+        id.to_string()
+    }
+}
+
+impl TryFrom<String> for Id {
+    type Error = std::num::ParseIntError;
+
+    fn try_from(digits: String) -> Result<Self, Self::Error> {
+        u128::from_str_radix(&digits, 16).map(Self)
+    }
+}
+
+impl Manifest {
+    /// Reads a manifest that this release or an earlier one wrote.
+    pub(super) fn read(path: &Path) -> Result<Self, SweepError> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u32,
+        }
+        let refuse = |cause: String| SweepError::Input(format!("{}: {cause}", path.display()));
+        let damaged = |cause: &dyn fmt::Display| {
+            refuse(format!(
+                "it is damaged, or not a campaign's ({cause}); remove it, or choose another --out"
+            ))
+        };
+        let bytes = fs::read(path).map_err(|error| refuse(format!("cannot read it: {error}")))?;
+        let Versioned { format } =
+            serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
+        if format > FORMAT {
+            return Err(refuse(format!(
+                "it is in format {format}, from a later emu; emu {VERSION} reads format {FORMAT}"
+            )));
+        }
+        let manifest: Self = serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
+        if manifest.is_consistent() {
+            Ok(manifest)
+        } else {
+            Err(damaged(&"its points do not match `vary`"))
+        }
+    }
+
+    fn is_consistent(&self) -> bool {
+        let mut expected = combinations(&self.vary);
+        let matches = |point: &Point| expected.next().as_ref() == Some(&point.values);
+        self.points.iter().all(matches) && expected.next().is_none()
+    }
+
+    /// The number of runs in the whole campaign.
+    pub fn runs(&self) -> usize {
+        self.points.len() * self.seeds.len()
+    }
+
+    /// The runs of the points whose settings go together.
+    pub fn runnable(&self) -> usize {
+        let is_valid = |point: &&Point| matches!(point.resolution, Resolution::Valid { .. });
+        self.points.iter().filter(is_valid).count() * self.seeds.len()
+    }
+
+    /// A point's value of `key`, if that is varied.
+    fn value<'a>(&self, values: &'a [String], key: &str) -> Option<&'a str> {
+        let position = self.vary.iter().position(|axis| axis.key == key)?;
+        Some(&values[position])
+    }
+
+    /// The position in `scenarios` of a point's scenario.
+    pub(super) fn scenario_of(&self, values: &[String]) -> usize {
+        let file = self.value(values, Axis::SCENARIO);
+        let is_it = |copy: &ScenarioCopy| Some(copy.file.as_str()) == file;
+        self.scenarios.iter().position(is_it).unwrap_or(0)
+    }
+
+    /// A point in words: `policy priced, scale 4`.
+    pub(super) fn describe(&self, values: &[String]) -> String {
+        let pairs = self.vary.iter().zip(values);
+        let pairs: Vec<_> = pairs
+            .map(|(axis, value)| format!("{} {value}", axis.key))
+            .collect();
+        if pairs.is_empty() {
+            "the scenario".to_owned()
+        } else {
+            pairs.join(", ")
+        }
+    }
+
+    /// Why the runs of `earlier` may not serve this campaign, unless only values or seeds differ.
+    pub(super) fn change_since(&self, earlier: &Self) -> Option<String> {
+        let edited = |copy: &&ScenarioCopy| {
+            let single = self.scenarios.len() == 1 && earlier.scenarios.len() == 1;
+            let mut before = earlier.scenarios.iter();
+            before.any(|old| (single || old.file == copy.file) && old.yaml != copy.yaml)
+        };
+        if (&earlier.emu_version, &earlier.emu_build) != (&self.emu_version, &self.emu_build) {
+            Some(format!(
+                "the stored runs are from emu {} (build {}), and this is {VERSION} (build {BUILD})",
+                earlier.emu_version, earlier.emu_build
+            ))
+        } else if let Some(copy) = self.scenarios.iter().find(edited) {
+            Some(format!("the scenario {} has changed", copy.file))
+        } else {
+            (self.settings != earlier.settings)
+                .then(|| "the experiment's settings have changed".to_owned())
+        }
+    }
+}
+
+/// Every choice of one value from each axis, with the last axis changing fastest.
+pub fn combinations(axes: &[Axis]) -> impl Iterator<Item = Vec<String>> {
+    let sizes = axes.iter().map(|axis| axis.values.len());
+    (0..sizes.fold(1, usize::saturating_mul)).map(move |mut rest| {
+        let pick = |axis: &Axis| {
+            let position = rest % axis.values.len();
+            rest /= axis.values.len();
+            axis.values[position].clone()
+        };
+        let mut values: Vec<_> = axes.iter().rev().map(pick).collect();
+        values.reverse();
+        values
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_hash_is_fnv_1a() {
+        assert_eq!(hash(b"a"), 0xd228_cb69_6f1a_8caf_7891_2b70_4e4a_8964);
+    }
+}

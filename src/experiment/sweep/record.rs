@@ -1,0 +1,116 @@
+//! What is stored of a run or an optimum. Later releases must read these, so fields are only added,
+//! and with defaults.
+
+use serde::{Deserialize, Serialize};
+
+use crate::bound::Optimum;
+use crate::report::{FlowReport, Report};
+
+/// An optimum that is known less closely than this is only called a bound.
+const EXACT_WITHIN: f64 = 1e-3;
+
+/// The result of a job.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Stored<T> {
+    /// It is done for good.
+    Done(T),
+    /// It failed with this message, and the next sweep tries it again.
+    Failed(String),
+}
+
+/// One run.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct RunRecord {
+    pub weighted_throughput: f64,
+    pub weighted_throughput_ci95: Option<f64>,
+    pub planned_throughput: Option<f64>,
+    pub collisions: u64,
+    pub borrowed: Option<f64>,
+    pub control_messages_per_slot: f64,
+    pub flows: Vec<FlowRecord>,
+    pub warnings: Vec<String>,
+}
+
+/// One flow of a run.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct FlowRecord {
+    pub source: String,
+    pub destination: String,
+    pub weight: f64,
+    pub offered: f64,
+    pub throughput: f64,
+    pub throughput_ci95: Option<f64>,
+    pub on_time: Option<f64>,
+    pub arrived: u64,
+    pub delivered: u64,
+    pub expired: u64,
+    pub dropped: u64,
+    pub in_flight: u64,
+    pub delay_mean: Option<f64>,
+    pub delay_p50: Option<u32>,
+    pub delay_p90: Option<u32>,
+    pub delay_p99: Option<u32>,
+}
+
+/// The interval that holds a network's optimum.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OptimumRecord {
+    pub optimum: f64,
+    pub upper_bound: f64,
+}
+
+impl From<Report> for RunRecord {
+    fn from(report: Report) -> Self {
+        Self {
+            weighted_throughput: report.weighted_throughput,
+            weighted_throughput_ci95: report.weighted_throughput_ci95,
+            planned_throughput: report.planned_throughput,
+            collisions: report.collisions,
+            borrowed: report.borrowed,
+            control_messages_per_slot: report.control.messages_per_slot,
+            flows: report.flows.into_iter().map(FlowRecord::from).collect(),
+            warnings: report.warnings,
+        }
+    }
+}
+
+impl From<FlowReport> for FlowRecord {
+    fn from(flow: FlowReport) -> Self {
+        let delay = flow.delay.as_ref();
+        Self {
+            delay_mean: delay.map(|delay| delay.mean),
+            delay_p50: delay.map(|delay| delay.p50),
+            delay_p90: delay.map(|delay| delay.p90),
+            delay_p99: delay.map(|delay| delay.p99),
+            source: flow.source,
+            destination: flow.destination,
+            weight: flow.weight,
+            offered: flow.offered,
+            throughput: flow.throughput,
+            throughput_ci95: flow.throughput_ci95,
+            on_time: flow.on_time,
+            arrived: flow.arrived,
+            delivered: flow.delivered,
+            expired: flow.expired,
+            dropped: flow.dropped,
+            in_flight: flow.in_flight,
+        }
+    }
+}
+
+impl From<Optimum> for OptimumRecord {
+    fn from(optimum: Optimum) -> Self {
+        Self {
+            optimum: optimum.value,
+            upper_bound: optimum.upper_bound,
+        }
+    }
+}
+
+impl OptimumRecord {
+    /// The optimum, if the two ends agree well enough to call it that.
+    pub fn exact(self) -> Option<f64> {
+        (self.optimum >= self.upper_bound * (1.0 - EXACT_WITHIN)).then_some(self.optimum)
+    }
+}

@@ -1,0 +1,312 @@
+//! The same jobs as a Slurm job array, over a folder that the cluster's nodes share.
+//!
+//! A submission is a folder `slurm/N` with a script, a copy of the manifest and the jobs of each
+//! task. The tasks store results as a local sweep does, so nothing else needs to be sent back.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+
+use rand::seq::SliceRandom;
+
+use super::folder::MANIFEST;
+use super::hash::hash;
+use super::{Campaign, Folder, Job, Manifest, SweepError, work};
+use crate::protocol::StreamKey;
+
+/// Slurm's own default for `MaxArraySize`, for a cluster that does not tell.
+const USUAL_ARRAY_LIMIT: usize = 1001;
+/// The queue is asked often at first, and then no more often than is polite on a shared cluster.
+const PAUSES: (Duration, Duration) = (Duration::from_millis(500), Duration::from_secs(15));
+/// How often in a row the controller may fail to answer.
+const MOST_SILENCES: u32 = 10;
+
+/// The cluster's jobs for one campaign folder, which are known by their name.
+pub struct Cluster<'a> {
+    folder: &'a Folder,
+    root: PathBuf,
+    job_name: String,
+}
+
+/// A job array that Slurm has accepted.
+pub struct Submission {
+    /// Slurm's number for it.
+    pub id: String,
+    /// The jobs of each task.
+    pub tasks: Vec<Vec<Job>>,
+    /// Where its script and logs are.
+    pub folder: PathBuf,
+}
+
+impl<'a> Cluster<'a> {
+    /// Asks nothing of Slurm yet.
+    pub fn new(folder: &'a Folder) -> Result<Self, SweepError> {
+        let root =
+            fs::canonicalize(folder.root()).map_err(SweepError::file("find", folder.root()))?;
+        let job_name = format!(
+            "emu-{:012x}",
+            hash(root.as_os_str().as_encoded_bytes()) >> 80
+        );
+        Ok(Self {
+            folder,
+            root,
+            job_name,
+        })
+    }
+
+    /// Whether any task for this folder is waiting or running.
+    pub fn is_busy(&self) -> Result<bool, SweepError> {
+        let mut squeue = Command::new("squeue");
+        squeue.args([
+            "--noheader",
+            "--all",
+            "--format=%i",
+            "--name",
+            &self.job_name,
+        ]);
+        Ok(!output_of(squeue)?.trim().is_empty())
+    }
+
+    /// Ends this folder's tasks.
+    pub fn cancel(&self) -> Result<(), SweepError> {
+        let mut scancel = Command::new("scancel");
+        scancel.args(["--name", &self.job_name]);
+        output_of(scancel).map(drop)
+    }
+
+    /// Submits `jobs` as at most `most_tasks` tasks. `options` go to `sbatch`.
+    pub fn submit(
+        &self,
+        manifest: &Manifest,
+        jobs: &[Job],
+        most_tasks: usize,
+        options: &[String],
+    ) -> Result<Submission, SweepError> {
+        let mut scontrol = Command::new("scontrol");
+        scontrol.args(["show", "config"]);
+        let limit = array_limit(&output_of(scontrol).unwrap_or_default());
+        let tasks = deal(jobs, most_tasks.min(limit));
+
+        let name = self.folder.new_numbered("slurm")?;
+        self.folder.write_json(&name.join(MANIFEST), manifest)?;
+        for (index, task) in tasks.iter().enumerate() {
+            self.folder.write_json(&name.join(task_file(index)), task)?;
+        }
+        let emu = env::current_exe().map_err(SweepError::file("find", Path::new("emu")))?;
+        let folder = self.root.join(&name);
+        self.folder
+            .write(&name.join("job.sh"), &script(&emu, &folder))?;
+
+        // The log's name is relative, because Slurm would expand a `%` in the folder's.
+        let mut sbatch = Command::new("sbatch");
+        sbatch
+            .current_dir(&folder)
+            .arg("--output=task-%a.log")
+            .args(options);
+        sbatch.args(["--parsable", "--job-name", &self.job_name]);
+        sbatch
+            .arg(format!("--array=0-{}", tasks.len() - 1))
+            .arg("job.sh");
+        let id = output_of(sbatch)?.trim().to_owned();
+        Ok(Submission {
+            id,
+            tasks,
+            folder: self.folder.path(name),
+        })
+    }
+
+    /// Waits until the queue holds nothing for this folder, or `stop` is set. `watch` is told how
+    /// many of the runs in `tasks` have ended.
+    pub fn wait(
+        &self,
+        manifest: &Manifest,
+        tasks: &[Vec<Job>],
+        stop: &AtomicBool,
+        mut watch: impl FnMut(usize),
+    ) -> Result<(), SweepError> {
+        let has_ended = |job: &Job| {
+            job.file(manifest)
+                .is_some_and(|file| self.folder.path(file).exists())
+        };
+        // A task takes its jobs in order, so only its next one needs a look.
+        let mut waiting: Vec<_> = tasks.iter().map(|task| task.iter().peekable()).collect();
+        let (mut pause, mut silences, mut ended) = (PAUSES.0, 0, 0);
+        loop {
+            match self.is_busy() {
+                Ok(false) => return Ok(()),
+                Ok(true) => silences = 0,
+                Err(error) if silences == MOST_SILENCES => return Err(error),
+                Err(_) => silences += 1,
+            }
+            for task in &mut waiting {
+                while let Some(job) = task.next_if(|job| has_ended(job)) {
+                    ended += usize::from(job.is_run());
+                }
+            }
+            let asked = Instant::now();
+            while asked.elapsed() < pause {
+                if stop.load(Relaxed) {
+                    return Ok(());
+                }
+                watch(ended);
+                thread::sleep(Duration::from_millis(100));
+            }
+            pause = pause.mul_f64(1.1).min(PAUSES.1);
+        }
+    }
+}
+
+/// Does one task of the submission in `submission`.
+pub fn run_task(submission: &Path, index: usize, threads: usize) -> Result<(), SweepError> {
+    let campaign = Campaign::from_manifest(Manifest::read(&submission.join(MANIFEST))?)?;
+    let path = submission.join(task_file(index));
+    let bytes = fs::read(&path).map_err(SweepError::file("read", &path))?;
+    let mut jobs: Vec<Job> =
+        serde_json::from_slice(&bytes).map_err(SweepError::file("read", &path))?;
+    let folder = Folder::shared(&submission.join("../.."));
+    // Slurm starts a task again after a node fails.
+    jobs.retain(|job| {
+        job.file(&campaign.manifest)
+            .is_some_and(|file| !folder.path(file).exists())
+    });
+    work(
+        &campaign,
+        &folder,
+        &jobs,
+        threads,
+        &AtomicBool::new(false),
+        |_| {},
+    )
+}
+
+fn task_file(index: usize) -> String {
+    format!("task-{index}.json")
+}
+
+/// Shuffles the jobs, so that no task gets all the long ones, and deals them out.
+fn deal(jobs: &[Job], most_tasks: usize) -> Vec<Vec<Job>> {
+    let mut jobs = jobs.to_vec();
+    jobs.shuffle(&mut StreamKey::from_seed(0).stream());
+    let count = most_tasks.min(jobs.len()).max(1);
+    let hand = |first| jobs.iter().copied().skip(first).step_by(count).collect();
+    (0..count).map(hand).collect()
+}
+
+/// The most tasks in an array, from the output of `scontrol show config`.
+fn array_limit(config: &str) -> usize {
+    let value = |key: &str| {
+        let rest = config.split_once(key)?.1.trim_start().strip_prefix('=')?;
+        rest.trim_start()
+            .split(|letter: char| !letter.is_ascii_digit())
+            .next()?
+            .parse()
+            .ok()
+    };
+    let size = value("MaxArraySize").unwrap_or(USUAL_ARRAY_LIMIT);
+    let tasks = value("max_array_tasks").unwrap_or(size);
+    // Every task is a job, and the cluster's other jobs need room too.
+    let jobs = value("MaxJobCount").map_or(size, |count: usize| count / 2);
+    size.min(tasks).min(jobs)
+}
+
+fn script(emu: &Path, submission: &Path) -> Vec<u8> {
+    [
+        b"#!/bin/sh\nexec ".as_slice(),
+        &shell_word(emu),
+        b" sweep-task ",
+        &shell_word(submission),
+        b" \"$SLURM_ARRAY_TASK_ID\" \"${SLURM_CPUS_PER_TASK:-1}\"\n",
+    ]
+    .concat()
+}
+
+/// A path in single quotes, within which a shell interprets nothing.
+fn shell_word(path: &Path) -> Vec<u8> {
+    let parts = path
+        .as_os_str()
+        .as_encoded_bytes()
+        .split(|&byte| byte == b'\'');
+    let inner = parts.collect::<Vec<_>>().join(br"'\''".as_slice());
+    [b"'", inner.as_slice(), b"'"].concat()
+}
+
+/// Runs one of Slurm's commands, without the user's default filters on the queue.
+fn output_of(mut command: Command) -> Result<String, SweepError> {
+    let is_filter = |name: &OsString| {
+        ["SQUEUE_", "SCANCEL_"]
+            .iter()
+            .any(|prefix| name.to_string_lossy().starts_with(prefix))
+    };
+    for name in env::vars_os().map(|(name, _)| name).filter(is_filter) {
+        command.env_remove(name);
+    }
+    let program = command.get_program().to_string_lossy().into_owned();
+    let output = command.stdin(Stdio::null()).output().map_err(|error| {
+        SweepError::Other(format!(
+            "cannot run {program}: {error}; --slurm needs Slurm's commands on the PATH"
+        ))
+    })?;
+    if output.status.success() {
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    } else {
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        Err(SweepError::Other(format!(
+            "{program} failed: {}",
+            complaint.trim()
+        )))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_array_limit_is_the_least_that_the_cluster_states() {
+        let usual = "MaxArraySize            = 1001\nMaxJobCount             = 10000\n";
+        assert_eq!(array_limit(usual), 1001);
+        assert_eq!(
+            array_limit(&format!(
+                "{usual}SchedulerParameters = max_array_tasks=40,defer\n"
+            )),
+            40
+        );
+        assert_eq!(array_limit("MaxArraySize = 4\n"), 4);
+        assert_eq!(array_limit(""), USUAL_ARRAY_LIMIT);
+    }
+
+    #[test]
+    fn every_job_is_dealt_once_and_evenly() {
+        for (count, most) in [(1, 5), (7, 3), (1000, 100), (5, 1)] {
+            let jobs: Vec<_> = (0..count).map(|point| Job { point, seed: None }).collect();
+            let tasks = deal(&jobs, most);
+            assert_eq!(tasks.len(), most.min(count));
+            assert!(
+                tasks
+                    .iter()
+                    .all(|task| task.len().abs_diff(tasks[0].len()) <= 1)
+            );
+            let mut dealt = tasks.concat();
+            dealt.sort_by_key(|job| job.point);
+            assert_eq!(dealt, jobs);
+        }
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_shell_reads_paths_back_unchanged() {
+        for name in ["a b;$(c)", "it's `x`", "\\\"\n*", "<script>"] {
+            let script = String::from_utf8(script(Path::new("echo"), Path::new(name))).unwrap();
+            let script = script.replacen("'echo'", "printf '%s|'", 1);
+            let mut shell = Command::new("sh");
+            shell
+                .args(["-c", &script])
+                .env("SLURM_ARRAY_TASK_ID", "3")
+                .env_remove("SLURM_CPUS_PER_TASK");
+            assert_eq!(output_of(shell).unwrap(), format!("sweep-task|{name}|3|1|"));
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! A campaign summed up: each point's mean and interval, and what went wrong.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::Manifest;
+use super::manifest::Point;
+use super::record::{OptimumRecord, RunRecord, Stored};
+use crate::report::statistics::{half_width, mean};
+use crate::report::table::{Table, estimate, number, percentage};
+
+/// The most points in the text, and the most failures in it or the JSON. The tables have them all.
+const MOST_ROWS: usize = 60;
+const MOST_FAILURES: usize = 10;
+
+/// The result of `emu sweep`.
+#[derive(Debug, Serialize)]
+pub struct Summary {
+    format: u32,
+    emu_version: String,
+    folder: String,
+    /// The runs of the whole campaign.
+    pub runs: usize,
+    /// Those that have a result.
+    pub done: usize,
+    /// Those whose result was stored before this sweep began.
+    pub reused: usize,
+    /// Those that failed.
+    pub failed: usize,
+    /// Those that were never finished.
+    pub missing: usize,
+    pub(super) points: Vec<PointSummary>,
+    /// The first failures, one to a point.
+    pub failures: Vec<Failure>,
+    pub(super) plots: Vec<String>,
+    /// What a reader of these numbers should know.
+    pub warnings: Vec<String>,
+    #[serde(skip)]
+    keys: Vec<String>,
+    /// The runs with warnings of their own, and the first of those.
+    #[serde(skip)]
+    warned: Option<(usize, String)>,
+}
+
+/// The first run of a point that failed.
+#[derive(Debug, Serialize)]
+pub struct Failure {
+    point: String,
+    seed: u64,
+    error: String,
+}
+
+/// One point, over the seeds that have a result.
+#[derive(Debug, Serialize)]
+pub struct PointSummary {
+    pub values: BTreeMap<String, String>,
+    pub seeds: usize,
+    pub weighted_throughput: Option<f64>,
+    /// Student's interval over the seeds; with one seed, that run's own interval.
+    pub weighted_throughput_ci95: Option<f64>,
+    pub planned_throughput: Option<f64>,
+    #[serde(flatten)]
+    pub bound: Option<OptimumRecord>,
+    pub fraction_of_optimum: Option<f64>,
+}
+
+/// What a point's summary needs of each run.
+pub struct Estimate {
+    throughput: f64,
+    half_width: Option<f64>,
+    planned: Option<f64>,
+}
+
+impl From<RunRecord> for Estimate {
+    fn from(run: RunRecord) -> Self {
+        Self {
+            throughput: run.weighted_throughput,
+            half_width: run.weighted_throughput_ci95,
+            planned: run.planned_throughput,
+        }
+    }
+}
+
+impl PointSummary {
+    pub fn new(
+        manifest: &Manifest,
+        point: &Point,
+        runs: &[Estimate],
+        bound: Option<OptimumRecord>,
+    ) -> Self {
+        let average = |values: &[f64]| (!values.is_empty()).then(|| mean(values));
+        let throughputs: Vec<f64> = runs.iter().map(|run| run.throughput).collect();
+        let planned: Vec<f64> = runs.iter().filter_map(|run| run.planned).collect();
+        let optimum = bound
+            .and_then(OptimumRecord::exact)
+            .filter(|&optimum| optimum > 0.0);
+        let keys = manifest.vary.iter().map(|axis| axis.key.clone());
+        Self {
+            values: keys.zip(point.values.iter().cloned()).collect(),
+            seeds: runs.len(),
+            weighted_throughput: average(&throughputs),
+            weighted_throughput_ci95: half_width(&throughputs).or_else(|| runs.first()?.half_width),
+            planned_throughput: average(&planned),
+            bound,
+            fraction_of_optimum: average(&throughputs)
+                .zip(optimum)
+                .map(|(own, best)| own / best),
+        }
+    }
+}
+
+impl Summary {
+    pub(super) fn new(manifest: &Manifest, folder: &Path) -> Self {
+        Self {
+            format: 1,
+            emu_version: manifest.emu_version.clone(),
+            folder: folder.display().to_string(),
+            runs: manifest.runs(),
+            done: 0,
+            reused: 0,
+            failed: 0,
+            missing: 0,
+            points: Vec::new(),
+            failures: Vec::new(),
+            plots: Vec::new(),
+            warnings: Vec::new(),
+            keys: manifest.vary.iter().map(|axis| axis.key.clone()).collect(),
+            warned: None,
+        }
+    }
+
+    /// Counts one run.
+    pub(super) fn count(
+        &mut self,
+        manifest: &Manifest,
+        point: &Point,
+        seed: u64,
+        stored: Option<&Stored<RunRecord>>,
+    ) {
+        match stored {
+            None => self.missing += 1,
+            Some(Stored::Done(run)) => {
+                self.done += 1;
+                if let Some(warning) = run.warnings.first() {
+                    let first = || {
+                        (
+                            0,
+                            format!(
+                                "{}, seed {seed}: {warning}",
+                                manifest.describe(&point.values)
+                            ),
+                        )
+                    };
+                    self.warned.get_or_insert_with(first).0 += 1;
+                }
+            }
+            Some(Stored::Failed(error)) => {
+                self.failed += 1;
+                let point = manifest.describe(&point.values);
+                let is_new = self.failures.last().is_none_or(|last| last.point != point);
+                if is_new && self.failures.len() < MOST_FAILURES {
+                    let error = error.clone();
+                    self.failures.push(Failure { point, seed, error });
+                }
+            }
+        }
+    }
+
+    /// Writes the warnings, once every point is counted.
+    pub(super) fn finish(&mut self, plots_left_out: usize) {
+        if let Some((count, first)) = &self.warned {
+            self.warnings.push(format!(
+                "{count} of the runs had warnings, which results.csv lists under `message`. The first, at {first}"
+            ));
+        }
+        let inexact = |point: &PointSummary| {
+            point.seeds > 0 && point.bound.and_then(OptimumRecord::exact).is_none()
+        };
+        if self.points.iter().any(inexact) {
+            let warning = "the optimum is not known to 0.1% at every point; plots show its upper bound where there is one";
+            self.warnings.push(warning.to_owned());
+        }
+        if plots_left_out > 0 {
+            self.warnings.push(format!(
+                "{plots_left_out} more plots were left out; summary.csv has their numbers"
+            ));
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}, seed {}: {}", self.point, self.seed, self.error)
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let keys = self.keys.iter().map(String::as_str);
+        let headings: Vec<_> = keys
+            .chain(["seeds", "weighted throughput", "optimum", "of optimum"])
+            .collect();
+        let mut table = Table::new(self.keys.len(), &headings);
+        for point in self.points.iter().take(MOST_ROWS) {
+            let values = self.keys.iter().map(|key| point.values[key].clone());
+            table.row(values.chain([
+                point.seeds.to_string(),
+                estimate(
+                    point.weighted_throughput.unwrap_or(f64::NAN),
+                    point.weighted_throughput_ci95,
+                ),
+                number(point.bound.and_then(OptimumRecord::exact)),
+                percentage(point.fraction_of_optimum),
+            ]));
+        }
+        write!(out, "{table}")?;
+        if self.points.len() > MOST_ROWS {
+            writeln!(out, "and {} more points", self.points.len() - MOST_ROWS)?;
+        }
+        let partial = if self.done < self.runs {
+            "PARTIAL: "
+        } else {
+            ""
+        };
+        writeln!(
+            out,
+            "\n{partial}{} of {} runs are in {}: results.csv, flows.csv, summary.csv{}",
+            self.done,
+            self.runs,
+            self.folder,
+            if self.plots.is_empty() {
+                ""
+            } else {
+                ", plots/"
+            }
+        )
+    }
+}

@@ -1,0 +1,152 @@
+//! Throughput, prices and aggressions over time, in memory that does not grow with the run.
+
+use std::io;
+
+use serde::Serialize;
+
+use crate::engine::{Observer, Sample};
+use crate::network::LinkId;
+use crate::protocol::{Moment, Stage};
+use crate::scenario::Scenario;
+
+/// A series holds between half this many samples and this many.
+const MOST_SAMPLES: usize = 160;
+/// The links whose gauges are plotted.
+const LINKS_SHOWN: usize = 6;
+
+/// An observer that samples planning and slots at even intervals.
+pub struct Convergence {
+    /// Each flow's weight over the scale.
+    worth: Vec<f64>,
+    planning: Series,
+    slots: Series,
+}
+
+/// When it is full, every other sample is dropped and the interval doubles.
+struct Series {
+    interval: i64,
+    readings: Vec<Reading>,
+}
+
+struct Reading {
+    tick: i64,
+    /// Weighted deliveries so far, per unit of scale.
+    delivered: f64,
+    /// Each link's price and aggression. NaN, which is `null` in JSON, stands for none.
+    gauges: Vec<[f32; 2]>,
+}
+
+/// The samples of a few links, as the page plots them.
+#[derive(Serialize)]
+pub struct Histories {
+    planning: History,
+    slots: History,
+}
+
+#[derive(Serialize)]
+struct History {
+    ticks: Vec<i64>,
+    delivered: Vec<f64>,
+    links: Vec<LinkHistory>,
+}
+
+#[derive(Serialize)]
+struct LinkHistory {
+    link: u32,
+    price: Vec<f32>,
+    aggression: Vec<f32>,
+}
+
+impl Convergence {
+    pub fn new(scenario: &Scenario) -> Self {
+        let flows = scenario.network.flows().iter();
+        let series = || Series {
+            interval: 1,
+            readings: Vec::new(),
+        };
+        Self {
+            worth: flows
+                .map(|flow| flow.weight / f64::from(scenario.scale))
+                .collect(),
+            planning: series(),
+            slots: series(),
+        }
+    }
+
+    /// The histories of the first few of `links`.
+    pub fn histories(&self, links: &[LinkId]) -> Histories {
+        let links = &links[..links.len().min(LINKS_SHOWN)];
+        Histories {
+            planning: self.planning.history(links),
+            slots: self.slots.history(links),
+        }
+    }
+}
+
+impl Series {
+    fn is_due(&self, tick: i64) -> bool {
+        self.readings
+            .last()
+            .is_none_or(|last| tick == last.tick + self.interval)
+    }
+
+    fn add(&mut self, reading: Reading) {
+        self.readings.push(reading);
+        if self.readings.len() > MOST_SAMPLES {
+            self.readings = self.readings.drain(..).step_by(2).collect();
+            self.interval *= 2;
+        }
+    }
+
+    fn history(&self, links: &[LinkId]) -> History {
+        let readings = || self.readings.iter();
+        let of_link = |link: &LinkId| {
+            let gauge = |which: usize| {
+                readings()
+                    .map(|reading| reading.gauges[link.index()][which])
+                    .collect()
+            };
+            LinkHistory {
+                link: link.0,
+                price: gauge(0),
+                aggression: gauge(1),
+            }
+        };
+        History {
+            ticks: readings().map(|reading| reading.tick).collect(),
+            delivered: readings().map(|reading| reading.delivered).collect(),
+            links: links.iter().map(of_link).collect(),
+        }
+    }
+}
+
+impl Observer for Convergence {
+    fn wants_sample(&self, now: Moment, _last: bool) -> bool {
+        match now.stage {
+            Stage::Discovery => false,
+            Stage::Planning => self.planning.is_due(now.tick),
+            Stage::Warmup | Stage::Measured => self.slots.is_due(now.tick),
+        }
+    }
+
+    fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {
+        let gauge = |value: Option<f64>| value.map_or(f32::NAN, |value| value as f32);
+        let counts = self.worth.iter().zip(sample.delivered);
+        let reading = Reading {
+            tick: sample.now.tick,
+            delivered: counts.map(|(worth, &count)| worth * count as f64).sum(),
+            gauges: sample
+                .links
+                .iter()
+                .map(|link| [gauge(link.price), gauge(link.aggression)])
+                .collect(),
+        };
+        let series = if sample.now.stage.has_packets() {
+            &mut self.slots
+        } else {
+            &mut self.planning
+        };
+        series.add(reading);
+        Ok(())
+    }
+}

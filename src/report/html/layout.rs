@@ -1,0 +1,180 @@
+//! Places for a graph's vertices, since scenarios hold no coordinates.
+//!
+//! Distances on the page are fitted to distances in hops, by nudging one pair at a time with a
+//! shrinking step (stress minimization by stochastic gradient descent).
+
+use std::collections::VecDeque;
+use std::f64::consts::PI;
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use crate::protocol::StreamKey;
+
+/// A point, in hops.
+pub type Place = [f32; 2];
+
+/// About the most pairs fitted. A larger graph is fitted against a sample of its vertices.
+const MOST_PAIRS: usize = 400_000;
+const FEWEST_LANDMARKS: usize = 16;
+const PASSES: u32 = 30;
+/// The width of the page's drawings over their height.
+const ASPECT: f64 = 1.5;
+
+/// Two vertices that should be `hops` apart.
+struct Spring {
+    vertex: u32,
+    landmark: u32,
+    hops: f32,
+}
+
+/// Lays out `count` vertices. The same graph always gets the same places.
+pub fn lay_out(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<Place> {
+    let mut neighbours = vec![Vec::new(); count];
+    for (a, b) in edges {
+        neighbours[a].push(b);
+        neighbours[b].push(a);
+    }
+    let mut random = StreamKey::from_seed(0).stream();
+    let mut landmarks: Vec<usize> = (0..count).collect();
+    landmarks.shuffle(&mut random);
+    landmarks.truncate((MOST_PAIRS / count.max(1)).max(FEWEST_LANDMARKS));
+    let mut springs = springs(&neighbours, &landmarks);
+    springs.shuffle(&mut random);
+
+    let longest = f64::from(springs.iter().map(|spring| spring.hops).fold(1.0, f32::max));
+    let mut places: Vec<[f64; 2]> = (0..count)
+        .map(|_| [random.random(), random.random()])
+        .collect();
+    for pass in 0..PASSES {
+        // At first every spring is satisfied outright, and at last even an edge moves only a little.
+        let first = longest * longest;
+        let step = first * libm::pow(0.02 / first, f64::from(pass) / f64::from(PASSES - 1));
+        springs
+            .iter()
+            .for_each(|spring| relax(&mut places, spring, step));
+    }
+    turned_to_fit(&places)
+}
+
+/// A spring from every vertex to every landmark, and along every edge that those leave out.
+fn springs(neighbours: &[Vec<usize>], landmarks: &[usize]) -> Vec<Spring> {
+    let spring = |vertex: usize, landmark: usize, hops: u32| Spring {
+        vertex: vertex as u32,
+        landmark: landmark as u32,
+        hops: hops as f32,
+    };
+    let distances: Vec<_> = landmarks
+        .iter()
+        .map(|&landmark| hops_from(neighbours, landmark))
+        .collect();
+    // Parts that no edge joins are kept just out of each other's way.
+    let apart = distances
+        .iter()
+        .flatten()
+        .flatten()
+        .max()
+        .map_or(1, |most| most + 1);
+    let mut springs = Vec::new();
+    for (&landmark, hops) in landmarks.iter().zip(&distances) {
+        let others = hops
+            .iter()
+            .enumerate()
+            .filter(|&(vertex, _)| vertex != landmark);
+        springs
+            .extend(others.map(|(vertex, hops)| spring(vertex, landmark, hops.unwrap_or(apart))));
+    }
+    if landmarks.len() < neighbours.len() {
+        for (vertex, near) in neighbours.iter().enumerate() {
+            springs.extend(near.iter().map(|&other| spring(vertex, other, 1)));
+        }
+    }
+    springs
+}
+
+fn hops_from(neighbours: &[Vec<usize>], start: usize) -> Vec<Option<u32>> {
+    let mut hops = vec![None; neighbours.len()];
+    let mut frontier = VecDeque::from([(start, 0)]);
+    while let Some((vertex, distance)) = frontier.pop_front() {
+        if hops[vertex].is_none() {
+            hops[vertex] = Some(distance);
+            frontier.extend(neighbours[vertex].iter().map(|&next| (next, distance + 1)));
+        }
+    }
+    hops
+}
+
+/// Moves only the vertex, so that a landmark is not pulled about by all the others.
+fn relax(places: &mut [[f64; 2]], spring: &Spring, step: f64) {
+    let ([x, y], hops) = (places[spring.landmark as usize], f64::from(spring.hops));
+    let place = &mut places[spring.vertex as usize];
+    let (dx, dy) = (place[0] - x, place[1] - y);
+    let length = (dx * dx + dy * dy).sqrt().max(1e-9);
+    let pull = (step / (hops * hops)).min(1.0) * (length - hops) / length;
+    *place = [place[0] - pull * dx, place[1] - pull * dy];
+}
+
+/// The rotation that can be drawn largest, which sets lines level and grids square.
+fn turned_to_fit(places: &[[f64; 2]]) -> Vec<Place> {
+    let turned = |degrees: u32| {
+        let (sine, cosine) = libm::sincos(f64::from(degrees) * PI / 180.0);
+        places
+            .iter()
+            .map(move |[x, y]| [x * cosine - y * sine, x * sine + y * cosine])
+    };
+    let size = |degrees: u32| {
+        let [width, height] = [0, 1].map(|side| {
+            let along = || turned(degrees).map(|place| place[side]);
+            along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
+        });
+        width.max(ASPECT * height) + height
+    };
+    let sizes = (0..180).map(|degrees| (size(degrees), degrees));
+    let best = sizes
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(0, |(_, degrees)| degrees);
+    turned(best)
+        .map(|place| place.map(|value| value as f32))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn distance(a: Place, b: Place) -> f32 {
+        (a[0] - b[0]).hypot(a[1] - b[1])
+    }
+
+    #[test]
+    fn a_line_is_level_with_unit_steps() {
+        let places = lay_out(6, (0..5).map(|node| (node, node + 1)));
+        for pair in places.windows(2) {
+            assert!(
+                (distance(pair[0], pair[1]) - 1.0).abs() < 0.05,
+                "{places:?}"
+            );
+        }
+        assert!((places[0][0] - places[5][0]).abs() > 4.9, "{places:?}");
+    }
+
+    #[test]
+    fn vertices_keep_apart_with_or_without_edges() {
+        for edges in [
+            vec![],
+            vec![(0, 1), (2, 3)],
+            vec![(0, 1), (0, 2), (0, 3), (0, 4)],
+        ] {
+            let places = lay_out(5, edges.into_iter());
+            for (index, &place) in places.iter().enumerate() {
+                assert!(
+                    places[..index]
+                        .iter()
+                        .all(|&other| distance(place, other) > 0.4),
+                    "{places:?}"
+                );
+            }
+        }
+        assert!(lay_out(0, std::iter::empty()).is_empty());
+    }
+}

@@ -1,0 +1,82 @@
+// The data, and what every part of the page uses.
+
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const { report, names } = data;
+const links = data.links.map((link, id) => ({
+  ...report.links[link.listed],
+  ...link,
+  id,
+  name: `${names[link.from]} → ${names[link.to]}`,
+}));
+const flows = data.flows.map((flow, id) => ({
+  ...report.flows[id],
+  ...flow,
+  name: `${names[flow.source]} → ${names[flow.destination]}`,
+}));
+
+const INK = "#16202a";
+const ACCENT = "#005a9c";
+const FAINT = "#cfd5db";
+
+/** An HTML element. Strings among `children` become text, never markup. */
+function element(tag, attributes = {}, ...children) {
+  return filled(document.createElement(tag), attributes, children);
+}
+
+function filled(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  for (const child of children.flat()) node.append(child);
+  return node;
+}
+
+const remark = (text) => element("p", { class: "quiet" }, text);
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const largest = (values, floor = 0) => values.reduce((most, value) => Math.max(most, value), floor);
+const clamp = (value, least, most) => Math.min(most, Math.max(least, value));
+const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const shortened = (text, most) => ([...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text);
+const percent = (fraction, digits = 1) => (fraction === null ? "–" : `${(100 * fraction).toFixed(digits)}%`);
+const estimate = (value, width) => (width === null ? number(value) : `${number(value)} ± ${number(width)}`);
+
+function number(value, digits = 4) {
+  if (value === null) return "–";
+  const size = Math.abs(value);
+  return size >= 1e6 || (size > 0 && size < 10 ** -digits / 2) ? value.toExponential(1) : value.toFixed(digits);
+}
+
+/** A colour that darkens steadily from 0 to 1, so that it reads without colour vision. */
+const shade = (level) => `hsl(208 70% ${96 - 82 * clamp(level, 0, 1)}%)`;
+const inkOn = (level) => (level > 0.64 ? "white" : "black");
+
+/** Groups `items` in a Map by `key`. */
+function grouped(items, key) {
+  const groups = new Map();
+  for (const item of items) {
+    if (!groups.has(key(item))) groups.set(key(item), []);
+    groups.get(key(item)).push(item);
+  }
+  return groups;
+}
+
+function table(headings, rows, kind = "") {
+  const row = (cells) => (cells instanceof Node ? cells : element("tr", {}, cells.map((cell) => element("td", {}, cell))));
+  const head = element("thead", {}, element("tr", {}, headings.map((heading) => element("th", {}, heading))));
+  return element("div", { class: "scroll" }, element("table", { class: kind }, head, element("tbody", {}, rows.map(row))));
+}
+
+/** Shows `render` of the first `count` items, with a button for more. */
+function paged(items, count, noun, render) {
+  const holder = element("div", {}, render(items.slice(0, count)));
+  if (items.length > count) {
+    const more = element("button", {}, `Show more (${count} of ${counted(items.length, noun)} shown)`);
+    more.onclick = () => holder.replaceWith(paged(items, 4 * count, noun, render));
+    holder.append(more);
+  }
+  return holder;
+}
+
+function setOptions(select, labels) {
+  select.replaceChildren();
+  labels.forEach((label, value) => select.append(element("option", { value }, label)));
+}

@@ -1,0 +1,113 @@
+// The network, with links drawn by share and price, and its conflict graph.
+
+/** With more links than this, those that sent nothing are left out at first. */
+const FEW_LINKS = 60;
+const MOST_CONFLICT_LINES = 20000;
+const usedLinks = links.filter((link) => link.attempts > 0);
+const topShare = largest(links.map((link) => link.share)) || 1;
+const topPrice = largest(usedLinks.map((link) => link.price));
+const priceLevel = (link) => (topPrice > 0 ? 0.22 + (0.78 * link.price) / topPrice : 0.75);
+const shownLinks = () => (byId("show-idle").checked ? links : usedLinks);
+const selectedRivals = () => (selection.link?.conflicts ?? []).map((id) => links[id]);
+
+function paintNetwork(view) {
+  const width = (link) => 0.8 + (Math.max(view.radius * 0.62, 2.5) * link.share) / topShare;
+  const showIdle = byId("show-idle").checked;
+  for (const link of links.filter((link) => link.attempts === 0)) {
+    if (showIdle) view.arrow(view.segment(link), "#aab3bc", width(link), [3, 3]);
+    else view.line([view.points[link.from], view.points[link.to]], "#e6e9ec", 0.7);
+  }
+  if (selection.link) view.line(view.segment(selection.link), "#ffd54d", width(selection.link) + 10);
+  for (const link of [...usedLinks].sort((a, b) => a.share - b.share)) {
+    view.arrow(view.segment(link), shade(priceLevel(link)), width(link));
+  }
+  for (const rival of selectedRivals()) view.text("×", between(...view.segment(rival), 0.3), { size: 15, bold: true });
+  view.nodes();
+  if (view.room < 110) return;
+  for (const link of shownLinks()) {
+    const [from, to] = view.segment(link);
+    const aside = link.hasReverse ? 20 / apart(from, to) : 0;
+    const [x, y] = between(from, to, 0.5);
+    const price = link.price === null ? "" : ` at ${number(link.price < topPrice / 1000 ? 0 : link.price, 3)}`;
+    view.text(percent(link.share, 0) + price, [x - (to[1] - from[1]) * aside, y + (to[0] - from[0]) * aside]);
+  }
+}
+
+/** A large conflict graph has each link where it lies in the network, to one side of its reverse. */
+function placeOfLink(link) {
+  const [from, to] = [data.places[link.from], data.places[link.to]];
+  const [x, y] = between(from, to, 0.5);
+  const aside = link.hasReverse ? 0.12 : 0;
+  return [x - (to[1] - from[1]) * aside, y + (to[0] - from[0]) * aside];
+}
+
+function paintConflicts(view) {
+  const shown = new Set([...shownLinks(), ...selectedRivals(), ...(selection.link ? [selection.link] : [])]);
+  const pairs = [];
+  for (const link of shown) {
+    if (!view.isVisible(view.points[link.id])) continue;
+    for (const id of link.conflicts ?? []) {
+      const drawnByRival = id < link.id && links[id].conflicts && view.isVisible(view.points[id]);
+      if (shown.has(links[id]) && !drawnByRival) pairs.push([view.points[link.id], view.points[id]]);
+    }
+  }
+  const stride = Math.ceil(pairs.length / MOST_CONFLICT_LINES);
+  const faintness = clamp(12 / Math.sqrt(pairs.length), 0.12, 0.7);
+  pairs.forEach((pair, index) => index % stride === 0 && view.line(pair, `rgb(85 96 107 / ${faintness})`, 1));
+  for (const rival of selectedRivals()) view.line([view.points[selection.link.id], view.points[rival.id]], INK, 1.8);
+  const room = Math.min(view.hop, Math.sqrt((view.size[0] * view.size[1]) / shown.size) * view.zoom);
+  for (const link of shown) {
+    const [x, y] = view.points[link.id];
+    if (!view.isVisible([x, y])) continue;
+    const radius = clamp(room * 0.14, 2, 14) * (0.45 + 0.55 * Math.sqrt(link.share / topShare));
+    if (link === selection.link) view.disc([x, y], radius + 6, "#ffd54d");
+    view.disc([x, y], radius, link.attempts > 0 ? shade(priceLevel(link)) : "white", INK, 0.7);
+    if (room > 100 || link === selection.link) view.text(shortened(link.name, 24), [x, y - radius - 11]);
+  }
+  const notes = [
+    `Each dot is a link, and a line joins two that cannot share a subchannel. ${shown.size} of ${counted(links.length, "link")} are shown; `
+      + `the whole graph has ${counted(data.conflict_count, "conflict")}.`,
+    stride > 1 ? `One line in ${stride} is drawn; zoom in for all.` : "",
+    links.some((link) => !link.conflicts) ? "The page has room only for the conflicts of the busiest links." : "",
+  ];
+  byId("conflict-key").textContent = notes.join(" ");
+}
+
+function describeSelection() {
+  const { link } = selection;
+  if (!link) return "Click a link for its numbers and conflicts. Drag to move, and double-click or Ctrl-scroll to zoom.";
+  const rivals = selectedRivals().map((rival) => rival.name);
+  const listed = rivals.slice(0, 12).join(", ") + (rivals.length > 12 ? ", …" : "");
+  return `${link.name}: reliability ${link.reliability}, share ${percent(link.share)}, price ${number(link.price)}, `
+    + `aggression ${number(link.aggression)}, ${counted(link.attempts, "attempt")}. `
+    + (link.conflicts ? `It conflicts with ${counted(rivals.length, "link")}${rivals.length ? `, marked ×: ${listed}` : ""}.` : "");
+}
+
+const networkView = new View(byId("network-view"), "The network; the table of links has its numbers", data.places, paintNetwork,
+  (position) => select(networkView.linkAt(position, shownLinks())));
+const conflictView = new View(byId("conflict-view"), "The conflict graph", data.conflict_places ?? links.map(placeOfLink), paintConflicts,
+  (position) => select(nearest(shownLinks(), (link) => apart(position, conflictView.points[link.id]))));
+
+function showNetwork() {
+  networkView.draw();
+  conflictView.draw();
+  byId("link-detail").textContent = describeSelection();
+}
+
+byId("show-idle").checked = links.length <= FEW_LINKS || usedLinks.length === 0;
+byId("show-idle").onchange = showNetwork;
+selection.listeners.push(showNetwork);
+names.slice(0, 2000).forEach((value) => byId("node-names").append(element("option", { value })));
+byId("find-node").oninput = (event) => {
+  const place = data.places[names.indexOf(event.target.value)];
+  if (!place) return;
+  for (const view of [networkView, replayView, ...(data.conflict_places ? [] : [conflictView])]) view.goTo(place);
+};
+byId("network-key").append(
+  `Width is a link's share of the band, up to ${percent(topShare, 0)}. `,
+  ...(topPrice > 0
+    ? ["Darkness is its price: 0 ", element("span", { class: "ramp", style: `background: linear-gradient(90deg, ${shade(0.22)}, ${shade(1)})` }), ` ${number(topPrice, 3)}. `]
+    : ["No link has a price. "]),
+  "Dashed links sent nothing, and heavy rings are the ends of flows. Places come from hop counts, not from a map.",
+);
+showNetwork();

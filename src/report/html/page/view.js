@@ -1,0 +1,184 @@
+// A graph on a canvas that can be dragged and zoomed. Marks keep their size, so zooming uncrowds.
+
+const FONT = "system-ui, Helvetica, Arial, sans-serif";
+
+class View {
+  /** `paint` draws it, and `pick` is given a click's position. */
+  constructor(holder, label, places, paint, pick) {
+    this.canvas = element("canvas", { role: "img", "aria-label": label });
+    this.pen = this.canvas.getContext("2d");
+    this.places = places;
+    this.paint = paint;
+    const ends = (side) => [-largest(places.map((place) => -place[side]), -Infinity), largest(places.map((place) => place[side]), -Infinity)];
+    this.ends = [ends(0), ends(1)];
+    const button = (text, title, onclick) => Object.assign(element("button", { title }, text), { onclick });
+    holder.append(this.canvas, element("div", { class: "zoom" },
+      button("+", "Zoom in", () => this.zoomBy(1.6)),
+      button("−", "Zoom out", () => this.zoomBy(1 / 1.6)),
+      button("fit", "Show everything", () => this.fit())));
+    this.listen(pick);
+    this.zoom = 1;
+    this.centre = this.middle();
+    new ResizeObserver(() => this.draw()).observe(holder);
+  }
+
+  middle() {
+    return this.ends.map(([low, high]) => (low + high) / 2);
+  }
+
+  fit() {
+    [this.zoom, this.centre] = [1, this.middle()];
+    this.draw();
+  }
+
+  /** Centres on a place, close enough to read names. */
+  goTo(place) {
+    [this.zoom, this.centre] = [Math.max(this.zoom, (this.zoom * 70) / this.hop), place];
+    this.draw();
+  }
+
+  /** Zooms about a position on the canvas, which stays where it is. */
+  zoomBy(factor, about = this.size.map((length) => length / 2)) {
+    const zoom = clamp(this.zoom * factor, 0.5, 500);
+    this.centre = this.centre.map((value, side) => value + ((about[side] - this.size[side] / 2) / this.hop) * (1 - this.zoom / zoom));
+    this.zoom = zoom;
+    this.draw();
+  }
+
+  listen(pick) {
+    const position = (event) => [event.offsetX, event.offsetY];
+    let travelled = 0;
+    this.canvas.onpointerdown = () => (travelled = 0);
+    this.canvas.onpointermove = (event) => {
+      if (event.buttons !== 1) return;
+      travelled += Math.hypot(event.movementX, event.movementY);
+      this.centre = [this.centre[0] - event.movementX / this.hop, this.centre[1] - event.movementY / this.hop];
+      this.draw();
+    };
+    this.canvas.onclick = (event) => travelled < 5 && pick(position(event));
+    this.canvas.ondblclick = (event) => this.zoomBy(2, position(event));
+    // A plain wheel is left to scroll the page.
+    this.canvas.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      this.zoomBy(Math.exp(-clamp(event.deltaY, -40, 40) / 150), position(event));
+    }, { passive: false });
+  }
+
+  draw() {
+    const { canvas, pen } = this;
+    this.size = [canvas.clientWidth, canvas.clientHeight];
+    [canvas.width, canvas.height] = this.size.map((length) => length * devicePixelRatio);
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    const fits = this.size.map((length, side) => (length - 30) / (this.ends[side][1] - this.ends[side][0] + 0.6));
+    /** The pixels of one hop. */
+    this.hop = this.zoom * clamp(Math.min(...fits), 0.01, 260);
+    const crowding = Math.sqrt((this.size[0] * this.size[1]) / this.places.length) * this.zoom;
+    /** The pixels that a vertex can count on having to itself. */
+    this.room = Math.min(this.hop, crowding * 0.75);
+    this.radius = clamp(this.room * 0.19, 1.2, 16);
+    this.points = this.places.map((place) => place.map((value, side) => this.size[side] / 2 + (value - this.centre[side]) * this.hop));
+    this.paint(this);
+  }
+
+  /** A link's ends, clear of its nodes and set to one side of its reverse. */
+  segment(link) {
+    const [from, to] = [this.points[link.from], this.points[link.to]];
+    const length = Math.hypot(to[0] - from[0], to[1] - from[1]) || 1;
+    const [dx, dy] = [(to[0] - from[0]) / length, (to[1] - from[1]) / length];
+    const [aside, clear] = [link.hasReverse ? this.radius * 0.42 : 0, Math.min(this.radius + 1, length / 3)];
+    const shifted = ([x, y], along) => [x + dx * along - dy * aside, y + dy * along + dx * aside];
+    return [shifted(from, clear), shifted(to, -clear)];
+  }
+
+  line([from, to], colour, width, dashes = []) {
+    const { pen } = this;
+    Object.assign(pen, { strokeStyle: colour, lineWidth: width });
+    pen.setLineDash(dashes);
+    pen.beginPath();
+    pen.moveTo(...from);
+    pen.lineTo(...to);
+    pen.stroke();
+    pen.setLineDash([]);
+  }
+
+  arrow([from, to], colour, width, dashes = []) {
+    const length = Math.hypot(to[0] - from[0], to[1] - from[1]);
+    if (length < 12) return this.line([from, to], colour, width, dashes);
+    const head = Math.min(this.radius * 0.5 + 1.4 * width, length / 2.5) / length;
+    const base = between(to, from, head);
+    const [dx, dy] = [(to[0] - from[0]) * head * 0.45, (to[1] - from[1]) * head * 0.45];
+    this.line([from, base], colour, width, dashes);
+    this.pen.fillStyle = colour;
+    this.pen.beginPath();
+    [to, [base[0] - dy, base[1] + dx], [base[0] + dy, base[1] - dx]].forEach((corner) => this.pen.lineTo(...corner));
+    this.pen.fill();
+  }
+
+  disc([x, y], radius, fill, outline = INK, width = 1) {
+    Object.assign(this.pen, { fillStyle: fill, strokeStyle: outline, lineWidth: width });
+    this.pen.beginPath();
+    this.pen.arc(x, y, radius, 0, 2 * Math.PI);
+    this.pen.fill();
+    this.pen.stroke();
+  }
+
+  text(text, [x, y], { size = 12, colour = INK, halo = true, bold = false } = {}) {
+    const { pen } = this;
+    Object.assign(pen, { font: `${bold ? "bold " : ""}${size}px ${FONT}`, textAlign: "center", textBaseline: "middle" });
+    Object.assign(pen, { fillStyle: colour, strokeStyle: "white", lineWidth: 4, lineJoin: "round" });
+    if (halo) pen.strokeText(text, x, y);
+    pen.fillText(text, x, y);
+  }
+
+  isVisible([x, y]) {
+    return x > -80 && y > -80 && x < this.size[0] + 80 && y < this.size[1] + 80;
+  }
+
+  /** The network's nodes, with names where there is room. The ends of flows have a heavy ring. */
+  nodes(fillOf = () => "white") {
+    this.points.forEach((point, node) => {
+      if (!this.isVisible(point)) return;
+      const ring = flowEnds.has(node) ? clamp(this.radius / 4, 1.8, 3) : Math.min(1, this.radius / 5);
+      this.disc(point, this.radius, fillOf(node), INK, ring);
+      if (this.radius < 7) return;
+      const size = clamp(this.radius, 9, 13);
+      if ([...names[node]].length <= 2 + (this.radius > 11)) this.text(names[node], point, { size, halo: false });
+      else this.text(shortened(names[node], Math.floor(this.room / 7)), [point[0], point[1] - this.radius - 8], { size });
+    });
+  }
+
+  /** The link that passes nearest a position, if one is close. */
+  linkAt(position, candidates) {
+    const distance = (link) => {
+      const [from, to] = this.segment(link);
+      const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+      const along = ((position[0] - from[0]) * dx + (position[1] - from[1]) * dy) / (dx * dx + dy * dy);
+      return apart(position, between(from, to, clamp(along, 0, 1)));
+    };
+    return nearest(candidates, distance);
+  }
+}
+
+const between = (from, to, fraction) => from.map((value, side) => value + (to[side] - value) * fraction);
+const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+
+function nearest(candidates, distance) {
+  let [best, least] = [null, 18];
+  for (const candidate of candidates) {
+    if (distance(candidate) < least) [best, least] = [candidate, distance(candidate)];
+  }
+  return best;
+}
+
+const flowEnds = new Set(flows.flatMap((flow) => [flow.source, flow.destination]));
+const linkEnds = new Set(links.map((link) => `${link.from} ${link.to}`));
+links.forEach((link) => (link.hasReverse = linkEnds.has(`${link.to} ${link.from}`)));
+
+/** The link that was clicked last, in any drawing, and what to do when it changes. */
+const selection = { link: null, listeners: [] };
+
+function select(link) {
+  selection.link = link;
+  selection.listeners.forEach((listener) => listener());
+}

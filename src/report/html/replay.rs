@@ -1,0 +1,247 @@
+//! A few slots in full, for the page to step through.
+//!
+//! Packets of one flow and age at one node look alike, so they are counted rather than listed.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::{Serialize, Serializer};
+
+use super::rounds::Contention;
+use crate::engine::{Observer, Sample};
+use crate::network::{Change, LinkId, Network, NodeId};
+use crate::protocol::{Actor, AttemptResult, DropCause, Event, Fate, Moment, Packet, Phase};
+use crate::scenario::Scenario;
+
+/// Contention is shown on this many subchannels.
+const MOST_SUBCHANNELS: u32 = 8;
+/// The recording ends before the slot that would take it past this many counters and counts.
+const MOST_ITEMS: usize = 300_000;
+
+/// An observer that records slots.
+pub struct Replay {
+    network: Arc<Network>,
+    wanted: Range<i64>,
+    /// Packets are followed from here, a deadline before the first slot wanted.
+    followed_from: i64,
+    /// By (node, flow, slot of birth).
+    packets: BTreeMap<(u32, u32, i64), u32>,
+    down: BTreeSet<u32>,
+    current: Slot,
+    items: usize,
+    recording: Recording,
+}
+
+/// The recorded slots.
+#[derive(Default, Serialize)]
+pub struct Recording {
+    slots: Vec<Slot>,
+    /// Whether it ended early for want of room.
+    cut_short: bool,
+}
+
+#[derive(Default, Serialize)]
+struct Slot {
+    slot: i64,
+    down: BTreeSet<u32>,
+    /// (node, flow, age, count) of the packets from earlier slots.
+    carried: Vec<(u32, u32, u32, u32)>,
+    /// By (node, flow, age, fate).
+    fates: Counts,
+    /// By (link, flow, age, result).
+    attempts: Counts,
+    /// Attempts on spare bandwidth.
+    borrowed: u32,
+    subchannels: Vec<Contention>,
+}
+
+/// It serializes as rows of a key's parts and the count.
+#[derive(Default)]
+struct Counts(BTreeMap<(u32, u32, u32, &'static str), u32>);
+
+impl Counts {
+    fn add(&mut self, actor: u32, packet: Packet, slot: i64, what: &'static str) {
+        *self
+            .0
+            .entry((actor, packet.flow.0, packet.age(slot), what))
+            .or_default() += 1;
+    }
+}
+
+impl Serialize for Counts {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(
+            self.0
+                .iter()
+                .map(|(key, count)| (key.0, key.1, key.2, key.3, count)),
+        )
+    }
+}
+
+impl Replay {
+    pub fn new(scenario: &Scenario, wanted: Range<i64>) -> Self {
+        let deadlines = scenario.network.flows().iter().map(|flow| flow.deadline);
+        let mut replay = Self {
+            network: Arc::clone(&scenario.network),
+            followed_from: wanted.start - i64::from(deadlines.max().unwrap_or(0)),
+            wanted,
+            packets: BTreeMap::new(),
+            down: BTreeSet::new(),
+            current: Slot::default(),
+            items: 0,
+            recording: Recording::default(),
+        };
+        let shown = scenario.scale.min(MOST_SUBCHANNELS) as usize;
+        replay
+            .current
+            .subchannels
+            .resize_with(shown, Contention::default);
+        for timed in &scenario.faults.events {
+            match timed.change {
+                _ if timed.at as i64 >= replay.followed_from => break,
+                Change::Down(node) => drop(replay.down.insert(node.0)),
+                Change::Up(node) => drop(replay.down.remove(&node.0)),
+                Change::Reliability(..) => {}
+            }
+        }
+        replay
+    }
+
+    pub fn recording(&self) -> &Recording {
+        &self.recording
+    }
+
+    fn put(&mut self, node: NodeId, packet: Packet) {
+        if packet.born >= self.followed_from {
+            *self
+                .packets
+                .entry((node.0, packet.flow.0, packet.born))
+                .or_default() += 1;
+        }
+    }
+
+    fn take(&mut self, node: NodeId, packet: Packet) {
+        if let Some(count) = self.packets.get_mut(&(node.0, packet.flow.0, packet.born)) {
+            *count = count.saturating_sub(1);
+        }
+    }
+
+    fn at_node(&mut self, slot: i64, node: NodeId, event: &Event) {
+        match *event {
+            Event::Fate(packet, fate) => {
+                if fate == Fate::Arrived {
+                    self.put(node, packet)
+                } else {
+                    self.take(node, packet)
+                }
+                self.current
+                    .fates
+                    .add(node.0, packet, slot, fate_name(fate));
+            }
+            Event::Down => drop(self.down.insert(node.0)),
+            Event::Up => drop(self.down.remove(&node.0)),
+            _ => {}
+        }
+    }
+
+    fn at_link(&mut self, slot: i64, phase: Phase, link: LinkId, event: &Event) {
+        let subchannel = match *event {
+            Event::Counter { subchannel, .. }
+            | Event::Tone { subchannel, .. }
+            | Event::Won { subchannel } => Some(subchannel),
+            Event::Attempt {
+                packet,
+                subchannel,
+                result,
+            } => {
+                if result == AttemptResult::Success {
+                    let ends = *self.network.link(link);
+                    self.take(ends.from, packet);
+                    self.put(ends.to, packet);
+                }
+                self.current
+                    .attempts
+                    .add(link.0, packet, slot, result_name(result));
+                self.current.borrowed += u32::from(subchannel.is_none());
+                subchannel
+            }
+            _ => None,
+        };
+        let shown =
+            subchannel.and_then(|subchannel| self.current.subchannels.get_mut(subchannel as usize));
+        if let Some(contention) = shown.filter(|_| self.wanted.contains(&slot)) {
+            contention.note(phase, link, event);
+            self.items += usize::from(matches!(event, Event::Counter { .. }));
+        }
+    }
+}
+
+impl Observer for Replay {
+    fn wants_events(&self, now: Moment) -> bool {
+        now.stage.has_packets()
+            && (self.followed_from..self.wanted.end).contains(&now.tick)
+            && !self.recording.cut_short
+    }
+
+    fn event(&mut self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> io::Result<()> {
+        match actor {
+            Actor::Node(node) => self.at_node(now.tick, node, event),
+            Actor::Link(link) => self.at_link(now.tick, phase, link, event),
+        }
+        Ok(())
+    }
+
+    fn wants_sample(&self, now: Moment, _last: bool) -> bool {
+        self.wants_events(now)
+    }
+
+    /// Closes a slot, and opens the next with the packets that remain.
+    fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {
+        let slot = sample.now.tick;
+        self.packets.retain(|_, count| *count > 0);
+        let mut next = Slot::default();
+        next.subchannels
+            .resize_with(self.current.subchannels.len(), Contention::default);
+        if self.wanted.contains(&(slot + 1)) {
+            let aged = |(&(node, flow, born), &count): (&(u32, u32, i64), &u32)| {
+                (node, flow, (slot + 1 - born) as u32, count)
+            };
+            next.carried.extend(self.packets.iter().map(aged));
+        }
+        let ended = std::mem::replace(&mut self.current, next);
+        if self.wanted.contains(&slot) {
+            self.items += ended.carried.len() + ended.fates.0.len() + ended.attempts.0.len();
+            self.recording.cut_short = self.items > MOST_ITEMS;
+            if !self.recording.cut_short {
+                let down = self.down.clone();
+                self.recording.slots.push(Slot {
+                    slot,
+                    down,
+                    ..ended
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+fn fate_name(fate: Fate) -> &'static str {
+    match fate {
+        Fate::Arrived => "arrived",
+        Fate::Delivered => "delivered",
+        Fate::Expired => "expired",
+        Fate::Dropped(DropCause::Crash) => "lost in a crash",
+        Fate::Dropped(_) => "dropped",
+    }
+}
+
+fn result_name(result: AttemptResult) -> &'static str {
+    match result {
+        AttemptResult::Success => "crossed",
+        AttemptResult::Lost => "lost",
+        AttemptResult::Collision => "collided",
+        AttemptResult::ReceiverDown => "unheard",
+    }
+}

@@ -1,0 +1,94 @@
+//! A slot's contention, rebuilt from its events: each counter, and the tone that stopped it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Serialize, Serializer};
+
+use crate::network::LinkId;
+use crate::protocol::{Event, Phase};
+
+/// The contention for one subchannel in one slot.
+#[derive(Debug, Default, Serialize)]
+pub struct Contention {
+    rounds: Vec<Round>,
+    /// The links that held it in the end.
+    holders: BTreeSet<u32>,
+    /// Whether a timer of the last round has run out, so that a new counter opens another.
+    #[serde(skip)]
+    expiring: bool,
+}
+
+/// Each contending link's timer. It serializes as (link, counter, stopper, missed a tone).
+#[derive(Debug, Default)]
+struct Round(BTreeMap<u32, Timer>);
+
+#[derive(Clone, Copy, Debug)]
+struct Timer {
+    counter: f64,
+    /// The link whose tone stopped it. Without one, it ran out.
+    stopper: Option<u32>,
+    missed_a_tone: bool,
+}
+
+impl Contention {
+    /// Notes an event about this subchannel at `link`.
+    pub fn note(&mut self, phase: Phase, link: LinkId, event: &Event) {
+        match *event {
+            Event::Counter { counter, .. } => self.set(link, counter),
+            Event::Tone { from, heard, .. } => self.hear(link, from, heard, phase),
+            _ => drop(self.holders.insert(link.0)),
+        }
+        self.expiring |= phase == Phase::Expire;
+    }
+
+    fn set(&mut self, link: LinkId, counter: f64) {
+        let continues = self
+            .rounds
+            .last()
+            .is_some_and(|round| !round.0.contains_key(&link.0));
+        if std::mem::take(&mut self.expiring) || !continues {
+            self.rounds.push(Round::default());
+        }
+        let timer = Timer {
+            counter,
+            stopper: None,
+            missed_a_tone: false,
+        };
+        if let Some(round) = self.rounds.last_mut() {
+            round.0.insert(link.0, timer);
+        }
+    }
+
+    fn hear(&mut self, link: LinkId, from: LinkId, heard: bool, phase: Phase) {
+        let Some(Round(timers)) = self.rounds.last_mut() else {
+            return;
+        };
+        // A tone that no timer set off comes before all timers, or after the round.
+        let sounded_at = match timers.get(&from.0) {
+            Some(timer) if phase == Phase::Expire => timer.counter,
+            _ if self.expiring => return,
+            _ => f64::NEG_INFINITY,
+        };
+        // Equal ticks run out together, unheard by each other.
+        let running = |timer: &&mut Timer| timer.stopper.is_none() && timer.counter > sounded_at;
+        if let Some(timer) = timers.get_mut(&link.0).filter(running) {
+            timer.stopper = heard.then_some(from.0);
+            timer.missed_a_tone |= !heard;
+        }
+    }
+}
+
+impl Serialize for Round {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut timers: Vec<_> = self.0.iter().collect();
+        timers.sort_by(|a, b| a.1.counter.total_cmp(&b.1.counter));
+        serializer.collect_seq(timers.into_iter().map(|(link, timer)| {
+            (
+                link,
+                timer.counter as f32,
+                timer.stopper,
+                u8::from(timer.missed_a_tone),
+            )
+        }))
+    }
+}

@@ -1,0 +1,251 @@
+//! Experiment files: a scenario, the settings to vary, and seeds.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::error::{Problem, quoted};
+use super::keys::{Key, Shape, key};
+use super::limits::Limit;
+use super::overrides::settings;
+use super::scalar::{Kind, Scalar};
+use super::tree::{self, Value};
+use super::{Scenario, ScenarioError, Source};
+
+const POINTS: Limit = Limit {
+    most: 100_000,
+    unit: "points in a campaign",
+};
+const RUNS: Limit = Limit {
+    most: 1_000_000,
+    unit: "runs in a campaign",
+};
+const SEED: Kind = Kind::Whole(0, u64::MAX);
+
+/// A validated experiment. Keys and values are spelt as the documentation spells them.
+#[derive(Debug)]
+pub struct Experiment {
+    /// The heading of its plots.
+    pub title: Option<String>,
+    /// Each scenario, with its path as typed. There are several if [`Axis::SCENARIO`] is varied.
+    pub scenarios: Vec<(String, Scenario)>,
+    /// The overrides that hold at every point.
+    pub settings: Vec<(String, String)>,
+    /// What is varied, in the file's order.
+    pub vary: Vec<Axis>,
+    /// The seeds of every point.
+    pub seeds: Vec<u64>,
+    /// A warning about how the file was decoded.
+    pub assumption: Option<String>,
+}
+
+/// A varied setting.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Axis {
+    /// The setting's name, or [`Axis::SCENARIO`].
+    pub key: String,
+    /// Its distinct values, at least one.
+    pub values: Vec<String>,
+}
+
+impl Axis {
+    /// The key whose values are scenario files.
+    pub const SCENARIO: &str = "scenario";
+}
+
+/// The keys of an experiment file, which follow from those of a scenario.
+static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
+    let mut keys = setting_keys(Shape::Scalar);
+    let varied = setting_keys(|kind| Shape::Several(kind, POINTS));
+    keys.extend([
+        key("vary", Shape::Map(varied.leak()), ""),
+        key("seeds", Shape::Several(SEED, RUNS), ""),
+        key("title", Shape::Scalar(Kind::Text), ""),
+    ]);
+    keys
+});
+
+/// `scenario`, and each setting both as `faults.control_loss` and within its section.
+fn setting_keys(shape: impl Fn(Kind) -> Shape) -> Vec<Key> {
+    let mut keys = vec![key(Axis::SCENARIO, shape(Kind::Text), "")];
+    let mut sections: Vec<(&str, Vec<Key>)> = Vec::new();
+    for (name, kind) in settings() {
+        let name: &'static str = name.leak();
+        keys.push(key(name, shape(kind), ""));
+        if let Some((section, inner)) = name.split_once('.') {
+            let inner = key(inner, shape(kind), "");
+            match sections.last_mut() {
+                Some((last, members)) if *last == section => members.push(inner),
+                _ => sections.push((section, vec![inner])),
+            }
+        }
+    }
+    let sections = sections.into_iter();
+    keys.extend(sections.map(|(name, members)| key(name, Shape::Map(members.leak()), "")));
+    keys
+}
+
+impl Experiment {
+    /// Reads and validates an experiment file, and the scenarios that it names.
+    pub fn load(path: &Path) -> Result<Self, ScenarioError> {
+        let source = Source::read(path)?;
+        let lines = || source.text.lines();
+        let is_blank = |line: &str| line.trim().is_empty() || line.trim().starts_with('#');
+        let mistake = if lines().any(|line| line.starts_with("links:")) {
+            Some("it is a scenario, not an experiment")
+        } else {
+            lines().all(is_blank).then_some("it is empty")
+        };
+        if let Some(mistake) = mistake {
+            return Err(source.refuse(format!(
+                "{mistake}; an experiment names its scenario with `scenario: FILE`"
+            )));
+        }
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let root = tree::parse_as(&source.text, "the experiment", &KEYS);
+        let experiment = root.and_then(|root| resolve(&root, folder));
+        Ok(Self {
+            assumption: source.assumption.clone(),
+            ..experiment.map_err(|problem| source.refuse(problem))?
+        })
+    }
+}
+
+/// A setting as the file gives it.
+struct Stated<'a> {
+    axis: Axis,
+    value: &'a Value,
+}
+
+fn resolve(root: &Value, folder: &Path) -> Result<Experiment, Problem> {
+    let (fixed, varied) = (stated_in(root)?, stated_in(root.get("vary"))?);
+    let mut seen = HashSet::new();
+    for Stated { axis, value } in fixed.iter().chain(&varied) {
+        if axis.key == "seed" {
+            return Err(value.problem(
+                "seeds are set by `seeds`: a count such as `seeds: 10`, or a list such as `seeds: [7]`",
+            ));
+        }
+        if !seen.insert(&axis.key) {
+            return Err(value.problem(format!("`{}` is set twice", axis.key)));
+        }
+    }
+    let is_file = |stated: &&Stated<'_>| stated.axis.key == Axis::SCENARIO;
+    let files = fixed.iter().chain(&varied).find(is_file).ok_or_else(|| {
+        "the key `scenario` is missing; it names a scenario file, relative to this one".to_owned()
+    })?;
+    let load = |file| load_scenario(file, folder);
+    let scenarios: Vec<_> = members(files.value)
+        .iter()
+        .map(load)
+        .collect::<Result<_, _>>()?;
+
+    let mut points: usize = 1;
+    for Stated { axis, value } in &varied {
+        points = points.saturating_mul(axis.values.len());
+        POINTS.check(points).map_err(|cause| value.problem(cause))?;
+    }
+    let mut seeds = seeds(root.get("seeds"), points)?;
+    if seeds.is_empty() {
+        seeds.extend(scenarios.first().map(|(_, scenario)| scenario.seed));
+    }
+    let settings = fixed.iter().filter(|stated| !is_file(stated));
+    Ok(Experiment {
+        title: Some(root.field("title").name().to_owned()).filter(|title| !title.is_empty()),
+        settings: settings
+            .map(|Stated { axis, .. }| (axis.key.clone(), axis.values.concat()))
+            .collect(),
+        vary: varied.into_iter().map(|stated| stated.axis).collect(),
+        scenarios,
+        seeds,
+        assumption: None,
+    })
+}
+
+/// The settings of a mapping, with its sections opened out.
+fn stated_in(mapping: &Value) -> Result<Vec<Stated<'_>>, Problem> {
+    let mut kinds = settings();
+    kinds.push((Axis::SCENARIO.to_owned(), Kind::Text));
+    let named = mapping.entries().iter().flat_map(|(name, value)| {
+        let inner = value.entries().iter();
+        let inner = inner.map(move |(inner, value)| (format!("{name}.{inner}"), value));
+        [((*name).to_owned(), value)].into_iter().chain(inner)
+    });
+    let mut stated = Vec::new();
+    for (key, value) in named {
+        if let Some(&(_, kind)) = kinds.iter().find(|(name, _)| *name == key) {
+            let values = distinct(&key, kind, value)?;
+            let axis = Axis { key, values };
+            stated.push(Stated { axis, value });
+        }
+    }
+    Ok(stated)
+}
+
+/// A list's items, or the single value.
+fn members(value: &Value) -> &[Value] {
+    if value.is_list() {
+        value.items()
+    } else {
+        std::slice::from_ref(value)
+    }
+}
+
+fn distinct(key: &str, kind: Kind, value: &Value) -> Result<Vec<String>, Problem> {
+    let (mut spelt, mut seen) = (Vec::new(), HashSet::new());
+    for member in members(value) {
+        let text = spell(kind, member.scalar());
+        if !seen.insert(text.clone()) {
+            return Err(member.problem(format!("`{key}` lists {} twice", quoted(&text))));
+        }
+        spelt.push(text);
+    }
+    if spelt.is_empty() {
+        return Err(value.problem(format!("`{key}` lists no values")));
+    }
+    Ok(spelt)
+}
+
+fn spell(kind: Kind, scalar: &Scalar) -> String {
+    match (scalar, kind) {
+        (Scalar::Whole(number), _) => number.to_string(),
+        (Scalar::Real(number), _) => number.to_string(),
+        (Scalar::Flag(flag), _) => flag.to_string(),
+        (Scalar::Name(name), _) => name.to_string(),
+        (&Scalar::Word(position), Kind::Word(words)) => words[position].to_owned(),
+        _ => "none".to_owned(),
+    }
+}
+
+fn load_scenario(file: &Value, folder: &Path) -> Result<(String, Scenario), Problem> {
+    let name = file.scalar().name();
+    let path = folder.join(name);
+    if !path.exists() {
+        return Err(file.problem(format!(
+            "there is no file {}; the path is relative to the experiment file",
+            path.display()
+        )));
+    }
+    let scenario = Scenario::load(path).map_err(|error| format!("in its scenario: {error}"))?;
+    Ok((name.to_owned(), scenario))
+}
+
+/// The seeds stated: none, 1 to a count, or a list.
+fn seeds(stated: &Value, points: usize) -> Result<Vec<u64>, Problem> {
+    let count = stated.scalar().whole();
+    let runs = count.unwrap_or(stated.items().len() as u64);
+    RUNS.check(points.saturating_mul(runs.try_into().unwrap_or(usize::MAX)))
+        .map_err(|cause| stated.problem(cause))?;
+    match count {
+        Some(0) => Err(stated.problem("`seeds` is a count, and must be at least 1")),
+        Some(count) => Ok((1..=count).collect()),
+        None if stated.is_list() => {
+            distinct("seeds", SEED, stated)?;
+            let items = stated.items().iter();
+            Ok(items.filter_map(|item| item.scalar().whole()).collect())
+        }
+        None => Ok(Vec::new()),
+    }
+}
