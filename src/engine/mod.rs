@@ -20,6 +20,8 @@ mod scoreboard;
 mod setup;
 mod stages;
 mod supervisor;
+#[cfg(test)]
+mod tests;
 mod traffic;
 mod wiring;
 

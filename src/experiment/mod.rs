@@ -1,5 +1,7 @@
 //! Runs, and what is built from several of them.
 
+#[cfg(test)]
+mod planning_tests;
 mod policies;
 mod run;
 pub mod sweep;

@@ -95,7 +95,7 @@ impl Message {
             Self::Flows(adverts) => (MessageKind::Flows, 7 * adverts.len()),
             Self::Values(table) => (MessageKind::Values, table.numbers()),
             Self::Mass(masses) => (MessageKind::Mass, 3 * masses.len()),
-            Self::Demand(_) => (MessageKind::Demand, 3),
+            Self::Demand(_) => (MessageKind::Demand, 4),
             Self::Price(_) => (MessageKind::Price, 1),
             Self::Allowance(_) => (MessageKind::Allowance, 1),
             Self::Pressure(_) => (MessageKind::Pressure, 2),

@@ -1,7 +1,12 @@
 //! The integration tests, a module per behaviour.
 
 mod bound;
+mod carrier_sense;
 mod field_data;
 mod generators;
 mod input_files;
 mod input_limits;
+mod invariants;
+mod priced;
+mod run_command;
+mod support;

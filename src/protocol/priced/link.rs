@@ -1,7 +1,7 @@
-//! A link under the paper's policy: it prices its share, and truncates to what it wins.
+//! A link under the paper's policy: it always contends, and truncates to what it wins.
 
-use super::Demand;
-use super::schedule::{Schedule, Task, averaging_weight};
+use super::pricing::Pricing;
+use super::schedule::Schedule;
 use crate::protocol::aggression::Aggression;
 use crate::protocol::backoff::Backoff;
 use crate::protocol::radio::{Excess, Radio};
@@ -13,18 +13,8 @@ pub struct PricedLink {
     backoff: Backoff,
     aggression: Aggression,
     excess: Excess,
-    pricing: Box<Pricing>,
-}
-
-/// The state that only planning touches, kept apart so that slots run over less memory.
-struct Pricing {
     schedule: Schedule,
-    capacity: f64,
-    demand: Demand,
-    price: f64,
-    mean_price: f64,
-    share: f64,
-    mean_log_aggression: f64,
+    pricing: Pricing,
 }
 
 impl PricedLink {
@@ -35,70 +25,15 @@ impl PricedLink {
             backoff: Backoff::new(config),
             aggression: Aggression::new(config),
             excess,
-            pricing: Box::new(Pricing {
-                schedule,
-                capacity: config.capacity.into(),
-                demand: Demand::default(),
-                price: 0.0,
-                mean_price: 0.0,
-                share: 0.0,
-                mean_log_aggression: 0.0,
-            }),
+            schedule,
+            pricing: Pricing::new(config.capacity),
         }
     }
 
     fn reprice(&mut self, step: &Step<'_>, out: &mut Outbox) {
         let won = self.radio.subchannels().len() as f64 / f64::from(step.subchannels.count.max(1));
-        let pricing = &mut *self.pricing;
-        match pricing.schedule.task(step.now.tick as u32) {
-            Task::Tune { round, of } => {
-                pricing.share += 0.05_f64.max(1.0 / f64::from(round + 1)) * (won - pricing.share);
-                pricing.step_price(round);
-                pricing.mean_price += 0.05 * (pricing.price - pricing.mean_price);
-                if round % 4 == 0 {
-                    let progress = f64::from(round) / f64::from(of);
-                    let size = 0.1 * libm::pow(0.01 / 0.1, progress);
-                    self.aggression
-                        .climb(pricing.capacity * pricing.mean_price, size, out);
-                }
-                if let Some(averaged) = round.checked_sub(of / 2) {
-                    let log = libm::log(self.aggression.value());
-                    pricing.mean_log_aggression +=
-                        averaging_weight(averaged) * (log - pricing.mean_log_aggression);
-                }
-                if round + 1 == of {
-                    self.aggression.set_log(pricing.mean_log_aggression);
-                }
-            }
-            Task::Price { round } => {
-                pricing.share += (won - pricing.share) / f64::from(round + 1);
-                pricing.step_price(round + 200);
-                pricing.mean_price +=
-                    averaging_weight(round) * (pricing.price - pricing.mean_price);
-            }
-            Task::Trim => {
-                out.send(
-                    Port::TAIL,
-                    Message::Allowance(pricing.capacity * pricing.share),
-                );
-                return;
-            }
-        }
-        if pricing.demand.rate > 0.0 {
-            out.send(Port::TAIL, Message::Price(pricing.price));
-        }
-    }
-}
-
-impl Pricing {
-    /// The subgradient step on the dual, in units of the largest weight and rate heard of.
-    fn step_price(&mut self, round: u32) {
-        let Demand { load, weight, rate } = self.demand;
-        if rate > 0.0 {
-            let size = 0.3 * weight / rate / f64::from(round + 1).sqrt();
-            self.price =
-                (self.price + size * (load - self.capacity * self.share)).clamp(0.0, weight);
-        }
+        let task = self.schedule.task(step.now.tick as u32);
+        self.pricing.round(task, won, &mut self.aggression, out);
     }
 }
 

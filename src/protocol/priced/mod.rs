@@ -1,11 +1,13 @@
 //! The paper's policy: tables planned by prices, over CSMA that ignores what links hold.
 
 mod link;
+mod mass;
 mod node;
 mod planner;
+mod pricing;
 mod schedule;
 
-pub use planner::{Demand, StateMass};
+pub use mass::{Demand, StateMass};
 
 use super::radio::Excess;
 use super::{

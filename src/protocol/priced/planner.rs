@@ -5,10 +5,9 @@
 
 use std::sync::Arc;
 
+use super::mass::MassFlow;
 use super::schedule::{Task, averaging_weight};
-use crate::network::FlowId;
 use crate::protocol::decisions::{Action, DecisionTable};
-use crate::protocol::recycler::Recycler;
 use crate::protocol::states::States;
 use crate::protocol::values::Values;
 use crate::protocol::{Message, NodeConfig, Outbox, Port};
@@ -19,25 +18,6 @@ const UNVISITED: f64 = 1e-7;
 const NEGLIGIBLE: f64 = 1e-4;
 /// Loads answer a thinning several rounds late, so each round corrects only part of the excess.
 const TRIM_DAMPING: f64 = 0.2;
-
-/// What a node's plan asks of a link.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Demand {
-    /// Expected attempts per slot and unit of scale.
-    pub load: f64,
-    /// The largest weight among the flows that pass the node.
-    pub weight: f64,
-    /// The largest rate among them.
-    pub rate: f64,
-}
-
-/// Expected packets per slot and unit of scale that enter a node in one state.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct StateMass {
-    flow: FlowId,
-    age: u32,
-    mass: f64,
-}
 
 /// A node's plan in the making.
 pub struct Planner {
@@ -61,20 +41,11 @@ struct Averages {
     attempts: Vec<f64>,
 }
 
-/// The expected packets of one round.
-struct MassFlow {
-    /// The last report of each upstream node.
-    incoming: Vec<Arc<Vec<StateMass>>>,
-    occupancy: Vec<f64>,
-    outgoing: Vec<Vec<StateMass>>,
-    loads: Vec<f64>,
-    sent: Vec<Recycler<Vec<StateMass>>>,
-}
-
 impl Planner {
     /// Starts from zero values and prices.
     pub fn new(config: &NodeConfig, states: States) -> Self {
         let (count, outlets) = (states.count(), config.outlets.len());
+        let flow = MassFlow::new(config, &states);
         Self {
             values: Values::new(states, outlets),
             reliabilities: config
@@ -84,13 +55,7 @@ impl Planner {
                 .collect(),
             prices: vec![0.0; outlets],
             best: vec![None; count],
-            flow: MassFlow {
-                incoming: vec![Arc::default(); config.upstream.len()],
-                occupancy: vec![0.0; count],
-                outgoing: vec![Vec::new(); outlets],
-                loads: vec![0.0; outlets],
-                sent: (0..outlets).map(|_| Recycler::default()).collect(),
-            },
+            flow,
             averages: Averages {
                 prices: vec![0.0; outlets],
                 values: vec![0.0; count],
@@ -218,64 +183,6 @@ impl Planner {
             if load > 0.0 && allowance.is_finite() {
                 *factor = (*factor * libm::pow(allowance / load, TRIM_DAMPING)).min(1.0);
             }
-        }
-    }
-}
-
-impl MassFlow {
-    /// Moves expected packets through the ages under `actions`, and tells the links and the next
-    /// nodes what comes their way.
-    fn advance<A: IntoIterator<Item = (usize, f64)>>(
-        &mut self,
-        config: &NodeConfig,
-        states: &States,
-        actions: impl Fn(usize) -> A,
-        out: &mut Outbox,
-    ) {
-        self.occupancy.fill(0.0);
-        self.loads.fill(0.0);
-        for entering in self.incoming.iter().flat_map(|masses| masses.iter()) {
-            if let Some(state) = states.find(entering.flow, entering.age) {
-                self.occupancy[state] += entering.mass;
-            }
-        }
-        let (mut weight, mut rate) = (0.0_f64, 0.0_f64);
-        for window in states.onward() {
-            (weight, rate) = (weight.max(window.weight), rate.max(window.rate));
-            let mut staying = if window.earliest == 0 {
-                window.rate
-            } else {
-                0.0
-            };
-            for state in window.states() {
-                let here = self.occupancy[state] + staying;
-                (self.occupancy[state], staying) = (here, here);
-                for (outlet, chance) in actions(state).into_iter().filter(|_| here > 0.0) {
-                    let mass = here * chance * config.outlets[outlet].reliability;
-                    self.loads[outlet] += here * chance;
-                    staying -= mass;
-                    let age = window.age(state) + 1;
-                    self.outgoing[outlet].push(StateMass {
-                        flow: window.flow,
-                        age,
-                        mass,
-                    });
-                }
-            }
-        }
-        if rate == 0.0 {
-            return;
-        }
-        for (outlet, outgoing) in self.outgoing.iter_mut().enumerate() {
-            let masses = self.sent[outlet].fill(|masses| masses.clone_from(outgoing));
-            outgoing.clear();
-            out.send(config.downstream(outlet), Message::Mass(masses));
-            let demand = Demand {
-                load: self.loads[outlet],
-                weight,
-                rate,
-            };
-            out.send(Port::outlet(outlet), Message::Demand(demand));
         }
     }
 }

@@ -1,0 +1,94 @@
+//! The actors' plan against linear programs solved centrally.
+
+use std::path::Path;
+
+use super::Run;
+use crate::bound::{Budget, at_fixed_shares};
+use crate::engine::Engine;
+use crate::scenario::Scenario;
+
+/// Returns the plan's value, after checking it against the LP at the shares measured in a run.
+fn plan_near_its_lp(scenario: Scenario) -> f64 {
+    let scenario = scenario.with_scale(16).unwrap();
+    let report = Run::new(&scenario)
+        .engine(Engine::Direct)
+        .execute()
+        .unwrap();
+    let mut shares = vec![0.0; report.links.len()];
+    for (link, measured) in scenario.network.links_as_listed().iter().zip(&report.links) {
+        shares[link.index()] = measured.share;
+    }
+    let lp = at_fixed_shares(&scenario.network, &shares, Budget::default());
+    let planned = report.planned_throughput.unwrap();
+    println!(
+        "planned {planned:.6}, LP at the measured shares {:.6}",
+        lp.upper_bound
+    );
+    assert!(
+        (planned / lp.upper_bound - 1.0).abs() < 0.02,
+        "{planned} against {}",
+        lp.upper_bound
+    );
+    planned
+}
+
+fn assert_near_optimum(path: &str, optimum: f64) {
+    let scenario = Scenario::load(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap();
+    let fraction = plan_near_its_lp(scenario) / optimum;
+    assert!((0.85..1.0001).contains(&fraction), "{path}: {fraction}");
+}
+
+/// The optima were solved independently, with HiGHS.
+#[test]
+fn plans_come_near_the_optimum_on_the_shipped_networks() {
+    for (name, optimum) in [
+        ("fig3", 0.323_037),
+        ("fig5", 0.249_756),
+        ("diamond", 0.5),
+        ("grid-light", 0.703_643),
+        ("grid-heavy", 1.273_797),
+        ("mesh-two-hop", 1.207_795),
+        ("mesh-heavy", 3.037_858),
+    ] {
+        assert_near_optimum(&format!("topologies/{name}.yaml"), optimum);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_plan_comes_near_the_optimum_on_a_measured_testbed() {
+    assert_near_optimum("../shared/scenarios/grenoble.yaml", 0.959_230);
+}
+
+#[test]
+fn plans_reach_their_lp_whatever_the_units() {
+    for (capacity, light, heavy) in [
+        (
+            1,
+            "rate: 0.8, weight: 0.000001",
+            "rate: 0.3, weight: 0.000002",
+        ),
+        (1, "rate: 0.8", "rate: 0.001, weight: 1000"),
+        (1, "rate: 0.8", "rate: 0.8, weight: 1000000"),
+        (1, "rate: 30, arrivals: poisson", "rate: 0.1, weight: 3"),
+        (
+            50,
+            "rate: 30, arrivals: poisson",
+            "rate: 9, arrivals: poisson, weight: 3",
+        ),
+    ] {
+        let link = |from, to| {
+            format!(
+                "{{from: {from}, to: {to}, reliability: 0.7, capacity: {capacity}, bidirectional: true}}"
+            )
+        };
+        let yaml = format!(
+            "slots: 4000\nlinks: [{}]\nflows:\n- {{source: 1, destination: 4, deadline: 7, {light}}}\n\
+             - {{source: 2, destination: 5, deadline: 5, {heavy}}}",
+            [(1, 2), (2, 3), (3, 4), (4, 5), (1, 3)]
+                .map(|(from, to)| link(from, to))
+                .join(", ")
+        );
+        plan_near_its_lp(Scenario::from_yaml(&yaml).unwrap());
+    }
+}

@@ -1,0 +1,39 @@
+//! What several test modules need: running scenarios, and making random ones.
+
+mod random_network;
+
+use std::path::{Path, PathBuf};
+
+use emu::{Engine, Report, Run, Scenario};
+
+pub use random_network::{RandomNetwork, cases};
+
+/// A path within the checkout.
+pub fn in_checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A scenario of `topologies/`.
+pub fn shipped(name: &str) -> Scenario {
+    Scenario::load(in_checkout(&format!("topologies/{name}.yaml"))).unwrap()
+}
+
+/// A scenario that must be valid.
+pub fn parse(yaml: &str) -> Scenario {
+    Scenario::from_yaml(yaml).unwrap_or_else(|error| panic!("{error}\n{yaml}"))
+}
+
+/// Runs a scenario on the direct engine.
+pub fn run(scenario: &Scenario) -> Report {
+    Run::new(scenario).engine(Engine::Direct).execute().unwrap()
+}
+
+/// Checks a frequency over `trials` independent trials, to four standard errors.
+#[track_caller]
+pub fn assert_frequency(measured: f64, expected: f64, trials: u64) {
+    let tolerance = 4.0 * (expected * (1.0 - expected) / trials as f64).sqrt();
+    assert!(
+        (measured - expected).abs() <= tolerance,
+        "measured {measured}, expected {expected} ± {tolerance}"
+    );
+}
