@@ -1,5 +1,6 @@
 //! Arguments and exit codes, a file per command.
 
+mod audit;
 mod bound;
 mod check;
 mod completions;
@@ -21,6 +22,7 @@ mod run;
 mod schema;
 mod setup;
 mod sweep;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -46,6 +48,10 @@ enum Command {
     Sweep(sweep::Arguments),
     #[command(hide = true)]
     SweepTask(sweep::TaskArguments),
+    /// Answer a question about a trace: a packet, a slot, an actor, or what expired
+    Trace(trace::Arguments),
+    /// Check that a run is decentralized, and count its control messages
+    Audit(audit::Arguments),
     /// Validate a scenario and summarize it
     Check(check::Arguments),
     /// Print a shipped scenario, such as the paper's fig3 or fig5
@@ -77,6 +83,8 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Plan(arguments) => plan::run(&arguments),
         Command::Sweep(arguments) => sweep::run(&arguments),
         Command::SweepTask(arguments) => sweep::run_task(&arguments),
+        Command::Trace(arguments) => trace::run(&arguments),
+        Command::Audit(arguments) => audit::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Example(arguments) => example::run(&arguments),
         Command::Import(arguments) => import::run(&arguments),

@@ -31,3 +31,5 @@ pub use observer::{Observer, Sample};
 pub use scoreboard::{Progress, Scoreboard};
 pub use setup::{Engine, RunError, Setup};
 pub use supervisor::emulate;
+#[cfg(test)]
+pub use supervisor::emulate_miswired;

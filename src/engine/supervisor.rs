@@ -71,6 +71,19 @@ pub fn emulate(setup: Setup, watch: impl FnMut(Progress)) -> Result<Outcome, Run
     emulate_on(wiring, setup, watch)
 }
 
+/// Runs `setup` with one of an actor's ports led to the wrong actor.
+#[cfg(test)]
+pub fn emulate_miswired(
+    setup: Setup,
+    actor: ActorIndex,
+    port: crate::protocol::Port,
+    to: ActorIndex,
+) -> Result<Outcome, RunError> {
+    let mut wiring = Wiring::new(&setup.scenario.network, setup.scenario.seed);
+    wiring.miswire(actor, port, to);
+    emulate_on(wiring, setup, |_| {})
+}
+
 pub(super) fn emulate_on(
     wiring: Wiring,
     setup: Setup,

@@ -58,6 +58,14 @@ pub enum Topic {
     Faults,
 }
 
+impl Topic {
+    /// The kinds in it.
+    pub fn kinds(self) -> Vec<Kind> {
+        let all = Kind::ALL.iter().copied();
+        all.filter(|kind| kind.topic() == self).collect()
+    }
+}
+
 impl Kind {
     /// Every kind that this release writes.
     pub const ALL: &'static [Self] = &[

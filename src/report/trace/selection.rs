@@ -24,6 +24,11 @@ impl Span {
         self.first.is_none_or(|first| first <= tick) && self.last.is_none_or(|last| tick <= last)
     }
 
+    /// Whether an event in `slot`, or before any, comes after its end.
+    pub fn is_over(self, slot: Option<i64>) -> bool {
+        self.last.zip(slot).is_some_and(|(last, slot)| slot > last)
+    }
+
     /// The part of it from `first` to `last`, if there is any.
     pub fn within(self, first: i64, last: i64) -> Option<(i64, i64)> {
         let first = self.first.map_or(first, |own| own.max(first));

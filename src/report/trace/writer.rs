@@ -149,3 +149,113 @@ fn write_line(out: &mut impl Write, line: &impl Serialize) -> io::Result<()> {
     serde_json::to_writer(&mut *out, line)?;
     out.write_all(b"\n")
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+    use std::sync::Mutex;
+    use std::time::Duration;
+
+    use super::*;
+    use crate::engine::{Engine, emulate};
+    use crate::protocol::Priced;
+    use crate::report::trace::Span;
+    use crate::scenario::Scenario;
+
+    /// A disk of limited size, whose writes wait while its lock is held.
+    #[derive(Clone)]
+    struct Disk {
+        bytes: Arc<Mutex<Vec<u8>>>,
+        size: usize,
+    }
+
+    impl Write for Disk {
+        fn write(&mut self, more: &[u8]) -> io::Result<usize> {
+            let mut bytes = self.bytes.lock().unwrap();
+            if bytes.len() + more.len() > self.size {
+                return Err(io::ErrorKind::StorageFull.into());
+            }
+            bytes.write(more)
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    const SLOTS: u64 = 3000;
+
+    fn traced(name: &str, size: usize) -> (Setup, Disk) {
+        let flow = "{source: a, destination: b, rate: 0.5, deadline: 2}";
+        let text =
+            format!("scale: 4\nslots: {SLOTS}\nlinks: [{{from: a, to: b}}]\nflows: [{flow}]");
+        let policy = Arc::new(Priced::truncated(Some(40), Some(0)));
+        let mut setup = Setup::new(Scenario::from_yaml(&text).unwrap(), policy);
+        setup.engine = Engine::Direct;
+        let disk = Disk {
+            bytes: Arc::default(),
+            size,
+        };
+        let selection = Selection {
+            slots: Span::default(),
+            rounds: None,
+            actors: None,
+            events: Kind::ALL.to_vec(),
+        };
+        let writer =
+            TraceWriter::start(&setup, selection, Sink::new(Path::new(name), disk.clone()));
+        setup.observers.push(Box::new(writer.unwrap()));
+        (setup, disk)
+    }
+
+    fn written(name: &str) -> Vec<u8> {
+        let (setup, disk) = traced(name, usize::MAX);
+        emulate(setup, |_| {}).unwrap();
+        disk.bytes.lock().unwrap().clone()
+    }
+
+    #[test]
+    fn a_stalled_disk_holds_the_run_back_and_loses_nothing() {
+        let (setup, disk) = traced("t.jsonl", usize::MAX);
+        let scoreboard = Arc::clone(&setup.scoreboard);
+        let stall = disk.bytes.lock().unwrap();
+        let run = thread::spawn(|| emulate(setup, |_| {}));
+        thread::sleep(Duration::from_millis(500));
+        // Every slot has at least eight events, and little more than the queue can be under way.
+        assert!(scoreboard.progress().done < ((QUEUED_BATCHES + 3) * BATCH / 8) as u64);
+        drop(stall);
+        assert_eq!(run.join().unwrap().unwrap().ledger.slots, SLOTS);
+        assert!(*disk.bytes.lock().unwrap() == written("t.jsonl"));
+    }
+
+    #[test]
+    fn a_disk_that_fills_up_is_an_error_even_at_the_last_byte() {
+        for name in ["t.jsonl", "t.gz"] {
+            let length = written(name).len();
+            for size in [length / 2, length - 1] {
+                let error = emulate(traced(name, size).0, |_| {})
+                    .unwrap_err()
+                    .to_string();
+                assert!(
+                    error.starts_with(&format!("cannot write {name}: ")),
+                    "{error}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_run_that_is_stopped_or_abandoned_says_so_in_its_footer() {
+        for stopped in [true, false] {
+            let (setup, disk) = traced("t.jsonl", usize::MAX);
+            if stopped {
+                setup.scoreboard.request_stop();
+                emulate(setup, |_| {}).unwrap();
+            } else {
+                drop(setup);
+            }
+            let footer = b"{\"event\":\"end\",\"complete\":false,\"events\":0}\n";
+            assert!(disk.bytes.lock().unwrap().ends_with(footer));
+        }
+    }
+}

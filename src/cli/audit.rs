@@ -1,0 +1,34 @@
+//! `emu audit`: check that a run was decentralized.
+
+use clap::Args;
+
+use super::execution::EngineArguments;
+use super::input::ScenarioArguments;
+use super::{Failure, output};
+use crate::experiment::Audit;
+
+/// The arguments of `emu audit`.
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    scenario: ScenarioArguments,
+    #[command(flatten)]
+    engine: EngineArguments,
+    /// Print the verdict as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// Runs the command.
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let scenario = arguments.scenario.load()?;
+    let (setup, audit) = Audit::prepare(&scenario).map_err(Failure::other)?;
+    let report = audit.conclude(&arguments.engine.execute(setup)?);
+    output::report(&report, arguments.json)?;
+    Failure::if_interrupted(report.partial)?;
+    if report.decentralized {
+        Ok(())
+    } else {
+        Err(Failure::other("the run was not decentralized"))
+    }
+}
