@@ -125,6 +125,10 @@ pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
     let Some((&first, rest)) = rows.split_first() else {
         return Err("it has no rows".to_owned().into());
     };
+    if options.ends.is_none() && is_matrix(&rows) {
+        let cause = "this looks like an adjacency matrix; list one link in each row, or if that is so already, give --from 1 --to 2";
+        return Err(Problem::at(first.offset, cause));
+    }
     let has_header = looks_like_header(first, rest);
     match (&options.ends, numbered) {
         (Some((from, to)), None) => {
@@ -222,6 +226,19 @@ fn heads_alone(above: &[Cells], row: &Cells, below: &[Cells]) -> bool {
         && !looks_like_data(row)
         && !row.cells.iter().any(returns)
         && (row.cells.len() > 2 || below.iter().all(looks_like_data))
+}
+
+/// Whether the rows are labelled like the columns, or form a square with zeros on its diagonal.
+fn is_matrix(rows: &[&Cells]) -> bool {
+    let mut places = rows.iter().enumerate();
+    let is_labelled = places
+        .clone()
+        .skip(1)
+        .all(|(index, row)| row.get(0) == rows[0].get(index));
+    let is_square = rows.len() >= 3 && rows.len() == rows[0].cells.len().min(SAMPLE);
+    is_square
+        && (is_labelled && rows[0].get(0).is_empty()
+            || places.all(|(index, row)| row.get(index).parse() == Ok(0.0)))
 }
 
 fn looks_like_data(row: &Cells) -> bool {

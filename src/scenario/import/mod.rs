@@ -155,12 +155,29 @@ fn recognize(text: &str) -> Result<Syntax, Problem> {
         Syntax::Json
     } else if is_markup {
         Syntax::Xml
+    } else if let Some(format) = unsupported_format(content) {
+        return Err(
+            format!("it looks like {format}, which is not read; export it as GraphML").into(),
+        );
     } else if is_scenario("links:") && is_scenario("flows:") {
         return Err("it is a scenario already; give it to `emu run`"
             .to_owned()
             .into());
     } else {
         Syntax::Table
+    })
+}
+
+/// The name of a graph format whose lines could pass for an edge list's.
+fn unsupported_format(content: &str) -> Option<&'static str> {
+    content.lines().take(5).find_map(|line| {
+        let line = line[..line.floor_char_boundary(200)].trim().to_lowercase();
+        match line.split([' ', '{', '[']).next()? {
+            "*vertices" | "*network" => Some("Pajek"),
+            "graph" if line == "graph" || line.ends_with('[') => Some("GML"),
+            "graph" | "digraph" | "strict" if line.contains('{') => Some("DOT"),
+            _ => None,
+        }
     })
 }
 

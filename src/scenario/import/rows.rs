@@ -81,8 +81,8 @@ impl<'a> Rows<'a> {
                     );
                 }
             } else {
-                // NetworkX ends a line with a Python dictionary, which has spaces in it.
-                let whole = self.delimiter == SPACE && cells.len() == 2 && rest.starts_with('{');
+                // NetworkX ends a line with a Python dictionary, which has spaces and commas in it.
+                let whole = cells.len() == 2 && rest.starts_with("{'");
                 let length = if whole {
                     rest.find('\n')
                 } else {
