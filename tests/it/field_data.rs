@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_yaml::Value;
 
-use crate::input_files::{counts, pipe};
+use crate::input_files::{assert_runs, counts, pipe};
 
 fn shared(path: &str) -> Vec<u8> {
     std::fs::read(format!("{}/../shared/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
@@ -33,6 +33,7 @@ fn every_file_imports_or_names_the_flag_that_it_needs() {
         let (yaml, notes) = result.unwrap();
         assert!(notes.contains(remark), "{file}: {notes}");
         assert_eq!(counts(&yaml)[..2], expected, "{file}");
+        assert_runs(&yaml);
     }
 }
 

@@ -1,6 +1,6 @@
 //! `emu generate`, and the placeholder flows that it shares with `emu import`.
 
-use crate::input_files::{counts, pipe};
+use crate::input_files::{assert_runs, counts, pipe};
 
 fn generate(arguments: &str) -> String {
     pipe(&format!("generate {arguments}"), "").unwrap().0
@@ -99,5 +99,12 @@ fn impossible_requests_name_the_cause() {
     ] {
         let error = pipe(&format!("generate {arguments}"), "").unwrap_err();
         assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn each_shape_runs_as_it_is() {
+    for kind in ["line", "ring", "grid", "star", "tree", "geometric"] {
+        assert_runs(&generate(kind));
     }
 }

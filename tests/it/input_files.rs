@@ -32,6 +32,16 @@ pub fn counts(yaml: &str) -> [u64; 4] {
     ["nodes", "links", "conflicts", "flows"].map(|key| summary[key].as_u64().unwrap())
 }
 
+/// Runs a scenario briefly under its own policy, and expects deliveries.
+pub fn assert_runs(yaml: &str) {
+    let (report, _) = pipe("run - --json --slots 300 --set planning_rounds=100", yaml).unwrap();
+    let report: Value = serde_json::from_str(&report).unwrap();
+    assert!(
+        report["weighted_throughput"].as_f64().unwrap() > 0.0,
+        "{yaml}"
+    );
+}
+
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(bytes).unwrap();
@@ -73,6 +83,11 @@ fn every_way_of_saving_a_file_gives_the_same_result() {
         let cut = gzip(text.as_bytes())[..30].to_vec();
         assert!(pipe(command, cut).unwrap_err().contains("cannot read"));
     }
+}
+
+#[test]
+fn an_import_pipes_into_a_run() {
+    assert_runs(&pipe("import -", TABLE).unwrap().0);
 }
 
 #[test]
