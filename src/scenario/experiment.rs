@@ -57,13 +57,13 @@ impl Axis {
 
 /// The keys of an experiment file, which follow from those of a scenario.
 static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
-    let mut keys = setting_keys(Shape::Scalar);
     let varied = setting_keys(|kind| Shape::Several(kind, POINTS));
-    keys.extend([
+    let mut keys = vec![
         key("vary", Shape::Map(varied.leak()), ""),
         key("seeds", Shape::Several(SEED, RUNS), ""),
         key("title", Shape::Scalar(Kind::Text), ""),
-    ]);
+    ];
+    keys.extend(setting_keys(Shape::Scalar));
     keys
 });
 
@@ -104,13 +104,23 @@ impl Experiment {
             )));
         }
         let folder = path.parent().unwrap_or(Path::new(""));
-        let root = tree::parse_as(&source.text, "the experiment", &KEYS);
-        let experiment = root.and_then(|root| resolve(&root, folder));
+        let root = tree::parse_as(&source.text, "the experiment", &KEYS)
+            .map_err(|problem| with_example(source.refuse(problem)))?;
         Ok(Self {
             assumption: source.assumption.clone(),
-            ..experiment.map_err(|problem| source.refuse(problem))?
+            ..resolve(&root, folder).map_err(|problem| source.refuse(problem))?
         })
     }
+}
+
+/// A list or a mapping in the wrong place is best answered by showing the right one.
+fn with_example(error: ScenarioError) -> ScenarioError {
+    if !error.to_string().contains("invalid type") {
+        return error;
+    }
+    ScenarioError::new(format_args!(
+        "{error}\nlists of values go under `vary`, as in `vary: {{scale: [1, 4], faults.control_loss: [0, 0.1]}}`"
+    ))
 }
 
 /// A setting as the file gives it.

@@ -55,7 +55,15 @@ impl Campaign {
                 }
                 Err(error) => {
                     let point = campaign.manifest.describe(&values);
-                    campaign.warn(format!("{point} cannot be run: {error}"));
+                    if !campaign
+                        .warnings
+                        .iter()
+                        .any(|known| known.ends_with(&error))
+                    {
+                        campaign.warn(format!(
+                            "some points cannot be run, such as {point}: {error}"
+                        ));
+                    }
                     first_error.get_or_insert_with(|| error.clone());
                     Resolution::Invalid { error }
                 }

@@ -110,7 +110,7 @@ impl Panel<'_> {
                     .collect(),
             ),
         };
-        let y_label = "weighted timely throughput per slot and unit of scale";
+        let y_label = "weighted timely throughput / scale";
         Some(self.plot((across, Scale::Linear), y_label, curves))
     }
 

@@ -19,6 +19,8 @@ pub const SUMMARY: &str = "summary.csv";
 pub const PLOTS: &str = "plots";
 /// What is made from the stored runs, and describes one manifest only.
 const DERIVED: [&str; 4] = [RESULTS, FLOWS, SUMMARY, PLOTS];
+const RUNS: &str = "runs";
+const OPTIMA: &str = "optima";
 const DRAFTS: &str = ".drafts";
 const LOCK: &str = ".lock";
 
@@ -164,6 +166,16 @@ impl Folder {
         }
     }
 
+    /// Lists the folders of results, so that a network file system forgets which files were absent.
+    pub(super) fn refresh(&self) {
+        let list = |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten();
+        let points = list(self.path(RUNS)).map(|entry| entry.path());
+        points
+            .chain([self.path(OPTIMA)])
+            .flat_map(list)
+            .for_each(drop);
+    }
+
     /// Removes the drafts that killed processes left. Call it only when nobody is writing.
     pub fn remove_drafts(&self) {
         // What cannot be removed does no harm.
@@ -173,10 +185,10 @@ impl Folder {
 
 /// Where a run is stored.
 pub fn run_file(id: Id, seed: u64) -> PathBuf {
-    format!("runs/{id}/{seed}.json").into()
+    format!("{RUNS}/{id}/{seed}.json").into()
 }
 
 /// Where an optimum is stored.
 pub fn optimum_file(id: Id) -> PathBuf {
-    format!("optima/{id}.json").into()
+    format!("{OPTIMA}/{id}.json").into()
 }

@@ -182,3 +182,25 @@ fn run(scenario: &Scenario, stop: &AtomicBool) -> Result<Option<RunRecord>, Stri
             .then(|| Report::new(scenario, scenario.policy.as_str(), &outcome).into()),
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failure_or_panic_is_stored_and_then_tried_again() {
+        let root = tempfile::tempdir().unwrap();
+        let (folder, file) = (Folder::shared(root.path()), PathBuf::from("runs/job.json"));
+        let failures: [fn() -> _; 2] = [|| Err("no".to_owned()), || panic!("no")];
+        for failure in failures {
+            store::<u8>(&folder, file.clone(), failure).unwrap();
+            assert!(matches!(
+                folder.read::<u8>(&file),
+                Ok(Some(Stored::Failed(_)))
+            ));
+            assert!(is_missing::<u8>(&folder, file.clone()).unwrap());
+        }
+        store(&folder, file.clone(), || Ok(Some(7_u8))).unwrap();
+        assert!(!is_missing::<u8>(&folder, file).unwrap());
+    }
+}

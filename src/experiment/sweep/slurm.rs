@@ -100,11 +100,13 @@ impl<'a> Cluster<'a> {
         self.folder
             .write(&name.join("job.sh"), &script(&emu, &folder))?;
 
-        // The log's name is relative, because Slurm would expand a `%` in the folder's.
+        // Slurm adds its own remarks to the script's log, unless it would misread the folder's name.
+        let misread = folder.to_string_lossy().contains(['%', '\\']);
+        let log = if misread { "/dev/null" } else { "task-%a.log" };
         let mut sbatch = Command::new("sbatch");
+        sbatch.current_dir(&folder);
         sbatch
-            .current_dir(&folder)
-            .arg("--output=task-%a.log")
+            .args(["--output", log, "--open-mode=append"])
             .args(options);
         sbatch.args(["--parsable", "--job-name", &self.job_name]);
         sbatch
@@ -136,7 +138,10 @@ impl<'a> Cluster<'a> {
         let (mut pause, mut silences, mut ended) = (PAUSES.0, 0, 0);
         loop {
             match self.is_busy() {
-                Ok(false) => return Ok(()),
+                Ok(false) => {
+                    self.folder.refresh();
+                    return Ok(());
+                }
                 Ok(true) => silences = 0,
                 Err(error) if silences == MOST_SILENCES => return Err(error),
                 Err(_) => silences += 1,
@@ -213,12 +218,16 @@ fn array_limit(config: &str) -> usize {
 }
 
 fn script(emu: &Path, submission: &Path) -> Vec<u8> {
+    const TASK: &str = r#"
+exec >> "$submission/task-$SLURM_ARRAY_TASK_ID.log" 2>&1
+exec "$emu" sweep-task "$submission" "$SLURM_ARRAY_TASK_ID" "${SLURM_CPUS_PER_TASK:-1}"
+"#;
     [
-        b"#!/bin/sh\nexec ".as_slice(),
+        b"#!/bin/sh\nemu=".as_slice(),
         &shell_word(emu),
-        b" sweep-task ",
+        b"\nsubmission=",
         &shell_word(submission),
-        b" \"$SLURM_ARRAY_TASK_ID\" \"${SLURM_CPUS_PER_TASK:-1}\"\n",
+        TASK.as_bytes(),
     ]
     .concat()
 }
@@ -299,14 +308,18 @@ mod tests {
     #[test]
     fn a_shell_reads_paths_back_unchanged() {
         for name in ["a b;$(c)", "it's `x`", "\\\"\n*", "<script>"] {
-            let script = String::from_utf8(script(Path::new("echo"), Path::new(name))).unwrap();
-            let script = script.replacen("'echo'", "printf '%s|'", 1);
+            let root = tempfile::tempdir().unwrap();
+            let submission = root.path().join(name);
+            fs::create_dir(&submission).unwrap();
+            let script = String::from_utf8(script(Path::new("echo"), &submission)).unwrap();
             let mut shell = Command::new("sh");
             shell
                 .args(["-c", &script])
                 .env("SLURM_ARRAY_TASK_ID", "3")
-                .env_remove("SLURM_CPUS_PER_TASK");
-            assert_eq!(output_of(shell).unwrap(), format!("sweep-task|{name}|3|1|"));
+                .env("SLURM_CPUS_PER_TASK", "2");
+            output_of(shell).unwrap();
+            let log = fs::read_to_string(submission.join("task-3.log")).unwrap();
+            assert_eq!(log, format!("sweep-task {} 3 2\n", submission.display()));
         }
     }
 }

@@ -33,7 +33,7 @@ pub struct Summary {
     /// Those that were never finished.
     pub missing: usize,
     pub(super) points: Vec<PointSummary>,
-    /// The first failures, one to a point.
+    /// The first failure with each cause.
     pub failures: Vec<Failure>,
     pub(super) plots: Vec<String>,
     /// What a reader of these numbers should know.
@@ -45,7 +45,7 @@ pub struct Summary {
     warned: Option<(usize, String)>,
 }
 
-/// The first run of a point that failed.
+/// A run that failed.
 #[derive(Debug, Serialize)]
 pub struct Failure {
     point: String,
@@ -160,7 +160,7 @@ impl Summary {
             Some(Stored::Failed(error)) => {
                 self.failed += 1;
                 let point = manifest.describe(&point.values);
-                let is_new = self.failures.last().is_none_or(|last| last.point != point);
+                let is_new = self.failures.iter().all(|known| known.error != *error);
                 if is_new && self.failures.len() < MOST_FAILURES {
                     let error = error.clone();
                     self.failures.push(Failure { point, seed, error });

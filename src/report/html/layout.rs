@@ -49,7 +49,7 @@ pub fn lay_out(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec
     for pass in 0..PASSES {
         // At first every spring is satisfied outright, and at last even an edge moves only a little.
         let first = longest * longest;
-        let step = first * libm::pow(0.02 / first, f64::from(pass) / f64::from(PASSES - 1));
+        let step = first * libm::pow(0.002 / first, f64::from(pass) / f64::from(PASSES - 1));
         springs
             .iter()
             .for_each(|spring| relax(&mut places, spring, step));

@@ -17,7 +17,10 @@ const flows = data.flows.map((flow, id) => ({
 
 const INK = "#16202a";
 const ACCENT = "#005a9c";
-const FAINT = "#cfd5db";
+const FAINT = "#c6cdd4";
+const FAINTEST = "#dde2e6";
+const GREY = "#8793a0";
+const HIGHLIGHT = "#ffd54d";
 
 /** An HTML element. Strings among `children` become text, never markup. */
 function element(tag, attributes = {}, ...children) {
@@ -47,7 +50,7 @@ function number(value, digits = 4) {
 
 /** A colour that darkens steadily from 0 to 1, so that it reads without colour vision. */
 const shade = (level) => `hsl(208 70% ${96 - 82 * clamp(level, 0, 1)}%)`;
-const inkOn = (level) => (level > 0.64 ? "white" : "black");
+const inkOn = (level) => (level > 0.58 ? "white" : "black");
 
 /** Groups `items` in a Map by `key`. */
 function grouped(items, key) {
@@ -60,9 +63,28 @@ function grouped(items, key) {
 }
 
 function table(headings, rows, kind = "") {
-  const row = (cells) => (cells instanceof Node ? cells : element("tr", {}, cells.map((cell) => element("td", {}, cell))));
-  const head = element("thead", {}, element("tr", {}, headings.map((heading) => element("th", {}, heading))));
-  return element("div", { class: "scroll" }, element("table", { class: kind }, head, element("tbody", {}, rows.map(row))));
+  const row = (cells) =>
+    cells instanceof Node
+      ? cells
+      : element(
+          "tr",
+          {},
+          cells.map((cell) => element("td", {}, cell)),
+        );
+  const head = element(
+    "thead",
+    {},
+    element(
+      "tr",
+      {},
+      headings.map((heading) => element("th", {}, heading)),
+    ),
+  );
+  return element(
+    "div",
+    { class: "scroll" },
+    element("table", { class: kind }, head, element("tbody", {}, rows.map(row))),
+  );
 }
 
 /** Shows `render` of the first `count` items, with a button for more. */

@@ -10,7 +10,8 @@ const LINE_STYLES = [
 ];
 const MOST_BARS = 40;
 
-const shape = (tag, attributes, ...children) => filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const shape = (tag, attributes, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 const stroke = (d, style) => shape("path", { d, fill: "none", "stroke-width": 1.7, ...style });
 
 /** About `count` round numbers from `low` to `high`. */
@@ -19,7 +20,9 @@ function roundTicks(low, high, count, least = 0) {
   const unit = 10 ** Math.floor(Math.log10(rough));
   const step = unit * [1, 2, 5, 10].find((factor) => factor * unit >= rough);
   const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => Number(((first + index) * step).toPrecision(10)));
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) =>
+    Number(((first + index) * step).toPrecision(10)),
+  );
 }
 
 /** Axes for `xs` and `ys`, each a range, and the functions that place a value on them. */
@@ -28,31 +31,51 @@ function frame({ width, height, xs, ys, xLabel, label, yText = String }) {
   const x = (value) => left + ((right - left) * (value - xs[0])) / (xs[1] - xs[0]);
   const y = (value) => bottom - ((bottom - top) * (value - ys[0])) / (ys[1] - ys[0]);
   const text = (content, at, anchor) => shape("text", { x: at[0], y: at[1], "text-anchor": anchor }, content);
-  const picture = shape("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label },
+  const picture = shape(
+    "svg",
+    { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label },
     roundTicks(...ys, height / 45).flatMap((value) => [
-      shape("path", { d: `M${left} ${y(value)}H${right}`, stroke: "#e6e9ec" }),
+      shape("path", { d: `M${left} ${y(value)}H${right}`, stroke: FAINTEST }),
       text(yText(value), [left - 6, y(value) + 4], "end"),
     ]),
     roundTicks(...xs, width / 60, 1).map((value) => text(`${value}`, [x(value), bottom + 15], "middle")),
     shape("path", { d: `M${left} ${top}V${bottom}H${right}`, fill: "none", stroke: INK }),
-    text(xLabel, [(left + right) / 2, height - 4], "middle"));
+    text(xLabel, [(left + right) / 2, height - 4], "middle"),
+  );
   return { picture, x, y };
 }
 
 /** `lines` have a name and points. A logarithmic chart plots powers of ten. */
 function lineChart(label, xLabel, lines, isLogarithmic = false) {
   const height = (value) => (isLogarithmic ? Math.log10(value) : value);
-  const usable = lines.map((line) => line.points.filter(([, value]) => value !== null && Number.isFinite(height(value))));
+  const usable = lines.map((line) =>
+    line.points.filter(([, value]) => value !== null && Number.isFinite(height(value))),
+  );
   const all = usable.flat();
   if (usable.every((points) => points.length < 2)) return [];
   const range = (values) => [Math.min(...values), Math.max(...values)];
   const [low, high] = range(all.map(([, value]) => height(value)));
   const ys = isLogarithmic ? [low - 0.2, high + 0.2] : [0, high * 1.08 || 1];
-  const yText = isLogarithmic ? (power) => (Math.abs(power) > 4 ? (10 ** power).toExponential(0) : `${Number((10 ** power).toPrecision(2))}`) : String;
-  const { picture, x, y } = frame({ width: 580, height: 250, xs: range(all.map(([tick]) => tick)), ys, xLabel, label, yText });
+  const yText = isLogarithmic
+    ? (power) => (Math.abs(power) > 4 ? (10 ** power).toExponential(0) : `${Number((10 ** power).toPrecision(2))}`)
+    : String;
+  const { picture, x, y } = frame({
+    width: 580,
+    height: 250,
+    xs: range(all.map(([tick]) => tick)),
+    ys,
+    xLabel,
+    label,
+    yText,
+  });
   const key = lines.map((line, index) => {
     const style = line.style ?? LINE_STYLES[index];
-    picture.append(stroke(usable[index].map(([tick, value], at) => `${at ? "L" : "M"}${x(tick)} ${y(height(value))}`).join(""), style));
+    picture.append(
+      stroke(
+        usable[index].map(([tick, value], at) => `${at ? "L" : "M"}${x(tick)} ${y(height(value))}`).join(""),
+        style,
+      ),
+    );
     return element("span", {}, shape("svg", {}, stroke("M0 5h32", style)), shortened(line.name, 40));
   });
   return [element("div", {}, element("h3", {}, label), picture, element("div", { class: "key" }, key))];
@@ -63,10 +86,30 @@ function throughputChart({ ticks, delivered }, xLabel) {
   const rate = (from, to) => [ticks[to], (delivered[to] - delivered[from]) / (ticks[to] - ticks[from])];
   const ends = [...ticks.keys()].slice(1);
   const start = ticks.findIndex((tick) => tick >= -1);
-  const level = (name, value, style) => (value === null ? [] : [{ name, style, points: [[ticks[1], value], [ticks.at(-1), value]] }]);
+  const level = (name, value, style) =>
+    value === null
+      ? []
+      : [
+          {
+            name,
+            style,
+            points: [
+              [ticks[1], value],
+              [ticks.at(-1), value],
+            ],
+          },
+        ];
   return lineChart("Weighted timely throughput", xLabel, [
-    { name: `over ${counted(ticks[1] - ticks[0], "slot")}`, style: { stroke: "#8fbfe0", "stroke-width": 1 }, points: ends.map((to) => rate(to - 1, to)) },
-    { name: "mean so far", style: { stroke: ACCENT, "stroke-width": 2.5 }, points: ends.filter((to) => start >= 0 && to > start).map((to) => rate(start, to)) },
+    {
+      name: `over ${counted(ticks[1] - ticks[0], "slot")}`,
+      style: { stroke: "#8fbfe0", "stroke-width": 1 },
+      points: ends.map((to) => rate(to - 1, to)),
+    },
+    {
+      name: "mean of the measured slots so far",
+      style: { stroke: ACCENT, "stroke-width": 2.5 },
+      points: ends.filter((to) => start >= 0 && to > start).map((to) => rate(start, to)),
+    },
     ...level("planned", report.planned_throughput, LINE_STYLES[2]),
     ...level(data.ceiling.label, data.ceiling.value, LINE_STYLES[3]),
   ]);
@@ -76,29 +119,43 @@ function throughputChart({ ticks, delivered }, xLabel) {
 function gaugeCharts(history, when, xLabel) {
   return ["price", "aggression"].flatMap((gauge) => {
     if (history.links.every((link) => link[gauge].every((value) => value === link[gauge][0]))) return [];
-    const lines = history.links.map((link) => ({ name: links[link.link].name, points: history.ticks.map((tick, at) => [tick, link[gauge][at]]) }));
-    const label = gauge === "price" ? `Prices of the busiest links ${when}` : `Aggressions of the busiest links ${when} (log scale)`;
+    const lines = history.links.map((link) => ({
+      name: links[link.link].name,
+      points: history.ticks.map((tick, at) => [tick, link[gauge][at]]),
+    }));
+    const label =
+      gauge === "price"
+        ? `Prices of the busiest links ${when}`
+        : `Aggressions of the busiest links ${when} (log scale)`;
     return lineChart(label, xLabel, lines, gauge === "aggression");
   });
 }
 
 function histogram(flow) {
-  const heading = element("h3", {}, flow.name);
+  const heading = element("h3", {}, `${flow.name}, deadline ${flow.deadline}`);
   if (flow.delay === null) return element("div", {}, heading, remark("Nothing was delivered."));
   const { histogram: counts, p50, p90, p99 } = flow.delay;
   const longest = flow.deadline <= MOST_BARS ? flow.deadline : counts.length;
   const bin = Math.ceil(longest / MOST_BARS);
-  const bars = Array.from({ length: Math.ceil(longest / bin) }, (_, index) => sum(counts.slice(index * bin, (index + 1) * bin)) / flow.delivered);
+  const bars = Array.from(
+    { length: Math.ceil(longest / bin) },
+    (_, index) => sum(counts.slice(index * bin, (index + 1) * bin)) / flow.delivered,
+  );
   const { picture, x, y } = frame({
-    width: 290, height: 160, xs: [0.5, bars.length * bin + 0.5], ys: [0, 1.05 * largest(bars)], xLabel: "delay (slots)",
-    label: `Delays of ${flow.name}`, yText: (fraction) => `${Number((100 * fraction).toPrecision(3))}%`,
+    width: 290,
+    height: 160,
+    xs: [0.5, bars.length * bin + 0.5],
+    ys: [0, 1.05 * largest(bars)],
+    xLabel: "delay (slots)",
+    label: `Delays of ${flow.name}`,
+    yText: (fraction) => `${Number((100 * fraction).toPrecision(3))}%`,
   });
   bars.forEach((fraction, index) => {
     const [left, right] = [x(index * bin + 0.5), x((index + 1) * bin + 0.5)];
     const box = { x: left + 0.5, y: y(fraction), width: right - left - 1, height: y(0) - y(fraction), fill: ACCENT };
     picture.append(shape("rect", box, shape("title", {}, percent(fraction))));
   });
-  return element("div", {}, heading, picture, remark(`median ${p50}, 90% by ${p90}, 99% by ${p99}; deadline ${flow.deadline}`));
+  return element("div", {}, heading, picture, remark(`half by ${p50}, 90% by ${p90}, 99% by ${p99}`));
 }
 
 {

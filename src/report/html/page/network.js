@@ -15,20 +15,21 @@ function paintNetwork(view) {
   const showIdle = byId("show-idle").checked;
   for (const link of links.filter((link) => link.attempts === 0)) {
     if (showIdle) view.arrow(view.segment(link), "#aab3bc", width(link), [3, 3]);
-    else view.line([view.points[link.from], view.points[link.to]], "#e6e9ec", 0.7);
+    else view.line([view.points[link.from], view.points[link.to]], FAINTEST, 0.7);
   }
-  if (selection.link) view.line(view.segment(selection.link), "#ffd54d", width(selection.link) + 10);
+  if (selection.link) view.line(view.segment(selection.link), HIGHLIGHT, width(selection.link) + 10);
   for (const link of [...usedLinks].sort((a, b) => a.share - b.share)) {
     view.arrow(view.segment(link), shade(priceLevel(link)), width(link));
   }
-  for (const rival of selectedRivals()) view.text("×", between(...view.segment(rival), 0.3), { size: 15, bold: true });
+  for (const rival of selectedRivals())
+    view.text("×", between(...view.segment(rival), 0.3), { size: 15, bold: true, backed: false });
   view.nodes();
-  if (view.room < 110) return;
+  if (view.room < 130) return;
   for (const link of shownLinks()) {
     const [from, to] = view.segment(link);
-    const aside = link.hasReverse ? 20 / apart(from, to) : 0;
-    const [x, y] = between(from, to, 0.5);
-    const price = link.price === null ? "" : ` at ${number(link.price < topPrice / 1000 ? 0 : link.price, 3)}`;
+    const aside = link.hasReverse ? 16 / apart(from, to) : 0;
+    const [x, y] = between(from, to, link.hasReverse ? 0.42 : 0.5);
+    const price = link.price === null ? "" : `, price ${number(link.price < topPrice / 1000 ? 0 : link.price, 3)}`;
     view.text(percent(link.share, 0) + price, [x - (to[1] - from[1]) * aside, y + (to[0] - from[0]) * aside]);
   }
 }
@@ -60,13 +61,13 @@ function paintConflicts(view) {
     const [x, y] = view.points[link.id];
     if (!view.isVisible([x, y])) continue;
     const radius = clamp(room * 0.14, 2, 14) * (0.45 + 0.55 * Math.sqrt(link.share / topShare));
-    if (link === selection.link) view.disc([x, y], radius + 6, "#ffd54d");
+    if (link === selection.link) view.disc([x, y], radius + 6, HIGHLIGHT);
     view.disc([x, y], radius, link.attempts > 0 ? shade(priceLevel(link)) : "white", INK, 0.7);
     if (room > 100 || link === selection.link) view.text(shortened(link.name, 24), [x, y - radius - 11]);
   }
   const notes = [
-    `Each dot is a link, and a line joins two that cannot share a subchannel. ${shown.size} of ${counted(links.length, "link")} are shown; `
-      + `the whole graph has ${counted(data.conflict_count, "conflict")}.`,
+    `Each dot is a link, and a line joins two that cannot share a subchannel. ${shown.size} of ${counted(links.length, "link")} are shown; ` +
+      `the whole graph has ${counted(data.conflict_count, "conflict")}.`,
     stride > 1 ? `One line in ${stride} is drawn; zoom in for all.` : "",
     links.some((link) => !link.conflicts) ? "The page has room only for the conflicts of the busiest links." : "",
   ];
@@ -75,18 +76,33 @@ function paintConflicts(view) {
 
 function describeSelection() {
   const { link } = selection;
-  if (!link) return "Click a link for its numbers and conflicts. Drag to move, and double-click or Ctrl-scroll to zoom.";
+  if (!link)
+    return "Click a link for its numbers and conflicts. Drag to move, and double-click or Ctrl-scroll to zoom.";
   const rivals = selectedRivals().map((rival) => rival.name);
   const listed = rivals.slice(0, 12).join(", ") + (rivals.length > 12 ? ", …" : "");
-  return `${link.name}: reliability ${link.reliability}, share ${percent(link.share)}, price ${number(link.price)}, `
-    + `aggression ${number(link.aggression)}, ${counted(link.attempts, "attempt")}. `
-    + (link.conflicts ? `It conflicts with ${counted(rivals.length, "link")}${rivals.length ? `, marked ×: ${listed}` : ""}.` : "");
+  return (
+    `${link.name}: reliability ${link.reliability}, share ${percent(link.share)}, price ${number(link.price)}, ` +
+    `aggression ${number(link.aggression)}, ${counted(link.attempts, "attempt")}. ` +
+    (link.conflicts
+      ? `It conflicts with ${counted(rivals.length, "link")}${rivals.length ? `, marked ×: ${listed}` : ""}.`
+      : "")
+  );
 }
 
-const networkView = new View(byId("network-view"), "The network; the table of links has its numbers", data.places, paintNetwork,
-  (position) => select(networkView.linkAt(position, shownLinks())));
-const conflictView = new View(byId("conflict-view"), "The conflict graph", data.conflict_places ?? links.map(placeOfLink), paintConflicts,
-  (position) => select(nearest(shownLinks(), (link) => apart(position, conflictView.points[link.id]))));
+const networkView = new View(
+  byId("network-view"),
+  "The network; the table of links has its numbers",
+  data.places,
+  paintNetwork,
+  (position) => select(networkView.linkAt(position, shownLinks())),
+);
+const conflictView = new View(
+  byId("conflict-view"),
+  "The conflict graph",
+  data.conflict_places ?? links.map(placeOfLink),
+  paintConflicts,
+  (position) => select(nearest(shownLinks(), (link) => apart(position, conflictView.points[link.id]))),
+);
 
 function showNetwork() {
   networkView.draw();
@@ -106,8 +122,12 @@ byId("find-node").oninput = (event) => {
 byId("network-key").append(
   `Width is a link's share of the band, up to ${percent(topShare, 0)}. `,
   ...(topPrice > 0
-    ? ["Darkness is its price: 0 ", element("span", { class: "ramp", style: `background: linear-gradient(90deg, ${shade(0.22)}, ${shade(1)})` }), ` ${number(topPrice, 3)}. `]
+    ? [
+        "Darkness is its price: 0 ",
+        element("span", { class: "ramp", style: `background: linear-gradient(90deg, ${shade(0.22)}, ${shade(1)})` }),
+        ` ${number(topPrice, 3)}. `,
+      ]
     : ["No link has a price. "]),
-  "Dashed links sent nothing, and heavy rings are the ends of flows. Places come from hop counts, not from a map.",
+  "Grey links sent nothing, and heavy rings are the ends of flows. Places come from hop counts, not from a map.",
 );
 showNetwork();

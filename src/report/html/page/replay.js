@@ -5,9 +5,13 @@ const PAUSE_MILLISECONDS = 900;
 const MOST_PANEL_ROWS = 14;
 const player = { steps: [], position: 0, progress: 1, frame: 0, timer: 0, isPlaying: false };
 
-const replayView = new View(byId("replay-view"), "The replay; the text beside it tells each step", data.places,
+const replayView = new View(
+  byId("replay-view"),
+  "The replay; the text beside it tells each step",
+  data.places,
   (view) => player.steps.length && paintStep(view, player.steps[player.position], player.progress),
-  (position) => select(replayView.linkAt(position, links)));
+  (position) => select(replayView.linkAt(position, links)),
+);
 
 function abridged(headings, rows) {
   const more = rows.length > MOST_PANEL_ROWS ? [remark(`and ${rows.length - MOST_PANEL_ROWS} more`)] : [];
@@ -33,18 +37,39 @@ function timerPanel(step) {
     const at = Math.min(turn, timer.ends);
     const now = clock[Math.floor(at)] + (clock[Math.ceil(at)] - clock[Math.floor(at)]) * (at % 1);
     const state = turn < timer.ends || turn === 0 ? "running" : timer.stopper ? "stopped" : "fired";
-    const outcome = { running: "", stopped: `heard ${timer.stopper?.name}`, fired: timer.missed ? "ran out; missed a tone" : "ran out" }[state];
-    const bar = element("div", { class: "counter" }, element("div", { style: `width: ${(100 * (timer.turn - at)) / span}%` }));
+    const outcome = {
+      running: "",
+      stopped: `heard ${timer.stopper?.name}`,
+      fired: timer.missed ? "ran out; missed a tone" : "ran out",
+    }[state];
+    const bar = element(
+      "div",
+      { class: "counter" },
+      element("div", { style: `width: ${(100 * (timer.turn - at)) / span}%` }),
+    );
     const cells = [timer.link.name, bar, number(timer.counter - now, 3), outcome];
-    return element("tr", { class: state }, cells.map((cell) => element("td", {}, cell)));
+    return element(
+      "tr",
+      { class: state },
+      cells.map((cell) => element("td", {}, cell)),
+    );
   });
-  const note = listed.length < timers.length ? `${listed.length} of ${timers.length} counters; click a link to follow it and its rivals. ` : "";
-  return [table(["link", "counter", "left", ""], rows, "text"), remark(`${note}Bars keep the counters' order, but not their sizes.`)];
+  const note =
+    listed.length < timers.length
+      ? `${listed.length} of ${timers.length} counters; click a link to follow it and its rivals. `
+      : "";
+  return [
+    table(["link", "counter", "left", ""], rows, "text"),
+    remark(`${note}Bars keep the counters' order, but not their sizes.`),
+  ];
 }
 
 function holderPanel(slot) {
   const rows = slot.subchannels.map(({ holders }, subchannel) => {
-    const some = holders.slice(0, 6).map((id) => links[id].name).join(", ");
+    const some = holders
+      .slice(0, 6)
+      .map((id) => links[id].name)
+      .join(", ");
     return [`${subchannel}`, holders.length > 6 ? `${some} and ${holders.length - 6} more` : some || "nobody"];
   });
   return table(["subchannel", "won by"], rows, "text");
@@ -52,16 +77,28 @@ function holderPanel(slot) {
 
 function packetPanel(packets) {
   const nodes = [...grouped(packets, (group) => group.node)].sort((a, b) => packetsIn(b[1]) - packetsIn(a[1]));
-  const ages = (groups) => [...grouped(groups, (group) => group.age)].sort((a, b) => a[0] - b[0]).slice(0, 12)
-    .map(([age, alike]) => `${age}\u00a0(${packetsIn(alike)})`).join(", ");
-  return abridged(["node", "packets", "ages (how many)"], nodes.map(([node, groups]) => [names[node], `${packetsIn(groups)}`, ages(groups)]));
+  const ages = (groups) =>
+    [...grouped(groups, (group) => group.age)]
+      .sort((a, b) => a[0] - b[0])
+      .slice(0, 12)
+      .map(([age, alike]) => `${age}\u00a0(${packetsIn(alike)})`)
+      .join(", ");
+  return abridged(
+    ["node", "packets", "ages (how many)"],
+    nodes.map(([node, groups]) => [names[node], `${packetsIn(groups)}`, ages(groups)]),
+  );
 }
 
 function panel(step) {
   const { slot, kind } = step;
-  if (kind === "contend") return timerPanel(step);
+  if (kind === "contend") return [...timerPanel(step), ...(names.length <= 6 ? packetPanel(slot.before) : [])];
   if (kind !== "send") return packetPanel(kind === "age" ? slot.remaining : slot.before);
-  const rows = slot.attempts.map(({ link, flow, age, count, result }) => [link.name, flows[flow].name, `${age}`, `${count} ${result}`]);
+  const rows = slot.attempts.map(({ link, flow, age, count, result }) => [
+    link.name,
+    flows[flow].name,
+    `${age}`,
+    `${count} ${result}`,
+  ]);
   return [holderPanel(slot), ...abridged(["link", "flow", "age", "attempts"], rows)];
 }
 
@@ -116,8 +153,14 @@ function chooseSubchannels() {
 function startReplay() {
   const recorded = slots[0].subchannels.length;
   const every = recorded < report.scale ? `the first ${recorded} subchannels` : "every subchannel";
-  setOptions(byId("replay-slot"), slots.map(({ slot }) => `${slot}`));
-  setOptions(byId("replay-subchannel"), [...slots[0].subchannels.map((_, index) => `subchannel ${index}`), ...(recorded > 1 ? [every] : [])]);
+  setOptions(
+    byId("replay-slot"),
+    slots.map(({ slot }) => `${slot}`),
+  );
+  setOptions(byId("replay-subchannel"), [
+    ...slots[0].subchannels.map((_, index) => `subchannel ${index}`),
+    ...(recorded > 1 ? [every] : []),
+  ]);
   byId("replay-slot").onchange = goToSlot;
   byId("replay-subchannel").onchange = chooseSubchannels;
   byId("replay-position").oninput = (event) => stopAt(Number(event.target.value));
@@ -137,5 +180,7 @@ if (slots.length > 0) startReplay();
 byId("replay-note").textContent = [
   data.replay.cut_short ? `The page has room for ${counted(slots.length, "slot")} of this network.` : "",
   slots.length === 0 && !data.replay.cut_short ? "The run ended before the slots to be replayed." : "",
-  slots[0]?.subchannels.length < report.scale ? `Contention is shown on ${slots[0].subchannels.length} of the ${report.scale} subchannels, and sending on all.` : "",
+  slots[0]?.subchannels.length < report.scale
+    ? `Contention is shown on ${slots[0].subchannels.length} of the ${report.scale} subchannels, and sending on all.`
+    : "",
 ].join(" ");

@@ -2,8 +2,9 @@
 
 {
   const { policy, scale, seed, weighted_throughput: throughput, planned_throughput: planned } = report;
-  byId("settings").textContent = `${policy}, scale ${scale}, ${counted(report.slots, "measured slot")}, seed ${seed}; `
-    + `${counted(names.length, "node")}, ${counted(links.length, "link")}, ${counted(flows.length, "flow")}`;
+  byId("settings").textContent =
+    `${policy}, scale ${scale}, ${counted(report.slots, "measured slot")}, seed ${seed}; ` +
+    `${counted(names.length, "node")}, ${counted(links.length, "link")}, ${counted(flows.length, "flow")}`;
   const fraction = throughput === null || data.ceiling.value === 0 ? null : throughput / data.ceiling.value;
   const headline = [
     ["weighted timely throughput", estimate(throughput, report.weighted_throughput_ci95)],
@@ -12,23 +13,58 @@
     ["reached", percent(fraction)],
     ["collisions", report.collisions.toLocaleString("en")],
   ];
-  byId("headline").append(...headline.map(([term, value]) => element("div", {}, element("dt", {}, term), element("dd", {}, value))));
-  const borrowing = report.borrowed > 0 ? [`${percent(report.borrowed)} of the attempts used spare bandwidth, so this run does not obey interference`] : [];
-  byId("warnings").append(...[...report.warnings, ...borrowing].map((warning) => element("p", { class: "warning" }, `Warning: ${warning}`)));
+  byId("headline").append(
+    ...headline.map(([term, value]) => element("div", {}, element("dt", {}, term), element("dd", {}, value))),
+  );
+  const borrowing =
+    report.borrowed > 0
+      ? [`${percent(report.borrowed)} of the attempts used spare bandwidth, so this run does not obey interference`]
+      : [];
+  byId("warnings").append(
+    ...[...report.warnings, ...borrowing].map((warning) => element("p", { class: "warning" }, `Warning: ${warning}`)),
+  );
 
   const counts = (item, keys) => keys.map((key) => item[key].toLocaleString("en"));
   const flowRow = (flow) => [
-    flow.name, `${flow.weight}`, number(flow.offered), estimate(flow.throughput, flow.throughput_ci95), percent(flow.on_time),
+    flow.name,
+    `${flow.weight}`,
+    number(flow.offered),
+    estimate(flow.throughput, flow.throughput_ci95),
+    percent(flow.on_time),
     ...counts(flow, ["arrived", "delivered", "expired", "dropped", "in_flight"]),
   ];
-  const flowHeadings = ["flow", "weight", "offered", "throughput", "on time", "arrived", "delivered", "expired", "dropped", "in flight"];
+  const flowHeadings = [
+    "flow",
+    "weight",
+    "offered",
+    "throughput",
+    "on time",
+    "arrived",
+    "delivered",
+    "expired",
+    "dropped",
+    "in flight",
+  ];
   byId("flow-list").append(paged(flows, 12, "flow", (some) => table(flowHeadings, some.map(flowRow))));
 
   const linkRow = (link) => [
-    link.name, number(link.reliability, 3), percent(link.share), number(link.price), number(link.aggression),
+    link.name,
+    number(link.reliability, 3),
+    percent(link.share),
+    number(link.price),
+    number(link.aggression),
     ...counts(link, ["attempts", "successes", "collisions"]),
   ];
-  const linkHeadings = ["link, busiest first", "reliability", "share", "price", "aggression", "attempts", "successes", "collisions"];
+  const linkHeadings = [
+    "link, busiest first",
+    "reliability",
+    "share",
+    "price",
+    "aggression",
+    "attempts",
+    "successes",
+    "collisions",
+  ];
   const busiestFirst = [...links].sort((a, b) => b.attempts - a.attempts);
   byId("link-list").append(paged(busiestFirst, 12, "link", (some) => table(linkHeadings, some.map(linkRow))));
 }

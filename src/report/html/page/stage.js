@@ -3,22 +3,28 @@
 const SQUARE = 14;
 const SQUARES_A_ROW = 8;
 const MOST_SQUARES = 32;
+/** With this many pixels between nodes, whole queues are drawn. */
+const WIDE_OPEN = 150;
 const wornOut = ({ flow, age }) => 0.08 + (0.92 * age) / Math.max(1, flows[flow].deadline - 1);
 const turnAt = (step, progress) => step.from + (step.to - step.from) * progress;
 
 function paintStep(view, step, progress) {
   const { slot, kind } = step;
-  const isRoomy = view.room > 100;
-  for (const link of links) view[isRoomy ? "arrow" : "line"](view.segment(link), isRoomy ? FAINT : "#e6e9ec", isRoomy ? 1.2 : 0.7);
-  if (selection.link) view.line(view.segment(selection.link), "#ffd54d", 12);
+  const isRoomy = view.room > 70;
+  for (const link of links)
+    view[isRoomy ? "arrow" : "line"](view.segment(link), isRoomy ? FAINT : FAINTEST, isRoomy ? 1.2 : 0.7);
+  if (selection.link) view.line(view.segment(selection.link), HIGHLIGHT, 12);
   if (kind === "contend") paintTimers(view, step.round, turnAt(step, progress));
   if (kind === "send") {
-    for (const link of new Set(slot.attempts.map((attempt) => attempt.link))) view.arrow(view.segment(link), INK, 1 + view.radius / 8);
+    for (const link of new Set(slot.attempts.map((attempt) => attempt.link)))
+      view.arrow(view.segment(link), INK, 1 + view.radius / 8);
   }
-  view.nodes((node) => (slot.down.has(node) ? "#8793a0" : "white"));
-  for (const node of slot.down) view.text("down", [view.points[node][0], view.points[node][1] + view.radius + 9], { bold: true });
+  view.nodes((node) => (slot.down.has(node) ? GREY : "white"));
+  for (const node of slot.down)
+    view.text("down", [view.points[node][0], view.points[node][1] + view.radius + 9], { bold: true });
   const isOver = progress === 1;
-  const held = { send: isOver ? slot.after : slot.waiting, age: isOver ? slot.remaining : slot.after }[kind] ?? slot.before;
+  const held =
+    { send: isOver ? slot.after : slot.waiting, age: isOver ? slot.remaining : slot.after }[kind] ?? slot.before;
   for (const [node, packets] of grouped(held, (group) => group.node)) paintQueue(view, view.points[node], packets);
   if (kind === "send") paintAttempts(view, slot.attempts, progress);
   if (kind === "arrive") paintFates(view, slot.arrivals);
@@ -30,9 +36,13 @@ function paintTimers(view, { timers, clock }, turn) {
   for (const timer of timers) {
     const segment = view.segment(timer.link);
     if (turn < timer.ends || turn === 0) {
-      view.line([segment[0], between(...segment, (0.9 * (timer.turn - turn)) / (clock.length - 1))], "#4d9bd6", heavy * 0.8);
+      view.line(
+        [segment[0], between(...segment, (0.9 * (timer.turn - turn)) / (clock.length - 1))],
+        "#4d9bd6",
+        heavy * 0.8,
+      );
     } else if (timer.stopper) {
-      view.line(segment, "#8793a0", heavy * 0.4, [2, 4]);
+      view.line(segment, GREY, heavy * 0.4, [2, 4]);
     }
   }
   for (const timer of timers) {
@@ -45,30 +55,37 @@ function paintPacket(view, [x, y], packets, size = SQUARE) {
   Object.assign(view.pen, { fillStyle: shade(level), strokeStyle: ACCENT, lineWidth: 0.8 });
   view.pen.fillRect(x - size / 2, y - size / 2, size, size);
   view.pen.strokeRect(x - size / 2, y - size / 2, size, size);
-  if (size >= 11) view.text(`${packets.age}`, [x, y + 1], { size: packets.age > 99 ? 7 : 10, colour: inkOn(level), halo: false });
+  if (size >= 11)
+    view.text(`${packets.age}`, [x, y + 1], { size: packets.age > 99 ? 7 : 10, colour: inkOn(level), backed: false });
 }
 
-/** A square for each packet, oldest first; where there is no room, the oldest and a count. */
+/** A square for each packet, oldest first; where there is no room, the oldest few and a count. */
 function paintQueue(view, [x, y], groups) {
   if (!view.isVisible([x, y])) return;
   const oldestFirst = [...groups].sort((a, b) => b.age - a.age);
   const total = packetsIn(groups);
-  if (view.room < 120) {
+  const squares = oldestFirst
+    .slice(0, MOST_SQUARES)
+    .flatMap((group) => Array(Math.min(group.count, MOST_SQUARES)).fill(group))
+    .slice(0, MOST_SQUARES);
+  const pitch = SQUARE + 2;
+  if (view.room < WIDE_OPEN) {
     const size = clamp(view.radius * 1.3, 5, SQUARE);
-    const corner = [x + view.radius + size / 3, y + view.radius + size / 3];
-    paintPacket(view, corner, oldestFirst[0], size);
-    if (total > 1 && size >= 11) view.text(`+${total - 1}`, [corner[0] + 10 + 3 * `${total}`.length, corner[1]], { size: 10 });
+    const few = squares.slice(0, Math.max(1, Math.floor((view.room - 55) / pitch)));
+    const place = (index) => [x + view.radius + size / 3 + index * pitch, y + view.radius + size / 3];
+    few.forEach((packets, index) => paintPacket(view, place(index), packets, size));
+    if (total > few.length && view.room > 60)
+      view.text(`+${total - few.length}`, place(few.length + 0.15), { size: 10, backed: false });
     return;
   }
-  const squares = oldestFirst.flatMap((group) => Array(Math.min(group.count, MOST_SQUARES)).fill(group)).slice(0, MOST_SQUARES);
-  const pitch = SQUARE + 2;
   const left = x - ((Math.min(total, SQUARES_A_ROW) - 1) * pitch) / 2;
   // The queue grows away from the middle, where the links are.
   const away = y < view.size[1] / 2 - 20 ? -1 : 1;
   const clear = view.radius + 13 + (away < 0 && names.some((name) => name.length > 3) ? 14 : 0);
   const row = (index) => y + away * (clear + Math.floor(index / SQUARES_A_ROW) * pitch);
   squares.forEach((packets, index) => paintPacket(view, [left + (index % SQUARES_A_ROW) * pitch, row(index)], packets));
-  if (total > MOST_SQUARES) view.text(`+${total - MOST_SQUARES}`, [left + (SQUARES_A_ROW + 0.7) * pitch, row(MOST_SQUARES - 1)], { size: 11 });
+  if (total > MOST_SQUARES)
+    view.text(`+${total - MOST_SQUARES}`, [left + (SQUARES_A_ROW + 0.7) * pitch, row(MOST_SQUARES - 1)], { size: 11 });
 }
 
 /** Packets travel along their links. One that fails gets halfway. */
@@ -77,13 +94,22 @@ function paintAttempts(view, attempts, progress) {
     const segment = view.segment(link);
     const place = (index, reach) => between(...segment, progress * reach * (1 - Math.min(index, 5) * 0.13));
     groups.forEach((group, index) => {
-      if (progress < 1) paintPacket(view, place(index, group.result === "crossed" ? 1 : 0.5), group, clamp(view.radius * 1.3, 5, SQUARE));
+      if (progress < 1)
+        paintPacket(
+          view,
+          place(index, group.result === "crossed" ? 1 : 0.5),
+          group,
+          clamp(view.radius * 1.3, 5, SQUARE),
+        );
     });
     if (progress < 1 || view.radius < 6) continue;
     const crossed = packetsIn(groups.filter(({ result }) => result === "crossed"));
     const failed = packetsIn(groups) - crossed;
-    const text = view.room > 100 ? breakdown(groups, "result") : `${crossed ? `✓${crossed}` : ""}${failed ? `×${failed}` : ""}`;
-    view.text(text, between(...segment, 0.5), { bold: true, size: view.room > 100 ? 12 : 10 });
+    const text =
+      view.room >= WIDE_OPEN
+        ? breakdown(groups, "result")
+        : `${crossed ? `✓${crossed}` : ""}${failed ? `×${failed}` : ""}`;
+    view.text(text, between(...segment, 0.5), { bold: true, size: 11 });
   }
 }
 
@@ -91,7 +117,7 @@ function paintFates(view, fates) {
   if (view.room < 60) return;
   for (const [node, groups] of grouped(fates, (group) => group.node)) {
     const [x, y] = view.points[node];
-    const towardsMiddle = view.room >= 120 && y < view.size[1] / 2 - 20 ? 1 : -1;
+    const towardsMiddle = view.room >= WIDE_OPEN && y < view.size[1] / 2 - 20 ? 1 : -1;
     view.text(breakdown(groups, "fate"), [x, y + towardsMiddle * (view.radius + 22)], { bold: true, size: 11 });
   }
 }

@@ -1,11 +1,17 @@
 // The recorded slots, cut into the steps of the replay, and the words for each step.
 
-/** A round with more expiries than this takes several in a step. */
-const MOST_STEPS_A_ROUND = 4;
+/** With more expiries than this on a subchannel, a step takes several. */
+const MOST_STEPS_A_SUBCHANNEL = 5;
 
 const slots = data.replay.slots.map((slot) => {
   const fates = slot.fates.map(([node, flow, age, fate, count]) => ({ node, flow, age, fate, count }));
-  const attempts = slot.attempts.map(([link, flow, age, result, count]) => ({ link: links[link], flow, age, result, count }));
+  const attempts = slot.attempts.map(([link, flow, age, result, count]) => ({
+    link: links[link],
+    flow,
+    age,
+    result,
+    count,
+  }));
   const carried = slot.carried.map(([node, flow, age, count]) => ({ node, flow, age, count }));
   const arrivals = fates.filter(({ fate }) => fate === "arrived");
   const crashed = fates.filter(({ fate }) => fate === "lost in a crash");
@@ -15,7 +21,13 @@ const slots = data.replay.slots.map((slot) => {
   const before = tally([...carried, ...arrivals], crashed);
   const after = tally([...before, ...crossed.map(at("to"))], crossed.map(at("from")));
   return {
-    ...slot, arrivals, crashed, ends, attempts, before, after,
+    ...slot,
+    arrivals,
+    crashed,
+    ends,
+    attempts,
+    before,
+    after,
     down: new Set(slot.down),
     waiting: tally(before, attempts.map(at("from"))),
     remaining: tally(after, ends).map((packets) => ({ ...packets, age: packets.age + 1 })),
@@ -26,7 +38,12 @@ const slots = data.replay.slots.map((slot) => {
 function tally(added, removed) {
   const signed = [...added, ...removed.map((packets) => ({ ...packets, count: -packets.count }))];
   const groups = [...grouped(signed, ({ node, flow, age }) => `${node} ${flow} ${age}`).values()];
-  const totals = groups.map((group) => ({ node: group[0].node, flow: group[0].flow, age: group[0].age, count: packetsIn(group) }));
+  const totals = groups.map((group) => ({
+    node: group[0].node,
+    flow: group[0].flow,
+    age: group[0].age,
+    count: packetsIn(group),
+  }));
   return totals.filter(({ count }) => count > 0);
 }
 
@@ -38,7 +55,13 @@ function packetsIn(groups) {
 function roundOf(rows) {
   const counters = [...new Set(rows.map(([, counter]) => counter))];
   const turns = new Map(counters.map((counter, index) => [counter, index + 1]));
-  const timers = rows.map(([link, counter, stopper, missed]) => ({ link: links[link], counter, turn: turns.get(counter), stopper: links[stopper], missed }));
+  const timers = rows.map(([link, counter, stopper, missed]) => ({
+    link: links[link],
+    counter,
+    turn: turns.get(counter),
+    stopper: links[stopper],
+    missed,
+  }));
   const turnOf = new Map(timers.map((timer) => [timer.link, timer.turn]));
   for (const timer of timers) timer.ends = timer.stopper ? (turnOf.get(timer.stopper) ?? 0) : timer.turn;
   return { timers, clock: [Math.min(0, counters[0]), ...counters] };
@@ -50,7 +73,7 @@ function contentionSteps(slot, subchannel) {
     const round = roundOf(rows);
     const name = `subchannel ${subchannel}${rounds.length > 1 ? `, round ${index + 1} of ${rounds.length}` : ""}`;
     const expiries = [...new Set(round.timers.filter((timer) => !timer.stopper).map((timer) => timer.turn))];
-    const stride = Math.ceil(expiries.length / MOST_STEPS_A_ROUND);
+    const stride = Math.ceil(expiries.length / Math.ceil(MOST_STEPS_A_SUBCHANNEL / rounds.length));
     const stops = [0, ...expiries.filter((_, position) => (expiries.length - 1 - position) % stride === 0)];
     return stops.map((to, position) => ({ kind: "contend", slot, name, round, from: stops[position - 1] ?? 0, to }));
   });
@@ -71,31 +94,44 @@ function breakdown(groups, key) {
   return [...grouped(groups, (group) => group[key])].map(([what, alike]) => `${packetsIn(alike)} ${what}`).join(", ");
 }
 
-function tellContention({ round, from, to }) {
+function tellContention({ slot, round, from, to }) {
   if (to === 0) {
-    return `${counted(round.timers.length, "link")} set a counter. One whose counter runs out sounds a tone, which stops the counters of the links that conflict with it.`;
+    return (
+      `${counted(round.timers.length, "link")} set a counter. The first to run out sounds a tone, which stops the counters of the links that conflict with it.` +
+      (slot.subchannels.some(({ rounds }) => rounds.length > 1) ? " A later round can overturn an earlier one." : "")
+    );
   }
   const ended = round.timers.filter((timer) => timer.ends > from && timer.ends <= to);
   const fired = ended.filter((timer) => !timer.stopper);
   const who = fired.length > 3 ? counted(fired.length, "link") : fired.map((timer) => timer.link.name).join(" and ");
+  const stopped = ended.length - fired.length;
   const missed = fired.some((timer) => timer.missed) ? " A tone was missed, so rivals may collide." : "";
-  return `${who} ran out, which stopped ${counted(ended.length - fired.length, "other counter")}.${missed}`;
+  return `${who} ran out${stopped ? `, which stopped ${counted(stopped, "other counter")}` : ""}.${missed}`;
 }
 
 function tell(step) {
   const { arrivals, crashed, before, attempts, borrowed, ends, remaining, down } = step.slot;
   switch (step.kind) {
     case "arrive":
-      return `${counted(packetsIn(arrivals), "packet")} arrived, and the network holds ${packetsIn(before)}.`
-        + (down.size ? ` Down: ${[...down].slice(0, 8).map((node) => names[node]).join(", ")}${down.size > 8 ? ", …" : ""}.` : "")
-        + (crashed.length ? ` ${breakdown(crashed, "fate")}.` : "");
+      return (
+        `${counted(packetsIn(arrivals), "packet")} arrived, and the network holds ${packetsIn(before)}.` +
+        (down.size
+          ? ` Down: ${[...down]
+              .slice(0, 8)
+              .map((node) => names[node])
+              .join(", ")}${down.size > 8 ? ", …" : ""}.`
+          : "") +
+        (crashed.length ? ` ${breakdown(crashed, "fate")}.` : "")
+      );
     case "contend":
       return tellContention(step);
     case "send":
       if (attempts.length === 0) return "No link sends a packet.";
-      return `${counted(packetsIn(attempts), "attempt")}: ${breakdown(attempts, "result")}. A packet that fails stays with its sender.`
-        + (borrowed ? ` ${borrowed} used spare bandwidth outside the band.` : "");
+      return (
+        `${counted(packetsIn(attempts), "attempt")}: ${breakdown(attempts, "result")}. A packet that fails stays with its sender.` +
+        (borrowed ? ` ${borrowed} used spare bandwidth outside the band.` : "")
+      );
     default:
-      return `${ends.length ? `${breakdown(ends, "fate")}. ` : ""}${counted(packetsIn(remaining), "packet")} stay, a slot older.`;
+      return `${ends.length ? `${breakdown(ends, "fate")}. ` : ""}The network keeps ${counted(packetsIn(remaining), "packet")}, each a slot older.`;
   }
 }

@@ -18,8 +18,14 @@ function tableRows(flow) {
     traffic: own[0].occupancy === null ? 0 : sum(own.map((state) => state.occupancy)),
   }));
   const route = likeliestRoute(flow, new Map(rows.map((row) => [row.node, row])));
-  const onRoute = (row) => Number(route.has(row.node));
-  return rows.sort((a, b) => onRoute(b) - onRoute(a) || b.traffic - a.traffic || sentBy[b.node] - sentBy[a.node]);
+  const asides = states
+    .filter((state) => route.has(state.node))
+    .flatMap((state) => state.choices.map(([link]) => links[link].to));
+  const nearRoute = new Set([...route, ...asides]);
+  const lead = (nodes, a, b) => nodes.has(b.node) - nodes.has(a.node);
+  return rows.sort(
+    (a, b) => lead(route, a, b) || b.traffic - a.traffic || lead(nearRoute, a, b) || sentBy[b.node] - sentBy[a.node],
+  );
 }
 
 /** The nodes of a packet that always takes its first choice and always gets through. */
@@ -34,7 +40,10 @@ function likeliestRoute(flow, rows) {
 
 function decisionCell({ choices }, topGain) {
   if (choices.length === 0 || (choices[0][1] ?? 1) < 0.005) return { text: "wait", level: 0, detail: "wait" };
-  const word = ([link, chance, gain]) => [`→${names[links[link].to]}`, chance === null ? number(gain, 3) : percent(chance, 0)];
+  const word = ([link, chance, gain]) => [
+    `→${names[links[link].to]}`,
+    chance === null ? number(gain, 3) : percent(chance, 0),
+  ];
   const [, chance, gain] = choices[0];
   const [to, amount] = word(choices[0]);
   return {
@@ -52,7 +61,13 @@ function heatMap(flow, rows, ages, cellOf) {
     const style = `background: ${shade(level)}; color: ${inkOn(level)}`;
     return element("td", { style, title: detail, class: isUnplanned ? "unplanned" : "" }, text);
   };
-  const row = ({ node, states }) => element("tr", {}, element("th", {}, names[node]), ages.map((age) => cell(states.get(age))));
+  const row = ({ node, states }) =>
+    element(
+      "tr",
+      {},
+      element("th", {}, names[node]),
+      ages.map((age) => cell(states.get(age))),
+    );
   return table(["node \\ age", ...ages.map(String)], rows.map(row), "heat");
 }
 
@@ -72,9 +87,15 @@ function heatMaps(flow) {
       element("h3", {}, `Decision: the best next hop, and ${meaning}`),
       heatMap(flow, rows, ages, (state) => decisionCell(state, topGain)),
       element("h3", {}, "Value: the weight that a packet can expect, less the prices that it will pay"),
-      heatMap(flow, rows, ages, ({ value }) => ({ text: number(value < topValue / 1000 ? 0 : value, 3), level: value / topValue, detail: `${value}` })),
-      remark("Darker is more; point at a cell for its details. A packet cannot be in a hatched state and still arrive."
-        + (hasPlan ? " The plan hardly uses the states in italics." : "")),
+      heatMap(flow, rows, ages, ({ value }) => ({
+        text: number(value < topValue / 1000 ? 0 : value, 3),
+        level: value / topValue,
+        detail: `${value}`,
+      })),
+      remark(
+        "Darker is more; point at a cell for its details. A packet cannot be in a hatched state and still arrive." +
+          (hasPlan ? " The plan hardly uses the states in italics." : ""),
+      ),
     ];
   });
 }
@@ -82,15 +103,24 @@ function heatMaps(flow) {
 function chooseFlow() {
   const flow = flows[byId("table-flow").value];
   const pages = Array.from({ length: Math.ceil(flow.deadline / AGES_A_PAGE) }, (_, page) => page * AGES_A_PAGE);
-  setOptions(byId("table-ages"), pages.map((first) => `${first} to ${Math.min(first + AGES_A_PAGE, flow.deadline) - 1}`));
+  setOptions(
+    byId("table-ages"),
+    pages.map((first) => `${first} to ${Math.min(first + AGES_A_PAGE, flow.deadline) - 1}`),
+  );
   byId("table-ages").parentElement.hidden = pages.length === 1;
   byId("table-ages").onchange = () => byId("table-maps").replaceChildren(heatMaps(flow));
   byId("table-ages").onchange();
 }
 
 if (flows.some((flow) => flow.table?.length !== 0)) {
-  setOptions(byId("table-flow"), flows.map((flow, id) => `${id + 1}: ${flow.name}`));
-  byId("table-flow").value = flows.reduce((best, flow, id) => (flow.table && flow.delivered > flows[best].delivered ? id : best), 0);
+  setOptions(
+    byId("table-flow"),
+    flows.map((flow, id) => `${id + 1}: ${flow.name}`),
+  );
+  byId("table-flow").value = flows.reduce(
+    (best, flow, id) => (flow.table && flow.delivered > flows[best].delivered ? id : best),
+    0,
+  );
   byId("table-flow").onchange = chooseFlow;
   chooseFlow();
 } else {

@@ -9,13 +9,29 @@ class View {
     this.pen = this.canvas.getContext("2d");
     this.places = places;
     this.paint = paint;
-    const ends = (side) => [-largest(places.map((place) => -place[side]), -Infinity), largest(places.map((place) => place[side]), -Infinity)];
+    const ends = (side) => [
+      -largest(
+        places.map((place) => -place[side]),
+        -Infinity,
+      ),
+      largest(
+        places.map((place) => place[side]),
+        -Infinity,
+      ),
+    ];
     this.ends = [ends(0), ends(1)];
     const button = (text, title, onclick) => Object.assign(element("button", { title }, text), { onclick });
-    holder.append(this.canvas, element("div", { class: "zoom" },
-      button("+", "Zoom in", () => this.zoomBy(1.6)),
-      button("−", "Zoom out", () => this.zoomBy(1 / 1.6)),
-      button("fit", "Show everything", () => this.fit())));
+    holder.append(
+      this.canvas,
+      element(
+        "div",
+        { class: "zoom" },
+        button("+", "Zoom in", () => this.zoomBy(1.6)),
+        button("−", "Zoom out", () => this.zoomBy(1 / 1.6)),
+        button("fit", "Show everything", () => this.fit()),
+      ),
+    );
+    holder.classList.toggle("tall", names.length > 20);
     this.listen(pick);
     this.zoom = 1;
     this.centre = this.middle();
@@ -40,7 +56,9 @@ class View {
   /** Zooms about a position on the canvas, which stays where it is. */
   zoomBy(factor, about = this.size.map((length) => length / 2)) {
     const zoom = clamp(this.zoom * factor, 0.5, 500);
-    this.centre = this.centre.map((value, side) => value + ((about[side] - this.size[side] / 2) / this.hop) * (1 - this.zoom / zoom));
+    this.centre = this.centre.map(
+      (value, side) => value + ((about[side] - this.size[side] / 2) / this.hop) * (1 - this.zoom / zoom),
+    );
     this.zoom = zoom;
     this.draw();
   }
@@ -58,11 +76,15 @@ class View {
     this.canvas.onclick = (event) => travelled < 5 && pick(position(event));
     this.canvas.ondblclick = (event) => this.zoomBy(2, position(event));
     // A plain wheel is left to scroll the page.
-    this.canvas.addEventListener("wheel", (event) => {
-      if (!event.ctrlKey && !event.metaKey) return;
-      event.preventDefault();
-      this.zoomBy(Math.exp(-clamp(event.deltaY, -40, 40) / 150), position(event));
-    }, { passive: false });
+    this.canvas.addEventListener(
+      "wheel",
+      (event) => {
+        if (!event.ctrlKey && !event.metaKey) return;
+        event.preventDefault();
+        this.zoomBy(Math.exp(-clamp(event.deltaY, -40, 40) / 150), position(event));
+      },
+      { passive: false },
+    );
   }
 
   draw() {
@@ -76,8 +98,10 @@ class View {
     const crowding = Math.sqrt((this.size[0] * this.size[1]) / this.places.length) * this.zoom;
     /** The pixels that a vertex can count on having to itself. */
     this.room = Math.min(this.hop, crowding * 0.75);
-    this.radius = clamp(this.room * 0.19, 1.2, 16);
-    this.points = this.places.map((place) => place.map((value, side) => this.size[side] / 2 + (value - this.centre[side]) * this.hop));
+    this.radius = clamp(this.room * 0.17, 1.2, 16);
+    this.points = this.places.map((place) =>
+      place.map((value, side) => this.size[side] / 2 + (value - this.centre[side]) * this.hop),
+    );
     this.paint(this);
   }
 
@@ -123,11 +147,19 @@ class View {
     this.pen.stroke();
   }
 
-  text(text, [x, y], { size = 12, colour = INK, halo = true, bold = false } = {}) {
+  text(text, [x, y], { size = 12, colour = INK, backed = true, bold = false } = {}) {
     const { pen } = this;
-    Object.assign(pen, { font: `${bold ? "bold " : ""}${size}px ${FONT}`, textAlign: "center", textBaseline: "middle" });
-    Object.assign(pen, { fillStyle: colour, strokeStyle: "white", lineWidth: 4, lineJoin: "round" });
-    if (halo) pen.strokeText(text, x, y);
+    Object.assign(pen, {
+      font: `${bold ? "bold " : ""}${size}px ${FONT}`,
+      textAlign: "center",
+      textBaseline: "middle",
+    });
+    if (backed) {
+      const width = pen.measureText(text).width + 4;
+      pen.fillStyle = "rgb(255 255 255 / 0.88)";
+      pen.fillRect(x - width / 2, y - size / 2 - 2, width, size + 3);
+    }
+    pen.fillStyle = colour;
     pen.fillText(text, x, y);
   }
 
@@ -141,10 +173,11 @@ class View {
       if (!this.isVisible(point)) return;
       const ring = flowEnds.has(node) ? clamp(this.radius / 4, 1.8, 3) : Math.min(1, this.radius / 5);
       this.disc(point, this.radius, fillOf(node), INK, ring);
-      if (this.radius < 7) return;
+      if (this.radius < 6.5) return;
       const size = clamp(this.radius, 9, 13);
-      if ([...names[node]].length <= 2 + (this.radius > 11)) this.text(names[node], point, { size, halo: false });
-      else this.text(shortened(names[node], Math.floor(this.room / 7)), [point[0], point[1] - this.radius - 8], { size });
+      if ([...names[node]].length <= 2 + (this.radius > 11)) this.text(names[node], point, { size, backed: false });
+      else
+        this.text(shortened(names[node], Math.floor(this.room / 7)), [point[0], point[1] - this.radius - 8], { size });
     });
   }
 
