@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::baseline::{backpressure, least_laxity};
 use crate::engine::{RunError, Setup};
 use crate::protocol::{Priced, Protocol, auction};
 use crate::report::Log;
@@ -22,9 +23,8 @@ pub fn setup_for(scenario: &Scenario) -> Result<Setup, RunError> {
 
         PolicyName::FixedSchedule => return Err(RunError::Policy("not built yet".into())),
 
-        PolicyName::LeastLaxity | PolicyName::Backpressure => {
-            return Err(RunError::Policy("not built yet".into()));
-        }
+        PolicyName::LeastLaxity => Arc::new(least_laxity(&scenario.network, warmup)),
+        PolicyName::Backpressure => Arc::new(backpressure(&scenario.network, warmup)),
     };
     // The report works out `planned_throughput` from the tables.
     let tables = matches!(

@@ -1,7 +1,11 @@
 //! One run, as the library offers it.
 
+use std::fmt;
+use std::sync::Arc;
+
 use super::setup_for;
-use crate::engine::{Engine, RunError, emulate};
+use crate::engine::{Engine, RunError, Setup, emulate};
+use crate::protocol::{Policy, Protocol, by_rule};
 use crate::report::Report;
 use crate::scenario::Scenario;
 
@@ -12,6 +16,19 @@ pub struct Run {
     scenario: Scenario,
     engine: Engine,
     threads: usize,
+    own_policy: Option<OwnPolicy>,
+}
+
+#[derive(Clone)]
+struct OwnPolicy {
+    name: String,
+    protocol: Arc<dyn Protocol>,
+}
+
+impl fmt::Debug for OwnPolicy {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.name.fmt(out)
+    }
 }
 
 impl Run {
@@ -21,7 +38,18 @@ impl Run {
             scenario: scenario.clone(),
             engine: Engine::default(),
             threads: 1,
+            own_policy: None,
         }
+    }
+
+    /// Runs a policy of your own in place of the scenario's. The report calls it `name`.
+    pub fn policy(mut self, name: &str, policy: impl Policy) -> Self {
+        let protocol = by_rule(self.scenario.warmup, move |_, _| policy.clone());
+        self.own_policy = Some(OwnPolicy {
+            name: name.to_owned(),
+            protocol: Arc::new(protocol),
+        });
+        self
     }
 
     /// Chooses the engine, which changes only the speed.
@@ -39,13 +67,15 @@ impl Run {
     /// # Errors
     /// If an actor panics or gets stuck, or the policy cannot be prepared.
     pub fn execute(self) -> Result<Report, RunError> {
-        let mut setup = setup_for(&self.scenario)?;
+        let (name, mut setup) = match &self.own_policy {
+            Some(OwnPolicy { name, protocol }) => (
+                name.as_str(),
+                Setup::new(self.scenario.clone(), Arc::clone(protocol)),
+            ),
+            None => (self.scenario.policy.as_str(), setup_for(&self.scenario)?),
+        };
         (setup.engine, setup.threads) = (self.engine, self.threads);
         let outcome = emulate(setup, |_| {})?;
-        Ok(Report::new(
-            &self.scenario,
-            self.scenario.policy.as_str(),
-            &outcome,
-        ))
+        Ok(Report::new(&self.scenario, name, &outcome))
     }
 }

@@ -64,6 +64,8 @@ pub enum MessageKind {
     Yield,
     /// [`Signal::Wins`].
     Wins,
+    /// [`Signal::Adverts`].
+    Advert,
 }
 
 impl MessageKind {

@@ -8,6 +8,7 @@ mod auction;
 mod backoff;
 mod bidding;
 mod config;
+mod custom;
 mod decisions;
 mod discovery;
 mod event;
@@ -27,6 +28,7 @@ mod values;
 
 pub use auction::auction;
 pub use config::{LinkConfig, NodeConfig, Outlet, Port};
+pub use custom::{HeldPacket, LocalFlow, LocalLink, Policy, by_rule};
 pub use event::{AttemptResult, DropCause, Event, Fate, MessageFate};
 pub use machine::{Actor, Machine, Protocol, Timetable};
 pub use message::{Message, MessageKind};

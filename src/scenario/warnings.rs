@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::PolicyName::{self, FixedSchedule, LeastLaxity, Online, Priced, QCsma, Relaxed};
+use super::PolicyName::{self, FixedSchedule, Online, Priced, QCsma, Relaxed};
 use super::Scenario;
 use crate::network::{Change, Flow, Link, Network, NodeId};
 
@@ -29,7 +29,7 @@ impl Scenario {
     fn unused_keys(&self, policies: &[PolicyName]) -> Vec<String> {
         let only = |users: &[PolicyName]| policies.iter().any(|policy| users.contains(policy));
         let except = |others: &[PolicyName]| policies.iter().any(|policy| !others.contains(policy));
-        let control = except(&[QCsma, FixedSchedule, LeastLaxity]);
+        let control = except(&[QCsma, FixedSchedule]);
         let (faults, q_csma) = (&self.faults, &self.q_csma);
         let aggression = self
             .network

@@ -1,5 +1,7 @@
 //! The integration tests, a module per behaviour.
 
+mod auction;
+mod auction_faults;
 mod bound;
 mod carrier_sense;
 mod field_data;
@@ -8,6 +10,7 @@ mod html;
 mod input_files;
 mod input_limits;
 mod invariants;
+mod own_policy;
 mod priced;
 mod run_command;
 mod support;

@@ -8,7 +8,7 @@ use crate::protocol::store::PacketStore;
 use crate::protocol::{Message, NodeConfig, Outbox, Packet, Port, TableRow};
 
 /// The weight of an epoch in the table's averages, once they have settled.
-const LEAST_STEP: f64 = 0.02;
+const LEAST_STEP: f64 = 0.006;
 /// Until then the weight is EARLY_EPOCHS / (EARLY_EPOCHS + epochs so far).
 const EARLY_EPOCHS: f64 = 3.0;
 /// Costs are raised by this factor. A link that forces its way in also unsettles the subchannels

@@ -39,6 +39,8 @@ struct Win {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct WinReport {
     sent: i64,
+    /// When the report before it was sent, which shows whether that was lost.
+    previous: Option<i64>,
     level: f64,
     wins: Vec<Win>,
 }
@@ -46,7 +48,7 @@ pub struct WinReport {
 impl WinReport {
     /// The numbers in it.
     pub fn numbers(&self) -> usize {
-        2 + 3 * self.wins.len()
+        3 + 3 * self.wins.len()
     }
 }
 
@@ -79,7 +81,11 @@ pub struct Market {
     /// The wins, its own and its rivals', of the slots that are not yet costed.
     uncosted: Vec<Win>,
     /// When each rival sent the last report that was heard.
-    heard_until: Vec<i64>,
+    heard_until: Vec<Option<i64>>,
+    last_sent: Option<i64>,
+    /// Whether a report has ever gone missing. Only then are costs held back for the repeats,
+    /// since stale costs make the tables swing.
+    lossy: bool,
     news: News,
     /// The most slots that a report has taken to be read.
     latency: i64,
@@ -162,9 +168,10 @@ impl Market {
         self.news.levels += report.level;
         self.news.sent.get_or_insert(report.sent);
         if self.priced {
-            self.heard_until.resize(self.rivals, i64::MIN);
-            let known = std::mem::replace(&mut self.heard_until[rival], report.sent);
-            let first_new = report.wins.partition_point(|win| win.slot <= known);
+            self.heard_until.resize(self.rivals, None);
+            let known = self.heard_until[rival].replace(report.sent);
+            self.lossy |= known != report.previous;
+            let first_new = report.wins.partition_point(|win| Some(win.slot) <= known);
             self.uncosted.extend_from_slice(&report.wins[first_new..]);
         }
     }
@@ -191,7 +198,8 @@ impl Market {
         }
         self.report(slot, out);
         if self.priced {
-            self.cost_epoch(slot - self.latency - (REPEATS - 1) * EPOCH as i64);
+            let repeats = if self.lossy { REPEATS - 1 } else { 0 };
+            self.cost_epoch(slot - self.latency - repeats * EPOCH as i64);
             self.send_quote(out);
         }
         self.reshade();
@@ -207,6 +215,7 @@ impl Market {
         self.level += LEVEL_STEP * (total / self.own.len() as f64 - self.level);
         let report = self.reports.fill(|report| {
             (report.sent, report.level) = (slot, self.level);
+            report.previous = self.last_sent.replace(slot);
             report.wins.clear();
             if self.priced {
                 report.wins.extend_from_slice(&self.own);

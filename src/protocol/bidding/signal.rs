@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::market::{EPOCH, Quote, WinReport};
+use crate::network::FlowId;
 use crate::protocol::{Message, MessageKind};
 
 /// One subchannel in one slot. It tells a late message from a current one.
@@ -29,6 +30,8 @@ pub enum Signal {
     Wins(Arc<WinReport>),
     /// Link to its node: what attempts have cost lately, and how they went.
     Quote(Arc<Quote>),
+    /// Node to the nodes that can send to it: a policy's own number for each flow.
+    Adverts(Arc<Vec<(FlowId, Option<f64>)>>),
 }
 
 impl Signal {
@@ -41,6 +44,7 @@ impl Signal {
             Self::Yield(_) => (MessageKind::Yield, 2),
             Self::Wins(report) => (MessageKind::Wins, report.numbers()),
             Self::Quote(_) => (MessageKind::Price, EPOCH + 3),
+            Self::Adverts(adverts) => (MessageKind::Advert, 2 * adverts.len()),
         }
     }
 }

@@ -288,7 +288,7 @@ fn each_policy_names_the_keys_that_it_ignores() {
         ("online", "planning_rounds".to_owned()),
         ("auction", untuned.to_owned()),
         ("backpressure", untuned.to_owned()),
-        ("least-laxity", format!("{untuned} {control}")),
+        ("least-laxity", untuned.to_owned()),
         (
             "q-csma",
             format!("{untuned} {control} faults.backoff_slots"),

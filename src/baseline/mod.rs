@@ -1,0 +1,8 @@
+//! The rival policies. Each says what central knowledge it is given.
+
+mod backpressure;
+mod least_laxity;
+mod routes;
+
+pub use backpressure::backpressure;
+pub use least_laxity::least_laxity;
