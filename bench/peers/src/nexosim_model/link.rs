@@ -1,0 +1,120 @@
+//! A link: it schedules a counter per subchannel, senses its rivals, and sends what fits.
+
+use std::time::Duration;
+
+use nexosim::model::{Context, Model, schedulable};
+use nexosim::ports::Output;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rand_distr::Exp1;
+use serde::{Deserialize, Serialize};
+
+use super::Packet;
+use crate::model::{LinkSpec, Network};
+
+/// From the start of a transmission to its outcome.
+pub const AIRTIME: Duration = Duration::from_secs(1);
+
+#[derive(Serialize, Deserialize)]
+pub struct Link {
+    pub tone: Output<usize>,
+    /// The subchannels really sent on, from which rivals learn of collisions.
+    pub signal: Output<usize>,
+    pub back: Output<Packet>,
+    pub onward: Output<Packet>,
+    spec: LinkSpec,
+    busy: Vec<bool>,
+    jammed: Vec<bool>,
+    held: Vec<usize>,
+    queue: Vec<(Packet, f64)>,
+    random: Xoshiro256PlusPlus,
+}
+
+impl Link {
+    pub fn new(network: &Network, position: usize) -> Self {
+        Self {
+            tone: Output::new(),
+            signal: Output::new(),
+            back: Output::new(),
+            onward: Output::new(),
+            spec: network.links[position].clone(),
+            busy: vec![false; network.scale],
+            jammed: vec![false; network.scale],
+            held: Vec::new(),
+            queue: Vec::new(),
+            random: Xoshiro256PlusPlus::seed_from_u64(2 * position as u64 + 1),
+        }
+    }
+}
+
+#[Model]
+impl Link {
+    pub fn enqueue(&mut self, handed: (Packet, f64)) {
+        self.queue.push(handed);
+    }
+
+    pub fn hear_tone(&mut self, subchannel: usize) {
+        self.busy[subchannel] = true;
+    }
+
+    pub fn hear_signal(&mut self, subchannel: usize) {
+        self.jammed[subchannel] = true;
+    }
+
+    pub fn contend(&mut self, _: (), context: &Context<Self>) {
+        self.busy.fill(false);
+        self.jammed.fill(false);
+        self.held.clear();
+        for subchannel in 0..self.busy.len() {
+            let counter = self.random.sample::<f64, _>(Exp1) / self.spec.aggression;
+            let wait = Duration::from_secs_f64(counter) + Duration::from_nanos(1);
+            context
+                .schedule_event(wait, schedulable!(Self::expire), subchannel)
+                .expect("the wait is positive");
+        }
+    }
+
+    #[nexosim(schedulable)]
+    async fn expire(&mut self, subchannel: usize) {
+        if !self.busy[subchannel] {
+            self.held.push(subchannel);
+            self.tone.send(subchannel).await;
+        }
+    }
+
+    pub async fn transmit(&mut self, _: (), context: &Context<Self>) {
+        if self.queue.is_empty() {
+            return;
+        }
+        self.queue
+            .sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.born.cmp(&b.0.born)));
+        for &subchannel in self
+            .held
+            .iter()
+            .take(self.queue.len().div_ceil(self.spec.capacity))
+        {
+            self.signal.send(subchannel).await;
+        }
+        context
+            .schedule_event(AIRTIME, schedulable!(Self::conclude), ())
+            .expect("the airtime is positive");
+    }
+
+    #[nexosim(schedulable)]
+    async fn conclude(&mut self) {
+        for (position, (packet, _)) in self.queue.drain(..).enumerate() {
+            let clear = self
+                .held
+                .get(position / self.spec.capacity)
+                .is_some_and(|&used| !self.jammed[used]);
+            let crossed = clear && self.random.random_bool(self.spec.reliability);
+            if crossed {
+                &mut self.onward
+            } else {
+                &mut self.back
+            }
+            .send(packet)
+            .await;
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The `priced` policy's slots in NeXosim, with a model per node and per link.
+
+mod link;
+mod node;
+
+use std::error::Error;
+use std::time::{Duration, Instant};
+
+use nexosim::ports::{EventSinkReader, EventSource, SinkState, event_queue};
+use nexosim::simulation::{Mailbox, SimInit};
+use nexosim::time::MonotonicTime;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::model::Network;
+use link::Link;
+use node::Node;
+
+/// A counter is a time in seconds, and none of the least aggressive link's reaches this.
+const MINI_SLOT: Duration = Duration::from_secs(10_000_000);
+/// Roomy enough that no sender waits, which could deadlock the ring of node and link.
+const MAILBOX: usize = 256;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Packet {
+    flow: usize,
+    born: usize,
+}
+
+/// Returns the seconds taken and the weight delivered in each slot.
+pub fn run(network: &Network, slots: usize, threads: usize) -> Result<Value, Box<dyn Error>> {
+    let mut nodes: Vec<_> = (0..network.tables.len())
+        .map(|node| Node::new(network, node))
+        .collect();
+    let mut links: Vec<_> = (0..network.links.len())
+        .map(|link| Link::new(network, link))
+        .collect();
+    let node_boxes: Vec<_> = nodes
+        .iter()
+        .map(|_| Mailbox::with_capacity(MAILBOX))
+        .collect();
+    let link_boxes: Vec<_> = links
+        .iter()
+        .map(|_| Mailbox::with_capacity(MAILBOX))
+        .collect();
+    for ((link, spec), mailbox) in links.iter_mut().zip(&network.links).zip(&link_boxes) {
+        nodes[spec.tail]
+            .add_outlet()
+            .connect(Link::enqueue, mailbox);
+        link.back.connect(Node::receive, &node_boxes[spec.tail]);
+        link.onward.connect(Node::receive, &node_boxes[spec.head]);
+        for &rival in &spec.conflicts {
+            link.tone.connect(Link::hear_tone, &link_boxes[rival]);
+            link.signal.connect(Link::hear_signal, &link_boxes[rival]);
+        }
+    }
+    let (sink, mut deliveries) = event_queue(SinkState::Enabled);
+    nodes
+        .iter_mut()
+        .for_each(|node| node.delivered.connect_sink(sink.clone()));
+
+    let mut bench = SimInit::with_num_threads(threads);
+    macro_rules! phase {
+        ($mailboxes:expr, $input:expr) => {
+            ($mailboxes.iter())
+                .fold(EventSource::new(), |source, mailbox| {
+                    source.connect($input, mailbox)
+                })
+                .register(&mut bench)
+        };
+    }
+    let (decide, age) = (
+        phase!(node_boxes, Node::decide),
+        phase!(node_boxes, Node::age),
+    );
+    let (contend, transmit) = (
+        phase!(link_boxes, Link::contend),
+        phase!(link_boxes, Link::transmit),
+    );
+    for (position, (node, mailbox)) in nodes.into_iter().zip(node_boxes).enumerate() {
+        bench = bench.add_model(node, mailbox, &format!("node{position}"));
+    }
+    for (position, (link, mailbox)) in links.into_iter().zip(link_boxes).enumerate() {
+        bench = bench.add_model(link, mailbox, &format!("link{position}"));
+    }
+    let mut simulation = bench.init(MonotonicTime::EPOCH)?;
+
+    let mut delivered = Vec::new();
+    let started = Instant::now();
+    for slot in 0..slots {
+        simulation.process_event(&decide, slot)?;
+        simulation.process_event(&contend, ())?;
+        simulation.step_until(MINI_SLOT)?;
+        simulation.process_event(&transmit, ())?;
+        simulation.step_until(link::AIRTIME)?;
+        simulation.process_event(&age, slot)?;
+        delivered.push(std::iter::from_fn(|| deliveries.try_read()).sum::<f64>());
+    }
+    Ok(json!({"seconds": started.elapsed().as_secs_f64(), "delivered": delivered}))
+}

@@ -1,0 +1,120 @@
+"""The `priced` policy's slots in SimPy, with a process per node and per link."""
+
+import random
+import time
+from collections.abc import Generator
+from typing import Any
+
+import simpy
+
+Process = Generator[simpy.Event, Any, None]
+Packet = tuple[int, int]  # flow, slot of arrival
+
+# A counter is a time, and none of the least aggressive link's reaches the mini-slot's end.
+MINI_SLOT = 2e6
+
+
+class Node:
+    """Releases packets, looks them up in its table, and ages them."""
+
+    def __init__(self, env: simpy.Environment, model: dict[str, Any], position: int) -> None:
+        self.env = env
+        self.position = position
+        self.scale: int = model["scale"]
+        self.flows = model["flows"]
+        self.table = model["tables"][position]
+        self.outlets: list[Link] = []
+        self.packets: list[Packet] = []
+
+    def live(self, delivered: list[float]) -> Process:
+        own = [(at, flow) for at, flow in enumerate(self.flows) if flow["source"] == self.position]
+        for slot in range(len(delivered)):
+            for at, flow in own:
+                arrivals = sum(random.random() < flow["rate"] for _ in range(self.scale))
+                self.packets += [(at, slot)] * arrivals
+            self.packets = [packet for packet in self.packets if not self.hand_over(packet, slot)]
+            yield self.env.timeout(MINI_SLOT + 3)
+            kept = []
+            for at, born in self.packets:
+                flow = self.flows[at]
+                if flow["destination"] == self.position:
+                    delivered[slot] += flow["weight"]
+                elif slot - born + 1 < flow["deadline"]:
+                    kept.append((at, born))
+            self.packets = kept
+
+    def hand_over(self, packet: Packet, slot: int) -> bool:
+        left = random.random()
+        for outlet, chance, gain in self.table[packet[0]][slot - packet[1]]:
+            left -= chance
+            if left < 0:
+                self.outlets[outlet].queue.append((-gain, packet[1], packet))
+                return True
+        return False
+
+
+class Link:
+    """Sets a timeout per subchannel, senses its rivals, and sends what fits."""
+
+    def __init__(self, env: simpy.Environment, spec: dict[str, Any], nodes: list[Node]) -> None:
+        self.env = env
+        self.spec = spec
+        self.tail: Node = nodes[spec["tail"]]
+        self.head: Node = nodes[spec["head"]]
+        self.tail.outlets.append(self)
+        self.rivals: list[Link] = []
+        self.queue: list[tuple[float, int, Packet]] = []
+        self.busy: set[int] = set()
+        self.held: list[int] = []
+        self.sending: list[int] = []
+
+    def live(self) -> Process:
+        aggression, capacity = self.spec["aggression"], self.spec["capacity"]
+        while True:
+            self.busy, self.held, self.sending = set(), [], []
+            for subchannel in range(self.tail.scale):
+                timer = self.env.timeout(random.expovariate(aggression), subchannel)
+                timer.callbacks.append(self.expire)
+            yield self.env.timeout(MINI_SLOT)
+            if self.queue:
+                self.queue.sort()
+                self.sending = self.held[: -(-len(self.queue) // capacity)]
+                yield self.env.timeout(1)
+                self.conclude()
+                yield self.env.timeout(2)
+            else:
+                yield self.env.timeout(3)
+
+    def expire(self, timer: simpy.Event) -> None:
+        subchannel: Any = timer.value
+        if subchannel not in self.busy:
+            self.held.append(subchannel)
+            for rival in self.rivals:
+                rival.busy.add(subchannel)
+
+    def conclude(self) -> None:
+        for position, (_, _, packet) in enumerate(self.queue):
+            used = position // self.spec["capacity"]
+            crossed = (
+                used < len(self.sending)
+                and not any(self.sending[used] in rival.sending for rival in self.rivals)
+                and random.random() < self.spec["reliability"]
+            )
+            (self.head if crossed else self.tail).packets.append(packet)
+        self.queue = []
+
+
+def run(model: dict[str, Any], slots: int) -> dict[str, Any]:
+    """Returns the seconds taken and the weight delivered in each slot."""
+    random.seed(1)
+    env = simpy.Environment()
+    nodes = [Node(env, model, position) for position in range(len(model["tables"]))]
+    links = [Link(env, spec, nodes) for spec in model["links"]]
+    delivered = [0.0] * slots
+    lives = [env.process(node.live(delivered)) for node in nodes]
+    for link in links:
+        link.rivals = [links[rival] for rival in link.spec["conflicts"]]
+        env.process(link.live())
+    started = time.perf_counter()
+    env.run(env.all_of(lives))
+    return {"seconds": time.perf_counter() - started, "delivered": delivered}
