@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::Budget;
 use super::optimum::{DEFAULT_GAP, Optimum};
+use super::packet::{Prospect, Visit};
 use super::parts::Part;
 use super::routing::{Limit, Router, Traffic};
-use super::{Budget, packet::Visit};
 use crate::network::{Flow, FlowId, LinkId, Network, NodeId};
 
 /// A link with less than this share is taken to have none.
@@ -22,7 +23,7 @@ pub struct FixedShares {
     /// packet would pay.
     pub prices: Vec<f64>,
     /// Sorted by flow, node, age and link. A state's probabilities sum to at most 1, and the
-    /// packet is otherwise held. States that the solution never sends from are absent.
+    /// packet is otherwise held. An attempt that is never made and gains nothing is absent.
     pub forwarding: Vec<Forwarding>,
 }
 
@@ -34,6 +35,10 @@ pub struct Forwarding {
     pub age: u32,
     pub link: LinkId,
     pub probability: f64,
+    /// What a packet in this state is worth, net of the prices that it will pay.
+    pub value: f64,
+    /// The expected rise in that worth from the attempt, before its price.
+    pub gain: f64,
 }
 
 /// The best forwarding when each link may make capacity × share attempts a slot on average.
@@ -71,6 +76,28 @@ pub fn at_fixed_shares(network: &Network, shares: &[f64], mut budget: Budget) ->
         prices: total.prices,
         forwarding,
     }
+}
+
+/// The value of [`at_fixed_shares`] to within the fraction `gap`, and the share that each link
+/// uses, for searches that try many allocations.
+pub fn traffic_at_shares(
+    network: &Network,
+    shares: &[f64],
+    gap: f64,
+    budget: &mut Budget,
+) -> (f64, Vec<f64>) {
+    budget.spend(100 * (network.links().len() + network.conflict_count()));
+    let part = Part::working(network, |link| shares[link.index()] >= LEAST_SHARE);
+    let allowed: Vec<f64> = part.links.iter().map(|link| shares[link.index()]).collect();
+    let router = route_within(&part.network, &allowed, gap, budget);
+    let mut total = Optimum::nothing(network);
+    total.include(
+        &part,
+        &router.traffic,
+        router.proof.bound,
+        &router.proof.prices,
+    );
+    (total.value, total.shares)
 }
 
 /// A router whose traffic needs no more than the positive shares `allowed`.
@@ -119,23 +146,37 @@ fn tabulate(whole: &Network, part: &Part, router: &Router) -> Vec<Forwarding> {
         };
         (router.journey(rule.flow)).visits(&part.network, &rule.prices, count);
     }
-    let entry = |((flow, link, age), packets): ((usize, LinkId, u32), f64)| {
-        let node = part.network.link(link).from;
-        let at_source = node == flows[flow].source;
-        let waiting = if at_source {
-            unsent[flow].max(0.0)
-        } else {
-            0.0
+    let mut table = Vec::new();
+    for (flow, unsent) in unsent.into_iter().enumerate() {
+        let enter = |prospect: Prospect| {
+            let Prospect {
+                age, value, gain, ..
+            } = prospect;
+            let node = part.network.link(prospect.link).from;
+            let waiting = if node == flows[flow].source {
+                unsent.max(0.0)
+            } else {
+                0.0
+            };
+            let packets = attempted
+                .get(&(flow, prospect.link, age))
+                .filter(|&&packets| packets > 0.0);
+            let link = part.links[prospect.link.index()];
+            if packets.is_some() || gain > 0.0 {
+                table.push(Forwarding {
+                    flow: FlowId::at(part.flows[flow]),
+                    node: whole.link(link).from,
+                    age,
+                    link,
+                    probability: packets.map_or(0.0, |packets| {
+                        packets / (present[&(flow, node, age)] + waiting)
+                    }),
+                    value,
+                    gain,
+                });
+            }
         };
-        let link = part.links[link.index()];
-        Forwarding {
-            flow: FlowId::at(part.flows[flow]),
-            node: whole.link(link).from,
-            age,
-            link,
-            probability: packets / (present[&(flow, node, age)] + waiting),
-        }
-    };
-    let attempted = attempted.into_iter().filter(|&(_, packets)| packets > 0.0);
-    attempted.map(entry).collect()
+        router.journey(flow).prospects(&router.proof.prices, enter);
+    }
+    table
 }

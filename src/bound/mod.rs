@@ -19,8 +19,7 @@ mod routing;
 #[cfg(test)]
 mod tests;
 
-pub use band::IndependentSet;
 pub use budget::Budget;
-pub use fixed_shares::{Forwarding, at_fixed_shares};
+pub use fixed_shares::{Forwarding, at_fixed_shares, traffic_at_shares};
 pub use gradient::projected_gradient;
 pub use optimum::{DEFAULT_GAP, Optimum, optimum, optimum_within};

@@ -43,6 +43,16 @@ pub struct Visit {
     pub chance: f64,
 }
 
+/// An attempt that a packet could make.
+pub struct Prospect {
+    pub age: u32,
+    pub link: LinkId,
+    /// What the packet is worth before it.
+    pub value: f64,
+    /// The expected rise in that worth, before the price.
+    pub gain: f64,
+}
+
 const SOURCE: usize = 0;
 const DESTINATION: usize = 1;
 
@@ -95,7 +105,7 @@ impl Journey {
 
     /// The most that a new packet can earn: its weight if it arrives, less the prices that it pays.
     pub fn value(&self, prices: &[f64]) -> f64 {
-        self.recurse(prices, 0.0, |_, _| ())
+        self.recurse(prices, 0.0, |_, _, _| ())
     }
 
     /// The best rule at these prices.
@@ -132,12 +142,33 @@ impl Journey {
         });
     }
 
+    /// Reports every attempt that could lead to a timely delivery.
+    pub fn prospects(&self, prices: &[f64], mut report: impl FnMut(Prospect)) {
+        self.recurse(prices, 0.0, |age, chosen, next| {
+            let gain = |hop: &Hop| hop.reliability * (next[hop.to] - next[hop.from]);
+            let net = |hop: &Hop| gain(hop) - prices[hop.link.index()];
+            for hop in self
+                .hops
+                .iter()
+                .filter(|hop| (hop.earliest..=hop.latest).contains(&age))
+            {
+                report(Prospect {
+                    age,
+                    link: hop.link,
+                    value: next[hop.from]
+                        + self.hops.get(chosen[hop.from] as usize).map_or(0.0, net),
+                    gain: gain(hop),
+                });
+            }
+        });
+    }
+
     /// Moves a packet forward under the best rule, and gives its chance of arriving.
     fn follow(&self, prices: &[f64], mut visit: impl FnMut(u32, usize, Option<usize>, f64)) -> f64 {
         let mut actions = vec![HOLD; self.nodes * self.deadline as usize];
         // Free links tie with one another, and a packet would wander over them. A slight toll
         // makes it take few attempts.
-        self.recurse(prices, 1e-10, |age, chosen| {
+        self.recurse(prices, 1e-10, |age, chosen, _| {
             actions[age as usize * self.nodes..][..self.nodes].copy_from_slice(chosen);
         });
         let mut here = vec![0.0; self.nodes];
@@ -158,8 +189,13 @@ impl Journey {
     }
 
     /// The backward recursion. Each attempt also pays the fraction `toll` of the value that it
-    /// could reach, and `decided` hears each age's best hop for every node.
-    fn recurse(&self, prices: &[f64], toll: f64, mut decided: impl FnMut(u32, &[u32])) -> f64 {
+    /// could reach, and `decided` hears each age's best hop for every node, and the next age's values.
+    fn recurse(
+        &self,
+        prices: &[f64],
+        toll: f64,
+        mut decided: impl FnMut(u32, &[u32], &[f64]),
+    ) -> f64 {
         let mut values = vec![0.0; self.nodes];
         values[DESTINATION] = self.weight;
         let mut gains = vec![0.0; self.nodes];
@@ -180,10 +216,10 @@ impl Journey {
                     }
                 }
             }
+            decided(age, &chosen, &values);
             for (value, gain) in values.iter_mut().zip(&gains) {
                 *value += gain.max(0.0);
             }
-            decided(age, &chosen);
         }
         values[SOURCE]
     }

@@ -6,12 +6,12 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
-use unicode_width::UnicodeWidthStr;
 
 use super::input::ScenarioArguments;
 use super::{Failure, output};
 use crate::bound::{self, Budget, DEFAULT_GAP, Optimum};
 use crate::network::Network;
+use crate::report::Table;
 use crate::scenario::PolicyName;
 
 /// Rows of links and of sets in the text; the JSON has them all.
@@ -247,19 +247,11 @@ fn columns<const N: usize>(
     header: [&str; N],
     rows: impl Iterator<Item = [String; N]>,
 ) -> fmt::Result {
-    let rows: Vec<_> = [header.map(String::from)].into_iter().chain(rows).collect();
-    if rows.len() == 1 {
+    let mut rows = rows.peekable();
+    if rows.peek().is_none() {
         return Ok(());
     }
-    let widths: [usize; N] =
-        std::array::from_fn(|at| rows.iter().fold(0, |most, row| row[at].width().max(most)));
-    writeln!(out)?;
-    for row in &rows {
-        write!(out, "{}{}", row[0], " ".repeat(widths[0] - row[0].width()))?;
-        for (cell, width) in row.iter().zip(widths).skip(1) {
-            write!(out, "  {cell:>width$}")?;
-        }
-        writeln!(out)?;
-    }
-    Ok(())
+    let mut table = Table::new(1, &header);
+    rows.for_each(|row| table.row(row));
+    write!(out, "\n{table}")
 }

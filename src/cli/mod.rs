@@ -3,6 +3,7 @@
 mod audit;
 mod bound;
 mod check;
+mod compare;
 mod completions;
 mod destination;
 mod example;
@@ -66,6 +67,8 @@ enum Command {
     Completions(completions::Arguments),
     /// Compute the optimum that no policy can beat
     Bound(bound::Arguments),
+    /// Run every policy on the same arrivals, beside the optimum
+    Compare(compare::Arguments),
 }
 
 /// Runs the command line of this process.
@@ -92,5 +95,6 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Completions(arguments) => completions::run(&arguments),
         Command::Schema => schema::run(),
         Command::Bound(arguments) => bound::run(&arguments),
+        Command::Compare(arguments) => compare::run(arguments),
     }
 }

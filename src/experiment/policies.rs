@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::baseline::{backpressure, least_laxity};
+use crate::baseline::{FixedSchedule, backpressure, least_laxity};
 use crate::engine::{RunError, Setup};
-use crate::protocol::{Priced, Protocol, auction};
+use crate::protocol::{Online, Priced, Protocol, QCsma, auction};
 use crate::report::Log;
 use crate::scenario::{PolicyName, Scenario};
 
@@ -14,15 +14,14 @@ pub fn setup_for(scenario: &Scenario) -> Result<Setup, RunError> {
     let protocol: Arc<dyn Protocol> = match scenario.policy {
         PolicyName::Priced => Arc::new(Priced::truncated(rounds, warmup)),
         PolicyName::Relaxed => Arc::new(Priced::relaxed(rounds, warmup)),
-
-        PolicyName::Online => return Err(RunError::Policy("not built yet".into())),
-
+        PolicyName::Online => Arc::new(Online::new(warmup)),
         PolicyName::Auction => Arc::new(auction(warmup)),
-
-        PolicyName::QCsma => return Err(RunError::Policy("not built yet".into())),
-
-        PolicyName::FixedSchedule => return Err(RunError::Policy("not built yet".into())),
-
+        PolicyName::QCsma => Arc::new(QCsma::new(&scenario.network, scenario.q_csma, warmup)),
+        PolicyName::FixedSchedule => Arc::new(FixedSchedule::new(
+            &scenario.network,
+            scenario.scale,
+            warmup,
+        )),
         PolicyName::LeastLaxity => Arc::new(least_laxity(&scenario.network, warmup)),
         PolicyName::Backpressure => Arc::new(backpressure(&scenario.network, warmup)),
     };

@@ -32,6 +32,8 @@ pub enum Message {
     Allowance(f64),
     /// Link to conflicting link: the terms of the aggression gradient.
     Pressure(Pressure),
+    /// Node to its link: the smallest positive weight among the flows that pass the node.
+    Weight(f64),
     /// Between the actors of a policy that bids.
     Bidding(Signal),
 }
@@ -56,6 +58,8 @@ pub enum MessageKind {
     Allowance,
     /// [`Message::Pressure`].
     Pressure,
+    /// [`Message::Weight`].
+    Weight,
     /// [`Signal::Offer`] and [`Signal::Won`].
     Offer,
     /// [`Signal::Claim`].
@@ -101,6 +105,7 @@ impl Message {
             Self::Price(_) => (MessageKind::Price, 1),
             Self::Allowance(_) => (MessageKind::Allowance, 1),
             Self::Pressure(_) => (MessageKind::Pressure, 2),
+            Self::Weight(_) => (MessageKind::Weight, 1),
             Self::Bidding(signal) => signal.kind_and_numbers(),
         };
         (kind, 4 * numbers as u32)

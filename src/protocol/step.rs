@@ -65,6 +65,8 @@ pub enum Phase {
     Haggle,
     /// Winners give way to challengers that are worth more together.
     Yield,
+    /// A contention round is over, and links read what they heard in it.
+    Listen,
     /// Links send on the subchannels that they hold.
     Transmit,
     /// A link learns how its attempts went. The engine calls this phase; scripts do not.

@@ -2,6 +2,7 @@
 
 mod atomic;
 mod cautions;
+mod comparison;
 pub mod html;
 mod log;
 mod markup;
@@ -18,6 +19,7 @@ pub mod table;
 pub mod trace;
 
 pub use atomic::AtomicFile;
+pub use comparison::Comparison;
 pub use log::{Log, SPAN_TARGET};
 pub use plan::PlanReport;
 pub use run::{ControlCost, Delays, FlowReport, LinkReport, MessageCost, Report};

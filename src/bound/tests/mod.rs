@@ -251,7 +251,7 @@ fn follow(network: &Network, forwarding: &[Forwarding]) -> (f64, Vec<f64>) {
             {
                 let (link, tried) = (
                     network.link(entry.link),
-                    before[&entry.node] * entry.probability,
+                    before.get(&entry.node).unwrap_or(&0.0) * entry.probability,
                 );
                 attempts[entry.link.index()] += tried;
                 *present.entry(link.from).or_default() -= tried * link.reliability;
