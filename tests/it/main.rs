@@ -2,9 +2,13 @@
 
 mod auction;
 mod auction_faults;
+mod audit;
+mod bound;
 mod bound;
 mod carrier_sense;
+mod carrier_sense;
 mod compare;
+mod faults;
 mod field_data;
 mod fixed_schedule;
 mod generators;
@@ -17,6 +21,8 @@ mod online;
 mod own_policy;
 mod priced;
 mod q_csma;
+mod recording;
 mod run_command;
 mod support;
 mod sweep;
+mod trace_questions;

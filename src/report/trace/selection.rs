@@ -19,6 +19,12 @@ pub struct Span {
 }
 
 impl Span {
+    /// The slots after the warm-up.
+    pub const MEASURED: Self = Self {
+        first: Some(0),
+        last: None,
+    };
+
     /// Whether `tick` lies in it.
     pub fn contains(self, tick: i64) -> bool {
         self.first.is_none_or(|first| first <= tick) && self.last.is_none_or(|last| tick <= last)

@@ -1,11 +1,13 @@
 //! What several test modules need: running scenarios, and making random ones.
 
+mod folder;
 mod random_network;
 
 use std::path::{Path, PathBuf};
 
 use emu::{Engine, Report, Run, Scenario};
 
+pub use folder::Folder;
 pub use random_network::{RandomNetwork, cases};
 
 /// A path within the checkout.

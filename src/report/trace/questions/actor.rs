@@ -84,6 +84,7 @@ impl Question for ActorView {
         let header = &coverage.header;
         let limits = [
             header.span_limit(self.slots),
+            coverage.end_limit(self.slots),
             header.kind_limit(Kind::ALL.iter().copied()),
         ];
         Ok(limits.into_iter().flatten().collect())

@@ -208,7 +208,12 @@ impl Contention {
             } in contenders
             {
                 let mut carrier = Vec::from_iter((*sounded == Some(true)).then(|| "sounds".into()));
-                for (verb, links) in [("hears", heard), ("misses", missed)] {
+                let hears = if carrier.is_empty() {
+                    "hears"
+                } else {
+                    "only then hears"
+                };
+                for (verb, links) in [(hears, heard), ("misses", missed)] {
                     carrier
                         .extend((!links.is_empty()).then(|| format!("{verb} {}", in_words(links))));
                 }

@@ -31,6 +31,13 @@ impl Coverage {
         self.is_intact() || self.ending.last_slot.is_some_and(|last| last >= slot)
     }
 
+    /// Says so if counts over these slots, or else over the run, lack events that were to be recorded.
+    pub fn end_limit(&self, slots: Option<Span>) -> Option<String> {
+        let passed = slots.is_some_and(|slots| slots.is_over(self.ending.last_slot));
+        let whole = self.is_intact() || passed && !self.is_edited();
+        (!whole).then(|| "the counts cover only the part of the run that is in the file".to_owned())
+    }
+
     /// What is wrong with the trace.
     pub fn warnings(&self) -> Vec<String> {
         let Ending {
@@ -103,10 +110,7 @@ impl Header {
 
     /// The same for the slots that a user asked about, or else for the measured ones.
     pub(super) fn span_limit(&self, slots: Option<Span>) -> Option<String> {
-        let Span { first, last } = slots.unwrap_or(Span {
-            first: Some(0),
-            last: None,
-        });
+        let Span { first, last } = slots.unwrap_or(Span::MEASURED);
         self.slot_limit(first.unwrap_or(i64::MIN), last.unwrap_or(i64::MAX))
     }
 

@@ -80,9 +80,12 @@ impl Losses {
     /// The question about losses in `slots`, or else about the packets that the report counts.
     pub fn new(header: &Header, slots: Option<Span>) -> Result<Self, String> {
         header.require_any(&[Kind::Expired, Kind::Dropped])?;
-        let only_warmup = header.recorded.slots.within(0, i64::MAX).is_none();
-        let slots = slots.or(only_warmup.then_some(header.recorded.slots));
-        header.require_slots(slots.unwrap_or_default())?;
+        match slots {
+            Some(slots) => header.require_slots(slots)?,
+            None => header
+                .require_slots(Span::MEASURED)
+                .map_err(|refusal| format!("{refusal}; --slots can ask about the warm-up"))?,
+        }
         if let Some(limit) = header.actor_limit()
             && !header
                 .nodes
@@ -205,6 +208,7 @@ impl Question for Losses {
             .sort_by_key(|place| std::cmp::Reverse(place.packets));
         let limits = [
             header.span_limit(self.slots),
+            coverage.end_limit(self.slots),
             header.actor_limit(),
             header.kind_limit([Kind::Expired, Kind::Dropped].into_iter().chain(HISTORY)),
         ];

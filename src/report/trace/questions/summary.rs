@@ -172,7 +172,7 @@ impl Question for Summary {
         let counted = [Kind::Arrived, Kind::Delivered, Kind::Expired, Kind::Dropped];
         let limits = [
             slot_limit.map(|limit| format!("{limit}, and the counts cover only those")),
-            (!coverage.is_intact()).then(|| "the counts cover only part of the run".to_owned()),
+            coverage.end_limit(None),
             header.actor_limit(),
             header.kind_limit(counted.into_iter().chain([Kind::Attempt, Kind::Won])),
         ];

@@ -1,0 +1,73 @@
+//! A scratch folder in which the binary runs.
+
+use std::fs;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use assert_cmd::Command;
+use assert_cmd::cargo::cargo_bin_cmd;
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// A folder that is removed when it is dropped.
+pub struct Folder(TempDir);
+
+impl Folder {
+    /// A folder that holds one file.
+    pub fn with(name: &str, contents: impl AsRef<[u8]>) -> Self {
+        let folder = Self(TempDir::new().unwrap());
+        folder.write(name, contents);
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    /// A file of JSON Lines.
+    pub fn lines(&self, name: &str) -> Vec<Value> {
+        let bytes = self.read(name);
+        let values = serde_json::Deserializer::from_slice(&bytes).into_iter();
+        values.map(Result::unwrap).collect()
+    }
+
+    /// `emu` with arguments that are separated by spaces. A hang fails the test.
+    pub fn emu(&self, arguments: &str) -> Command {
+        let mut command = cargo_bin_cmd!("emu");
+        command
+            .current_dir(&self.0)
+            .env_remove("RUST_LOG")
+            .timeout(Duration::from_secs(300));
+        command.args(arguments.split_whitespace());
+        command
+    }
+
+    /// The standard output of a command that must succeed.
+    #[track_caller]
+    pub fn text(&self, arguments: &str) -> String {
+        let run = self.emu(arguments).assert().success();
+        String::from_utf8(run.get_output().stdout.clone()).unwrap()
+    }
+
+    /// The same, with `--json`.
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.text(&format!("{arguments} --json"))).unwrap()
+    }
+
+    /// Checks that a command prints no result, and exits with `status` and this `cause`.
+    #[track_caller]
+    pub fn fails(&self, arguments: &str, status: i32, cause: &str) {
+        let run = self.emu(arguments).assert().code(status).stdout("");
+        let message = String::from_utf8_lossy(&run.get_output().stderr);
+        assert!(message.contains(cause), "emu {arguments}: {message}");
+    }
+}
