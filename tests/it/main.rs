@@ -4,8 +4,6 @@ mod auction;
 mod auction_faults;
 mod audit;
 mod bound;
-mod bound;
-mod carrier_sense;
 mod carrier_sense;
 mod compare;
 mod faults;
