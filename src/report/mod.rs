@@ -26,4 +26,4 @@ pub use run::{ControlCost, Delays, FlowReport, LinkReport, MessageCost, Report};
 pub use series::Series;
 pub use sink::Sink;
 pub use spreadsheet::text_cell;
-pub use table::{Table, number};
+pub use table::Table;

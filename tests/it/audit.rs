@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use emu::PolicyName;
 use proptest::prelude::*;
 use serde_json::Value;
 
@@ -59,12 +60,18 @@ fn a_policy_with_central_knowledge_does_not_pass() {
         "s.yaml",
         fs::read(in_checkout("topologies/fig5.yaml")).unwrap(),
     );
-    let run = folder
-        .emu("audit s.yaml --policy fixed-schedule --slots 100 --json")
-        .assert()
-        .code(1);
-    let audit: Value = serde_json::from_slice(&run.get_output().stdout).unwrap();
-    assert_eq!(audit["decentralized"], false);
+    let others = PolicyName::ALL
+        .iter()
+        .filter(|policy| !DECENTRALIZED.contains(&policy.as_str()));
+    for policy in others {
+        let flags = format!("audit s.yaml --policy {policy} --slots 100 --set warmup=10 --json");
+        let run = folder.emu(&flags).assert().code(1);
+        let audit: Value = serde_json::from_slice(&run.get_output().stdout).unwrap();
+        assert_eq!(
+            [&audit["decentralized"], &audit["checks"][0]["passed"]],
+            [false, true]
+        );
+    }
 }
 
 #[test]

@@ -17,7 +17,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::setup_for;
 use crate::engine::{Observer, Outcome, RunError, Setup};
 use crate::network::Network;
-use crate::protocol::{Actor, Event, Moment, Phase, Protocol};
+use crate::protocol::{Actor, Event, Moment, Phase, Timetable};
 use crate::scenario::{PolicyName, Scenario};
 use locality::Locality;
 use overhead::Overhead;
@@ -28,7 +28,9 @@ use tables::{Lookups, Tables};
 /// The checks on one run.
 pub struct Audit {
     scenario: Scenario,
-    replayed: Arc<Replayed>,
+    timetable: Timetable,
+    /// Or the central knowledge that the policy admits to, which no twin could do without.
+    replayed: Result<Arc<Replayed>, &'static str>,
     witness: Arc<Mutex<Witness>>,
 }
 
@@ -44,52 +46,55 @@ impl Audit {
     pub fn prepare(scenario: &Scenario) -> Result<(Setup, Self), RunError> {
         let mut setup = setup_for(scenario)?;
         let tables = match scenario.policy {
-            PolicyName::Priced | PolicyName::Relaxed => Some(Tables::Fixed),
-            PolicyName::Online | PolicyName::Auction => Some(Tables::Learned),
-            _ => None,
+            PolicyName::Priced | PolicyName::Relaxed => Ok(Tables::Fixed),
+            PolicyName::Online => Ok(Tables::LearnedInWarmup),
+            PolicyName::Auction => Ok(Tables::Learned),
+            PolicyName::QCsma | PolicyName::LeastLaxity | PolicyName::Backpressure => Err("routes"),
+            PolicyName::FixedSchedule => Err("a schedule and tables"),
         };
-        let blind = without_network(scenario);
-        let audit = Self::attach(&mut setup, tables, move || Ok(setup_for(&blind)?.protocol))?;
+        let replayed = match tables {
+            Ok(_) => {
+                let blind = without_network(scenario);
+                Ok(Replayed::wrap(&mut setup, || {
+                    Ok(setup_for(&blind)?.protocol)
+                })?)
+            }
+            Err(knowledge) => Err(knowledge),
+        };
+        let audit = Self::attach(&mut setup, replayed, tables.ok());
         Ok((setup, audit))
     }
 
-    /// `rebuild` makes the same policy anew, from nothing that the run can reach.
     fn attach(
         setup: &mut Setup,
+        replayed: Result<Arc<Replayed>, &'static str>,
         tables: Option<Tables>,
-        rebuild: impl Fn() -> Result<Arc<dyn Protocol>, RunError>,
-    ) -> Result<Self, RunError> {
+    ) -> Self {
         let network = &setup.scenario.network;
-        let replayed = Arc::new(Replayed::new(
-            Arc::clone(&setup.protocol),
-            network,
-            rebuild,
-        )?);
         let witness = Arc::new(Mutex::new(Witness {
             locality: Locality::new(Arc::clone(network)),
             overhead: Overhead::new(Arc::clone(network)),
             lookups: tables.map(|tables| Lookups::new(Arc::clone(network), tables)),
         }));
-        setup.protocol = Arc::clone(&replayed) as _;
         setup.observers.push(Box::new(Arc::clone(&witness)));
-        Ok(Self {
+        Self {
             scenario: setup.scenario.clone(),
+            timetable: setup.protocol.timetable(),
             replayed,
             witness,
-        })
+        }
     }
 
     /// The verdict, once the run has ended with `outcome`.
     pub fn conclude(self, outcome: &Outcome) -> AuditReport {
         let mut witness = lock(&self.witness);
-        let mut checks = vec![
-            witness.locality.check(),
-            self.replayed.check(&self.scenario.network),
-        ];
+        let replay = match self.replayed {
+            Ok(replayed) => replayed.check(&self.scenario.network),
+            Err(knowledge) => Replayed::refusal(knowledge),
+        };
+        let mut checks = vec![witness.locality.check(), replay];
         checks.extend(witness.lookups.iter_mut().flat_map(Lookups::checks));
-        let bill = witness
-            .overhead
-            .bill(self.replayed.timetable(), outcome.ledger.slots);
+        let bill = witness.overhead.bill(self.timetable, outcome.ledger.slots);
         AuditReport::new(&self.scenario, outcome, checks, bill)
     }
 }

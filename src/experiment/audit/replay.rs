@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use super::findings::{Check, Findings, when};
 use super::lock;
-use crate::engine::RunError;
+use crate::engine::{RunError, Setup};
 use crate::network::Network;
 use crate::protocol::{
     Actor, Carrier, Cue, Detail, LinkConfig, Machine, Message, Moment, NodeConfig, Outbox, Phase,
@@ -17,6 +17,7 @@ use crate::protocol::{
 };
 use crate::report::trace::word;
 
+const CLAIM: &str = "each actor, replayed alone from its own inputs, gave the same outputs";
 /// The logs of all actors together hold about this many bytes at most.
 const LOG_BYTES: usize = 32 << 20;
 /// An actor's share of that lies between these. The upper keeps a log in the processor's cache.
@@ -63,25 +64,37 @@ struct LoggedStep {
 }
 
 impl Replayed {
-    /// Wraps `live`, with a policy object from `rebuild` for each of the network's actors.
-    pub fn new(
-        live: Arc<dyn Protocol>,
-        network: &Network,
+    /// Puts itself around the policy of `setup`. `rebuild` makes that policy anew for each twin, from
+    /// nothing that the run can reach.
+    pub fn wrap(
+        setup: &mut Setup,
         rebuild: impl Fn() -> Result<Arc<dyn Protocol>, RunError>,
-    ) -> Result<Self, RunError> {
+    ) -> Result<Arc<Self>, RunError> {
+        let (live, network) = (Arc::clone(&setup.protocol), &setup.scenario.network);
         let actors = network.node_count() + network.links().len();
         let (blind, mut clock) = (rebuild()?, Findings::default());
         if blind.timetable() != live.timetable() {
             clock.violation(|| "the lengths of the stages depend on the network".into());
         }
-        Ok(Self {
+        let replayed = Arc::new(Self {
             live,
             spare: Mutex::new((0..actors).map(|_| rebuild()).collect::<Result<_, _>>()?),
             blind,
             window_bytes: (LOG_BYTES / actors.max(1)).clamp(WINDOW_BYTES.0, WINDOW_BYTES.1),
             twins: Mutex::default(),
             clock: Mutex::new(clock),
-        })
+        });
+        setup.protocol = Arc::clone(&replayed) as _;
+        Ok(replayed)
+    }
+
+    /// The result for a policy that is handed `knowledge`, and so cannot be replayed alone.
+    pub fn refusal(knowledge: &str) -> Check {
+        let mut findings = Findings::default();
+        findings.violation(|| {
+            format!("its actors are handed {knowledge} worked out from the whole network")
+        });
+        findings.check("replay", "steps", CLAIM)
     }
 
     /// Replays what is left of the logs, and gives the result.
@@ -95,8 +108,7 @@ impl Replayed {
                 findings.violation(|| format!("{}: {difference}", actor.describe(network)));
             }
         }
-        let claim = "each actor, replayed alone from its own inputs, gave the same outputs";
-        findings.check("replay", "steps", claim)
+        findings.check("replay", "steps", CLAIM)
     }
 
     fn pair(

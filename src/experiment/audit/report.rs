@@ -7,8 +7,8 @@ use serde::Serialize;
 use super::findings::Check;
 use super::overhead::Bill;
 use crate::engine::Outcome;
+use crate::report::table::{Table, number};
 use crate::report::trace::word;
-use crate::report::{Table, number};
 use crate::scenario::Scenario;
 
 /// What `emu audit` prints.

@@ -20,6 +20,8 @@ const ROUNDING: f64 = 1e-9;
 pub enum Tables {
     /// Never, once there are packets.
     Fixed,
+    /// Between slots, until the first measured one.
+    LearnedInWarmup,
     /// Between slots.
     Learned,
 }
@@ -116,8 +118,12 @@ impl Lookups {
 
         let known = self.entries.entry((node, flow, age));
         let (slot, known) = known.or_insert_with(|| (self.slot, choices.to_vec()));
-        let may_differ =
-            std::mem::replace(slot, self.slot) != self.slot && self.tables == Tables::Learned;
+        let last_seen = std::mem::replace(slot, self.slot);
+        let may_differ = match self.tables {
+            Tables::Fixed => false,
+            Tables::LearnedInWarmup => last_seen < self.slot.min(0),
+            Tables::Learned => last_seen < self.slot,
+        };
         let differs = known != choices;
         if differs {
             choices.clone_into(known);
@@ -144,6 +150,9 @@ impl Lookups {
     pub fn checks(&mut self) -> Vec<Check> {
         let claim = match self.tables {
             Tables::Fixed => "packets of one flow, node and age always found the same table entry",
+            Tables::LearnedInWarmup => {
+                "once learning ended, packets of one flow, node and age found the same table entry"
+            }
             Tables::Learned => {
                 "within a slot, packets of one flow, node and age found the same table entry"
             }

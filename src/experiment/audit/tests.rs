@@ -10,8 +10,8 @@ use crate::experiment::Run;
 use crate::network::{LinkId, NodeId};
 use crate::protocol::{
     Audience, Choice, Cue, Detail, LinkConfig, Machine, Message, MessageFate, MessageKind,
-    NodeConfig, Outbox, Packet, Port, Priced, Random, Snapshot, Stage, Step, Subchannels, TableRow,
-    Timetable,
+    NodeConfig, Outbox, Packet, Port, Priced, Protocol, Random, Snapshot, Stage, Step, Subchannels,
+    TableRow, Timetable,
 };
 use crate::report::Report;
 
@@ -150,7 +150,8 @@ fn attached(live: Ruled, tables: Option<Tables>, engine: Engine) -> (Setup, Audi
     let rule = live.rule;
     let mut setup = Setup::new(Scenario::from_yaml(APART).unwrap(), Arc::new(live));
     setup.engine = engine;
-    let audit = Audit::attach(&mut setup, tables, || Ok(Arc::new(ruled(rule)))).unwrap();
+    let replayed = Replayed::wrap(&mut setup, || Ok(Arc::new(ruled(rule)))).unwrap();
+    let audit = Audit::attach(&mut setup, Ok(replayed), tables);
     (setup, audit)
 }
 
@@ -306,6 +307,11 @@ fn a_clock_that_knows_the_network_is_caught() {
 fn an_entry_that_depends_on_the_queue_is_caught() {
     let by_length: Rule = |view| (Some(1.0 / view.queue as f64), 1.0 / view.queue as f64);
     expect(|| ruled(by_length), FIXED, &["lookups"]);
+    expect(
+        || ruled(by_length),
+        Some(Tables::LearnedInWarmup),
+        &["lookups"],
+    );
     let by_position: Rule = |view| {
         if view.position == 0 {
             (Some(1.0), 1.0)
