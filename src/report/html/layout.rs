@@ -17,7 +17,8 @@ pub type Place = [f32; 2];
 /// About the most pairs fitted. A larger graph is fitted against a sample of its vertices.
 const MOST_PAIRS: usize = 400_000;
 const FEWEST_LANDMARKS: usize = 16;
-const PASSES: u32 = 30;
+/// Small graphs can afford many passes, and need them to straighten out.
+const PASSES: (usize, usize) = (30, 1000);
 /// The width of the page's drawings over their height.
 const ASPECT: f64 = 1.5;
 
@@ -46,10 +47,11 @@ pub fn lay_out(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec
     let mut places: Vec<[f64; 2]> = (0..count)
         .map(|_| [random.random(), random.random()])
         .collect();
-    for pass in 0..PASSES {
+    let passes = (MOST_PAIRS / springs.len().max(1)).clamp(PASSES.0, PASSES.1);
+    for pass in 0..passes {
         // At first every spring is satisfied outright, and at last even an edge moves only a little.
         let first = longest * longest;
-        let step = first * libm::pow(0.002 / first, f64::from(pass) / f64::from(PASSES - 1));
+        let step = first * libm::pow(0.002 / first, pass as f64 / (passes - 1) as f64);
         springs
             .iter()
             .for_each(|spring| relax(&mut places, spring, step));

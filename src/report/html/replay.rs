@@ -242,6 +242,6 @@ fn result_name(result: AttemptResult) -> &'static str {
         AttemptResult::Success => "crossed",
         AttemptResult::Lost => "lost",
         AttemptResult::Collision => "collided",
-        AttemptResult::ReceiverDown => "unheard",
+        AttemptResult::ReceiverDown => "sent to a node that is down",
     }
 }

@@ -24,7 +24,7 @@ function paintNetwork(view) {
   for (const rival of selectedRivals())
     view.text("×", between(...view.segment(rival), 0.3), { size: 15, bold: true, backed: false });
   view.nodes();
-  if (view.room < 130) return;
+  if (view.room < 150) return;
   for (const link of shownLinks()) {
     const [from, to] = view.segment(link);
     const aside = link.hasReverse ? 16 / apart(from, to) : 0;

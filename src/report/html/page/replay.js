@@ -94,8 +94,8 @@ function panel(step) {
   if (kind === "contend") return [...timerPanel(step), ...(names.length <= 6 ? packetPanel(slot.before) : [])];
   if (kind !== "send") return packetPanel(kind === "age" ? slot.remaining : slot.before);
   const rows = slot.attempts.map(({ link, flow, age, count, result }) => [
-    link.name,
-    flows[flow].name,
+    shortened(link.name, 22),
+    shortened(flows[flow].name, 22),
     `${age}`,
     `${count} ${result}`,
   ]);

@@ -105,6 +105,10 @@ function paintAttempts(view, attempts, progress) {
     if (progress < 1 || view.radius < 6) continue;
     const crossed = packetsIn(groups.filter(({ result }) => result === "crossed"));
     const failed = packetsIn(groups) - crossed;
+    if (view.room < 85) {
+      if (failed) view.text("×", between(...segment, 0.5), { bold: true });
+      continue;
+    }
     const text =
       view.room >= WIDE_OPEN
         ? breakdown(groups, "result")

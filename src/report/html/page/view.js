@@ -177,7 +177,7 @@ class View {
       const size = clamp(this.radius, 9, 13);
       if ([...names[node]].length <= 2 + (this.radius > 11)) this.text(names[node], point, { size, backed: false });
       else
-        this.text(shortened(names[node], Math.floor(this.room / 7)), [point[0], point[1] - this.radius - 8], { size });
+        this.text(shortened(names[node], Math.floor(this.room / 9)), [point[0], point[1] - this.radius - 8], { size });
     });
   }
 
