@@ -17,7 +17,7 @@ use crate::scenario::{Axis, PolicyName};
 const MOST_PLOTS: usize = 48;
 const MOST_CURVES: usize = 8;
 /// Values that span this ratio, and crowd at the low end, get a logarithmic axis.
-const LOG_SPAN: f64 = 8.0;
+const LOG_SPAN: f64 = 16.0;
 
 /// The plots with their file names, and the number left out.
 pub fn plots(manifest: &Manifest, points: &[PointSummary]) -> (Vec<(String, Plot)>, usize) {
@@ -114,7 +114,8 @@ impl Panel<'_> {
         Some(self.plot((across, Scale::Linear), y_label, curves))
     }
 
-    /// The shortfall from the optimum against scale, beside the paper's rate of 1/√N.
+    /// The shortfall from the optimum against scale, beside the paper's rate of 1/√N. That rate is
+    /// proved for the shortfall from a policy's own plan, so this is drawn too.
     fn gap(&self) -> Option<Plot> {
         let mut curves = self.curves(|point| {
             let (fraction, optimum) = (point.fraction_of_optimum?, point.bound?.optimum);
@@ -125,6 +126,13 @@ impl Panel<'_> {
         });
         if self.across.key != "scale" || curves.is_empty() {
             return None;
+        }
+        for mut curve in self.curves(|point| point.gap_to_plan) {
+            if let Style::Measured(look) = curve.style {
+                curve.style = Style::Companion(look);
+            }
+            curve.label += ", to its own plan";
+            curves.push(curve);
         }
         let scales = numbers(self.across)?.into_iter();
         let rate = scales.map(|x| Mark {

@@ -65,6 +65,9 @@ pub struct PointSummary {
     #[serde(flatten)]
     pub bound: Option<OptimumRecord>,
     pub fraction_of_optimum: Option<f64>,
+    /// The mean of 1 − throughput/plan, where each seed has its own plan, and its half-width.
+    #[serde(skip)]
+    pub gap_to_plan: Option<(f64, Option<f64>)>,
 }
 
 /// What a point's summary needs of each run.
@@ -97,6 +100,14 @@ impl PointSummary {
         let optimum = bound
             .and_then(OptimumRecord::exact)
             .filter(|&optimum| optimum > 0.0);
+        let to_plan = |run: &Estimate| {
+            let planned = run.planned.filter(|&planned| planned > 0.0)?;
+            Some((
+                1.0 - run.throughput / planned,
+                run.half_width.map(|width| width / planned),
+            ))
+        };
+        let (gaps, widths): (Vec<_>, Vec<_>) = runs.iter().filter_map(to_plan).unzip();
         let keys = manifest.vary.iter().map(|axis| axis.key.clone());
         Self {
             values: keys.zip(point.values.iter().cloned()).collect(),
@@ -105,6 +116,7 @@ impl PointSummary {
             weighted_throughput_ci95: half_width(&throughputs).or_else(|| runs.first()?.half_width),
             planned_throughput: average(&planned),
             bound,
+            gap_to_plan: average(&gaps).map(|gap| (gap, half_width(&gaps).or(widths[0]))),
             fraction_of_optimum: average(&throughputs)
                 .zip(optimum)
                 .map(|(own, best)| own / best),

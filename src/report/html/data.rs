@@ -9,7 +9,7 @@ use super::layout::{Place, lay_out};
 use super::replay::{Recording, Replay};
 use crate::bound::{Budget, optimum_within};
 use crate::engine::Outcome;
-use crate::network::{LinkId, Network};
+use crate::network::{Flow, LinkId, Network};
 use crate::protocol::{Choice, TableRow};
 use crate::report::Report;
 use crate::report::planned::Planned;
@@ -97,7 +97,7 @@ impl<'a> Data<'a> {
                 .node_ids()
                 .map(|node| network.node_name(node))
                 .collect(),
-            places: lay_out(network.node_count(), ends),
+            places: left_to_right(network, lay_out(network.node_count(), ends)),
             links: links(network, &busiest),
             conflict_count: network.conflict_count(),
             conflict_places: (link_count <= MOST_LINKS_LAID_OUT)
@@ -107,6 +107,16 @@ impl<'a> Data<'a> {
             replay: replay.recording(),
         }
     }
+}
+
+/// Mirrors a layout in which the flows run mostly leftward.
+fn left_to_right(network: &Network, mut places: Vec<Place>) -> Vec<Place> {
+    let rightward =
+        |flow: &Flow| places[flow.destination.index()][0] - places[flow.source.index()][0];
+    if network.flows().iter().map(rightward).sum::<f32>() < 0.0 {
+        places.iter_mut().for_each(|place| place[0] = -place[0]);
+    }
+    places
 }
 
 fn ceiling(scenario: &Scenario) -> Ceiling {

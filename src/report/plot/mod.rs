@@ -47,6 +47,8 @@ pub struct Curve {
 pub enum Style {
     /// A solid line with markers and error bars.
     Measured(usize),
+    /// The same with a dotted line and empty markers, for a second quantity.
+    Companion(usize),
     /// A dashed line, which is black unless it belongs to a measured curve.
     Reference(Option<usize>),
 }

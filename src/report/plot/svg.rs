@@ -169,7 +169,7 @@ impl Canvas<'_> {
         if !line.is_empty() {
             writeln!(out, r#"<path d="{line}" {}/>"#, line_style(curve.style))?;
         }
-        if let Style::Measured(look) = curve.style {
+        if let Style::Measured(look) | Style::Companion(look) = curve.style {
             curve
                 .marks
                 .iter()
@@ -201,26 +201,31 @@ impl Canvas<'_> {
 /// Opens a group with a curve's colour.
 fn group(style: Style) -> String {
     let colour = match style {
-        Style::Measured(look) | Style::Reference(Some(look)) => LOOKS[look % LOOKS.len()].0,
+        Style::Measured(look) | Style::Companion(look) | Style::Reference(Some(look)) => {
+            LOOKS[look % LOOKS.len()].0
+        }
         Style::Reference(None) => "black",
     };
-    format!(r#"<g stroke="{colour}" fill="{colour}" stroke-width="1.6">"#)
+    // Markers are never solid, so that a short error bar shows through.
+    let opacity = if matches!(style, Style::Companion(_)) {
+        0.0
+    } else {
+        0.35
+    };
+    format!(r#"<g stroke="{colour}" fill="{colour}" fill-opacity="{opacity}" stroke-width="1.6">"#)
 }
 
 fn line_style(style: Style) -> &'static str {
     match style {
         Style::Measured(_) => r#"fill="none""#,
+        Style::Companion(_) => r#"fill="none" stroke-dasharray="2 3""#,
         Style::Reference(_) => r#"fill="none" stroke-dasharray="7 4""#,
     }
 }
 
-/// Markers are hollow, so that a short error bar shows through.
 fn marker(out: &mut Formatter<'_>, look: usize, (x, y): (f64, f64)) -> fmt::Result {
     let shape = LOOKS[look % LOOKS.len()].1;
-    writeln!(
-        out,
-        r#"<path d="M{x:.1} {y:.1}{shape}" fill-opacity="0.25"/>"#
-    )
+    writeln!(out, r#"<path d="M{x:.1} {y:.1}{shape}"/>"#)
 }
 
 /// The font size, at most `size`, at which `text` fits in `room`.
@@ -274,7 +279,7 @@ fn legend_entry(
             y - 7.0
         )?,
     }
-    if let Some(Style::Measured(look)) = style {
+    if let Some(Style::Measured(look) | Style::Companion(look)) = style {
         marker(out, look, (x + 14.5, y))?;
     }
     writeln!(

@@ -83,9 +83,11 @@ function paintQueue(view, [x, y], groups) {
   const away = y < view.size[1] / 2 - 20 ? -1 : 1;
   const clear = view.radius + 13 + (away < 0 && names.some((name) => name.length > 3) ? 14 : 0);
   const row = (index) => y + away * (clear + Math.floor(index / SQUARES_A_ROW) * pitch);
-  squares.forEach((packets, index) => paintPacket(view, [left + (index % SQUARES_A_ROW) * pitch, row(index)], packets));
-  if (total > MOST_SQUARES)
-    view.text(`+${total - MOST_SQUARES}`, [left + (SQUARES_A_ROW + 0.7) * pitch, row(MOST_SQUARES - 1)], { size: 11 });
+  const place = (index) => [left + (index % SQUARES_A_ROW) * pitch, row(index)];
+  // The last two places are kept for the number left out.
+  const shown = total > MOST_SQUARES ? MOST_SQUARES - 2 : total;
+  squares.slice(0, shown).forEach((packets, index) => paintPacket(view, place(index), packets));
+  if (shown < total) view.text(`+${total - shown}`, between(place(shown), place(shown + 1), 0.5), { size: 11 });
 }
 
 /** Packets travel along their links. One that fails gets halfway. */
