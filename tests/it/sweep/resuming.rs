@@ -40,7 +40,7 @@ fn a_killed_campaign_resumes_to_the_same_bytes() {
 
 #[test]
 fn ctrl_c_gives_the_finished_runs_and_stores_no_partial_one() {
-    let lab = Lab::new("vary: {slots: [400, 1e12]}");
+    let lab = Lab::new("vary: {slots: [400, 1e8]}");
     let child = start(&lab);
     let second = remarks(lab.sweep("out"), 1);
     lab.shell(&format!("kill -INT {}", child.id()))
