@@ -201,14 +201,15 @@ impl<F: Fabric> Clock<F> {
     #[inline]
     fn next_expiries(&mut self, subchannel: u32) -> bool {
         let (stoppable, nodes) = (!self.wake_blocked, self.wiring.nodes());
-        let stopped = |link: LinkId| stoppable & self.medium.is_busy(link, subchannel);
+        let reached = self.medium.reached_on(subchannel);
+        let stopped = move |link: LinkId| stoppable & reached(link);
         self.woken.clear();
         self.expiries
             .next(stopped, |link| self.woken.push(nodes + link.0))
     }
 
     /// Carries the tones of the last step, and tells the observers of its events.
-    #[inline]
+    #[inline(always)]
     fn spread(&mut self, call: &Call) -> Result<(), RunError> {
         self.medium.carry_tones(&call.mishaps, &mut self.effects);
         if self.effects.observed {
@@ -218,6 +219,7 @@ impl<F: Fabric> Clock<F> {
         }
     }
 
+    #[inline(never)]
     fn publish(&mut self, now: Moment, phase: Phase) -> Result<(), RunError> {
         for (actor, event) in self.effects.events.drain(..) {
             for (observer, _) in self

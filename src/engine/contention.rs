@@ -1,12 +1,14 @@
 //! The order in which backoff timers expire.
 
+use std::hint::select_unpredictable;
+
 use crate::network::LinkId;
 use crate::protocol::Timer;
 
 /// The low bits of a key hold the link. The rest keep 32 bits of the counter's mantissa.
 const LINK_BITS: u32 = 20;
-/// Fewer timers than this are simply sorted.
-const SORT_BELOW: usize = 20;
+/// Among fewer timers than this, searching for each winner is quicker than sorting.
+const SEARCH_BELOW: usize = 64;
 /// The timers sampled to find a pivot, and the pivot's rank among them.
 const SAMPLES: usize = 7;
 const PIVOT_RANK: usize = 1;
@@ -49,9 +51,8 @@ impl Timers {
             return false;
         }
         expiries.later.clear();
-        expiries.later.append(keys);
-        expiries.soon.clear();
-        expiries.next = 0;
+        std::mem::swap(&mut expiries.later, keys);
+        expiries.restart();
         expiries.slotted = self.slotted;
         true
     }
@@ -66,6 +67,10 @@ pub struct Expiries {
     soon: Vec<u64>,
     next: usize,
     later: Vec<u64>,
+    /// While searching, a bit for each position of `later` that may still expire.
+    running: u64,
+    /// The last key that a search gave out.
+    taken: u64,
     slotted: bool,
 }
 
@@ -99,41 +104,70 @@ impl Expiries {
             if self.later.is_empty() {
                 return false;
             }
+            if self.later.len() < SEARCH_BELOW && !self.slotted {
+                return self.search(&stopped).map(&mut expire).is_some();
+            }
             self.refill(&stopped);
         }
     }
 
+    /// Takes the earliest timer, weeding out the stopped ones on the way.
+    #[inline]
+    fn search(&mut self, stopped: &impl Fn(LinkId) -> bool) -> Option<LinkId> {
+        let mut running = self.running & ((1 << self.later.len()) - 1);
+        let (mut unvisited, mut earliest) = (running, u64::MAX);
+        while unvisited != 0 {
+            let position = unvisited.trailing_zeros();
+            unvisited &= unvisited - 1;
+            let key = self.later[position as usize];
+            let over = (key == self.taken) | stopped(link_of(key));
+            running ^= u64::from(over) << position;
+            earliest = earliest.min(select_unpredictable(over, u64::MAX, key));
+        }
+        (self.running, self.taken) = (running, earliest);
+        (running != 0).then(|| link_of(earliest))
+    }
+
+    /// Starts on the timers in `later`.
+    #[inline]
+    fn restart(&mut self) {
+        self.soon.clear();
+        self.next = 0;
+        self.taken = u64::MAX;
+        self.running = u64::MAX;
+    }
+
+    /// Moves the earliest timers to `soon`, sorted. The loops have no branch, which would be
+    /// unpredictable.
     fn refill(&mut self, stopped: &impl Fn(LinkId) -> bool) {
         if self.next > 0 {
-            let mut kept = 0;
-            for position in 0..self.later.len() {
-                let key = self.later[position];
-                self.later[kept] = key;
+            let (keys, mut kept) = (self.later.as_mut_slice(), 0);
+            for position in 0..keys.len() {
+                let key = keys[position];
+                keys[kept] = key;
                 kept += usize::from(!stopped(link_of(key)));
             }
             self.later.truncate(kept);
         }
-        self.next = 0;
-        self.soon.clear();
+        self.restart();
         let count = self.later.len();
-        if count < SORT_BELOW || self.slotted {
+        if self.slotted {
             self.soon.append(&mut self.later);
-        } else {
+        } else if count >= SEARCH_BELOW {
             let mut samples: [u64; SAMPLES] =
                 std::array::from_fn(|at| self.later[at * (count / SAMPLES)]);
             samples.sort_unstable();
             let pivot = samples[PIVOT_RANK];
-            // Written without branches, since they would be unpredictable.
             self.soon.resize(count, 0);
-            let (mut early, mut kept) = (0, 0);
+            let (soon, later) = (self.soon.as_mut_slice(), self.later.as_mut_slice());
+            let mut early = 0;
             for position in 0..count {
-                let key = self.later[position];
-                (self.soon[early], self.later[kept]) = (key, key);
+                let key = later[position];
+                (soon[early], later[position - early]) = (key, key);
                 early += usize::from(key <= pivot);
-                kept += usize::from(key > pivot);
             }
             self.soon.truncate(early);
-            self.later.truncate(kept);
+            self.later.truncate(count - early);
         }
         self.soon.sort_unstable();
     }
@@ -175,7 +209,7 @@ mod tests {
     #[test]
     fn timers_that_are_not_stopped_expire_in_the_order_of_their_counters() {
         let mut random = StreamKey::from_seed(1).stream();
-        for count in [1, 7, 19, 20, 21, 500] {
+        for count in [1, 7, 63, 64, 65, 500] {
             let counters: Vec<f64> = (0..count).map(|_| random.random_range(-9.0..9.0)).collect();
             let mut expected: Vec<u32> = (0..count).filter(|link| link % 5 != 4).collect();
             expected.sort_by(|&a, &b| counters[a as usize].total_cmp(&counters[b as usize]));

@@ -44,8 +44,14 @@ impl Band {
     }
 
     #[inline]
-    fn get(&self, link: LinkId, subchannel: u32) -> bool {
-        self.words[self.word(link, subchannel)] >> (subchannel % 64) & 1 == 1
+    fn set_all(&mut self, links: &[LinkId], subchannel: u32) {
+        let (words, stride) = (
+            &mut self.words[subchannel as usize / 64..],
+            self.words_per_link,
+        );
+        for link in links {
+            words[link.index() * stride] |= 1 << (subchannel % 64);
+        }
     }
 }
 
@@ -116,10 +122,15 @@ impl Medium {
         self.heard.words.fill(0);
     }
 
-    /// Whether a tone has reached a link on a subchannel.
+    /// A test of whether a tone has reached a link on `subchannel`.
     #[inline]
-    pub fn is_busy(&self, link: LinkId, subchannel: u32) -> bool {
-        self.heard.get(link, subchannel)
+    pub fn reached_on(&self, subchannel: u32) -> impl Fn(LinkId) -> bool {
+        let (words, stride) = (
+            &self.heard.words[subchannel as usize / 64..],
+            self.heard.words_per_link,
+        );
+        let bit = 1 << (subchannel % 64);
+        move |link| words[link.index() * stride] & bit != 0
     }
 
     /// The tones that have reached a link.
@@ -135,19 +146,18 @@ impl Medium {
     }
 
     /// Carries the waiting tones to the conflicting links.
-    #[inline]
+    #[inline(always)]
     pub fn carry_tones(&mut self, mishaps: &Mishaps, effects: &mut Effects) {
         if mishaps.tones_can_be_missed() || effects.observed {
             return self.carry_tones_one_by_one(mishaps, effects);
         }
         for &(from, subchannel) in &effects.tones {
-            for &rival in self.network.conflicts(from) {
-                self.heard.set(rival, subchannel);
-            }
+            self.heard.set_all(self.network.conflicts(from), subchannel);
         }
         effects.tones.clear();
     }
 
+    #[inline(never)]
     fn carry_tones_one_by_one(&mut self, mishaps: &Mishaps, effects: &mut Effects) {
         let nodes = self.wiring.nodes();
         for position in 0..effects.tones.len() {

@@ -1,7 +1,6 @@
 //! The paper's CSMA counters: exponential, with mean 1/aggression.
 
-use rand::RngExt;
-use rand_distr::Exp1;
+use rand_distr::{Distribution, Exp1};
 
 use super::{LinkConfig, Outbox, Random, Subchannels, Timer};
 
@@ -24,22 +23,23 @@ impl Backoff {
     /// Sets an independent timer on each of the subchannels.
     #[inline]
     pub fn draw(&mut self, aggression: f64, subchannels: Subchannels, out: &mut Outbox) {
-        let mean = aggression.recip();
-        out.timers.extend(subchannels.iter().map(|subchannel| {
-            let counter = mean * self.random.sample::<f64, _>(Exp1);
-            match self.ticks {
-                None => Timer {
-                    subchannel,
-                    slotted: false,
-                    counter,
-                },
-                Some(ticks) => Timer {
-                    subchannel,
-                    slotted: true,
-                    counter: tick_of(counter, ticks),
-                },
+        let (mean, first) = (aggression.recip(), out.timers.len());
+        // A local copy lets the generator's state stay in registers.
+        let mut random = self.random.clone();
+        for subchannel in subchannels.iter() {
+            let draw: f64 = Exp1.sample(&mut random);
+            out.timers.push(Timer {
+                subchannel,
+                slotted: false,
+                counter: mean * draw,
+            });
+        }
+        self.random = random;
+        if let Some(ticks) = self.ticks {
+            for timer in &mut out.timers[first..] {
+                (timer.slotted, timer.counter) = (true, tick_of(timer.counter, ticks));
             }
-        }));
+        }
     }
 }
 

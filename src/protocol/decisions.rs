@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::states::{States, Window};
 use super::store::PacketStore;
-use super::{Choice, Event, Message, Outbox, Outlet, Port, Random, TableRow};
+use super::{Choice, Event, Message, Outbox, Outlet, Packet, Port, Random, TableRow};
 
 /// One way to send a packet.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,13 +20,23 @@ pub struct Action {
 }
 
 /// A node's randomized policy.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct DecisionTable {
     states: Arc<States>,
     values: Vec<f64>,
     /// Where each state's actions start, and last where they end.
     starts: Vec<usize>,
     actions: Vec<Action>,
+    /// Each state's chance of any action, and last a zero for packets that have no state.
+    send_chances: Vec<f64>,
+    /// Scratch space: each packet's state, its draw, and whether it goes.
+    draws: Vec<(usize, f64, bool)>,
+}
+
+impl Default for DecisionTable {
+    fn default() -> Self {
+        Self::new(Arc::default(), |_, _, _| 0.0)
+    }
 }
 
 impl DecisionTable {
@@ -48,12 +58,16 @@ impl DecisionTable {
                 starts.push(actions.len());
             }
         }
-        Self {
+        let mut table = Self {
             states,
             values,
             starts,
             actions,
-        }
+            send_chances: Vec::new(),
+            draws: Vec::new(),
+        };
+        table.sum_chances();
+        table
     }
 
     /// A state's actions. A packet waits with the probability that they leave.
@@ -67,35 +81,87 @@ impl DecisionTable {
         for action in &mut self.actions {
             action.probability *= factors[action.outlet];
         }
+        self.sum_chances();
     }
 
     /// Draws an action for every packet in `store`, and hands those to be sent to their links.
     pub fn dispatch(
-        &self,
+        &mut self,
         store: &mut PacketStore,
         slot: i64,
         outlets: &[Outlet],
         random: &mut Random,
         out: &mut Outbox,
     ) {
-        store.packets.retain(|&packet| {
-            let window = self.states.window(packet.flow);
-            let place = window.and_then(|window| Some((window, window.state(packet.age(slot))?)));
-            let action = place.and_then(|(_, state)| draw(self.actions(state), random));
-            out.note(|| Event::Decision {
-                packet,
-                link: action.map(|action| outlets[action.outlet].link),
-                entry: place.map(|(window, state)| Box::new(self.row(window, state, outlets))),
-            });
+        // Looking all packets up before acting on any lets the processor overlap the lookups.
+        let mut draws = std::mem::take(&mut self.draws);
+        draws.extend(store.packets.iter().map(|packet| {
+            let state = self.states.find_or_count(packet.flow, packet.age(slot));
+            let draw: f64 = random.random();
+            (state, draw, draw < self.send_chances[state])
+        }));
+        let mut kept = 0;
+        for (position, (state, draw, goes)) in draws.drain(..).enumerate() {
+            let packet = store.packets[position];
+            let action = goes.then(|| self.chosen(state, draw));
+            out.note(|| self.decision(packet, slot, action, outlets));
             if let Some(action) = action {
                 out.send(
                     Port::outlet(action.outlet),
                     Message::Handover(packet, action.gain),
                 );
+            } else {
+                store.packets[kept] = packet;
+                kept += 1;
             }
-            action.is_none()
-        });
+        }
+        store.packets.truncate(kept);
+        self.draws = draws;
         store.keep_alert(out);
+    }
+
+    /// The action that `draw` falls on, given that it is below the state's chance of sending.
+    #[inline]
+    fn chosen(&self, state: usize, draw: f64) -> &Action {
+        let actions = self.actions(state);
+        let (mut total, mut passed) = (0.0, 0);
+        for action in &actions[..actions.len() - 1] {
+            total += action.probability;
+            passed += usize::from(total <= draw);
+        }
+        &actions[passed]
+    }
+
+    #[cold]
+    fn decision(
+        &self,
+        packet: Packet,
+        slot: i64,
+        action: Option<&Action>,
+        outlets: &[Outlet],
+    ) -> Event {
+        let entry = self.states.window(packet.flow).and_then(|window| {
+            Some(Box::new(self.row(
+                window,
+                window.state(packet.age(slot))?,
+                outlets,
+            )))
+        });
+        Event::Decision {
+            packet,
+            link: action.map(|action| outlets[action.outlet].link),
+            entry,
+        }
+    }
+
+    fn sum_chances(&mut self) {
+        let sum = |state| {
+            self.actions(state)
+                .iter()
+                .map(|action| action.probability)
+                .sum()
+        };
+        self.send_chances = (0..self.states.count()).map(sum).chain([0.0]).collect();
     }
 
     /// The table as observers see it.
@@ -120,16 +186,4 @@ impl DecisionTable {
             choices: choices.collect(),
         }
     }
-}
-
-#[inline]
-fn draw<'a>(actions: &'a [Action], random: &mut Random) -> Option<&'a Action> {
-    if actions.is_empty() {
-        return None;
-    }
-    let mut left: f64 = random.random();
-    actions.iter().find(|action| {
-        left -= action.probability;
-        left < 0.0
-    })
 }

@@ -93,6 +93,19 @@ impl States {
         position.ok().map(|position| &self.windows[position])
     }
 
+    /// The state of a packet, or else the number of states. Unlike `find`, it branches on neither
+    /// argument.
+    #[inline]
+    pub fn find_or_count(&self, flow: FlowId, age: u32) -> usize {
+        let position = self.windows.partition_point(|window| window.flow <= flow);
+        let Some(window) = self.windows.get(position.saturating_sub(1)) else {
+            return self.count;
+        };
+        let offset = age.wrapping_sub(window.earliest);
+        let inside = (window.flow == flow) & (offset <= window.latest - window.earliest);
+        std::hint::select_unpredictable(inside, window.first_state + offset as usize, self.count)
+    }
+
     /// The state of a packet, unless it cannot arrive from here.
     #[inline]
     pub fn find(&self, flow: FlowId, age: u32) -> Option<usize> {

@@ -26,6 +26,12 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
     mark_starved(&mut report.flows, &scenario.network);
     report.warnings.extend(starvation(&report.flows));
 
+    let disturbed = report.collisions > 0 || !scenario.faults.events.is_empty();
+    if disturbed && report.planned_throughput.is_some() {
+        let warning = "the planned throughput allows for neither collisions nor timed events";
+        report.warnings.push(warning.to_owned());
+    }
+
     let total = |count: fn(&FlowReport) -> u64| report.flows.iter().map(count).sum::<u64>() as f64;
     let unfinished = total(|flow| flow.in_flight) / total(|flow| flow.arrived);
     if unfinished > NOTABLE_IN_FLIGHT {

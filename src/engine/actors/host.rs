@@ -3,8 +3,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use crossbeam_channel::Receiver;
-use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender};
+use crossbeam_channel::{Receiver, Sender};
+use tokio::sync::mpsc::UnboundedSender;
 
 use super::mailbox::{Envelope, Mailbox, Sequence, Tone};
 use crate::engine::effects::Receipt;
@@ -28,11 +28,11 @@ pub enum Request {
     Tidy,
 }
 
-/// Goes from the clock to an actor with a request, and comes back with the answer. Each actor's is
+/// Goes from the clock to an actor with a request, and comes back with the answer. Batons are
 /// reused, so a step allocates nothing.
 #[derive(Debug, Default)]
 pub struct Baton {
-    /// Whose it is.
+    /// The actor that it is for.
     pub actor: ActorIndex,
     /// What to do.
     pub request: Request,
@@ -49,9 +49,9 @@ pub struct Baton {
     /// Those of them that a fault delays.
     pub late: Vec<Letter>,
     /// The snapshot asked for.
-    pub snapshot: Option<Box<Snapshot>>,
+    pub snapshot: Option<Snapshot>,
     /// Set if the machine panicked.
-    pub failure: Option<Box<RunError>>,
+    pub failure: Option<RunError>,
 }
 
 /// The far end of one of an actor's ports.
@@ -92,6 +92,8 @@ pub struct Host {
     pub sense: Sense,
     /// Its neighbours, by port.
     pub neighbours: Vec<Neighbour>,
+    /// A link's carrier-sense channels to its rivals, in the order of their ports.
+    pub rivals: Vec<Sender<Tone>>,
     /// Where it shows that it is alive.
     pub pulse: Arc<Pulse>,
     /// Where it publishes deliveries.
@@ -99,20 +101,17 @@ pub struct Host {
 }
 
 impl Host {
-    /// Answers the clock until it hangs up.
-    pub async fn serve(
-        mut self,
-        mut requests: UnboundedReceiver<Box<Baton>>,
-        clock: UnboundedSender<Box<Baton>>,
-    ) {
+    /// Answers the clock until the run ends.
+    pub async fn serve(mut self, clock: UnboundedSender<Box<Baton>>) {
         let pulse = Arc::clone(&self.pulse);
-        while let Some(mut baton) = requests.recv().await {
+        loop {
+            let mut baton = self.mailbox.bell.answer().await;
             let actor = self.actor;
             let answered = pulse.attend(actor, || {
                 catch_unwind(AssertUnwindSafe(|| self.answer(&mut baton)))
             });
             if let Err(panic) = answered {
-                baton.failure = Some(Box::new(pulse.blame(actor, &*panic)));
+                baton.failure = Some(pulse.blame(actor, &*panic));
             }
             if clock.send(baton).is_err() {
                 break;
@@ -125,9 +124,7 @@ impl Host {
         self.sense.listen(baton.round_opened, baton.sequence);
         match baton.request {
             Request::Step(call) => self.step(&call, baton),
-            Request::Inspect(detail) => {
-                baton.snapshot = Some(Box::new(self.machine.snapshot(detail)))
-            }
+            Request::Inspect(detail) => baton.snapshot = Some(self.machine.snapshot(detail)),
             Request::Tidy => {}
         }
     }
@@ -182,12 +179,16 @@ impl Host {
         self.scoreboard.publish_fates(self.actor, &out.fates);
 
         for &subchannel in &out.tones {
-            for rival in &self.neighbours[Port::rival(0).0 as usize..] {
-                if !mishaps.misses_tone(self.key, rival.key, subchannel) {
-                    rival.mailbox.sound(Tone {
-                        sequence: *sequence,
-                        subchannel,
-                    });
+            let tone = Tone {
+                sequence: *sequence,
+                subchannel,
+            };
+            let rivals = &self.neighbours[Port::rival(0).0 as usize..];
+            for (channel, rival) in self.rivals.iter().zip(rivals) {
+                let missed = mishaps.tones_can_be_missed()
+                    && mishaps.misses_tone(self.key, rival.key, subchannel);
+                if !missed && channel.try_send(tone).is_err() {
+                    rival.mailbox.spill(tone);
                 }
             }
         }

@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crossbeam_channel::{Receiver, Sender};
-
+use super::bell::Bell;
+use super::host::Baton;
 use crate::engine::wiring::ActorIndex;
 use crate::protocol::{Message, Port};
 
@@ -40,44 +40,30 @@ struct Contents {
     overflow: Vec<Tone>,
 }
 
-/// One actor's mailbox and carrier-sense channel.
-#[derive(Debug)]
+/// One actor's mailbox.
+#[derive(Debug, Default)]
 pub struct Mailbox {
-    carrier: Sender<Tone>,
+    /// Where the clock leaves its requests.
+    pub bell: Bell<Box<Baton>>,
     /// Spares the owner the lock when there is nothing to collect.
     filled: AtomicBool,
     contents: Mutex<Contents>,
 }
 
 impl Mailbox {
-    /// A mailbox, and its owner's end of a carrier-sense channel with room for `tones`.
-    pub fn new(tones: usize) -> (Self, Receiver<Tone>) {
-        let (carrier, sensed) = crossbeam_channel::bounded(tones);
-        (
-            Self {
-                carrier,
-                filled: AtomicBool::new(false),
-                contents: Mutex::default(),
-            },
-            sensed,
-        )
-    }
-
     /// Leaves a message.
     #[inline]
     pub fn post(&self, envelope: Envelope) {
         self.open().envelopes.push(envelope);
     }
 
-    /// Sounds a tone.
-    #[inline]
-    pub fn sound(&self, tone: Tone) {
-        if self.carrier.try_send(tone).is_err() {
-            self.open().overflow.push(tone);
-        }
+    /// Leaves a tone for which the carrier-sense channel had no room.
+    #[cold]
+    pub fn spill(&self, tone: Tone) {
+        self.open().overflow.push(tone);
     }
 
-    /// Whether anything waits outside the carrier-sense channel, whose size is fixed.
+    /// Whether any message or spilt tone waits.
     #[inline]
     pub fn is_filled(&self) -> bool {
         self.filled.load(Ordering::Acquire)

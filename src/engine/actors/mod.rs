@@ -3,6 +3,7 @@
 //! Time is virtual. The clock hands a baton to each actor that it wakes, and goes on when all have
 //! come back. Actors leave messages and tones in each other's mailboxes without the clock's help.
 
+mod bell;
 mod host;
 mod mailbox;
 
@@ -10,7 +11,7 @@ use std::io;
 use std::sync::Arc;
 
 use tokio::runtime::Builder;
-use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 use super::effects::Effects;
 use super::fabric::{Call, Fabric, Letter};
@@ -19,7 +20,7 @@ use super::supervisor::Pulse;
 use super::wiring::{ActorIndex, Wiring};
 use super::{Outcome, RunError, Setup, stages};
 use crate::network::LinkId;
-use crate::protocol::{Detail, Machine, Phase, Snapshot, Subchannels};
+use crate::protocol::{Detail, Machine, Phase, Port, Snapshot, Subchannels};
 use host::{Baton, Host, Neighbour, Request, Sense};
 use mailbox::{Envelope, Mailbox, Sequence};
 
@@ -27,18 +28,16 @@ use mailbox::{Envelope, Mailbox, Sequence};
 const TIDY_EVERY: u32 = 32;
 /// A link seldom hears more tones than this on one subchannel; its mailbox takes any more.
 const TONES_PER_SUBCHANNEL: usize = 3;
-
-/// The clock's hold on one actor.
-struct Line {
-    requests: UnboundedSender<Box<Baton>>,
-    mailbox: Arc<Mailbox>,
-    /// `None` while the actor has it.
-    baton: Option<Box<Baton>>,
-}
+/// The most actors that are awake at once, so that their memory is still in the cache when the
+/// clock reads their answers.
+const WAVE: usize = 48;
 
 struct Actors {
-    lines: Vec<Line>,
+    mailboxes: Vec<Arc<Mailbox>>,
     answers: UnboundedReceiver<Box<Baton>>,
+    #[expect(clippy::vec_box, reason = "batons travel through channels by pointer")]
+    spare: Vec<Box<Baton>>,
+    #[expect(clippy::vec_box, reason = "batons travel through channels by pointer")]
     answered: Vec<Box<Baton>>,
     nodes: u32,
     pulse: Arc<Pulse>,
@@ -79,67 +78,60 @@ impl Actors {
         pulse: Arc<Pulse>,
     ) -> Self {
         let scale = setup.scenario.scale;
-        let (mailboxes, channels): (Vec<_>, Vec<_>) = (0..wiring.actors())
-            .map(|actor| {
-                let rivals = if actor < wiring.nodes() {
-                    0
-                } else {
-                    wiring.peers(actor).len() - 2
-                };
-                let (mailbox, channel) =
-                    Mailbox::new(1 + rivals.min(TONES_PER_SUBCHANNEL) * scale as usize);
-                (Arc::new(mailbox), channel)
-            })
+        let nodes = wiring.nodes();
+        let mailboxes: Vec<Arc<Mailbox>> = (0..wiring.actors()).map(|_| Arc::default()).collect();
+        let rivals = |actor| {
+            if actor < nodes {
+                &[]
+            } else {
+                &wiring.peers(actor)[Port::rival(0).0 as usize..]
+            }
+        };
+        let room = |actor| 1 + rivals(actor).len().min(TONES_PER_SUBCHANNEL) * scale as usize;
+        let (tones, channels): (Vec<_>, Vec<_>) = (0..wiring.actors())
+            .map(|actor| crossbeam_channel::bounded(room(actor)))
             .unzip();
         let (to_clock, answers) = unbounded_channel();
-        let lines = (0..)
-            .zip(machines)
-            .zip(channels)
-            .map(|((actor, machine), channel)| {
-                let neighbours = wiring.peers(actor).iter().map(|&peer| Neighbour {
-                    peer,
-                    key: wiring.key(peer.actor),
-                    mailbox: Arc::clone(&mailboxes[peer.actor as usize]),
-                });
-                let sensed = if actor < wiring.nodes() {
-                    0
-                } else {
-                    scale.max(Subchannels::MOST_TRIALS)
-                };
-                let busy = vec![0; sensed.div_ceil(64) as usize];
-                let mailbox = Arc::clone(&mailboxes[actor as usize]);
-                let host = Host {
-                    actor,
-                    key: wiring.key(actor),
-                    machine,
-                    mailbox: Arc::clone(&mailbox),
-                    unread: Vec::new(),
-                    sense: Sense {
-                        channel,
-                        tones: Vec::new(),
-                        busy,
-                        round_opened: 0,
-                    },
-                    neighbours: neighbours.collect(),
-                    pulse: Arc::clone(&pulse),
-                    scoreboard: Arc::clone(&setup.scoreboard),
-                };
-                let (requests, its_requests) = unbounded_channel();
-                tokio::spawn(host.serve(its_requests, to_clock.clone()));
-                Line {
-                    requests,
-                    mailbox,
-                    baton: Some(Box::new(Baton {
-                        actor,
-                        ..Baton::default()
-                    })),
-                }
+        for ((actor, machine), channel) in (0..).zip(machines).zip(channels) {
+            let neighbours = wiring.peers(actor).iter().map(|&peer| Neighbour {
+                peer,
+                key: wiring.key(peer.actor),
+                mailbox: Arc::clone(&mailboxes[peer.actor as usize]),
             });
+            let sensed = if actor < nodes {
+                0
+            } else {
+                scale.max(Subchannels::MOST_TRIALS)
+            };
+            let busy = vec![0; sensed.div_ceil(64) as usize];
+            let host = Host {
+                actor,
+                key: wiring.key(actor),
+                machine,
+                mailbox: Arc::clone(&mailboxes[actor as usize]),
+                unread: Vec::new(),
+                sense: Sense {
+                    channel,
+                    tones: Vec::new(),
+                    busy,
+                    round_opened: 0,
+                },
+                neighbours: neighbours.collect(),
+                rivals: rivals(actor)
+                    .iter()
+                    .map(|rival| tones[rival.actor as usize].clone())
+                    .collect(),
+                pulse: Arc::clone(&pulse),
+                scoreboard: Arc::clone(&setup.scoreboard),
+            };
+            tokio::spawn(host.serve(to_clock.clone()));
+        }
         Self {
-            lines: lines.collect(),
+            mailboxes,
+            spare: Vec::new(),
             answers,
             answered: Vec::new(),
-            nodes: wiring.nodes(),
+            nodes,
             pulse,
             sequence: 0,
             round_opened: 0,
@@ -148,41 +140,41 @@ impl Actors {
         }
     }
 
-    /// Hands each of `actors` its baton, made ready by `prepare`, and waits for them all.
+    /// Hands each of `actors` a baton made ready by `prepare`, and has `collect` empty the answers
+    /// in the actors' order.
     async fn ask(
         &mut self,
         actors: &[ActorIndex],
         prepare: impl Fn(&mut Baton) + Send,
+        mut collect: impl FnMut(&mut Baton) + Send,
     ) -> Result<(), RunError> {
-        self.pulse.beat();
         self.sequence += 1;
-        let gone = || RunError::from(io::Error::other("an actor's task ended early"));
-        for &actor in actors {
-            let line = &mut self.lines[actor as usize];
-            let mut baton = line.baton.take().ok_or_else(gone)?;
-            (baton.sequence, baton.round_opened) = (self.sequence, self.round_opened);
-            prepare(&mut baton);
-            line.requests.send(baton).map_err(|_| gone())?;
-        }
-        while self.answered.len() < actors.len() {
-            if self
-                .answers
-                .recv_many(&mut self.answered, actors.len())
-                .await
-                == 0
-            {
-                return Err(gone());
+        for wave in actors.chunks(WAVE) {
+            self.pulse.beat();
+            for &actor in wave {
+                let mut baton = self.spare.pop().unwrap_or_default();
+                (baton.actor, baton.sequence, baton.round_opened) =
+                    (actor, self.sequence, self.round_opened);
+                prepare(&mut baton);
+                self.mailboxes[actor as usize].bell.ring(baton);
             }
-        }
-        let mut failure = None;
-        for mut baton in self.answered.drain(..) {
-            failure = failure.or(baton.failure.take());
-            let line = &mut self.lines[baton.actor as usize];
-            line.baton = Some(baton);
+            while self.answered.len() < wave.len() {
+                if self.answers.recv_many(&mut self.answered, WAVE).await == 0 {
+                    return Err(io::Error::other("the actors' tasks ended early").into());
+                }
+            }
+            self.answered.sort_unstable_by_key(|baton| baton.actor);
+            for mut baton in self.answered.drain(..) {
+                if let Some(failure) = baton.failure.take() {
+                    return Err(failure);
+                }
+                collect(&mut baton);
+                self.spare.push(baton);
+            }
         }
         // Whatever the clock itself delivers next comes after this call's mail.
         self.sequence += 1;
-        failure.map_or(Ok(()), |failure| Err(*failure))
+        Ok(())
     }
 }
 
@@ -207,22 +199,24 @@ impl Fabric for Actors {
                     .extend(medium.acknowledged(LinkId(baton.actor - nodes)));
             }
         };
-        self.ask(actors, prepare).await?;
-        for &actor in actors {
-            if let Some(baton) = &mut self.lines[actor as usize].baton {
-                effects.absorb(actor, &mut baton.out);
-                baton
-                    .receipts
-                    .drain(..)
-                    .for_each(|receipt| effects.posted(actor, receipt));
-                effects.late.append(&mut baton.late);
-            }
-        }
-        Ok(())
+        let collect = |Baton {
+                           actor,
+                           out,
+                           receipts,
+                           late,
+                           ..
+                       }: &mut Baton| {
+            effects.absorb(*actor, out);
+            receipts
+                .drain(..)
+                .for_each(|receipt| effects.posted(*actor, receipt));
+            effects.late.append(late);
+        };
+        self.ask(actors, prepare, collect).await
     }
 
     fn deliver(&mut self, Letter { to, port, message }: Letter) {
-        self.lines[to as usize].mailbox.post(Envelope {
+        self.mailboxes[to as usize].post(Envelope {
             sequence: self.sequence,
             sender: 0,
             port,
@@ -235,15 +229,15 @@ impl Fabric for Actors {
         actors: &[ActorIndex],
         detail: Detail,
     ) -> Result<Vec<Snapshot>, RunError> {
-        self.ask(actors, |baton| baton.request = Request::Inspect(detail))
-            .await?;
-        let taken =
-            |&actor: &ActorIndex| self.lines[actor as usize].baton.as_mut()?.snapshot.take();
-        Ok(actors
-            .iter()
-            .filter_map(taken)
-            .map(|snapshot| *snapshot)
-            .collect())
+        let mut snapshots = Vec::with_capacity(actors.len());
+        let collect = |baton: &mut Baton| snapshots.extend(baton.snapshot.take());
+        self.ask(
+            actors,
+            |baton| baton.request = Request::Inspect(detail),
+            collect,
+        )
+        .await?;
+        Ok(snapshots)
     }
 
     async fn tidy(&mut self) -> Result<(), RunError> {
@@ -251,11 +245,11 @@ impl Fabric for Actors {
         if self.untidy_for > 0 {
             return Ok(());
         }
-        let neglected = |actor: &ActorIndex| self.lines[*actor as usize].mailbox.is_filled();
+        let neglected = |actor: &ActorIndex| self.mailboxes[*actor as usize].is_filled();
         let mut actors = std::mem::take(&mut self.neglected);
         actors.clear();
-        actors.extend((0..self.lines.len() as u32).filter(neglected));
-        self.ask(&actors, |baton| baton.request = Request::Tidy)
+        actors.extend((0..self.mailboxes.len() as u32).filter(neglected));
+        self.ask(&actors, |baton| baton.request = Request::Tidy, |_| {})
             .await?;
         self.neglected = actors;
         Ok(())
