@@ -1,5 +1,6 @@
 //! A node under `auction`: it keeps its table up to date, and looks packets up in it.
 
+use super::backlog::Backlog;
 use super::reliability::Reliability;
 use super::table::GainTable;
 use crate::protocol::bidding::{Bidder, EPOCH, Signal};
@@ -8,11 +9,11 @@ use crate::protocol::store::PacketStore;
 use crate::protocol::{Message, NodeConfig, Outbox, Packet, Port, TableRow};
 
 /// The weight of an epoch in the table's averages, once they have settled.
-const LEAST_STEP: f64 = 0.006;
+const LEAST_STEP: f64 = 0.005;
 /// Until then the weight is EARLY_EPOCHS / (EARLY_EPOCHS + epochs so far).
 const EARLY_EPOCHS: f64 = 3.0;
-/// Costs are raised by this factor. A link that forces its way in also unsettles the subchannels
-/// after the one that it pays for, and too low a price does far more harm than too high a one.
+/// Costs are raised by this factor. Too low a price admits packets that are later abandoned, which
+/// does far more harm than too high a one.
 const MARKUP: f64 = 1.05;
 /// After this many epochs without a sign of life, a neighbour is taken to be down.
 const PATIENCE: u32 = 8;
@@ -24,6 +25,7 @@ pub struct Learner {
     costs: Vec<[f64; EPOCH]>,
     prices: Vec<f64>,
     watches: Vec<Watch>,
+    backlog: Backlog,
     /// Whether any message has come in this epoch.
     in_touch: bool,
     epochs: f64,
@@ -47,6 +49,7 @@ impl Learner {
             costs: vec![[0.0; EPOCH]; config.outlets.len()],
             prices: vec![0.0; config.outlets.len()],
             watches: watches.collect(),
+            backlog: Backlog::default(),
             in_touch: false,
             epochs: 0.0,
         }
@@ -117,6 +120,16 @@ impl Bidder for Learner {
                 *gain = looked_up;
             }
         }
+    }
+
+    fn eagerness(&mut self, config: &NodeConfig, held: &[Packet], slot: i64) -> f64 {
+        // A packet counts by its value, so that those given up on count for nothing.
+        let places = held.iter().filter_map(|packet| self.find(packet, slot));
+        let backlog = places
+            .filter(|(window, _)| window.weight > 0.0)
+            .map(|(window, state)| self.table.values.own[state] / window.weight)
+            .sum();
+        self.backlog.factor(slot, backlog, config.scale)
     }
 
     fn prices(&self) -> Option<&[f64]> {

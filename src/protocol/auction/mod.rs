@@ -3,6 +3,7 @@
 //! A packet's gain is the paper's, looked up by (flow, node, age). The values behind it are learned
 //! all the time, from what the links say that an attempt would have cost in each slot.
 
+mod backlog;
 mod learner;
 mod reliability;
 mod table;

@@ -13,7 +13,7 @@ use crate::protocol::{Outbox, Port, Step};
 
 /// In the closing round, a challenger that is in the best mix has its priority multiplied by this,
 /// and a leader that has yielded has its priority divided by it.
-const FAVOUR: f64 = 2.0;
+const FAVOUR: f64 = 1.4;
 
 /// Where a link stands.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -15,8 +15,8 @@ use crate::protocol::{LinkConfig, Outbox, Port};
 pub const EPOCH: usize = 8;
 /// The reports that each win appears in.
 const REPEATS: i64 = 4;
-/// The weight of one epoch in a link's price.
-const PRICE_STEP: f64 = 0.08;
+/// The weight of one epoch in a link's price. Larger steps make bids swing when reports are late.
+const PRICE_STEP: f64 = 0.015;
 /// Bids are divided by the price to this power, as a link that usually blocks much should ask more.
 const SHADING: f64 = 0.4;
 /// Prices below this fraction of the usual bid all shade alike.

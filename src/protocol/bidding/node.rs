@@ -29,6 +29,11 @@ pub trait Bidder: Send + 'static {
     /// Writes the gain of sending a packet on each outlet. It is asked once a slot about each.
     fn appraise(&mut self, packet: &Packet, slot: i64, gains: &mut [f64]);
 
+    /// What all of this slot's gains are multiplied by. It is asked in each slot with packets.
+    fn eagerness(&mut self, _config: &NodeConfig, _held: &[Packet], _slot: i64) -> f64 {
+        1.0
+    }
+
     /// What an attempt usually costs on each outlet, if the policy has prices.
     fn prices(&self) -> Option<&[f64]> {
         None
@@ -80,8 +85,10 @@ impl<B: Bidder> BiddingNode<B> {
         offers.place(&mut self.winners);
         let left = self.config.scale - subchannel;
         if subchannel == 0 {
+            let eagerness = bidder.eagerness(&self.config, packets, slot);
             offers.open(packets.len(), |packet, gains| {
                 bidder.appraise(&packets[packet], slot, gains);
+                gains.iter_mut().for_each(|gain| *gain *= eagerness);
             });
             offers.rank(left, bidder.prices().filter(|_| left > 1));
         } else if left == 1 && bidder.prices().is_some() {

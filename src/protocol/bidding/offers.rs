@@ -5,6 +5,8 @@ use crate::protocol::Outlet;
 /// Bids are kept within what reports can carry.
 const LEAST_BID: f64 = 1e-30;
 const MOST_BID: f64 = 1e30;
+/// The share of its better prospects elsewhere that a packet holds out for.
+const RESERVE: f64 = 0.75;
 
 /// A packet, by its position in the node's store, and what a link bids for it.
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +52,7 @@ impl Offers {
 
     /// Ranks the free packets for the next `subchannels` contests.
     ///
-    /// With `prices`, a packet's bid on a link is cut by how much better it expects to do on another,
+    /// With `prices`, a packet's bid on a link is cut if it expects to do better on another,
     /// so that it does not settle for a poor link just because a good one lost this subchannel.
     pub fn rank(&mut self, subchannels: u32, prices: Option<&[f64]>) {
         self.rankings.iter_mut().for_each(Vec::clear);
@@ -61,7 +63,7 @@ impl Offers {
             };
             let best = (0..gains.len()).map(profit).fold(0.0, f64::max);
             for (outlet, gain) in gains.iter().enumerate() {
-                let bid = gain - (best - profit(outlet));
+                let bid = gain - RESERVE * (best - profit(outlet));
                 if bid > 0.0 {
                     let bid = bid.clamp(LEAST_BID, MOST_BID);
                     self.rankings[outlet].push(Candidate { packet, bid });
@@ -155,6 +157,6 @@ mod tests {
     #[test]
     fn a_packet_holds_out_for_its_more_profitable_link() {
         let mut offers = book(&[1, 1], &[&[8.0, 4.0]], Some(&[5.0, 3.0]));
-        assert_eq!((offers.bid(0), offers.bid(1)), (8.0, 2.0));
+        assert_eq!((offers.bid(0), offers.bid(1)), (8.0, 4.0 - RESERVE * 2.0));
     }
 }
