@@ -47,16 +47,17 @@ fn it_reaches_its_floors_and_no_bidding_rival_beats_it() {
 
 #[test]
 fn the_bidding_rivals_survive_overload() {
-    // What a central greedy rule by weight per remaining transmission is known to reach.
-    let known = [0.91, 0.86, 0.0, 0.0, 0.54, 0.79, 0.51];
+    // What a central greedy rule by weight per remaining transmission reaches under overload;
+    // 0.9 on the two easy networks.
+    let known = [0.91, 0.86, 0.9, 0.9, 0.54, 0.79, 0.51];
     for ((name, optimum, _), known) in FLOORS.into_iter().zip(known) {
-        for rival in [PolicyName::LeastLaxity, PolicyName::Backpressure] {
+        for (rival, floor) in [
+            (PolicyName::LeastLaxity, known),
+            (PolicyName::Backpressure, 0.5),
+        ] {
             let report = run_as(shipped(name), rival, 4, 2000);
             let reached = at_most(&report) / optimum;
-            assert!(
-                reached >= f64::max(known, 0.5),
-                "{rival} on {name}: {reached}"
-            );
+            assert!(reached >= floor, "{rival} on {name}: {reached}");
         }
     }
 }

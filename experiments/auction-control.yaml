@@ -1,0 +1,13 @@
+# Every message within a slot comes too late to be of use.
+title: The auction with lost and late control messages
+policy: auction
+faults: {control_loss: 0.3, control_delay: 2}
+vary:
+  scenario:
+    - ../topologies/grid-light.yaml
+    - ../topologies/grid-heavy.yaml
+    - ../topologies/mesh-two-hop.yaml
+    - ../topologies/mesh-heavy.yaml
+  scale: [4, 16]
+seeds: 5
+slots: 5000

@@ -1,0 +1,15 @@
+# The comparison table of docs/auction.md.
+title: The auction and its rivals
+vary:
+  scenario:
+    - ../topologies/fig3.yaml
+    - ../topologies/fig5.yaml
+    - ../topologies/diamond.yaml
+    - ../topologies/grid-light.yaml
+    - ../topologies/grid-heavy.yaml
+    - ../topologies/mesh-two-hop.yaml
+    - ../topologies/mesh-heavy.yaml
+  policy: [auction, least-laxity, backpressure, fixed-schedule, priced, q-csma]
+  scale: [1, 4, 16]
+seeds: 5
+slots: 5000
