@@ -167,5 +167,9 @@ function histogram(flow) {
     ...gaugeCharts(running, "in the run", slotLabel),
   ];
   byId("histories").append(...(charts.length ? charts : [remark("The run was too short to show any change.")]));
+  if (report.borrowed_in_warmup > 0) {
+    const borrowed = `${percent(report.borrowed_in_warmup)} of the warm-up's attempts used spare bandwidth`;
+    byId("histories").after(remark(`${borrowed}, which raises the throughput before slot 0.`));
+  }
   byId("histograms").append(paged(flows, 8, "flow", (some) => element("div", { class: "tiles" }, some.map(histogram))));
 }

@@ -4,14 +4,15 @@
 const FEW_LINKS = 60;
 const MOST_CONFLICT_LINES = 20000;
 const usedLinks = links.filter((link) => link.attempts > 0);
-const topShare = largest(links.map((link) => link.share)) || 1;
+const topShare = largest(usedLinks.map((link) => link.share)) || 1;
+const shareLevel = (link) => Math.min(1, link.share / topShare);
 const topPrice = largest(usedLinks.map((link) => link.price));
 const priceLevel = (link) => (topPrice > 0 ? 0.22 + (0.78 * link.price) / topPrice : 0.75);
 const shownLinks = () => (byId("show-idle").checked ? links : usedLinks);
 const selectedRivals = () => (selection.link?.conflicts ?? []).map((id) => links[id]);
 
 function paintNetwork(view) {
-  const width = (link) => 0.8 + (Math.max(view.radius * 0.62, 2.5) * link.share) / topShare;
+  const width = (link) => 0.8 + Math.max(view.radius * 0.62, 2.5) * shareLevel(link);
   const showIdle = byId("show-idle").checked;
   for (const link of links.filter((link) => link.attempts === 0)) {
     if (showIdle) view.arrow(view.segment(link), "#aab3bc", width(link), [3, 3]);
@@ -60,7 +61,7 @@ function paintConflicts(view) {
   for (const link of shown) {
     const [x, y] = view.points[link.id];
     if (!view.isVisible([x, y])) continue;
-    const radius = clamp(room * 0.14, 2, 14) * (0.45 + 0.55 * Math.sqrt(link.share / topShare));
+    const radius = clamp(room * 0.14, 2, 14) * (0.45 + 0.55 * Math.sqrt(shareLevel(link)));
     if (link === selection.link) view.disc([x, y], radius + 6, HIGHLIGHT);
     view.disc([x, y], radius, link.attempts > 0 ? shade(priceLevel(link)) : "white", INK, 0.7);
     if (room > 100 || link === selection.link) view.text(shortened(link.name, 24), [x, y - radius - 11]);
