@@ -98,6 +98,9 @@ impl Panel<'_> {
         if curves.is_empty() {
             return None;
         }
+        if numbers(self.across).is_none() {
+            set_side_by_side(&mut curves);
+        }
         curves.extend(self.optima());
         let across = match numbers(self.across) {
             Some(numbers) if is_geometric(&numbers) => Scale::Log,
@@ -282,6 +285,15 @@ impl Panel<'_> {
                 }
             })
             .collect()
+    }
+}
+
+/// Spreads the marks of each category, which would otherwise hide each other.
+fn set_side_by_side(curves: &mut [Curve]) {
+    let middle = (curves.len() as f64 - 1.0) / 2.0;
+    for (index, curve) in curves.iter_mut().enumerate() {
+        let shift = (index as f64 - middle) * 0.8 / MOST_CURVES as f64;
+        curve.marks.iter_mut().for_each(|mark| mark.x += shift);
     }
 }
 
