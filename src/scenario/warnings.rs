@@ -8,6 +8,8 @@ use crate::network::{Change, Flow, Link, Network, NodeId};
 
 /// The most warnings of one kind that are spelt out.
 const SPELT_OUT: usize = 10;
+/// With fewer slots of warm-up, `online` falls well short of what it can learn.
+const BRIEF_LEARNING: u32 = 5_000;
 
 impl Scenario {
     /// Sentences about keys that the policy ignores, flows that cannot deliver, and events
@@ -20,6 +22,13 @@ impl Scenario {
     pub(crate) fn warnings_for(&self, policies: &[PolicyName]) -> Vec<String> {
         let mut warnings: Vec<String> = self.assumption.iter().cloned().collect();
         warnings.extend(self.unused_keys(policies));
+        if let Some(slots @ ..BRIEF_LEARNING) = self.warmup
+            && policies.contains(&Online)
+        {
+            warnings.push(format!(
+                "`online` learns only in the warm-up, and a `warmup` of {slots} slots leaves it half-taught"
+            ));
+        }
         warnings.extend(abridged(self.lookalike_nodes(), "nodes"));
         warnings.extend(abridged(self.idle_flows(), "flows"));
         warnings.extend(abridged(self.idle_events(), "events"));

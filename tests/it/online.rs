@@ -77,3 +77,13 @@ flows: [{{source: a, destination: c, {flow}}}]"
         assert!(report.weighted_throughput > 0.6 * 0.25, "{flow}: {report}");
     }
 }
+
+#[test]
+fn a_warm_up_too_short_to_learn_in_gets_a_warning() {
+    let yaml = "warmup: 200
+links: [{from: a, to: b}]
+flows: [{source: a, destination: b, rate: 0.5, deadline: 2}]";
+    assert!(parse(yaml).warnings().is_empty());
+    let warnings = parse(yaml).with_policy(PolicyName::Online).warnings();
+    assert!(warnings[0].contains("learns only in the warm-up"));
+}
