@@ -18,6 +18,7 @@ pub struct IndependentSet {
 pub struct Band(Vec<Vec<(f64, f64)>>);
 
 impl Band {
+    /// A band in which none of this many links holds anything.
     pub fn empty(links: usize) -> Self {
         Self(vec![Vec::new(); links])
     }

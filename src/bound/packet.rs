@@ -57,6 +57,7 @@ const SOURCE: usize = 0;
 const DESTINATION: usize = 1;
 
 impl Journey {
+    /// Finds the links on the flow's timely paths.
     pub fn new(network: &Network, flow: &Flow) -> Self {
         let from_source = network.hops_from(flow.source, flow.deadline);
         let to_destination = network.hops_to(flow.destination, flow.deadline);

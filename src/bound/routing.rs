@@ -112,6 +112,7 @@ impl<'a> Router<'a> {
         router
     }
 
+    /// One flow's single-packet problem.
     pub fn journey(&self, flow: usize) -> &Journey {
         &self.journeys[flow]
     }

@@ -41,6 +41,7 @@ struct Offer {
 }
 
 impl Node {
+    /// A node whose outlets have `room` attempts a slot.
     pub fn new(config: &NodeConfig, room: Vec<usize>, forwarding: Vec<Forwarding>) -> Self {
         Self {
             store: PacketStore::new(config.id),
@@ -176,6 +177,7 @@ pub struct Link {
 }
 
 impl Link {
+    /// A link that holds `subchannels` for good.
     pub fn new(config: &LinkConfig, subchannels: Vec<u32>, price: Option<f64>) -> Self {
         Self {
             radio: Radio::new(config.capacity),

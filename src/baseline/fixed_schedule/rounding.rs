@@ -36,6 +36,7 @@ impl Schedule {
         .collect()
     }
 
+    /// Each link's subchannels, sorted.
     pub fn into_subchannels(self) -> Vec<Vec<u32>> {
         self.held
     }
