@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::setup_for;
 use crate::engine::{Engine, RunError, Setup, emulate};
 use crate::protocol::{Policy, Protocol, by_rule};
-use crate::report::Report;
+use crate::report::{Log, Report};
 use crate::scenario::Scenario;
 
 /// A run that is being set up.
@@ -70,7 +70,10 @@ impl Run {
         let (name, mut setup) = match &self.own_policy {
             Some(OwnPolicy { name, protocol }) => (
                 name.as_str(),
-                Setup::new(self.scenario.clone(), Arc::clone(protocol)),
+                Setup {
+                    observers: Vec::from_iter(Log::if_enabled(&self.scenario)),
+                    ..Setup::new(self.scenario.clone(), Arc::clone(protocol))
+                },
             ),
             None => (self.scenario.policy.as_str(), setup_for(&self.scenario)?),
         };
