@@ -7,7 +7,7 @@ mod machines;
 mod rounding;
 
 use crate::bound::{Budget, Forwarding, at_fixed_shares};
-use crate::network::{LinkId, Network};
+use crate::network::Network;
 use crate::protocol::{Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Timetable};
 
 const DEFAULT_WARMUP: u32 = 200;
@@ -39,30 +39,19 @@ impl FixedSchedule {
             forwarding,
         }
     }
-
-    /// An audit asks for actors that the plan was not made for, and they get nothing.
-    fn subchannels_of(&self, link: LinkId) -> &[u32] {
-        self.subchannels
-            .get(link.index())
-            .map_or(&[], Vec::as_slice)
-    }
 }
 
 impl Protocol for FixedSchedule {
     fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
         let room = (config.outlets.iter())
-            .map(|outlet| self.subchannels_of(outlet.link).len() * outlet.capacity as usize);
-        let forwarding = self
-            .forwarding
-            .get(config.id.index())
-            .cloned()
-            .unwrap_or_default();
+            .map(|outlet| self.subchannels[outlet.link.index()].len() * outlet.capacity as usize);
+        let forwarding = self.forwarding[config.id.index()].clone();
         Box::new(machines::Node::new(&config, room.collect(), forwarding))
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
-        let subchannels = self.subchannels_of(config.id).to_vec();
-        let price = (!subchannels.is_empty()).then(|| self.prices[config.id.index()]);
+        let subchannels = self.subchannels[config.id.index()].clone();
+        let price = (!subchannels.is_empty()).then_some(self.prices[config.id.index()]);
         Box::new(machines::Link::new(&config, subchannels, price))
     }
 
