@@ -102,6 +102,30 @@ fn capacity_counts_in_the_bid() {
 }
 
 #[test]
+fn a_price_is_the_cheapest_subchannels_winning_bids_however_reports_fare() {
+    // On each subchannel both ends win, bidding their weights, and the middle link is in the way of both.
+    for faults in [
+        "",
+        "control_delay: 21",
+        "control_loss: 0.2, control_delay: 2",
+    ] {
+        let report = run(&parse(&format!(
+            "{{policy: auction, scale: 2, slots: 3000, faults: {{{faults}}},
+              links: [{{from: a, to: b}}, {{from: b, to: c}}, {{from: c, to: d}}], flows: [
+              {{source: a, destination: b, rate: 1, deadline: 1, weight: 2}},
+              {{source: c, destination: d, rate: 1, deadline: 1, weight: 5}}]}}"
+        )));
+        for (link, price) in report.links.iter().zip([2.0, 7.0, 5.0]) {
+            let learned = link.price.unwrap();
+            assert!(
+                (learned / price - 1.0).abs() < 0.01,
+                "{learned} with {faults}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_leader_yields_to_two_links_that_bid_more_together() {
     let scenario = "{policy: least-laxity, slots: 500,
         links: [{from: a, to: b}, {from: b, to: c}, {from: c, to: d}], flows: [

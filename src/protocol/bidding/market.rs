@@ -21,8 +21,10 @@ const PRICE_STEP: f64 = 0.015;
 const SHADING: f64 = 0.4;
 /// Prices below this fraction of the usual bid all shade alike.
 const PRICE_FLOOR: f64 = 0.05;
-/// A price below this fraction of the usual bid is no longer quoted.
-const NEGLIGIBLE: f64 = 1e-4;
+/// After this many epochs without a cost a price has all but faded, and is set to zero.
+const FADING_EPOCHS: u32 = 300;
+/// The zero is quoted this often, to outlast lost messages, and then an idle link falls silent.
+const LAST_QUOTES: u32 = 20;
 /// The weights in a link's level of an epoch's own wins, and of its rivals' levels. The second is
 /// the larger, since rivals must turn equal bids into equal ticks.
 const LEVEL_STEP: f64 = 0.05;
@@ -73,6 +75,7 @@ pub struct Market {
     capacity: f64,
     rivals: usize,
     quote: Quote,
+    quotes_left: u32,
     /// The usual winning bid around here; zero until there has been a bid.
     level: f64,
     /// What bids are multiplied by in the opening round, and what that makes of a usual bid.
@@ -253,11 +256,15 @@ impl Market {
         let quote = &mut self.quote;
         let mean = quote.costs.iter().sum::<f64>() / EPOCH as f64;
         quote.price += PRICE_STEP * (mean - quote.price);
-        if quote.attempts > 0 || quote.price * self.capacity > NEGLIGIBLE * self.level {
+        if mean > 0.0 {
+            self.quotes_left = FADING_EPOCHS + LAST_QUOTES;
+        } else if self.quotes_left <= LAST_QUOTES {
+            quote.price = 0.0;
+        }
+        if quote.attempts > 0 || self.quotes_left > 0 {
+            self.quotes_left = self.quotes_left.saturating_sub(1);
             let shared = self.quotes.fill(|shared| *shared = *quote);
             out.send(Port::TAIL, Signal::Quote(shared).into());
-        } else if mean == 0.0 {
-            quote.price = 0.0;
         }
         (quote.attempts, quote.successes) = (0, 0);
     }
