@@ -1,4 +1,40 @@
 //! A discrete-event emulator for multi-hop wireless networks whose packets have deadlines.
+//!
+//! Load a [`Scenario`], set up a [`Run`], and read its [`Report`]:
+//!
+//! ```
+//! use emu::{Engine, PolicyName, Run, Scenario};
+//!
+//! let scenario = Scenario::from_yaml(
+//!     "
+//!     scale: 4
+//!     links:
+//!       - {from: sensor, to: relay, reliability: 0.8}
+//!       - {from: relay, to: gateway, reliability: 0.9}
+//!     flows:
+//!       - {source: sensor, destination: gateway, rate: 0.2, deadline: 6}
+//!     ",
+//! )?;
+//! let report = Run::new(&scenario.with_policy(PolicyName::Auction))
+//!     .engine(Engine::Direct)
+//!     .execute()?;
+//! assert!(report.flows[0].on_time > Some(0.95));
+//! println!("{report}");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! To run a policy of your own in the same engine, implement [`Policy`].
+//!
+//! # Actors and their order
+//!
+//! Every node and link is an actor with private state, which hears only from its neighbours. Time is
+//! virtual. A message is handled after the step that sent it has ended everywhere and before its
+//! receiver's next step, in the order of steps and then of senders' names. Each actor has a random
+//! stream keyed by the seed and its name. So a scenario and a seed give the same [`Report`] on either
+//! [`Engine`], on any number of threads, and however the links are listed.
+//!
+//! The optimum, importers, traces, audits and campaigns are reached through the `emu` command, whose
+//! reports all take `--json`.
 
 mod baseline;
 mod bound;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::progress::ProgressLine;
 use super::{Failure, interrupt};
@@ -13,11 +14,21 @@ use crate::protocol::Stage;
 #[derive(Args, Clone, Copy, Debug)]
 pub struct EngineArguments {
     /// What carries the messages; the results are the same
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "actors", ignore_case = true, value_parser = engine_parser())]
     engine: Engine,
     /// Runtime threads under the actors; one is usually fastest
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: u16,
+}
+
+fn engine_parser() -> impl TypedValueParser<Value = Engine> {
+    PossibleValuesParser::new(["actors", "direct"]).map(|name| {
+        if name.eq_ignore_ascii_case("direct") {
+            Engine::Direct
+        } else {
+            Engine::Actors
+        }
+    })
 }
 
 impl EngineArguments {

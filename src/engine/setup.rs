@@ -9,7 +9,7 @@ use crate::protocol::Protocol;
 use crate::scenario::Scenario;
 
 /// What carries the messages. Results do not depend on the choice.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
     /// A tokio task for each node and each link.
@@ -85,7 +85,4 @@ pub enum RunError {
     /// A trace or series could not be written, or a thread not started.
     #[error(transparent)]
     Io(#[from] io::Error),
-    /// A policy could not be prepared for this scenario.
-    #[error("{0}")]
-    Policy(String),
 }
