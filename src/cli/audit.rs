@@ -22,7 +22,7 @@ pub struct Arguments {
 /// Runs the command.
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let scenario = arguments.scenario.load()?;
-    let (setup, audit) = Audit::prepare(&scenario).map_err(Failure::other)?;
+    let (setup, audit) = Audit::prepare(&scenario);
     let report = audit.conclude(&arguments.engine.execute(setup)?);
     output::report(&report, arguments.json)?;
     Failure::if_interrupted(report.partial)?;

@@ -27,7 +27,7 @@ pub struct Arguments {
 /// Runs the command.
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let scenario = arguments.scenario.load()?;
-    let setup = setup_for(&scenario).map_err(Failure::other)?;
+    let setup = setup_for(&scenario);
     let outcome = arguments.engine.execute(Setup {
         plan_only: true,
         tables: true,

@@ -30,7 +30,7 @@ pub struct Arguments {
 /// Runs the command.
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let scenario = arguments.scenario.load()?;
-    let mut setup = setup_for(&scenario).map_err(Failure::other)?;
+    let mut setup = setup_for(&scenario);
     let mut files = FilesInUse::new(&arguments.scenario.file);
     let page = arguments
         .html

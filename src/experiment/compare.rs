@@ -1,14 +1,13 @@
 //! Several policies on the same arrivals, beside the optimum.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use super::setup_for;
+use super::run::run_unless_stopped;
 use crate::bound::{self, Budget};
-use crate::engine::{Engine, RunError, emulate};
+use crate::engine::RunError;
 use crate::report::{Comparison, Report};
 use crate::scenario::{PolicyName, Scenario};
 
@@ -83,15 +82,7 @@ impl Contest<'_> {
         );
         let seed = self.scenario.seed.wrapping_add(seed as u64);
         let scenario = self.scenario.clone().with_policy(policy).with_seed(seed);
-        let mut setup = setup_for(&scenario)?;
-        setup.engine = Engine::Direct;
-        let scoreboard = Arc::clone(&setup.scoreboard);
-        let outcome = emulate(setup, |_| {
-            if self.stop.load(Relaxed) {
-                scoreboard.request_stop();
-            }
-        })?;
-        let mut report = Report::new(&scenario, policy.as_str(), &outcome);
+        let mut report = run_unless_stopped(&scenario, self.stop)?;
         // No row needs them, and on a large network they are most of the memory.
         report.links = Vec::new();
         Ok(report)

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use crate::baseline::{FixedSchedule, backpressure, least_laxity};
-use crate::engine::{RunError, Setup};
+use crate::engine::Setup;
 use crate::protocol::{Online, Priced, Protocol, QCsma, auction};
 use crate::report::Log;
 use crate::scenario::{PolicyName, Scenario};
 
 /// A run of `scenario` under the policy that it names.
-pub fn setup_for(scenario: &Scenario) -> Result<Setup, RunError> {
+pub fn setup_for(scenario: &Scenario) -> Setup {
     let (rounds, warmup) = (scenario.planning_rounds, scenario.warmup);
     let protocol: Arc<dyn Protocol> = match scenario.policy {
         PolicyName::Priced => Arc::new(Priced::truncated(rounds, warmup)),
@@ -30,9 +30,16 @@ pub fn setup_for(scenario: &Scenario) -> Result<Setup, RunError> {
         scenario.policy,
         PolicyName::Priced | PolicyName::Relaxed | PolicyName::FixedSchedule
     );
-    Ok(Setup {
+    Setup {
         tables,
+        ..setup_with(scenario, protocol)
+    }
+}
+
+/// A run of `scenario` under `protocol`, logged if `RUST_LOG` asks for it.
+pub fn setup_with(scenario: &Scenario, protocol: Arc<dyn Protocol>) -> Setup {
+    Setup {
         observers: Vec::from_iter(Log::if_enabled(scenario)),
         ..Setup::new(scenario.clone(), protocol)
-    })
+    }
 }

@@ -51,7 +51,7 @@ fn scenario(settings: &str) -> Scenario {
 
 fn assert_product_form(settings: &str, odds: fn(f64) -> f64) {
     let activity = Arc::new(Mutex::new(Activity(vec![0; SLOTS])));
-    let mut setup = setup_for(&scenario(settings)).unwrap();
+    let mut setup = setup_for(&scenario(settings));
     setup.engine = Engine::Direct;
     setup.observers.push(Box::new(Arc::clone(&activity)));
     emulate(setup, |_| {}).unwrap();

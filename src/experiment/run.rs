@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::setup_for;
-use crate::engine::{Engine, RunError, Setup, emulate};
+use super::policies::{setup_for, setup_with};
+use crate::engine::{Engine, RunError, emulate};
 use crate::protocol::{Policy, Protocol, by_rule};
-use crate::report::{Log, Report};
+use crate::report::Report;
 use crate::scenario::Scenario;
 
 /// A run that is being set up.
@@ -65,20 +66,30 @@ impl Run {
     /// Plans, warms up and measures.
     ///
     /// # Errors
-    /// If an actor panics or gets stuck, or the policy cannot be prepared.
+    /// If an actor panics or gets stuck.
     pub fn execute(self) -> Result<Report, RunError> {
         let (name, mut setup) = match &self.own_policy {
             Some(OwnPolicy { name, protocol }) => (
                 name.as_str(),
-                Setup {
-                    observers: Vec::from_iter(Log::if_enabled(&self.scenario)),
-                    ..Setup::new(self.scenario.clone(), Arc::clone(protocol))
-                },
+                setup_with(&self.scenario, Arc::clone(protocol)),
             ),
-            None => (self.scenario.policy.as_str(), setup_for(&self.scenario)?),
+            None => (self.scenario.policy.as_str(), setup_for(&self.scenario)),
         };
         (setup.engine, setup.threads) = (self.engine, self.threads);
         let outcome = emulate(setup, |_| {})?;
         Ok(Report::new(&self.scenario, name, &outcome))
     }
+}
+
+/// One of many runs, on the direct engine. Setting `stop` ends it with a partial report.
+pub fn run_unless_stopped(scenario: &Scenario, stop: &AtomicBool) -> Result<Report, RunError> {
+    let mut setup = setup_for(scenario);
+    setup.engine = Engine::Direct;
+    let scoreboard = Arc::clone(&setup.scoreboard);
+    let outcome = emulate(setup, |_| {
+        if stop.load(Relaxed) {
+            scoreboard.request_stop();
+        }
+    })?;
+    Ok(Report::new(scenario, scenario.policy.as_str(), &outcome))
 }

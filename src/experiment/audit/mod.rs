@@ -15,7 +15,7 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::setup_for;
-use crate::engine::{Observer, Outcome, RunError, Setup};
+use crate::engine::{Observer, Outcome, Setup};
 use crate::network::Network;
 use crate::protocol::{Actor, Event, Moment, Phase, Timetable};
 use crate::scenario::{PolicyName, Scenario};
@@ -43,8 +43,8 @@ struct Witness {
 
 impl Audit {
     /// A run of `scenario` with the checks attached. They change none of its results.
-    pub fn prepare(scenario: &Scenario) -> Result<(Setup, Self), RunError> {
-        let mut setup = setup_for(scenario)?;
+    pub fn prepare(scenario: &Scenario) -> (Setup, Self) {
+        let mut setup = setup_for(scenario);
         let tables = match scenario.policy {
             PolicyName::Priced | PolicyName::Relaxed => Ok(Tables::Fixed),
             PolicyName::Online => Ok(Tables::LearnedInWarmup),
@@ -55,14 +55,12 @@ impl Audit {
         let replayed = match tables {
             Ok(_) => {
                 let blind = without_network(scenario);
-                Ok(Replayed::wrap(&mut setup, || {
-                    Ok(setup_for(&blind)?.protocol)
-                })?)
+                Ok(Replayed::wrap(&mut setup, || setup_for(&blind).protocol))
             }
             Err(knowledge) => Err(knowledge),
         };
         let audit = Self::attach(&mut setup, replayed, tables.ok());
-        Ok((setup, audit))
+        (setup, audit)
     }
 
     fn attach(

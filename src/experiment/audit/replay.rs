@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use super::findings::{Check, Findings, when};
 use super::lock;
-use crate::engine::{RunError, Setup};
+use crate::engine::Setup;
 use crate::network::Network;
 use crate::protocol::{
     Actor, Carrier, Cue, Detail, LinkConfig, Machine, Message, Moment, NodeConfig, Outbox, Phase,
@@ -66,26 +66,23 @@ struct LoggedStep {
 impl Replayed {
     /// Puts itself around the policy of `setup`. `rebuild` makes that policy anew for each twin, from
     /// nothing that the run can reach.
-    pub fn wrap(
-        setup: &mut Setup,
-        rebuild: impl Fn() -> Result<Arc<dyn Protocol>, RunError>,
-    ) -> Result<Arc<Self>, RunError> {
+    pub fn wrap(setup: &mut Setup, rebuild: impl Fn() -> Arc<dyn Protocol>) -> Arc<Self> {
         let (live, network) = (Arc::clone(&setup.protocol), &setup.scenario.network);
         let actors = network.node_count() + network.links().len();
-        let (blind, mut clock) = (rebuild()?, Findings::default());
+        let (blind, mut clock) = (rebuild(), Findings::default());
         if blind.timetable() != live.timetable() {
             clock.violation(|| "the lengths of the stages depend on the network".into());
         }
         let replayed = Arc::new(Self {
             live,
-            spare: Mutex::new((0..actors).map(|_| rebuild()).collect::<Result<_, _>>()?),
+            spare: Mutex::new((0..actors).map(|_| rebuild()).collect()),
             blind,
             window_bytes: (LOG_BYTES / actors.max(1)).clamp(WINDOW_BYTES.0, WINDOW_BYTES.1),
             twins: Mutex::default(),
             clock: Mutex::new(clock),
         });
         setup.protocol = Arc::clone(&replayed) as _;
-        Ok(replayed)
+        replayed
     }
 
     /// The result for a policy that is handed `knowledge`, and so cannot be replayed alone.

@@ -150,7 +150,7 @@ fn attached(live: Ruled, tables: Option<Tables>, engine: Engine) -> (Setup, Audi
     let rule = live.rule;
     let mut setup = Setup::new(Scenario::from_yaml(APART).unwrap(), Arc::new(live));
     setup.engine = engine;
-    let replayed = Replayed::wrap(&mut setup, || Ok(Arc::new(ruled(rule)))).unwrap();
+    let replayed = Replayed::wrap(&mut setup, || Arc::new(ruled(rule)));
     let audit = Audit::attach(&mut setup, Ok(replayed), tables);
     (setup, audit)
 }
@@ -358,7 +358,7 @@ fn draws_that_depend_on_the_queue_are_caught_though_their_mean_is_right() {
 fn an_audit_changes_no_result_and_counts_the_messages_that_the_report_does() {
     let text = format!("policy: auction\nwarmup: 50\nfaults: {{control_loss: 0.2}}\n{APART}");
     let scenario = Scenario::from_yaml(&text).unwrap();
-    let (setup, audit) = Audit::prepare(&scenario).unwrap();
+    let (setup, audit) = Audit::prepare(&scenario);
     let outcome = emulate(setup, |_| {}).unwrap();
     let plain = Run::new(&scenario).execute().unwrap();
     assert_eq!(Report::new(&scenario, "auction", &outcome), plain);

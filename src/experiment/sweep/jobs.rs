@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -17,9 +16,7 @@ use super::manifest::Resolution;
 use super::record::{OptimumRecord, RunRecord, Stored};
 use super::{Campaign, Folder, Manifest, SweepError};
 use crate::bound::{Budget, optimum};
-use crate::engine::{Engine, emulate};
-use crate::experiment::setup_for;
-use crate::report::Report;
+use crate::experiment::run::run_unless_stopped;
 use crate::scenario::Scenario;
 
 /// How often progress is shown while no job ends.
@@ -168,19 +165,8 @@ fn store<T: Serialize>(
 
 /// A whole run, or nothing if it was stopped.
 fn run(scenario: &Scenario, stop: &AtomicBool) -> Result<Option<RunRecord>, String> {
-    let mut setup = setup_for(scenario).map_err(|error| error.to_string())?;
-    setup.engine = Engine::Direct;
-    let scoreboard = Arc::clone(&setup.scoreboard);
-    let watch = |_| {
-        if stop.load(Relaxed) {
-            scoreboard.request_stop();
-        }
-    };
-    let outcome = emulate(setup, watch).map_err(|error| error.to_string())?;
-    Ok(
-        (!outcome.partial)
-            .then(|| Report::new(scenario, scenario.policy.as_str(), &outcome).into()),
-    )
+    let report = run_unless_stopped(scenario, stop).map_err(|error| error.to_string())?;
+    Ok((!report.partial).then(|| report.into()))
 }
 
 #[cfg(test)]
