@@ -3,7 +3,9 @@
 import json
 import math
 import statistics
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import simpy_model
 from model import for_peers
@@ -14,10 +16,23 @@ PLANNING = ("--set", "planning_rounds=600")
 # Slots that a peer's network needs to fill, and the batches for its standard error.
 FILLING = 20
 BATCHES = 20
-# Counters drawn in one timed run, chosen so that each takes a second or two.
-COUNTERS = {"bare": 4e7, "direct": 4e7, "actors": 8e6, "nexosim": 2e6, "simpy": 6e5}
+FEWEST_SLOTS = 20 * BATCHES
+# Counters drawn in one timed run, chosen so that each takes about a second.
+COUNTERS = {"bare": 3e7, "direct": 3e7, "actors": 8e6, "nexosim": 5e5, "simpy": 1.5e5}
 # Student's t with 19 degrees of freedom passes this once in 4,000 tries.
 MOST_ERRORS = 4.5
+
+
+@dataclass
+class Case:
+    """One network at one scale."""
+
+    name: list[str]
+    links: int
+    seconds: dict[str, float]  # per slot, by program
+    threads: int
+    throughput: float
+    errors: list[float]
 
 
 def disagreement(delivered: list[float], scale: int, ours: dict[str, float]) -> float:
@@ -31,57 +46,66 @@ def disagreement(delivered: list[float], scale: int, ours: dict[str, float]) -> 
     return (statistics.mean(means) - ours["weighted_throughput"]) / error
 
 
+def one_case(scenario: Path, model: dict[str, Any], folder: Path, effort: float) -> Case:
+    """Times every program on one network at one scale."""
+    links, scale, repeats = len(model["links"]), model["scale"], 3 if effort >= 1 else 1
+    path = folder / "model.json"
+    path.write_text(json.dumps(model))
+    slots = {name: int(effort * count / links / scale) for name, count in COUNTERS.items()}
+    flags = ("--scale", scale, *PLANNING)
+
+    def peer(name: str, count: int, threads: int) -> float:
+        runs = (measure(PEERS, name, path, count, threads).json() for _ in range(repeats))
+        return float(min(run["seconds"] for run in runs) / count)
+
+    def simpy(tuned: bool) -> float:
+        runs = (simpy_model.run(model, slots["simpy"], tuned) for _ in range(repeats))
+        return float(min(run["seconds"] for run in runs) / slots["simpy"])
+
+    threads = min((1, 2), key=lambda threads: peer("nexosim", 5, threads))
+    seconds = {
+        "bare": peer("bare", slots["bare"], 1),
+        "NeXosim": peer("nexosim", slots["nexosim"], threads),
+        "SimPy": simpy(tuned=False),
+        "tuned SimPy": simpy(tuned=True),
+    }
+    for engine in ("direct", "actors"):
+        seconds[engine] = seconds_per_slot(scenario, engine, slots[engine], repeats, *flags)
+
+    long = FILLING + max(FEWEST_SLOTS, 4 * slots["simpy"])
+    ours = emu_run(scenario, "direct", 10 * long, *flags).json()
+    theirs = (
+        measure(PEERS, "nexosim", path, long, threads).json(),
+        simpy_model.run(model, long, tuned=True),
+    )
+    errors = [disagreement(run["delivered"], scale, ours) for run in theirs]
+    name = [f"{scenario.stem}, {links} links", str(scale)]
+    return Case(name, links, seconds, threads, ours["weighted_throughput"], errors)
+
+
 def compare(scenarios: list[Path], scales: list[int], folder: Path, effort: float) -> None:
     """Prints the ratios, and fails if a peer delivers something else than emu does."""
-    repeats = 3 if effort >= 1 else 1
-    speeds = [["network", "scale", "actors/NeXosim", "actors/SimPy", "direct/NeXosim"]]
-    speeds[0] += ["direct/SimPy", "bare loop/direct"]
-    checks = [["network", "scale", "direct, ns per link and slot", "NeXosim's best threads"]]
-    checks[0] += ["throughput", "NeXosim off by", "SimPy off by"]
-    worst = 0.0
-    for scenario in scenarios:
-        planned = for_peers(scenario, *PLANNING)
-        links = len(planned["links"])
-        for scale in scales:
-            model = {"scale": scale, **planned}
-            path = folder / "model.json"
-            path.write_text(json.dumps(model))
-            slots = {
-                name: max(FILLING + 10 * BATCHES, int(effort * counters / links / scale))
-                for name, counters in COUNTERS.items()
-            }
-            flags = ("--scale", scale, *PLANNING)
-            direct, actors = (
-                seconds_per_slot(scenario, engine, slots[engine], repeats, *flags)
-                for engine in ("direct", "actors")
-            )
+    plans = {scenario: for_peers(scenario, *PLANNING) for scenario in scenarios}
+    cases = [
+        one_case(scenario, {"scale": scale, **plan}, folder, effort)
+        for scenario, plan in plans.items()
+        for scale in scales
+    ]
+    peers = ["NeXosim", "SimPy", "tuned SimPy"]
+    for engine, others in (("actors", peers), ("direct", [*peers, "bare"])):
+        rows = [["network", "scale", *others, "ns per link and slot"]]
+        for case in cases:
+            own = case.seconds[engine]
+            ratios = [case.seconds[other] / own for other in others]
+            cells = [f"{ratio:.{0 if ratio >= 10 else 2}f}" for ratio in ratios]
+            rows.append([*case.name, *cells, f"{own / case.links * 1e9:.0f}"])
+        print_table(f"How many times as fast `--engine {engine}` is as:", rows)
 
-            def peer(name: str, count: int, threads: int, path: Path = path) -> float:
-                runs = (measure(PEERS, name, path, count, threads).json() for _ in range(repeats))
-                return float(min(run["seconds"] for run in runs) / count)
-
-            bare = peer("bare", slots["bare"], 1)
-            threads = min((1, 2), key=lambda threads: peer("nexosim", 10, threads))
-            in_nexosim = measure(PEERS, "nexosim", path, slots["nexosim"], threads).json()
-            nexosim = min(
-                in_nexosim["seconds"] / slots["nexosim"],
-                peer("nexosim", slots["nexosim"] // 3, threads),
-            )
-            in_simpy = simpy_model.run(model, slots["simpy"])
-            simpy = in_simpy["seconds"] / slots["simpy"]
-
-            ours = emu_run(scenario, "direct", max(4000, slots["direct"]), *flags).json()
-            errors = [disagreement(run["delivered"], scale, ours) for run in (in_nexosim, in_simpy)]
-            worst = max(worst, *map(abs, errors))
-            ratios = [nexosim / actors, simpy / actors, nexosim / direct, simpy / direct]
-            case = [f"{scenario.stem}, {links} links", str(scale)]
-            speeds.append(case + [f"{ratio:.1f}" for ratio in ratios] + [f"{direct / bare:.2f}"])
-            checks.append(
-                [*case, f"{direct / links * 1e9:.0f}", str(threads)]
-                + [f"{ours['weighted_throughput']:.4f}"]
-                + [f"{error:+.1f} s.e." for error in errors]
-            )
-    print_table("Speed, as how many times as fast the first is:", speeds)
-    print_table("The same runs' agreement:", checks)
+    rows = [["network", "scale", "emu", "NeXosim", "SimPy", "NeXosim's best threads"]]
+    for case in cases:
+        errors = [f"{error:+.1f}" for error in case.errors]
+        rows.append([*case.name, f"{case.throughput:.4f}", *errors, str(case.threads)])
+    print_table("emu's throughput, and the peers' less emu's in standard errors:", rows)
+    worst = max(abs(error) for case in cases for error in case.errors)
     if worst > MOST_ERRORS:
         raise SystemExit(f"a peer's throughput is {worst:.1f} standard errors from emu's")

@@ -1,4 +1,7 @@
-"""The `priced` policy's slots in SimPy, with a process per node and per link."""
+"""The `priced` policy's slots in SimPy, with a process per node and per link.
+
+A backoff is a process too, as SimPy teaches. The tuned form hangs a callback on a bare timeout.
+"""
 
 import random
 import time
@@ -68,13 +71,16 @@ class Link:
         self.held: list[int] = []
         self.sending: list[int] = []
 
-    def live(self) -> Process:
+    def live(self, tuned: bool) -> Process:
         aggression, capacity = self.spec["aggression"], self.spec["capacity"]
         while True:
             self.busy, self.held, self.sending = set(), [], []
             for subchannel in range(self.tail.scale):
                 timer = self.env.timeout(random.expovariate(aggression), subchannel)
-                timer.callbacks.append(self.expire)
+                if tuned:
+                    timer.callbacks.append(self.expire)
+                else:
+                    self.env.process(self.back_off(timer))
             yield self.env.timeout(MINI_SLOT)
             if self.queue:
                 self.queue.sort()
@@ -84,6 +90,10 @@ class Link:
                 yield self.env.timeout(2)
             else:
                 yield self.env.timeout(3)
+
+    def back_off(self, timer: simpy.Event) -> Process:
+        yield timer
+        self.expire(timer)
 
     def expire(self, timer: simpy.Event) -> None:
         subchannel: Any = timer.value
@@ -104,7 +114,7 @@ class Link:
         self.queue = []
 
 
-def run(model: dict[str, Any], slots: int) -> dict[str, Any]:
+def run(model: dict[str, Any], slots: int, tuned: bool) -> dict[str, Any]:
     """Returns the seconds taken and the weight delivered in each slot."""
     random.seed(1)
     env = simpy.Environment()
@@ -114,7 +124,7 @@ def run(model: dict[str, Any], slots: int) -> dict[str, Any]:
     lives = [env.process(node.live(delivered)) for node in nodes]
     for link in links:
         link.rivals = [links[rival] for rival in link.spec["conflicts"]]
-        env.process(link.live())
+        env.process(link.live(tuned))
     started = time.perf_counter()
     env.run(env.all_of(lives))
     return {"seconds": time.perf_counter() - started, "delivered": delivered}

@@ -6,6 +6,7 @@ mod audit;
 mod bound;
 mod carrier_sense;
 mod compare;
+mod documented_commands;
 mod faults;
 mod field_data;
 mod fixed_schedule;

@@ -179,10 +179,7 @@ impl Host {
         self.scoreboard.publish_fates(self.actor, &out.fates);
 
         for &subchannel in &out.tones {
-            let tone = Tone {
-                sequence: *sequence,
-                subchannel,
-            };
+            let tone = Tone::new(*sequence, subchannel);
             let rivals = &self.neighbours[Port::rival(0).0 as usize..];
             for (channel, rival) in self.rivals.iter().zip(rivals) {
                 let missed = mishaps.tones_can_be_missed()
@@ -228,15 +225,17 @@ impl Sense {
         if std::mem::replace(&mut self.round_opened, round_opened) != round_opened {
             self.busy.fill(0);
         }
-        // Finding the channel empty this way is cheaper than a failed receive.
-        while !self.channel.is_empty() {
-            self.tones.extend(self.channel.try_recv());
-        }
-        self.tones.retain(|tone| {
-            if (round_opened..sequence).contains(&tone.sequence) {
-                self.busy[tone.subchannel as usize / 64] |= 1 << (tone.subchannel % 64);
+        let mut is_early = |tone: &Tone| {
+            if (round_opened..sequence).contains(&tone.sequence()) {
+                self.busy[tone.subchannel() / 64] |= 1 << (tone.subchannel() % 64);
             }
-            tone.sequence >= sequence
-        });
+            tone.sequence() >= sequence
+        };
+        if !self.tones.is_empty() {
+            self.tones.retain(&mut is_early);
+        }
+        // Counting the tones first is cheaper than a receive that fails.
+        let waiting = self.channel.try_iter().take(self.channel.len());
+        self.tones.extend(waiting.filter(is_early));
     }
 }

@@ -24,13 +24,28 @@ pub struct Envelope {
     pub message: Message,
 }
 
-/// A conflicting link's busy tone.
+/// A conflicting link's busy tone. One word holds it, which keeps the channels small.
 #[derive(Clone, Copy, Debug)]
-pub struct Tone {
+pub struct Tone(u64);
+
+impl Tone {
+    /// The tone on `subchannel` that begins in this call. The limit on the scale leaves 48 bits for that.
+    #[inline]
+    pub fn new(sequence: Sequence, subchannel: u32) -> Self {
+        Self(sequence << 16 | u64::from(subchannel))
+    }
+
     /// When it began.
-    pub sequence: Sequence,
+    #[inline]
+    pub fn sequence(self) -> Sequence {
+        self.0 >> 16
+    }
+
     /// Its subchannel.
-    pub subchannel: u32,
+    #[inline]
+    pub fn subchannel(self) -> usize {
+        usize::from(self.0 as u16)
+    }
 }
 
 #[derive(Debug, Default)]

@@ -26,8 +26,8 @@ use mailbox::{Envelope, Mailbox, Sequence};
 
 /// Rounds or slots between two emptyings of every mailbox.
 const TIDY_EVERY: u32 = 32;
-/// A link seldom hears more tones than this on one subchannel; its mailbox takes any more.
-const TONES_PER_SUBCHANNEL: usize = 3;
+/// A link seldom hears more tones than this per subchannel; its mailbox takes any more.
+const TONES_PER_SUBCHANNEL: usize = 2;
 /// The most actors that are awake at once, so that their memory is still in the cache when the
 /// clock reads their answers.
 const WAVE: usize = 48;
