@@ -92,3 +92,24 @@ fn plans_reach_their_lp_whatever_the_units() {
         plan_near_its_lp(Scenario::from_yaml(&yaml).unwrap());
     }
 }
+
+/// Here every action ties, and the least overload at a source would delay all of its packets.
+#[test]
+fn a_plan_over_perfect_links_reaches_its_lp() {
+    let across = (1..=25)
+        .filter(|node| node % 5 != 0)
+        .map(|node| (node, node + 1));
+    let links = across.chain((1..=20).map(|node| (node, node + 5)));
+    let links: Vec<_> = links
+        .map(|(from, to)| format!("{{from: {from}, to: {to}, bidirectional: true}}"))
+        .collect();
+    let flows = [(5, 9), (19, 17), (20, 23), (13, 20), (14, 24)].map(|(source, end)| {
+        format!("{{source: {source}, destination: {end}, rate: 0.9, deadline: 6}}")
+    });
+    let yaml = format!(
+        "slots: 4000\nlinks: [{}]\nflows: [{}]",
+        links.join(", "),
+        flows.join(", ")
+    );
+    plan_near_its_lp(Scenario::from_yaml(&yaml).unwrap());
+}

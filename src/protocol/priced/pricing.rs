@@ -27,6 +27,9 @@ const CROWDING: (f64, f64) = (0.08, 0.05);
 const THINNESS: (f64, f64) = (0.012, 0.008);
 /// What remains of that charge in the final plan: little more than a tie-break.
 const FINAL_THINNESS: f64 = 0.002;
+/// The part of a contested share that prices keep free. Averaged loads end a hair above their aim,
+/// and packets that are retried turn the least overload into a backlog that delays them all.
+const RESERVE: f64 = 0.005;
 /// Keeps both charges finite on a link with no share.
 const SLIVER: f64 = 0.01;
 
@@ -118,8 +121,8 @@ impl Pricing {
         } = self.demand;
         if rate > 0.0 {
             let size = PRICE_STEP * self.unit() / rate / f64::from(round + 1).sqrt();
-            self.price = (self.price + size * (load - self.capacity * self.share))
-                .clamp(0.0, largest_weight);
+            let room = self.capacity * self.share * (1.0 - RESERVE * (1.0 - self.share));
+            self.price = (self.price + size * (load - room)).clamp(0.0, largest_weight);
         }
     }
 

@@ -301,6 +301,7 @@ fn each_policy_names_the_keys_that_it_ignores() {
         let warnings = full().with_policy(policy.parse().unwrap()).warnings();
         let keys: Vec<&str> = warnings
             .iter()
+            .filter(|warning| warning.contains("has no effect"))
             .filter_map(|warning| warning.split('`').nth(1))
             .collect();
         assert_eq!(keys.join(" "), expected, "{policy}");
