@@ -68,9 +68,10 @@ enum Work<B> {
 impl<B: Bidder> BiddingNode<B> {
     /// A node that knows only its own flows.
     pub fn new(config: NodeConfig, recruit: Arc<Recruit<B>>) -> Self {
+        let capacities = config.outlets.iter().map(|link| link.capacity as usize);
         Self {
             store: PacketStore::new(config.id),
-            offers: Offers::new(&config.outlets),
+            offers: Offers::new(capacities.collect()),
             winners: Vec::new(),
             work: Work::Discovering(Discovery::new(&config), recruit),
             config,
@@ -116,8 +117,8 @@ impl<B: Bidder> BiddingNode<B> {
                 link: place.map(|(outlet, _)| self.config.outlets[outlet].link),
                 entry: bidder.entry(&self.config, &packet, slot).map(Box::new),
             });
-            if let Some((outlet, bid)) = place {
-                out.send(Port::outlet(outlet), Message::Handover(packet, bid));
+            if let Some((outlet, gain)) = place {
+                out.send(Port::outlet(outlet), Message::Handover(packet, gain));
             }
             place.is_none()
         });

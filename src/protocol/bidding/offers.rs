@@ -1,12 +1,16 @@
 //! A node's book for one slot: which packets each link would send next, and which are placed.
+//!
+//! Links win subchannels in no useful order, so a packet may be placed on a poor link just before a
+//! better one wins. A link can therefore also bid to take over a packet from another, which then
+//! sends its best free packet instead.
 
-use crate::protocol::Outlet;
-
-/// Bids are kept within what reports can carry.
-const LEAST_BID: f64 = 1e-30;
-const MOST_BID: f64 = 1e30;
+/// Gains are kept within what reports can carry.
+const LEAST_GAIN: f64 = 1e-30;
+const MOST_GAIN: f64 = 1e30;
 /// The share of its better prospects elsewhere that a packet holds out for.
 const RESERVE: f64 = 0.75;
+/// The takeovers that a link keeps in view, so that a subchannel costs the same at any scale.
+const MOST_TAKEOVERS: usize = 32;
 
 /// A packet, by its position in the node's store, and what a link bids for it.
 #[derive(Clone, Copy, Debug)]
@@ -15,25 +19,36 @@ struct Candidate {
     bid: f64,
 }
 
+/// A placed packet that another link could send.
+#[derive(Clone, Copy, Debug)]
+struct Takeover {
+    packet: usize,
+    from: usize,
+    /// Its gain on the other link, less that where it is.
+    advantage: f64,
+}
+
 /// The packets that are still to be placed, ranked for each outlet.
 #[derive(Debug, Default)]
 pub struct Offers {
     capacities: Vec<usize>,
     /// By packet and then outlet.
     gains: Vec<f64>,
-    /// Each packet's outlet, and the bid that it went for.
+    /// Each packet's outlet, and its gain there.
     places: Vec<Option<(usize, f64)>>,
-    /// By outlet, best last.
+    /// By outlet, best last. The last is always free.
     rankings: Vec<Vec<Candidate>>,
+    /// By the outlet that would take over.
+    takeovers: Vec<Vec<Takeover>>,
 }
 
 impl Offers {
-    /// An empty book for a node with these links.
-    pub fn new(outlets: &[Outlet]) -> Self {
-        let capacities = outlets.iter().map(|outlet| outlet.capacity as usize);
+    /// An empty book for a node whose links have these capacities.
+    pub fn new(capacities: Vec<usize>) -> Self {
         Self {
-            capacities: capacities.collect(),
-            rankings: vec![Vec::new(); outlets.len()],
+            rankings: vec![Vec::new(); capacities.len()],
+            takeovers: vec![Vec::new(); capacities.len()],
+            capacities,
             ..Self::default()
         }
     }
@@ -41,12 +56,20 @@ impl Offers {
     /// Starts a slot. `appraise` gets each packet's position, and zeros to replace by its gains.
     pub fn open(&mut self, packets: usize, mut appraise: impl FnMut(usize, &mut [f64])) {
         let outlets = self.capacities.len();
+        self.takeovers.iter_mut().for_each(Vec::clear);
         self.places.clear();
         self.places.resize(packets, None);
         self.gains.clear();
         self.gains.resize(packets * outlets, 0.0);
         for (packet, gains) in self.gains.chunks_mut(outlets.max(1)).enumerate() {
             appraise(packet, gains);
+            for gain in gains {
+                *gain = if *gain > 0.0 {
+                    gain.clamp(LEAST_GAIN, MOST_GAIN)
+                } else {
+                    0.0
+                };
+            }
         }
     }
 
@@ -65,7 +88,6 @@ impl Offers {
             for (outlet, gain) in gains.iter().enumerate() {
                 let bid = gain - RESERVE * (best - profit(outlet));
                 if bid > 0.0 {
-                    let bid = bid.clamp(LEAST_BID, MOST_BID);
                     self.rankings[outlet].push(Candidate { packet, bid });
                 }
             }
@@ -83,40 +105,88 @@ impl Offers {
         }
     }
 
-    /// What a subchannel is worth to an outlet: the sum of the best bids that fit on it.
+    /// What a subchannel is worth to an outlet: the sum of the best bids that fit on it, of which
+    /// one may be a takeover.
     #[inline]
-    pub fn bid(&mut self, outlet: usize) -> f64 {
-        let is_placed = |candidate: &Candidate| self.places[candidate.packet].is_some();
-        let ranking = &mut self.rankings[outlet];
-        while ranking.pop_if(|best| is_placed(best)).is_some() {}
-        let free = ranking.iter().rev().filter(|next| !is_placed(next));
-        let fitting = free.take(self.capacities[outlet]);
-        fitting.fold(0.0, |sum, candidate| sum + candidate.bid)
+    pub fn bid(&self, outlet: usize) -> f64 {
+        let ranking = self.rankings[outlet].iter().rev();
+        let free = ranking.filter(|next| self.places[next.packet].is_none());
+        let mut bids = free.map(|next| next.bid);
+        let others = bids.by_ref().take(self.capacities[outlet] - 1);
+        let others = others.fold(0.0, |sum, bid| sum + bid);
+        let takeover = self.best_takeover(outlet).map_or(0.0, |best| best.bid);
+        others + bids.next().unwrap_or(0.0).max(takeover)
     }
 
     /// Fills one subchannel on each of the `winners`, and empties that list. Links that do not
     /// conflict can win together with the same packet; it goes to the one that bids more for it.
     pub fn place(&mut self, winners: &mut Vec<(usize, usize)>) {
         loop {
-            winners.retain(|&(outlet, placed)| {
-                let ranking = &mut self.rankings[outlet];
-                let is_placed = |best: &mut Candidate| self.places[best.packet].is_some();
-                while ranking.pop_if(is_placed).is_some() {}
-                placed < self.capacities[outlet] && !ranking.is_empty()
-            });
-            let bests = winners.iter_mut().filter_map(|(outlet, placed)| {
-                Some((*self.rankings[*outlet].last()?, *outlet, placed))
-            });
+            let with_room = winners
+                .iter_mut()
+                .filter(|(outlet, placed)| *placed < self.capacities[*outlet]);
+            let bests = with_room
+                .filter_map(|(outlet, placed)| Some((self.best_packet(*outlet)?, *outlet, placed)));
             let Some((best, outlet, placed)) = bests.max_by(|a, b| a.0.bid.total_cmp(&b.0.bid))
             else {
-                return;
+                return winners.clear();
             };
-            self.places[best.packet] = Some((outlet, best.bid));
             *placed += 1;
+            let former = self.places[best.packet];
+            self.put(best.packet, outlet);
+            if let Some((vacated, _)) = former
+                && let Some(next) = self.rankings[vacated].last()
+            {
+                self.put(next.packet, vacated);
+            }
         }
     }
 
-    /// Each packet's outlet and bid, or `None` for one that waits.
+    fn best_packet(&self, outlet: usize) -> Option<Candidate> {
+        let free = self.rankings[outlet].last().copied();
+        let better = |takeover: &Candidate| takeover.bid > free.map_or(0.0, |free| free.bid);
+        self.best_takeover(outlet).filter(better).or(free)
+    }
+
+    #[inline]
+    fn best_takeover(&self, outlet: usize) -> Option<Candidate> {
+        let bids = self.takeovers[outlet].iter().map(|takeover| {
+            let stand_in = self.rankings[takeover.from].last();
+            Candidate {
+                packet: takeover.packet,
+                bid: takeover.advantage + stand_in.map_or(0.0, |next| next.bid),
+            }
+        });
+        bids.max_by(|a, b| a.bid.total_cmp(&b.bid))
+    }
+
+    fn put(&mut self, packet: usize, from: usize) {
+        let gains = &self.gains[packet * self.capacities.len()..][..self.capacities.len()];
+        let moved = self.places[packet].replace((from, gains[from])).is_some();
+        for (outlet, gain) in gains.iter().enumerate().filter(|(_, gain)| **gain > 0.0) {
+            let is_placed = |best: &mut Candidate| self.places[best.packet].is_some();
+            while self.rankings[outlet].pop_if(is_placed).is_some() {}
+            let takeovers = &mut self.takeovers[outlet];
+            if moved {
+                takeovers.retain(|takeover| takeover.packet != packet);
+            }
+            if outlet != from {
+                let advantage = gain - gains[from];
+                let place = takeovers.partition_point(|other| other.advantage >= advantage);
+                takeovers.insert(
+                    place,
+                    Takeover {
+                        packet,
+                        from,
+                        advantage,
+                    },
+                );
+                takeovers.truncate(MOST_TAKEOVERS);
+            }
+        }
+    }
+
+    /// Each packet's outlet and gain, or `None` for one that waits.
     pub fn places(&self) -> &[Option<(usize, f64)>] {
         &self.places
     }
@@ -127,11 +197,7 @@ mod tests {
     use super::*;
 
     fn book(capacities: &[usize], gains: &[&[f64]], prices: Option<&[f64]>) -> Offers {
-        let mut offers = Offers {
-            capacities: capacities.to_vec(),
-            rankings: vec![Vec::new(); capacities.len()],
-            ..Offers::default()
-        };
+        let mut offers = Offers::new(capacities.to_vec());
         offers.open(gains.len(), |packet, row| {
             row.copy_from_slice(gains[packet])
         });
@@ -155,8 +221,17 @@ mod tests {
     }
 
     #[test]
+    fn a_link_takes_over_a_packet_that_it_serves_better() {
+        let mut offers = book(&[1, 1], &[&[5.0, 9.0], &[3.0, 1.0]], None);
+        offers.place(&mut vec![(0, 0)]);
+        assert_eq!(offers.bid(1), 9.0 + 3.0 - 5.0);
+        offers.place(&mut vec![(1, 0)]);
+        assert_eq!(offers.places(), [Some((1, 9.0)), Some((0, 3.0))]);
+    }
+
+    #[test]
     fn a_packet_holds_out_for_its_more_profitable_link() {
-        let mut offers = book(&[1, 1], &[&[8.0, 4.0]], Some(&[5.0, 3.0]));
+        let offers = book(&[1, 1], &[&[8.0, 4.0]], Some(&[5.0, 3.0]));
         assert_eq!((offers.bid(0), offers.bid(1)), (8.0, 4.0 - RESERVE * 2.0));
     }
 }
