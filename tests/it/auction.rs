@@ -110,7 +110,7 @@ fn a_price_is_the_cheapest_subchannels_winning_bids_however_reports_fare() {
         "control_loss: 0.2, control_delay: 2",
     ] {
         let report = run(&parse(&format!(
-            "{{policy: auction, scale: 2, slots: 3000, faults: {{{faults}}},
+            "{{policy: auction, scale: 2, slots: 5000, faults: {{{faults}}},
               links: [{{from: a, to: b}}, {{from: b, to: c}}, {{from: c, to: d}}], flows: [
               {{source: a, destination: b, rate: 1, deadline: 1, weight: 2}},
               {{source: c, destination: d, rate: 1, deadline: 1, weight: 5}}]}}"

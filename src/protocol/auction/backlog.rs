@@ -5,7 +5,7 @@
 //! less. The factor is the same for all of its packets and links.
 
 /// The rise in bids when the backlog is above its mean by that mean plus one packet per subchannel.
-const EAGERNESS: f64 = 0.25;
+const EAGERNESS: f64 = 0.4;
 /// A greater excess than this many times that amount raises bids no further.
 const MOST_EXCESS: f64 = 1.5;
 /// The share of the mean that survives a slot.

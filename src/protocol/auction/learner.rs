@@ -9,9 +9,9 @@ use crate::protocol::store::PacketStore;
 use crate::protocol::{Message, NodeConfig, Outbox, Packet, Port, TableRow};
 
 /// The weight of an epoch in the table's averages, once they have settled.
-const LEAST_STEP: f64 = 0.005;
+const LEAST_STEP: f64 = 0.004;
 /// Until then the weight is EARLY_EPOCHS / (EARLY_EPOCHS + epochs so far).
-const EARLY_EPOCHS: f64 = 3.0;
+const EARLY_EPOCHS: f64 = 1.5;
 /// Costs are raised by this factor. Too low a price admits packets that are later abandoned, which
 /// does far more harm than too high a one.
 const MARKUP: f64 = 1.05;

@@ -16,11 +16,11 @@ pub const EPOCH: usize = 8;
 /// The reports that each win appears in.
 const REPEATS: i64 = 4;
 /// The weight of one epoch in a link's price. Larger steps make bids swing when reports are late.
-const PRICE_STEP: f64 = 0.015;
+const PRICE_STEP: f64 = 0.01;
 /// Bids are divided by the price to this power, as a link that usually blocks much should ask more.
-const SHADING: f64 = 0.4;
-/// Prices below this fraction of the usual bid all shade alike.
-const PRICE_FLOOR: f64 = 0.05;
+const SHADING: f64 = 0.6;
+/// This fraction of the usual bid is added to the price first, so that low prices all shade alike.
+const PRICE_FLOOR: f64 = 0.4;
 /// After this many epochs without a cost a price has all but faded, and is set to zero.
 const FADING_EPOCHS: u32 = 300;
 /// The zero is quoted this often, to outlast lost messages, and then an idle link falls silent.
