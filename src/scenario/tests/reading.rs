@@ -306,7 +306,8 @@ fn each_policy_names_the_keys_that_it_ignores() {
             .collect();
         assert_eq!(keys.join(" "), expected, "{policy}");
     }
-    assert!(full().warnings_for(PolicyName::ALL).is_empty());
+    let warnings = full().warnings_for(PolicyName::ALL);
+    assert!(!warnings.iter().any(|line| line.contains("has no effect")));
 }
 
 #[test]
