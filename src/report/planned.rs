@@ -101,6 +101,9 @@ impl Planned {
                 }
                 delivered += next.remove(&flow.destination).unwrap_or(0.0);
                 by_age.push(std::mem::replace(&mut masses, next));
+                if masses.is_empty() {
+                    break;
+                }
             }
             (delivered, by_age)
         });

@@ -30,7 +30,7 @@ pub const FLOWS: Limit = limit(10_000, "flows");
 pub const EVENTS: Limit = limit(100_000, "fault events");
 pub const CONFLICTS: Limit = limit(10_000_000, "pairs of conflicting links");
 pub const FLOW_LINKS: Limit = limit(50_000_000, "(flow, link) pairs");
-pub const TABLE_STATES: Limit = limit(50_000_000, "usable (flow, link, age) states in the tables");
+pub const TABLE_STATES: Limit = limit(50_000_000, "(flow, link, age) entries in the tables");
 pub const LINK_SUBCHANNELS: Limit = limit(50_000_000, "(link, subchannel) pairs");
 pub const PACKETS: Limit = limit(30_000_000, "packets alive at once");
 
@@ -89,7 +89,7 @@ pub fn check_memory(scenario: &Scenario) -> Result<(), String> {
     }
     let mut states = 0;
     for flow in flows {
-        states += usable_states(network, flow);
+        states += table_entries(network, flow);
         TABLE_STATES
             .check(states)
             .map_err(advise("use shorter deadlines or fewer flows"))?;
@@ -97,13 +97,14 @@ pub fn check_memory(scenario: &Scenario) -> Result<(), String> {
     Ok(())
 }
 
-/// The (link, age) pairs at which a packet of `flow` can be sent and still arrive.
-fn usable_states(network: &Network, flow: &Flow) -> usize {
+/// A node keeps an entry for each of its links, useful or not, at every age at which a packet of
+/// `flow` can be with it and still arrive.
+fn table_entries(network: &Network, flow: &Flow) -> usize {
     let earliest = network.hops_from(flow.source, flow.deadline);
     let remaining = network.hops_to(flow.destination, flow.deadline);
     let ages = network.links().iter().filter_map(|link| {
-        let other_hops = earliest[link.from.index()]? + remaining[link.to.index()]?;
-        Some(flow.deadline.saturating_sub(other_hops) as usize)
+        let hops = earliest[link.from.index()]? + remaining[link.from.index()]?;
+        Some((flow.deadline + 1).saturating_sub(hops) as usize)
     });
     ages.sum()
 }

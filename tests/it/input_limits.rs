@@ -133,7 +133,20 @@ fn a_run_s_memory_is_bounded_after_overrides() {
         &*grid,
         "50,000,000 (link, subchannel)",
     );
-    assert_refused("check - --deadline 1000", &*grid, "50,000,000 usable");
+    assert_refused(
+        "check - --deadline 1000",
+        &*grid,
+        "50,000,000 (flow, link, age)",
+    );
+
+    // Each flow can use one link of the hub, which keeps an entry for every link all the same.
+    let leaves = |entry: fn(u32) -> String| (0..1000).map(entry).collect::<Vec<_>>().join(", ");
+    let hub = format!(
+        "links: [{}]\nflows: [{}]",
+        leaves(|leaf| format!("{{from: hub, to: {leaf}}}")),
+        leaves(|leaf| format!("{{source: hub, destination: {leaf}, rate: 0.001, deadline: 500}}"))
+    );
+    assert_refused("check -", hub, "50,000,000 (flow, link, age)");
     assert_refused("check - --set interference=all", &*grid, "10,000,000 pairs");
     assert_refused(
         "check - --scale 65536",
