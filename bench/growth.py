@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 from model import write_grid
-from programs import EMU, ROOT, emu_run, measure, print_table, seconds_per_slot
+from programs import EMU, ROOT, best_in_turns, emu_run, measure, print_table, slot_timer
 
 ENGINES = ("direct", "actors")
 BRIEF_PLANNING = ("--set", "planning_rounds=100", "--set", "warmup=20")
@@ -19,12 +19,14 @@ def with_links(folder: Path) -> None:
     rows = [["engine", "scale", "time per link and slot", "memory"]]
     for engine in ENGINES:
         for scale in (4, 16):
-            flags = ("--scale", scale, *BRIEF_PLANNING)
-            counters = 60_000_000 if engine == "direct" else 12_000_000
-            small, large = (
-                seconds_per_slot(path, engine, counters // links // scale, 3, *flags) / links
+            flags = ("--scale", scale, "--set", "planning_rounds=20", "--set", "warmup=0")
+            counters = 40_000_000 if engine == "direct" else 8_000_000
+            timers = {
+                str(links): slot_timer(path, engine, counters // links // scale, *flags)
                 for links, path in grids.items()
-            )
+            }
+            seconds = best_in_turns(timers, 5)
+            small, large = (seconds[str(links)] / links for links in grids)
             less, more = (emu_run(path, engine, 50, *flags).megabytes for path in grids.values())
             memory = f"{more / less:.1f} ({less:.0f} to {more:.0f} MB)"
             rows.append([engine, str(scale), f"{large / small:.2f}", memory])

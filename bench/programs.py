@@ -5,6 +5,7 @@ import os
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -46,15 +47,19 @@ def emu_run(scenario: Path, engine: str, slots: int, *flags: object) -> Measured
     return measure(EMU, "run", scenario, "--json", "--engine", engine, "--slots", slots, *flags)
 
 
-def seconds_per_slot(
-    scenario: Path, engine: str, slots: int, repeats: int, *flags: object
-) -> float:
-    """The best time for a slot, less that of reading, planning and reporting."""
+Timer = Callable[[], float]
 
-    def best(count: int) -> float:
-        return min(emu_run(scenario, engine, count, *flags).seconds for _ in range(repeats))
 
-    return (best(slots + 1) - best(1)) / slots
+def slot_timer(scenario: Path, engine: str, slots: int, *flags: object) -> Timer:
+    """Times a slot, less the reading, planning and reporting that a run of one slot also has."""
+    overhead = min(emu_run(scenario, engine, 1, *flags).seconds for _ in range(2))
+    return lambda: (emu_run(scenario, engine, slots + 1, *flags).seconds - overhead) / slots
+
+
+def best_in_turns(timers: dict[str, Timer], turns: int) -> dict[str, float]:
+    """Each timer's least time. They take turns, so that a slow spell of the machine hits them all."""
+    times = [{name: timer() for name, timer in timers.items()} for _ in range(turns)]
+    return {name: min(turn[name] for turn in times) for name in timers}
 
 
 def print_table(title: str, rows: list[list[str]]) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import simpy_model
 from model import for_peers
-from programs import PEERS, emu_run, measure, print_table, seconds_per_slot
+from programs import PEERS, Timer, best_in_turns, emu_run, measure, print_table, slot_timer
 
 # Planning is not what is timed here, and the peers get whatever tables come of it.
 PLANNING = ("--set", "planning_rounds=600")
@@ -48,29 +48,28 @@ def disagreement(delivered: list[float], scale: int, ours: dict[str, float]) -> 
 
 def one_case(scenario: Path, model: dict[str, Any], folder: Path, effort: float) -> Case:
     """Times every program on one network at one scale."""
-    links, scale, repeats = len(model["links"]), model["scale"], 3 if effort >= 1 else 1
+    links, scale, turns = len(model["links"]), model["scale"], 3 if effort >= 1 else 1
     path = folder / "model.json"
     path.write_text(json.dumps(model))
     slots = {name: int(effort * count / links / scale) for name, count in COUNTERS.items()}
     flags = ("--scale", scale, *PLANNING)
 
-    def peer(name: str, count: int, threads: int) -> float:
-        runs = (measure(PEERS, name, path, count, threads).json() for _ in range(repeats))
-        return float(min(run["seconds"] for run in runs) / count)
+    def peer(name: str, count: int, threads: int) -> Timer:
+        return lambda: float(measure(PEERS, name, path, count, threads).json()["seconds"] / count)
 
-    def simpy(tuned: bool) -> float:
-        runs = (simpy_model.run(model, slots["simpy"], tuned) for _ in range(repeats))
-        return float(min(run["seconds"] for run in runs) / slots["simpy"])
+    def simpy(count: int, tuned: bool) -> Timer:
+        return lambda: float(simpy_model.run(model, count, tuned)["seconds"] / count)
 
-    threads = min((1, 2), key=lambda threads: peer("nexosim", 5, threads))
-    seconds = {
+    threads = min((1, 2), key=lambda threads: peer("nexosim", 5, threads)())
+    timers = {
         "bare": peer("bare", slots["bare"], 1),
         "NeXosim": peer("nexosim", slots["nexosim"], threads),
-        "SimPy": simpy(tuned=False),
-        "tuned SimPy": simpy(tuned=True),
+        "SimPy": simpy(slots["simpy"] // 2, tuned=False),
+        "tuned SimPy": simpy(slots["simpy"], tuned=True),
     }
     for engine in ("direct", "actors"):
-        seconds[engine] = seconds_per_slot(scenario, engine, slots[engine], repeats, *flags)
+        timers[engine] = slot_timer(scenario, engine, slots[engine], *flags)
+    seconds = best_in_turns(timers, turns)
 
     long = FILLING + max(FEWEST_SLOTS, 4 * slots["simpy"])
     ours = emu_run(scenario, "direct", 10 * long, *flags).json()

@@ -99,6 +99,12 @@ fn ci_runs_the_commands_that_need_a_checkout() {
 }
 
 #[test]
+fn the_readme_shows_the_real_output() {
+    let output = crate::support::run(&crate::support::shipped("fig5")).to_string();
+    assert_eq!(script(&in_checkout("README.md"), &["text"]), output);
+}
+
+#[test]
 fn links_between_pages_lead_somewhere() {
     for page in pages() {
         let text = fs::read_to_string(&page).unwrap();

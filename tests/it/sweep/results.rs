@@ -183,19 +183,39 @@ fn odd_names_stay_text_in_tables_and_plots() {
 
 /// The shipped experiments, cut down to a few slots.
 #[cfg(unix)]
-#[test]
-fn the_figures_script_makes_every_figure_in_the_manual() {
+fn brief_experiments() -> Lab {
     let (lab, root) = (Lab::new(""), crate::support::in_checkout(""));
     for folder in ["experiments", "topologies"] {
         fs::create_dir(lab.path(folder)).unwrap();
         for entry in fs::read_dir(root.join(folder)).unwrap().map(Result::unwrap) {
             let mut text = fs::read_to_string(entry.path()).unwrap();
-            if let Some((kept, _)) = text.split_once("\nseeds:") {
+            if entry
+                .path()
+                .extension()
+                .is_some_and(|ending| ending == "sh")
+            {
+                text = text.replace("seeds: 5\nslots: 5000", "slots: 5\nwarmup: 0");
+            } else if let Some((kept, _)) = text.split_once("\nseeds:") {
                 text = format!("{kept}\nslots: 5\nwarmup: 0\nplanning_rounds: 5\n");
             }
             fs::write(lab.path(folder).join(entry.file_name()), text).unwrap();
         }
     }
+    lab
+}
+
+#[cfg(unix)]
+#[test]
+fn the_auction_s_campaigns_run() {
+    let script = "set -e; for file in experiments/auction-*.yaml; do $0 sweep $file --out $file.out; done; \
+                  EMU=$0 sh experiments/auction-generated.sh";
+    brief_experiments().shell(script).assert().success();
+}
+
+#[cfg(unix)]
+#[test]
+fn the_figures_script_makes_every_figure_in_the_manual() {
+    let (lab, root) = (brief_experiments(), crate::support::in_checkout(""));
     lab.shell("EMU=$0 sh experiments/figures.sh")
         .assert()
         .success();
