@@ -1,7 +1,7 @@
 //! Campaigns: every point of an experiment at every seed, stored in a folder as they finish.
 //!
 //! A [`Campaign`] says what to run and a [`Folder`] holds what has been run. [`work`] or a Slurm
-//! job array does the [`Job`]s that are missing, and [`gather`] makes tables and plots from the
+//! job array does the [`Job`]s that are missing, and [`gather()`] makes tables and plots from the
 //! folder alone, so they cannot depend on who did the work. `docs/campaigns.md` has the format.
 
 mod campaign;
