@@ -71,6 +71,7 @@ fn plans_reach_their_lp_whatever_the_units() {
         (1, "rate: 0.8", "rate: 0.001, weight: 1000"),
         (1, "rate: 0.8", "rate: 0.8, weight: 1000000"),
         (1, "rate: 30, arrivals: poisson", "rate: 0.1, weight: 3"),
+        (1, "rate: 0.5", "rate: 3, arrivals: poisson, weight: 2"),
         (
             50,
             "rate: 30, arrivals: poisson",

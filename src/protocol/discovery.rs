@@ -35,11 +35,16 @@ pub struct Discovery {
 impl Discovery {
     /// Starts from the node's own flows.
     pub fn new(config: &NodeConfig) -> Self {
+        let room: f64 = config
+            .outlets
+            .iter()
+            .map(|outlet| f64::from(outlet.capacity))
+            .sum();
         let own = config.flows.iter().map(|&(id, flow)| Advert {
             flow: id,
             destination: flow.destination,
             weight: flow.weight,
-            rate: flow.mean_rate(),
+            rate: flow.mean_rate().min(room),
             deadline: flow.deadline,
             hops_from_source: 0,
             hops_to_destination: None,

@@ -11,7 +11,7 @@ pub struct Window {
     pub flow: FlowId,
     /// Its weight.
     pub weight: f64,
-    /// Its mean arrivals per slot and unit of scale.
+    /// Its mean arrivals per slot and unit of scale, up to the most that its source can send.
     pub rate: f64,
     /// The lowest age, which is 0 only at the source.
     pub earliest: u32,

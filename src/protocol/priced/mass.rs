@@ -75,11 +75,12 @@ impl MassFlow {
     }
 
     /// Moves expected packets through the ages under `actions`, and tells the links and the next
-    /// nodes what comes their way.
+    /// nodes what comes their way. `surplus` holds further arrivals, by state.
     pub fn advance<A: IntoIterator<Item = (usize, f64)>>(
         &mut self,
         config: &NodeConfig,
         states: &States,
+        surplus: Option<&[f64]>,
         actions: impl Fn(usize) -> A,
         out: &mut Outbox,
     ) {
@@ -92,7 +93,7 @@ impl MassFlow {
         }
         for window in states.onward() {
             let mut staying = if window.earliest == 0 {
-                window.rate
+                window.rate + surplus.map_or(0.0, |surplus| surplus[window.first_state])
             } else {
                 0.0
             };

@@ -31,6 +31,9 @@ pub struct Planner {
     table: Option<DecisionTable>,
     allowances: Vec<f64>,
     thinning: Vec<f64>,
+    /// By state: the arrivals beyond all that the node could send. They would only swamp the price
+    /// steps, so planning lets them wait, and the table thins its chances to make up for them.
+    surplus: Vec<f64>,
 }
 
 struct Averages {
@@ -46,6 +49,12 @@ impl Planner {
     pub fn new(config: &NodeConfig, states: States) -> Self {
         let (count, outlets) = (states.count(), config.outlets.len());
         let flow = MassFlow::new(config, &states);
+        let mut surplus = vec![0.0; count];
+        for (id, own) in &config.flows {
+            if let Some(window) = states.window(*id) {
+                surplus[window.states()].fill(own.mean_rate() - window.rate);
+            }
+        }
         Self {
             values: Values::new(states, outlets),
             reliabilities: config
@@ -65,6 +74,7 @@ impl Planner {
             table: None,
             allowances: vec![f64::INFINITY; outlets],
             thinning: vec![1.0; outlets],
+            surplus,
         }
     }
 
@@ -96,7 +106,8 @@ impl Planner {
             .recurse(&self.reliabilities, &self.prices, &mut self.best);
         self.values.announce(config, out);
         let best = |state: usize| self.best[state].map(|outlet| (outlet as usize, 1.0));
-        self.flow.advance(config, self.values.states(), best, out);
+        self.flow
+            .advance(config, self.values.states(), None, best, out);
         if let Task::Price { round } = task {
             self.average(averaging_weight(round));
         }
@@ -145,14 +156,16 @@ impl Planner {
                     gain,
                 }
             };
-            let occupancy = averages.occupancy[state];
+            let occupancy = averages.occupancy[state] + self.surplus[state];
             if occupancy > UNVISITED * window.rate {
                 let attempts = averages.attempts[state * outlets..][..outlets].iter();
-                let chances = attempts
-                    .map(|attempts| (attempts / occupancy).min(1.0))
-                    .enumerate();
-                let likely = chances.filter(|&(_, chance)| chance > NEGLIGIBLE);
-                actions.extend(likely.map(|(outlet, chance)| action(outlet, chance)));
+                let likely = attempts
+                    .enumerate()
+                    .filter(|(_, attempts)| *attempts / averages.occupancy[state] > NEGLIGIBLE);
+                actions.extend(
+                    likely
+                        .map(|(outlet, attempts)| action(outlet, (attempts / occupancy).min(1.0))),
+                );
             } else {
                 let best =
                     values.best_outlet(state, staying, &self.reliabilities, &averages.prices);
@@ -171,8 +184,13 @@ impl Planner {
             )
         };
         let actions = |state: usize| table.actions(state).iter().map(thinned);
-        self.flow
-            .advance(config, self.values.states(), actions, out);
+        self.flow.advance(
+            config,
+            self.values.states(),
+            Some(&self.surplus),
+            actions,
+            out,
+        );
         self.table = Some(table);
         let outlets = self
             .thinning
