@@ -1,4 +1,4 @@
-//! A policy of your own: `cargo run --release --example own_policy topologies/grid-light.yaml`
+//! A policy of your own: `cargo run --example own_policy topologies/grid-light.yaml`
 //!
 //! Nodes find their routes by distance vector. A packet bids its weight per expected remaining
 //! transmission, and only on the first link of a cheapest route.
