@@ -36,7 +36,9 @@ impl ProgressLine {
             let style = ProgressStyle::with_template(template)
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
             let bar = ProgressBar::new(total).with_style(style.progress_chars("=> "));
-            let bar = bar.with_prefix(task.to_owned()).with_position(done);
+            let bar = bar.with_prefix(task.to_owned());
+            // The steps before the bar appeared must not count towards its speed.
+            bar.set_position(done);
             bar.reset_eta();
             bar.with_finish(ProgressFinish::AndClear)
         });

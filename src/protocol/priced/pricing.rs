@@ -20,7 +20,7 @@ const CLIMB_EVERY: u32 = 4;
 /// The largest step in log aggression.
 const CLIMB_STEP: (f64, f64) = (0.1, 0.01);
 /// A charge on the square of a link's utilization, per unit of weight. Prices and aggressions each
-/// integrate the other's error, and would circle for ever without this damping.
+/// integrate the other's error, so they circle; this keeps the circles small.
 const CROWDING: (f64, f64) = (0.08, 0.05);
 /// A charge on thin shares, per unit of weight. Many plans have the same mean, and the one that
 /// gathers traffic on a few well-served links loses least to truncation.
