@@ -7,6 +7,7 @@ mod aggression;
 mod auction;
 mod backoff;
 mod bidding;
+mod charges;
 mod config;
 mod custom;
 mod decisions;

@@ -2,6 +2,7 @@
 
 use super::course::{LESSON_SLOTS, Lesson};
 use crate::protocol::aggression::Aggression;
+use crate::protocol::charges;
 use crate::protocol::{LinkConfig, Message, Outbox, Port};
 
 /// The weight of one lesson in the smoothed share, load and price.
@@ -19,8 +20,6 @@ const OVERSHOOT: f64 = 10.0;
 const CROWDING: f64 = 0.06;
 const THINNESS: f64 = 0.03;
 const RECORDED_THINNESS: f64 = 0.006;
-/// Keeps both charges finite on a link with no share.
-const SLIVER: f64 = 0.01;
 /// Lessons between two aggression steps.
 const CLIMB_EVERY: u32 = 4;
 
@@ -110,7 +109,8 @@ impl Tariff {
     }
 
     fn utilization(&self) -> f64 {
-        (self.mean_load / (self.share + 2.0 * SLIVER)).min(2.0)
+        // This load is per unit of capacity already.
+        charges::utilization(self.mean_load, 1.0, self.share)
     }
 
     fn crowding(&self) -> f64 {
@@ -118,6 +118,6 @@ impl Tariff {
     }
 
     fn thinness(&self) -> f64 {
-        self.unit() * (((1.0 + SLIVER) / (self.share + SLIVER)).sqrt() - 1.0)
+        self.unit() * charges::thinness(self.share)
     }
 }

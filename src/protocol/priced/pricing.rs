@@ -3,6 +3,7 @@
 use super::Demand;
 use super::schedule::{Task, averaging_weight};
 use crate::protocol::aggression::Aggression;
+use crate::protocol::charges;
 use crate::protocol::{Message, Outbox, Port};
 
 /// The price step in round t is this, times weight/rate, over √t.
@@ -30,8 +31,6 @@ const FINAL_THINNESS: f64 = 0.002;
 /// The part of a contested share that prices keep free. Averaged loads end a hair above their aim,
 /// and packets that are retried turn the least overload into a backlog that delays them all.
 const RESERVE: f64 = 0.005;
-/// Keeps both charges finite on a link with no share.
-const SLIVER: f64 = 0.01;
 
 /// A link's price and share.
 #[derive(Debug, Default)]
@@ -92,7 +91,7 @@ impl Pricing {
 
         let progress = f64::from(round) / f64::from(of);
         let current = |(first, last): (f64, f64)| first + (last - first) * progress;
-        let utilization = (self.mean_load / (self.capacity * (self.share + 2.0 * SLIVER))).min(2.0);
+        let utilization = charges::utilization(self.mean_load, self.capacity, self.share);
         let crowding = current(CROWDING) * self.unit() * utilization * utilization;
         let thinness = current(THINNESS) * self.thinness();
         if round.is_multiple_of(CLIMB_EVERY) {
@@ -134,8 +133,7 @@ impl Pricing {
             .min(3.0 * self.demand.smallest_weight + 10.0 * self.mean_price)
     }
 
-    /// Grows as a share's relative fluctuation does, and is zero for a link that has the whole band.
     fn thinness(&self) -> f64 {
-        self.unit() * (((1.0 + SLIVER) / (self.share + SLIVER)).sqrt() - 1.0)
+        self.unit() * charges::thinness(self.share)
     }
 }
