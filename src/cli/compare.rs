@@ -52,7 +52,8 @@ pub fn run(mut arguments: Arguments) -> Result<(), Failure> {
     let mut line = ProgressLine::new();
     let total = contest.runs() as u64;
     let comparison = contest
-        .execute(move |done| line.update("comparing", done as u64, total, "runs".to_owned()));
+        .execute(move |done| line.update("comparing", done as u64, total, "runs".to_owned()))
+        .map_err(Failure::other)?;
     output::report(&comparison, arguments.json)?;
     comparison.warnings.iter().for_each(output::warn);
     match comparison.failures() {

@@ -1,18 +1,14 @@
 //! Several policies on the same arrivals, beside the optimum.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::Duration;
+use std::sync::atomic::AtomicBool;
+use std::{io, thread};
 
 use super::run::run_unless_stopped;
+use super::workers::{no_thread, share_out};
 use crate::bound::{self, Budget};
 use crate::engine::RunError;
 use crate::report::{Comparison, Report};
 use crate::scenario::{PolicyName, Scenario};
-
-/// How often progress is reported while no run ends.
-const HEARTBEAT: Duration = Duration::from_millis(200);
 
 /// A comparison that is being set up.
 pub struct Contest<'a> {
@@ -35,43 +31,35 @@ impl Contest<'_> {
     }
 
     /// Runs every policy, telling `progress` how many runs have ended.
-    pub fn execute(&self, mut progress: impl FnMut(usize)) -> Comparison {
-        let next = AtomicUsize::new(0);
-        let (sender, receiver) = mpsc::channel();
-        let mut results = Vec::new();
-        let optimum = thread::scope(|scope| {
-            let optimum = scope.spawn(|| bound::optimum(&self.scenario.network, Budget::default()));
-            for _ in 0..self.jobs.min(self.runs()) {
-                let (next, sender) = (&next, sender.clone());
-                scope.spawn(move || {
-                    let runs = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-                    for run in runs.take_while(|&run| run < self.runs() && !self.stop.load(Relaxed))
-                    {
-                        // The receiver outlives every worker.
-                        let _ = sender.send((run, self.run(run)));
-                    }
-                });
-            }
-            drop(sender);
-            loop {
-                match receiver.recv_timeout(HEARTBEAT) {
-                    Ok(result) => results.push(result),
-                    Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => break,
-                }
+    pub fn execute(&self, mut progress: impl FnMut(usize)) -> io::Result<Comparison> {
+        let mut results: Vec<(usize, Result<Report, RunError>)> = Vec::new();
+        let optimum = thread::scope(|scope| -> io::Result<_> {
+            let solve = || bound::optimum(&self.scenario.network, Budget::default());
+            let solver = thread::Builder::new()
+                .spawn_scoped(scope, solve)
+                .map_err(no_thread)?;
+            let receive = |ended| {
+                results.extend(ended);
                 progress(results.len());
-            }
-            optimum
+            };
+            share_out(
+                self.runs(),
+                self.jobs,
+                self.stop,
+                |run| self.run(run),
+                receive,
+            )?;
+            Ok(solver
                 .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        });
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })?;
         results.sort_by_key(|&(run, _)| run);
         let mut comparison = Comparison::new(self.scenario, self.seeds, &optimum);
         for (position, &policy) in self.policies.iter().enumerate() {
             let own = results.extract_if(.., |(run, _)| *run % self.policies.len() == position);
             comparison.add(policy, own.map(|(_, result)| result).collect());
         }
-        comparison
+        Ok(comparison)
     }
 
     /// Runs are numbered seed by seed, so that a stop leaves every policy about as many.

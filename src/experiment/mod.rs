@@ -9,6 +9,7 @@ mod policies;
 mod product_form_tests;
 mod run;
 pub mod sweep;
+mod workers;
 
 pub use audit::Audit;
 pub use compare::Contest;

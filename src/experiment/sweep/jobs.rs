@@ -4,10 +4,8 @@ use std::collections::HashSet;
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crossbeam_channel::RecvTimeoutError;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -17,10 +15,8 @@ use super::record::{OptimumRecord, RunRecord, Stored};
 use super::{Campaign, Folder, Manifest, SweepError};
 use crate::bound::{Budget, optimum};
 use crate::experiment::run::run_unless_stopped;
+use crate::experiment::workers::share_out;
 use crate::scenario::Scenario;
-
-/// How often progress is shown while no job ends.
-const GLANCE: Duration = Duration::from_millis(200);
 
 /// A piece of work, with one file for its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -92,42 +88,21 @@ pub fn work(
     stop: &AtomicBool,
     mut watch: impl FnMut(usize),
 ) -> Result<(), SweepError> {
-    let next = AtomicUsize::new(0);
-    let (report, reports) = crossbeam_channel::bounded(threads);
-    std::thread::scope(|scope| {
-        let mut result = Ok(());
-        for started in 0..threads.min(jobs.len()) {
-            let (report, next) = (report.clone(), &next);
-            let spawned = std::thread::Builder::new().spawn_scoped(scope, move || {
-                while let Some(&job) = jobs.get(next.fetch_add(1, Relaxed))
-                    && !stop.load(Relaxed)
-                    && report
-                        .send((job, perform(campaign, folder, job, stop)))
-                        .is_ok()
-                {}
-            });
-            if let Err(error) = spawned {
-                if started == 0 {
-                    result = Err(SweepError::Other(format!("cannot start a thread: {error}")));
-                }
-                break;
+    let (mut ended, mut failure) = (0, None);
+    let task = |position: usize| perform(campaign, folder, jobs[position], stop);
+    share_out(jobs.len(), threads, stop, task, |stored| {
+        match stored {
+            Some((position, Ok(()))) => ended += usize::from(jobs[position].is_run()),
+            Some((_, Err(error))) => {
+                stop.store(true, Relaxed);
+                failure.get_or_insert(error);
             }
+            None => {}
         }
-        drop(report);
-        let mut ended = 0;
-        loop {
-            match reports.recv_timeout(GLANCE) {
-                Ok((job, Ok(()))) => ended += usize::from(job.is_run()),
-                Ok((_, Err(error))) => {
-                    stop.store(true, Relaxed);
-                    result = result.and(Err(error));
-                }
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => return result,
-            }
-            watch(ended);
-        }
+        watch(ended);
     })
+    .map_err(|error| SweepError::Other(error.to_string()))?;
+    failure.map_or(Ok(()), Err)
 }
 
 /// Does one job and stores what came of it. Only a failure to store is an error.
