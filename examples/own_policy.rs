@@ -1,21 +1,34 @@
-//! A policy of your own: `cargo run --example own_policy topologies/grid-light.yaml`
+//! Your own `emu` command, with one more policy:
+//! `cargo run --example own_policy -- compare topologies/grid-light.yaml`
 //!
 //! Nodes find their routes by distance vector. A packet bids its weight per expected remaining
 //! transmission, and only on the first link of a cheapest route.
 
-use std::error::Error;
+use std::collections::BTreeMap;
+use std::process::ExitCode;
 
-use emu::{Engine, HeldPacket, LocalFlow, LocalLink, Policy, Run, Scenario};
+use emu::{Command, HeldPacket, LocalFlow, LocalLink, Policy};
 
-/// One node's expected transmissions to each flow's destination.
+/// One node's state.
 #[derive(Clone, Default)]
 pub struct CheapestFirst {
-    distances: std::collections::BTreeMap<usize, f64>,
+    /// The weight of one attempt in a link's estimated reliability.
+    learning_rate: f64,
+    /// By link, once it has been tried.
+    reliabilities: BTreeMap<usize, f64>,
+    /// The expected transmissions to each flow's destination.
+    distances: BTreeMap<usize, f64>,
 }
 
-/// The expected transmissions of the cheapest route that starts with `link`, once there is one.
-fn distance_via(link: &LocalLink) -> Option<f64> {
-    Some(1.0 / link.reliability + link.advertised?)
+impl CheapestFirst {
+    /// The expected transmissions of the cheapest route that starts with `link`, once there is one.
+    fn distance_via(&self, link: &LocalLink) -> Option<f64> {
+        let reliability = self
+            .reliabilities
+            .get(&link.id)
+            .unwrap_or(&link.reliability);
+        Some(1.0 / reliability + link.advertised?)
+    }
 }
 
 impl Policy for CheapestFirst {
@@ -23,31 +36,42 @@ impl Policy for CheapestFirst {
         if flow.ends_here {
             return Some(0.0);
         }
-        let distance = links.iter().filter_map(distance_via).reduce(f64::min)?;
+        let distances = links.iter().filter_map(|link| self.distance_via(link));
+        let distance = distances.reduce(f64::min)?;
         self.distances.insert(flow.id, distance);
         Some(distance)
     }
 
     fn bid(&mut self, packet: &HeldPacket, link: &LocalLink) -> f64 {
-        let (Some(via), Some(&least)) = (distance_via(link), self.distances.get(&packet.flow.id))
-        else {
-            return 0.0;
-        };
-        let likely_in_time = via <= f64::from(packet.slots_left) + 1.0;
-        if via <= least && likely_in_time {
-            packet.flow.weight / via
-        } else {
-            0.0
+        match (self.distance_via(link), self.distances.get(&packet.flow.id)) {
+            (Some(via), Some(&least))
+                if via <= least && via <= f64::from(packet.slots_left + 1) =>
+            {
+                packet.flow.weight / via
+            }
+            _ => 0.0,
         }
+    }
+
+    fn attempted(&mut self, _packet: &HeldPacket, link: &LocalLink, acknowledged: bool) {
+        let estimate = self
+            .reliabilities
+            .entry(link.id)
+            .or_insert(link.reliability);
+        *estimate += self.learning_rate * (f64::from(acknowledged) - *estimate);
     }
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let path = std::env::args().nth(1).ok_or("usage: own_policy FILE")?;
-    let report = Run::new(&Scenario::load(path)?)
-        .policy("cheapest-first", CheapestFirst::default())
-        .engine(Engine::Direct)
-        .execute()?;
-    println!("{report}");
-    Ok(())
+fn main() -> ExitCode {
+    Command::new()
+        .policy("cheapest-first", |parameters| CheapestFirst {
+            learning_rate: parameters.number(
+                "learning_rate",
+                0.01,
+                0.0..=0.5,
+                "The weight of one attempt in a link's estimated reliability.",
+            ),
+            ..CheapestFirst::default()
+        })
+        .main()
 }

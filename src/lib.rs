@@ -33,23 +33,32 @@
 //! stream keyed by the seed and its name. So a scenario and a seed give the same [`Report`] on either
 //! [`Engine`], on any number of threads, and however the links are listed.
 //!
-//! The optimum, importers, traces, audits and campaigns are reached through the `emu` command, whose
-//! reports all take `--json`.
+//! # Beyond one run
+//!
+//! [`Bound`] gives the optimum, and [`Compare`] sets policies beside it. [`Command`] is the whole
+//! `emu` command with your policies among the rest, for sweeps, audits, traces and HTML pages.
 
-mod baseline;
+mod actor;
+mod audit;
 mod bound;
 mod engine;
 mod experiment;
+mod mac;
 mod network;
-mod protocol;
+mod output;
+mod policy;
 mod report;
 mod scenario;
+mod trace;
 
 #[doc(hidden)]
 pub mod cli;
 
+pub use cli::Command;
 pub use engine::{Engine, RunError};
-pub use experiment::Run;
-pub use protocol::{HeldPacket, LocalFlow, LocalLink, Policy};
-pub use report::{ControlCost, Delays, FlowReport, LinkReport, MessageCost, Report};
-pub use scenario::{PolicyName, Scenario, ScenarioError};
+pub use experiment::{Bound, Compare, Run};
+pub use policy::{HeldPacket, LocalFlow, LocalLink, Parameters, Policy, PolicyName};
+pub use report::{
+    Comparison, ControlCost, Delays, FlowReport, LinkReport, MessageCost, PolicyResult, Report,
+};
+pub use scenario::{Scenario, ScenarioError};

@@ -48,8 +48,11 @@ impl Band {
         if missing <= 0.0 {
             return;
         }
-        let rivals = network.conflicts(link).iter().chain([&link]);
-        let mut taken: Vec<_> = rivals.flat_map(|l| &self.0[l.index()]).copied().collect();
+        let conflicts = network.conflicts(link).iter().chain([&link]);
+        let mut taken: Vec<_> = conflicts
+            .flat_map(|l| &self.0[l.index()])
+            .copied()
+            .collect();
         taken.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut free_from = 0.0_f64;
         for (start, end) in taken {

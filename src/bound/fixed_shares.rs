@@ -1,4 +1,4 @@
-//! The best traffic when each link's average share of the band is given.
+//! The best traffic when each link's average share of the band is given: the paper's f(C), `eq:p1`.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! The method of the paper's appendix: projected gradient ascent on the bandwidths of all the
+//! The method of the paper's appendix (`eq:subgradI`): projected gradient ascent on the bandwidths of all the
 //! maximal independent sets, with the links' shadow prices as the gradient.
 
 use super::band::Band;
@@ -148,14 +148,19 @@ fn maximal_sets(network: &Network) -> Result<Vec<Vec<LinkId>>, TooManySets> {
     let all: Vec<usize> = (0..graph.links.len()).collect();
     let mut pending = vec![(Vec::new(), all, Vec::new())];
     while let Some((chosen, mut open, mut tried)) = pending.pop() {
-        let rivals = |&pivot: &usize| {
+        let conflicts = |&pivot: &usize| {
             let others = graph.neighbours[pivot].iter().chain([&pivot]);
             (others
                 .filter(|other| open.binary_search(other).is_ok())
                 .copied())
             .collect::<Vec<_>>()
         };
-        let Some(branches) = open.iter().chain(&tried).map(rivals).min_by_key(Vec::len) else {
+        let Some(branches) = open
+            .iter()
+            .chain(&tried)
+            .map(conflicts)
+            .min_by_key(Vec::len)
+        else {
             sets.push(chosen);
             if sets.len() > MOST_SETS {
                 return Err(TooManySets);

@@ -125,8 +125,8 @@ impl Graph {
                 return None;
             }
             let mut later = vec![0_u64; words];
-            let rivals = self.neighbours[vertex].iter();
-            for &other in rivals.filter_map(|other| positions.get(other)) {
+            let conflicts = self.neighbours[vertex].iter();
+            for &other in conflicts.filter_map(|other| positions.get(other)) {
                 later[other / 64] |= u64::from(other > position) << (other % 64);
             }
             let mut next = BTreeMap::new();

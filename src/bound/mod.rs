@@ -1,6 +1,6 @@
 //! The central optimum: the relaxed problem, in which links need their bandwidth only on average.
 //!
-//! No policy that obeys interference delivers more. All figures are per slot and unit of scale.
+//! That is the paper's `eq:intavg1`. No policy that obeys interference delivers more. All figures are per slot and unit of scale.
 //! `docs/optimum.md` explains the method and why both ends of the interval can be trusted.
 
 mod band;

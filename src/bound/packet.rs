@@ -1,4 +1,6 @@
 //! The single-packet problem: the best way for one packet to travel when attempts have prices.
+//!
+//! Its recursion is the paper's `eq:rl`, and its sum over flows the dual function D(μ).
 
 use crate::network::{Flow, LinkId, Network, NodeId};
 

@@ -5,7 +5,9 @@ use clap::Args;
 use super::execution::EngineArguments;
 use super::input::ScenarioArguments;
 use super::{Failure, output};
-use crate::experiment::Audit;
+use crate::audit::Audit;
+use crate::experiment::setup_for;
+use crate::policy::Policies;
 
 /// The arguments of `emu audit`.
 #[derive(Args)]
@@ -20,9 +22,11 @@ pub struct Arguments {
 }
 
 /// Runs the command.
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let scenario = arguments.scenario.load()?;
-    let (setup, audit) = Audit::prepare(&scenario);
+pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
+    let scenario = arguments.scenario.load(policies)?;
+    let policy = policies.of(&scenario);
+    let mut setup = setup_for(&scenario, policy);
+    let audit = Audit::prepare(&mut setup, policy);
     let report = audit.conclude(&arguments.engine.execute(setup)?);
     output::report(&report, arguments.json)?;
     Failure::if_interrupted(report.partial)?;

@@ -11,8 +11,8 @@ use super::input::ScenarioArguments;
 use super::{Failure, output};
 use crate::bound::{self, Budget, DEFAULT_GAP, Optimum};
 use crate::network::Network;
-use crate::report::Table;
-use crate::scenario::PolicyName;
+use crate::output::table::Table;
+use crate::policy::Policies;
 
 /// Rows of links and of sets in the text; the JSON has them all.
 const ROWS: usize = 12;
@@ -62,8 +62,8 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
 }
 
 /// Runs the command.
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let scenario = arguments.scenario.load_for(PolicyName::ALL)?;
+pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
+    let scenario = arguments.scenario.load_for(policies, policies.all())?;
     if !scenario.faults.events.is_empty() {
         output::warn(
             "`faults.events` has no effect: the optimum is that of the network before them",

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::input::ScenarioArguments;
 use super::{Failure, output};
+use crate::policy::Policies;
 
 /// The arguments of `emu check`.
 #[derive(Args)]
@@ -40,8 +41,8 @@ struct Summary {
 }
 
 /// Runs the command.
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let scenario = arguments.scenario.load_quietly()?;
+pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
+    let scenario = arguments.scenario.load_quietly(policies)?;
     let warnings = scenario.warnings();
     warnings.iter().for_each(output::warn);
     if arguments.resolved {
@@ -62,7 +63,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             .flows()
             .iter()
             .fold(0.0, |sum, flow| sum + flow.mean_rate()),
-        policy: scenario.policy.as_str(),
+        policy: scenario.policy.name,
         scale: scenario.scale,
         slots: scenario.slots,
         seed: scenario.seed,

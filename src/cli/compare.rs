@@ -2,21 +2,20 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::thread;
 
 use clap::Args;
 
 use super::input::ScenarioArguments;
 use super::progress::ProgressLine;
 use super::{Failure, interrupt, output};
-use crate::experiment::Contest;
-use crate::scenario::PolicyName;
+use crate::experiment::Compare;
+use crate::policy::{Definition, Policies};
 
 /// The arguments of `emu compare`.
 #[derive(Args)]
 #[command(mut_arg("policy", |policy| policy
     .value_name("NAMES")
-    .help("Only these policies, separated by commas [default: all]")))]
+    .help("Only these policies, separated by commas, out of all")))]
 pub struct Arguments {
     #[command(flatten)]
     scenario: ScenarioArguments,
@@ -32,28 +31,23 @@ pub struct Arguments {
 }
 
 /// Runs the command.
-pub fn run(mut arguments: Arguments) -> Result<(), Failure> {
-    let policies = match arguments.scenario.policy.take() {
-        Some(names) => parse_policies(&names)?,
-        None => PolicyName::ALL.to_vec(),
+pub fn run(mut arguments: Arguments, policies: &Policies) -> Result<(), Failure> {
+    let chosen = match arguments.scenario.policy.take() {
+        Some(names) => parse_policies(&names, policies)?,
+        None => policies.all().to_vec(),
     };
-    let scenario = arguments.scenario.load_for(&policies)?;
+    let scenario = arguments.scenario.load_for(policies, &chosen)?;
     let stop = Arc::new(AtomicBool::new(false));
     let flag = Arc::clone(&stop);
     interrupt::on_interrupt(move || flag.store(true, Relaxed))?;
-    let cores = || thread::available_parallelism().map_or(1, usize::from);
-    let contest = Contest {
-        scenario: &scenario,
-        policies: &policies,
-        seeds: arguments.seeds,
-        jobs: arguments.jobs.map_or_else(cores, usize::from),
-        stop: &stop,
-    };
+    let mut compare = Compare::among(&scenario, &chosen).seeds(arguments.seeds);
+    if let Some(jobs) = arguments.jobs {
+        compare = compare.jobs(jobs.into());
+    }
     let mut line = ProgressLine::new();
-    let total = contest.runs() as u64;
-    let comparison = contest
-        .execute(move |done| line.update("comparing", done as u64, total, "runs".to_owned()))
-        .map_err(Failure::other)?;
+    let show =
+        move |done, total| line.update("comparing", done as u64, total as u64, "runs".into());
+    let comparison = compare.execute_until(&stop, show).map_err(Failure::other)?;
     output::report(&comparison, arguments.json)?;
     comparison.warnings.iter().for_each(output::warn);
     match comparison.failures() {
@@ -62,13 +56,13 @@ pub fn run(mut arguments: Arguments) -> Result<(), Failure> {
     }
 }
 
-fn parse_policies(names: &str) -> Result<Vec<PolicyName>, Failure> {
-    let mut policies = Vec::new();
+fn parse_policies(names: &str, policies: &Policies) -> Result<Vec<&'static Definition>, Failure> {
+    let mut chosen: Vec<&Definition> = Vec::new();
     for name in names.split(',') {
-        let policy = name.trim().parse().map_err(Failure::input)?;
-        if !policies.contains(&policy) {
-            policies.push(policy);
+        let policy = policies.find(name).map_err(Failure::input)?;
+        if chosen.iter().all(|own| own.schema != policy.schema) {
+            chosen.push(policy);
         }
     }
-    Ok(policies)
+    Ok(chosen)
 }

@@ -1,6 +1,6 @@
 //! `emu completions`: a script that completes commands and flags in a shell.
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 
 use super::{Failure, output};
@@ -13,14 +13,9 @@ pub struct Arguments {
 }
 
 /// Runs the command.
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+pub fn run(arguments: &Arguments, mut grammar: clap::Command) -> Result<(), Failure> {
     // The generator panics if it cannot write, so it is not given standard output.
     let mut script = Vec::new();
-    clap_complete::generate(
-        arguments.shell,
-        &mut super::Arguments::command(),
-        "emu",
-        &mut script,
-    );
+    clap_complete::generate(arguments.shell, &mut grammar, "emu", &mut script);
     output::print(String::from_utf8_lossy(&script))
 }

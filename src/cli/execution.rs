@@ -7,8 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::progress::ProgressLine;
 use super::{Failure, interrupt};
+use crate::actor::Stage;
 use crate::engine::{Engine, Outcome, Progress, Setup, emulate};
-use crate::protocol::Stage;
 
 /// The flags that choose how a run is carried out. None of them changes a result.
 #[derive(Args, Clone, Copy, Debug)]

@@ -1,9 +1,8 @@
 //! How a command fails, and the exit status of each way.
 
 use std::fmt::Display;
+use std::io::{self, Write};
 use std::process::ExitCode;
-
-use super::output;
 
 /// The end of a command that did not succeed.
 #[derive(Debug)]
@@ -40,7 +39,8 @@ impl Failure {
             Self::Input(message) => (message, 2),
             Self::Other(message) => (message, 1),
         };
-        output::note(format_args!("error: {message}"));
+        // There is nowhere left to report a failure to write here.
+        let _ = writeln!(io::stderr(), "error: {message}");
         ExitCode::from(status)
     }
 }

@@ -9,8 +9,9 @@ use clap::Args;
 use super::Failure;
 use super::destination::{Destination, FilesInUse};
 use crate::engine::{Outcome, Setup};
+use crate::output::AtomicFile;
+use crate::report::Report;
 use crate::report::html::Recorder;
-use crate::report::{AtomicFile, Report};
 
 /// The flags of the HTML report.
 #[derive(Args)]

@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{Failure, output};
-use crate::scenario::{PolicyName, Scenario};
+use crate::policy::{Definition, Policies};
+use crate::scenario::{Scenario, Source};
 
 /// A scenario file and the flags that override it.
 #[derive(Args, Debug)]
 pub struct ScenarioArguments {
     /// The scenario, in YAML; `-` reads standard input
     pub file: PathBuf,
-    /// priced, relaxed, online, auction, q-csma, fixed-schedule, least-laxity or backpressure
+    /// The policy
     #[arg(long, value_name = "NAME")]
     pub policy: Option<String>,
     /// Subchannels, and the multiplier of arrivals
@@ -27,31 +28,36 @@ pub struct ScenarioArguments {
     /// Seed of every random stream
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     seed: Option<String>,
-    /// Any other setting, such as load=0.5, warmup=1000 or faults.control_loss=0.1; repeatable
+    /// Any other setting, such as load=0.5, faults.control_loss=0.1 or priced.price_step=0.1; repeatable
     #[arg(long, value_name = "KEY=VALUE", value_parser = split_setting)]
     set: Vec<(String, String)>,
 }
 
 impl ScenarioArguments {
     /// Reads the file, applies the overrides and prints the warnings for its policy.
-    pub fn load(&self) -> Result<Scenario, Failure> {
-        let scenario = self.load_quietly()?;
+    pub fn load(&self, policies: &Policies) -> Result<Scenario, Failure> {
+        let scenario = self.load_quietly(policies)?;
         scenario.warnings().into_iter().for_each(output::warn);
         Ok(scenario)
     }
 
-    /// The same, for a command that runs all of `policies` whichever the file names.
-    pub fn load_for(&self, policies: &[PolicyName]) -> Result<Scenario, Failure> {
-        let scenario = self.load_quietly()?;
+    /// The same, for a command that runs all those `chosen`, whichever the file names.
+    pub fn load_for(
+        &self,
+        policies: &Policies,
+        chosen: &[&Definition],
+    ) -> Result<Scenario, Failure> {
+        let scenario = self.load_quietly(policies)?;
+        let schemas: Vec<_> = chosen.iter().map(|policy| &policy.schema).collect();
         scenario
-            .warnings_for(policies)
+            .warnings_for(&schemas)
             .into_iter()
             .for_each(output::warn);
         Ok(scenario)
     }
 
     /// Reads the file and applies the overrides.
-    pub fn load_quietly(&self) -> Result<Scenario, Failure> {
+    pub fn load_quietly(&self, policies: &Policies) -> Result<Scenario, Failure> {
         let flags = [
             ("policy", &self.policy),
             ("scale", &self.scale),
@@ -62,11 +68,13 @@ impl ScenarioArguments {
         let flags = flags
             .into_iter()
             .filter_map(|(key, value)| Some((key, value.as_deref()?)));
-        let named = self
-            .set
-            .iter()
-            .map(|(key, value)| (key.as_str(), value.as_str()));
-        let settings: Vec<(&str, &str)> = flags.chain(named).collect();
+        let (format, mut settings) = (policies.format(), Vec::from_iter(flags));
+        for (key, value) in &self.set {
+            let setting = format
+                .find_setting(key)
+                .map_err(|cause| Failure::input(format_args!("--set: {cause}")))?;
+            settings.push((setting.path, value));
+        }
         for (index, (key, _)) in settings.iter().enumerate() {
             if settings[..index].iter().any(|(earlier, _)| earlier == key) {
                 return Err(Failure::input(format_args!(
@@ -74,7 +82,8 @@ impl ScenarioArguments {
                 )));
             }
         }
-        let mut scenario = Scenario::load(&self.file).map_err(Failure::input)?;
+        let source = Source::read(&self.file).map_err(Failure::input)?;
+        let mut scenario = format.read(&source).map_err(Failure::input)?;
         scenario.set_all(settings).map_err(Failure::input)?;
         Ok(scenario)
     }
@@ -84,6 +93,5 @@ fn split_setting(text: &str) -> Result<(String, String), String> {
     let (key, value) = text
         .split_once('=')
         .ok_or("write it as KEY=VALUE, such as load=0.5")?;
-    let key = Scenario::setting_name(key).map_err(|error| error.to_string())?;
-    Ok((key, value.to_owned()))
+    Ok((key.to_owned(), value.to_owned()))
 }

@@ -7,6 +7,7 @@ use super::input::ScenarioArguments;
 use super::{Failure, output};
 use crate::engine::Setup;
 use crate::experiment::setup_for;
+use crate::policy::Policies;
 use crate::report::PlanReport;
 
 /// The arguments of `emu plan`.
@@ -25,9 +26,9 @@ pub struct Arguments {
 }
 
 /// Runs the command.
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let scenario = arguments.scenario.load()?;
-    let setup = setup_for(&scenario);
+pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
+    let scenario = arguments.scenario.load(policies)?;
+    let setup = setup_for(&scenario, policies.of(&scenario));
     let outcome = arguments.engine.execute(Setup {
         plan_only: true,
         tables: true,

@@ -7,8 +7,9 @@ use clap::Args;
 use super::destination::{Destination, FilesInUse};
 use super::{Failure, output};
 use crate::engine::Setup;
-use crate::report::trace::{Kind, Selection, Span, TraceWriter, find_actor};
-use crate::report::{Series, Sink};
+use crate::output::Sink;
+use crate::report::Series;
+use crate::trace::{Kind, Selection, Span, TraceWriter, find_actor};
 
 /// What to write besides the report. None of it changes a result.
 #[derive(Args)]

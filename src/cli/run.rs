@@ -9,6 +9,7 @@ use super::input::ScenarioArguments;
 use super::recording::RecordingArguments;
 use super::{Failure, output};
 use crate::experiment::setup_for;
+use crate::policy::Policies;
 use crate::report::Report;
 
 /// The arguments of `emu run`.
@@ -28,16 +29,16 @@ pub struct Arguments {
 }
 
 /// Runs the command.
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let scenario = arguments.scenario.load()?;
-    let mut setup = setup_for(&scenario);
+pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
+    let scenario = arguments.scenario.load(policies)?;
+    let mut setup = setup_for(&scenario, policies.of(&scenario));
     let mut files = FilesInUse::new(&arguments.scenario.file);
     let page = arguments
         .html
         .attach(&arguments.scenario.file, &mut setup, &mut files)?;
     arguments.recording.attach(&mut setup, &mut files)?;
     let outcome = arguments.engine.execute(setup)?;
-    let report = Report::new(&scenario, scenario.policy.as_str(), &outcome);
+    let report = Report::new(&scenario, scenario.policy.name, &outcome);
     output::report(&report, arguments.json)?;
     report.warnings.iter().for_each(output::warn);
     if let Some(page) = page {

@@ -3,6 +3,7 @@
 use clap::Args;
 
 use super::{Failure, output};
+use crate::policy::Policies;
 use crate::scenario::{
     Draft, Interference, ScenarioError, Setup, Traffic, parse_deadline, parse_rate,
 };
@@ -47,6 +48,7 @@ impl SetupArguments {
         make: impl FnOnce(&Setup) -> Result<Draft, ScenarioError>,
     ) -> Result<(), Failure> {
         let setup = Setup {
+            format: Policies::built_in().format(),
             traffic: Traffic {
                 sink: self.sink.clone(),
                 count: self.flows,

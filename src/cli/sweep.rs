@@ -12,6 +12,7 @@ use crate::experiment::sweep::slurm::{self, Cluster};
 use crate::experiment::sweep::{
     Campaign, Folder, Job, Manifest, Summary, SweepError, gather, missing_jobs, work,
 };
+use crate::policy::Policies;
 use crate::scenario::Experiment;
 
 /// Array tasks by default: clusters often limit the jobs that one user may queue.
@@ -71,7 +72,7 @@ pub struct TaskArguments {
 }
 
 /// Runs the command.
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+pub fn run(arguments: &Arguments, policies: &'static Policies) -> Result<(), Failure> {
     let Some(file) = &arguments.experiment else {
         let (folder, manifest) = Folder::open(&arguments.out).map_err(failure)?;
         let mut summary = gather(&manifest, &folder).map_err(failure)?;
@@ -82,8 +83,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             "`emu sweep` with the experiment runs them",
         );
     };
-    let campaign =
-        Campaign::new(Experiment::load(file).map_err(Failure::input)?).map_err(failure)?;
+    let experiment = Experiment::load(file, policies.format()).map_err(Failure::input)?;
+    let campaign = Campaign::new(experiment, policies).map_err(failure)?;
     campaign.warnings.iter().for_each(output::warn);
     let manifest = &campaign.manifest;
     let (folder, remark) = Folder::begin(&arguments.out, manifest).map_err(failure)?;
@@ -132,8 +133,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// Runs one task of a Slurm job array.
-pub fn run_task(task: &TaskArguments) -> Result<(), Failure> {
-    slurm::run_task(&task.submission, task.index, task.threads.get()).map_err(failure)
+pub fn run_task(task: &TaskArguments, policies: &'static Policies) -> Result<(), Failure> {
+    slurm::run_task(&task.submission, task.index, task.threads.get(), policies).map_err(failure)
 }
 
 impl SlurmArguments {

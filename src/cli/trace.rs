@@ -8,10 +8,8 @@ use clap::{ArgGroup, Args};
 
 use super::progress::ProgressLine;
 use super::{Failure, output};
-use crate::report::trace::questions::{
-    ActorView, Contention, Journey, Losses, Question, Summary, ask,
-};
-use crate::report::trace::{PacketId, Reader, Span};
+use crate::trace::questions::{ActorView, Contention, Journey, Losses, Question, Summary, ask};
+use crate::trace::{PacketId, Reader, Span};
 
 /// The arguments of `emu trace`.
 #[derive(Args)]

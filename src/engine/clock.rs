@@ -1,30 +1,27 @@
 //! The slot clock: it plays one round's or slot's script, and orders the timers' expiries.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::contention::Expiries;
+use super::counters::Counters;
 use super::effects::Effects;
-use super::fabric::{Call, Fabric, Letter};
-use super::ledger::Ledger;
+use super::executor::{Call, Executor};
+use super::faults::{DelayLine, FaultInjector};
 use super::medium::Medium;
-use super::mishaps::Mishaps;
+use super::receipts::Envelope;
 use super::traffic::Traffic;
 use super::wiring::{ActorIndex, Wiring};
-use super::{Observer, RunError, Sample};
-use crate::network::{Change, LinkId, NodeId};
-use crate::protocol::{
+use super::{Observer, RunError, Sample, Setup};
+use crate::actor::{
     Audience, Cue, Detail, DropCause, Event, Fate, Message, Moment, Phase, Port, Snapshot,
     Subchannels,
 };
+use crate::network::{Change, LinkId, NodeId};
 use crate::scenario::Scenario;
-
-/// A delayed letter is due after this cue of this round or slot, counted over the whole run.
-type Due = (u64, usize);
 
 /// The clock, with the environment that it drives.
 pub struct Clock<F> {
-    fabric: F,
+    executor: F,
     scenario: Scenario,
     wiring: Arc<Wiring>,
     medium: Medium,
@@ -36,37 +33,37 @@ pub struct Clock<F> {
     wake_blocked: bool,
     ticks_played: u64,
     changes_made: usize,
-    late: VecDeque<(Due, Letter)>,
+    delay_line: DelayLine,
     expiries: Expiries,
     everyone: Vec<ActorIndex>,
     woken: Vec<ActorIndex>,
 }
 
-impl<F: Fabric> Clock<F> {
+impl<F: Executor> Clock<F> {
     /// A clock before its first round.
-    pub fn new(
-        fabric: F,
-        scenario: Scenario,
-        wiring: Arc<Wiring>,
-        observers: Vec<Box<dyn Observer>>,
-        wake_blocked: bool,
-    ) -> Self {
-        let subchannels = scenario.scale.max(Subchannels::MOST_TRIALS);
+    pub fn new(executor: F, wiring: Arc<Wiring>, setup: Setup) -> Self {
+        let subchannels = setup.subchannels();
+        let Setup {
+            scenario,
+            observers,
+            wake_blocked,
+            ..
+        } = setup;
         Self {
-            fabric,
+            executor,
             medium: Medium::new(
                 Arc::clone(&scenario.network),
                 Arc::clone(&wiring),
                 subchannels,
             ),
             traffic: Traffic::new(&scenario),
-            effects: Effects::new(&wiring, subchannels, Ledger::new(&scenario)),
+            effects: Effects::new(&wiring, subchannels, Counters::new(&scenario)),
             listening: vec![false; observers.len()],
             observers,
             wake_blocked,
             ticks_played: 0,
             changes_made: 0,
-            late: VecDeque::new(),
+            delay_line: DelayLine::new(&scenario.faults),
             expiries: Expiries::default(),
             everyone: (0..wiring.actors()).collect(),
             woken: Vec::new(),
@@ -77,7 +74,7 @@ impl<F: Fabric> Clock<F> {
 
     /// Whether no node has anything to do and no message is on its way.
     pub fn is_quiet(&self) -> bool {
-        self.effects.alert_nodes.is_empty() && self.late.is_empty()
+        self.effects.alert_nodes.is_empty() && self.delay_line.is_empty()
     }
 
     /// Plays one round or slot. `last` marks the last of its stage.
@@ -86,8 +83,9 @@ impl<F: Fabric> Clock<F> {
             *listening = observer.wants_events(now);
         }
         self.effects.observed = self.listening.contains(&true);
-        self.effects.ledger.begin(now);
+        self.effects.counters.begin(now);
         if now.is_measured() {
+            self.delay_line.drop_if_frozen();
             self.apply_changes(now).await?;
         }
         if now.stage.has_packets() {
@@ -97,11 +95,11 @@ impl<F: Fabric> Clock<F> {
             let call = self.call(now, position, cue.phase, cue.subchannels);
             self.play_cue(call, cue.audience).await?;
             let last_cue = position + 1 == script.len();
-            self.forward_late(position, last_cue, &call.mishaps);
+            self.forward_late(position, last_cue);
         }
-        self.effects.ledger.end();
+        self.effects.counters.end();
         self.ticks_played += 1;
-        self.fabric.tidy().await?;
+        self.executor.end_tick().await?;
         self.sample(now, last).await
     }
 
@@ -109,14 +107,14 @@ impl<F: Fabric> Clock<F> {
     pub async fn stop(
         &mut self,
         detail: Detail,
-    ) -> Result<(Ledger, Vec<Snapshot>, Vec<Snapshot>), RunError> {
-        let mut nodes = self.fabric.inspect(&self.everyone, detail).await?;
-        let mut ledger = self.effects.ledger.clone();
+    ) -> Result<(Counters, Vec<Snapshot>, Vec<Snapshot>), RunError> {
+        let mut nodes = self.executor.inspect(&self.everyone, detail).await?;
+        let mut counters = self.effects.counters.clone();
         nodes
             .iter()
-            .for_each(|snapshot| ledger.count_in_flight(&snapshot.packets));
+            .for_each(|snapshot| counters.count_in_flight(&snapshot.packets));
         let links = nodes.split_off(self.wiring.nodes() as usize);
-        Ok((ledger, nodes, links))
+        Ok((counters, nodes, links))
     }
 
     /// Lets every observer finish, and gives the first failure.
@@ -130,20 +128,19 @@ impl<F: Fabric> Clock<F> {
     }
 
     fn call(&self, now: Moment, position: usize, phase: Phase, subchannels: Subchannels) -> Call {
-        let mishaps = Mishaps::new(&self.scenario.faults, now, position);
         Call {
             now,
             phase,
             subchannels,
-            mishaps,
+            faults: FaultInjector::new(&self.scenario.faults, now, position),
             observed: self.effects.observed,
         }
     }
 
     async fn play_cue(&mut self, call: Call, audience: Audience) -> Result<(), RunError> {
-        if call.phase == Phase::Contend {
-            self.medium.fall_silent();
-            self.effects.ledger.count_contention_round();
+        if matches!(call.phase, Phase::Contend) {
+            self.executor.heard().clear();
+            self.effects.counters.count_contention_round();
         }
         let (nodes, links) = self.everyone.split_at(self.wiring.nodes() as usize);
         let (alerts, all) = match audience {
@@ -158,10 +155,10 @@ impl<F: Fabric> Clock<F> {
             alerts.drain_into(&mut self.woken);
             &self.woken
         };
-        self.fabric
+        self.executor
             .wake(&call, actors, &self.medium, &mut self.effects)
             .await?;
-        self.spread(&call)?;
+        self.end_step(&call)?;
 
         for subchannel in call.subchannels.iter() {
             if !self.effects.timers.start(subchannel, &mut self.expiries) {
@@ -173,10 +170,10 @@ impl<F: Fabric> Clock<F> {
                 ..call
             };
             while self.next_expiries(subchannel) {
-                self.fabric
+                self.executor
                     .wake(&call, &self.woken, &self.medium, &mut self.effects)
                     .await?;
-                self.spread(&call)?;
+                self.end_step(&call)?;
             }
         }
 
@@ -184,15 +181,15 @@ impl<F: Fabric> Clock<F> {
             self.woken.clear();
             self.medium
                 .carry_attempts(&mut self.effects, &mut self.woken);
-            self.spread(&call)?;
+            self.end_step(&call)?;
             let call = Call {
                 phase: Phase::Conclude,
                 ..call
             };
-            self.fabric
+            self.executor
                 .wake(&call, &self.woken, &self.medium, &mut self.effects)
                 .await?;
-            self.spread(&call)?;
+            self.end_step(&call)?;
         }
         Ok(())
     }
@@ -201,17 +198,16 @@ impl<F: Fabric> Clock<F> {
     #[inline]
     fn next_expiries(&mut self, subchannel: u32) -> bool {
         let (stoppable, nodes) = (!self.wake_blocked, self.wiring.nodes());
-        let reached = self.medium.reached_on(subchannel);
+        let reached = self.executor.heard().is_set_on(subchannel);
         let stopped = move |link: LinkId| stoppable & reached(link);
         self.woken.clear();
         self.expiries
             .next(stopped, |link| self.woken.push(nodes + link.0))
     }
 
-    /// Carries the tones of the last step, and tells the observers of its events.
+    /// Tells the observers of the last step's events.
     #[inline(always)]
-    fn spread(&mut self, call: &Call) -> Result<(), RunError> {
-        self.medium.carry_tones(&call.mishaps, &mut self.effects);
+    fn end_step(&mut self, call: &Call) -> Result<(), RunError> {
         if self.effects.observed {
             self.publish(call.now, call.phase)
         } else {
@@ -221,7 +217,12 @@ impl<F: Fabric> Clock<F> {
 
     #[inline(never)]
     fn publish(&mut self, now: Moment, phase: Phase) -> Result<(), RunError> {
-        for (actor, event) in self.effects.events.drain(..) {
+        let Effects {
+            events,
+            tone_events,
+            ..
+        } = &mut self.effects;
+        for (actor, event) in events.drain(..).chain(tone_events.drain(..)) {
             for (observer, _) in self
                 .observers
                 .iter_mut()
@@ -234,31 +235,18 @@ impl<F: Fabric> Clock<F> {
         Ok(())
     }
 
-    /// Holds the letters that this cue delayed, and delivers those that are due.
+    /// Holds the messages that this cue delayed, and delivers those that are due.
     #[inline]
-    fn forward_late(&mut self, position: usize, last_cue: bool, mishaps: &Mishaps) {
-        if self.scenario.faults.control_delay == 0 {
-            return;
-        }
-        let due = (
-            self.ticks_played + u64::from(self.scenario.faults.control_delay),
-            position,
-        );
-        self.late
-            .extend(self.effects.late.drain(..).map(|letter| (due, letter)));
+    fn forward_late(&mut self, position: usize, last_cue: bool) {
+        let tick = self.ticks_played;
+        (self.delay_line).hold(tick, position, &mut self.effects.delayed);
         // Scripts differ in length, so the end of one also stands for the cues that it lacks.
-        let reached = (
-            self.ticks_played,
-            if last_cue { usize::MAX } else { position },
-        );
-        while let Some((_, letter)) = self.late.pop_front_if(|(due, _)| *due <= reached) {
-            if mishaps.frozen() {
-                continue;
+        let reached = if last_cue { usize::MAX } else { position };
+        while let Some(envelope) = self.delay_line.release(tick, reached) {
+            if envelope.message.kind_and_bytes().0.is_urgent {
+                self.effects.alert(envelope.to);
             }
-            if letter.message.kind_and_bytes().0.is_urgent() {
-                self.effects.alert(letter.to);
-            }
-            self.fabric.deliver(letter);
+            self.executor.deliver(envelope);
         }
     }
 
@@ -271,7 +259,7 @@ impl<F: Fabric> Clock<F> {
             } else {
                 self.effects.alert(source.0);
                 let message = Message::Packet(packet);
-                self.fabric.deliver(Letter {
+                self.executor.deliver(Envelope {
                     to: source.0,
                     port: Port::APPLICATION,
                     message,
@@ -318,10 +306,10 @@ impl<F: Fabric> Clock<F> {
         self.woken
             .extend(links.map(|link| self.wiring.nodes() + link.0));
         let call = self.call(now, usize::MAX, phase, Subchannels::default());
-        self.fabric
+        self.executor
             .wake(&call, &self.woken, &self.medium, &mut self.effects)
             .await?;
-        self.spread(&call)
+        self.end_step(&call)
     }
 
     async fn sample(&mut self, now: Moment, last: bool) -> Result<(), RunError> {
@@ -333,10 +321,10 @@ impl<F: Fabric> Clock<F> {
             return Ok(());
         }
         let links = &self.everyone[self.wiring.nodes() as usize..];
-        let links = self.fabric.inspect(links, Detail::Gauges).await?;
+        let links = self.executor.inspect(links, Detail::Gauges).await?;
         let sample = Sample {
             now,
-            delivered: &self.effects.ledger.ever_delivered,
+            delivered: &self.effects.counters.ever_delivered,
             links: &links,
         };
         for observer in &mut self.observers {

@@ -2,8 +2,8 @@
 
 use std::hint::select_unpredictable;
 
+use crate::actor::Timer;
 use crate::network::LinkId;
-use crate::protocol::Timer;
 
 /// The low bits of a key hold the link. The rest keep 32 bits of the counter's mantissa.
 const LINK_BITS: u32 = 20;
@@ -183,7 +183,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::protocol::StreamKey;
+    use crate::actor::StreamKey;
 
     fn waves(counters: &[f64], slotted: bool) -> Vec<Vec<u32>> {
         let mut timers = Timers::new(1);

@@ -4,23 +4,38 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 
-use super::effects::{Effects, Receipt};
-use super::fabric::{Call, Fabric, Letter};
+use super::band::Band;
+use super::effects::Effects;
+use super::executor::{Call, Executor};
+use super::faults::Transport;
 use super::medium::Medium;
-use super::supervisor::Pulse;
+use super::receipts::{Envelope, Receipts};
+use super::watchdog::Watchdog;
 use super::wiring::{ActorIndex, Wiring};
 use super::{Outcome, RunError, Scoreboard, Setup, stages};
-use crate::network::LinkId;
-use crate::protocol::{Carrier, Detail, Machine, MessageFate, Outbox, Phase, Snapshot, Step};
+use crate::actor::{Carrier, Detail, Machine, Outbox, Phase, Port, Snapshot, Step};
+use crate::network::{LinkId, Network};
 
 struct Direct {
     machines: Vec<Box<dyn Machine>>,
+    network: Arc<Network>,
     wiring: Arc<Wiring>,
-    pulse: Arc<Pulse>,
+    watchdog: Arc<Watchdog>,
     scoreboard: Arc<Scoreboard>,
     out: Outbox,
-    /// Held until every woken actor has had its step, as the ordering contract requires.
-    in_transit: Vec<Letter>,
+    receipts: Receipts,
+    in_transit: InTransit,
+    heard: Band,
+}
+
+/// What is held until every woken actor has had its step, as the ordering contract requires.
+#[derive(Default)]
+struct InTransit {
+    /// The link that is having its step.
+    sender: u32,
+    messages: Vec<Envelope>,
+    /// Each tone's sender and subchannel, and the position of its listener unless all hear it.
+    tones: Vec<(LinkId, u32, Option<u32>)>,
 }
 
 /// Runs `machines` to the end.
@@ -28,18 +43,22 @@ pub fn run(
     machines: Vec<Box<dyn Machine>>,
     wiring: Arc<Wiring>,
     setup: Setup,
-    pulse: Arc<Pulse>,
+    watchdog: Arc<Watchdog>,
 ) -> Result<Outcome, RunError> {
-    let fabric = Direct {
+    let network = Arc::clone(&setup.scenario.network);
+    let executor = Direct {
         machines,
+        heard: Band::new(network.links().len(), setup.subchannels()),
+        network,
         wiring: Arc::clone(&wiring),
-        pulse,
+        watchdog,
         scoreboard: Arc::clone(&setup.scoreboard),
         out: Outbox::default(),
-        in_transit: Vec::new(),
+        receipts: Receipts::default(),
+        in_transit: InTransit::default(),
     };
-    let mut run = pin!(stages::run(fabric, wiring, setup));
-    // Nothing in this fabric waits, so the first poll plays the whole run.
+    let mut run = pin!(stages::run(executor, wiring, setup));
+    // Nothing in this executor waits, so the first poll plays the whole run.
     loop {
         if let Poll::Ready(outcome) = run.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
             return outcome;
@@ -56,81 +75,66 @@ impl Direct {
         medium: &Medium,
         effects: &mut Effects,
     ) {
-        let Call {
-            now,
-            phase,
-            subchannels,
-            ..
-        } = *call;
         let mut step = Step {
-            now,
-            phase,
-            subchannels,
+            now: call.now,
+            phase: call.phase,
+            subchannels: call.subchannels,
             carrier: Carrier::default(),
             acknowledged: &[],
         };
-        let nodes = self.wiring.nodes();
-        self.pulse.beat();
-        self.out.observed = call.observed;
+        let (wiring, out, receipts) = (&*self.wiring, &mut self.out, &mut self.receipts);
+        self.watchdog.count_call();
+        out.observed = call.observed;
         for &actor in actors {
-            if let Some(link) = actor.checked_sub(nodes) {
-                step.carrier = medium.carrier(LinkId(link));
-                if phase == Phase::Conclude {
+            if let Some(link) = actor.checked_sub(wiring.nodes()) {
+                self.in_transit.sender = link;
+                step.carrier = self.heard.of(LinkId(link));
+                if matches!(call.phase, Phase::Conclude) {
                     step.acknowledged = medium.acknowledged(LinkId(link));
                 }
             }
             let machine = &mut self.machines[actor as usize];
-            self.pulse
-                .attend(actor, || machine.handle_step(&step, &mut self.out));
-            if !self.out.fates.is_empty() {
-                self.scoreboard.publish_fates(actor, &self.out.fates);
+            (self.watchdog).watch(actor, || machine.handle_step(&step, out));
+            if !out.fates.is_empty() {
+                self.scoreboard.publish_fates(actor, &out.fates);
             }
-            effects.absorb(actor, &mut self.out);
-            if !self.out.messages.is_empty() {
-                self.post(actor, call, effects);
-            }
+            (call.faults).forward(wiring, actor, out, &mut self.in_transit, receipts);
+            effects.absorb(actor, out, receipts);
         }
-        if !self.in_transit.is_empty() {
-            for Letter { to, port, message } in self.in_transit.drain(..) {
-                self.pulse.attend(to, || {
-                    self.machines[to as usize].handle_message(port, message)
-                });
-            }
+        for &(sender, subchannel, listener) in &self.in_transit.tones {
+            let conflicts = self.network.conflicts(sender);
+            let listeners = listener.map_or(conflicts, |at| &conflicts[at as usize..][..1]);
+            self.heard.set(listeners, subchannel);
         }
-    }
-
-    fn post(&mut self, from: ActorIndex, call: &Call, effects: &mut Effects) {
-        let peers = self.wiring.peers(from);
-        for (port, message) in self.out.messages.drain(..) {
-            let peer = peers[port.0 as usize];
-            let (kind, bytes) = message.kind_and_bytes();
-            let fate = call.mishaps.message(kind, || {
-                (self.wiring.key(from), self.wiring.key(peer.actor))
-            });
-            effects.posted(
-                from,
-                Receipt {
-                    to: peer.actor,
-                    kind,
-                    bytes,
-                    fate,
-                },
-            );
-            let letter = Letter {
-                to: peer.actor,
-                port: peer.port,
-                message,
-            };
-            match fate {
-                MessageFate::Delivered => self.in_transit.push(letter),
-                MessageFate::Late => effects.late.push(letter),
-                MessageFate::Lost => {}
+        self.in_transit.tones.clear();
+        if !self.in_transit.messages.is_empty() {
+            for Envelope { to, port, message } in self.in_transit.messages.drain(..) {
+                let machine = &mut self.machines[to as usize];
+                (self.watchdog).watch(to, || machine.handle_message(port, message));
             }
         }
     }
 }
 
-impl Fabric for Direct {
+impl Transport for InTransit {
+    #[inline]
+    fn send(&mut self, _port: Port, envelope: Envelope) {
+        self.messages.push(envelope);
+    }
+
+    #[inline]
+    fn sound(&mut self, conflict: usize, subchannel: u32) {
+        let listener = Some(conflict as u32);
+        self.tones.push((LinkId(self.sender), subchannel, listener));
+    }
+
+    #[inline]
+    fn sound_to_all(&mut self, subchannel: u32) {
+        self.tones.push((LinkId(self.sender), subchannel, None));
+    }
+}
+
+impl Executor for Direct {
     #[inline(always)]
     fn wake(
         &mut self,
@@ -143,10 +147,14 @@ impl Fabric for Direct {
         async { Ok(()) }
     }
 
-    fn deliver(&mut self, Letter { to, port, message }: Letter) {
-        self.pulse.attend(to, || {
-            self.machines[to as usize].handle_message(port, message)
-        });
+    #[inline]
+    fn heard(&mut self) -> &mut Band {
+        &mut self.heard
+    }
+
+    fn deliver(&mut self, Envelope { to, port, message }: Envelope) {
+        let machine = &mut self.machines[to as usize];
+        (self.watchdog).watch(to, || machine.handle_message(port, message));
     }
 
     async fn inspect(
@@ -155,8 +163,7 @@ impl Fabric for Direct {
         detail: Detail,
     ) -> Result<Vec<Snapshot>, RunError> {
         let snapshot = |&actor: &ActorIndex| {
-            self.pulse
-                .attend(actor, || self.machines[actor as usize].snapshot(detail))
+            (self.watchdog).watch(actor, || self.machines[actor as usize].snapshot(detail))
         };
         Ok(actors.iter().map(snapshot).collect())
     }

@@ -2,24 +2,11 @@
 
 use super::alerts::Alerts;
 use super::contention::Timers;
-use super::fabric::Letter;
-use super::ledger::Ledger;
+use super::counters::Counters;
+use super::receipts::{Envelope, MessageReceipt, Receipts};
 use super::wiring::{ActorIndex, Wiring};
+use crate::actor::{Actor, Attempt, Event, Fate, MessageFate, Outbox, Packet};
 use crate::network::LinkId;
-use crate::protocol::{Actor, Attempt, Event, Fate, MessageFate, MessageKind, Outbox, Packet};
-
-/// The record of one message sent.
-#[derive(Clone, Copy, Debug)]
-pub struct Receipt {
-    /// Where the engine took it.
-    pub to: ActorIndex,
-    /// Its kind.
-    pub kind: MessageKind,
-    /// Its size.
-    pub bytes: u32,
-    /// What became of it.
-    pub fate: MessageFate,
-}
 
 /// Outputs that wait for the clock to act on them.
 pub struct Effects {
@@ -32,21 +19,21 @@ pub struct Effects {
     pub alert_links: Alerts,
     /// Timers that are running.
     pub timers: Timers,
-    /// Tones, with their subchannels.
-    pub tones: Vec<(LinkId, u32)>,
     /// Transmissions, grouped by link.
     pub attempts: Vec<(LinkId, Attempt)>,
     /// Messages that a fault has delayed.
-    pub late: Vec<Letter>,
+    pub delayed: Vec<Envelope>,
     /// Events for the observers.
     pub events: Vec<(ActorIndex, Event)>,
+    /// The tones of the current step, which observers are told of after its other events.
+    pub tone_events: Vec<(ActorIndex, Event)>,
     /// The running counts.
-    pub ledger: Ledger,
+    pub counters: Counters,
 }
 
 impl Effects {
     /// No outputs yet.
-    pub fn new(wiring: &Wiring, subchannels: u32, ledger: Ledger) -> Self {
+    pub fn new(wiring: &Wiring, subchannels: u32, counters: Counters) -> Self {
         let nodes = wiring.nodes();
         Self {
             nodes,
@@ -54,20 +41,20 @@ impl Effects {
             alert_nodes: Alerts::new(0, nodes),
             alert_links: Alerts::new(nodes, wiring.actors() - nodes),
             timers: Timers::new(subchannels),
-            tones: Vec::new(),
             attempts: Vec::new(),
-            late: Vec::new(),
+            delayed: Vec::new(),
             events: Vec::new(),
-            ledger,
+            tone_events: Vec::new(),
+            counters,
         }
     }
 
-    /// Takes everything but the messages out of an actor's outbox.
+    /// Empties an actor's outbox and receipts after its step.
     #[inline(always)]
-    pub fn absorb(&mut self, actor: ActorIndex, out: &mut Outbox) {
+    pub fn absorb(&mut self, actor: ActorIndex, out: &mut Outbox, receipts: &mut Receipts) {
         let link = LinkId(actor.wrapping_sub(self.nodes));
         if self.observed {
-            self.keep_events(actor, out);
+            self.keep_events(actor, out, receipts);
         }
         if std::mem::take(&mut out.alert) {
             self.alert(actor);
@@ -76,9 +63,6 @@ impl Effects {
             self.timers.set(link, timer);
         }
         out.timers.clear();
-        for &subchannel in &out.tones {
-            self.tones.push((link, subchannel));
-        }
         out.tones.clear();
         for &attempt in &out.attempts {
             self.attempts.push((link, attempt));
@@ -88,10 +72,22 @@ impl Effects {
             self.record_fate(actor, packet, fate);
         }
         out.fates.clear();
+        if !receipts.messages.is_empty() {
+            self.record_messages(actor, receipts);
+        }
     }
 
     #[cold]
-    fn keep_events(&mut self, actor: ActorIndex, out: &mut Outbox) {
+    fn keep_events(&mut self, actor: ActorIndex, out: &mut Outbox, receipts: &mut Receipts) {
+        self.tone_events
+            .extend(receipts.tones.drain(..).map(|tone| {
+                let event = Event::Tone {
+                    subchannel: tone.subchannel,
+                    from: LinkId(actor - self.nodes),
+                    heard: tone.heard,
+                };
+                (tone.listener, event)
+            }));
         self.events
             .extend(out.events.drain(..).map(|event| (actor, event)));
         self.events.extend(out.timers.iter().map(|timer| {
@@ -105,31 +101,35 @@ impl Effects {
         }));
     }
 
-    /// Records a message that `from` sent.
-    #[inline]
-    pub fn posted(&mut self, from: ActorIndex, receipt: Receipt) {
-        let Receipt {
+    fn record_messages(&mut self, from: ActorIndex, receipts: &mut Receipts) {
+        let nodes = self.nodes;
+        for &MessageReceipt {
             to,
             kind,
             bytes,
             fate,
-        } = receipt;
-        if kind.is_urgent() && fate == MessageFate::Delivered {
-            self.alert(to);
+        } in &receipts.messages
+        {
+            if kind.is_urgent && fate == MessageFate::Delivered {
+                self.alert(to);
+            }
+            self.counters.count_message(kind, bytes);
+            self.note(from, || Event::Message {
+                to: Actor::at(to, nodes),
+                kind,
+                bytes,
+                fate,
+            });
         }
-        self.ledger.count_message(kind, bytes);
-        let nodes = self.nodes;
-        self.note(from, || Event::Message {
-            to: Actor::at(to, nodes),
-            kind,
-            bytes,
-            fate,
-        });
+        receipts.messages.clear();
+        if !receipts.delayed.is_empty() {
+            self.delayed.append(&mut receipts.delayed);
+        }
     }
 
     /// Records the start or the end of a packet's life.
     pub fn record_fate(&mut self, node: ActorIndex, packet: Packet, fate: Fate) {
-        self.ledger.count_fate(packet, fate);
+        self.counters.count_fate(packet, fate);
         self.note(node, || Event::Fate(packet, fate));
     }
 

@@ -1,59 +1,15 @@
-//! The air: who hears which tone, and what becomes of each transmission.
+//! The air: what becomes of each transmission.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use rand::RngExt;
 
+use super::band::Band;
 use super::effects::Effects;
-use super::mishaps::Mishaps;
 use super::wiring::{ActorIndex, Wiring};
+use crate::actor::{AttemptResult, Carrier, Event, Random};
 use crate::network::{LinkId, Network, NodeId};
-use crate::protocol::{AttemptResult, Carrier, Event, Random};
-
-/// A bit per link and subchannel.
-#[derive(Debug)]
-struct Band {
-    words_per_link: usize,
-    words: Vec<u64>,
-}
-
-impl Band {
-    fn new(links: usize, subchannels: u32) -> Self {
-        let words_per_link = subchannels.div_ceil(64) as usize;
-        Self {
-            words_per_link,
-            words: vec![0; links * words_per_link],
-        }
-    }
-
-    #[inline]
-    fn row(&self, link: LinkId) -> Range<usize> {
-        link.index() * self.words_per_link..(link.index() + 1) * self.words_per_link
-    }
-
-    #[inline]
-    fn word(&self, link: LinkId, subchannel: u32) -> usize {
-        link.index() * self.words_per_link + subchannel as usize / 64
-    }
-
-    #[inline]
-    fn set(&mut self, link: LinkId, subchannel: u32) {
-        let word = self.word(link, subchannel);
-        self.words[word] |= 1 << (subchannel % 64);
-    }
-
-    #[inline]
-    fn set_all(&mut self, links: &[LinkId], subchannel: u32) {
-        let (words, stride) = (
-            &mut self.words[subchannel as usize / 64..],
-            self.words_per_link,
-        );
-        for link in links {
-            words[link.index() * stride] |= 1 << (subchannel % 64);
-        }
-    }
-}
 
 /// The physical state of a link, which its actor can only learn by trying.
 #[derive(Debug)]
@@ -70,7 +26,6 @@ struct Channel {
 pub struct Medium {
     network: Arc<Network>,
     wiring: Arc<Wiring>,
-    heard: Band,
     sending: Band,
     jammed: Vec<u64>,
     channels: Vec<Channel>,
@@ -79,7 +34,7 @@ pub struct Medium {
 }
 
 impl Medium {
-    /// A silent band of this many subchannels, with every node up.
+    /// An idle band of this many subchannels, with every node up.
     pub fn new(network: Arc<Network>, wiring: Arc<Wiring>, subchannels: u32) -> Self {
         let links = network.links().len();
         let channels = (wiring.nodes()..)
@@ -91,7 +46,6 @@ impl Medium {
                 results: 0..0,
             });
         Self {
-            heard: Band::new(links, subchannels),
             sending: Band::new(links, subchannels),
             jammed: vec![0; subchannels.div_ceil(64) as usize],
             channels: channels.collect(),
@@ -117,66 +71,10 @@ impl Medium {
         self.down[node.index()]
     }
 
-    /// Ends all tones.
-    pub fn fall_silent(&mut self) {
-        self.heard.words.fill(0);
-    }
-
-    /// A test of whether a tone has reached a link on `subchannel`.
-    #[inline]
-    pub fn reached_on(&self, subchannel: u32) -> impl Fn(LinkId) -> bool {
-        let (words, stride) = (
-            &self.heard.words[subchannel as usize / 64..],
-            self.heard.words_per_link,
-        );
-        let bit = 1 << (subchannel % 64);
-        move |link| words[link.index() * stride] & bit != 0
-    }
-
-    /// The tones that have reached a link.
-    #[inline]
-    pub fn carrier(&self, link: LinkId) -> Carrier<'_> {
-        Carrier(&self.heard.words[self.heard.row(link)])
-    }
-
     /// The results of a link's last attempts.
     #[inline]
     pub fn acknowledged(&self, link: LinkId) -> &[bool] {
         &self.acknowledged[self.channels[link.index()].results.clone()]
-    }
-
-    /// Carries the waiting tones to the conflicting links.
-    #[inline(always)]
-    pub fn carry_tones(&mut self, mishaps: &Mishaps, effects: &mut Effects) {
-        if mishaps.tones_can_be_missed() || effects.observed {
-            return self.carry_tones_one_by_one(mishaps, effects);
-        }
-        for &(from, subchannel) in &effects.tones {
-            self.heard.set_all(self.network.conflicts(from), subchannel);
-        }
-        effects.tones.clear();
-    }
-
-    #[inline(never)]
-    fn carry_tones_one_by_one(&mut self, mishaps: &Mishaps, effects: &mut Effects) {
-        let nodes = self.wiring.nodes();
-        for position in 0..effects.tones.len() {
-            let (from, subchannel) = effects.tones[position];
-            let sender = self.wiring.key(nodes + from.0);
-            for &rival in self.network.conflicts(from) {
-                let heard =
-                    !mishaps.misses_tone(sender, self.wiring.key(nodes + rival.0), subchannel);
-                if heard {
-                    self.heard.set(rival, subchannel);
-                }
-                effects.note(nodes + rival.0, || Event::Tone {
-                    subchannel,
-                    from,
-                    heard,
-                });
-            }
-        }
-        effects.tones.clear();
     }
 
     /// Settles the waiting attempts from who really sent, and lists the senders.
@@ -184,7 +82,7 @@ impl Medium {
         let mut attempts = std::mem::take(&mut effects.attempts);
         for &(link, attempt) in &attempts {
             if let Some(subchannel) = attempt.subchannel {
-                self.sending.set(link, subchannel);
+                self.sending.set(&[link], subchannel);
             }
         }
         self.acknowledged.clear();
@@ -192,12 +90,7 @@ impl Medium {
             let link = of_one_link[0].0;
             let actor = self.wiring.nodes() + link.0;
             senders.push(actor);
-            for (word, jammed) in self.jammed.iter_mut().enumerate() {
-                let rivals = self.network.conflicts(link).iter();
-                let sending =
-                    rivals.map(|&rival| self.sending.words[self.sending.row(rival).start + word]);
-                *jammed = sending.fold(0, |all, one| all | one);
-            }
+            (self.sending).union(self.network.conflicts(link), &mut self.jammed);
             let channel = &mut self.channels[link.index()];
             channel.results = self.acknowledged.len()..self.acknowledged.len() + of_one_link.len();
             for &(_, attempt) in of_one_link {
@@ -213,7 +106,7 @@ impl Medium {
                 };
                 self.acknowledged.push(result == AttemptResult::Success);
                 effects
-                    .ledger
+                    .counters
                     .count_attempt(link, subchannel.is_none(), result);
                 effects.note(actor, || Event::Attempt {
                     packet,
@@ -222,10 +115,10 @@ impl Medium {
                 });
             }
         }
-        for (link, attempt) in attempts.drain(..) {
-            let word = self.sending.word(link, attempt.subchannel.unwrap_or(0));
-            self.sending.words[word] = 0;
+        for &sender in senders.iter() {
+            self.sending.clear_link(self.wiring.link(sender));
         }
+        attempts.clear();
         effects.attempts = attempts;
     }
 }

@@ -1,21 +1,22 @@
 //! Runs a protocol: the wiring, the slot clock, the medium and the faults.
 //!
-//! One clock drives either fabric, tokio actors or a direct loop, through the same calls in the
+//! One clock drives either executor, tokio actors or a direct loop, through the same calls in the
 //! same order. So the two give the same results, down to the order of events.
 
 mod actors;
 mod alerts;
+mod band;
 mod batches;
 mod clock;
 mod contention;
+mod counters;
 mod direct;
 mod effects;
-mod fabric;
-mod ledger;
+mod executor;
+mod faults;
 mod medium;
-mod mishaps;
-mod mortal;
 mod observer;
+mod receipts;
 mod scoreboard;
 mod setup;
 mod stages;
@@ -23,10 +24,11 @@ mod supervisor;
 #[cfg(test)]
 mod tests;
 mod traffic;
+mod watchdog;
 mod wiring;
 
 pub use batches::Batches;
-pub use ledger::{FlowCounts, Outcome};
+pub use counters::{FlowCounts, Outcome};
 pub use observer::{Observer, Sample};
 pub use scoreboard::{Progress, Scoreboard};
 pub use setup::{Engine, RunError, Setup};

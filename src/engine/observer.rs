@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::protocol::{Actor, Event, Moment, Phase, Snapshot};
+use crate::actor::{Actor, Event, Moment, Phase, Snapshot};
 
 /// The state of a run at the end of a round or slot.
 #[derive(Clone, Copy, Debug)]

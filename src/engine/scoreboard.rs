@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering::Relaxed};
 use dashmap::DashMap;
 
 use super::wiring::ActorIndex;
-use crate::protocol::{Fate, Packet, Stage};
+use crate::actor::{Fate, Packet, Stage};
 
 const STAGES: [Stage; 4] = [
     Stage::Discovery,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Observer, Scoreboard};
-use crate::protocol::Protocol;
+use crate::actor::{Protocol, Subchannels};
 use crate::scenario::Scenario;
 
 /// What carries the messages. Results do not depend on the choice.
@@ -59,6 +59,11 @@ impl Setup {
             observers: Vec::new(),
             scoreboard: Arc::default(),
         }
+    }
+
+    /// The subchannels that links may contend for, those of trial mini-slots included.
+    pub(super) fn subchannels(&self) -> u32 {
+        self.scenario.scale.max(Subchannels::MOST_TRIALS)
     }
 }
 

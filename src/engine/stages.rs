@@ -1,14 +1,14 @@
-//! The course of a run: discovery, planning, warm-up and the measured slots.
+//! The stages of a run: discovery, planning, warm-up and the measured slots.
 
 use std::sync::Arc;
 
 use super::clock::Clock;
-use super::fabric::Fabric;
+use super::executor::Executor;
 use super::wiring::Wiring;
 use super::{Outcome, RunError, Scoreboard, Setup};
-use crate::protocol::{Audience, Cue, Detail, Moment, Phase, Protocol, Stage};
+use crate::actor::{Audience, Cue, Detail, Moment, Phase, Protocol, Stage};
 
-struct Course {
+struct Stages {
     protocol: Arc<dyn Protocol>,
     scoreboard: Arc<Scoreboard>,
     scale: u32,
@@ -16,15 +16,15 @@ struct Course {
     detail: Detail,
 }
 
-/// Plays a whole run over `fabric`.
-pub async fn run<F: Fabric>(
-    fabric: F,
+/// Plays a whole run over `executor`.
+pub async fn run<F: Executor>(
+    executor: F,
     wiring: Arc<Wiring>,
     setup: Setup,
 ) -> Result<Outcome, RunError> {
-    let course = Course {
-        protocol: setup.protocol,
-        scoreboard: setup.scoreboard,
+    let stages = Stages {
+        protocol: Arc::clone(&setup.protocol),
+        scoreboard: Arc::clone(&setup.scoreboard),
         scale: setup.scenario.scale,
         slots: if setup.plan_only {
             0
@@ -37,20 +37,14 @@ pub async fn run<F: Fabric>(
             Detail::Packets
         },
     };
-    let mut clock = Clock::new(
-        fabric,
-        setup.scenario,
-        wiring,
-        setup.observers,
-        setup.wake_blocked,
-    );
-    let outcome = course.play(&mut clock).await;
+    let mut clock = Clock::new(executor, wiring, setup);
+    let outcome = stages.play(&mut clock).await;
     let dismissed = clock.dismiss_observers(outcome.as_ref().is_ok_and(|outcome| !outcome.partial));
     outcome.and_then(|outcome| dismissed.map(|()| outcome))
 }
 
-impl Course {
-    async fn play<F: Fabric>(&self, clock: &mut Clock<F>) -> Result<Outcome, RunError> {
+impl Stages {
+    async fn play<F: Executor>(&self, clock: &mut Clock<F>) -> Result<Outcome, RunError> {
         let timetable = self.protocol.timetable();
         let prepared = (!timetable.discovery || self.discover(clock).await?)
             && self
@@ -60,9 +54,9 @@ impl Course {
                 .play_stage(clock, Stage::Warmup, timetable.warmup.into())
                 .await?;
         let complete = prepared && self.play_stage(clock, Stage::Measured, self.slots).await?;
-        let (ledger, nodes, links) = clock.stop(self.detail).await?;
+        let (counters, nodes, links) = clock.stop(self.detail).await?;
         Ok(Outcome {
-            ledger,
+            counters,
             partial: !complete,
             prepared,
             nodes,
@@ -72,7 +66,7 @@ impl Course {
 
     /// In virtual time discovery lasts as long as any flood could. The rounds in which every node
     /// would sleep are skipped, which no actor can tell, as the next stage counts from 0 again.
-    async fn discover<F: Fabric>(&self, clock: &mut Clock<F>) -> Result<bool, RunError> {
+    async fn discover<F: Executor>(&self, clock: &mut Clock<F>) -> Result<bool, RunError> {
         let mut tick = 0;
         while tick == 0 || !clock.is_quiet() {
             if self.scoreboard.stop_requested() {
@@ -98,7 +92,7 @@ impl Course {
     }
 
     /// Returns false if it was stopped.
-    async fn play_stage<F: Fabric>(
+    async fn play_stage<F: Executor>(
         &self,
         clock: &mut Clock<F>,
         stage: Stage,

@@ -1,69 +1,17 @@
 //! Runs an engine on a thread of its own, and turns a panicking or stuck actor into an error.
 
-use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use crossbeam_channel::RecvTimeoutError;
 
-use super::mortal::Mortal;
-use super::wiring::{ActorIndex, Wiring};
+use super::faults::make_crashable;
+use super::watchdog::Watchdog;
+use super::wiring::Wiring;
 use super::{Engine, Outcome, Progress, RunError, Setup, actors, direct};
-use crate::network::{Change, Network};
-use crate::protocol::{Actor, Machine};
 
-const GLANCE: Duration = Duration::from_millis(100);
-
-/// Signs of life: which actors are in the middle of their own code, and a count of the clock's calls.
-#[derive(Debug)]
-pub struct Pulse {
-    network: Arc<Network>,
-    beats: AtomicU64,
-    busy: Vec<AtomicBool>,
-}
-
-impl Pulse {
-    /// Notes that the clock has moved on. Only the clock calls this.
-    #[inline]
-    pub fn beat(&self) {
-        self.beats.store(self.beats.load(Relaxed) + 1, Relaxed);
-    }
-
-    /// Runs an actor's own code. After a panic the actor stays marked as busy.
-    #[inline(always)]
-    pub fn attend<T>(&self, actor: ActorIndex, work: impl FnOnce() -> T) -> T {
-        let busy = &self.busy[actor as usize];
-        busy.store(true, Relaxed);
-        let result = work();
-        busy.store(false, Relaxed);
-        result
-    }
-
-    /// The error for a panic in `actor`.
-    pub fn blame(&self, actor: ActorIndex, panic: &(dyn Any + Send)) -> RunError {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let message = text
-            .or_else(|| panic.downcast_ref::<&str>().copied())
-            .unwrap_or("no message");
-        RunError::Panicked {
-            actor: self.describe(actor),
-            message: message.to_owned(),
-        }
-    }
-
-    fn describe(&self, actor: ActorIndex) -> String {
-        Actor::at(actor, self.network.node_count() as u32).describe(&self.network)
-    }
-
-    fn first_busy(&self) -> Option<ActorIndex> {
-        self.busy
-            .iter()
-            .position(|busy| busy.load(Relaxed))
-            .map(|actor| actor as u32)
-    }
-}
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Runs `setup`, calling `watch` on this thread ten times a second.
 pub fn emulate(setup: Setup, watch: impl FnMut(Progress)) -> Result<Outcome, RunError> {
@@ -75,9 +23,9 @@ pub fn emulate(setup: Setup, watch: impl FnMut(Progress)) -> Result<Outcome, Run
 #[cfg(test)]
 pub fn emulate_miswired(
     setup: Setup,
-    actor: ActorIndex,
-    port: crate::protocol::Port,
-    to: ActorIndex,
+    actor: u32,
+    port: crate::actor::Port,
+    to: u32,
 ) -> Result<Outcome, RunError> {
     let mut wiring = Wiring::new(&setup.scenario.network, setup.scenario.seed);
     wiring.miswire(actor, port, to);
@@ -89,33 +37,27 @@ pub(super) fn emulate_on(
     setup: Setup,
     mut watch: impl FnMut(Progress),
 ) -> Result<Outcome, RunError> {
-    let pulse = Arc::new(Pulse {
-        network: Arc::clone(&setup.scenario.network),
-        beats: AtomicU64::new(0),
-        busy: (0..wiring.actors())
-            .map(|_| AtomicBool::new(false))
-            .collect(),
-    });
+    let watchdog = Arc::new(Watchdog::new(Arc::clone(&setup.scenario.network)));
     let (scoreboard, patience) = (Arc::clone(&setup.scoreboard), setup.patience);
     let (finish, finished) = crossbeam_channel::bounded(1);
-    let its_pulse = Arc::clone(&pulse);
+    let its_watchdog = Arc::clone(&watchdog);
     std::thread::Builder::new()
         .name("emu-engine".into())
         .spawn(move || {
             let result = catch_unwind(AssertUnwindSafe(|| {
-                start(Arc::new(wiring), setup, its_pulse)
+                start(Arc::new(wiring), setup, its_watchdog)
             }));
             // Nobody listens any more if this run was given up as stuck.
             let _ = finish.send(result);
         })?;
 
-    // Time is counted in glances, so that a suspended process does not look stuck when it resumes.
+    // Time is counted in polls, so that a suspended process does not look stuck when it resumes.
     let (mut last_seen, mut waited) = (None, Duration::ZERO);
     loop {
-        match finished.recv_timeout(GLANCE) {
+        match finished.recv_timeout(POLL_INTERVAL) {
             Ok(Ok(result)) => return result,
-            Ok(Err(panic)) => match pulse.first_busy() {
-                Some(actor) => return Err(pulse.blame(actor, &*panic)),
+            Ok(Err(panic)) => match watchdog.awaited() {
+                Some((actor, _)) => return Err(watchdog.blame(actor, &*panic)),
                 None => resume_unwind(panic),
             },
             Err(RecvTimeoutError::Disconnected) => {
@@ -123,11 +65,9 @@ pub(super) fn emulate_on(
             }
             Err(RecvTimeoutError::Timeout) => watch(scoreboard.progress()),
         }
-        let seen = pulse
-            .first_busy()
-            .map(|actor| (actor, pulse.beats.load(Relaxed)));
+        let seen = watchdog.awaited();
         waited = if seen == last_seen {
-            waited + GLANCE
+            waited + POLL_INTERVAL
         } else {
             Duration::ZERO
         };
@@ -136,38 +76,19 @@ pub(super) fn emulate_on(
             // A thread cannot be killed; this ends it if the actor ever returns.
             scoreboard.request_stop();
             return Err(RunError::Stuck {
-                actor: pulse.describe(actor),
+                actor: watchdog.describe(actor),
                 waited,
             });
         }
     }
 }
 
-fn start(wiring: Arc<Wiring>, setup: Setup, pulse: Arc<Pulse>) -> Result<Outcome, RunError> {
-    let network = &setup.scenario.network;
-    let mut crashes = vec![false; network.node_count()];
-    for timed in &setup.scenario.faults.events {
-        if let Change::Down(node) = timed.change {
-            crashes[node.index()] = true;
-        }
-    }
-    let homes = network
-        .node_ids()
-        .chain(network.links().iter().map(|link| link.from));
-    let machines = wiring
-        .machines(&setup.scenario, &*setup.protocol)
-        .into_iter()
-        .zip(homes);
-    let machines = machines.map(|(machine, home)| -> Box<dyn Machine> {
-        if crashes[home.index()] {
-            Box::new(Mortal::new(machine))
-        } else {
-            machine
-        }
-    });
-    let machines = machines.collect();
+fn start(wiring: Arc<Wiring>, setup: Setup, watchdog: Arc<Watchdog>) -> Result<Outcome, RunError> {
+    let scenario = &setup.scenario;
+    let machines = wiring.machines(scenario, &*setup.protocol);
+    let machines = make_crashable(machines, &scenario.network, &scenario.faults);
     match setup.engine {
-        Engine::Actors => actors::run(machines, wiring, setup, pulse),
-        Engine::Direct => direct::run(machines, wiring, setup, pulse),
+        Engine::Actors => actors::run(machines, wiring, setup, watchdog),
+        Engine::Direct => direct::run(machines, wiring, setup, watchdog),
     }
 }

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use rand::RngExt;
 use rand_distr::{Binomial, Poisson};
 
+use crate::actor::{Packet, Random, StreamKey};
 use crate::network::{Arrivals, Flow, FlowId, NodeId};
-use crate::protocol::{Packet, Random, StreamKey};
 use crate::scenario::Scenario;
 
 enum Release {

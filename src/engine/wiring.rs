@@ -1,7 +1,7 @@
 //! Who is connected to whom, and what each actor is told about itself.
 
-use crate::network::{FlowId, Network, NodeId};
-use crate::protocol::{Actor, LinkConfig, Machine, NodeConfig, Outlet, Port, Protocol, StreamKey};
+use crate::actor::{Actor, LinkConfig, Machine, NodeConfig, OutLink, Port, Protocol, StreamKey};
+use crate::network::{FlowId, LinkId, Network, NodeId};
 use crate::scenario::Scenario;
 
 /// An actor's number: the nodes come first, then the links.
@@ -23,6 +23,9 @@ pub struct Wiring {
     starts: Vec<usize>,
     peers: Vec<Peer>,
     keys: Vec<StreamKey>,
+    /// A link whose carrier-sense channel is cut, on the actors.
+    #[cfg(test)]
+    pub severed: Option<LinkId>,
 }
 
 impl Wiring {
@@ -35,7 +38,12 @@ impl Wiring {
         let of_links = network.link_ids().map(|link| {
             let ends = [network.link(link).from.0, network.link(link).to.0];
             ends.into_iter()
-                .chain(network.conflicts(link).iter().map(|rival| nodes + rival.0))
+                .chain(
+                    network
+                        .conflicts(link)
+                        .iter()
+                        .map(|conflict| nodes + conflict.0),
+                )
                 .collect()
         });
         let (mut starts, mut peers) = (vec![0], Vec::new());
@@ -62,6 +70,8 @@ impl Wiring {
             starts,
             peers,
             keys: node_keys.chain(link_keys).collect(),
+            #[cfg(test)]
+            severed: None,
         }
     }
 
@@ -88,6 +98,22 @@ impl Wiring {
         &self.peers[self.starts[actor as usize]..self.starts[actor as usize + 1]]
     }
 
+    /// The ports that lead to the links which conflict with an actor. A node has none.
+    #[inline]
+    pub fn conflicts(&self, actor: ActorIndex) -> &[Peer] {
+        if actor < self.nodes {
+            &[]
+        } else {
+            &self.peers(actor)[Port::conflict(0).0 as usize..]
+        }
+    }
+
+    /// The link at an index, which must be a link's.
+    #[inline]
+    pub fn link(&self, actor: ActorIndex) -> LinkId {
+        LinkId(actor - self.nodes)
+    }
+
     /// The key of an actor's draws, which depends on the seed and its name alone.
     #[inline]
     pub fn key(&self, actor: ActorIndex) -> StreamKey {
@@ -102,9 +128,9 @@ impl Wiring {
             flows[flow.source.index()].push((FlowId::at(position), *flow));
         }
         let nodes = network.node_ids().zip(flows).map(|(id, flows)| {
-            let outlets = network.outgoing(id).iter().map(|&link| {
+            let out_links = network.outgoing(id).iter().map(|&link| {
                 let own = network.link(link);
-                Outlet {
+                OutLink {
                     link,
                     neighbour: own.to,
                     reliability: own.reliability,
@@ -121,7 +147,7 @@ impl Wiring {
                 id,
                 stream: self.key(id.0),
                 scale: scenario.scale,
-                outlets: outlets.collect(),
+                out_links: out_links.collect(),
                 upstream: upstream.map(|(port, _)| Port(port)).collect(),
                 flows,
             })
@@ -133,11 +159,23 @@ impl Wiring {
                 scale: scenario.scale,
                 capacity: network.link(id).capacity,
                 aggression: network.link(id).aggression,
-                rivals: network.conflicts(id).len(),
+                conflicts: network.conflicts(id).len(),
                 backoff_slots: scenario.faults.backoff_slots,
             })
         });
         nodes.chain(links).collect()
+    }
+
+    /// Leads the tones meant for the `severed` link into a channel that nobody reads.
+    #[cfg(test)]
+    pub fn sever<T>(
+        &self,
+        mut channels: Vec<crossbeam_channel::Sender<T>>,
+    ) -> Vec<crossbeam_channel::Sender<T>> {
+        if let Some(link) = self.severed {
+            channels[link.index()] = crossbeam_channel::unbounded().0;
+        }
+        channels
     }
 
     /// Leads one of an actor's ports somewhere else, so that tests can see an audit fail.

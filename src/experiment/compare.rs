@@ -3,35 +3,92 @@
 use std::sync::atomic::AtomicBool;
 use std::{io, thread};
 
-use super::run::run_unless_stopped;
+use super::policies::Chosen;
 use super::workers::{no_thread, share_out};
 use crate::bound::{self, Budget};
-use crate::engine::RunError;
+use crate::engine::{Engine, RunError};
+use crate::policy::{Definition, Policies, Policy, PolicyName};
 use crate::report::{Comparison, Report};
-use crate::scenario::{PolicyName, Scenario};
+use crate::scenario::Scenario;
 
-/// A comparison that is being set up.
-pub struct Contest<'a> {
-    /// The network and settings. Its own policy plays no part.
-    pub scenario: &'a Scenario,
-    /// The policies, in the order of the rows.
-    pub policies: &'a [PolicyName],
-    /// Runs of each policy, with consecutive seeds from the scenario's.
-    pub seeds: u32,
-    /// Runs at a time, which changes only the speed.
-    pub jobs: usize,
-    /// Once set, runs under way are abandoned and no other is begun.
-    pub stop: &'a AtomicBool,
+/// A comparison that is being set up, as `emu compare` makes it.
+///
+/// ```
+/// use emu::{Compare, PolicyName, Scenario};
+///
+/// let scenario = Scenario::from_yaml(
+///     "links: [{from: a, to: b}]\nflows: [{source: a, destination: b, rate: 1, deadline: 1}]",
+/// )?;
+/// let comparison = Compare::new(&scenario).only(&[PolicyName::LeastLaxity]).execute()?;
+/// assert!(comparison.policies[0].fraction_of_optimum > Some(0.999));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "a comparison does nothing until it is executed"]
+pub struct Compare {
+    scenario: Scenario,
+    policies: Vec<Chosen>,
+    seeds: u32,
+    jobs: usize,
 }
 
-impl Contest<'_> {
-    /// The number of runs in all.
-    pub fn runs(&self) -> usize {
-        self.policies.len() * self.seeds as usize
+impl Compare {
+    /// Every built-in policy, once each, on all cores. The scenario's own policy plays no part.
+    pub fn new(scenario: &Scenario) -> Self {
+        Self::among(scenario, Policies::built_in().all())
     }
 
-    /// Runs every policy, telling `progress` how many runs have ended.
-    pub fn execute(&self, mut progress: impl FnMut(usize)) -> io::Result<Comparison> {
+    pub(crate) fn among(scenario: &Scenario, policies: &[&'static Definition]) -> Self {
+        Self {
+            scenario: scenario.clone(),
+            policies: policies.iter().map(|&own| Chosen::Listed(own)).collect(),
+            seeds: 1,
+            jobs: thread::available_parallelism().map_or(1, usize::from),
+        }
+    }
+
+    /// Of the built-in policies, runs only these. Your own follow them.
+    pub fn only(mut self, policies: &[PolicyName]) -> Self {
+        self.policies.retain(|own| matches!(own, Chosen::Own(..)));
+        let listed = policies.iter().map(|own| Chosen::Listed(own.definition()));
+        self.policies.splice(..0, listed);
+        self
+    }
+
+    /// Adds a policy of your own, in a row called `name`.
+    pub fn policy(mut self, name: &str, policy: impl Policy) -> Self {
+        self.policies.push(Chosen::own(name, policy));
+        self
+    }
+
+    /// Runs each policy this often, and at least once, with consecutive seeds from the scenario's.
+    pub fn seeds(self, seeds: u32) -> Self {
+        let seeds = seeds.max(1);
+        Self { seeds, ..self }
+    }
+
+    /// Sets the number of runs at a time, which changes only the speed.
+    pub fn jobs(self, jobs: usize) -> Self {
+        let jobs = jobs.max(1);
+        Self { jobs, ..self }
+    }
+
+    /// Runs every policy. One that fails has the cause in its row.
+    ///
+    /// # Errors
+    /// If no thread can be started.
+    pub fn execute(self) -> Result<Comparison, RunError> {
+        Ok(self.execute_until(&AtomicBool::new(false), |_, _| {})?)
+    }
+
+    /// The same, telling `progress` how many of how many runs have ended. Once `stop` is set, runs
+    /// under way are abandoned and no other is begun.
+    pub(crate) fn execute_until(
+        &self,
+        stop: &AtomicBool,
+        mut progress: impl FnMut(usize, usize),
+    ) -> io::Result<Comparison> {
+        let runs = self.policies.len() * self.seeds as usize;
         let mut results: Vec<(usize, Result<Report, RunError>)> = Vec::new();
         let optimum = thread::scope(|scope| -> io::Result<_> {
             let solve = || bound::optimum(&self.scenario.network, Budget::default());
@@ -40,37 +97,29 @@ impl Contest<'_> {
                 .map_err(no_thread)?;
             let receive = |ended| {
                 results.extend(ended);
-                progress(results.len());
+                progress(results.len(), runs);
             };
-            share_out(
-                self.runs(),
-                self.jobs,
-                self.stop,
-                |run| self.run(run),
-                receive,
-            )?;
+            share_out(runs, self.jobs, stop, |run| self.run(run, stop), receive)?;
             Ok(solver
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })?;
         results.sort_by_key(|&(run, _)| run);
-        let mut comparison = Comparison::new(self.scenario, self.seeds, &optimum);
-        for (position, &policy) in self.policies.iter().enumerate() {
+        let mut comparison = Comparison::new(&self.scenario, self.seeds, &optimum);
+        for (position, policy) in self.policies.iter().enumerate() {
             let own = results.extract_if(.., |(run, _)| *run % self.policies.len() == position);
-            comparison.add(policy, own.map(|(_, result)| result).collect());
+            let own = own.map(|(_, result)| result).collect();
+            comparison.add(policy.name(), policy.obeys_interference(), own);
         }
         Ok(comparison)
     }
 
     /// Runs are numbered seed by seed, so that a stop leaves every policy about as many.
-    fn run(&self, run: usize) -> Result<Report, RunError> {
-        let (seed, policy) = (
-            run / self.policies.len(),
-            self.policies[run % self.policies.len()],
-        );
+    fn run(&self, run: usize, stop: &AtomicBool) -> Result<Report, RunError> {
+        let (seed, policy) = (run / self.policies.len(), run % self.policies.len());
         let seed = self.scenario.seed.wrapping_add(seed as u64);
-        let scenario = self.scenario.clone().with_policy(policy).with_seed(seed);
-        let mut report = run_unless_stopped(&scenario, self.stop)?;
+        let scenario = self.scenario.clone().with_seed(seed);
+        let mut report = self.policies[policy].run(&scenario, (Engine::Direct, 1), stop)?;
         // No row needs them, and on a large network they are most of the memory.
         report.links = Vec::new();
         Ok(report)

@@ -1,6 +1,6 @@
 //! Runs, and what is built from several of them.
 
-mod audit;
+mod bound;
 mod compare;
 #[cfg(test)]
 mod planning_tests;
@@ -11,7 +11,7 @@ mod run;
 pub mod sweep;
 mod workers;
 
-pub use audit::Audit;
-pub use compare::Contest;
+pub use bound::Bound;
+pub use compare::Compare;
 pub use policies::setup_for;
 pub use run::Run;

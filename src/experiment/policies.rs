@@ -1,45 +1,93 @@
-//! From a policy's name to its state machines.
+//! From a policy to a run of it.
 
+use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::baseline::{FixedSchedule, backpressure, least_laxity};
-use crate::engine::Setup;
-use crate::protocol::{Online, Priced, Protocol, QCsma, auction};
-use crate::report::Log;
-use crate::scenario::{PolicyName, Scenario};
+use crate::actor::Protocol;
+use crate::engine::{Engine, RunError, Setup, emulate};
+use crate::policy::{Build, Definition, Policy, own_protocol};
+use crate::report::{Log, Report};
+use crate::scenario::Scenario;
 
-/// A run of `scenario` under the policy that it names.
-pub fn setup_for(scenario: &Scenario) -> Setup {
-    let (rounds, warmup) = (scenario.planning_rounds, scenario.warmup);
-    let protocol: Arc<dyn Protocol> = match scenario.policy {
-        PolicyName::Priced => Arc::new(Priced::truncated(rounds, warmup)),
-        PolicyName::Relaxed => Arc::new(Priced::relaxed(rounds, warmup)),
-        PolicyName::Online => Arc::new(Online::new(warmup)),
-        PolicyName::Auction => Arc::new(auction(warmup)),
-        PolicyName::QCsma => Arc::new(QCsma::new(&scenario.network, scenario.q_csma, warmup)),
-        PolicyName::FixedSchedule => Arc::new(FixedSchedule::new(
-            &scenario.network,
-            scenario.scale,
-            warmup,
-        )),
-        PolicyName::LeastLaxity => Arc::new(least_laxity(&scenario.network, warmup)),
-        PolicyName::Backpressure => Arc::new(backpressure(&scenario.network, warmup)),
-    };
-    // The report works out `planned_throughput` from the tables.
-    let tables = matches!(
-        scenario.policy,
-        PolicyName::Priced | PolicyName::Relaxed | PolicyName::FixedSchedule
-    );
-    Setup {
-        tables,
-        ..setup_with(scenario, protocol)
+/// A policy that is chosen to run, whichever the scenario names.
+#[derive(Clone)]
+pub enum Chosen {
+    /// One that scenarios can name.
+    Listed(&'static Definition),
+    /// One that a program has handed to the library, and its name.
+    Own(String, Arc<Build>),
+}
+
+impl Chosen {
+    /// A user's policy under this name.
+    pub fn own(name: &str, policy: impl Policy) -> Self {
+        let build = move |scenario: &Scenario| own_protocol(scenario, policy.clone());
+        Self::Own(name.to_owned(), Arc::new(build))
+    }
+
+    /// What reports call it.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Listed(definition) => definition.schema.name,
+            Self::Own(name, _) => name,
+        }
+    }
+
+    /// Whether it sends only on the subchannels that it wins.
+    pub fn obeys_interference(&self) -> bool {
+        match self {
+            Self::Listed(definition) => definition.schema.obeys_interference,
+            Self::Own(..) => true,
+        }
+    }
+
+    /// Runs `scenario`. Setting `stop` ends the run with a partial report.
+    pub fn run(
+        &self,
+        scenario: &Scenario,
+        (engine, threads): (Engine, usize),
+        stop: &AtomicBool,
+    ) -> Result<Report, RunError> {
+        let mut setup = match self {
+            Self::Listed(definition) => setup_for(scenario, definition),
+            Self::Own(_, build) => logged(scenario.clone(), build(scenario)),
+        };
+        (setup.engine, setup.threads) = (engine, threads);
+        let (scenario, scoreboard) = (setup.scenario.clone(), Arc::clone(&setup.scoreboard));
+        let outcome = emulate(setup, |_| {
+            if stop.load(Relaxed) {
+                scoreboard.request_stop();
+            }
+        })?;
+        Ok(Report::new(&scenario, self.name(), &outcome))
     }
 }
 
-/// A run of `scenario` under `protocol`, logged if `RUST_LOG` asks for it.
-pub fn setup_with(scenario: &Scenario, protocol: Arc<dyn Protocol>) -> Setup {
+impl fmt::Debug for Chosen {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.name().fmt(out)
+    }
+}
+
+/// A run of `scenario` under `policy`.
+pub fn setup_for(scenario: &Scenario, policy: &'static Definition) -> Setup {
+    let scenario = Scenario {
+        policy: &policy.schema,
+        ..scenario.clone()
+    };
+    let protocol = (policy.build)(&scenario);
     Setup {
-        observers: Vec::from_iter(Log::if_enabled(scenario)),
-        ..Setup::new(scenario.clone(), protocol)
+        // The report works out `planned_throughput` from the tables.
+        tables: policy.plans_on_shares,
+        ..logged(scenario, protocol)
+    }
+}
+
+/// A run that is logged if `RUST_LOG` asks for it.
+fn logged(scenario: Scenario, protocol: Arc<dyn Protocol>) -> Setup {
+    Setup {
+        observers: Vec::from_iter(Log::if_enabled(&scenario)),
+        ..Setup::new(scenario, protocol)
     }
 }

@@ -5,8 +5,9 @@ use std::io;
 use std::sync::{Arc, Mutex};
 
 use super::setup_for;
+use crate::actor::{Actor, Event, Moment, Phase};
 use crate::engine::{Engine, Observer, emulate};
-use crate::protocol::{Actor, Event, Moment, Phase};
+use crate::policy::PolicyName;
 use crate::report::statistics::{half_width, mean};
 use crate::scenario::Scenario;
 
@@ -51,7 +52,7 @@ fn scenario(settings: &str) -> Scenario {
 
 fn assert_product_form(settings: &str, odds: fn(f64) -> f64) {
     let activity = Arc::new(Mutex::new(Activity(vec![0; SLOTS])));
-    let mut setup = setup_for(&scenario(settings));
+    let mut setup = setup_for(&scenario(settings), PolicyName::QCsma.definition());
     setup.engine = Engine::Direct;
     setup.observers.push(Box::new(Arc::clone(&activity)));
     emulate(setup, |_| {}).unwrap();

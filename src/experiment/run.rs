@@ -1,12 +1,10 @@
 //! One run, as the library offers it.
 
-use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
 
-use super::policies::{setup_for, setup_with};
-use crate::engine::{Engine, RunError, emulate};
-use crate::protocol::{Policy, Protocol, by_rule};
+use super::policies::Chosen;
+use crate::engine::{Engine, RunError};
+use crate::policy::{Policies, Policy};
 use crate::report::Report;
 use crate::scenario::Scenario;
 
@@ -15,21 +13,9 @@ use crate::scenario::Scenario;
 #[must_use = "a run does nothing until it is executed"]
 pub struct Run {
     scenario: Scenario,
+    policy: Chosen,
     engine: Engine,
     threads: usize,
-    own_policy: Option<OwnPolicy>,
-}
-
-#[derive(Clone)]
-struct OwnPolicy {
-    name: String,
-    protocol: Arc<dyn Protocol>,
-}
-
-impl fmt::Debug for OwnPolicy {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.name.fmt(out)
-    }
 }
 
 impl Run {
@@ -37,20 +23,16 @@ impl Run {
     pub fn new(scenario: &Scenario) -> Self {
         Self {
             scenario: scenario.clone(),
+            policy: Chosen::Listed(Policies::built_in().of(scenario)),
             engine: Engine::default(),
             threads: 1,
-            own_policy: None,
         }
     }
 
     /// Runs a policy of your own in place of the scenario's. The report calls it `name`.
-    pub fn policy(mut self, name: &str, policy: impl Policy) -> Self {
-        let protocol = by_rule(self.scenario.warmup, move |_, _| policy.clone());
-        self.own_policy = Some(OwnPolicy {
-            name: name.to_owned(),
-            protocol: Arc::new(protocol),
-        });
-        self
+    pub fn policy(self, name: &str, policy: impl Policy) -> Self {
+        let policy = Chosen::own(name, policy);
+        Self { policy, ..self }
     }
 
     /// Chooses the engine, which changes only the speed.
@@ -68,28 +50,7 @@ impl Run {
     /// # Errors
     /// If an actor panics or gets stuck.
     pub fn execute(self) -> Result<Report, RunError> {
-        let (name, mut setup) = match &self.own_policy {
-            Some(OwnPolicy { name, protocol }) => (
-                name.as_str(),
-                setup_with(&self.scenario, Arc::clone(protocol)),
-            ),
-            None => (self.scenario.policy.as_str(), setup_for(&self.scenario)),
-        };
-        (setup.engine, setup.threads) = (self.engine, self.threads);
-        let outcome = emulate(setup, |_| {})?;
-        Ok(Report::new(&self.scenario, name, &outcome))
+        let never = AtomicBool::new(false);
+        (self.policy).run(&self.scenario, (self.engine, self.threads), &never)
     }
-}
-
-/// One of many runs, on the direct engine. Setting `stop` ends it with a partial report.
-pub fn run_unless_stopped(scenario: &Scenario, stop: &AtomicBool) -> Result<Report, RunError> {
-    let mut setup = setup_for(scenario);
-    setup.engine = Engine::Direct;
-    let scoreboard = Arc::clone(&setup.scoreboard);
-    let outcome = emulate(setup, |_| {
-        if stop.load(Relaxed) {
-            scoreboard.request_stop();
-        }
-    })?;
-    Ok(Report::new(scenario, scenario.policy.as_str(), &outcome))
 }

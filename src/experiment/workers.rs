@@ -7,7 +7,7 @@ use std::{io, thread};
 use crossbeam_channel::RecvTimeoutError;
 
 /// How often the caller gets a turn while no task ends.
-const GLANCE: Duration = Duration::from_millis(200);
+const POLL_INTERVAL: Duration = Duration::from_millis(200);
 
 /// Does tasks 0 to `count` − 1 on up to `threads` threads, and begins no more once `stop` is set.
 ///
@@ -40,7 +40,7 @@ pub fn share_out<T: Send>(
         }
         drop(report);
         loop {
-            match reports.recv_timeout(GLANCE) {
+            match reports.recv_timeout(POLL_INTERVAL) {
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
                 ended => receive(ended.ok()),
             }

@@ -1,8 +1,8 @@
 //! Warnings about results that are right but easy to misread.
 
-use super::table::percentage;
 use super::{FlowReport, Report};
 use crate::network::{Flow, Network};
+use crate::output::table::percentage;
 use crate::scenario::Scenario;
 
 /// A flow is starved below this on-time fraction, if another's is `STARVED_RATIO` times as high.

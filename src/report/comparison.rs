@@ -6,54 +6,74 @@ use serde::Serialize;
 
 use super::Report;
 use super::statistics::{half_width, mean};
-use super::table::{Table, estimate, number, percentage};
 use crate::bound::Optimum;
 use crate::engine::RunError;
-use crate::scenario::{PolicyName, Scenario};
+use crate::output::table::{Table, estimate, number, percentage};
+use crate::scenario::Scenario;
 
 /// An interval for the optimum that is wider than this fraction is shown as one.
 const NOTABLE_GAP: f64 = 1e-3;
 
-/// The result of `emu compare`.
-#[derive(Debug, Serialize)]
+/// Several policies beside the optimum. It serializes to the JSON of `emu compare --json`, and
+/// displays as its text. Throughputs are per slot and unit of scale.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Comparison {
-    format: u32,
-    scale: u32,
-    slots: u64,
-    seed: u64,
-    seeds: u32,
+    /// The version of the JSON layout.
+    pub format: u32,
+    /// Subchannels, and the multiplier of arrivals.
+    pub scale: u32,
+    /// The measured slots of each run.
+    pub slots: u64,
+    /// The first seed.
+    pub seed: u64,
+    /// The runs of each policy.
+    pub seeds: u32,
     /// Whether a stop left out some runs.
     pub partial: bool,
-    optimum: f64,
-    upper_bound: f64,
-    policies: Vec<Row>,
+    /// The weighted throughput of a solution of the relaxed problem.
+    pub optimum: f64,
+    /// A proved limit on the weighted throughput.
+    pub upper_bound: f64,
+    /// A row for each policy.
+    pub policies: Vec<PolicyResult>,
     /// What a reader of these numbers should know.
     pub warnings: Vec<String>,
 }
 
-#[derive(Debug, Serialize)]
-struct Row {
-    policy: &'static str,
-    obeys_interference: bool,
+/// One policy in a [`Comparison`]. Its figures are `None` if no run was completed.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PolicyResult {
+    /// The policy's name.
+    pub policy: String,
+    /// False if it sends outside the subchannels that it wins.
+    pub obeys_interference: bool,
     /// The runs that were completed.
-    runs: usize,
-    weighted_throughput: Option<f64>,
-    weighted_throughput_ci95: Option<f64>,
-    /// Of the upper bound, so that it is never overstated.
-    fraction_of_optimum: Option<f64>,
-    fraction_of_optimum_ci95: Option<f64>,
-    /// Totals over the runs.
-    arrived: u64,
-    collisions: u64,
-    /// The most in any run.
-    starved_flows: usize,
-    borrowed: Option<f64>,
-    error: Option<String>,
+    pub runs: usize,
+    /// The mean over the runs.
+    pub weighted_throughput: Option<f64>,
+    /// The half-width of its 95% interval.
+    pub weighted_throughput_ci95: Option<f64>,
+    /// The same over the upper bound, so that it is never overstated.
+    pub fraction_of_optimum: Option<f64>,
+    /// The half-width of its 95% interval.
+    pub fraction_of_optimum_ci95: Option<f64>,
+    /// The packets that arrived, over all runs.
+    pub arrived: u64,
+    /// The attempts that collided, over all runs.
+    pub collisions: u64,
+    /// The most flows that any run gave next to nothing.
+    pub starved_flows: usize,
+    /// The fraction of attempts made outside the subchannels won.
+    pub borrowed: Option<f64>,
+    /// Why the policy failed, if it did.
+    pub error: Option<String>,
 }
 
 impl Comparison {
     /// A comparison without rows.
-    pub fn new(scenario: &Scenario, seeds: u32, optimum: &Optimum) -> Self {
+    pub(crate) fn new(scenario: &Scenario, seeds: u32, optimum: &Optimum) -> Self {
         let mut warnings = Vec::new();
         if optimum.gap() > NOTABLE_GAP {
             warnings.push(format!(
@@ -80,7 +100,12 @@ impl Comparison {
     }
 
     /// Adds a policy's row from its runs, leaving out those that were stopped.
-    pub fn add(&mut self, policy: PolicyName, runs: Vec<Result<Report, RunError>>) {
+    pub(crate) fn add(
+        &mut self,
+        policy: &str,
+        obeys_interference: bool,
+        runs: Vec<Result<Report, RunError>>,
+    ) {
         let (mut reports, error) = match runs.into_iter().collect::<Result<Vec<_>, _>>() {
             Ok(reports) => (reports, None),
             Err(error) => (Vec::new(), Some(error.to_string())),
@@ -115,9 +140,9 @@ impl Comparison {
         };
         let starved = |report: &Report| report.flows.iter().filter(|flow| flow.starved).count();
         let flows = reports.iter().flat_map(|report| &report.flows);
-        self.policies.push(Row {
-            policy: policy.as_str(),
-            obeys_interference: policy != PolicyName::Relaxed,
+        self.policies.push(PolicyResult {
+            policy: policy.to_owned(),
+            obeys_interference,
             runs: reports.len(),
             weighted_throughput: mean_of(&throughputs),
             weighted_throughput_ci95: interval,
@@ -137,13 +162,13 @@ impl Comparison {
     }
 
     /// The policies that ended in an error, each with its cause.
-    pub fn failures(&self) -> Vec<String> {
+    pub(crate) fn failures(&self) -> Vec<String> {
         (self.policies.iter())
             .filter_map(|row| Some(format!("{}: {}", row.policy, row.error.as_ref()?)))
             .collect()
     }
 
-    fn remark(&self, row: &Row) -> String {
+    fn remark(&self, row: &PolicyResult) -> String {
         let mut remarks = Vec::new();
         if row.error.is_some() {
             remarks.push("failed".to_owned());
@@ -191,7 +216,7 @@ impl fmt::Display for Comparison {
         table.row(["optimum".to_owned(), optimum]);
         for row in &self.policies {
             table.row([
-                row.policy.to_owned(),
+                row.policy.clone(),
                 estimate(
                     row.weighted_throughput.unwrap_or(f64::NAN),
                     row.weighted_throughput_ci95,

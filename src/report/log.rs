@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use tracing::{Level, Span, enabled, error_span, event};
 
-use super::trace::{Record, Scribe, Topic, word};
+use crate::actor::{Actor, Event, Moment, Phase};
 use crate::engine::{Observer, Sample};
-use crate::protocol::{Actor, Event, Moment, Phase};
 use crate::scenario::Scenario;
+use crate::trace::{Encoder, Record, Topic, word};
 
 /// The target of the actors' spans. They have the level ERROR, so that any filter can keep them.
 pub const SPAN_TARGET: &str = "emu::actor";
@@ -16,7 +16,7 @@ pub const SPAN_TARGET: &str = "emu::actor";
 /// The observer behind `RUST_LOG`.
 pub struct Log {
     scenario: Scenario,
-    scribe: Scribe,
+    encoder: Encoder,
     /// The nodes' and then the links'.
     spans: Vec<Span>,
     wanted: Wanted,
@@ -68,18 +68,18 @@ impl Log {
         }
         let log = Self {
             scenario: scenario.clone(),
-            scribe: Scribe::new(Arc::clone(network)),
+            encoder: Encoder::new(Arc::clone(network)),
             spans,
             wanted,
         };
         (wanted != Wanted::default()).then(|| Box::new(log) as _)
     }
 
-    /// The scribe, and where its records go.
+    /// The encoder, and where its records go.
     fn parts(
         &mut self,
     ) -> (
-        &mut Scribe,
+        &mut Encoder,
         impl FnMut(Actor, &Record<'_>) -> io::Result<()>,
     ) {
         let (nodes, links) = self.spans.split_at(self.scenario.network.node_count());
@@ -91,7 +91,7 @@ impl Log {
             span.in_scope(|| emit(record));
             Ok(())
         };
-        (&mut self.scribe, emit)
+        (&mut self.encoder, emit)
     }
 }
 
@@ -130,8 +130,8 @@ impl Observer for Log {
     }
 
     fn event(&mut self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> io::Result<()> {
-        let (scribe, mut emit) = self.parts();
-        scribe.take((now, phase, actor, event), &mut emit)
+        let (encoder, mut emit) = self.parts();
+        encoder.take((now, phase, actor, event), &mut emit)
     }
 
     fn wants_sample(&self, _now: Moment, last: bool) -> bool {
@@ -153,7 +153,7 @@ impl Observer for Log {
     }
 
     fn finish(&mut self, _complete: bool) -> io::Result<()> {
-        let (scribe, mut emit) = self.parts();
-        scribe.flush(&mut emit)
+        let (encoder, mut emit) = self.parts();
+        encoder.flush(&mut emit)
     }
 }

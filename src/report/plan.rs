@@ -5,10 +5,10 @@ use std::fmt;
 use serde::Serialize;
 
 use super::planned::Planned;
-use super::table::{Table, number, percentage};
+use crate::actor::TableRow;
 use crate::engine::Outcome;
 use crate::network::Network;
-use crate::protocol::TableRow;
+use crate::output::table::{Table, number, percentage};
 use crate::scenario::Scenario;
 
 /// The text leaves out links and nodes that see less than this fraction of a flow.
@@ -120,7 +120,7 @@ impl PlanReport {
         }
         Self {
             format: 1,
-            policy: scenario.policy.as_str(),
+            policy: scenario.policy.name,
             seed: scenario.seed,
             partial: outcome.partial,
             planned_throughput: planned.map(|planned| planned.weighted(network)),

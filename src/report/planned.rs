@@ -4,10 +4,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::actor::{Snapshot, TableRow};
 use crate::engine::Outcome;
 use crate::network::{FlowId, Network, NodeId};
-use crate::protocol::{Snapshot, TableRow};
-use crate::scenario::{PolicyName, Scenario};
+use crate::scenario::Scenario;
 
 /// Enough passes for cuts at one link to settle at those behind it.
 const MOST_PASSES: usize = 200;
@@ -28,7 +28,7 @@ impl Planned {
     /// asked for more than its share cuts all of its traffic in proportion.
     pub fn evaluate(scenario: &Scenario, outcome: &Outcome) -> Option<Self> {
         let (network, Outcome { nodes, links, .. }) = (&*scenario.network, outcome);
-        let truncated = scenario.policy != PolicyName::Relaxed;
+        let truncated = scenario.policy.obeys_interference;
         if !outcome.prepared {
             return None;
         }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::fmt;
 
 use super::Report;
-use super::table::{Table, estimate, number, percentage};
+use crate::output::table::{Table, estimate, number, percentage};
 
 const BUSIEST_LINKS: usize = 8;
 

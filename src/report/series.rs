@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::Sink;
-use super::trace::word;
+use crate::actor::{Moment, Snapshot, Stage};
 use crate::engine::{Observer, Sample, Setup};
-use crate::protocol::{Moment, Snapshot, Stage};
+use crate::output::Sink;
 use crate::scenario::Scenario;
+use crate::trace::word;
 
 /// The observer behind `emu run --series`: a row for each window of rounds or slots.
 pub struct Series {

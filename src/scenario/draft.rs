@@ -4,14 +4,17 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::error::counted;
-use super::limits::{FILE_BYTES, LINKS, NODES, check_memory};
+use super::limits::{FILE_BYTES, LINKS, NODES};
+use super::memory::check_memory;
 use super::write::Comments;
-use super::{Interference, Scenario, Traffic};
+use super::{Format, Interference, Scenario, Traffic};
 use crate::network::{Link, Network, NodeId};
 
 /// What a scenario needs besides its links.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Setup {
+    /// The format to write, which has the default policy.
+    pub format: &'static Format,
     /// The flows to add.
     pub traffic: Traffic,
     /// The rule for conflicts.
@@ -110,12 +113,10 @@ impl Draft {
             counted(flows.len(), "placeholder flow"),
         ));
         let network = Arc::new(network.with_conflicts(conflicts).with_flows(flows));
-        let mut scenario =
-            Scenario::with_defaults(network, Some(setup.interference)).with_seed(setup.seed);
-        let scale = setup.scale.unwrap_or(4).to_string();
-        scenario
-            .set("scale", &scale)
-            .map_err(|error| error.to_string())?;
+        let mut scenario = Scenario::with_defaults(setup.format, network, Some(setup.interference))
+            .with_seed(setup.seed);
+        scenario =
+            (scenario.with_scale(setup.scale.unwrap_or(4))).map_err(|error| error.to_string())?;
         check_memory(&scenario)?;
 
         let heading = notes.iter().map(|note| format!("- {note}"));

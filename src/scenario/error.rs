@@ -24,18 +24,43 @@ impl ScenarioError {
 /// A cause for refusal, before the file's name and text are attached.
 #[derive(Clone, Debug)]
 pub struct Problem {
-    /// The byte offset in the decoded text.
-    offset: Option<usize>,
+    place: Place,
     cause: String,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Place {
+    /// The file as a whole.
+    File,
+    /// A byte offset in the decoded text.
+    Offset(usize),
+    /// The ordinal of a YAML value, whose offset is still to be found.
+    Value(usize),
 }
 
 impl Problem {
     /// A problem at a byte offset.
     pub fn at(offset: usize, cause: impl Into<String>) -> Self {
         Self {
-            offset: Some(offset),
+            place: Place::Offset(offset),
             cause: cause.into(),
         }
+    }
+
+    /// A problem at the YAML value with this ordinal.
+    pub fn at_value(ordinal: usize, cause: impl Into<String>) -> Self {
+        Self {
+            place: Place::Value(ordinal),
+            cause: cause.into(),
+        }
+    }
+
+    /// Replaces a value's ordinal by the place of the problem that `stop_at` gives for it.
+    pub fn located(mut self, stop_at: impl FnOnce(usize) -> Option<Self>) -> Self {
+        if let Place::Value(ordinal) = self.place {
+            self.place = stop_at(ordinal).map_or(Place::File, |stopped| stopped.place);
+        }
+        self
     }
 
     /// A problem at a line and a column of characters, both counted from 1.
@@ -49,8 +74,8 @@ impl Problem {
 
     /// The error to show for this problem in the file `name`.
     pub fn in_file(self, name: &str, text: &str) -> ScenarioError {
-        let Self { offset, cause } = self;
-        let Some(offset) = offset else {
+        let Self { place, cause } = self;
+        let Place::Offset(offset) = place else {
             return ScenarioError::new(format_args!("{name}: {cause}"));
         };
         let (before, after) = text.split_at(text.floor_char_boundary(offset));
@@ -74,7 +99,7 @@ impl Problem {
 impl From<String> for Problem {
     fn from(cause: String) -> Self {
         Self {
-            offset: None,
+            place: Place::File,
             cause,
         }
     }

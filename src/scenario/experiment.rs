@@ -2,16 +2,17 @@
 
 use std::collections::HashSet;
 use std::path::Path;
-use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
 use super::error::{Problem, quoted};
-use super::keys::{Key, Shape, key};
+use super::field::{Key, Shape, mapping, tree};
+use super::format::Format;
+use super::keys::SCENARIO;
 use super::limits::Limit;
-use super::overrides::settings;
-use super::scalar::{Kind, Scalar};
-use super::tree::{self, Value};
+use super::scalar::Kind;
+use super::tree::Value;
+use super::yaml::Grammar;
 use super::{Scenario, ScenarioError, Source};
 
 const POINTS: Limit = Limit {
@@ -55,41 +56,71 @@ impl Axis {
     pub const SCENARIO: &str = "scenario";
 }
 
-/// The keys of an experiment file, which follow from those of a scenario.
-static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
-    let varied = setting_keys(|kind| Shape::Several(kind, POINTS));
-    let mut keys = vec![
-        key("vary", Shape::Map(varied.leak()), ""),
-        key("seeds", Shape::Several(SEED, RUNS), ""),
-        key("title", Shape::Scalar(Kind::Text), ""),
-    ];
-    keys.extend(setting_keys(Shape::Scalar));
-    keys
-});
+mapping! {
+    /// The top level of an experiment, less the settings.
+    EXPERIMENT: ExperimentKeys {
+        /// The settings to vary, whose keys depend on the scenario format.
+        vary: () = tree(Shape::Map(&[])),
+        /// A count of seeds, or a list.
+        seeds: () = tree(Shape::Several(SEED, RUNS)),
+        /// The heading of its plots.
+        title: () = tree(Shape::Scalar(Kind::Text)),
+    }
+}
+
+/// Whether an experiment file has a key of its own with this name.
+pub fn is_experiment_key(name: &str) -> bool {
+    let mut names = ExperimentKeys::KEYS
+        .iter()
+        .map(|key| key.name)
+        .chain([Axis::SCENARIO]);
+    names.any(|own| name.eq_ignore_ascii_case(own))
+}
+
+/// The keys of an experiment file follow from those of a scenario.
+fn grammar(format: &Format) -> Grammar {
+    let mut keys = ExperimentKeys::KEYS.to_vec();
+    for key in keys
+        .iter_mut()
+        .filter(|key| key.name == EXPERIMENT.vary.key.name)
+    {
+        key.shape = Shape::Map(setting_keys(format, |kind| Shape::Several(kind, POINTS)).leak());
+    }
+    keys.extend(setting_keys(format, Shape::Scalar));
+    Grammar {
+        what: "the experiment",
+        keys: keys.leak(),
+        advice_on_shapes: "; lists of values go under `vary`, as in \
+            `vary: {scale: [1, 4], faults.control_loss: [0, 0.1]}`",
+    }
+}
 
 /// `scenario`, and each setting both as `faults.control_loss` and within its section.
-fn setting_keys(shape: impl Fn(Kind) -> Shape) -> Vec<Key> {
-    let mut keys = vec![key(Axis::SCENARIO, shape(Kind::Text), "")];
-    let mut sections: Vec<(&str, Vec<Key>)> = Vec::new();
-    for (name, kind) in settings() {
-        let name: &'static str = name.leak();
-        keys.push(key(name, shape(kind), ""));
-        if let Some((section, inner)) = name.split_once('.') {
-            let inner = key(inner, shape(kind), "");
-            match sections.last_mut() {
-                Some((last, members)) if *last == section => members.push(inner),
-                _ => sections.push((section, vec![inner])),
-            }
+fn setting_keys(format: &Format, shape: impl Fn(Kind) -> Shape) -> Vec<Key> {
+    let mut keys = vec![Key::new(Axis::SCENARIO, shape(Kind::Text), "")];
+    for settings in format.settings.chunk_by(|a, b| a.section == b.section) {
+        keys.extend(
+            settings
+                .iter()
+                .map(|own| Key::new(own.path, shape(own.kind), "")),
+        );
+        if let Some(section) = settings[0].section {
+            let members = settings
+                .iter()
+                .map(|own| Key::new(own.name, shape(own.kind), ""));
+            keys.push(Key::new(
+                section,
+                Shape::Map(Vec::from_iter(members).leak()),
+                "",
+            ));
         }
     }
-    let sections = sections.into_iter();
-    keys.extend(sections.map(|(name, members)| key(name, Shape::Map(members.leak()), "")));
     keys
 }
 
 impl Experiment {
     /// Reads and validates an experiment file, and the scenarios that it names.
-    pub fn load(path: &Path) -> Result<Self, ScenarioError> {
+    pub fn load(path: &Path, format: &'static Format) -> Result<Self, ScenarioError> {
         let source = Source::read(path)?;
         let lines = || source.text.lines();
         let is_blank = |line: &str| line.trim().is_empty() || line.trim().starts_with('#');
@@ -104,23 +135,12 @@ impl Experiment {
             )));
         }
         let folder = path.parent().unwrap_or(Path::new(""));
-        let root = tree::parse_as(&source.text, "the experiment", &KEYS)
-            .map_err(|problem| with_example(source.refuse(problem)))?;
+        let experiment = grammar(format).read(&source.text, |root| resolve(format, root, folder));
         Ok(Self {
             assumption: source.assumption.clone(),
-            ..resolve(&root, folder).map_err(|problem| source.refuse(problem))?
+            ..experiment.map_err(|problem| source.refuse(problem))?
         })
     }
-}
-
-/// A list or a mapping in the wrong place is best answered by showing the right one.
-fn with_example(error: ScenarioError) -> ScenarioError {
-    if !error.to_string().contains("invalid type") {
-        return error;
-    }
-    ScenarioError::new(format_args!(
-        "{error}\nlists of values go under `vary`, as in `vary: {{scale: [1, 4], faults.control_loss: [0, 0.1]}}`"
-    ))
 }
 
 /// A setting as the file gives it.
@@ -129,11 +149,14 @@ struct Stated<'a> {
     value: &'a Value,
 }
 
-fn resolve(root: &Value, folder: &Path) -> Result<Experiment, Problem> {
-    let (fixed, varied) = (stated_in(root)?, stated_in(root.get("vary"))?);
+fn resolve(format: &'static Format, root: &Value, folder: &Path) -> Result<Experiment, Problem> {
+    let (fixed, varied) = (
+        stated_in(format, root)?,
+        stated_in(format, root.get(&EXPERIMENT.vary))?,
+    );
     let mut seen = HashSet::new();
     for Stated { axis, value } in fixed.iter().chain(&varied) {
-        if axis.key == "seed" {
+        if axis.key == SCENARIO.seed.key.name {
             return Err(value.problem(
                 "seeds are set by `seeds`: a count such as `seeds: 10`, or a list such as `seeds: [7]`",
             ));
@@ -146,7 +169,7 @@ fn resolve(root: &Value, folder: &Path) -> Result<Experiment, Problem> {
     let files = fixed.iter().chain(&varied).find(is_file).ok_or_else(|| {
         "the key `scenario` is missing; it names a scenario file, relative to this one".to_owned()
     })?;
-    let load = |file| load_scenario(file, folder);
+    let load = |file| load_scenario(format, file, folder);
     let scenarios: Vec<_> = members(files.value)
         .iter()
         .map(load)
@@ -157,13 +180,14 @@ fn resolve(root: &Value, folder: &Path) -> Result<Experiment, Problem> {
         points = points.saturating_mul(axis.values.len());
         POINTS.check(points).map_err(|cause| value.problem(cause))?;
     }
-    let mut seeds = seeds(root.get("seeds"), points)?;
+    let mut seeds = seeds(root.get(&EXPERIMENT.seeds), points)?;
     if seeds.is_empty() {
         seeds.extend(scenarios.first().map(|(_, scenario)| scenario.seed));
     }
     let settings = fixed.iter().filter(|stated| !is_file(stated));
     Ok(Experiment {
-        title: Some(root.field("title").name().to_owned()).filter(|title| !title.is_empty()),
+        title: Some(root.get(&EXPERIMENT.title).name().to_owned())
+            .filter(|title| !title.is_empty()),
         settings: settings
             .map(|Stated { axis, .. }| (axis.key.clone(), axis.values.concat()))
             .collect(),
@@ -175,9 +199,9 @@ fn resolve(root: &Value, folder: &Path) -> Result<Experiment, Problem> {
 }
 
 /// The settings of a mapping, with its sections opened out.
-fn stated_in(mapping: &Value) -> Result<Vec<Stated<'_>>, Problem> {
-    let mut kinds = settings();
-    kinds.push((Axis::SCENARIO.to_owned(), Kind::Text));
+fn stated_in<'a>(format: &Format, mapping: &'a Value) -> Result<Vec<Stated<'a>>, Problem> {
+    let kinds = format.settings.iter().map(|own| (own.path, own.kind));
+    let kinds: Vec<_> = kinds.chain([(Axis::SCENARIO, Kind::Text)]).collect();
     let named = mapping.entries().iter().flat_map(|(name, value)| {
         let inner = value.entries().iter();
         let inner = inner.map(move |(inner, value)| (format!("{name}.{inner}"), value));
@@ -206,7 +230,7 @@ fn members(value: &Value) -> &[Value] {
 fn distinct(key: &str, kind: Kind, value: &Value) -> Result<Vec<String>, Problem> {
     let (mut spelt, mut seen) = (Vec::new(), HashSet::new());
     for member in members(value) {
-        let text = spell(kind, member.scalar());
+        let text = kind.spell(member.scalar());
         if !seen.insert(text.clone()) {
             return Err(member.problem(format!("`{key}` lists {} twice", quoted(&text))));
         }
@@ -218,19 +242,12 @@ fn distinct(key: &str, kind: Kind, value: &Value) -> Result<Vec<String>, Problem
     Ok(spelt)
 }
 
-fn spell(kind: Kind, scalar: &Scalar) -> String {
-    match (scalar, kind) {
-        (Scalar::Whole(number), _) => number.to_string(),
-        (Scalar::Real(number), _) => number.to_string(),
-        (Scalar::Flag(flag), _) => flag.to_string(),
-        (Scalar::Name(name), _) => name.to_string(),
-        (&Scalar::Word(position), Kind::Word(words)) => words[position].to_owned(),
-        _ => "none".to_owned(),
-    }
-}
-
-fn load_scenario(file: &Value, folder: &Path) -> Result<(String, Scenario), Problem> {
-    let name = file.scalar().name();
+fn load_scenario(
+    format: &'static Format,
+    file: &Value,
+    folder: &Path,
+) -> Result<(String, Scenario), Problem> {
+    let name = file.name();
     let path = folder.join(name);
     if !path.exists() {
         return Err(file.problem(format!(
@@ -238,7 +255,8 @@ fn load_scenario(file: &Value, folder: &Path) -> Result<(String, Scenario), Prob
             path.display()
         )));
     }
-    let scenario = Scenario::load(path).map_err(|error| format!("in its scenario: {error}"))?;
+    let scenario = Source::read(&path).and_then(|source| format.read(&source));
+    let scenario = scenario.map_err(|error| format!("in its scenario: {error}"))?;
     Ok((name.to_owned(), scenario))
 }
 

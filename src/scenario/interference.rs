@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::field::Keyword;
 use super::limits::CONFLICTS;
 use crate::network::{LinkId, Network, NodeId};
 
@@ -19,12 +20,12 @@ pub enum Interference {
     None,
 }
 
-impl Interference {
-    /// Every rule, in the order of [`Self::NAMES`].
-    pub const RULES: [Self; 4] = [Self::NodeExclusive, Self::TwoHop, Self::All, Self::None];
-    /// The names used in files and flags.
-    pub const NAMES: [&str; 4] = ["node-exclusive", "two-hop", "all", "none"];
+impl Keyword for Interference {
+    const VALUES: &[Self] = &[Self::NodeExclusive, Self::TwoHop, Self::All, Self::None];
+    const NAMES: &[&str] = &["node-exclusive", "two-hop", "all", "none"];
+}
 
+impl Interference {
     /// Each link's sorted conflicts, in time linear in their number.
     pub fn conflicts(self, network: &Network) -> Result<Vec<Vec<LinkId>>, String> {
         let mut finder = Finder::new(network, self);

@@ -1,96 +1,74 @@
-//! Every key of the scenario format, once: the reader, overrides and JSON Schema all use this.
+//! Every key of the scenario format but the policies' parameters, once: the reader, overrides and
+//! JSON Schema all use these.
 
-use super::PolicyName;
+use super::field::{
+    Field, Keyword, Shape, flag, keyword, keyword_or, large, mapping, real, tree, whole,
+    whole_or_none,
+};
 use super::interference::Interference;
 use super::limits::{CONFLICTS, EVENTS, FLOWS, LINKS, Limit};
-use super::scalar::{Kind, TINIEST};
-
-/// What a value must look like.
-#[derive(Clone, Copy, Debug)]
-pub enum Shape {
-    Scalar(Kind),
-    List(&'static Shape, Limit),
-    Map(&'static [Key]),
-    /// A single value or a mapping.
-    Either(Kind, &'static [Key]),
-    /// A single value or a list of them.
-    Several(Kind, Limit),
-}
-
-/// A key of a mapping.
-#[derive(Clone, Copy, Debug)]
-pub struct Key {
-    pub name: &'static str,
-    pub shape: Shape,
-    pub required: bool,
-    pub about: &'static str,
-}
-
-/// An optional key.
-pub const fn key(name: &'static str, shape: Shape, about: &'static str) -> Key {
-    Key {
-        name,
-        shape,
-        required: false,
-        about,
-    }
-}
-
-const fn scalar(name: &'static str, kind: Kind, about: &'static str) -> Key {
-    key(name, Shape::Scalar(kind), about)
-}
-
-impl Key {
-    const fn required(self) -> Self {
-        Self {
-            required: true,
-            ..self
-        }
-    }
-}
+use super::scalar::{Kind, Scalar, TINIEST};
+use crate::network::Arrivals;
 
 const MOST_SLOTS: u64 = 1_000_000_000_000;
-const BILLION: u64 = 1_000_000_000;
-pub const PROBABILITY: Kind = Kind::Real(0.0, 1.0);
+const BILLION: u32 = 1_000_000_000;
 pub const LONGEST_DEADLINE: u32 = 10_000;
-pub const DEADLINE: Kind = Kind::Whole(1, LONGEST_DEADLINE as u64);
-pub const RATE: Kind = Kind::Real(0.0, 10_000.0);
-const RULE: Kind = Kind::Word(&Interference::NAMES);
+const PROBABILITY: Field<f64> = real(0.0, 1.0);
+const NODE: Field<()> = tree(Shape::Scalar(Kind::Node));
 
-pub const POLICIES: [&str; PolicyName::ALL.len()] = {
-    let mut names = [""; PolicyName::ALL.len()];
-    let mut index = 0;
-    while index < names.len() {
-        names[index] = PolicyName::ALL[index].as_str();
-        index += 1;
+mapping! {
+    /// The top level of a scenario.
+    SCENARIO: ScenarioKeys {
+        /// Subchannels, and the multiplier of arrivals. Default 1.
+        scale: u32 = whole(1, 65_536),
+        /// Measured slots. Default 10000.
+        slots: u64 = large(1, MOST_SLOTS),
+        /// Seed of every random stream. Default 1.
+        seed: u64 = large(0, u64::MAX),
+        /// Who sends what. Default priced.
+        policy: usize = Field::new(Shape::Scalar(Kind::Word(&[])), Scalar::word_position),
+        /// Rounds of planning, for priced and relaxed.
+        planning_rounds: Option<u32> = whole_or_none(1, BILLION),
+        /// Unmeasured slots before the measured ones.
+        warmup: Option<u32> = whole_or_none(0, BILLION),
+        /// Directed radio links, which also name the nodes.
+        links: () = tree(Shape::List(&Shape::Map(LinkKeys::KEYS), LINKS)).required(),
+        /// Which links conflict. Default node-exclusive.
+        interference: Interference = keyword_or::<Interference>(ConflictKeys::KEYS),
+        /// Streams of packets.
+        flows: () = tree(Shape::List(&Shape::Map(FlowKeys::KEYS), FLOWS)).required(),
+        /// Departures from the ideal model.
+        faults: () = tree(Shape::Map(FaultKeys::KEYS)),
     }
-    names
-};
+}
 
-#[rustfmt::skip]
-pub const SCENARIO: &[Key] = &[
-    scalar("scale", Kind::Whole(1, 65_536), "Subchannels, and the multiplier of arrivals. Default 1."),
-    scalar("slots", Kind::Whole(1, MOST_SLOTS), "Measured slots. Default 10000."),
-    scalar("seed", Kind::Whole(0, u64::MAX), "Seed of every random stream. Default 1."),
-    scalar("policy", Kind::Word(&POLICIES), "Who sends what. Default priced."),
-    scalar("planning_rounds", Kind::WholeOrNone(1, BILLION), "Rounds of planning, for priced and relaxed."),
-    scalar("warmup", Kind::WholeOrNone(0, BILLION), "Unmeasured slots before the measured ones."),
-    key("links", Shape::List(&Shape::Map(LINK), LINKS), "Directed radio links, which also name the nodes.").required(),
-    key("interference", Shape::Either(RULE, CONFLICT_GRAPH), "Which links conflict. Default node-exclusive."),
-    key("flows", Shape::List(&Shape::Map(FLOW), FLOWS), "Streams of packets.").required(),
-    key("faults", Shape::Map(FAULTS), "Departures from the ideal model."),
-    key("q_csma", Shape::Map(Q_CSMA), "Settings of the q-csma policy."),
-];
+mapping! {
+    /// The settings that span all flows, and exist only as overrides.
+    ALL_FLOWS: AllFlowsKeys {
+        /// One deadline for every flow.
+        deadline: u32 = whole(1, LONGEST_DEADLINE),
+        /// A multiplier of every flow's rate.
+        load: f64 = real(0.0, 1e9),
+    }
+}
 
-#[rustfmt::skip]
-const LINK: &[Key] = &[
-    scalar("from", Kind::Node, "The transmitting node.").required(),
-    scalar("to", Kind::Node, "The receiving node.").required(),
-    scalar("reliability", PROBABILITY, "The chance that an attempt succeeds. Default 1."),
-    scalar("capacity", Kind::Whole(1, 10_000), "Attempts per slot on each subchannel held. Default 1."),
-    scalar("bidirectional", Kind::Flag, "Adds the reverse link with the same values. Default false."),
-    scalar("aggression", Kind::Real(TINIEST, 1e9), "Fixes the CSMA aggression, which is otherwise tuned."),
-];
+mapping! {
+    /// An item of `links`.
+    LINK: LinkKeys {
+        /// The transmitting node.
+        from: () = NODE.required(),
+        /// The receiving node.
+        to: () = NODE.required(),
+        /// The chance that an attempt succeeds. Default 1.
+        reliability: f64 = PROBABILITY,
+        /// Attempts per slot on each subchannel held. Default 1.
+        capacity: u32 = whole(1, 10_000),
+        /// Adds the reverse link with the same values. Default false.
+        bidirectional: bool = flag(),
+        /// Fixes the CSMA aggression, which is otherwise tuned.
+        aggression: f64 = real(TINIEST, 1e9),
+    }
+}
 
 const PAIR: Shape = Shape::List(
     &Shape::Scalar(Kind::Link),
@@ -100,45 +78,98 @@ const PAIR: Shape = Shape::List(
     },
 );
 
-#[rustfmt::skip]
-const CONFLICT_GRAPH: &[Key] = &[
-    key("conflicts", Shape::List(&PAIR, CONFLICTS), "Every pair of conflicting links, such as [1->2, 2->3].").required(),
-];
+mapping! {
+    /// An `interference` that lists its conflicts.
+    CONFLICT_GRAPH: ConflictKeys {
+        /// Every pair of conflicting links, such as `[1->2, 2->3]`.
+        conflicts: () = tree(Shape::List(&PAIR, CONFLICTS)).required(),
+    }
+}
 
-#[rustfmt::skip]
-const FLOW: &[Key] = &[
-    scalar("source", Kind::Node, "Where packets appear.").required(),
-    scalar("destination", Kind::Node, "Where they must go.").required(),
-    scalar("rate", RATE, "Mean packets per release and unit of scale; above 1 needs Poisson arrivals.").required(),
-    scalar("deadline", DEADLINE, "The slots that a packet has to arrive in.").required(),
-    scalar("weight", Kind::Real(0.0, 1e9), "The worth of one timely delivery. Default 1."),
-    scalar("period", Kind::Whole(1, BILLION), "Slots between releases. Default 1."),
-    scalar("offset", Kind::Whole(0, BILLION), "The measured slot of the first release. Default 0."),
-    scalar("arrivals", Kind::Word(&["binomial", "poisson"]), "The distribution of a release's size. Default binomial."),
-];
+mapping! {
+    /// An item of `flows`.
+    FLOW: FlowKeys {
+        /// Where packets appear.
+        source: () = NODE.required(),
+        /// Where they must go.
+        destination: () = NODE.required(),
+        /// Mean packets per release and unit of scale; above 1 needs Poisson arrivals.
+        rate: f64 = real(0.0, 10_000.0).required(),
+        /// The slots that a packet has to arrive in.
+        deadline: u32 = whole(1, LONGEST_DEADLINE).required(),
+        /// The worth of one timely delivery. Default 1.
+        weight: f64 = real(0.0, 1e9),
+        /// Slots between releases. Default 1.
+        period: u32 = whole(1, BILLION),
+        /// The measured slot of the first release. Default 0.
+        offset: u32 = whole(0, BILLION),
+        /// The distribution of a release's size. Default binomial.
+        arrivals: Arrivals = keyword::<Arrivals>(),
+    }
+}
 
-#[rustfmt::skip]
-const FAULTS: &[Key] = &[
-    scalar("control_loss", PROBABILITY, "The chance that a control message is lost. Default 0."),
-    scalar("control_delay", Kind::Whole(0, 1_000), "Rounds or slots by which control messages are late. Default 0."),
-    scalar("missed_carrier", PROBABILITY, "The chance that a link misses a neighbour taking a subchannel. Default 0."),
-    scalar("backoff_slots", Kind::WholeOrNone(1, BILLION), "Ticks of a backoff timer; equal ticks collide. Default none."),
-    scalar("freeze_control", Kind::Flag, "Stops all control messages from the first measured slot. Default false."),
-    key("events", Shape::List(&Shape::Map(EVENT), EVENTS), "Timed changes of a link or a node."),
-];
+mapping! {
+    /// The `faults` section.
+    FAULTS: FaultKeys {
+        /// The chance that a control message is lost. Default 0.
+        control_loss: f64 = PROBABILITY,
+        /// Rounds or slots by which control messages are late. Default 0.
+        control_delay: u32 = whole(0, 1_000),
+        /// The chance that a link misses a neighbour taking a subchannel. Default 0.
+        missed_carrier: f64 = PROBABILITY,
+        /// Ticks of a backoff timer; equal ticks collide. Default none.
+        backoff_slots: Option<u32> = whole_or_none(1, BILLION),
+        /// Stops all control messages from the first measured slot. Default false.
+        freeze_control: bool = flag(),
+        /// Timed changes of a link or a node.
+        events: () = tree(Shape::List(&Shape::Map(EventKeys::KEYS), EVENTS)),
+    }
+}
 
-#[rustfmt::skip]
-const EVENT: &[Key] = &[
-    scalar("at", Kind::Whole(0, MOST_SLOTS), "The measured slot, from 0.").required(),
-    scalar("link", Kind::Link, "The directed link that changes, such as 1->2."),
-    scalar("reliability", PROBABILITY, "The link's new reliability."),
-    scalar("node", Kind::Node, "The node that changes."),
-    scalar("state", Kind::Word(&["down", "up"]), "The node's new state."),
-];
+mapping! {
+    /// An item of `faults.events`.
+    EVENT: EventKeys {
+        /// The measured slot, from 0.
+        at: u64 = large(0, MOST_SLOTS).required(),
+        /// The directed link that changes, such as 1->2.
+        link: () = tree(Shape::Scalar(Kind::Link)),
+        /// The link's new reliability.
+        reliability: f64 = PROBABILITY,
+        /// The node that changes.
+        node: () = NODE,
+        /// The node's new state.
+        state: NodeState = keyword::<NodeState>(),
+    }
+}
 
-#[rustfmt::skip]
-const Q_CSMA: &[Key] = &[
-    scalar("weight", Kind::Word(&["queue", "log"]), "A link's weight: its queue length Q, or log(alpha Q)."),
-    scalar("alpha", Kind::Real(TINIEST, 1e9), "The alpha of log(alpha Q)."),
-    scalar("drop_hopeless", Kind::Flag, "Whether nodes drop packets that can no longer arrive in time."),
-];
+/// What an event makes of a node.
+#[derive(Clone, Copy, Debug)]
+pub enum NodeState {
+    Down,
+    Up,
+}
+
+impl Keyword for NodeState {
+    const VALUES: &[Self] = &[Self::Down, Self::Up];
+    const NAMES: &[&str] = &["down", "up"];
+}
+
+impl Keyword for Arrivals {
+    const VALUES: &[Self] = &[Self::Binomial, Self::Poisson];
+    const NAMES: &[&str] = &["binomial", "poisson"];
+}
+
+/// Reads a reliability given as a flag.
+pub fn parse_probability(text: &str) -> Result<f64, String> {
+    LINK.reliability.parse(text)
+}
+
+/// Reads a flow's rate given as a flag.
+pub fn parse_rate(text: &str) -> Result<f64, String> {
+    FLOW.rate.parse(text)
+}
+
+/// Reads a flow's deadline given as a flag.
+pub fn parse_deadline(text: &str) -> Result<u32, String> {
+    FLOW.deadline.parse(text)
+}

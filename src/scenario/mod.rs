@@ -1,16 +1,23 @@
 //! Files in and out: YAML scenarios, importers and generators.
+//!
+//! Nothing here knows a policy. A [`Format`] is made from the schemas of those that there are.
 
 mod draft;
 mod error;
 mod examples;
 mod experiment;
+pub mod field;
+mod format;
 pub mod generate;
 mod guard;
 pub mod import;
 mod interference;
 mod keys;
 mod limits;
+mod memory;
 mod overrides;
+mod parameters;
+mod policy_schema;
 mod read;
 mod scalar;
 mod schema;
@@ -23,15 +30,20 @@ mod traffic;
 mod tree;
 mod warnings;
 mod write;
+mod yaml;
 
 pub use draft::{Draft, Setup};
 pub use error::ScenarioError;
 pub use examples::EXAMPLES;
-pub use experiment::{Axis, Experiment};
+pub use experiment::{Axis, Experiment, is_experiment_key};
+pub use format::Format;
 pub use interference::Interference;
-pub use scalar::{parse_deadline, parse_probability, parse_rate};
+pub use keys::{parse_deadline, parse_probability, parse_rate};
+pub(crate) use parameters::parameters;
+pub use parameters::{ParameterValues, Section};
+pub use policy_schema::{PolicySchema, Uses};
 pub use schema::json_schema;
-pub use settings::{PolicyName, QCsmaSettings, Scenario};
-pub use spelling::unknown;
+pub use settings::Scenario;
+pub use spelling::{same_keyword, unknown};
 pub use text::Source;
 pub use traffic::Traffic;

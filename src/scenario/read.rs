@@ -1,72 +1,57 @@
 //! A parsed file to a [`Scenario`]: names resolved, and values checked against each other.
 
 use std::collections::{BTreeSet, HashSet};
-use std::path::Path;
 use std::sync::Arc;
 
 use super::error::{Problem, quoted};
-use super::interference::Interference;
-use super::limits::{LINKS, NODES, check_memory};
+use super::format::Format;
+use super::keys::{CONFLICT_GRAPH, EVENT, FAULTS, FLOW, LINK, NodeState, SCENARIO};
+use super::limits::{LINKS, NODES};
+use super::memory::check_memory;
 use super::spelling::unknown;
-use super::tree::{self, Value};
+use super::tree::Value;
+use super::yaml::Grammar;
 use super::{Scenario, ScenarioError, Source};
 use crate::network::{Arrivals, Change, Flow, Link, LinkId, Network, NodeId, TimedChange};
 
-impl Scenario {
-    /// Reads and validates a YAML file, or standard input for the path `-`.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
-        Self::from_source(&Source::read(path.as_ref())?)
-    }
-
-    /// Validates YAML text.
-    pub fn from_yaml(text: &str) -> Result<Self, ScenarioError> {
-        Self::from_source(&Source::new("scenario", text.to_owned()))
-    }
-
-    /// Validates a file that is already read.
-    pub(crate) fn from_source(source: &Source) -> Result<Self, ScenarioError> {
-        let scenario = tree::parse(&source.text).and_then(|root| resolve(&root));
-        Ok(Self {
+impl Format {
+    /// Validates a scenario.
+    pub fn read(&'static self, source: &Source) -> Result<Scenario, ScenarioError> {
+        let grammar = Grammar {
+            what: "the scenario",
+            keys: self.keys,
+            advice_on_shapes: "",
+        };
+        let scenario = grammar.read(&source.text, |root| resolve(self, root));
+        Ok(Scenario {
             assumption: source.assumption.clone(),
             ..scenario.map_err(|problem| source.refuse(problem))?
         })
     }
 }
 
-fn resolve(root: &Value) -> Result<Scenario, Problem> {
-    let network = links(root.get("links"))?;
-    let flows = root
-        .get("flows")
-        .items()
-        .iter()
-        .map(|item| flow(&network, item));
-    let flows = flows.collect::<Result<_, _>>()?;
-    let events = root.get("faults").get("events").items().iter();
-    let mut events = events
-        .map(|item| event(&network, item))
-        .collect::<Result<Vec<_>, _>>()?;
+fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
+    let network = links(root.get(&SCENARIO.links))?;
+    let flows = root.get(&SCENARIO.flows).items().iter();
+    let flows = flows
+        .map(|item| flow(&network, item))
+        .collect::<Result<_, _>>()?;
+    let events = root.get(&SCENARIO.faults).get(&FAULTS.events).items();
+    let events = events.iter().map(|item| event(&network, item));
+    let mut events = events.collect::<Result<Vec<_>, _>>()?;
     events.sort_by_key(|event| event.at);
 
-    let stated = root.get("interference");
-    let rule = stated
-        .scalar()
-        .word(&Interference::RULES)
-        .unwrap_or_default();
-    let rule = stated.entries().is_empty().then_some(rule);
-    let conflicts = match rule {
-        Some(rule) => rule.conflicts(&network)?,
-        None => listed_conflicts(&network, stated.get("conflicts"))?,
+    let listed = (root.get(&SCENARIO.interference)).find(&CONFLICT_GRAPH.conflicts);
+    let rule = root.read(&SCENARIO.interference).unwrap_or_default();
+    let conflicts = match listed {
+        Some(list) => listed_conflicts(&network, list)?,
+        None => rule.conflicts(&network)?,
     };
-    let network = network.with_conflicts(conflicts).with_flows(flows);
+    let network = Arc::new(network.with_conflicts(conflicts).with_flows(flows));
 
-    let mut scenario = Scenario::with_defaults(Arc::new(network), rule);
+    let mut scenario = Scenario::with_defaults(format, network, listed.is_none().then_some(rule));
     scenario.faults.events = events;
-    for (key, value) in root.entries() {
-        scenario.assign(key, value.scalar());
-        for (inner, value) in value.entries() {
-            scenario.assign(&format!("{key}.{inner}"), value.scalar());
-        }
-    }
+    scenario.take_settings(root);
     check_memory(&scenario)?;
     Ok(scenario)
 }
@@ -77,7 +62,7 @@ fn links(list: &Value) -> Result<Network, Problem> {
     }
     let mut names = BTreeSet::new();
     for item in list.items() {
-        names.extend([item.field("from").name(), item.field("to").name()]);
+        names.extend([item.get(&LINK.from).name(), item.get(&LINK.to).name()]);
         NODES
             .check(names.len())
             .map_err(|cause| item.problem(cause))?;
@@ -89,18 +74,18 @@ fn links(list: &Value) -> Result<Network, Problem> {
     let mut seen = HashSet::new();
     for item in list.items() {
         let link = Link {
-            from: id(item.field("from").name()),
-            to: id(item.field("to").name()),
-            reliability: item.field("reliability").real().unwrap_or(1.0),
-            capacity: item.field("capacity").small().unwrap_or(1),
-            aggression: item.field("aggression").real(),
+            from: id(item.get(&LINK.from).name()),
+            to: id(item.get(&LINK.to).name()),
+            reliability: item.read(&LINK.reliability).unwrap_or(1.0),
+            capacity: item.read(&LINK.capacity).unwrap_or(1),
+            aggression: item.read(&LINK.aggression),
         };
         let reverse = Link {
             from: link.to,
             to: link.from,
             ..link
         };
-        let directions = if item.field("bidirectional").flag() == Some(true) {
+        let directions = if item.read(&LINK.bidirectional) == Some(true) {
             2
         } else {
             1
@@ -128,25 +113,22 @@ fn links(list: &Value) -> Result<Network, Problem> {
 }
 
 fn flow(network: &Network, item: &Value) -> Result<Flow, Problem> {
-    let arrivals = item
-        .field("arrivals")
-        .word(&[Arrivals::Binomial, Arrivals::Poisson]);
     let flow = Flow {
-        source: node(network, item.get("source"))?,
-        destination: node(network, item.get("destination"))?,
-        rate: item.field("rate").real().unwrap_or_default(),
-        deadline: item.field("deadline").small().unwrap_or(1),
-        weight: item.field("weight").real().unwrap_or(1.0),
-        period: item.field("period").small().unwrap_or(1),
-        offset: item.field("offset").small().unwrap_or(0),
-        arrivals: arrivals.unwrap_or_default(),
+        source: node(network, item.get(&FLOW.source))?,
+        destination: node(network, item.get(&FLOW.destination))?,
+        rate: item.read(&FLOW.rate).unwrap_or_default(),
+        deadline: item.read(&FLOW.deadline).unwrap_or(1),
+        weight: item.read(&FLOW.weight).unwrap_or(1.0),
+        period: item.read(&FLOW.period).unwrap_or(1),
+        offset: item.read(&FLOW.offset).unwrap_or(0),
+        arrivals: item.read(&FLOW.arrivals).unwrap_or_default(),
     };
     if flow.source == flow.destination {
         return Err(item
-            .get("destination")
+            .get(&FLOW.destination)
             .problem("a flow's destination must differ from its source"));
     }
-    check_binomial(&flow).map_err(|cause| item.get("rate").problem(cause))?;
+    check_binomial(&flow).map_err(|cause| item.get(&FLOW.rate).problem(cause))?;
     Ok(flow)
 }
 
@@ -162,22 +144,20 @@ pub(super) fn check_binomial(flow: &Flow) -> Result<(), String> {
 }
 
 fn event(network: &Network, item: &Value) -> Result<TimedChange, Problem> {
-    let has = |key| item.entries().iter().any(|(name, _)| *name == key);
-    let reliability = item.field("reliability").real();
-    let state = item
-        .field("state")
-        .word(&[Change::Down as fn(_) -> _, Change::Up]);
-    let change = match (has("link"), reliability, has("node"), state) {
-        (true, Some(reliability), false, None) => {
-            Change::Reliability(link(network, item.get("link"))?, reliability)
+    let of_link = (item.find(&EVENT.link), item.read(&EVENT.reliability));
+    let of_node = (item.find(&EVENT.node), item.read(&EVENT.state));
+    let change = match (of_link, of_node) {
+        ((Some(name), Some(reliability)), (None, None)) => {
+            Change::Reliability(link(network, name)?, reliability)
         }
-        (false, None, true, Some(state)) => state(node(network, item.get("node"))?),
+        ((None, None), (Some(name), Some(NodeState::Down))) => Change::Down(node(network, name)?),
+        ((None, None), (Some(name), Some(NodeState::Up))) => Change::Up(node(network, name)?),
         _ => {
             return Err(item
                 .problem("an event needs either `link` and `reliability`, or `node` and `state`"));
         }
     };
-    let at = item.field("at").whole().unwrap_or_default();
+    let at = item.read(&EVENT.at).unwrap_or_default();
     Ok(TimedChange { at, change })
 }
 
@@ -210,11 +190,11 @@ pub(super) fn find_node(network: &Network, name: &str) -> Result<NodeId, String>
 }
 
 fn node(network: &Network, value: &Value) -> Result<NodeId, Problem> {
-    find_node(network, value.scalar().name()).map_err(|cause| value.problem(cause))
+    find_node(network, value.name()).map_err(|cause| value.problem(cause))
 }
 
 fn link(network: &Network, value: &Value) -> Result<LinkId, Problem> {
-    let name = value.scalar().name();
+    let name = value.name();
     let (from, to) = name.split_once("->").unwrap_or_default();
     let end = |name: &str| match network.find_node(name) {
         Some(node) => Ok(node),

@@ -1,7 +1,6 @@
 //! Single values: what each kind accepts, in files and in overrides alike.
 
 use super::error::quoted;
-use super::keys::{DEADLINE, PROBABILITY, RATE};
 use super::limits::{NAME_BYTES, grouped};
 use super::spelling::{same_keyword, unknown};
 
@@ -42,6 +41,18 @@ pub enum Scalar {
 }
 
 impl Kind {
+    /// A value of this kind, as the documentation spells it.
+    pub fn spell(self, scalar: &Scalar) -> String {
+        match (scalar, self) {
+            (Scalar::Whole(number), _) => number.to_string(),
+            (Scalar::Real(number), _) => number.to_string(),
+            (Scalar::Flag(flag), _) => flag.to_string(),
+            (Scalar::Name(name), _) => name.to_string(),
+            (&Scalar::Word(position), Self::Word(words)) => words[position].to_owned(),
+            _ => "none".to_owned(),
+        }
+    }
+
     /// Reads the value of `key`.
     pub fn parse(self, key: &str, typed: &str) -> Result<Scalar, String> {
         let text = typed.trim();
@@ -67,8 +78,8 @@ impl Kind {
                     "`{key}` is {}, under the limit of {TINIEST:e} for a positive number",
                     quoted(text)
                 )),
-                // `abs` turns -0 into 0.
-                Ok(number) if (least..=most).contains(&number) => Ok(Scalar::Real(number.abs())),
+                // Adding zero turns -0 into 0.
+                Ok(number) if (least..=most).contains(&number) => Ok(Scalar::Real(number + 0.0)),
                 Ok(_) => Err(expected(&format!(
                     "within the limits of {least} and {most}"
                 ))),
@@ -92,24 +103,6 @@ impl Kind {
             }
         }
     }
-}
-
-/// Reads a reliability given as a flag.
-pub fn parse_probability(text: &str) -> Result<f64, String> {
-    Ok(PROBABILITY
-        .parse("reliability", text)?
-        .real()
-        .unwrap_or_default())
-}
-
-/// Reads a flow's rate given as a flag.
-pub fn parse_rate(text: &str) -> Result<f64, String> {
-    Ok(RATE.parse("rate", text)?.real().unwrap_or_default())
-}
-
-/// Reads a flow's deadline given as a flag.
-pub fn parse_deadline(text: &str) -> Result<u32, String> {
-    Ok(DEADLINE.parse("deadline", text)?.small().unwrap_or(1))
 }
 
 /// The nearest number with this many significant digits, which then prints briefly.
@@ -182,8 +175,13 @@ impl Scalar {
 
     /// The entry of `meanings` at the keyword's position, if this is a keyword.
     pub fn word<T: Copy>(&self, meanings: &[T]) -> Option<T> {
+        meanings.get(self.word_position()?).copied()
+    }
+
+    /// The keyword's position, if this is a keyword.
+    pub fn word_position(&self) -> Option<usize> {
         match *self {
-            Self::Word(position) => meanings.get(position).copied(),
+            Self::Word(position) => Some(position),
             _ => None,
         }
     }

@@ -2,12 +2,13 @@
 
 use serde_json::{Map, Value, json};
 
-use super::keys::{Key, SCENARIO, Shape};
+use super::field::{Key, Shape};
+use super::format::Format;
 use super::scalar::Kind;
 
 /// The schema, in draft 7, which editors support best.
-pub fn json_schema() -> Value {
-    let mut schema = of_map(SCENARIO);
+pub fn json_schema(format: &Format) -> Value {
+    let mut schema = of_map(format.keys);
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("emu scenario");
     schema
@@ -32,6 +33,9 @@ fn of_map(keys: &[Key]) -> Value {
     let describe = |key: &Key| {
         let mut schema = of_shape(key.shape);
         schema["description"] = json!(key.about);
+        if let Some(default) = key.default.map(ToString::to_string) {
+            schema["default"] = serde_json::from_str(&default).unwrap_or(Value::String(default));
+        }
         (key.name.to_owned(), schema)
     };
     let properties: Map<String, Value> = keys.iter().map(describe).collect();

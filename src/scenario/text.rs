@@ -53,7 +53,7 @@ impl Source {
     }
 
     /// Text that is already decoded.
-    pub(super) fn new(name: &str, mut text: String) -> Self {
+    pub fn new(name: &str, mut text: String) -> Self {
         let marks = text.len() - text.trim_start_matches('\u{feff}').len();
         text.drain(..marks);
         // DOS tools end a file with Ctrl-Z.

@@ -2,14 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::PolicyName::{self, FixedSchedule, Online, Priced, QCsma, Relaxed};
-use super::Scenario;
+use super::{PolicySchema, Scenario, Uses};
 use crate::network::{Change, Flow, Link, Network, NodeId};
 
 /// The most warnings of one kind that are spelt out.
 const SPELT_OUT: usize = 10;
-/// With fewer slots of warm-up, `online` falls well short of what it can learn.
-const BRIEF_LEARNING: u32 = 5_000;
 
 impl Scenario {
     /// Sentences about keys that the policy ignores, flows that cannot deliver, and events
@@ -19,55 +16,50 @@ impl Scenario {
     }
 
     /// The warnings for running all of `policies`: a key is unused only if none of them uses it.
-    pub(crate) fn warnings_for(&self, policies: &[PolicyName]) -> Vec<String> {
+    pub(crate) fn warnings_for(&self, policies: &[&PolicySchema]) -> Vec<String> {
         let mut warnings: Vec<String> = self.assumption.iter().cloned().collect();
         warnings.extend(self.unused_keys(policies));
-        if let Some(slots @ ..BRIEF_LEARNING) = self.warmup
-            && policies.contains(&Online)
-        {
-            warnings.push(format!(
-                "`online` learns only in the warm-up, and a `warmup` of {slots} slots leaves it half-taught"
-            ));
-        }
+        let advise = |policy: &&PolicySchema| (policy.advise)(self.warmup, &self.parameters);
+        warnings.extend(policies.iter().filter_map(advise));
         warnings.extend(abridged(self.lookalike_nodes(), "nodes"));
         warnings.extend(abridged(self.idle_flows(), "flows"));
         warnings.extend(abridged(self.idle_events(), "events"));
         warnings
     }
 
-    fn unused_keys(&self, policies: &[PolicyName]) -> Vec<String> {
-        let only = |users: &[PolicyName]| policies.iter().any(|policy| users.contains(policy));
-        let except = |others: &[PolicyName]| policies.iter().any(|policy| !others.contains(policy));
-        let control = except(&[QCsma, FixedSchedule]);
-        let (faults, q_csma) = (&self.faults, &self.q_csma);
-        let aggression = self
-            .network
-            .links()
-            .iter()
-            .any(|link| link.aggression.is_some());
+    fn unused_keys(&self, policies: &[&PolicySchema]) -> Vec<String> {
+        let any = |uses: fn(Uses) -> bool| policies.iter().any(|policy| uses(policy.uses));
+        let (faults, control) = (&self.faults, any(|uses| uses.control_messages));
+        let aggression = (self.network.links().iter()).any(|link| link.aggression.is_some());
         #[rustfmt::skip]
         let keys = [
-            ("planning_rounds", self.planning_rounds.is_some(), only(&[Priced, Relaxed])),
-            ("aggression", aggression, only(&[Priced, Relaxed, Online])),
-            ("q_csma", *q_csma != Default::default(), only(&[QCsma])),
+            ("planning_rounds", self.planning_rounds.is_some(), any(|uses| uses.planning_rounds)),
+            ("aggression", aggression, any(|uses| uses.aggression)),
             ("faults.control_loss", faults.control_loss > 0.0, control),
             ("faults.control_delay", faults.control_delay > 0, control),
             ("faults.freeze_control", faults.freeze_control, control),
-            ("faults.missed_carrier", faults.missed_carrier > 0.0, except(&[FixedSchedule])),
-            ("faults.backoff_slots", faults.backoff_slots.is_some(), except(&[FixedSchedule, QCsma])),
+            ("faults.missed_carrier", faults.missed_carrier > 0.0, any(|uses| uses.carrier_sense)),
+            ("faults.backoff_slots", faults.backoff_slots.is_some(), any(|uses| uses.ticks)),
         ];
+        let sections = self.format.sections.iter().map(|section| {
+            let used = (policies.iter()).any(|policy| policy.parameters.name == section.name);
+            (
+                section.name,
+                self.parameters.has_section(section.name),
+                used,
+            )
+        });
         let user = match policies {
-            [policy] => format!("the `{policy}` policy does not use it"),
+            [policy] => format!("the `{}` policy does not use it", policy.name),
             _ => "no policy here uses it".to_owned(),
         };
-        let unused = keys.into_iter().filter(|&(_, given, used)| given && !used);
-        let mut warnings: Vec<String> = unused
+        let unused = keys
+            .into_iter()
+            .chain(sections)
+            .filter(|&(_, given, used)| given && !used);
+        unused
             .map(|(key, ..)| format!("`{key}` has no effect: {user}"))
-            .collect();
-        if only(&[QCsma]) && q_csma.alpha.is_some() && q_csma.logarithmic == Some(false) {
-            warnings.push("`q_csma.alpha` has no effect with `weight: queue`".to_owned());
-        }
-        warnings
+            .collect()
     }
 
     /// Links name the nodes, so a slip in a name makes a new node and no error.

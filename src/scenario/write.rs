@@ -34,31 +34,24 @@ impl Scenario {
     }
 
     fn write_settings(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let Self {
-            scale,
-            slots,
-            seed,
-            policy,
-            q_csma,
-            ..
-        } = self;
+        let (scale, slots, seed, policy) = (self.scale, self.slots, self.seed, self.policy.name);
         writeln!(
             out,
             "scale: {scale}\nslots: {slots}\nseed: {seed}\npolicy: {policy}"
         )?;
         line(out, "planning_rounds", self.planning_rounds)?;
         line(out, "warmup", self.warmup)?;
-        if *q_csma != Default::default() {
-            writeln!(out, "q_csma:")?;
-            line(
-                out,
-                "  weight",
-                q_csma
-                    .logarithmic
-                    .map(|log| if log { "log" } else { "queue" }),
-            )?;
-            line(out, "  alpha", q_csma.alpha)?;
-            line(out, "  drop_hopeless", q_csma.drop_hopeless)?;
+        let mut open_section = None;
+        for setting in &self.format.settings {
+            let Some(section) = setting.section else {
+                continue;
+            };
+            if let Some(value) = self.parameters.stated(section, setting.name) {
+                if open_section.replace(section) != Some(section) {
+                    writeln!(out, "{section}:")?;
+                }
+                writeln!(out, "  {}: {}", setting.name, setting.kind.spell(value))?;
+            }
         }
         Ok(())
     }

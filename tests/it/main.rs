@@ -16,6 +16,7 @@ mod input_files;
 mod input_limits;
 mod intervals;
 mod invariants;
+mod layout;
 mod online;
 mod own_policy;
 mod priced;

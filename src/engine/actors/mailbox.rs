@@ -1,19 +1,17 @@
-//! Where an actor's neighbours leave messages and tones for it. Leaving one wakes nobody.
+//! Where an actor's neighbours leave messages for it, and the clock its requests.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::bell::Bell;
-use super::host::Baton;
-use crate::engine::wiring::ActorIndex;
-use crate::protocol::{Message, Port};
+use tokio::sync::Notify;
 
-/// Counts the clock's calls. Mail carries the number of the call in which it was sent.
-pub type Sequence = u64;
+use super::request::{Request, Sequence};
+use crate::actor::{Message, Port};
+use crate::engine::wiring::ActorIndex;
 
 /// A message in a mailbox.
 #[derive(Debug)]
-pub struct Envelope {
+pub struct Mail {
     /// When it was sent.
     pub sequence: Sequence,
     /// Who sent it.
@@ -24,81 +22,59 @@ pub struct Envelope {
     pub message: Message,
 }
 
-/// A conflicting link's busy tone. One word holds it, which keeps the channels small.
-#[derive(Clone, Copy, Debug)]
-pub struct Tone(u64);
-
-impl Tone {
-    /// The tone on `subchannel` that begins in this call. The limit on the scale leaves 48 bits for that.
-    #[inline]
-    pub fn new(sequence: Sequence, subchannel: u32) -> Self {
-        Self(sequence << 16 | u64::from(subchannel))
-    }
-
-    /// When it began.
-    #[inline]
-    pub fn sequence(self) -> Sequence {
-        self.0 >> 16
-    }
-
-    /// Its subchannel.
-    #[inline]
-    pub fn subchannel(self) -> usize {
-        usize::from(self.0 as u16)
-    }
-}
-
 #[derive(Debug, Default)]
 struct Contents {
-    envelopes: Vec<Envelope>,
-    /// Tones that did not fit in the carrier-sense channel.
-    overflow: Vec<Tone>,
+    request: Option<Box<Request>>,
+    mail: Vec<Mail>,
 }
 
 /// One actor's mailbox.
 #[derive(Debug, Default)]
 pub struct Mailbox {
-    /// Where the clock leaves its requests.
-    pub bell: Bell<Box<Baton>>,
-    /// Spares the owner the lock when there is nothing to collect.
-    filled: AtomicBool,
     contents: Mutex<Contents>,
+    requested: Notify,
+    /// Lets the clock find unread mail without the lock. It is written only under the lock.
+    has_mail: AtomicBool,
 }
 
 impl Mailbox {
-    /// Leaves a message.
+    /// Leaves a message, which wakes nobody.
     #[inline]
-    pub fn post(&self, envelope: Envelope) {
-        self.open().envelopes.push(envelope);
+    pub fn post(&self, mail: Mail) {
+        let mut contents = self.lock();
+        contents.mail.push(mail);
+        self.has_mail.store(true, Relaxed);
     }
 
-    /// Leaves a tone for which the carrier-sense channel had no room.
-    #[cold]
-    pub fn spill(&self, tone: Tone) {
-        self.open().overflow.push(tone);
+    /// Leaves a request, and wakes the owner. The last one must have been answered.
+    #[inline]
+    pub fn request(&self, request: Box<Request>) {
+        self.lock().request = Some(request);
+        self.requested.notify_one();
     }
 
-    /// Whether any message or spilt tone waits.
+    /// Whether any message waits.
     #[inline]
-    pub fn is_filled(&self) -> bool {
-        self.filled.load(Ordering::Acquire)
+    pub fn has_mail(&self) -> bool {
+        self.has_mail.load(Relaxed)
     }
 
-    /// Moves the contents to the owner's lists.
+    /// Waits for the next request, and moves the waiting messages to `unread`.
     #[inline]
-    pub fn collect(&self, envelopes: &mut Vec<Envelope>, tones: &mut Vec<Tone>) {
-        if self.is_filled() {
-            let mut contents = self.contents.lock().unwrap_or_else(PoisonError::into_inner);
-            self.filled.store(false, Ordering::Release);
-            envelopes.append(&mut contents.envelopes);
-            tones.append(&mut contents.overflow);
+    pub async fn next_request(&self, unread: &mut Vec<Mail>) -> Box<Request> {
+        loop {
+            self.requested.notified().await;
+            let mut contents = self.lock();
+            if let Some(request) = contents.request.take() {
+                unread.append(&mut contents.mail);
+                self.has_mail.store(false, Relaxed);
+                return request;
+            }
         }
     }
 
     #[inline]
-    fn open(&self) -> MutexGuard<'_, Contents> {
-        let contents = self.contents.lock().unwrap_or_else(PoisonError::into_inner);
-        self.filled.store(true, Ordering::Release);
-        contents
+    fn lock(&self) -> MutexGuard<'_, Contents> {
+        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,11 +1,12 @@
 //! The actor engine: a tokio task for each node, each link and the clock.
 //!
-//! Time is virtual. The clock hands a baton to each actor that it wakes, and goes on when all have
-//! come back. Actors leave messages and tones in each other's mailboxes without the clock's help.
+//! Time is virtual. The clock hands a request to each actor that it wakes, and goes on when all have
+//! answered. Actors leave messages and tones for each other without the clock's help.
 
-mod bell;
+mod carrier_sense;
 mod host;
 mod mailbox;
+mod request;
 
 use std::io;
 use std::sync::Arc;
@@ -13,38 +14,48 @@ use std::sync::Arc;
 use tokio::runtime::Builder;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
+use super::band::Band;
 use super::effects::Effects;
-use super::fabric::{Call, Fabric, Letter};
+use super::executor::{Call, Executor};
 use super::medium::Medium;
-use super::supervisor::Pulse;
+use super::receipts::Envelope;
+use super::watchdog::Watchdog;
 use super::wiring::{ActorIndex, Wiring};
 use super::{Outcome, RunError, Setup, stages};
+use crate::actor::{Detail, Machine, Phase, Snapshot};
 use crate::network::LinkId;
-use crate::protocol::{Detail, Machine, Phase, Port, Snapshot, Subchannels};
-use host::{Baton, Host, Neighbour, Request, Sense};
-use mailbox::{Envelope, Mailbox, Sequence};
+use carrier_sense::CarrierSense;
+use host::{Host, Neighbours};
+use mailbox::{Mail, Mailbox};
+use request::{Request, Sequence, Task};
 
 /// Rounds or slots between two emptyings of every mailbox.
-const TIDY_EVERY: u32 = 32;
-/// A link seldom hears more tones than this per subchannel; its mailbox takes any more.
-const TONES_PER_SUBCHANNEL: usize = 2;
+const READ_MAIL_EVERY: u32 = 32;
 /// The most actors that are awake at once, so that their memory is still in the cache when the
 /// clock reads their answers.
-const WAVE: usize = 48;
+const BATCH: usize = 48;
 
 struct Actors {
+    tasks: Tasks,
+    sense: CarrierSense,
+    wiring: Arc<Wiring>,
+    /// Scratch space: the actors that sounded a tone, or those that have mail.
+    listed: Vec<ActorIndex>,
+    ticks_since_mail: u32,
+}
+
+/// The clock's side of the actors' tasks.
+#[expect(
+    clippy::vec_box,
+    reason = "requests travel through channels by pointer"
+)]
+struct Tasks {
     mailboxes: Vec<Arc<Mailbox>>,
-    answers: UnboundedReceiver<Box<Baton>>,
-    #[expect(clippy::vec_box, reason = "batons travel through channels by pointer")]
-    spare: Vec<Box<Baton>>,
-    #[expect(clippy::vec_box, reason = "batons travel through channels by pointer")]
-    answered: Vec<Box<Baton>>,
-    nodes: u32,
-    pulse: Arc<Pulse>,
+    answers: UnboundedReceiver<Box<Request>>,
+    spare: Vec<Box<Request>>,
+    answered: Vec<Box<Request>>,
+    watchdog: Arc<Watchdog>,
     sequence: Sequence,
-    round_opened: Sequence,
-    untidy_for: u32,
-    neglected: Vec<ActorIndex>,
 }
 
 /// Runs `machines` to the end.
@@ -52,7 +63,7 @@ pub fn run(
     machines: Vec<Box<dyn Machine>>,
     wiring: Arc<Wiring>,
     setup: Setup,
-    pulse: Arc<Pulse>,
+    watchdog: Arc<Watchdog>,
 ) -> Result<Outcome, RunError> {
     let runtime = match setup.threads {
         0 | 1 => Builder::new_current_thread().build()?,
@@ -61,8 +72,8 @@ pub fn run(
             .build()?,
     };
     let played = runtime.block_on(async {
-        let fabric = Actors::spawn(machines, &wiring, &setup, pulse);
-        tokio::spawn(stages::run(fabric, wiring, setup)).await
+        let executor = Actors::spawn(machines, &wiring, &setup, watchdog);
+        tokio::spawn(stages::run(executor, wiring, setup)).await
     });
     played.unwrap_or_else(|ended| match ended.try_into_panic() {
         Ok(panic) => std::panic::resume_unwind(panic),
@@ -73,103 +84,83 @@ pub fn run(
 impl Actors {
     fn spawn(
         machines: Vec<Box<dyn Machine>>,
-        wiring: &Wiring,
+        wiring: &Arc<Wiring>,
         setup: &Setup,
-        pulse: Arc<Pulse>,
+        watchdog: Arc<Watchdog>,
     ) -> Self {
-        let scale = setup.scenario.scale;
-        let nodes = wiring.nodes();
         let mailboxes: Vec<Arc<Mailbox>> = (0..wiring.actors()).map(|_| Arc::default()).collect();
-        let rivals = |actor| {
-            if actor < nodes {
-                &[]
-            } else {
-                &wiring.peers(actor)[Port::rival(0).0 as usize..]
-            }
-        };
-        let room = |actor| 1 + rivals(actor).len().min(TONES_PER_SUBCHANNEL) * scale as usize;
-        let (tones, channels): (Vec<_>, Vec<_>) = (0..wiring.actors())
-            .map(|actor| crossbeam_channel::bounded(room(actor)))
-            .unzip();
+        let links = setup.scenario.network.links().len();
+        let (sense, channels) = CarrierSense::new(links, setup.subchannels());
+        #[cfg(test)]
+        let channels = wiring.sever(channels);
         let (to_clock, answers) = unbounded_channel();
-        for ((actor, machine), channel) in (0..).zip(machines).zip(channels) {
-            let neighbours = wiring.peers(actor).iter().map(|&peer| Neighbour {
-                peer,
-                key: wiring.key(peer.actor),
-                mailbox: Arc::clone(&mailboxes[peer.actor as usize]),
-            });
-            let sensed = if actor < nodes {
-                0
-            } else {
-                scale.max(Subchannels::MOST_TRIALS)
-            };
-            let busy = vec![0; sensed.div_ceil(64) as usize];
+        for (actor, machine) in (0..).zip(machines) {
+            let mailbox_of = |actor: ActorIndex| Arc::clone(&mailboxes[actor as usize]);
+            let (peers, conflicts) = (wiring.peers(actor).iter(), wiring.conflicts(actor).iter());
+            let channel_into = |actor| channels[wiring.link(actor).index()].clone();
             let host = Host {
                 actor,
-                key: wiring.key(actor),
                 machine,
-                mailbox: Arc::clone(&mailboxes[actor as usize]),
+                mailbox: mailbox_of(actor),
                 unread: Vec::new(),
-                sense: Sense {
-                    channel,
-                    tones: Vec::new(),
-                    busy,
-                    round_opened: 0,
+                neighbours: Neighbours {
+                    mailboxes: peers.map(|peer| mailbox_of(peer.actor)).collect(),
+                    tone_channels: conflicts.map(|peer| channel_into(peer.actor)).collect(),
                 },
-                neighbours: neighbours.collect(),
-                rivals: rivals(actor)
-                    .iter()
-                    .map(|rival| tones[rival.actor as usize].clone())
-                    .collect(),
-                pulse: Arc::clone(&pulse),
+                wiring: Arc::clone(wiring),
+                watchdog: Arc::clone(&watchdog),
                 scoreboard: Arc::clone(&setup.scoreboard),
             };
             tokio::spawn(host.serve(to_clock.clone()));
         }
         Self {
-            mailboxes,
-            spare: Vec::new(),
-            answers,
-            answered: Vec::new(),
-            nodes,
-            pulse,
-            sequence: 0,
-            round_opened: 0,
-            untidy_for: 0,
-            neglected: Vec::new(),
+            tasks: Tasks {
+                mailboxes,
+                answers,
+                spare: Vec::new(),
+                answered: Vec::new(),
+                watchdog,
+                sequence: 0,
+            },
+            sense,
+            wiring: Arc::clone(wiring),
+            listed: Vec::new(),
+            ticks_since_mail: 0,
         }
     }
+}
 
-    /// Hands each of `actors` a baton made ready by `prepare`, and has `collect` empty the answers
+impl Tasks {
+    /// Hands each of `actors` a request made ready by `prepare`, and has `collect` empty the answers
     /// in the actors' order.
     async fn ask(
         &mut self,
         actors: &[ActorIndex],
-        prepare: impl Fn(&mut Baton) + Send,
-        mut collect: impl FnMut(&mut Baton) + Send,
+        prepare: impl Fn(&mut Request) + Send,
+        mut collect: impl FnMut(&mut Request) + Send,
     ) -> Result<(), RunError> {
         self.sequence += 1;
-        for wave in actors.chunks(WAVE) {
-            self.pulse.beat();
-            for &actor in wave {
-                let mut baton = self.spare.pop().unwrap_or_default();
-                (baton.actor, baton.sequence, baton.round_opened) =
-                    (actor, self.sequence, self.round_opened);
-                prepare(&mut baton);
-                self.mailboxes[actor as usize].bell.ring(baton);
+        for batch in actors.chunks(BATCH) {
+            self.watchdog.count_call();
+            for &actor in batch {
+                let mut request = self.spare.pop().unwrap_or_default();
+                (request.actor, request.sequence) = (actor, self.sequence);
+                prepare(&mut request);
+                self.watchdog.expect(actor);
+                self.mailboxes[actor as usize].request(request);
             }
-            while self.answered.len() < wave.len() {
-                if self.answers.recv_many(&mut self.answered, WAVE).await == 0 {
+            while self.answered.len() < batch.len() {
+                if self.answers.recv_many(&mut self.answered, BATCH).await == 0 {
                     return Err(io::Error::other("the actors' tasks ended early").into());
                 }
             }
-            self.answered.sort_unstable_by_key(|baton| baton.actor);
-            for mut baton in self.answered.drain(..) {
-                if let Some(failure) = baton.failure.take() {
+            self.answered.sort_unstable_by_key(|request| request.actor);
+            for mut request in self.answered.drain(..) {
+                if let Some(failure) = request.failure.take() {
                     return Err(failure);
                 }
-                collect(&mut baton);
-                self.spare.push(baton);
+                collect(&mut request);
+                self.spare.push(request);
             }
         }
         // Whatever the clock itself delivers next comes after this call's mail.
@@ -178,7 +169,7 @@ impl Actors {
     }
 }
 
-impl Fabric for Actors {
+impl Executor for Actors {
     async fn wake(
         &mut self,
         call: &Call,
@@ -186,38 +177,42 @@ impl Fabric for Actors {
         medium: &Medium,
         effects: &mut Effects,
     ) -> Result<(), RunError> {
-        if call.phase == Phase::Contend {
-            self.round_opened = self.sequence + 1;
-        }
-        let nodes = self.nodes;
-        let prepare = |baton: &mut Baton| {
-            baton.request = Request::Step(*call);
-            baton.acknowledged.clear();
-            if call.phase == Phase::Conclude {
-                baton
-                    .acknowledged
-                    .extend(medium.acknowledged(LinkId(baton.actor - nodes)));
+        let (nodes, heard, sounded) = (self.wiring.nodes(), &self.sense.heard, &mut self.listed);
+        let prepare = |request: &mut Request| {
+            request.task = Task::Step(*call);
+            request.carrier.clear();
+            request.acknowledged.clear();
+            if let Some(link) = request.actor.checked_sub(nodes).map(LinkId) {
+                request.carrier.extend(heard.of(link).0.iter().copied());
+                if matches!(call.phase, Phase::Conclude) {
+                    request.acknowledged.extend(medium.acknowledged(link));
+                }
             }
         };
-        let collect = |Baton {
-                           actor,
-                           out,
-                           receipts,
-                           late,
-                           ..
-                       }: &mut Baton| {
-            effects.absorb(*actor, out);
-            receipts
-                .drain(..)
-                .for_each(|receipt| effects.posted(*actor, receipt));
-            effects.late.append(late);
+        sounded.clear();
+        let collect = |request: &mut Request| {
+            if !request.out.tones.is_empty() {
+                sounded.push(request.actor);
+            }
+            effects.absorb(request.actor, &mut request.out, &mut request.receipts);
         };
-        self.ask(actors, prepare, collect).await
+        self.tasks.ask(actors, prepare, collect).await?;
+        // Only now, so that links which sound in the same step do not hear each other in time.
+        for &sender in &self.listed {
+            for listener in self.wiring.conflicts(sender) {
+                self.sense.poll(self.wiring.link(listener.actor));
+            }
+        }
+        Ok(())
     }
 
-    fn deliver(&mut self, Letter { to, port, message }: Letter) {
-        self.mailboxes[to as usize].post(Envelope {
-            sequence: self.sequence,
+    fn heard(&mut self) -> &mut Band {
+        &mut self.sense.heard
+    }
+
+    fn deliver(&mut self, Envelope { to, port, message }: Envelope) {
+        self.tasks.mailboxes[to as usize].post(Mail {
+            sequence: self.tasks.sequence,
             sender: 0,
             port,
             message,
@@ -230,28 +225,22 @@ impl Fabric for Actors {
         detail: Detail,
     ) -> Result<Vec<Snapshot>, RunError> {
         let mut snapshots = Vec::with_capacity(actors.len());
-        let collect = |baton: &mut Baton| snapshots.extend(baton.snapshot.take());
-        self.ask(
-            actors,
-            |baton| baton.request = Request::Inspect(detail),
-            collect,
-        )
-        .await?;
+        let prepare = |request: &mut Request| request.task = Task::Inspect(detail);
+        let collect = |request: &mut Request| snapshots.extend(request.snapshot.take());
+        self.tasks.ask(actors, prepare, collect).await?;
         Ok(snapshots)
     }
 
-    async fn tidy(&mut self) -> Result<(), RunError> {
-        self.untidy_for = (self.untidy_for + 1) % TIDY_EVERY;
-        if self.untidy_for > 0 {
+    async fn end_tick(&mut self) -> Result<(), RunError> {
+        self.ticks_since_mail = (self.ticks_since_mail + 1) % READ_MAIL_EVERY;
+        if self.ticks_since_mail > 0 {
             return Ok(());
         }
-        let neglected = |actor: &ActorIndex| self.mailboxes[*actor as usize].is_filled();
-        let mut actors = std::mem::take(&mut self.neglected);
-        actors.clear();
-        actors.extend((0..self.mailboxes.len() as u32).filter(neglected));
-        self.ask(&actors, |baton| baton.request = Request::Tidy, |_| {})
-            .await?;
-        self.neglected = actors;
-        Ok(())
+        let mailboxes = (0..).zip(&self.tasks.mailboxes);
+        self.listed.clear();
+        self.listed
+            .extend(mailboxes.filter_map(|(actor, mailbox)| mailbox.has_mail().then_some(actor)));
+        let prepare = |request: &mut Request| request.task = Task::ReadMail;
+        self.tasks.ask(&self.listed, prepare, |_| {}).await
     }
 }

@@ -2,25 +2,26 @@
 
 use super::SweepError;
 use super::manifest::{self, Id, Manifest, Point, Resolution, ScenarioCopy, combinations};
-use crate::network::Faults;
-use crate::scenario::{Axis, Experiment, PolicyName, QCsmaSettings, Scenario};
+use crate::policy::Policies;
+use crate::scenario::{Axis, Experiment, Scenario, Source};
 
 /// The most warnings that are passed on, as every point may have its own.
 const MOST_WARNINGS: usize = 12;
 
 /// A campaign that can be run.
-#[derive(Debug)]
 pub struct Campaign {
     /// Its description.
     pub manifest: Manifest,
     /// What is legal in it but probably not meant.
     pub warnings: Vec<String>,
+    /// The policies that it may name.
+    pub(super) policies: &'static Policies,
     scenarios: Vec<Scenario>,
 }
 
 impl Campaign {
     /// Resolves every point. One whose settings do not go together is kept, as a failure.
-    pub fn new(experiment: Experiment) -> Result<Self, SweepError> {
+    pub fn new(experiment: Experiment, policies: &'static Policies) -> Result<Self, SweepError> {
         let copy = |(file, scenario): &(String, Scenario)| ScenarioCopy {
             file: file.clone(),
             has_events: !scenario.faults.events.is_empty(),
@@ -30,7 +31,7 @@ impl Campaign {
             manifest: Manifest {
                 format: manifest::FORMAT,
                 emu_version: manifest::VERSION.to_owned(),
-                emu_build: manifest::BUILD.to_owned(),
+                emu_build: manifest::build_of(policies)?,
                 title: experiment.title,
                 scenarios: experiment.scenarios.iter().map(copy).collect(),
                 settings: experiment.settings.into_iter().collect(),
@@ -38,6 +39,7 @@ impl Campaign {
                 seeds: experiment.seeds,
                 points: Vec::new(),
             },
+            policies,
             warnings: experiment.assumption.into_iter().collect(),
             scenarios: (experiment
                 .scenarios
@@ -51,7 +53,7 @@ impl Campaign {
                 Ok(scenario) => {
                     any_valid = true;
                     campaign.note_warnings(&scenario);
-                    resolution_of(scenario)
+                    resolution_of(scenario, &campaign.manifest.emu_build)
                 }
                 Err(error) => {
                     let point = campaign.manifest.describe(&values);
@@ -79,16 +81,26 @@ impl Campaign {
     }
 
     /// The campaign that another process of this same build resolved.
-    pub(super) fn from_manifest(manifest: Manifest) -> Result<Self, SweepError> {
-        if (&*manifest.emu_version, &*manifest.emu_build) != (manifest::VERSION, manifest::BUILD) {
+    pub(super) fn from_manifest(
+        manifest: Manifest,
+        policies: &'static Policies,
+    ) -> Result<Self, SweepError> {
+        if manifest.emu_version != manifest::VERSION
+            || manifest.emu_build != manifest::build_of(policies)?
+        {
             let cause = "emu has been replaced since this job was submitted; submit it again";
             return Err(SweepError::Other(cause.to_owned()));
         }
-        let parse = |copy: &ScenarioCopy| Scenario::from_yaml(&copy.yaml.join("\n"));
+        let parse = |copy: &ScenarioCopy| {
+            policies
+                .format()
+                .read(&Source::new(&copy.file, copy.yaml.join("\n")))
+        };
         let scenarios: Result<_, _> = manifest.scenarios.iter().map(parse).collect();
         Ok(Self {
             scenarios: scenarios.map_err(|error| SweepError::Input(error.to_string()))?,
             warnings: Vec::new(),
+            policies,
             manifest,
         })
     }
@@ -119,7 +131,8 @@ impl Campaign {
             .iter()
             .filter(|axis| axis.key == "policy");
         let names = varied.flat_map(|axis| &axis.values);
-        let mut policies: Vec<PolicyName> = names.filter_map(|name| name.parse().ok()).collect();
+        let found = names.filter_map(|name| self.policies.find(name).ok());
+        let mut policies: Vec<_> = found.map(|policy| &policy.schema).collect();
         if policies.is_empty() {
             policies.push(scenario.policy);
         }
@@ -136,20 +149,11 @@ impl Campaign {
 }
 
 /// Runs depend on all of a scenario, and are told apart by seed. The optimum needs only its network.
-fn resolution_of(scenario: Scenario) -> Resolution {
-    let network_only = Scenario {
-        scale: 1,
-        slots: 1,
-        seed: 0,
-        policy: PolicyName::default(),
-        planning_rounds: None,
-        warmup: None,
-        q_csma: QCsmaSettings::default(),
-        faults: Faults::default(),
-        ..scenario.clone()
-    };
+fn resolution_of(scenario: Scenario, build: &str) -> Resolution {
+    let network = scenario.network.clone();
+    let network_only = Scenario::with_defaults(scenario.format, network, scenario.interference);
     Resolution::Valid {
-        optimum: Id::of(&network_only.to_yaml()),
-        runs: Id::of(&scenario.with_seed(0).to_yaml()),
+        optimum: Id::of(&network_only.to_yaml(), build),
+        runs: Id::of(&scenario.with_seed(0).to_yaml(), build),
     }
 }

@@ -10,8 +10,9 @@ use super::Manifest;
 use super::manifest::combinations;
 use super::record::OptimumRecord;
 use super::summary::PointSummary;
+use crate::policy::{Policies, PolicyName};
 use crate::report::plot::{Curve, Mark, Plot, Scale, Style};
-use crate::scenario::{Axis, PolicyName};
+use crate::scenario::Axis;
 
 /// The most plots against one key, and the most curves in one.
 const MOST_PLOTS: usize = 48;
@@ -345,7 +346,7 @@ fn label(axis: &Axis, value: &str) -> String {
 
 fn legend(axis: &Axis, value: &str) -> String {
     match axis.key.as_str() {
-        "policy" if value == PolicyName::Relaxed.as_str() => {
+        "policy" if ignores_interference(value) => {
             format!("{value} (ignores interference)")
         }
         "policy" | Axis::SCENARIO => label(axis, value),
@@ -353,7 +354,12 @@ fn legend(axis: &Axis, value: &str) -> String {
     }
 }
 
-/// A policy has the same colour and marker in every plot.
+fn ignores_interference(policy: &str) -> bool {
+    let found = Policies::built_in().find(policy);
+    found.is_ok_and(|policy| !policy.schema.obeys_interference)
+}
+
+/// A built-in policy has the same colour and marker in every plot.
 fn look(axis: &Axis, value: &str) -> Option<usize> {
     let is_it = |policy: &PolicyName| axis.key == "policy" && policy.as_str() == value;
     PolicyName::ALL.iter().position(is_it)

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::manifest::Id;
 use super::record::Stored;
 use super::{Manifest, SweepError};
-use crate::report::AtomicFile;
+use crate::output::AtomicFile;
 
 pub const MANIFEST: &str = "campaign.json";
 pub const RESULTS: &str = "results.csv";

@@ -9,7 +9,7 @@ use super::manifest::{Point, Resolution};
 use super::record::{FlowRecord, OptimumRecord, RunRecord, Stored};
 use super::summary::PointSummary;
 use super::{Folder, Manifest, Summary, SweepError, figures};
-use crate::report::{AtomicFile, text_cell};
+use crate::output::{AtomicFile, text_cell};
 
 #[rustfmt::skip]
 const RESULT_COLUMNS: [&str; 9] = [

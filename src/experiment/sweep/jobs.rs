@@ -14,7 +14,8 @@ use super::manifest::Resolution;
 use super::record::{OptimumRecord, RunRecord, Stored};
 use super::{Campaign, Folder, Manifest, SweepError};
 use crate::bound::{Budget, optimum};
-use crate::experiment::run::run_unless_stopped;
+use crate::engine::Engine;
+use crate::experiment::policies::Chosen;
 use crate::experiment::workers::share_out;
 use crate::scenario::Scenario;
 
@@ -117,7 +118,9 @@ fn perform(
     };
     let scenario = || campaign.scenario_at(&campaign.manifest.points[job.point].values);
     match job.seed {
-        Some(seed) => store(folder, file, || run(&scenario()?.with_seed(seed), stop)),
+        Some(seed) => store(folder, file, || {
+            run(campaign, &scenario()?.with_seed(seed), stop)
+        }),
         None => store(folder, file, || {
             let found = optimum(&scenario()?.network, Budget::default());
             Ok(Some(OptimumRecord::from(found)))
@@ -139,8 +142,14 @@ fn store<T: Serialize>(
 }
 
 /// A whole run, or nothing if it was stopped.
-fn run(scenario: &Scenario, stop: &AtomicBool) -> Result<Option<RunRecord>, String> {
-    let report = run_unless_stopped(scenario, stop).map_err(|error| error.to_string())?;
+fn run(
+    campaign: &Campaign,
+    scenario: &Scenario,
+    stop: &AtomicBool,
+) -> Result<Option<RunRecord>, String> {
+    let policy = Chosen::Listed(campaign.policies.of(scenario));
+    let report = policy.run(scenario, (Engine::Direct, 1), stop);
+    let report = report.map_err(|error| error.to_string())?;
     Ok((!report.partial).then(|| report.into()))
 }
 

@@ -2,20 +2,31 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::{fmt, fs};
+use std::{env, fmt, fs};
 
 use serde::{Deserialize, Serialize};
 
 use super::SweepError;
 use super::hash::hash;
+use crate::policy::Policies;
 use crate::scenario::Axis;
 
 /// The version of the folder's layout.
 pub const FORMAT: u32 = 1;
 /// This emu's version number.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
-/// A fingerprint of this emu's source code.
-pub const BUILD: &str = env!("EMU_BUILD");
+
+/// A fingerprint of the code that runs `policies`: emu's source, and with a user's own policy the
+/// whole program, since that policy's source is not at hand.
+pub fn build_of(policies: &Policies) -> Result<String, SweepError> {
+    const SOURCE: &str = env!("EMU_BUILD");
+    if !policies.has_own() {
+        return Ok(SOURCE.to_owned());
+    }
+    let program = env::current_exe().and_then(fs::read);
+    let program = program.map_err(SweepError::file("read", Path::new("this program")))?;
+    Ok(format!("{SOURCE}-{:016x}", hash(&program) >> 64))
+}
 
 /// All that is needed to run a campaign, or to gather it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -65,9 +76,9 @@ pub enum Resolution {
 pub struct Id(u128);
 
 impl Id {
-    /// The name of what this emu makes of `input`.
-    pub fn of(input: &str) -> Self {
-        Self(hash(format!("{input}\n{VERSION}+{BUILD}").as_bytes()))
+    /// The name of what this build of emu makes of `input`.
+    pub fn of(input: &str, build: &str) -> Self {
+        Self(hash(format!("{input}\n{VERSION}+{build}").as_bytes()))
     }
 }
 
@@ -172,8 +183,8 @@ impl Manifest {
         };
         if (&earlier.emu_version, &earlier.emu_build) != (&self.emu_version, &self.emu_build) {
             Some(format!(
-                "the stored runs are from emu {} (build {}), and this is {VERSION} (build {BUILD})",
-                earlier.emu_version, earlier.emu_build
+                "the stored runs are from emu {} (build {}), and this is {VERSION} (build {})",
+                earlier.emu_version, earlier.emu_build, self.emu_build
             ))
         } else if let Some(copy) = self.scenarios.iter().find(edited) {
             Some(format!("the scenario {} has changed", copy.file))

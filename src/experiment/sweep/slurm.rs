@@ -15,7 +15,8 @@ use rand::seq::SliceRandom;
 use super::folder::MANIFEST;
 use super::hash::hash;
 use super::{Campaign, Folder, Job, Manifest, SweepError, work};
-use crate::protocol::StreamKey;
+use crate::actor::StreamKey;
+use crate::policy::Policies;
 
 /// Slurm's own default for `MaxArraySize`, for a cluster that does not tell.
 const USUAL_ARRAY_LIMIT: usize = 1001;
@@ -165,8 +166,13 @@ impl<'a> Cluster<'a> {
 }
 
 /// Does one task of the submission in `submission`.
-pub fn run_task(submission: &Path, index: usize, threads: usize) -> Result<(), SweepError> {
-    let campaign = Campaign::from_manifest(Manifest::read(&submission.join(MANIFEST))?)?;
+pub fn run_task(
+    submission: &Path,
+    index: usize,
+    threads: usize,
+    policies: &'static Policies,
+) -> Result<(), SweepError> {
+    let campaign = Campaign::from_manifest(Manifest::read(&submission.join(MANIFEST))?, policies)?;
     let path = submission.join(task_file(index));
     let bytes = fs::read(&path).map_err(SweepError::file("read", &path))?;
     let mut jobs: Vec<Job> =

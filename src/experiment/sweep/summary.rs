@@ -9,8 +9,8 @@ use serde::Serialize;
 use super::Manifest;
 use super::manifest::Point;
 use super::record::{OptimumRecord, RunRecord, Stored};
+use crate::output::table::{Table, estimate, number, percentage};
 use crate::report::statistics::{half_width, mean};
-use crate::report::table::{Table, estimate, number, percentage};
 
 /// The most points in the text, and the most failures in it or the JSON. The tables have them all.
 const MOST_ROWS: usize = 60;

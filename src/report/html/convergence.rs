@@ -4,9 +4,9 @@ use std::io;
 
 use serde::Serialize;
 
+use crate::actor::{Moment, Stage};
 use crate::engine::{Observer, Sample};
 use crate::network::LinkId;
-use crate::protocol::{Moment, Stage};
 use crate::scenario::Scenario;
 
 /// A series holds between half this many samples and this many.

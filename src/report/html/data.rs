@@ -7,10 +7,10 @@ use serde::Serialize;
 use super::convergence::{Convergence, Histories};
 use super::layout::{Place, lay_out};
 use super::replay::{Recording, Replay};
+use crate::actor::{Choice, TableRow};
 use crate::bound::{Budget, optimum_within};
 use crate::engine::Outcome;
 use crate::network::{Flow, LinkId, Network};
-use crate::protocol::{Choice, TableRow};
 use crate::report::Report;
 use crate::report::planned::Planned;
 use crate::scenario::Scenario;
@@ -86,7 +86,7 @@ impl<'a> Data<'a> {
             network
                 .conflicts(link)
                 .iter()
-                .map(move |rival| (link.index(), rival.index()))
+                .map(move |conflict| (link.index(), conflict.index()))
         });
         let link_count = network.links().len();
         let busiest = busiest_links(network, outcome);
@@ -143,7 +143,7 @@ fn ceiling(scenario: &Scenario) -> Ceiling {
 
 fn busiest_links(network: &Network, outcome: &Outcome) -> Vec<LinkId> {
     let mut links: Vec<LinkId> = network.link_ids().collect();
-    links.sort_by_key(|link| Reverse(outcome.ledger.links[link.index()].attempts));
+    links.sort_by_key(|link| Reverse(outcome.counters.links[link.index()].attempts));
     links
 }
 
@@ -161,10 +161,11 @@ fn links(network: &Network, busiest: &[LinkId]) -> Vec<LinkData> {
     }
     let mut room = MOST_CONFLICTS;
     for &link in busiest {
-        let rivals = network.conflicts(link);
-        if let Some(left) = room.checked_sub(rivals.len()) {
+        let conflicts = network.conflicts(link);
+        if let Some(left) = room.checked_sub(conflicts.len()) {
             room = left;
-            links[link.index()].conflicts = Some(rivals.iter().map(|rival| rival.0).collect());
+            links[link.index()].conflicts =
+                Some(conflicts.iter().map(|conflict| conflict.0).collect());
         }
     }
     links

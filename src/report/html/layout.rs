@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use crate::protocol::StreamKey;
+use crate::actor::StreamKey;
 
 /// A point, in hops.
 pub type Place = [f32; 2];

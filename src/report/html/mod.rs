@@ -13,8 +13,8 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Report;
-use super::markup::escaped;
 use crate::engine::{Outcome, Setup};
+use crate::output::markup::escaped;
 use crate::scenario::Scenario;
 use convergence::Convergence;
 use replay::Replay;

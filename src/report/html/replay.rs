@@ -10,9 +10,9 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 
 use super::rounds::Contention;
+use crate::actor::{Actor, AttemptResult, DropCause, Event, Fate, Moment, Packet, Phase};
 use crate::engine::{Observer, Sample};
 use crate::network::{Change, LinkId, Network, NodeId};
-use crate::protocol::{Actor, AttemptResult, DropCause, Event, Fate, Moment, Packet, Phase};
 use crate::scenario::Scenario;
 
 /// Contention is shown on this many subchannels.

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Serialize, Serializer};
 
+use crate::actor::{Event, Phase};
 use crate::network::LinkId;
-use crate::protocol::{Event, Phase};
 
 /// The contention for one subchannel in one slot.
 #[derive(Debug, Default, Serialize)]

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::axis::Axis;
 use super::{Curve, Mark, Plot, Scale, Style};
-use crate::report::markup::escaped;
+use crate::output::markup::escaped;
 
 const WIDTH: f64 = 680.0;
 const LEFT: f64 = 72.0;

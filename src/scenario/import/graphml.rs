@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use roxmltree::{Document, Node, ParsingOptions};
 
+use super::Options;
 use super::listing::{Direction, Listing};
-use super::{Options, choose_graph};
+use super::options::choose_graph;
 use crate::scenario::error::{Problem, quoted};
 use crate::scenario::limits::{COLUMNS, IMPORT_VALUES, NESTING};
 use crate::scenario::spelling::same_keyword;

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::json::{Json, Object};
 use super::listing::{Direction, Listing};
-use super::{Meaning, Options, choose_graph};
+use super::options::choose_graph;
+use super::{Meaning, Options};
 use crate::scenario::error::{Problem, counted, quoted};
 use crate::scenario::limits::{COLUMNS, IMPORT_ROWS};
 use crate::scenario::scalar::check_name;

@@ -9,6 +9,7 @@ mod k7;
 mod layout;
 mod listing;
 mod maps;
+mod options;
 mod quality;
 mod rows;
 mod select;
@@ -16,51 +17,11 @@ mod table;
 
 use std::path::Path;
 
-use clap::ValueEnum;
-use encoding_rs::Encoding;
-
 use super::error::Problem;
 use super::limits::IMPORT_BYTES;
 use super::{Draft, ScenarioError, Setup, Source};
 use listing::Listing;
-pub use quality::Meaning;
-
-/// The choices that a file leaves open. The default adds nothing to what the file says.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    /// The code page of a file that is not Unicode.
-    pub encoding: Option<&'static Encoding>,
-    /// A table's columns of transmitters and receivers, by name or number.
-    pub ends: Option<(String, String)>,
-    /// Which of several graphs to take, from 1.
-    pub graph: Option<usize>,
-    /// The meshviewer link types to take, instead of wifi.
-    pub link_types: Vec<String>,
-    /// The column or attribute that holds quality.
-    pub quality: Option<String>,
-    /// What that quality means.
-    pub meaning: Option<Meaning>,
-    /// One reliability for all links, instead of the file's.
-    pub reliability: Option<f64>,
-    /// Whether a listed link works in its own direction only.
-    pub directed: Option<bool>,
-    /// What becomes of a link that is listed several times.
-    pub merge: Merge,
-    /// Links below this reliability are left out.
-    pub least_reliability: f64,
-    /// Whether to keep only the largest connected part.
-    pub largest_part: bool,
-}
-
-/// How to combine several values for one directed link.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub enum Merge {
-    /// The best, as for parallel radios
-    #[default]
-    Best,
-    /// The mean, as for repeated measurements
-    Mean,
-}
+pub use options::{Meaning, Merge, Options};
 
 /// The families of formats that the first characters of a file tell apart.
 #[derive(Clone, Copy, PartialEq)]
@@ -178,15 +139,5 @@ fn unsupported_format(content: &str) -> Option<&'static str> {
             "graph" | "digraph" | "strict" if line.contains('{') => Some("DOT"),
             _ => None,
         }
-    })
-}
-
-/// The graph that `--graph` names, or the only one.
-fn choose_graph<T: Copy>(graphs: &[T], options: &Options) -> Result<T, Problem> {
-    let number = options.graph.or((graphs.len() == 1).then_some(1));
-    let chosen = number.and_then(|number| graphs.get(number.checked_sub(1)?));
-    chosen.copied().ok_or_else(|| match graphs.len() {
-        0 => "it holds no graph".to_owned().into(),
-        count => format!("its graphs are numbered 1 to {count}; choose one with --graph").into(),
     })
 }

@@ -1,22 +1,9 @@
 //! Which attribute is a link's quality, what it means, and the reliability that follows.
 
-use clap::ValueEnum;
-
-use super::Options;
 use super::listing::{Listing, Row};
+use super::{Meaning, Options};
 use crate::scenario::error::{Problem, counted, quoted};
 use crate::scenario::spelling::{same_keyword, unknown};
-
-/// What a number says about a link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Meaning {
-    /// The chance of delivery, from 0 to 1
-    Probability,
-    /// The same from 0 to 100
-    Percent,
-    /// Expected transmissions, from 1 up; reliability is 1/ETX
-    Etx,
-}
 
 /// The cost that OLSR can give to Ethernet links, so that routes prefer them.
 const CABLE_ETX: f64 = 0.1;

@@ -7,6 +7,19 @@ mod tables;
 
 use super::import::{Options, convert};
 use super::{Scenario, Setup};
+use crate::policy::Policies;
+
+impl Default for Setup {
+    fn default() -> Self {
+        Self {
+            format: Policies::built_in().format(),
+            traffic: Default::default(),
+            interference: Default::default(),
+            scale: None,
+            seed: 0,
+        }
+    }
+}
 
 /// A scenario's links as `from->to reliability`, in the file's order.
 fn links_of(scenario: &Scenario) -> Vec<String> {

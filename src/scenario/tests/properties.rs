@@ -9,8 +9,10 @@ use serde_json::json;
 
 use super::{import, importing, reading, tables};
 use crate::network::Link;
+use crate::policy::PolicyName;
+use crate::scenario::field::Keyword;
 use crate::scenario::import::Options;
-use crate::scenario::{Interference, PolicyName, Scenario};
+use crate::scenario::{Interference, Scenario};
 
 #[rustfmt::skip]
 const AWKWARD_NAMES: [&str; 24] = [
@@ -100,7 +102,7 @@ fn the_rules_match_their_definitions() {
                 .iter()
                 .any(|end| [b.from, b.to].contains(end))
         };
-        for rule in Interference::RULES {
+        for rule in Interference::VALUES.iter().copied() {
             let conflict = |a: &Link, b: &Link| match rule {
                 Interference::NodeExclusive => touch(a, b),
                 Interference::TwoHop => network

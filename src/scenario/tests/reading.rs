@@ -2,7 +2,9 @@
 
 use super::{assert_says, links_of};
 use crate::network::{Arrivals, Change};
-use crate::scenario::{EXAMPLES, PolicyName, Scenario};
+use crate::policy::{Policies, PolicyName};
+use crate::scenario::field::Shape;
+use crate::scenario::{EXAMPLES, Scenario};
 
 pub const FULL: &str = "\
 scale: 4
@@ -120,17 +122,66 @@ fn every_key_reaches_the_scenario() {
         ]
     );
     assert!(scenario.warnings().is_empty());
+}
 
-    let q_csma = edited(
-        "warmup: 0",
-        "q_csma: {weight: log, alpha: 0.5, drop_hopeless: no}",
-    )
-    .unwrap()
-    .q_csma;
-    assert_eq!(
-        (q_csma.logarithmic, q_csma.alpha, q_csma.drop_hopeless),
-        (Some(true), Some(0.5), Some(false))
+#[test]
+fn no_key_of_the_format_is_read_and_then_ignored() {
+    fn keys_in(shape: Shape, keys: &mut Vec<&str>) {
+        match shape {
+            Shape::List(item, _) => keys_in(*item, keys),
+            Shape::Map(own) | Shape::Either(_, own) => {
+                // Policies' parameters are stored by name, and the next test covers them.
+                for key in own.iter().filter(|key| key.default.is_none()) {
+                    keys.push(key.name);
+                    keys_in(key.shape, keys);
+                }
+            }
+            _ => {}
+        }
+    }
+    let mut keys = Vec::new();
+    keys_in(
+        Shape::Map(crate::scenario::keys::ScenarioKeys::KEYS),
+        &mut keys,
     );
+    let written = full().to_yaml();
+    for key in keys {
+        assert_says(&written, &format!("{key}:"));
+    }
+}
+
+#[test]
+fn every_parameter_can_be_set_and_is_written_back() {
+    for section in &Policies::built_in().format().sections {
+        for key in section.keys {
+            let (mut scenario, default) = (full(), key.default.unwrap().to_string());
+            (scenario.set(&format!("{}.{}", section.name, key.name), &default)).unwrap();
+            let written = scenario.to_yaml();
+            assert_says(
+                &written,
+                &format!("{}:\n  {}: {default}\n", section.name, key.name),
+            );
+            assert_eq!(Scenario::from_yaml(&written).unwrap(), scenario);
+        }
+    }
+}
+
+#[test]
+fn a_problem_found_after_parsing_is_placed_however_its_value_is_written() {
+    for (source, place) in [
+        ("x", "3:12"),
+        ("\"\\x78\"", "3:12"),
+        ("'x'", "3:12"),
+        (">-\n      x", "3:12"),
+        ("*alias", "1:25"),
+    ] {
+        let text = format!(
+            "q_csma: {{drop_hopeless: &alias no}}\nflows:\n - source: {source}\n   destination: b\n   \
+             rate: 1\n   deadline: 1\nlinks: [{{from: a, to: b}}]"
+        );
+        let error = Scenario::from_yaml(&text).unwrap_err().to_string();
+        assert_says(&error, &format!("scenario:{place}: unknown node"));
+    }
 }
 
 #[test]
@@ -145,10 +196,7 @@ fn a_bare_file_gets_the_documented_defaults() {
         policy,
         ..
     } = scenario;
-    assert_eq!(
-        (scale, slots, seed, policy),
-        (1, 10_000, 1, PolicyName::Priced)
-    );
+    assert_eq!((scale, slots, seed, policy.name), (1, 10_000, 1, "priced"));
     assert_eq!(scenario.network.conflict_count(), 1);
     assert_eq!(scenario.faults, Default::default());
 }
@@ -298,7 +346,9 @@ fn each_policy_names_the_keys_that_it_ignores() {
             format!("{untuned} {control} faults.missed_carrier faults.backoff_slots"),
         ),
     ] {
-        let warnings = full().with_policy(policy.parse().unwrap()).warnings();
+        let warnings = full()
+            .with_policy(policy.parse::<PolicyName>().unwrap())
+            .warnings();
         let keys: Vec<&str> = warnings
             .iter()
             .filter(|warning| warning.contains("has no effect"))
@@ -306,7 +356,7 @@ fn each_policy_names_the_keys_that_it_ignores() {
             .collect();
         assert_eq!(keys.join(" "), expected, "{policy}");
     }
-    let warnings = full().warnings_for(PolicyName::ALL);
+    let warnings = full().warnings_for(&Policies::built_in().format().policies);
     assert!(!warnings.iter().any(|line| line.contains("has no effect")));
 }
 

@@ -52,9 +52,23 @@ fields!(ControlCost {
     contention_rounds_per_slot: f64, messages_per_slot: f64, bytes_per_slot: f64,
     kinds: Vec<MessageCost>
 });
-fields!(MessageCost { kind: String, messages_per_slot: f64, bytes_per_slot: f64 });
-fields!(LocalFlow { id: usize, weight: f64, ends_here: bool, queued: usize });
-fields!(HeldPacket { flow: LocalFlow, age: u32, slots_left: u32, position: usize });
+fields!(MessageCost {
+    kind: String,
+    messages_per_slot: f64,
+    bytes_per_slot: f64
+});
+fields!(LocalFlow {
+    id: usize,
+    weight: f64,
+    ends_here: bool,
+    queued: usize
+});
+fields!(HeldPacket {
+    flow: LocalFlow,
+    age: u32,
+    slots_left: u32,
+    position: usize
+});
 fields!(LocalLink { id: usize, reliability: f64, capacity: u32, advertised: Option<f64> });
 
 implements!(Report, FlowReport, Delays, LinkReport, ControlCost, MessageCost:

@@ -1,23 +1,27 @@
 //! A scratch folder in which the binary runs.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use assert_cmd::Command;
-use assert_cmd::cargo::cargo_bin_cmd;
 use serde_json::Value;
 use tempfile::TempDir;
 
 /// A folder that is removed when it is dropped.
-pub struct Folder(TempDir);
+pub struct Folder(TempDir, PathBuf);
 
 impl Folder {
     /// A folder that holds one file.
     pub fn with(name: &str, contents: impl AsRef<[u8]>) -> Self {
-        let folder = Self(TempDir::new().unwrap());
+        let folder = Self(TempDir::new().unwrap(), env!("CARGO_BIN_EXE_emu").into());
         folder.write(name, contents);
         folder
+    }
+
+    /// The same folder, in which `program` stands for `emu`.
+    pub fn running(self, program: &Path) -> Self {
+        Self(self.0, program.to_owned())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -41,7 +45,7 @@ impl Folder {
 
     /// `emu` with arguments that are separated by spaces. A hang fails the test.
     pub fn emu(&self, arguments: &str) -> Command {
-        let mut command = cargo_bin_cmd!("emu");
+        let mut command = Command::new(&self.1);
         command
             .current_dir(&self.0)
             .env_remove("RUST_LOG")

@@ -29,7 +29,7 @@ fn mistakes_are_refused_with_their_place_before_anything_is_written() {
         ("slots: 5\nslots: 6", "3:1: duplicate key `slots`"),
         ("scale: [1, 2]", "under `vary`"),
         ("seed: 3", "`seeds: [7]`"),
-        ("seeds: 0", "2:1: `seeds` is a count"),
+        ("seeds: 0", "2:8: `seeds` is a count"),
         ("seeds: -1", "must be at least"),
         ("seeds: 10.000", "whole number"),
         ("seeds: [1, 1]", "`seeds` lists `1` twice"),

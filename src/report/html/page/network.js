@@ -9,7 +9,7 @@ const shareLevel = (link) => Math.min(1, link.share / topShare);
 const topPrice = largest(usedLinks.map((link) => link.price));
 const priceLevel = (link) => (topPrice > 0 ? 0.22 + (0.78 * link.price) / topPrice : 0.75);
 const shownLinks = () => (byId("show-idle").checked ? links : usedLinks);
-const selectedRivals = () => (selection.link?.conflicts ?? []).map((id) => links[id]);
+const selectedConflicts = () => (selection.link?.conflicts ?? []).map((id) => links[id]);
 
 function paintNetwork(view) {
   const width = (link) => 0.8 + Math.max(view.radius * 0.62, 2.5) * shareLevel(link);
@@ -22,8 +22,8 @@ function paintNetwork(view) {
   for (const link of [...usedLinks].sort((a, b) => a.share - b.share)) {
     view.arrow(view.segment(link), shade(priceLevel(link)), width(link));
   }
-  for (const rival of selectedRivals())
-    view.text("×", between(...view.segment(rival), 0.3), { size: 15, bold: true, backed: false });
+  for (const conflict of selectedConflicts())
+    view.text("×", between(...view.segment(conflict), 0.3), { size: 15, bold: true, backed: false });
   view.nodes();
   if (view.room < 150) return;
   for (const link of shownLinks()) {
@@ -44,19 +44,19 @@ function placeOfLink(link) {
 }
 
 function paintConflicts(view) {
-  const shown = new Set([...shownLinks(), ...selectedRivals(), ...(selection.link ? [selection.link] : [])]);
+  const shown = new Set([...shownLinks(), ...selectedConflicts(), ...(selection.link ? [selection.link] : [])]);
   const pairs = [];
   for (const link of shown) {
     if (!view.isVisible(view.points[link.id])) continue;
     for (const id of link.conflicts ?? []) {
-      const drawnByRival = id < link.id && links[id].conflicts && view.isVisible(view.points[id]);
-      if (shown.has(links[id]) && !drawnByRival) pairs.push([view.points[link.id], view.points[id]]);
+      const drawnByOther = id < link.id && links[id].conflicts && view.isVisible(view.points[id]);
+      if (shown.has(links[id]) && !drawnByOther) pairs.push([view.points[link.id], view.points[id]]);
     }
   }
   const stride = Math.ceil(pairs.length / MOST_CONFLICT_LINES);
   const faintness = clamp(12 / Math.sqrt(pairs.length), 0.12, 0.7);
   pairs.forEach((pair, index) => index % stride === 0 && view.line(pair, `rgb(85 96 107 / ${faintness})`, 1));
-  for (const rival of selectedRivals()) view.line([view.points[selection.link.id], view.points[rival.id]], INK, 1.8);
+  for (const conflict of selectedConflicts()) view.line([view.points[selection.link.id], view.points[conflict.id]], INK, 1.8);
   const room = Math.min(view.hop, Math.sqrt((view.size[0] * view.size[1]) / shown.size) * view.zoom);
   for (const link of shown) {
     const [x, y] = view.points[link.id];
@@ -79,13 +79,13 @@ function describeSelection() {
   const { link } = selection;
   if (!link)
     return "Click a link for its numbers and conflicts. Drag to move, and double-click or Ctrl-scroll to zoom.";
-  const rivals = selectedRivals().map((rival) => rival.name);
-  const listed = rivals.slice(0, 12).join(", ") + (rivals.length > 12 ? ", …" : "");
+  const conflicts = selectedConflicts().map((conflict) => conflict.name);
+  const listed = conflicts.slice(0, 12).join(", ") + (conflicts.length > 12 ? ", …" : "");
   return (
     `${link.name}: reliability ${link.reliability}, share ${percent(link.share)}, price ${number(link.price)}, ` +
     `aggression ${number(link.aggression)}, ${counted(link.attempts, "attempt")}. ` +
     (link.conflicts
-      ? `It conflicts with ${counted(rivals.length, "link")}${rivals.length ? `, marked ×: ${listed}` : ""}.`
+      ? `It conflicts with ${counted(conflicts.length, "link")}${conflicts.length ? `, marked ×: ${listed}` : ""}.`
       : "")
   );
 }

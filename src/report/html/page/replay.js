@@ -18,10 +18,10 @@ function abridged(headings, rows) {
   return [table(headings, rows.slice(0, MOST_PANEL_ROWS), "text"), ...more];
 }
 
-/** The timers that matter now: the selected link's and its rivals', or else those about to end. */
+/** The timers that matter now: the selected link's and its conflicting links', or else those about to end. */
 function timersToList({ round, from, to }) {
   if (round.timers.length <= MOST_PANEL_ROWS) return round.timers;
-  const near = new Set([selection.link, ...selectedRivals()]);
+  const near = new Set([selection.link, ...selectedConflicts()]);
   const local = round.timers.filter((timer) => near.has(timer.link));
   const current = round.timers.filter((timer) => timer.ends > from || to === 0);
   return (local.length ? local : current).slice(0, MOST_PANEL_ROWS);
@@ -56,7 +56,7 @@ function timerPanel(step) {
   });
   const note =
     listed.length < timers.length
-      ? `${listed.length} of ${timers.length} counters; click a link to follow it and its rivals. `
+      ? `${listed.length} of ${timers.length} counters; click a link to follow it and the links that conflict with it. `
       : "";
   return [
     table(["link", "counter", "left", ""], rows, "text"),

@@ -106,7 +106,7 @@ function tellContention({ slot, round, from, to }) {
   const fired = ended.filter((timer) => !timer.stopper);
   const who = fired.length > 3 ? counted(fired.length, "link") : fired.map((timer) => timer.link.name).join(" and ");
   const stopped = ended.length - fired.length;
-  const missed = fired.some((timer) => timer.missed) ? " A tone was missed, so rivals may collide." : "";
+  const missed = fired.some((timer) => timer.missed) ? " A tone was missed, so conflicting links may collide." : "";
   return `${who} ran out${stopped ? `, which stopped ${counted(stopped, "other counter")}` : ""}.${missed}`;
 }
 

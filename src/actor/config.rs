@@ -1,0 +1,97 @@
+//! All that an actor is told about the network: itself, and the ports to its neighbours.
+
+use super::StreamKey;
+use crate::network::{Flow, FlowId, LinkId, NodeId};
+
+/// One of an actor's connections. There is no other way to address a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Port(pub u32);
+
+impl Port {
+    /// At a link, its transmitting node.
+    pub const TAIL: Self = Self(0);
+    /// At a link, its receiving node.
+    pub const HEAD: Self = Self(1);
+    /// At a node, the application that new packets come from.
+    pub const APPLICATION: Self = Self(u32::MAX);
+
+    /// At a link, the conflicting link at this position.
+    pub fn conflict(position: usize) -> Self {
+        Self(position as u32 + 2)
+    }
+
+    /// At a link, the position of the conflicting link behind this port.
+    pub fn conflict_position(self) -> Option<usize> {
+        (self.0 as usize).checked_sub(2)
+    }
+
+    /// At a node, the outgoing link at this position of [`NodeConfig::out_links`].
+    pub fn out_link(position: usize) -> Self {
+        Self(position as u32)
+    }
+}
+
+/// An outgoing link, as its node knows it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OutLink {
+    /// The link.
+    pub link: LinkId,
+    /// The node at its other end.
+    pub neighbour: NodeId,
+    /// Its reliability at the start of the run.
+    pub reliability: f64,
+    /// Its attempts per subchannel.
+    pub capacity: u32,
+}
+
+/// A node's own configuration.
+///
+/// Its ports lead to the outgoing links, then to the nodes at their other ends in the same order,
+/// then to the remaining neighbours, then to the incoming links.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NodeConfig {
+    /// The node's address.
+    pub id: NodeId,
+    /// The key of its random stream.
+    pub stream: StreamKey,
+    /// The number of subchannels.
+    pub scale: u32,
+    /// Its outgoing links.
+    pub out_links: Vec<OutLink>,
+    /// The ports of the nodes that have a link to this one.
+    pub upstream: Vec<Port>,
+    /// The flows that start here.
+    pub flows: Vec<(FlowId, Flow)>,
+}
+
+impl NodeConfig {
+    /// The port of the node at the other end of an out-link.
+    pub fn downstream(&self, out_link: usize) -> Port {
+        Port((self.out_links.len() + out_link) as u32)
+    }
+
+    /// The out-link that leads to the node behind `port`, if there is one.
+    pub fn out_link_towards(&self, port: Port) -> Option<usize> {
+        let out_link = (port.0 as usize).checked_sub(self.out_links.len())?;
+        (out_link < self.out_links.len()).then_some(out_link)
+    }
+}
+
+/// A link's own configuration.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LinkConfig {
+    /// The link's address.
+    pub id: LinkId,
+    /// The key of its random stream.
+    pub stream: StreamKey,
+    /// The number of subchannels.
+    pub scale: u32,
+    /// Its attempts per subchannel.
+    pub capacity: u32,
+    /// An aggression that must not be tuned.
+    pub aggression: Option<f64>,
+    /// The number of links that conflict with it.
+    pub conflicts: usize,
+    /// The ticks of its backoff timer; `None` is continuous time.
+    pub backoff_slots: Option<u32>,
+}

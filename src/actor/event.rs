@@ -1,0 +1,120 @@
+//! What observers are told. No actor reads any of it.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Actor, MessageKind, Packet, TableRow};
+use crate::network::LinkId;
+
+/// The start or the end of a packet's life. These are always counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    /// It appeared at its source.
+    Arrived,
+    /// It reached its destination in time.
+    Delivered,
+    /// Its last slot passed.
+    Expired,
+    /// It was discarded before that.
+    Dropped(DropCause),
+}
+
+/// Why a packet was discarded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DropCause {
+    /// Its node was down.
+    Crash,
+    /// It could no longer arrive in time.
+    Hopeless,
+}
+
+/// How an attempt ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum AttemptResult {
+    /// The packet crossed the link.
+    Success,
+    /// The channel lost it.
+    Lost,
+    /// A conflicting link sent on the same subchannel.
+    Collision,
+    /// The receiving node was down.
+    ReceiverDown,
+}
+
+/// What became of a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum MessageFate {
+    /// It arrived on time.
+    Delivered,
+    /// It arrives `control_delay` rounds or slots late.
+    Late,
+    /// It never arrives.
+    Lost,
+}
+
+/// Something that happened at an actor. These are built only while an observer listens.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    /// At a node: a packet's life began or ended.
+    Fate(Packet, Fate),
+    /// At a node: a packet's action for this slot.
+    Decision {
+        /// The packet.
+        packet: Packet,
+        /// The link that it was handed to; `None` is waiting.
+        link: Option<LinkId>,
+        /// The table entry behind the decision, where there is one.
+        entry: Option<Box<TableRow>>,
+    },
+    /// At a link: a timer was set. Smaller counters expire sooner.
+    Counter {
+        /// The subchannel contended for.
+        subchannel: u32,
+        /// The time of expiry within the round, or its tick.
+        counter: f64,
+    },
+    /// At a link: a conflicting link sounded its tone.
+    Tone {
+        /// The subchannel of the tone.
+        subchannel: u32,
+        /// The link that sounded it.
+        from: LinkId,
+        /// False if a fault made this link miss it.
+        heard: bool,
+    },
+    /// At a link: it took a subchannel.
+    Won {
+        /// The subchannel.
+        subchannel: u32,
+    },
+    /// At a link: a packet went back unsent, for want of subchannels.
+    Truncated(Packet),
+    /// At a link: a packet was sent.
+    Attempt {
+        /// The packet.
+        packet: Packet,
+        /// Where it was sent; `None` is spare bandwidth outside the band.
+        subchannel: Option<u32>,
+        /// How it ended.
+        result: AttemptResult,
+    },
+    /// At any actor: it sent a message.
+    Message {
+        /// The actor that the engine took it to.
+        to: Actor,
+        /// Its kind.
+        kind: &'static MessageKind,
+        /// Its size.
+        bytes: u32,
+        /// What became of it.
+        fate: MessageFate,
+    },
+    /// At a link: a fault changed its reliability.
+    Reliability(f64),
+    /// At a node: it went down.
+    Down,
+    /// At a node: it came back.
+    Up,
+}

@@ -1,0 +1,30 @@
+//! What an actor is: a synchronous state machine that sees one node's or link's share of the network.
+//!
+//! It gets a configuration, a [`Step`] at a time, and [`Message`]s from numbered ports. Policies
+//! declare their own kinds of message and their own phases, so nothing here names one.
+
+mod address;
+mod config;
+mod event;
+mod machine;
+mod message;
+mod outbox;
+mod packet;
+mod random;
+mod recycler;
+mod snapshot;
+mod step;
+mod store;
+
+pub use address::Actor;
+pub use config::{LinkConfig, NodeConfig, OutLink, Port};
+pub use event::{AttemptResult, DropCause, Event, Fate, MessageFate};
+pub use machine::{Machine, Protocol, Timetable};
+pub use message::{Message, MessageKind, ShortMessage, TableMessage};
+pub use outbox::{Attempt, Outbox, Timer};
+pub use packet::Packet;
+pub use random::{Random, StreamKey};
+pub use recycler::Recycler;
+pub use snapshot::{Choice, Detail, Snapshot, TableRow};
+pub use step::{Audience, Carrier, Cue, Moment, Phase, Stage, Step, Subchannels};
+pub use store::PacketStore;

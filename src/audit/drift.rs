@@ -1,0 +1,77 @@
+//! A test that events happen with the chances stated for them, which may change from one to the next.
+//!
+//! Let S be the events seen less the chances p summed, and V the sum of p(1 − p). If each chance is
+//! right given all that came before, exp(λS − (e^|λ| − 1 − |λ|) V) has a mean of at most 1 for every λ
+//! (Bennett's bound, which holds for martingales). So it passes 1/α with a chance of at most α. That
+//! needs no normal approximation, and holds for rare events and short runs too.
+
+/// The chance of a false alarm in one test. Even a billion tests raise one only once in a million.
+pub const FALSE_ALARM: f64 = 1e-15;
+/// λ is tried at ±8, ±4, and so on by halves, this many times.
+const TILTS: i32 = 18;
+
+/// The running sums of one test.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Drift {
+    /// The events that happened.
+    pub seen: u64,
+    /// The sum of their chances.
+    pub expected: f64,
+    variance: f64,
+}
+
+impl Drift {
+    /// Adds a trial.
+    pub fn add(&mut self, chance: f64, happened: bool) {
+        self.seen += u64::from(happened);
+        self.expected += chance;
+        self.variance += chance * (1.0 - chance);
+    }
+
+    /// Whether the stated chances are refuted, with at most this chance of being wrong.
+    pub fn is_significant(&self, false_alarm: f64) -> bool {
+        let excess = (self.seen as f64 - self.expected).abs();
+        let threshold = libm::log(f64::from(2 * TILTS) / false_alarm);
+        let mut tilts = (0..TILTS).map(|halvings| 8.0 * 0.5_f64.powi(halvings));
+        tilts.any(|tilt| tilt * excess - (libm::expm1(tilt) - tilt) * self.variance > threshold)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::actor::StreamKey;
+
+    /// The share of 2,000 tests that raise an alarm, where events have `bias` times their chance.
+    fn alarms(trials: u32, most_chance: f64, bias: f64, false_alarm: f64) -> f64 {
+        let mut random = StreamKey::from_seed(trials.into()).stream();
+        let alarms = (0..2000).filter(|_| {
+            let mut drift = Drift::default();
+            for _ in 0..trials {
+                let chance = most_chance * random.random::<f64>();
+                drift.add(chance, random.random::<f64>() < bias * chance);
+            }
+            drift.is_significant(false_alarm)
+        });
+        alarms.count() as f64 / 2000.0
+    }
+
+    #[test]
+    fn false_alarms_are_no_more_common_than_stated_even_for_rare_events() {
+        for (trials, most_chance) in [(1, 0.01), (5, 1.0), (100, 0.001), (1000, 0.01), (1000, 1.0)]
+        {
+            assert!(
+                alarms(trials, most_chance, 1.0, 0.01) <= 0.01,
+                "{trials} of {most_chance}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_bias_of_a_third_either_way_shows_in_five_thousand_trials() {
+        assert!(alarms(5000, 0.6, 4.0 / 3.0, FALSE_ALARM) > 0.99);
+        assert!(alarms(5000, 0.6, 2.0 / 3.0, FALSE_ALARM) > 0.99);
+    }
+}

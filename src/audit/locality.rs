@@ -1,0 +1,68 @@
+//! Checks that messages and tones pass only between neighbours.
+//!
+//! Who neighbours whom is worked out here from the network, and not taken from the engine's wiring.
+
+use std::sync::Arc;
+
+use super::findings::{Check, Findings, when};
+use crate::actor::{Actor, Event, Moment};
+use crate::network::Network;
+
+/// The check of every message and tone.
+pub struct Locality {
+    network: Arc<Network>,
+    findings: Findings,
+}
+
+impl Locality {
+    /// A check against `network`.
+    pub fn new(network: Arc<Network>) -> Self {
+        Self {
+            network,
+            findings: Findings::default(),
+        }
+    }
+
+    /// Examines one event.
+    pub fn see(&mut self, now: Moment, actor: Actor, event: &Event) {
+        let (from, to, kind) = match *event {
+            Event::Message { to, kind, .. } => (actor, to, Some(kind)),
+            Event::Tone { from, .. } => (Actor::Link(from), actor, None),
+            _ => return,
+        };
+        self.findings.examined += 1;
+        let network = &*self.network;
+        let needs_a_link = kind.is_none() && matches!(to, Actor::Node(_));
+        if needs_a_link || !are_neighbours(network, from, to) {
+            self.findings.violation(|| {
+                let what = kind.map_or("a tone".into(), |kind| format!("a {} message", kind.name));
+                let (from, to) = (from.describe(network), to.describe(network));
+                format!(
+                    "{}: {what} went from {from} to {to}, which is no neighbour",
+                    when(now)
+                )
+            });
+        }
+    }
+
+    /// The result.
+    pub fn check(&self) -> Check {
+        let claim = "every message and tone went between neighbours";
+        self.findings
+            .check("neighbours", "messages and tones", claim)
+    }
+}
+
+fn are_neighbours(network: &Network, one: Actor, other: Actor) -> bool {
+    match (one, other) {
+        (Actor::Node(a), Actor::Node(b)) => network
+            .find_link(a, b)
+            .or_else(|| network.find_link(b, a))
+            .is_some(),
+        (Actor::Link(a), Actor::Link(b)) => network.conflicts(a).binary_search(&b).is_ok(),
+        (Actor::Node(node), Actor::Link(link)) | (Actor::Link(link), Actor::Node(node)) => {
+            let link = network.link(link);
+            link.from == node || link.to == node
+        }
+    }
+}

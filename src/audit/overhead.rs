@@ -1,0 +1,158 @@
+//! Counts control messages and their bytes, by stage, kind and sender.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use crate::actor::{Actor, Event, MessageKind, Moment, Stage, Timetable};
+use crate::network::Network;
+
+/// The running counts.
+pub struct Overhead {
+    network: Arc<Network>,
+    /// For the nodes and then the links.
+    sent: Vec<Vec<Sent>>,
+    /// Discovery has no fixed length.
+    discovery_rounds: u64,
+}
+
+/// One actor's messages of one kind in one stage.
+#[derive(Clone, Copy, Debug, Serialize)]
+struct Sent {
+    stage: Stage,
+    kind: &'static MessageKind,
+    messages: u64,
+    bytes: u64,
+}
+
+/// What a run spent on control.
+#[derive(Clone, Debug, Serialize)]
+pub struct Bill {
+    /// By stage and kind.
+    pub control: Vec<Item>,
+    actors: Vec<ActorBill>,
+}
+
+/// The messages of one kind in one stage. A tick is a round or a slot.
+#[derive(Clone, Debug, Serialize)]
+pub struct Item {
+    /// The stage.
+    pub stage: Stage,
+    /// The kind.
+    pub kind: &'static MessageKind,
+    /// The stage's length.
+    pub ticks: u64,
+    /// How many were sent, lost ones included.
+    pub messages: u64,
+    /// Their payload, at four bytes a number.
+    pub bytes: u64,
+    /// The mean over all nodes and links, and over ticks.
+    pub messages_per_actor_and_tick: f64,
+    /// The same for bytes.
+    pub bytes_per_actor_and_tick: f64,
+    /// The actor that sent the most bytes.
+    pub busiest: String,
+    /// Its bytes per tick.
+    pub busiest_bytes_per_tick: f64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct ActorBill {
+    actor: String,
+    sent: Vec<Sent>,
+}
+
+impl Overhead {
+    /// No messages yet.
+    pub fn new(network: Arc<Network>) -> Self {
+        Self {
+            sent: vec![Vec::new(); network.node_count() + network.links().len()],
+            network,
+            discovery_rounds: 0,
+        }
+    }
+
+    /// Counts an event, if it is a message other than a packet.
+    pub fn see(&mut self, now: Moment, actor: Actor, event: &Event) {
+        let &Event::Message { kind, bytes, .. } = event else {
+            return;
+        };
+        if kind == MessageKind::PACKET {
+            return;
+        }
+        let stage = now.stage;
+        if stage == Stage::Discovery {
+            self.discovery_rounds = now.tick as u64 + 1;
+        }
+        let counts = &mut self.sent[match actor {
+            Actor::Node(node) => node.index(),
+            Actor::Link(link) => self.network.node_count() + link.index(),
+        }];
+        match counts
+            .iter_mut()
+            .rfind(|sent| (sent.stage, sent.kind) == (stage, kind))
+        {
+            Some(sent) => {
+                (sent.messages, sent.bytes) = (sent.messages + 1, sent.bytes + u64::from(bytes))
+            }
+            None => counts.push(Sent {
+                stage,
+                kind,
+                messages: 1,
+                bytes: bytes.into(),
+            }),
+        }
+    }
+
+    /// The totals of a run with this timetable and this many measured slots.
+    pub fn bill(&self, timetable: Timetable, slots: u64) -> Bill {
+        let network = &self.network;
+        let nodes = network
+            .node_ids()
+            .map(|node| network.node_name(node).to_owned());
+        let names = nodes.chain(network.link_ids().map(|link| network.link_name(link)));
+        let actors = names.zip(&self.sent).map(|(actor, sent)| ActorBill {
+            actor,
+            sent: sent.clone(),
+        });
+        let actors: Vec<_> = actors.collect();
+
+        let mut senders: BTreeMap<_, Vec<(&str, Sent)>> = BTreeMap::new();
+        for ActorBill { actor, sent } in &actors {
+            for &sent in sent {
+                senders
+                    .entry((sent.stage, sent.kind))
+                    .or_default()
+                    .push((actor, sent));
+            }
+        }
+        let items = senders.into_iter().filter_map(|((stage, kind), senders)| {
+            let ticks = match stage {
+                Stage::Discovery => self.discovery_rounds,
+                Stage::Planning => timetable.planning_rounds.into(),
+                Stage::Warmup => timetable.warmup.into(),
+                Stage::Measured => slots,
+            };
+            let messages = senders.iter().map(|(_, sent)| sent.messages).sum();
+            let bytes = senders.iter().map(|(_, sent)| sent.bytes).sum();
+            let (busiest, most) = senders.iter().rev().max_by_key(|(_, sent)| sent.bytes)?;
+            let actor_ticks = actors.len() as f64 * ticks as f64;
+            Some(Item {
+                stage,
+                kind,
+                ticks,
+                messages,
+                bytes,
+                messages_per_actor_and_tick: messages as f64 / actor_ticks,
+                bytes_per_actor_and_tick: bytes as f64 / actor_ticks,
+                busiest: (*busiest).to_owned(),
+                busiest_bytes_per_tick: most.bytes as f64 / ticks as f64,
+            })
+        });
+        Bill {
+            control: items.collect(),
+            actors,
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! Checks that each actor, replayed alone, does again what it did in the run.
+//!
+//! Every machine has a twin with the same configuration, built by a policy object of its own that
+//! never saw the network. The twin is given the logged inputs a window later. So whatever the live
+//! machine read outside its inputs is missing for the twin, or has changed since.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::findings::{Check, Findings, when};
+use crate::actor::{
+    Actor, Carrier, Cue, Detail, LinkConfig, Machine, Message, Moment, NodeConfig, Outbox, Phase,
+    Port, Protocol, Snapshot, Step, Subchannels, Timetable,
+};
+use crate::engine::Setup;
+use crate::network::Network;
+
+const CLAIM: &str = "each actor, replayed alone from its own inputs, gave the same outputs";
+/// The logs of all actors together hold about this many bytes at most.
+const LOG_BYTES: usize = 32 << 20;
+/// An actor's share of that lies between these. The upper keeps a log in the processor's cache.
+const WINDOW_BYTES: (usize, usize) = (2 << 10, 32 << 10);
+
+/// A policy whose machines are logged and replayed.
+pub struct Replayed {
+    live: Arc<dyn Protocol>,
+    /// The policy objects for twins that are still to be built.
+    spare: Mutex<Vec<Arc<dyn Protocol>>>,
+    /// One more, to compare the clock's scripts with.
+    blind: Arc<dyn Protocol>,
+    window_bytes: usize,
+    twins: Mutex<Vec<(Actor, Arc<Mutex<Twin>>)>>,
+    clock: Mutex<Findings>,
+}
+
+struct Logged {
+    live: Box<dyn Machine>,
+    twin: Arc<Mutex<Twin>>,
+    window_bytes: usize,
+}
+
+struct Twin {
+    /// Or how it came to differ, after which it is of no more use.
+    machine: Result<Box<dyn Machine>, String>,
+    log: Vec<Entry>,
+    logged_bytes: usize,
+    steps_replayed: u64,
+}
+
+enum Entry {
+    Message(Port, Message),
+    Step(Box<LoggedStep>),
+}
+
+struct LoggedStep {
+    now: Moment,
+    phase: Phase,
+    subchannels: Subchannels,
+    carrier: Vec<u64>,
+    acknowledged: Vec<bool>,
+    outputs: Outbox,
+}
+
+/// A panic under one of these locks ends the run with its own error, so poisoning adds nothing.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Replayed {
+    /// Puts itself around the policy of `setup`. `rebuild` makes that policy anew for each twin, from
+    /// nothing that the run can reach.
+    pub fn wrap(setup: &mut Setup, rebuild: impl Fn() -> Arc<dyn Protocol>) -> Arc<Self> {
+        let (live, network) = (Arc::clone(&setup.protocol), &setup.scenario.network);
+        let actors = network.node_count() + network.links().len();
+        let (blind, mut clock) = (rebuild(), Findings::default());
+        if blind.timetable() != live.timetable() {
+            clock.violation(|| "the lengths of the stages depend on the network".into());
+        }
+        let replayed = Arc::new(Self {
+            live,
+            spare: Mutex::new((0..actors).map(|_| rebuild()).collect()),
+            blind,
+            window_bytes: (LOG_BYTES / actors.max(1)).clamp(WINDOW_BYTES.0, WINDOW_BYTES.1),
+            twins: Mutex::default(),
+            clock: Mutex::new(clock),
+        });
+        setup.protocol = Arc::clone(&replayed) as _;
+        replayed
+    }
+
+    /// The result for a policy that is handed `knowledge`, and so cannot be replayed alone.
+    pub fn refusal(knowledge: &str) -> Check {
+        let mut findings = Findings::default();
+        findings.violation(|| {
+            format!("its actors are handed {knowledge} worked out from the whole network")
+        });
+        findings.check("replay", "steps", CLAIM)
+    }
+
+    /// Replays what is left of the logs, and gives the result.
+    pub fn check(&self, network: &Network) -> Check {
+        let mut findings = lock(&self.clock).clone();
+        for (actor, twin) in lock(&self.twins).iter() {
+            let mut twin = lock(twin);
+            twin.replay();
+            findings.examined += twin.steps_replayed;
+            if let Err(difference) = &twin.machine {
+                findings.violation(|| format!("{}: {difference}", actor.describe(network)));
+            }
+        }
+        findings.check("replay", "steps", CLAIM)
+    }
+
+    fn pair(
+        &self,
+        actor: Actor,
+        build: impl Fn(&dyn Protocol) -> Box<dyn Machine>,
+    ) -> Box<dyn Machine> {
+        let live = build(&*self.live);
+        let own = lock(&self.spare)
+            .pop()
+            .unwrap_or_else(|| Arc::clone(&self.blind));
+        let machine = catch_unwind(AssertUnwindSafe(|| build(&*own)));
+        let twin = Arc::new(Mutex::new(Twin {
+            machine: machine.map_err(|_| "it cannot be built from its own configuration".into()),
+            log: Vec::new(),
+            logged_bytes: 0,
+            steps_replayed: 0,
+        }));
+        lock(&self.twins).push((actor, Arc::clone(&twin)));
+        Box::new(Logged {
+            live,
+            twin,
+            window_bytes: self.window_bytes,
+        })
+    }
+
+    fn script(&self, script: &mut Vec<Cue>, write: impl Fn(&dyn Protocol, &mut Vec<Cue>)) {
+        let mut expected = script.clone();
+        write(&*self.blind, &mut expected);
+        write(&*self.live, script);
+        if *script != expected {
+            lock(&self.clock).violation(|| "the clock's phases depend on the network".into());
+        }
+    }
+}
+
+impl Protocol for Replayed {
+    fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
+        self.pair(Actor::Node(config.id), |policy| policy.node(config.clone()))
+    }
+
+    fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
+        self.pair(Actor::Link(config.id), |policy| policy.link(config.clone()))
+    }
+
+    fn timetable(&self) -> Timetable {
+        self.live.timetable()
+    }
+
+    fn script_round(&self, round: u32, script: &mut Vec<Cue>) {
+        self.script(script, |policy, script| policy.script_round(round, script));
+    }
+
+    fn script_slot(&self, slot: i64, scale: u32, script: &mut Vec<Cue>) {
+        self.script(script, |policy, script| {
+            policy.script_slot(slot, scale, script)
+        });
+    }
+}
+
+impl Logged {
+    fn log(&self, entry: Entry, payload_bytes: usize) {
+        let mut twin = lock(&self.twin);
+        twin.log.push(entry);
+        twin.logged_bytes += size_of::<Entry>() + payload_bytes;
+        if twin.logged_bytes >= self.window_bytes {
+            twin.replay();
+        }
+    }
+}
+
+impl Machine for Logged {
+    fn handle_message(&mut self, from: Port, message: Message) {
+        self.log(
+            Entry::Message(from, message.clone()),
+            payload_bytes(&message),
+        );
+        self.live.handle_message(from, message);
+    }
+
+    fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
+        self.live.handle_step(step, out);
+        let logged = LoggedStep {
+            now: step.now,
+            phase: step.phase,
+            subchannels: step.subchannels,
+            carrier: step.carrier.0.to_vec(),
+            acknowledged: step.acknowledged.to_vec(),
+            outputs: out.clone(),
+        };
+        let lists = size_of_val(&*out.messages)
+            + size_of_val(&*out.timers)
+            + size_of_val(&*out.attempts)
+            + size_of_val(&*out.fates)
+            + size_of_val(&*out.events)
+            + size_of_val(step.carrier.0);
+        let payloads: usize = out
+            .messages
+            .iter()
+            .map(|(_, sent)| payload_bytes(sent))
+            .sum();
+        self.log(
+            Entry::Step(Box::new(logged)),
+            size_of::<LoggedStep>() + lists + payloads,
+        );
+    }
+
+    fn snapshot(&self, detail: Detail) -> Snapshot {
+        self.live.snapshot(detail)
+    }
+}
+
+/// A number that takes four bytes on the air takes eight in memory.
+fn payload_bytes(message: &Message) -> usize {
+    2 * message.kind_and_bytes().1 as usize
+}
+
+impl Twin {
+    /// Plays the log to the twin, and empties it.
+    fn replay(&mut self) {
+        self.logged_bytes = 0;
+        let entries = self.log.drain(..);
+        let Ok(machine) = &mut self.machine else {
+            return;
+        };
+        let played = catch_unwind(AssertUnwindSafe(|| {
+            for entry in entries {
+                match entry {
+                    Entry::Message(from, message) => machine.handle_message(from, message),
+                    Entry::Step(logged) => {
+                        self.steps_replayed += 1;
+                        logged.replay(&mut **machine)?;
+                    }
+                }
+            }
+            Ok(())
+        }));
+        if let Err(difference) = played.unwrap_or_else(|_| Err("alone, it panics".into())) {
+            self.machine = Err(difference);
+        }
+    }
+}
+
+impl LoggedStep {
+    fn replay(&self, machine: &mut dyn Machine) -> Result<(), String> {
+        let step = Step {
+            now: self.now,
+            phase: self.phase,
+            subchannels: self.subchannels,
+            carrier: Carrier(&self.carrier),
+            acknowledged: &self.acknowledged,
+        };
+        let mut outputs = Outbox {
+            observed: self.outputs.observed,
+            ..Outbox::default()
+        };
+        machine.handle_step(&step, &mut outputs);
+        // A NaN differs from itself, though not in print.
+        if outputs == self.outputs || format!("{outputs:?}") == format!("{:?}", self.outputs) {
+            return Ok(());
+        }
+        let (time, phase) = (when(self.now), self.phase.name());
+        Err(format!(
+            "alone, it acts differently in the {phase} phase of {time}"
+        ))
+    }
+}

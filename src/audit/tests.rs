@@ -1,0 +1,375 @@
+//! Each check is shown a policy that breaks it.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rand::RngExt;
+
+use super::*;
+use crate::actor::{
+    Audience, Choice, Cue, Detail, LinkConfig, Machine, Message, MessageFate, MessageKind,
+    NodeConfig, Outbox, Packet, Port, Protocol, Random, Snapshot, Stage, Step, Subchannels,
+    TableRow, Timetable,
+};
+use crate::engine::{Engine, emulate, emulate_miswired};
+use crate::network::{LinkId, NodeId};
+use crate::policy::PolicyName;
+use crate::report::Report;
+
+/// Two one-hop networks that have nothing to do with each other.
+const APART: &str = "
+scale: 8
+slots: 1500
+links: [{from: a, to: b}, {from: c, to: d}]
+flows:
+  - {source: a, destination: b, rate: 0.5, deadline: 1}
+  - {source: c, destination: d, rate: 0.5, deadline: 1}
+";
+
+/// What a node of the test policy can see when it decides about a packet.
+struct View<'a> {
+    node: NodeId,
+    queue: usize,
+    position: usize,
+    /// State that all nodes of one policy object share.
+    shared: &'a AtomicUsize,
+}
+
+/// The chance of sending that a node states, and the one that it uses. Stating none is silence.
+type Rule = fn(&View<'_>) -> (Option<f64>, f64);
+
+/// A one-hop policy with `priced`'s links, whose nodes follow a rule.
+struct Ruled {
+    rule: Rule,
+    shared: Arc<AtomicUsize>,
+    extra_cues: usize,
+}
+
+struct RuledNode {
+    config: NodeConfig,
+    rule: Rule,
+    shared: Arc<AtomicUsize>,
+    random: Random,
+    packets: Vec<Packet>,
+}
+
+fn ruled(rule: Rule) -> Ruled {
+    Ruled {
+        rule,
+        shared: Arc::default(),
+        extra_cues: 0,
+    }
+}
+
+impl Protocol for Ruled {
+    fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
+        let (rule, shared, random) = (self.rule, Arc::clone(&self.shared), config.stream.stream());
+        Box::new(RuledNode {
+            config,
+            rule,
+            shared,
+            random,
+            packets: Vec::new(),
+        })
+    }
+
+    fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
+        (PolicyName::Priced.definition().build)(&Scenario::from_yaml(APART).unwrap()).link(config)
+    }
+
+    fn timetable(&self) -> Timetable {
+        Timetable {
+            discovery: false,
+            planning_rounds: 0,
+            warmup: 0,
+        }
+    }
+
+    fn script_slot(&self, _: i64, scale: u32, script: &mut Vec<Cue>) {
+        script.extend([
+            Cue::new(Audience::AllNodes, Phase::Decide),
+            Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
+            Cue::new(Audience::AllLinks, Phase::Transmit),
+        ]);
+        script.extend(vec![
+            Cue::new(Audience::AllNodes, Phase::Age);
+            self.extra_cues
+        ]);
+    }
+}
+
+impl Machine for RuledNode {
+    fn handle_message(&mut self, from: Port, message: Message) {
+        if let (Port::APPLICATION, Message::Packet(packet)) = (from, message) {
+            self.packets.push(packet);
+        }
+    }
+
+    fn handle_step(&mut self, _: &Step<'_>, out: &mut Outbox) {
+        let (node, queue) = (self.config.id, self.packets.len());
+        for (position, packet) in self.packets.drain(..).enumerate() {
+            let (stated, used) = (self.rule)(&View {
+                node,
+                queue,
+                position,
+                shared: &self.shared,
+            });
+            let (link, sent) = (
+                self.config.out_links[0].link,
+                self.random.random::<f64>() < used,
+            );
+            if stated.is_some() {
+                let choices = vec![Choice {
+                    link,
+                    probability: stated,
+                    gain: 1.0,
+                }];
+                let entry = Some(Box::new(TableRow {
+                    flow: packet.flow,
+                    age: 0,
+                    value: 1.0,
+                    choices,
+                }));
+                out.note(|| Event::Decision {
+                    packet,
+                    link: sent.then_some(link),
+                    entry,
+                });
+            }
+            if sent {
+                out.send(Port::out_link(0), Message::Handover(packet, 1.0));
+            }
+        }
+    }
+
+    fn snapshot(&self, _: Detail) -> Snapshot {
+        Snapshot::default()
+    }
+}
+
+fn attached(live: Ruled, tables: Option<TableChanges>, engine: Engine) -> (Setup, Audit) {
+    let rule = live.rule;
+    let mut setup = Setup::new(Scenario::from_yaml(APART).unwrap(), Arc::new(live));
+    setup.engine = engine;
+    let replayed = Replayed::wrap(&mut setup, || Arc::new(ruled(rule)));
+    let audit = Audit::attach(&mut setup, Ok(replayed), tables);
+    (setup, audit)
+}
+
+fn failures(report: &AuditReport) -> Vec<&'static str> {
+    let failed = report.checks.iter().filter(|check| !check.passed);
+    let failed: Vec<_> = failed.map(|check| check.name).collect();
+    assert_eq!(report.decentralized, failed.is_empty());
+    assert_eq!(
+        report.to_string().contains("NOT decentralized"),
+        !failed.is_empty()
+    );
+    failed
+}
+
+/// Audits a policy on both engines, and expects exactly these checks to fail.
+fn expect(policy: impl Fn() -> Ruled, tables: Option<TableChanges>, failed: &[&str]) -> String {
+    let texts = [Engine::Actors, Engine::Direct].map(|engine| {
+        let (setup, audit) = attached(policy(), tables, engine);
+        let report = audit.conclude(&emulate(setup, |_| {}).unwrap());
+        assert_eq!(failures(&report), failed, "{report}");
+        report.to_string()
+    });
+    texts.concat()
+}
+
+const HONEST: Rule = |_| (Some(0.5), 0.5);
+const FIXED: Option<TableChanges> = Some(TableChanges::Never);
+const LEARNED: Option<TableChanges> = Some(TableChanges::Always);
+
+#[test]
+fn an_honest_policy_passes_all_four_checks() {
+    let text = expect(|| ruled(HONEST), FIXED, &[]);
+    assert_eq!(text.matches("pass ").count(), 2 * 4, "{text}");
+}
+
+#[test]
+fn a_message_to_a_non_neighbour_is_caught() {
+    for engine in [Engine::Actors, Engine::Direct] {
+        let (setup, audit) = attached(ruled(HONEST), FIXED, engine);
+        // Link a->b, which follows the four nodes, now passes its packets to d.
+        let report = audit.conclude(&emulate_miswired(setup, 4, Port::HEAD, 3).unwrap());
+        assert_eq!(failures(&report), ["neighbours"]);
+        assert!(
+            report.to_string().contains("from link a->b to node d"),
+            "{report}"
+        );
+    }
+}
+
+#[test]
+fn neighbourhood_is_exactly_what_the_model_says() {
+    let line = "links: [{from: a, to: b}, {from: b, to: c}, {from: c, to: d}]\nflows: []";
+    let network = Scenario::from_yaml(line).unwrap().network;
+    let actors: Vec<Actor> = (0..7).map(|index| Actor::at(index, 4)).collect();
+    let passes = |actor, event| {
+        let mut locality = Locality::new(Arc::clone(&network));
+        locality.see(
+            Moment {
+                stage: Stage::Measured,
+                tick: 0,
+            },
+            actor,
+            &event,
+        );
+        locality.check().passed
+    };
+    let reached = |passes: &dyn Fn(Actor) -> bool| -> Vec<String> {
+        let reached = actors.iter().filter(|&&actor| passes(actor));
+        reached.map(|actor| actor.describe(&network)).collect()
+    };
+    let (kind, fate) = (MessageKind::PACKET, MessageFate::Lost);
+    let by_message = |from| {
+        reached(&|to| {
+            passes(
+                from,
+                Event::Message {
+                    to,
+                    kind,
+                    bytes: 4,
+                    fate,
+                },
+            )
+        })
+    };
+    assert_eq!(
+        by_message(actors[1]),
+        ["node a", "node c", "link a->b", "link b->c"]
+    );
+    assert_eq!(by_message(actors[4]), ["node a", "node b", "link b->c"]);
+    let tone = || Event::Tone {
+        subchannel: 0,
+        from: LinkId(0),
+        heard: true,
+    };
+    assert_eq!(reached(&|to| passes(to, tone())), ["link b->c"]);
+}
+
+/// Node a posts its queue, and node c holds back when that is long.
+fn peek(view: &View<'_>, board: &AtomicUsize) -> (Option<f64>, f64) {
+    if view.node == NodeId(0) {
+        board.store(view.queue, Relaxed);
+    }
+    (
+        None,
+        if view.node != NodeId(0) && board.load(Relaxed) > 4 {
+            0.0
+        } else {
+            1.0
+        },
+    )
+}
+
+#[test]
+fn peeking_at_state_in_the_policy_object_is_caught() {
+    let text = expect(|| ruled(|view| peek(view, view.shared)), None, &["replay"]);
+    assert!(text.contains("node c: alone, it acts differently") && !text.contains("node a:"));
+}
+
+#[test]
+fn peeking_at_a_global_is_caught() {
+    static BOARD: AtomicUsize = AtomicUsize::new(0);
+    expect(|| ruled(|view| peek(view, &BOARD)), None, &["replay"]);
+}
+
+#[test]
+fn central_knowledge_is_caught_though_it_never_changes() {
+    let informed = |rule| {
+        move || Ruled {
+            shared: Arc::new(4.into()),
+            ..ruled(rule)
+        }
+    };
+    let share_by_size: Rule = |view| (None, 1.0 / (1 + view.shared.load(Relaxed)) as f64);
+    expect(informed(share_by_size), None, &["replay"]);
+    let needs_size: Rule = |view| (None, (4 / view.shared.load(Relaxed)) as f64);
+    assert!(expect(informed(needs_size), None, &["replay"]).contains("alone, it panics"));
+}
+
+#[test]
+fn a_clock_that_knows_the_network_is_caught() {
+    let text = expect(
+        || Ruled {
+            extra_cues: 2,
+            ..ruled(HONEST)
+        },
+        FIXED,
+        &["replay"],
+    );
+    assert!(text.contains("the clock's phases depend on the network"));
+}
+
+#[test]
+fn an_entry_that_depends_on_the_queue_is_caught() {
+    let by_length: Rule = |view| (Some(1.0 / view.queue as f64), 1.0 / view.queue as f64);
+    expect(|| ruled(by_length), FIXED, &["lookups"]);
+    expect(
+        || ruled(by_length),
+        Some(TableChanges::InWarmup),
+        &["lookups"],
+    );
+    let by_position: Rule = |view| {
+        if view.position == 0 {
+            (Some(1.0), 1.0)
+        } else {
+            HONEST(view)
+        }
+    };
+    expect(|| ruled(by_position), LEARNED, &["lookups"]);
+}
+
+#[test]
+fn sending_against_or_without_the_table_is_caught() {
+    expect(
+        || ruled(|_| (Some(0.0), 0.01)),
+        FIXED,
+        &["lookups", "draws"],
+    );
+    expect(|| ruled(|_| (None, 0.5)), FIXED, &["lookups"]);
+}
+
+#[test]
+fn draws_that_depend_on_the_queue_are_caught_though_their_mean_is_right() {
+    // Half of all packets are in queues of five or more: 1 + Binomial(7, 0.5), seen from a packet.
+    let by_length: Rule = |view| (Some(0.5), if view.queue > 4 { 0.3 } else { 0.7 });
+    let text = expect(|| ruled(by_length), FIXED, &["draws"]);
+    assert!(
+        text.contains("longer than usual") && !text.contains("in all, against"),
+        "{text}"
+    );
+    let by_position: Rule = |view| {
+        (
+            Some(0.5),
+            if 2 * view.position < view.queue {
+                0.65
+            } else {
+                0.3
+            },
+        )
+    };
+    assert!(expect(|| ruled(by_position), LEARNED, &["draws"]).contains("half of the queue"));
+}
+
+#[test]
+fn an_audit_changes_no_result_and_counts_the_messages_that_the_report_does() {
+    let text = format!("policy: auction\nwarmup: 50\nfaults: {{control_loss: 0.2}}\n{APART}");
+    let scenario = Scenario::from_yaml(&text).unwrap();
+    let policy = PolicyName::Auction.definition();
+    let new_setup = || Setup::new(scenario.clone(), (policy.build)(&scenario));
+    let mut setup = new_setup();
+    let audit = Audit::prepare(&mut setup, policy);
+    let outcome = emulate(setup, |_| {}).unwrap();
+    let plain = Report::new(&scenario, "auction", &emulate(new_setup(), |_| {}).unwrap());
+    assert_eq!(Report::new(&scenario, "auction", &outcome), plain);
+
+    let control = audit.conclude(&outcome).bill.control;
+    let measured = control.iter().filter(|item| item.stage == Stage::Measured);
+    let bytes: f64 = measured
+        .map(|item| 6.0 * item.bytes_per_actor_and_tick)
+        .sum();
+    assert!(bytes > 0.0 && (bytes - plain.control.bytes_per_slot).abs() < 1e-9);
+}

@@ -1,0 +1,190 @@
+//! The counts of a run, each taken where the thing happens.
+
+use super::Batches;
+use crate::actor::{AttemptResult, Fate, MessageKind, Moment, Packet, Snapshot, Stage};
+use crate::network::LinkId;
+use crate::scenario::Scenario;
+
+/// What became of the packets that arrived in measured slots.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FlowCounts {
+    /// Packets released at the source.
+    pub arrived: u64,
+    /// Packets that reached the destination in time.
+    pub delivered: u64,
+    /// Packets whose last slot passed.
+    pub expired: u64,
+    /// Packets discarded sooner.
+    pub dropped: u64,
+    /// Packets found at an actor when the run ended.
+    pub in_flight: u64,
+    /// Deliveries by age, which is the delay in slots less one.
+    pub delivered_at_age: Vec<u64>,
+}
+
+/// A link's transmissions in measured slots.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LinkCounts {
+    /// All attempts.
+    pub attempts: u64,
+    /// Those that were acknowledged.
+    pub successes: u64,
+    /// Those that met a conflicting link's.
+    pub collisions: u64,
+    /// Those made on spare bandwidth.
+    pub borrowed: u64,
+}
+
+/// The messages of one kind that were sent in measured slots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MessageCounts {
+    /// The kind.
+    pub kind: &'static MessageKind,
+    /// How many.
+    pub messages: u64,
+    /// Their size in all.
+    pub bytes: u64,
+}
+
+/// The running counts.
+#[derive(Clone, Debug)]
+pub struct Counters {
+    now: Moment,
+    /// Measured slots that have ended.
+    pub slots: u64,
+    /// By flow.
+    pub flows: Vec<FlowCounts>,
+    /// By link.
+    pub links: Vec<LinkCounts>,
+    /// Of each kind that was sent, in the order of kinds.
+    pub messages: Vec<MessageCounts>,
+    /// Contention rounds in measured slots.
+    pub contention_rounds: u64,
+    /// Deliveries by the measured slot in which they happened.
+    pub batches: Batches,
+    /// Each flow's deliveries, those of the warm-up included.
+    pub ever_delivered: Vec<u64>,
+    /// Attempts in the warm-up.
+    pub warmup_attempts: u64,
+    /// Those of them made on spare bandwidth.
+    pub warmup_borrowed: u64,
+}
+
+/// All that a run leaves behind.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// The counts.
+    pub counters: Counters,
+    /// Whether it was stopped early.
+    pub partial: bool,
+    /// Whether planning and warm-up were finished.
+    pub prepared: bool,
+    /// Each node's final state.
+    pub nodes: Vec<Snapshot>,
+    /// Each link's final state.
+    pub links: Vec<Snapshot>,
+}
+
+impl Counters {
+    pub(super) fn new(scenario: &Scenario) -> Self {
+        let flows = scenario.network.flows();
+        Self {
+            now: Moment {
+                stage: Stage::Discovery,
+                tick: 0,
+            },
+            slots: 0,
+            flows: vec![FlowCounts::default(); flows.len()],
+            links: vec![LinkCounts::default(); scenario.network.links().len()],
+            messages: Vec::new(),
+            contention_rounds: 0,
+            batches: Batches::new(flows, scenario.slots),
+            ever_delivered: vec![0; flows.len()],
+            warmup_attempts: 0,
+            warmup_borrowed: 0,
+        }
+    }
+
+    pub(super) fn begin(&mut self, now: Moment) {
+        self.now = now;
+    }
+
+    pub(super) fn end(&mut self) {
+        if self.now.is_measured() {
+            self.slots += 1;
+            self.batches.end_slot();
+        }
+    }
+
+    pub(super) fn count_fate(&mut self, packet: Packet, fate: Fate) {
+        if fate == Fate::Delivered {
+            self.ever_delivered[packet.flow.index()] += 1;
+            if self.now.is_measured() {
+                self.batches.count(packet.flow);
+            }
+        }
+        if !packet.is_measured() {
+            return;
+        }
+        let counts = &mut self.flows[packet.flow.index()];
+        match fate {
+            Fate::Arrived => counts.arrived += 1,
+            Fate::Expired => counts.expired += 1,
+            Fate::Dropped(_) => counts.dropped += 1,
+            Fate::Delivered => {
+                counts.delivered += 1;
+                let age = packet.age(self.now.tick) as usize;
+                if counts.delivered_at_age.len() <= age {
+                    counts.delivered_at_age.resize(age + 1, 0);
+                }
+                counts.delivered_at_age[age] += 1;
+            }
+        }
+    }
+
+    pub(super) fn count_in_flight(&mut self, packets: &[Packet]) {
+        for packet in packets.iter().filter(|packet| packet.is_measured()) {
+            self.flows[packet.flow.index()].in_flight += 1;
+        }
+    }
+
+    #[inline]
+    pub(super) fn count_attempt(&mut self, link: LinkId, borrowed: bool, result: AttemptResult) {
+        if self.now.is_measured() {
+            let counts = &mut self.links[link.index()];
+            counts.attempts += 1;
+            counts.successes += u64::from(result == AttemptResult::Success);
+            counts.collisions += u64::from(result == AttemptResult::Collision);
+            counts.borrowed += u64::from(borrowed);
+        } else {
+            self.warmup_attempts += 1;
+            self.warmup_borrowed += u64::from(borrowed);
+        }
+    }
+
+    #[inline]
+    pub(super) fn count_message(&mut self, kind: &'static MessageKind, bytes: u32) {
+        if !self.now.is_measured() || kind.id == MessageKind::PACKET.id {
+            return;
+        }
+        let mut kinds = self.messages.iter();
+        let position = kinds.position(|counts| counts.kind.id == kind.id);
+        let position = position.unwrap_or_else(|| {
+            let position = self.messages.partition_point(|counts| counts.kind < kind);
+            let none = MessageCounts {
+                kind,
+                messages: 0,
+                bytes: 0,
+            };
+            self.messages.insert(position, none);
+            position
+        });
+        let counts = &mut self.messages[position];
+        counts.messages += 1;
+        counts.bytes += u64::from(bytes);
+    }
+
+    pub(super) fn count_contention_round(&mut self) {
+        self.contention_rounds += u64::from(self.now.is_measured());
+    }
+}

@@ -1,0 +1,56 @@
+//! What the clock needs from an engine: a way to wake actors, to reach them, and to sense for them.
+
+use super::RunError;
+use super::band::Band;
+use super::effects::Effects;
+use super::faults::FaultInjector;
+use super::medium::Medium;
+use super::receipts::Envelope;
+use super::wiring::ActorIndex;
+use crate::actor::{Detail, Moment, Phase, Snapshot, Subchannels};
+
+/// What every actor woken together is told.
+#[derive(Clone, Copy, Debug)]
+pub struct Call {
+    /// The time.
+    pub now: Moment,
+    /// The phase.
+    pub phase: Phase,
+    /// The subchannels concerned.
+    pub subchannels: Subchannels,
+    /// The faults in force.
+    pub faults: FaultInjector,
+    /// Whether an observer wants events.
+    pub observed: bool,
+}
+
+/// The carrier of phases, messages and tones.
+pub trait Executor: Send {
+    /// Runs one step of each of `actors`, which are sorted, and then delivers their messages and
+    /// tones. All else that they did goes to `effects`, in that order.
+    fn wake(
+        &mut self,
+        call: &Call,
+        actors: &[ActorIndex],
+        medium: &Medium,
+        effects: &mut Effects,
+    ) -> impl Future<Output = Result<(), RunError>> + Send;
+
+    /// The subchannels on which each link has heard a tone in this contention round.
+    fn heard(&mut self) -> &mut Band;
+
+    /// Delivers a message from outside any step: an arrival, or one that a fault delayed.
+    fn deliver(&mut self, envelope: Envelope);
+
+    /// Takes a snapshot of each of `actors`.
+    fn inspect(
+        &mut self,
+        actors: &[ActorIndex],
+        detail: Detail,
+    ) -> impl Future<Output = Result<Vec<Snapshot>, RunError>> + Send;
+
+    /// Called between rounds and slots.
+    fn end_tick(&mut self) -> impl Future<Output = Result<(), RunError>> + Send {
+        async { Ok(()) }
+    }
+}

@@ -1,0 +1,160 @@
+//! Every message and tone passes through here, and is delivered, delayed or lost.
+//!
+//! Each verdict is a hash of the time and the two actors' names. No random stream is consumed, so
+//! it is the same wherever and in whatever order it is asked for.
+
+use crate::actor::{MessageFate, MessageKind, Moment, Outbox, Port, Stage, StreamKey};
+use crate::engine::receipts::{Envelope, MessageReceipt, Receipts, ToneReceipt};
+use crate::engine::wiring::{ActorIndex, Wiring};
+use crate::network::Faults;
+
+/// How an executor carries what the faults let through from one actor.
+pub trait Transport {
+    /// Carries a message that leaves through `port`.
+    fn send(&mut self, port: Port, envelope: Envelope);
+
+    /// Carries a tone to the conflicting link at this position.
+    fn sound(&mut self, conflict: usize, subchannel: u32);
+
+    /// Carries a tone to every conflicting link.
+    fn sound_to_all(&mut self, subchannel: u32);
+}
+
+/// The faults in force for one cue.
+#[derive(Clone, Copy, Debug)]
+pub struct FaultInjector {
+    control_loss: f64,
+    delayed: bool,
+    frozen: bool,
+    missed_carrier: f64,
+    key: StreamKey,
+}
+
+impl FaultInjector {
+    /// The faults at the cue with this position in its script.
+    #[inline]
+    pub fn new(faults: &Faults, now: Moment, cue: usize) -> Self {
+        let mut key = StreamKey::ZERO;
+        if faults.control_loss > 0.0 || faults.missed_carrier > 0.0 {
+            // Seeded results depend on these numbers.
+            let stage = match now.stage {
+                Stage::Discovery => 0,
+                Stage::Planning => 1,
+                Stage::Warmup => 2,
+                Stage::Measured => 3,
+            };
+            key = key.with(stage).with(now.tick as u64).with(cue as u64);
+        }
+        Self {
+            control_loss: faults.control_loss,
+            delayed: faults.control_delay > 0,
+            frozen: faults.freeze_control && now.is_measured(),
+            missed_carrier: faults.missed_carrier,
+            key,
+        }
+    }
+
+    /// Passes the tones and messages in `sender`'s outbox to `transport`, less those that a fault
+    /// hits. The messages are taken out.
+    #[inline(always)]
+    pub fn forward(
+        &self,
+        wiring: &Wiring,
+        sender: ActorIndex,
+        out: &mut Outbox,
+        transport: &mut impl Transport,
+        receipts: &mut Receipts,
+    ) {
+        if self.missed_carrier > 0.0 || out.observed {
+            self.forward_tones_singly(wiring, sender, out, transport, receipts);
+        } else {
+            for &subchannel in &out.tones {
+                transport.sound_to_all(subchannel);
+            }
+        }
+        if !out.messages.is_empty() {
+            self.forward_messages(wiring, sender, out, transport, receipts);
+        }
+    }
+
+    #[inline(never)]
+    fn forward_tones_singly(
+        &self,
+        wiring: &Wiring,
+        sender: ActorIndex,
+        out: &Outbox,
+        transport: &mut impl Transport,
+        receipts: &mut Receipts,
+    ) {
+        for &subchannel in &out.tones {
+            for (conflict, peer) in wiring.conflicts(sender).iter().enumerate() {
+                let draw = self
+                    .draw(wiring, sender, peer.actor)
+                    .with(subchannel.into());
+                let heard = !draw.happens(self.missed_carrier);
+                if heard {
+                    transport.sound(conflict, subchannel);
+                }
+                if out.observed {
+                    receipts.tones.push(ToneReceipt {
+                        listener: peer.actor,
+                        subchannel,
+                        heard,
+                    });
+                }
+            }
+        }
+    }
+
+    fn forward_messages(
+        &self,
+        wiring: &Wiring,
+        sender: ActorIndex,
+        out: &mut Outbox,
+        transport: &mut impl Transport,
+        receipts: &mut Receipts,
+    ) {
+        let peers = wiring.peers(sender);
+        for (port, message) in out.messages.drain(..) {
+            let peer = peers[port.0 as usize];
+            let (to, (kind, bytes)) = (peer.actor, message.kind_and_bytes());
+            let fate = self.fate(kind, || self.draw(wiring, sender, to));
+            receipts.messages.push(MessageReceipt {
+                to,
+                kind,
+                bytes,
+                fate,
+            });
+            let envelope = Envelope {
+                to,
+                port: peer.port,
+                message,
+            };
+            match fate {
+                MessageFate::Delivered => transport.send(port, envelope),
+                MessageFate::Late => receipts.delayed.push(envelope),
+                MessageFate::Lost => {}
+            }
+        }
+    }
+
+    #[inline]
+    fn fate(&self, kind: &MessageKind, draw: impl FnOnce() -> StreamKey) -> MessageFate {
+        let lost = || self.control_loss > 0.0 && draw().with(!kind.id).happens(self.control_loss);
+        if !kind.is_control {
+            MessageFate::Delivered
+        } else if self.frozen || lost() {
+            MessageFate::Lost
+        } else if self.delayed {
+            MessageFate::Late
+        } else {
+            MessageFate::Delivered
+        }
+    }
+
+    /// The key of the draws between two actors at this cue.
+    #[inline]
+    fn draw(&self, wiring: &Wiring, from: ActorIndex, to: ActorIndex) -> StreamKey {
+        self.key.towards(wiring.key(from)).towards(wiring.key(to))
+    }
+}

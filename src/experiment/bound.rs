@@ -1,0 +1,44 @@
+//! The optimum, as the library offers it.
+
+use serde::Serialize;
+
+use crate::bound::{Budget, optimum};
+use crate::scenario::Scenario;
+
+/// An interval that holds a scenario's optimum, which no policy that obeys interference can beat.
+///
+/// Figures are per slot and unit of scale.
+///
+/// ```
+/// use emu::{Bound, Scenario};
+///
+/// let scenario = Scenario::from_yaml(
+///     "links: [{from: a, to: b, reliability: 0.5}]
+/// flows: [{source: a, destination: b, rate: 0.4, deadline: 2}]",
+/// )?;
+/// assert!((Bound::of(&scenario).upper_bound - 0.4 * 0.75).abs() < 1e-6);
+/// # Ok::<(), emu::ScenarioError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Bound {
+    /// The weighted throughput of a solution of the relaxed problem.
+    pub optimum: f64,
+    /// A proved limit on the weighted throughput.
+    pub upper_bound: f64,
+    /// Each flow's timely throughput in that solution, in the file's order.
+    pub throughputs: Vec<f64>,
+}
+
+impl Bound {
+    /// Solves the relaxed problem with a fixed amount of work, so the result repeats exactly. On a
+    /// large network that can leave the two ends apart.
+    pub fn of(scenario: &Scenario) -> Self {
+        let found = optimum(&scenario.network, Budget::default());
+        Self {
+            optimum: found.value,
+            upper_bound: found.upper_bound,
+            throughputs: found.throughputs,
+        }
+    }
+}

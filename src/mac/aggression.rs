@@ -1,0 +1,93 @@
+//! Tuning a link's CSMA aggression along the corrected gradient.
+//!
+//! This is the gradient step of the paper's Theorem 4 (`eq:csmalearn1`), with the correction that
+//! `docs/model.md` explains. With R = r + Σ r over the conflicting links m, and worth = capacity × price,
+//! ∂F/∂r = worth (R − r)/R² − Σ worth_m r_m/R_m².
+
+use crate::actor::{LinkConfig, Message, MessageKind, Outbox, Port, ShortMessage};
+
+/// Link to conflicting link: its aggression, and what it loses per unit of the receiver's.
+const PRESSURE: ShortMessage<2> = ShortMessage(&MessageKind::control("pressure").with_id(7));
+
+/// The range of log r. At its low end, a link without traffic almost never wins a subchannel.
+const LOG_RANGE: (f64, f64) = (-10.0, 6.0);
+
+/// What a link tells those that conflict with it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Pressure {
+    aggression: f64,
+    /// worth × r/R²: what the sender loses per unit of a neighbour's aggression.
+    loss: f64,
+}
+
+/// One link's aggression, and what it last heard of its conflicting links'.
+#[derive(Debug)]
+pub struct Aggression {
+    value: f64,
+    fixed: bool,
+    conflicts: Vec<Pressure>,
+}
+
+impl Aggression {
+    /// Starts at the configured value, or at 1.
+    pub fn new(config: &LinkConfig) -> Self {
+        Self {
+            value: config.aggression.unwrap_or(1.0),
+            fixed: config.aggression.is_some(),
+            conflicts: vec![
+                Pressure {
+                    aggression: 1.0,
+                    loss: 0.0
+                };
+                config.conflicts
+            ],
+        }
+    }
+
+    /// The rate of the link's counters.
+    #[inline]
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// Sets log r, unless the scenario fixes the aggression.
+    pub fn set_log(&mut self, log: f64) {
+        if !self.fixed {
+            self.value = libm::exp(log.clamp(LOG_RANGE.0, LOG_RANGE.1));
+        }
+    }
+
+    /// Takes in a message, if it is a conflicting link's report.
+    pub fn hear(&mut self, from: Port, message: &Message) {
+        if let Some([aggression, loss]) = PRESSURE.read(message)
+            && let Some(conflict) = from
+                .conflict_position()
+                .and_then(|at| self.conflicts.get_mut(at))
+        {
+            *conflict = Pressure { aggression, loss };
+        }
+    }
+
+    /// Moves log r by at most `step` along the gradient, and reports to the conflicting links.
+    ///
+    /// The gradient is divided by the sum of its two terms, which frees the step of the units of
+    /// weight and lets a link with a tiny share move as fast as any other.
+    pub fn climb(&mut self, worth: f64, step: f64, out: &mut Outbox) {
+        let others: f64 = self
+            .conflicts
+            .iter()
+            .map(|conflict| conflict.aggression)
+            .sum();
+        let harm: f64 = self.conflicts.iter().map(|conflict| conflict.loss).sum();
+        let total = self.value + others;
+        let benefit = worth * others / (total * total);
+        if benefit + harm > 0.0 {
+            self.set_log(libm::log(self.value) + step * (benefit - harm) / (benefit + harm));
+        }
+        let total = self.value + others;
+        let report = [self.value, worth * self.value / (total * total)];
+        for conflict in 0..self.conflicts.len() {
+            out.send(Port::conflict(conflict), PRESSURE.write(report));
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! A link's part of one slot: the subchannels that it holds and the packets queued on them.
+
+use crate::actor::{Attempt, Event, Message, Outbox, Packet, Port, Snapshot, Stage, Step};
+
+/// What a link does with packets beyond the subchannels that it won.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Excess {
+    /// They go back to the node unsent.
+    Truncate,
+    /// They are sent on spare bandwidth, which real radios do not have.
+    Borrow,
+}
+
+/// A link's transmitter. It holds no packet from one slot to the next.
+#[derive(Debug)]
+pub struct Transmitter {
+    capacity: u32,
+    queue: Vec<(Packet, f64)>,
+    subchannels: Vec<u32>,
+    measured_holdings: u64,
+}
+
+impl Transmitter {
+    /// An idle radio that makes `capacity` attempts per subchannel.
+    pub fn new(capacity: u32) -> Self {
+        Self {
+            capacity,
+            queue: Vec::new(),
+            subchannels: Vec::new(),
+            measured_holdings: 0,
+        }
+    }
+
+    /// Queues a packet for this slot.
+    #[inline]
+    pub fn enqueue(&mut self, packet: Packet, priority: f64) {
+        self.queue.push((packet, priority));
+    }
+
+    /// The number of packets queued.
+    #[inline]
+    pub fn queued(&self) -> usize {
+        self.queue.len()
+    }
+
+    /// The subchannels taken since [`release`](Self::release).
+    #[inline]
+    pub fn subchannels(&self) -> &[u32] {
+        &self.subchannels
+    }
+
+    /// Forgets the last slot's subchannels.
+    #[inline]
+    pub fn release(&mut self) {
+        self.subchannels.clear();
+    }
+
+    /// Handles a timer's expiry: unless the subchannel is busy, takes it and sounds the tone.
+    #[inline]
+    pub fn take_if_clear(&mut self, step: &Step<'_>, out: &mut Outbox) {
+        let subchannel = step.subchannels.first;
+        if !step.carrier.is_busy(subchannel) {
+            out.tones.push(subchannel);
+            self.hold(subchannel, step, out);
+        }
+    }
+
+    /// Holds a subchannel for this slot.
+    #[inline]
+    pub fn hold(&mut self, subchannel: u32, step: &Step<'_>, out: &mut Outbox) {
+        self.subchannels.push(subchannel);
+        self.measured_holdings += u64::from(step.now.stage == Stage::Measured);
+        out.note(|| Event::Won { subchannel });
+    }
+
+    /// Sends the queue, highest priority first, then oldest first.
+    pub fn transmit(&mut self, excess: Excess, out: &mut Outbox) {
+        let room = self.subchannels.len() * self.capacity as usize;
+        if self.queue.len() > room && room > 0 {
+            self.queue
+                .select_nth_unstable_by(room, |(a, first), (b, second)| {
+                    let identity = |packet: &Packet| (packet.born, packet.serial, packet.flow);
+                    second
+                        .total_cmp(first)
+                        .then_with(|| identity(a).cmp(&identity(b)))
+                });
+        }
+        if self.queue.len() > room && excess == Excess::Truncate {
+            for (packet, _) in self.queue.drain(room..) {
+                out.note(|| Event::Truncated(packet));
+                out.send(Port::TAIL, Message::Unsent(packet));
+            }
+        }
+        for (position, &(packet, _)) in self.queue.iter().enumerate() {
+            let subchannel = self
+                .subchannels
+                .get(position / self.capacity as usize)
+                .copied();
+            out.attempts.push(Attempt { packet, subchannel });
+        }
+    }
+
+    /// Passes acknowledged packets on, and gives the others back.
+    pub fn conclude(&mut self, step: &Step<'_>, out: &mut Outbox) {
+        for ((packet, _), &crossed) in self.queue.drain(..).zip(step.acknowledged) {
+            out.send(
+                if crossed { Port::HEAD } else { Port::TAIL },
+                Message::Packet(packet),
+            );
+        }
+    }
+
+    /// A link's snapshot, without a policy's gauges.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            packets: self.queue.iter().map(|&(packet, _)| packet).collect(),
+            held: self.measured_holdings,
+            ..Snapshot::default()
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! Rounding the optimum's division of the band to whole subchannels.
+//!
+//! With few subchannels plain rounding breaks most paths, so a local search follows it, and judges
+//! each schedule by the LP at its shares.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use crate::actor::{Random, StreamKey};
+use crate::bound::{Budget, Optimum, optimum_within, traffic_at_shares};
+use crate::network::{Flow, LinkId, Network};
+
+/// Rounding loses far more than this fraction, so nothing is solved more exactly.
+const GAP: f64 = 2e-3;
+/// The work of the search per unit of effort: about half a second.
+const SEARCH_WORK: f64 = 6e8;
+/// The search ends after this many fruitless moves per link and unit of effort.
+const PATIENCE: f64 = 20.0;
+/// Above this many subchannels, one more or less hardly matters to a link.
+const MOST_SEARCHED: u32 = 64;
+
+/// The subchannels of each link. Conflicting links have none in common.
+#[derive(Clone, PartialEq)]
+pub struct Schedule {
+    scale: u32,
+    held: Vec<Vec<u32>>,
+}
+
+impl Schedule {
+    /// Each link's fraction of the band.
+    pub fn shares(&self) -> Vec<f64> {
+        (self
+            .held
+            .iter()
+            .map(|held| held.len() as f64 / f64::from(self.scale)))
+        .collect()
+    }
+
+    /// Each link's subchannels, sorted.
+    pub fn into_subchannels(self) -> Vec<Vec<u32>> {
+        self.held
+    }
+
+    fn holds(&self, link: LinkId, subchannel: u32) -> bool {
+        self.held[link.index()].binary_search(&subchannel).is_ok()
+    }
+
+    /// Gives a link a subchannel, taking it from the links that conflict with it.
+    fn seize(&mut self, network: &Network, link: LinkId, subchannel: u32) {
+        for conflict in network.conflicts(link) {
+            if let Ok(position) = self.held[conflict.index()].binary_search(&subchannel) {
+                self.held[conflict.index()].remove(position);
+            }
+        }
+        if let Err(position) = self.held[link.index()].binary_search(&subchannel) {
+            self.held[link.index()].insert(position, subchannel);
+        }
+    }
+
+    /// Hands out every subchannel that is free for a link with a positive claim, one at a time,
+    /// the links with the highest claim per subchannel held coming first.
+    fn fill(&mut self, network: &Network, claims: &[f64]) {
+        let mut links: Vec<LinkId> = network
+            .link_ids()
+            .filter(|l| claims[l.index()] > 0.0)
+            .collect();
+        for subchannel in 0..self.scale {
+            let need =
+                |link: &LinkId| claims[link.index()] / (self.held[link.index()].len() as f64 + 0.5);
+            links.sort_by(|a, b| need(b).total_cmp(&need(a)));
+            for &link in &links {
+                if !network
+                    .conflicts(link)
+                    .iter()
+                    .any(|&conflict| self.holds(conflict, subchannel))
+                {
+                    self.seize(network, link, subchannel);
+                }
+            }
+        }
+    }
+}
+
+/// The best schedule found within a fixed amount of work.
+pub fn round_optimum(network: &Network, scale: u32, effort: f64) -> Schedule {
+    let optimum = optimum_within(network, GAP, Budget::default());
+    let mut schedule = round(network, &optimum, scale);
+    schedule.fill(network, &optimum.shares);
+    if scale <= MOST_SEARCHED && optimum.value > 0.0 {
+        schedule = improve(network, &optimum, schedule, effort);
+    }
+    schedule
+}
+
+/// Gives each set the whole subchannels in its bandwidth, and each subchannel that remains to
+/// the set that makes up most of the links' shortfall.
+fn round(network: &Network, optimum: &Optimum, scale: u32) -> Schedule {
+    let mut held = vec![Vec::new(); network.links().len()];
+    let whole = |bandwidth: f64| (bandwidth * f64::from(scale)) as usize;
+    let mut sure =
+        (optimum.sets.iter()).flat_map(|set| std::iter::repeat_n(set, whole(set.bandwidth)));
+    for subchannel in 0..scale {
+        let shortfall = |link: &LinkId| {
+            let wanted = optimum.shares[link.index()] * f64::from(scale);
+            (wanted - Vec::len(&held[link.index()]) as f64).clamp(0.0, 1.0)
+        };
+        let set = sure.next().or_else(|| {
+            let scored = (optimum.sets.iter())
+                .map(|set| (set.links.iter().map(shortfall).sum::<f64>(), set));
+            let best = scored.max_by(|a, b| a.0.total_cmp(&b.0));
+            best.filter(|&(score, _)| score > 0.0).map(|(_, set)| set)
+        });
+        for link in set.iter().flat_map(|set| &set.links) {
+            held[link.index()].push(subchannel);
+        }
+    }
+    Schedule { scale, held }
+}
+
+fn improve(network: &Network, optimum: &Optimum, mut schedule: Schedule, effort: f64) -> Schedule {
+    let mut budget = Budget::work((SEARCH_WORK * effort) as u64);
+    let mut random = StreamKey::ZERO.stream();
+    let (mut value, mut used) = traffic_at_shares(network, &schedule.shares(), GAP, &mut budget);
+    let (mut best, mut best_value) = (schedule.clone(), value);
+    let mut idle = 0;
+    while idle < (PATIENCE * effort) as usize * network.links().len()
+        && value < optimum.value * (1.0 - GAP)
+        && !budget.is_spent()
+    {
+        idle += 1;
+        let mut trial = schedule.clone();
+        // What carries no traffic only stands in the way.
+        for (held, used) in trial.held.iter_mut().zip(&used) {
+            let needed = (used * f64::from(trial.scale) - GAP).ceil() as usize;
+            while held.len() > needed {
+                held.remove(random.random_range(0..held.len()));
+            }
+        }
+        let flows = network.flows();
+        if let (true, Ok(flow)) = (
+            random.random_bool(0.8),
+            flows.choose_weighted(&mut random, |flow| flow.weight * flow.mean_rate()),
+        ) {
+            let path = random_path(network, optimum, flow, &mut random);
+            widen(network, &mut trial, &path, &used, &mut random);
+        } else if let Ok(set) = optimum
+            .sets
+            .choose_weighted(&mut random, |set| set.bandwidth)
+        {
+            let subchannel = random.random_range(0..trial.scale);
+            set.links
+                .iter()
+                .for_each(|&link| trial.seize(network, link, subchannel));
+        }
+        let claims = (used.iter().zip(&optimum.shares))
+            .map(|(now, ideal)| (now + ideal) * random.random_range(0.2..1.0));
+        trial.fill(network, &claims.collect::<Vec<_>>());
+        if trial == schedule {
+            continue;
+        }
+        let (trial_value, trial_used) =
+            traffic_at_shares(network, &trial.shares(), GAP, &mut budget);
+        if trial_value >= value * (1.0 - GAP / 4.0) {
+            (schedule, value, used) = (trial, trial_value.max(value), trial_used);
+        }
+        // The LP overlooks fluctuations, which a schedule near the optimum's bears better.
+        if value > best_value * (1.0 + 2.0 * GAP) {
+            (best, best_value, idle) = (schedule.clone(), value, 0);
+        }
+    }
+    best
+}
+
+/// A path for a flow that favours the optimum's links, and is at most one hop longer than need be.
+fn random_path(
+    network: &Network,
+    optimum: &Optimum,
+    flow: &Flow,
+    random: &mut Random,
+) -> Vec<LinkId> {
+    let hops = network.hops_to(flow.destination, flow.deadline);
+    let shortest = hops[flow.source.index()].unwrap_or(0);
+    let (mut path, mut node) = (Vec::new(), flow.source);
+    for left in (0..(shortest + 1).min(flow.deadline)).rev() {
+        let appeal = |&link: &LinkId| match hops[network.link(link).to.index()] {
+            Some(onward) if onward <= left => {
+                (optimum.shares[link.index()] + 0.02) * network.link(link).reliability
+            }
+            _ => 0.0,
+        };
+        match network.outgoing(node).choose_weighted(random, appeal) {
+            Ok(&link) if node != flow.destination => {
+                path.push(link);
+                node = network.link(link).to;
+            }
+            _ => break,
+        }
+    }
+    path
+}
+
+/// Gives each link of `path` that is nearly full one more subchannel, where that hurts least.
+fn widen(
+    network: &Network,
+    schedule: &mut Schedule,
+    path: &[LinkId],
+    used: &[f64],
+    random: &mut Random,
+) {
+    let spare = random.random_range(0.05..0.7);
+    for &link in path {
+        if schedule.held[link.index()].len() as f64 - used[link.index()] * f64::from(schedule.scale)
+            > spare
+        {
+            continue;
+        }
+        let open = (0..schedule.scale).filter(|&subchannel| !schedule.holds(link, subchannel));
+        let scored = open.map(|subchannel| {
+            let evicted = network
+                .conflicts(link)
+                .iter()
+                .filter(|&&conflict| schedule.holds(conflict, subchannel));
+            let harm = evicted.map(|conflict| {
+                let left = schedule.held[conflict.index()].len() - 1;
+                if left == 0 && path.contains(conflict) {
+                    100.0
+                } else {
+                    1.0
+                }
+            });
+            (
+                harm.sum::<f64>() * random.random_range(0.3..1.0),
+                subchannel,
+            )
+        });
+        if let Some((_, subchannel)) = scored.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            schedule.seize(network, link, subchannel);
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! `q-csma`, the paper's baseline: Q-CSMA on each subchannel, with earliest deadline first on shortest paths.
+//!
+//! Channel access is decentralized. The routes are not: each node is handed its own next hops.
+
+mod link;
+mod node;
+mod parameters;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::actor::{
+    Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Subchannels, Timetable,
+};
+use crate::network::{Link, Network, NodeId};
+use crate::policy::{Definition, Knowledge};
+use crate::scenario::{PolicySchema, Scenario, Uses};
+use link::LISTEN;
+use parameters::{Parameters, Weight};
+
+const DEFAULT_WARMUP: u32 = 1000;
+
+/// The policy.
+pub const POLICY: Definition = Definition {
+    schema: PolicySchema {
+        advise: |_, values| {
+            let parameters = Parameters::of(values);
+            let usual = Parameters::of(&Default::default());
+            (parameters.weight == Weight::Queue && parameters.alpha != usual.alpha)
+                .then(|| "`q_csma.alpha` has no effect with `weight: queue`".to_owned())
+        },
+        ..PolicySchema::new(
+            "q-csma",
+            Parameters::SECTION,
+            Uses {
+                carrier_sense: true,
+                ..Uses::NOTHING
+            },
+        )
+    },
+    knowledge: Knowledge::Central("routes"),
+    plans_on_shares: false,
+    build: &|scenario| Arc::new(QCsma::new(scenario)),
+};
+
+struct QCsma {
+    parameters: Parameters,
+    warmup: u32,
+    /// By destination and then node, over the links that ever deliver.
+    hops: BTreeMap<NodeId, Vec<Option<u32>>>,
+}
+
+impl QCsma {
+    /// Finds the shortest paths to every flow's destination.
+    fn new(scenario: &Scenario) -> Self {
+        let network = &scenario.network;
+        let links = network.links().iter().copied();
+        let working: Vec<Link> = links.filter(|link| link.reliability > 0.0).collect();
+        let names = network
+            .node_ids()
+            .map(|node| network.node_name(node).to_owned());
+        let working = Network::new(names.collect(), &working);
+        let mut hops = BTreeMap::new();
+        for flow in network.flows() {
+            (hops.entry(flow.destination))
+                .or_insert_with(|| working.hops_to(flow.destination, u32::MAX));
+        }
+        Self {
+            parameters: Parameters::of(&scenario.parameters),
+            warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
+            hops,
+        }
+    }
+}
+
+impl Protocol for QCsma {
+    fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
+        let routes = self.hops.iter().filter_map(|(&destination, hops)| {
+            let own = hops[config.id.index()]?;
+            let closer = config.out_links.iter().enumerate().filter(|(_, out_link)| {
+                let onward = hops[out_link.neighbour.index()];
+                out_link.reliability > 0.0 && onward.is_some_and(|onward| onward < own)
+            });
+            Some(node::Route {
+                destination,
+                hops: own,
+                out_links: closer.map(|(position, _)| position).collect(),
+            })
+        });
+        Box::new(node::QCsmaNode::new(
+            &config,
+            routes.collect(),
+            self.parameters.drop_hopeless,
+        ))
+    }
+
+    fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
+        Box::new(link::QCsmaLink::new(&config, self.parameters))
+    }
+
+    fn timetable(&self) -> Timetable {
+        Timetable {
+            discovery: false,
+            planning_rounds: 0,
+            warmup: self.warmup,
+        }
+    }
+
+    fn script_slot(&self, _slot: i64, scale: u32, script: &mut Vec<Cue>) {
+        let contenders = match self.parameters.weight {
+            Weight::Queue => Audience::AllLinks,
+            Weight::Log => Audience::AlertLinks,
+        };
+        script.extend([
+            Cue::new(Audience::AlertNodes, Phase::Decide),
+            Cue::new(contenders, Phase::Contend).on(Subchannels::lowest(scale)),
+            Cue::new(Audience::AlertLinks, LISTEN),
+            // A round without timers, in which links show where they were on in the last slot.
+            Cue::new(Audience::AlertLinks, Phase::Contend),
+            Cue::new(Audience::AlertLinks, Phase::Transmit),
+            Cue::new(Audience::AlertNodes, Phase::Age),
+        ]);
+    }
+}

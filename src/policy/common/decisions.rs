@@ -1,0 +1,190 @@
+//! A decision table: the chance of each action, by (flow, age) and nothing else.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::states::{States, Window};
+use crate::actor::{
+    Choice, Event, Message, OutLink, Outbox, Packet, PacketStore, Port, Random, TableRow,
+};
+
+/// One way to send a packet.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Action {
+    /// The position of the link among the node's out-links.
+    pub out_link: usize,
+    /// The chance of choosing it.
+    pub probability: f64,
+    /// The expected rise in value from an attempt, which is the packet's priority at the link.
+    pub gain: f64,
+}
+
+/// A node's randomized policy.
+#[derive(Debug)]
+pub struct DecisionTable {
+    states: Arc<States>,
+    values: Vec<f64>,
+    /// Where each state's actions start, and last where they end.
+    starts: Vec<usize>,
+    actions: Vec<Action>,
+    /// Each state's chance of any action, and last a zero for packets that have no state.
+    send_chances: Vec<f64>,
+    /// Scratch space: each packet's state, its draw, and whether it goes.
+    draws: Vec<(usize, f64, bool)>,
+}
+
+impl Default for DecisionTable {
+    fn default() -> Self {
+        Self::new(Arc::default(), |_, _, _| 0.0)
+    }
+}
+
+impl DecisionTable {
+    /// Builds a table from `entry`, which appends a state's actions and returns its value. It is
+    /// not asked about packets that have arrived.
+    pub fn new(
+        states: Arc<States>,
+        mut entry: impl FnMut(&Window, usize, &mut Vec<Action>) -> f64,
+    ) -> Self {
+        let (mut values, mut starts, mut actions) = (Vec::new(), vec![0], Vec::new());
+        for window in states.windows() {
+            for state in window.states() {
+                let arrived = window.ends_here;
+                values.push(if arrived {
+                    window.weight
+                } else {
+                    entry(window, state, &mut actions)
+                });
+                starts.push(actions.len());
+            }
+        }
+        let mut table = Self {
+            states,
+            values,
+            starts,
+            actions,
+            send_chances: Vec::new(),
+            draws: Vec::new(),
+        };
+        table.sum_chances();
+        table
+    }
+
+    /// A state's actions. A packet waits with the probability that they leave.
+    #[inline]
+    pub fn actions(&self, state: usize) -> &[Action] {
+        &self.actions[self.starts[state]..self.starts[state + 1]]
+    }
+
+    /// Multiplies the chance of each out-link by its factor.
+    pub fn thin(&mut self, factors: &[f64]) {
+        for action in &mut self.actions {
+            action.probability *= factors[action.out_link];
+        }
+        self.sum_chances();
+    }
+
+    /// Draws an action for every packet in `store`, and hands those to be sent to their links.
+    pub fn dispatch(
+        &mut self,
+        store: &mut PacketStore,
+        slot: i64,
+        out_links: &[OutLink],
+        random: &mut Random,
+        out: &mut Outbox,
+    ) {
+        // Looking all packets up before acting on any lets the processor overlap the lookups.
+        let mut draws = std::mem::take(&mut self.draws);
+        draws.extend(store.packets.iter().map(|packet| {
+            let state = self.states.find_or_count(packet.flow, packet.age(slot));
+            let draw: f64 = random.random();
+            (state, draw, draw < self.send_chances[state])
+        }));
+        let mut kept = 0;
+        for (position, (state, draw, goes)) in draws.drain(..).enumerate() {
+            let packet = store.packets[position];
+            let action = goes.then(|| self.chosen(state, draw));
+            out.note(|| self.decision(packet, slot, action, out_links));
+            if let Some(action) = action {
+                out.send(
+                    Port::out_link(action.out_link),
+                    Message::Handover(packet, action.gain),
+                );
+            } else {
+                store.packets[kept] = packet;
+                kept += 1;
+            }
+        }
+        store.packets.truncate(kept);
+        self.draws = draws;
+        store.keep_alert(out);
+    }
+
+    /// The action that `draw` falls on, given that it is below the state's chance of sending.
+    #[inline]
+    fn chosen(&self, state: usize, draw: f64) -> &Action {
+        let actions = self.actions(state);
+        let (mut total, mut passed) = (0.0, 0);
+        for action in &actions[..actions.len() - 1] {
+            total += action.probability;
+            passed += usize::from(total <= draw);
+        }
+        &actions[passed]
+    }
+
+    #[cold]
+    fn decision(
+        &self,
+        packet: Packet,
+        slot: i64,
+        action: Option<&Action>,
+        out_links: &[OutLink],
+    ) -> Event {
+        let entry = self.states.window(packet.flow).and_then(|window| {
+            Some(Box::new(self.row(
+                window,
+                window.state(packet.age(slot))?,
+                out_links,
+            )))
+        });
+        Event::Decision {
+            packet,
+            link: action.map(|action| out_links[action.out_link].link),
+            entry,
+        }
+    }
+
+    fn sum_chances(&mut self) {
+        let sum = |state| {
+            self.actions(state)
+                .iter()
+                .map(|action| action.probability)
+                .sum()
+        };
+        self.send_chances = (0..self.states.count()).map(sum).chain([0.0]).collect();
+    }
+
+    /// The table as observers see it.
+    pub fn rows(&self, out_links: &[OutLink]) -> Vec<TableRow> {
+        let states = self.states.onward();
+        let places = states.flat_map(|window| window.states().map(move |state| (window, state)));
+        places
+            .map(|(window, state)| self.row(window, state, out_links))
+            .collect()
+    }
+
+    fn row(&self, window: &Window, state: usize, out_links: &[OutLink]) -> TableRow {
+        let choices = self.actions(state).iter().map(|action| Choice {
+            link: out_links[action.out_link].link,
+            probability: Some(action.probability),
+            gain: action.gain,
+        });
+        TableRow {
+            flow: window.flow,
+            age: window.age(state),
+            value: self.values[state],
+            choices: choices.collect(),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! A node's value table, and the single-packet recursion that fills it.
+
+use std::sync::Arc;
+
+use super::states::{States, Window};
+use crate::actor::{Message, MessageKind, NodeConfig, Outbox, Port, Recycler, TableMessage};
+
+/// Node to the nodes that can send to it: what a packet is worth there.
+const VALUES: TableMessage<ValueTable> =
+    TableMessage::new(&MessageKind::control("values").with_id(2));
+
+/// Breaks the tie between sending and waiting on links that are free and perfect. It is far too small
+/// to show in any value.
+const EARLINESS: f64 = 1e-12;
+
+/// What a packet is worth at a node, by state.
+#[derive(Clone, Debug, Default, PartialEq)]
+struct ValueTable {
+    states: Arc<States>,
+    values: Vec<f64>,
+}
+
+impl ValueTable {
+    /// The numbers in it: each value, and each window's flow and ages.
+    fn numbers(&self) -> usize {
+        self.values.len() + 3 * self.states.windows().len()
+    }
+}
+
+/// A node's own values, and the last that it heard from the end of each out-link.
+#[derive(Debug, Default)]
+pub struct Values {
+    states: Arc<States>,
+    out_links: usize,
+    /// V(here, age), by state.
+    pub own: Vec<f64>,
+    /// V(neighbour, age + 1), by state and then out-link.
+    onward: Vec<f64>,
+    sent: Recycler<ValueTable>,
+}
+
+impl Values {
+    /// Values of zero, except for packets that have arrived.
+    pub fn new(states: States, out_links: usize) -> Self {
+        let mut own = vec![0.0; states.count()];
+        for window in states.windows().iter().filter(|window| window.ends_here) {
+            for state in window.states() {
+                own[state] = window.weight * (1.0 - EARLINESS * f64::from(window.age(state)));
+            }
+        }
+        let onward = vec![0.0; states.count() * out_links];
+        Self {
+            states: Arc::new(states),
+            out_links,
+            own,
+            onward,
+            sent: Recycler::default(),
+        }
+    }
+
+    /// The node's states.
+    pub fn states(&self) -> &Arc<States> {
+        &self.states
+    }
+
+    /// What a packet in `state` would be worth after crossing each out-link.
+    #[inline]
+    pub fn onward(&self, state: usize) -> &[f64] {
+        &self.onward[state * self.out_links..][..self.out_links]
+    }
+
+    /// What a packet in `state` is worth in the next slot if it stays here.
+    #[inline]
+    pub fn staying(&self, window: &Window, state: usize) -> f64 {
+        if state + 1 < window.states().end {
+            self.own[state + 1]
+        } else {
+            0.0
+        }
+    }
+
+    /// Takes in a message if it is the table of the node at the end of an out-link, and gives that link.
+    pub fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) -> Option<usize> {
+        let (table, out_link) = (VALUES.read(message)?, config.out_link_towards(from)?);
+        for window in self.states.onward() {
+            let Some(theirs) = table.states.window(window.flow) else {
+                continue;
+            };
+            let first = (window.earliest + 1).max(theirs.earliest);
+            for next_age in first..=(window.latest + 1).min(theirs.latest) {
+                let state = window.first_state + (next_age - 1 - window.earliest) as usize;
+                let their_state = theirs.first_state + (next_age - theirs.earliest) as usize;
+                self.onward[state * self.out_links + out_link] = table.values[their_state];
+            }
+        }
+        Some(out_link)
+    }
+
+    /// Sends the node's table to every node that can send to it.
+    pub fn announce(&mut self, config: &NodeConfig, out: &mut Outbox) {
+        if self.own.is_empty() {
+            return;
+        }
+        let table = self.sent.fill(|table| {
+            table.states.clone_from(&self.states);
+            table.values.clone_from(&self.own);
+        });
+        for &port in &config.upstream {
+            out.send(port, VALUES.write(Arc::clone(&table), table.numbers()));
+        }
+    }
+
+    /// The out-link with the largest gain net of its price, and that net gain, among those that lead
+    /// to a better place.
+    #[inline]
+    pub fn best_out_link(
+        &self,
+        state: usize,
+        staying: f64,
+        reliabilities: &[f64],
+        prices: &[f64],
+    ) -> Option<(usize, f64)> {
+        let mut best = None;
+        let mut best_net = f64::NEG_INFINITY;
+        let out_links = self.onward(state).iter().zip(reliabilities).zip(prices);
+        for (out_link, ((onward, reliability), price)) in out_links.enumerate() {
+            let gain = reliability * (onward - staying);
+            if gain > 0.0 && gain - price > best_net {
+                (best, best_net) = (Some(out_link), gain - price);
+            }
+        }
+        best.map(|out_link| (out_link, best_net))
+    }
+
+    /// V(s) = V(s+1) + max(0, max over out-links of gain − price), from the oldest age down.
+    ///
+    /// This is the paper's single-packet recursion (`eq:rl`), with the price subtracted. `actions` gets
+    /// each state's best out-link, or `None` for waiting.
+    pub fn recurse(&mut self, reliabilities: &[f64], prices: &[f64], actions: &mut [Option<u32>]) {
+        for position in 0..self.states.windows().len() {
+            let window = self.states.windows()[position];
+            if window.ends_here {
+                continue;
+            }
+            let mut value = 0.0;
+            for state in window.states().rev() {
+                let best = self.best_out_link(state, value, reliabilities, prices);
+                let worthwhile = best.filter(|&(_, net)| net > 0.0);
+                value += worthwhile.map_or(0.0, |(_, net)| net);
+                self.own[state] = value;
+                actions[state] = worthwhile.map(|(out_link, _)| out_link as u32);
+            }
+        }
+    }
+}

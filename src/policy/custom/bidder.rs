@@ -1,0 +1,187 @@
+//! Shows a [`Policy`] its node's share of the network, and carries its adverts.
+
+use std::sync::Arc;
+
+use super::rule::{HeldPacket, LocalFlow, LocalLink, Policy};
+use crate::actor::{
+    DropCause, Message, MessageKind, NodeConfig, Outbox, Packet, PacketStore, Port, Recycler,
+    TableMessage,
+};
+use crate::network::FlowId;
+use crate::policy::common::bidder::Bidder;
+use crate::policy::common::states::States;
+
+/// Node to the nodes that can send to it: a policy's own number for each flow.
+const ADVERTS: TableMessage<Vec<(FlowId, Option<f64>)>> =
+    TableMessage::new(&MessageKind::control("advert").with_id(13));
+
+/// Adverts are sent when they change, and after this many slots in case they were lost.
+const REFRESH: i64 = 8;
+
+/// A node's bidder under a [`Policy`].
+pub struct RuleBidder<P> {
+    policy: P,
+    states: States,
+    /// In the order of the states' windows.
+    flows: Vec<LocalFlow>,
+    out_links: usize,
+    /// By flow and then out-link.
+    links: Vec<LocalLink>,
+    /// How many of each flow's packets have been appraised in this slot.
+    appraised: Vec<usize>,
+    adverts: Vec<(FlowId, Option<f64>)>,
+    sent: Recycler<Vec<(FlowId, Option<f64>)>>,
+    has_advertised: bool,
+    /// The packets of the last slot, oldest first.
+    bids: Vec<Bid>,
+}
+
+/// A packet that the policy was asked about.
+struct Bid {
+    packet: Packet,
+    shown: HeldPacket,
+    /// The link that it was handed to, and whether it has not come back.
+    attempt: Option<(LocalLink, bool)>,
+}
+
+/// The order in which packets are appraised.
+fn oldest_first(packet: &Packet) -> (i64, FlowId, u32) {
+    (packet.born, packet.flow, packet.serial)
+}
+
+impl<P: Policy> RuleBidder<P> {
+    /// A node that has heard no advert.
+    pub fn new(config: &NodeConfig, states: States, policy: P) -> Self {
+        let windows = states.windows();
+        let flows = windows.iter().map(|window| LocalFlow {
+            id: window.flow.index(),
+            weight: window.weight,
+            ends_here: window.ends_here,
+            queued: 0,
+        });
+        let out_links = config.out_links.iter().enumerate();
+        let links = out_links.map(|(id, out_link)| LocalLink {
+            id,
+            reliability: out_link.reliability,
+            capacity: out_link.capacity,
+            advertised: None,
+        });
+        Self {
+            policy,
+            flows: flows.collect(),
+            out_links: config.out_links.len(),
+            links: windows.iter().flat_map(|_| links.clone()).collect(),
+            appraised: vec![0; windows.len()],
+            adverts: windows.iter().map(|window| (window.flow, None)).collect(),
+            sent: Recycler::default(),
+            has_advertised: false,
+            bids: Vec::new(),
+            states,
+        }
+    }
+
+    fn position(&self, flow: FlowId) -> Option<usize> {
+        let found = self.flows.binary_search_by_key(&flow.index(), |own| own.id);
+        found.ok()
+    }
+
+    fn bid_for(&mut self, packet: &Packet) -> Option<&mut Bid> {
+        let found = (self.bids)
+            .binary_search_by_key(&oldest_first(packet), |bid| oldest_first(&bid.packet));
+        Some(&mut self.bids[found.ok()?])
+    }
+
+    fn advertise(&mut self, config: &NodeConfig, slot: i64, out: &mut Outbox) {
+        let mut changed = false;
+        for (position, (flow, (_, advert))) in self.flows.iter().zip(&mut self.adverts).enumerate()
+        {
+            let links = &self.links[position * self.out_links..][..self.out_links];
+            let new = self.policy.advertise(flow, links);
+            changed |= std::mem::replace(advert, new) != new;
+        }
+        self.has_advertised |= changed;
+        if changed || (self.has_advertised && slot % REFRESH == 0) {
+            let adverts = self.sent.fill(|adverts| adverts.clone_from(&self.adverts));
+            for &port in &config.upstream {
+                out.send(port, ADVERTS.write(Arc::clone(&adverts), 2 * adverts.len()));
+            }
+        }
+    }
+}
+
+impl<P: Policy> Bidder for RuleBidder<P> {
+    fn hear(&mut self, config: &NodeConfig, from: Port, message: Message) {
+        if let Message::Packet(packet) | Message::Unsent(packet) = message
+            && let Some(bid) = self.bid_for(&packet)
+        {
+            let attempted = matches!(message, Message::Packet(_));
+            bid.attempt = bid
+                .attempt
+                .filter(|_| attempted)
+                .map(|(link, _)| (link, false));
+        } else if let Some(adverts) = ADVERTS.read(&message)
+            && let Some(out_link) = config.out_link_towards(from)
+        {
+            for &(flow, advert) in adverts.iter() {
+                if let Some(position) = self.position(flow) {
+                    self.links[position * self.out_links + out_link].advertised = advert;
+                }
+            }
+        }
+    }
+
+    fn evaluate(
+        &mut self,
+        config: &NodeConfig,
+        slot: i64,
+        held: &mut PacketStore,
+        out: &mut Outbox,
+    ) {
+        for bid in self.bids.drain(..) {
+            if let Some((link, acknowledged)) = bid.attempt {
+                self.policy.attempted(&bid.shown, &link, acknowledged);
+            }
+        }
+        held.discard(DropCause::Hopeless, out, |packet| {
+            self.states.find(packet.flow, packet.age(slot)).is_none()
+        });
+        held.packets.sort_unstable_by_key(oldest_first);
+        self.appraised.fill(0);
+        self.flows.iter_mut().for_each(|flow| flow.queued = 0);
+        for packet in &held.packets {
+            if let Some(position) = self.position(packet.flow) {
+                self.flows[position].queued += 1;
+            }
+        }
+        self.advertise(config, slot, out);
+    }
+
+    fn appraise(&mut self, packet: &Packet, slot: i64, gains: &mut [f64]) {
+        let Some(flow) = self.position(packet.flow) else {
+            return;
+        };
+        let held = HeldPacket {
+            flow: self.flows[flow],
+            age: packet.age(slot),
+            slots_left: packet.slots_left(slot),
+            position: self.appraised[flow],
+        };
+        self.appraised[flow] += 1;
+        for (gain, link) in gains.iter_mut().zip(&self.links[flow * self.out_links..]) {
+            *gain = self.policy.bid(&held, link);
+        }
+        self.bids.push(Bid {
+            packet: *packet,
+            shown: held,
+            attempt: None,
+        });
+    }
+
+    fn hand_over(&mut self, packet: &Packet, out_link: usize) {
+        let flow = self.position(packet.flow);
+        let link = flow.map(|flow| self.links[flow * self.out_links + out_link]);
+        if let Some(bid) = self.bid_for(packet) {
+            bid.attempt = link.map(|link| (link, true));
+        }
+    }
+}

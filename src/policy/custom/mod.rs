@@ -1,0 +1,62 @@
+//! Policies that are a rule for bidding, such as a user's own.
+
+mod bidder;
+mod parameters;
+mod rule;
+
+pub use parameters::Parameters;
+pub use rule::{HeldPacket, LocalFlow, LocalLink, Policy};
+
+use std::sync::Arc;
+
+use super::common::bidding::{Bidding, Terms};
+use super::{Definition, Knowledge};
+use crate::actor::{NodeConfig, Protocol};
+use crate::network::FlowId;
+use crate::scenario::{PolicySchema, Scenario, Section, Uses};
+
+const DEFAULT_WARMUP: u32 = 200;
+
+/// The protocol in which each node bids by the policy that `recruit` makes for it. That is given
+/// the flows that can pass through the node, in rising order.
+pub fn by_rule<P: Policy>(
+    scenario: &Scenario,
+    recruit: impl Fn(&NodeConfig, &[FlowId]) -> P + Send + Sync + 'static,
+) -> Arc<dyn Protocol> {
+    let terms = Terms {
+        warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
+        priced: false,
+        evaluates_every_slot: true,
+    };
+    Arc::new(Bidding::new(terms, move |config, states| {
+        let flows: Vec<_> = states.windows().iter().map(|window| window.flow).collect();
+        bidder::RuleBidder::new(config, states, recruit(config, &flows))
+    }))
+}
+
+/// The protocol in which every node bids by its own clone of `policy`.
+pub fn own_protocol(scenario: &Scenario, policy: impl Policy) -> Arc<dyn Protocol> {
+    by_rule(scenario, move |_, _| policy.clone())
+}
+
+/// The definition of a user's policy, which `make` builds from its parameters.
+pub fn own_definition<P: Policy>(
+    name: &'static str,
+    make: impl Fn(&mut Parameters<'_>) -> P + Send + Sync + 'static,
+) -> Result<Definition, String> {
+    parameters::check_name(name)?;
+    let section = Section {
+        name: name.replace('-', "_").leak(),
+        keys: Parameters::declared_by(|parameters| drop(make(parameters)))?.leak(),
+    };
+    let build = move |scenario: &Scenario| {
+        let mut parameters = Parameters::stated_in(section.name, &scenario.parameters);
+        own_protocol(scenario, make(&mut parameters))
+    };
+    Ok(Definition {
+        schema: PolicySchema::new(name, section, Uses::TIMERS_AND_MESSAGES),
+        knowledge: Knowledge::Local(None),
+        plans_on_shares: false,
+        build: Box::leak(Box::new(build)),
+    })
+}

@@ -1,0 +1,29 @@
+//! The policies, a folder each, and the one list of them.
+
+pub mod common;
+mod custom;
+mod definition;
+mod list;
+mod loading;
+mod registry;
+
+pub use custom::{HeldPacket, LocalFlow, LocalLink, Parameters, Policy, own_protocol};
+pub use definition::{Build, Definition, Knowledge, TableChanges};
+pub use registry::Policies;
+
+// A line here declares a policy's folder, and adds it to `PolicyName`, the file format and every command.
+list::policies! {
+    decentralized {
+        #[default]
+        Priced in priced: "The paper's policy: planned tables, truncated to the subchannels won.",
+        Relaxed in relaxed: "The same tables without truncation, which does not obey interference.",
+        Online in online: "The paper's three-timescale learner.",
+        Auction in auction: "Links bid the gain of their best packet.",
+    }
+    baseline {
+        QCsma in q_csma: "Q-CSMA with earliest-deadline-first on shortest paths.",
+        FixedSchedule in fixed_schedule: "The optimum's independent sets, rounded to the subchannels.",
+        LeastLaxity in least_laxity: "Greedy by urgency on least-expected-transmission routes.",
+        Backpressure in backpressure: "Greedy max-weight on queue differences.",
+    }
+}

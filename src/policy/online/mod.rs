@@ -1,0 +1,106 @@
+//! `online`, the learner of the paper's Theorem 5: Q-values, prices and aggressions, all from real packets.
+//!
+//! It learns in the warm-up, on spare bandwidth where need be, and then runs as `priced` does.
+
+mod learner;
+mod link;
+mod node;
+mod parameters;
+mod price_update;
+mod schedule;
+
+use std::sync::Arc;
+
+use super::common::EVALUATE;
+use super::{Definition, Knowledge, TableChanges};
+use crate::actor::{
+    Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Subchannels, Timetable,
+};
+use crate::mac::REPRICE;
+use crate::scenario::{PolicySchema, Uses};
+use parameters::Parameters;
+use schedule::Schedule;
+
+const DEFAULT_WARMUP: u32 = 20_000;
+/// With fewer slots of warm-up, it falls well short of what it can learn.
+const BRIEF_LEARNING: u32 = 5_000;
+
+/// The policy.
+pub const POLICY: Definition = Definition {
+    schema: PolicySchema {
+        advise: |warmup, _| {
+            let slots = warmup.filter(|&slots| slots < BRIEF_LEARNING)?;
+            Some(format!(
+                "`online` learns only in the warm-up, and a `warmup` of {slots} slots is too short for that"
+            ))
+        },
+        ..PolicySchema::new(
+            "online",
+            Parameters::SECTION,
+            Uses {
+                aggression: true,
+                ..Uses::TIMERS_AND_MESSAGES
+            },
+        )
+    },
+    knowledge: Knowledge::Local(Some(TableChanges::InWarmup)),
+    plans_on_shares: false,
+    build: &|scenario| {
+        Arc::new(Online {
+            schedule: Schedule::new(scenario.warmup.unwrap_or(DEFAULT_WARMUP)),
+            parameters: Arc::new(Parameters::of(&scenario.parameters)),
+        })
+    },
+};
+
+struct Online {
+    schedule: Schedule,
+    parameters: Arc<Parameters>,
+}
+
+impl Protocol for Online {
+    fn node(&self, mut config: NodeConfig) -> Box<dyn Machine> {
+        // The learner must not know reliabilities or rates, so it is not told them.
+        for out_link in &mut config.out_links {
+            out_link.reliability = 0.0;
+        }
+        for (_, flow) in &mut config.flows {
+            (flow.rate, flow.period, flow.offset) = (0.0, 1, 0);
+        }
+        Box::new(node::OnlineNode::new(
+            config,
+            self.schedule,
+            Arc::clone(&self.parameters),
+        ))
+    }
+
+    fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
+        Box::new(link::OnlineLink::new(
+            &config,
+            self.schedule,
+            Arc::clone(&self.parameters),
+        ))
+    }
+
+    fn timetable(&self) -> Timetable {
+        Timetable {
+            discovery: true,
+            planning_rounds: 0,
+            warmup: self.schedule.slots(),
+        }
+    }
+
+    fn script_slot(&self, slot: i64, scale: u32, script: &mut Vec<Cue>) {
+        let epoch = self.schedule.epoch(slot);
+        if epoch.is_some_and(|epoch| epoch.opens) || self.schedule.has_just_ended(slot) {
+            script.push(Cue::new(Audience::AllLinks, REPRICE));
+            script.push(Cue::new(Audience::AllNodes, EVALUATE));
+        }
+        script.extend([
+            Cue::new(Audience::AlertNodes, Phase::Decide),
+            Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
+            Cue::new(Audience::AlertLinks, Phase::Transmit),
+            Cue::new(Audience::AlertNodes, Phase::Age),
+        ]);
+    }
+}

@@ -1,0 +1,158 @@
+//! The forward pass of planning: expected packets, and the load that they put on links.
+
+use std::sync::Arc;
+
+use crate::actor::{
+    Message, MessageKind, NodeConfig, Outbox, Port, Recycler, ShortMessage, TableMessage,
+};
+use crate::network::FlowId;
+use crate::policy::common::states::States;
+
+/// Node to the next node: the packets that its plan expects to pass on.
+pub const MASS: TableMessage<Vec<StateMass>> =
+    TableMessage::new(&MessageKind::control("mass").with_id(3));
+/// Node to its link: a [`Demand`].
+const DEMAND: ShortMessage<4> = ShortMessage(&MessageKind::control("demand").with_id(4));
+
+/// What a node's plan asks of a link.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Demand {
+    /// Expected attempts per slot and unit of scale.
+    pub load: f64,
+    /// The largest weight among the flows that pass the node.
+    pub largest_weight: f64,
+    /// The smallest of them above zero.
+    pub smallest_weight: f64,
+    /// The largest rate among them.
+    pub rate: f64,
+}
+
+impl Demand {
+    /// The demand in `message`, if it holds one.
+    pub fn read(message: &Message) -> Option<Self> {
+        let [load, largest_weight, smallest_weight, rate] = DEMAND.read(message)?;
+        Some(Self {
+            load,
+            largest_weight,
+            smallest_weight,
+            rate,
+        })
+    }
+
+    fn write(self) -> Message {
+        DEMAND.write([
+            self.load,
+            self.largest_weight,
+            self.smallest_weight,
+            self.rate,
+        ])
+    }
+
+    fn idle(states: &States) -> Self {
+        let weights = || states.onward().map(|window| window.weight);
+        let largest_weight = weights().fold(0.0, f64::max);
+        Self {
+            load: 0.0,
+            largest_weight,
+            smallest_weight: weights()
+                .filter(|&weight| weight > 0.0)
+                .fold(largest_weight, f64::min),
+            rate: states
+                .onward()
+                .map(|window| window.rate)
+                .fold(0.0, f64::max),
+        }
+    }
+}
+
+/// Expected packets per slot and unit of scale that enter a node in one state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StateMass {
+    flow: FlowId,
+    age: u32,
+    mass: f64,
+}
+
+/// The expected packets of one round.
+pub struct MassFlow {
+    /// The demand on a link that is not used.
+    idle: Demand,
+    /// The last report of each upstream node.
+    pub incoming: Vec<Arc<Vec<StateMass>>>,
+    /// The packets in each state.
+    pub occupancy: Vec<f64>,
+    outgoing: Vec<Vec<StateMass>>,
+    /// The attempts on each out-link.
+    pub loads: Vec<f64>,
+    sent: Vec<Recycler<Vec<StateMass>>>,
+}
+
+impl MassFlow {
+    /// No packets anywhere.
+    pub fn new(config: &NodeConfig, states: &States) -> Self {
+        let out_links = config.out_links.len();
+        Self {
+            idle: Demand::idle(states),
+            incoming: vec![Arc::default(); config.upstream.len()],
+            occupancy: vec![0.0; states.count()],
+            outgoing: vec![Vec::new(); out_links],
+            loads: vec![0.0; out_links],
+            sent: (0..out_links).map(|_| Recycler::default()).collect(),
+        }
+    }
+
+    /// Moves expected packets through the ages under `actions`, and tells the links and the next
+    /// nodes what comes their way. `surplus` holds further arrivals, by state.
+    pub fn advance<A: IntoIterator<Item = (usize, f64)>>(
+        &mut self,
+        config: &NodeConfig,
+        states: &States,
+        surplus: Option<&[f64]>,
+        actions: impl Fn(usize) -> A,
+        out: &mut Outbox,
+    ) {
+        self.occupancy.fill(0.0);
+        self.loads.fill(0.0);
+        for entering in self.incoming.iter().flat_map(|masses| masses.iter()) {
+            if let Some(state) = states.find(entering.flow, entering.age) {
+                self.occupancy[state] += entering.mass;
+            }
+        }
+        for window in states.onward() {
+            let mut staying = if window.earliest == 0 {
+                window.rate + surplus.map_or(0.0, |surplus| surplus[window.first_state])
+            } else {
+                0.0
+            };
+            for state in window.states() {
+                let here = self.occupancy[state] + staying;
+                (self.occupancy[state], staying) = (here, here);
+                for (out_link, chance) in actions(state).into_iter().filter(|_| here > 0.0) {
+                    let mass = here * chance * config.out_links[out_link].reliability;
+                    self.loads[out_link] += here * chance;
+                    staying -= mass;
+                    let age = window.age(state) + 1;
+                    self.outgoing[out_link].push(StateMass {
+                        flow: window.flow,
+                        age,
+                        mass,
+                    });
+                }
+            }
+        }
+        if self.idle.rate == 0.0 {
+            return;
+        }
+        for (out_link, outgoing) in self.outgoing.iter_mut().enumerate() {
+            let masses = self.sent[out_link].fill(|masses| masses.clone_from(outgoing));
+            outgoing.clear();
+            let numbers = 3 * masses.len();
+            out.send(config.downstream(out_link), MASS.write(masses, numbers));
+            let demand = Demand {
+                load: self.loads[out_link],
+                ..self.idle
+            };
+            out.send(Port::out_link(out_link), demand.write());
+        }
+    }
+}

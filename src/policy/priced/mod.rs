@@ -1,0 +1,107 @@
+//! `priced`, the paper's policy: tables planned by prices, over CSMA that ignores what links hold.
+
+mod link;
+mod mass;
+mod node;
+mod parameters;
+mod planner;
+mod pricing;
+mod schedule;
+
+use std::sync::Arc;
+
+use super::common::EVALUATE;
+use super::{Definition, Knowledge, TableChanges};
+use crate::actor::{
+    Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Subchannels, Timetable,
+};
+use crate::mac::REPRICE;
+use crate::mac::transmitter::Excess;
+use crate::scenario::{PolicySchema, Scenario, Uses};
+use parameters::Parameters;
+use schedule::Schedule;
+
+const DEFAULT_ROUNDS: u32 = 8000;
+const DEFAULT_WARMUP: u32 = 200;
+
+/// The policy.
+pub const POLICY: Definition = Definition {
+    schema: PolicySchema::new(
+        "priced",
+        Parameters::SECTION,
+        Uses {
+            planning_rounds: true,
+            aggression: true,
+            ..Uses::TIMERS_AND_MESSAGES
+        },
+    ),
+    knowledge: Knowledge::Local(Some(TableChanges::Never)),
+    plans_on_shares: true,
+    build: &|scenario| Arc::new(Priced::new(scenario, Excess::Truncate)),
+};
+
+/// The protocol. Truncated, it is the policy of the paper's Theorems 2 and 3.
+#[derive(Debug)]
+pub struct Priced {
+    parameters: Arc<Parameters>,
+    schedule: Schedule,
+    warmup: u32,
+    excess: Excess,
+}
+
+impl Priced {
+    /// The protocol whose links treat packets beyond the subchannels won as `excess` says.
+    pub fn new(scenario: &Scenario, excess: Excess) -> Self {
+        Self {
+            parameters: Arc::new(Parameters::of(&scenario.parameters)),
+            schedule: Schedule::new(scenario.planning_rounds.unwrap_or(DEFAULT_ROUNDS)),
+            warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
+            excess,
+        }
+    }
+}
+
+impl Protocol for Priced {
+    fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
+        Box::new(node::PricedNode::new(
+            config,
+            self.schedule,
+            Arc::clone(&self.parameters),
+        ))
+    }
+
+    fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
+        Box::new(link::PricedLink::new(
+            &config,
+            self.schedule,
+            Arc::clone(&self.parameters),
+            self.excess,
+        ))
+    }
+
+    fn timetable(&self) -> Timetable {
+        Timetable {
+            discovery: true,
+            planning_rounds: self.schedule.rounds(),
+            warmup: self.warmup,
+        }
+    }
+
+    fn script_round(&self, round: u32, script: &mut Vec<Cue>) {
+        script.push(Cue::new(Audience::AllNodes, EVALUATE));
+        let trials = Subchannels::lowest(self.schedule.task(round).trials(&self.parameters));
+        if trials.count > 0 {
+            script.push(Cue::new(Audience::AllLinks, Phase::Contend).on(trials));
+        }
+        script.push(Cue::new(Audience::AllLinks, REPRICE).on(trials));
+    }
+
+    fn script_slot(&self, _slot: i64, scale: u32, script: &mut Vec<Cue>) {
+        script.extend([
+            Cue::new(Audience::AlertNodes, Phase::Decide),
+            Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
+            Cue::new(Audience::AlertLinks, Phase::Transmit),
+            Cue::new(Audience::AlertNodes, Phase::Age),
+        ]);
+    }
+}

@@ -1,0 +1,138 @@
+//! A link's part in planning: it measures its share, prices it, and tunes its aggression.
+
+use std::sync::Arc;
+
+use super::mass::Demand;
+use super::parameters::Parameters;
+use super::schedule::{Task, averaging_weight};
+use crate::actor::{MessageKind, Outbox, Port, ShortMessage};
+use crate::mac::aggression::Aggression;
+use crate::policy::common::{PRICE, charges};
+
+/// Link to its node: the attempts per slot and unit of scale that it can make on average.
+pub const ALLOWANCE: ShortMessage<1> = ShortMessage(&MessageKind::control("allowance").with_id(6));
+
+/// A link's price and share.
+#[derive(Debug)]
+pub struct Pricing {
+    parameters: Arc<Parameters>,
+    capacity: f64,
+    /// What its node last asked of it.
+    pub demand: Demand,
+    price: f64,
+    /// The smoothed price.
+    pub mean_price: f64,
+    /// The fraction of trial subchannels won.
+    pub share: f64,
+    mean_load: f64,
+    mean_log_aggression: f64,
+}
+
+impl Pricing {
+    /// A free link of this capacity.
+    pub fn new(capacity: u32, parameters: Arc<Parameters>) -> Self {
+        Self {
+            capacity: capacity.into(),
+            parameters,
+            demand: Demand::default(),
+            price: 0.0,
+            mean_price: 0.0,
+            share: 0.0,
+            mean_load: 0.0,
+            mean_log_aggression: 0.0,
+        }
+    }
+
+    /// One planning round, in which the link won the fraction `won` of the trial subchannels.
+    pub fn round(&mut self, task: Task, won: f64, aggression: &mut Aggression, out: &mut Outbox) {
+        let charge = match task {
+            Task::Tune { round, of } => self.tune(round, of, won, aggression, out),
+            Task::Price { round } => {
+                self.share += (won - self.share) / f64::from(round + 1);
+                self.step_price(round.saturating_add(self.parameters.pricing_step_round));
+                self.mean_price += averaging_weight(round) * (self.price - self.mean_price);
+                self.parameters.final_thinness * self.thinness()
+            }
+            Task::Trim => {
+                return out.send(Port::TAIL, ALLOWANCE.write([self.capacity * self.share]));
+            }
+        };
+        if self.demand.rate > 0.0 {
+            out.send(Port::TAIL, PRICE.write([self.price + charge]));
+        }
+    }
+
+    /// Returns the charge to add to the price.
+    fn tune(
+        &mut self,
+        round: u32,
+        of: u32,
+        won: f64,
+        aggression: &mut Aggression,
+        out: &mut Outbox,
+    ) -> f64 {
+        self.share +=
+            self.parameters.smoothing.max(1.0 / f64::from(round + 1)) * (won - self.share);
+        self.step_price(round.min(self.parameters.tuning_step_round));
+        self.mean_price += self.parameters.smoothing * (self.price - self.mean_price);
+        self.mean_load += self.parameters.smoothing * (self.demand.load - self.mean_load);
+
+        let progress = f64::from(round) / f64::from(of);
+        let current = |(first, last): (f64, f64)| first + (last - first) * progress;
+        let utilization = charges::utilization(self.mean_load, self.capacity, self.share);
+        let crowding = current((self.parameters.crowding, self.parameters.last_crowding))
+            * self.unit()
+            * utilization
+            * utilization;
+        let thinness =
+            current((self.parameters.thinness, self.parameters.last_thinness)) * self.thinness();
+        if round.is_multiple_of(self.parameters.aggression_every) {
+            let worth =
+                self.capacity * (self.mean_price + crowding + thinness * utilization.min(1.0));
+            let step = self.parameters.aggression_step
+                * libm::pow(
+                    self.parameters.last_aggression_step / self.parameters.aggression_step,
+                    progress,
+                );
+            aggression.climb(worth, step, out);
+            if let Some(late) = round.checked_sub(of / 2) {
+                let gap = libm::log(aggression.value()) - self.mean_log_aggression;
+                self.mean_log_aggression +=
+                    averaging_weight(late / self.parameters.aggression_every) * gap;
+            }
+        }
+        if round + 1 == of {
+            aggression.set_log(self.mean_log_aggression);
+        }
+        crowding + thinness
+    }
+
+    /// The projected subgradient step on the dual, which is the paper's `eq:priceupd`.
+    fn step_price(&mut self, round: u32) {
+        let Demand {
+            load,
+            largest_weight,
+            rate,
+            ..
+        } = self.demand;
+        if rate > 0.0 {
+            let size =
+                self.parameters.price_step * self.unit() / rate / f64::from(round + 1).sqrt();
+            let room =
+                self.capacity * self.share * (1.0 - self.parameters.reserve * (1.0 - self.share));
+            self.price = (self.price + size * (load - room)).clamp(0.0, largest_weight);
+        }
+    }
+
+    /// The weight that steps and charges are measured in: the largest heard of, but no more than a few
+    /// times the smallest and the price, or the steps would be too coarse for light flows.
+    fn unit(&self) -> f64 {
+        self.demand
+            .largest_weight
+            .min(3.0 * self.demand.smallest_weight + 10.0 * self.mean_price)
+    }
+
+    fn thinness(&self) -> f64 {
+        self.unit() * charges::thinness(self.share)
+    }
+}

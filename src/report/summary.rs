@@ -1,0 +1,152 @@
+//! From a run's counts to its report.
+
+use super::cautions;
+use super::planned::Planned;
+use super::statistics::{BatchMeans, percentile};
+use super::{ControlCost, Delays, FlowReport, LinkReport, MessageCost, Report};
+use crate::engine::{FlowCounts, Outcome};
+use crate::scenario::Scenario;
+
+impl Report {
+    /// Sums up a run of `scenario` under the policy called `policy`.
+    pub(crate) fn new(scenario: &Scenario, policy: &str, outcome: &Outcome) -> Self {
+        let (network, counters) = (&*scenario.network, &outcome.counters);
+        let scale = f64::from(scenario.scale);
+        let planned = Planned::evaluate(scenario, outcome);
+        let longest = network
+            .flows()
+            .iter()
+            .map(|flow| flow.deadline)
+            .max()
+            .unwrap_or(0);
+        let batch_means = BatchMeans::new(counters.batches.clone(), counters.slots, longest);
+        let weighted = |delivered: &[u64]| {
+            let flows = network.flows().iter().zip(delivered);
+            flows.fold(0.0, |sum, (flow, &count)| sum + flow.weight * count as f64) / scale
+        };
+        let delivered: Vec<u64> = counters
+            .flows
+            .iter()
+            .map(|counts| counts.delivered)
+            .collect();
+        let links = link_reports(scenario, outcome);
+        let total = |count: fn(&LinkReport) -> u64| links.iter().map(count).sum::<u64>();
+        let mut report = Self {
+            format: 1,
+            policy: policy.to_owned(),
+            scale: scenario.scale,
+            slots: counters.slots,
+            seed: scenario.seed,
+            partial: outcome.partial,
+            weighted_throughput: weighted(&delivered) / counters.slots as f64,
+            weighted_throughput_ci95: batch_means.half_width(weighted),
+            planned_throughput: planned.as_ref().map(|planned| planned.weighted(network)),
+            collisions: total(|link| link.collisions),
+            borrowed: fraction(total(|link| link.borrowed), total(|link| link.attempts)),
+            borrowed_in_warmup: fraction(counters.warmup_borrowed, counters.warmup_attempts),
+            control: control_cost(outcome),
+            flows: flow_reports(scenario, outcome, &batch_means, planned.as_ref()),
+            links,
+            warnings: Vec::new(),
+        };
+        cautions::add(&mut report, scenario);
+        report
+    }
+}
+
+fn fraction(part: u64, whole: u64) -> Option<f64> {
+    (whole > 0).then(|| part as f64 / whole as f64)
+}
+
+fn flow_reports(
+    scenario: &Scenario,
+    outcome: &Outcome,
+    batch_means: &BatchMeans,
+    planned: Option<&Planned>,
+) -> Vec<FlowReport> {
+    let (network, scale) = (&*scenario.network, f64::from(scenario.scale));
+    let subchannel_slots = outcome.counters.slots as f64 * scale;
+    let flows = network
+        .flows()
+        .iter()
+        .zip(&outcome.counters.flows)
+        .enumerate();
+    let reports = flows.map(|(position, (flow, counts))| FlowReport {
+        source: network.node_name(flow.source).to_owned(),
+        destination: network.node_name(flow.destination).to_owned(),
+        weight: flow.weight,
+        deadline: flow.deadline,
+        offered: counts.arrived as f64 / subchannel_slots,
+        throughput: counts.delivered as f64 / subchannel_slots,
+        throughput_ci95: batch_means.half_width(|delivered| delivered[position] as f64 / scale),
+        planned_throughput: planned.map(|planned| planned.throughputs[position]),
+        on_time: fraction(
+            counts.delivered,
+            counts.delivered + counts.expired + counts.dropped,
+        ),
+        starved: false,
+        arrived: counts.arrived,
+        delivered: counts.delivered,
+        expired: counts.expired,
+        dropped: counts.dropped,
+        in_flight: counts.in_flight,
+        delay: delays(counts),
+    });
+    reports.collect()
+}
+
+fn delays(counts: &FlowCounts) -> Option<Delays> {
+    let histogram = &counts.delivered_at_age;
+    let delay_at = |percent| percentile(histogram, percent).map(|age| age as u32 + 1);
+    let total: f64 = (1..)
+        .zip(histogram)
+        .map(|(delay, &count)| f64::from(delay) * count as f64)
+        .sum();
+    Some(Delays {
+        mean: total / counts.delivered as f64,
+        p50: delay_at(50)?,
+        p90: delay_at(90)?,
+        p99: delay_at(99)?,
+        histogram: histogram.clone(),
+    })
+}
+
+fn link_reports(scenario: &Scenario, outcome: &Outcome) -> Vec<LinkReport> {
+    let network = &*scenario.network;
+    let subchannel_slots = outcome.counters.slots as f64 * f64::from(scenario.scale);
+    let reports = network.links_as_listed().iter().map(|&link| {
+        let (counts, snapshot) = (
+            outcome.counters.links[link.index()],
+            &outcome.links[link.index()],
+        );
+        LinkReport {
+            from: network.node_name(network.link(link).from).to_owned(),
+            to: network.node_name(network.link(link).to).to_owned(),
+            share: snapshot.held as f64 / subchannel_slots,
+            attempts: counts.attempts,
+            successes: counts.successes,
+            collisions: counts.collisions,
+            borrowed: counts.borrowed,
+            price: snapshot.price,
+            aggression: snapshot.aggression,
+        }
+    });
+    reports.collect()
+}
+
+fn control_cost(outcome: &Outcome) -> ControlCost {
+    let counters = &outcome.counters;
+    let per_slot = |count: u64| count as f64 / counters.slots as f64;
+    let sent = || counters.messages.iter();
+    let kinds = sent().map(|counts| MessageCost {
+        kind: counts.kind.name.to_owned(),
+        messages_per_slot: per_slot(counts.messages),
+        bytes_per_slot: per_slot(counts.bytes),
+    });
+    ControlCost {
+        contention_rounds_per_slot: per_slot(counters.contention_rounds),
+        messages_per_slot: per_slot(sent().map(|counts| counts.messages).sum()),
+        bytes_per_slot: per_slot(sent().map(|counts| counts.bytes).sum()),
+        kinds: kinds.collect(),
+    }
+}

@@ -1,0 +1,163 @@
+//! Typed keys. Code reads a file through these, so a mistyped key does not compile.
+
+use std::fmt::{Debug, Display};
+use std::panic::RefUnwindSafe;
+
+use super::limits::Limit;
+use super::scalar::{Kind, Scalar};
+
+/// What a value must look like.
+#[derive(Clone, Copy, Debug)]
+pub enum Shape {
+    Scalar(Kind),
+    List(&'static Shape, Limit),
+    Map(&'static [Key]),
+    /// A single value or a mapping.
+    Either(Kind, &'static [Key]),
+    /// A single value or a list of them.
+    Several(Kind, Limit),
+}
+
+/// A default, as the schema shows it.
+pub trait Shown: Debug + Display + RefUnwindSafe + Sync {}
+
+impl<T: Debug + Display + RefUnwindSafe + Sync> Shown for T {}
+
+/// A key of a mapping.
+#[derive(Clone, Copy, Debug)]
+pub struct Key {
+    pub name: &'static str,
+    pub shape: Shape,
+    pub required: bool,
+    pub about: &'static str,
+    /// A parameter's default, which `about` then leaves out.
+    pub default: Option<&'static dyn Shown>,
+}
+
+impl Key {
+    /// An optional key.
+    pub const fn new(name: &'static str, shape: Shape, about: &'static str) -> Self {
+        Self {
+            name,
+            shape,
+            required: false,
+            about,
+            default: None,
+        }
+    }
+}
+
+/// A type whose values are written as keywords.
+pub trait Keyword: Copy + 'static {
+    /// Every value.
+    const VALUES: &[Self];
+    /// Their keywords, in the same order.
+    const NAMES: &[&str];
+}
+
+/// A key whose single value is read as a `T`.
+#[derive(Clone, Copy, Debug)]
+pub struct Field<T> {
+    pub key: Key,
+    pub read: fn(&Scalar) -> Option<T>,
+}
+
+impl<T> Field<T> {
+    /// A field that is still to be named.
+    pub const fn new(shape: Shape, read: fn(&Scalar) -> Option<T>) -> Self {
+        let key = Key::new("", shape, "");
+        Self { key, read }
+    }
+
+    /// The same field with its name, and a sentence about it.
+    pub const fn named(mut self, name: &'static str, about: &'static str) -> Self {
+        (self.key.name, self.key.about) = (name, about.trim_ascii());
+        self
+    }
+
+    /// The same field, which a file must have.
+    pub const fn required(mut self) -> Self {
+        self.key.required = true;
+        self
+    }
+
+    /// Reads a value that was typed outside a file.
+    pub fn parse(&self, text: &str) -> Result<T, String> {
+        let name = self.key.name;
+        let scalar = match self.key.shape {
+            Shape::Scalar(kind) | Shape::Either(kind, _) => kind.parse(name, text)?,
+            _ => Scalar::None,
+        };
+        (self.read)(&scalar).ok_or_else(|| format!("`{name}` is not a single value"))
+    }
+}
+
+/// A real within these limits.
+pub const fn real(least: f64, most: f64) -> Field<f64> {
+    Field::new(Shape::Scalar(Kind::Real(least, most)), Scalar::real)
+}
+
+/// An integer within these limits.
+pub const fn whole(least: u32, most: u32) -> Field<u32> {
+    let kind = Kind::Whole(least as u64, most as u64);
+    Field::new(Shape::Scalar(kind), Scalar::small)
+}
+
+/// The same, for an integer that may not fit in 32 bits.
+pub const fn large(least: u64, most: u64) -> Field<u64> {
+    Field::new(Shape::Scalar(Kind::Whole(least, most)), Scalar::whole)
+}
+
+/// An integer within these limits, or `none`.
+pub const fn whole_or_none(least: u32, most: u32) -> Field<Option<u32>> {
+    let kind = Kind::WholeOrNone(least as u64, most as u64);
+    Field::new(Shape::Scalar(kind), |scalar| Some(scalar.small()))
+}
+
+/// True or false.
+pub const fn flag() -> Field<bool> {
+    Field::new(Shape::Scalar(Kind::Flag), Scalar::flag)
+}
+
+/// One of a type's keywords.
+pub const fn keyword<T: Keyword>() -> Field<T> {
+    Field::new(Shape::Scalar(Kind::Word(T::NAMES)), |scalar| {
+        scalar.word(T::VALUES)
+    })
+}
+
+/// One of a type's keywords, or a mapping with these keys.
+pub const fn keyword_or<T: Keyword>(keys: &'static [Key]) -> Field<T> {
+    let shape = Shape::Either(Kind::Word(T::NAMES), keys);
+    Field::new(shape, keyword::<T>().read)
+}
+
+/// A name, a list or a mapping, which is read as a tree.
+pub const fn tree(shape: Shape) -> Field<()> {
+    Field::new(shape, |_| None)
+}
+
+/// Declares the keys of one mapping: a constant with a [`Field`] for each, and `KEYS` on its type.
+/// A field's name is its key, and its doc comment is its description in the schema.
+macro_rules! mapping {
+    ($(#[$doc:meta])* $constant:ident: $keys:ident {
+        $($(#[doc = $about:literal])+ $name:ident: $type:ty = $field:expr,)*
+    }) => {
+        $(#[$doc])*
+        pub struct $keys {
+            $($(#[doc = $about])+ pub $name: $crate::scenario::field::Field<$type>,)*
+        }
+
+        $(#[$doc])*
+        pub const $constant: $keys = $keys {
+            $($name: $field.named(stringify!($name), concat!($($about),+)),)*
+        };
+
+        impl $keys {
+            /// The same keys, for the parser.
+            pub const KEYS: &[$crate::scenario::field::Key] = &[$($constant.$name.key),*];
+        }
+    };
+}
+
+pub(super) use mapping;

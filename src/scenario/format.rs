@@ -1,0 +1,119 @@
+//! The whole scenario format, for a given list of policies.
+
+use std::fmt;
+
+use super::field::{Key, Shape};
+use super::keys::{AllFlowsKeys, SCENARIO, ScenarioKeys};
+use super::parameters::Section;
+use super::policy_schema::PolicySchema;
+use super::scalar::{Kind, keyword};
+use super::spelling::{same_keyword, unknown};
+
+/// The keys that files may have. A process makes one for each list of policies, and keeps it.
+pub struct Format {
+    /// The policies; the first is the default.
+    pub(super) policies: Vec<&'static PolicySchema>,
+    /// Their distinct sections of parameters.
+    pub(super) sections: Vec<Section>,
+    /// The top level of a scenario.
+    pub(super) keys: &'static [Key],
+    /// Every single value that can be overridden.
+    pub(super) settings: Vec<Setting>,
+    names: &'static [&'static str],
+}
+
+/// A single value outside the lists.
+#[derive(Clone, Copy, Debug)]
+pub struct Setting {
+    /// Its whole name, such as `faults.control_loss`.
+    pub path: &'static str,
+    /// The section that it is in, if any.
+    pub section: Option<&'static str>,
+    /// Its key there.
+    pub name: &'static str,
+    /// What it accepts.
+    pub kind: Kind,
+}
+
+impl Format {
+    /// The format with these policies, of which there must be at least one.
+    pub fn new(policies: Vec<&'static PolicySchema>) -> Self {
+        let names = &*Vec::from_iter(policies.iter().map(|policy| policy.name)).leak();
+        let mut sections: Vec<Section> = Vec::new();
+        for section in policies.iter().map(|policy| policy.parameters) {
+            if !section.keys.is_empty() && sections.iter().all(|own| own.name != section.name) {
+                sections.push(section);
+            }
+        }
+        let mut keys = ScenarioKeys::KEYS.to_vec();
+        for key in &mut keys {
+            if key.name == SCENARIO.policy.key.name {
+                key.shape = Shape::Scalar(Kind::Word(names));
+            }
+        }
+        keys.extend(sections.iter().map(|section| {
+            let about = "The parameters of the policy of this name.";
+            Key::new(section.name, Shape::Map(section.keys), about)
+        }));
+        let mut settings = Vec::new();
+        add_settings(None, AllFlowsKeys::KEYS, &mut settings);
+        add_settings(None, &keys, &mut settings);
+        Self {
+            policies,
+            sections,
+            keys: keys.leak(),
+            settings,
+            names,
+        }
+    }
+
+    /// The position of the policy with this name.
+    pub fn find_policy(&self, name: &str) -> Result<usize, String> {
+        keyword("policy", name.trim(), self.names)
+    }
+
+    /// The setting with this name, in any accepted spelling.
+    pub fn find_setting(&self, path: &str) -> Result<Setting, String> {
+        let mut settings = self.settings.iter();
+        let found = settings.find(|setting| same_keyword(path.trim(), setting.path));
+        let paths = self.settings.iter().map(|setting| setting.path);
+        found
+            .copied()
+            .ok_or_else(|| unknown("setting", path, paths))
+    }
+
+    /// Whether a policy, a key or a setting has this name already.
+    pub fn is_taken(&self, name: &str) -> bool {
+        let keys = self.keys.iter().chain(AllFlowsKeys::KEYS);
+        let mut taken = keys.map(|key| key.name).chain(self.names.iter().copied());
+        taken.any(|own| same_keyword(name, own))
+    }
+}
+
+fn add_settings(section: Option<&'static str>, keys: &[Key], settings: &mut Vec<Setting>) {
+    for &Key { name, shape, .. } in keys {
+        if let Shape::Scalar(kind) | Shape::Either(kind, _) = shape {
+            settings.push(Setting {
+                path: section.map_or(name, |section| format!("{section}.{name}").leak()),
+                section,
+                name,
+                kind,
+            });
+        }
+        if let (None, Shape::Map(inner) | Shape::Either(_, inner)) = (section, shape) {
+            add_settings(Some(name), inner, settings);
+        }
+    }
+}
+
+impl PartialEq for Format {
+    fn eq(&self, other: &Self) -> bool {
+        self.names == other.names
+    }
+}
+
+impl fmt::Debug for Format {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.names.fmt(out)
+    }
+}

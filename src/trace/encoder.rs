@@ -1,0 +1,196 @@
+//! From the engine's events, which number things, to records, which name them.
+
+use std::io;
+use std::sync::Arc;
+
+use super::record::{Choice, PacketId, Text};
+use super::{Kind, Record, word};
+use crate::actor::{Actor, AttemptResult, Event, Fate, Moment, Packet, Phase};
+use crate::network::{LinkId, Network};
+
+/// Turns events into records, in order. The engine reports a tone once per listener, and the encoder
+/// gathers those into one record.
+pub struct Encoder {
+    network: Arc<Network>,
+    link_names: Vec<String>,
+    tone: Option<Tone>,
+    /// Who that tone has reached so far, in order, and whether each heard it.
+    listeners: Vec<(LinkId, bool)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Tone {
+    now: Moment,
+    phase: Phase,
+    from: LinkId,
+    subchannel: u32,
+}
+
+impl Encoder {
+    /// An encoder for runs on `network`.
+    pub fn new(network: Arc<Network>) -> Self {
+        Self {
+            link_names: network.link_ids().map(|id| network.link_name(id)).collect(),
+            network,
+            tone: None,
+            listeners: Vec::new(),
+        }
+    }
+
+    /// Takes one event, and calls `emit` with each record that is now whole.
+    pub fn take(
+        &mut self,
+        (now, phase, actor, event): (Moment, Phase, Actor, &Event),
+        emit: &mut impl FnMut(Actor, &Record<'_>) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let (
+            &Event::Tone {
+                subchannel,
+                from,
+                heard,
+            },
+            Actor::Link(listener),
+        ) = (event, actor)
+        else {
+            self.flush(emit)?;
+            return emit(actor, &self.record(now, phase, actor, event));
+        };
+        let tone = Some(Tone {
+            now,
+            phase,
+            from,
+            subchannel,
+        });
+        let starts_again = self
+            .listeners
+            .last()
+            .is_some_and(|&(last, _)| last >= listener);
+        if self.tone != tone || starts_again {
+            self.flush(emit)?;
+            self.tone = tone;
+        }
+        self.listeners.push((listener, heard));
+        Ok(())
+    }
+
+    /// Emits the tone that is being gathered, if there is one.
+    pub fn flush(
+        &mut self,
+        emit: &mut impl FnMut(Actor, &Record<'_>) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let Some(tone) = self.tone.take() else {
+            return Ok(());
+        };
+        let those = |heard: bool| -> Vec<Text<'_>> {
+            let listeners = self.listeners.iter().filter(|listener| listener.1 == heard);
+            listeners
+                .map(|&(link, _)| self.name(Actor::Link(link)))
+                .collect()
+        };
+        let actor = Actor::Link(tone.from);
+        let record = Record {
+            subchannel: Some(tone.subchannel),
+            heard_by: Some(those(true)),
+            missed_by: Some(those(false)).filter(|links| !links.is_empty()),
+            ..self.blank(Kind::Tone, tone.now, tone.phase, actor)
+        };
+        let emitted = emit(actor, &record);
+        self.listeners.clear();
+        emitted
+    }
+
+    fn name(&self, actor: Actor) -> Text<'_> {
+        let name = match actor {
+            Actor::Node(node) => self.network.node_name(node),
+            Actor::Link(link) => &self.link_names[link.index()],
+        };
+        Text(name.into())
+    }
+
+    fn blank(&self, event: Kind, now: Moment, phase: Phase, actor: Actor) -> Record<'_> {
+        let in_slot = now.stage.has_packets();
+        Record {
+            event,
+            actor: self.name(actor),
+            phase: Text(phase.name().into()),
+            slot: in_slot.then_some(now.tick),
+            stage: (!in_slot).then(|| text(now.stage)),
+            round: (!in_slot).then_some(now.tick),
+            ..Record::default()
+        }
+    }
+
+    fn record(&self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> Record<'_> {
+        let mut record = self.blank(Kind::of(event), now, phase, actor);
+        match *event {
+            Event::Fate(packet, fate) => {
+                identify(&mut record, packet, now);
+                if let Fate::Dropped(cause) = fate {
+                    record.cause = Some(text(cause));
+                }
+            }
+            Event::Decision {
+                packet,
+                link,
+                ref entry,
+            } => {
+                identify(&mut record, packet, now);
+                record.link = link.map(|link| self.name(Actor::Link(link)));
+                if let Some(entry) = entry {
+                    let choices = entry.choices.iter().map(|choice| Choice {
+                        link: self.name(Actor::Link(choice.link)),
+                        probability: choice.probability,
+                        gain: Some(choice.gain),
+                    });
+                    (record.value, record.choices) = (Some(entry.value), Some(choices.collect()));
+                }
+            }
+            Event::Truncated(packet) => identify(&mut record, packet, now),
+            Event::Attempt {
+                packet,
+                subchannel,
+                result,
+            } => {
+                identify(&mut record, packet, now);
+                (record.subchannel, record.result) = (subchannel, Some(text(result)));
+                if let (AttemptResult::Success, Actor::Link(link)) = (result, actor) {
+                    record.to = Some(self.name(Actor::Node(self.network.link(link).to)));
+                }
+            }
+            Event::Counter {
+                subchannel,
+                counter,
+            } => {
+                (record.subchannel, record.counter) = (Some(subchannel), Some(counter));
+            }
+            Event::Won { subchannel } | Event::Tone { subchannel, .. } => {
+                record.subchannel = Some(subchannel);
+            }
+            Event::Message {
+                to,
+                kind,
+                bytes,
+                fate,
+            } => {
+                (record.to, record.kind) = (Some(self.name(to)), Some(text(kind)));
+                (record.bytes, record.result) = (Some(bytes), Some(text(fate)));
+            }
+            Event::Reliability(reliability) => record.reliability = Some(reliability),
+            Event::Down | Event::Up => {}
+        }
+        record
+    }
+}
+
+fn text(variant: impl serde::Serialize) -> Text<'static> {
+    Text(word(variant).into())
+}
+
+fn identify(record: &mut Record<'_>, packet: Packet, now: Moment) {
+    record.packet = Some(PacketId {
+        flow: packet.flow.0,
+        born: packet.born,
+        serial: packet.serial,
+    });
+    (record.flow, record.age) = (Some(packet.flow.0), Some(packet.age(now.tick)));
+}

@@ -1,0 +1,110 @@
+//! The first and the last line of a trace.
+
+use serde::{Deserialize, Serialize};
+
+use super::Selection;
+use crate::scenario::Scenario;
+
+/// The layout that this release writes. Adding a key or a kind of event does not change it.
+pub const FORMAT: u32 = 1;
+
+/// The first line. It names no engine and no wall time, so equal runs give equal bytes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Header {
+    /// Always `start`.
+    pub event: Start,
+    /// The version of the layout.
+    pub format: u32,
+    /// The release of emu that wrote it.
+    pub version: String,
+    /// The policy's name.
+    pub policy: String,
+    /// The number of subchannels.
+    pub scale: u32,
+    /// The seed.
+    pub seed: u64,
+    /// The slots before the measured ones.
+    pub warmup: u32,
+    /// The measured slots that were asked for.
+    pub slots: u64,
+    /// What the trace holds.
+    pub recorded: Selection,
+    /// The nodes' names.
+    pub nodes: Vec<String>,
+    /// The links' names, in the file's order.
+    pub links: Vec<String>,
+    /// The flows, which events number from 0.
+    pub flows: Vec<FlowHeader>,
+    /// The scenario as YAML, with its overrides applied.
+    pub scenario: String,
+}
+
+/// One flow in a [`Header`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FlowHeader {
+    /// The source's name.
+    pub source: String,
+    /// The destination's name.
+    pub destination: String,
+    /// The worth of one timely delivery.
+    pub weight: f64,
+    /// The deadline in slots.
+    pub deadline: u32,
+}
+
+/// The last line.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Footer {
+    /// Always `end`.
+    pub event: End,
+    /// False if the run was interrupted or failed.
+    pub complete: bool,
+    /// The number of lines between the header and this one.
+    pub events: u64,
+}
+
+/// The word that marks a header.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Start {
+    /// `start`.
+    Start,
+}
+
+/// The word that marks a footer.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum End {
+    /// `end`.
+    End,
+}
+
+impl Header {
+    /// The header of a run of `scenario` with `warmup` slots before the measured ones.
+    pub fn new(scenario: &Scenario, warmup: u32, recorded: Selection) -> Self {
+        let network = &scenario.network;
+        let node = |node| network.node_name(node).to_owned();
+        let flows = network.flows().iter().map(|flow| FlowHeader {
+            source: node(flow.source),
+            destination: node(flow.destination),
+            weight: flow.weight,
+            deadline: flow.deadline,
+        });
+        let links = network.links_as_listed().iter();
+        Self {
+            event: Start::Start,
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            policy: scenario.policy.name.to_owned(),
+            scale: scenario.scale,
+            seed: scenario.seed,
+            warmup,
+            slots: scenario.slots,
+            recorded,
+            nodes: network.node_ids().map(node).collect(),
+            links: links.map(|&link| network.link_name(link)).collect(),
+            flows: flows.collect(),
+            scenario: scenario.to_yaml(),
+        }
+    }
+}

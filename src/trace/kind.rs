@@ -1,0 +1,140 @@
+//! The kinds of event in a trace, and the topics that group them.
+
+use serde::{Deserialize, Serialize};
+
+use super::word;
+use crate::actor::{Event, Fate};
+use crate::scenario::unknown;
+
+/// The `event` of a line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    /// A packet appeared at its source.
+    Arrived,
+    /// A node chose a packet's action.
+    Decision,
+    /// A link gave a packet back unsent.
+    Truncated,
+    /// A link sent a packet.
+    Attempt,
+    /// A packet reached its destination in time.
+    Delivered,
+    /// A packet's last slot passed.
+    Expired,
+    /// A packet was discarded before that.
+    Dropped,
+    /// A link set a backoff timer.
+    Counter,
+    /// A link sounded its busy tone.
+    Tone,
+    /// A link took a subchannel.
+    Won,
+    /// An actor sent a message.
+    Message,
+    /// A link's reliability changed.
+    Reliability,
+    /// A node went down.
+    Down,
+    /// A node came back.
+    Up,
+    /// A kind that a later release added.
+    #[default]
+    #[serde(other)]
+    Other,
+}
+
+/// A group of kinds, which `--trace-events` and `RUST_LOG` can name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Topic {
+    /// What happens to packets.
+    Packets,
+    /// The mini-slot.
+    Contention,
+    /// What actors tell each other.
+    Messages,
+    /// Timed changes.
+    Faults,
+}
+
+impl Topic {
+    /// The kinds in it.
+    pub fn kinds(self) -> Vec<Kind> {
+        let all = Kind::ALL.iter().copied();
+        all.filter(|kind| kind.topic() == self).collect()
+    }
+}
+
+impl Kind {
+    /// Every kind that this release writes.
+    pub const ALL: &'static [Self] = &[
+        Self::Arrived,
+        Self::Decision,
+        Self::Truncated,
+        Self::Attempt,
+        Self::Delivered,
+        Self::Expired,
+        Self::Dropped,
+        Self::Counter,
+        Self::Tone,
+        Self::Won,
+        Self::Message,
+        Self::Reliability,
+        Self::Down,
+        Self::Up,
+    ];
+
+    /// The kind of an engine's event.
+    pub fn of(event: &Event) -> Self {
+        match event {
+            Event::Fate(_, Fate::Arrived) => Self::Arrived,
+            Event::Fate(_, Fate::Delivered) => Self::Delivered,
+            Event::Fate(_, Fate::Expired) => Self::Expired,
+            Event::Fate(_, Fate::Dropped(_)) => Self::Dropped,
+            Event::Decision { .. } => Self::Decision,
+            Event::Truncated(_) => Self::Truncated,
+            Event::Attempt { .. } => Self::Attempt,
+            Event::Counter { .. } => Self::Counter,
+            Event::Tone { .. } => Self::Tone,
+            Event::Won { .. } => Self::Won,
+            Event::Message { .. } => Self::Message,
+            Event::Reliability(_) => Self::Reliability,
+            Event::Down => Self::Down,
+            Event::Up => Self::Up,
+        }
+    }
+
+    /// The group that it belongs to.
+    pub fn topic(self) -> Topic {
+        match self {
+            Self::Counter | Self::Tone | Self::Won => Topic::Contention,
+            Self::Message | Self::Other => Topic::Messages,
+            Self::Reliability | Self::Down | Self::Up => Topic::Faults,
+            Self::Arrived
+            | Self::Decision
+            | Self::Truncated
+            | Self::Attempt
+            | Self::Delivered
+            | Self::Expired
+            | Self::Dropped => Topic::Packets,
+        }
+    }
+
+    /// The kinds that a user means by a kind's name, a topic's, or `all`.
+    pub fn named(typed: &str) -> Result<Vec<Self>, String> {
+        let wanted = typed.trim().to_lowercase();
+        let names = |kind: &Self| ["all".to_owned(), word(kind.topic()), word(kind)];
+        let matching = Self::ALL
+            .iter()
+            .filter(|kind| names(kind).contains(&wanted));
+        let kinds: Vec<Self> = matching.copied().collect();
+        if kinds.is_empty() {
+            let mut choices: Vec<String> = Self::ALL.iter().flat_map(names).collect();
+            choices.sort();
+            choices.dedup();
+            return Err(unknown("event", typed, choices.iter().map(String::as_str)));
+        }
+        Ok(kinds)
+    }
+}

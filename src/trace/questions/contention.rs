@@ -1,0 +1,279 @@
+//! One slot's contention: the counters, who heard whom, who won, and what was sent.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fmt::{self, Display};
+
+use serde::{Serialize, Serializer};
+
+use super::Question;
+use super::coverage::Coverage;
+use super::wording::in_words;
+use crate::output::table::{Table, number};
+use crate::trace::frame::Header;
+use crate::trace::{Kind, PacketId, Record, Span, Topic};
+
+/// The answer to `--slot`.
+#[derive(Serialize)]
+pub struct Contention {
+    slot: i64,
+    #[serde(serialize_with = "values")]
+    subchannels: BTreeMap<u32, Subchannel>,
+    /// Attempts on spare bandwidth.
+    borrowed: Vec<Attempt>,
+    /// Whether every tone is in the trace, so that a link without one really was silent.
+    #[serde(skip)]
+    has_tones: bool,
+}
+
+#[derive(Default, Serialize)]
+struct Subchannel {
+    subchannel: u32,
+    rounds: Vec<Round>,
+    holders: Vec<String>,
+    attempts: Vec<Attempt>,
+}
+
+/// One contention round on one subchannel. A policy may hold several in a slot.
+#[derive(Default, Serialize)]
+struct Round {
+    /// In the order of their counters, once the slot is over.
+    contenders: Vec<Contender>,
+    #[serde(skip)]
+    positions: HashMap<String, usize>,
+    /// Whether its timers have started to run out.
+    #[serde(skip)]
+    under_way: bool,
+}
+
+#[derive(Default, Serialize)]
+struct Contender {
+    link: String,
+    counter: Option<f64>,
+    /// `None` where tones were not recorded, or the link has no conflicting link to sound one to.
+    sounded: Option<bool>,
+    heard: Vec<String>,
+    missed: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Attempt {
+    link: String,
+    packet: Option<PacketId>,
+    result: Option<String>,
+}
+
+fn values<S: Serializer>(map: &BTreeMap<u32, Subchannel>, to: S) -> Result<S::Ok, S::Error> {
+    to.collect_seq(map.values())
+}
+
+impl Contention {
+    /// The question about `slot`.
+    pub fn new(header: &Header, slot: i64) -> Result<Self, String> {
+        header.require_any(&Topic::Contention.kinds())?;
+        header.require_slots(Span {
+            first: Some(slot),
+            last: Some(slot),
+        })?;
+        Ok(Self {
+            slot,
+            subchannels: BTreeMap::new(),
+            borrowed: Vec::new(),
+            has_tones: header.recorded.has_kind(Kind::Tone),
+        })
+    }
+
+    fn add(&mut self, record: &Record<'_>) {
+        let attempt = || Attempt {
+            link: record.actor.to_string(),
+            packet: record.packet,
+            result: record.result.as_deref().map(str::to_owned),
+        };
+        let Some(number) = record.subchannel else {
+            return self
+                .borrowed
+                .extend((record.event == Kind::Attempt).then(attempt));
+        };
+        let subchannel = self.subchannels.entry(number).or_default();
+        subchannel.subchannel = number;
+        match record.event {
+            Kind::Counter => {
+                subchannel.round_of(record).contender(&record.actor).counter = record.counter
+            }
+            Kind::Tone => subchannel.round_of(record).add_tone(record),
+            Kind::Won => subchannel.holders.push(record.actor.to_string()),
+            Kind::Attempt => subchannel.attempts.push(attempt()),
+            _ => {}
+        }
+    }
+}
+
+impl Subchannel {
+    /// A trace does not number the rounds. A new one shows by its opening phase, or by a link doing
+    /// for a second time what it does only once in a round.
+    fn round_of(&mut self, record: &Record<'_>) -> &mut Round {
+        let opening = &*record.phase == "contend";
+        let continues = self.rounds.last().is_some_and(|round| {
+            let own = round
+                .positions
+                .get(&*record.actor)
+                .map(|&at| &round.contenders[at]);
+            let repeats = own.is_some_and(|own| match record.event {
+                Kind::Counter => own.counter.is_some(),
+                _ => own.sounded.is_some(),
+            });
+            !(repeats || opening && round.under_way)
+        });
+        if !continues {
+            self.rounds.push(Round::default());
+        }
+        let last = self.rounds.len() - 1;
+        self.rounds[last].under_way |= !opening;
+        &mut self.rounds[last]
+    }
+}
+
+impl Round {
+    fn contender(&mut self, link: &str) -> &mut Contender {
+        let position = *self.positions.entry(link.to_owned()).or_insert_with(|| {
+            self.contenders.push(Contender {
+                link: link.to_owned(),
+                ..Contender::default()
+            });
+            self.contenders.len() - 1
+        });
+        &mut self.contenders[position]
+    }
+
+    fn add_tone(&mut self, tone: &Record<'_>) {
+        self.contender(&tone.actor).sounded = Some(true);
+        for link in tone.heard_by.iter().flatten() {
+            self.contender(link).heard.push(tone.actor.to_string());
+        }
+        for link in tone.missed_by.iter().flatten() {
+            self.contender(link).missed.push(tone.actor.to_string());
+        }
+    }
+
+    /// Leaves out the links that only overheard, if the trace can tell which those are.
+    fn close(&mut self, has_counters: bool) {
+        self.contenders
+            .retain(|it| it.counter.is_some() || it.sounded.is_some() || !has_counters);
+        for contender in &mut self.contenders {
+            if !contender.heard.is_empty() {
+                contender.sounded.get_or_insert(false);
+            }
+        }
+        let counter = |contender: &Contender| contender.counter.unwrap_or(f64::INFINITY);
+        self.contenders
+            .sort_by(|a, b| counter(a).total_cmp(&counter(b)));
+    }
+}
+
+impl Question for Contention {
+    fn take(&mut self, _: &Header, record: &Record<'_>, _: &str) -> Result<bool, String> {
+        if record.slot == Some(self.slot) {
+            self.add(record);
+        }
+        Ok(record.slot.is_none_or(|slot| slot <= self.slot))
+    }
+
+    fn conclude(&mut self, coverage: &Coverage) -> Result<Vec<String>, String> {
+        let header = &coverage.header;
+        if !coverage.reaches(self.slot) {
+            return Err(format!("the trace ends before slot {}", self.slot));
+        }
+        let rounds = self.subchannels.values_mut().flat_map(|it| &mut it.rounds);
+        rounds.for_each(|round| round.close(header.recorded.has_kind(Kind::Counter)));
+        let kinds = Topic::Contention.kinds().into_iter().chain([Kind::Attempt]);
+        let limits = [
+            header.actor_limit().filter(|_| !header.has_all_links()),
+            header.kind_limit(kinds),
+            (!coverage.reaches(self.slot + 1) && coverage.ending.footer.is_none())
+                .then(|| "the trace is cut off within this slot".to_owned()),
+        ];
+        let limits = limits.into_iter().flatten();
+        Ok(limits
+            .map(|limit| format!("{limit}, so this is not all that happened"))
+            .collect())
+    }
+}
+
+impl Contention {
+    fn round_table(&self, subchannel: &Subchannel) -> Table {
+        let mut table = Table::new(4, &["  round", "link", "counter", "carrier"]);
+        for (round, Round { contenders, .. }) in (1..).zip(&subchannel.rounds) {
+            for Contender {
+                link,
+                counter,
+                sounded,
+                heard,
+                missed,
+            } in contenders
+            {
+                let mut carrier = Vec::from_iter((*sounded == Some(true)).then(|| "sounds".into()));
+                let hears = if carrier.is_empty() {
+                    "hears"
+                } else {
+                    "only then hears"
+                };
+                for (verb, links) in [(hears, heard), ("misses", missed)] {
+                    carrier
+                        .extend((!links.is_empty()).then(|| format!("{verb} {}", in_words(links))));
+                }
+                if carrier.is_empty() && self.has_tones {
+                    carrier.push("hears nobody".into());
+                }
+                table.row([
+                    format!("  {round}"),
+                    link.clone(),
+                    number(*counter),
+                    carrier.join("; "),
+                ]);
+            }
+        }
+        table
+    }
+}
+
+impl Display for Attempt {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let packet = self
+            .packet
+            .map_or("a packet".into(), |packet| packet.to_string());
+        let result = self.result.as_deref().unwrap_or("?");
+        writeln!(out, "  {} sends {packet}: {result}", self.link)
+    }
+}
+
+impl Display for Contention {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.subchannels.is_empty() && self.borrowed.is_empty() {
+            return writeln!(
+                out,
+                "slot {}: the trace shows no link contending or sending",
+                self.slot
+            );
+        }
+        writeln!(out, "slot {}", self.slot)?;
+        for (number, subchannel) in &self.subchannels {
+            write!(out, "\nsubchannel {number}")?;
+            if !subchannel.holders.is_empty() {
+                write!(out, ", won by {}", subchannel.holders.join(", "))?;
+            }
+            writeln!(out)?;
+            if !subchannel.rounds.is_empty() {
+                self.round_table(subchannel).fmt(out)?;
+            }
+            subchannel
+                .attempts
+                .iter()
+                .try_for_each(|attempt| attempt.fmt(out))?;
+        }
+        if !self.borrowed.is_empty() {
+            writeln!(out, "\nspare bandwidth")?;
+        }
+        self.borrowed
+            .iter()
+            .try_for_each(|attempt| attempt.fmt(out))
+    }
+}

@@ -1,0 +1,160 @@
+//! What a trace does and does not hold, in the words that answers use.
+
+use super::wording::in_words;
+use crate::trace::frame::{FlowHeader, Header};
+use crate::trace::reader::Ending;
+use crate::trace::{Kind, Span, word};
+
+/// A trace that has been read to its end.
+pub struct Coverage {
+    /// What was meant to be recorded.
+    pub header: Header,
+    /// How far that went.
+    pub ending: Ending,
+}
+
+impl Coverage {
+    /// Whether the run finished, and the file has every line that was written.
+    pub fn is_intact(&self) -> bool {
+        self.ending.footer.is_some_and(|footer| footer.complete) && !self.is_edited()
+    }
+
+    /// Whether lines were removed or added after the run.
+    pub fn is_edited(&self) -> bool {
+        self.ending
+            .footer
+            .is_some_and(|footer| footer.events != self.ending.events)
+    }
+
+    /// Whether the trace goes on as far as `slot`.
+    pub fn reaches(&self, slot: i64) -> bool {
+        self.is_intact() || self.ending.last_slot.is_some_and(|last| last >= slot)
+    }
+
+    /// Says so if counts over these slots, or else over the run, lack events that were to be recorded.
+    pub fn end_limit(&self, slots: Option<Span>) -> Option<String> {
+        let passed = slots.is_some_and(|slots| slots.is_over(self.ending.last_slot));
+        let whole = self.is_intact() || passed && !self.is_edited();
+        (!whole).then(|| "the counts cover only the part of the run that is in the file".to_owned())
+    }
+
+    /// What is wrong with the trace.
+    pub fn warnings(&self) -> Vec<String> {
+        let Ending {
+            footer,
+            events,
+            last_slot,
+            more_follows,
+        } = self.ending;
+        let place = last_slot.map_or("before any slot".into(), |slot| format!("in slot {slot}"));
+        let mut warnings = Vec::new();
+        match footer {
+            None => warnings.push(format!(
+                "the trace is cut off {place}, after {events} events; the rest of the run is missing"
+            )),
+            Some(footer) if !footer.complete => {
+                warnings.push(format!("the run was stopped early; its trace ends {place}"));
+            }
+            Some(_) => {}
+        }
+        if let Some(footer) = footer.filter(|_| self.is_edited()) {
+            warnings.push(format!(
+                "the trace was edited: the run wrote {} events, and it holds {events}",
+                footer.events
+            ));
+        }
+        if more_follows {
+            warnings.push("more text follows the end of the trace, and was not read".into());
+        }
+        warnings
+    }
+}
+
+impl Header {
+    /// The first and the last slot of the run.
+    pub(super) fn run_slots(&self) -> (i64, i64) {
+        (
+            -i64::from(self.warmup),
+            i64::try_from(self.slots).unwrap_or(i64::MAX) - 1,
+        )
+    }
+
+    /// The flow at a position that an event or a user gives.
+    pub(super) fn flow(&self, position: u32) -> Result<&FlowHeader, String> {
+        self.flows.get(position as usize).ok_or_else(|| {
+            let count = self.flows.len();
+            format!("there is no flow {position}: the run has {count}, numbered from 0")
+        })
+    }
+
+    /// Whether every node's events are recorded.
+    pub(super) fn has_all_nodes(&self) -> bool {
+        self.nodes.iter().all(|node| self.recorded.has_actor(node))
+    }
+
+    /// Whether every link's events are recorded.
+    pub(super) fn has_all_links(&self) -> bool {
+        self.links.iter().all(|link| self.recorded.has_actor(link))
+    }
+
+    /// Says so if any of the run's slots from `first` to `last` is not recorded.
+    pub(super) fn slot_limit(&self, first: i64, last: i64) -> Option<String> {
+        let (start, end) = self.run_slots();
+        let (first, last, slots) = (first.max(start), last.min(end), self.recorded.slots);
+        let whole = first > last || slots.contains(first) && slots.contains(last);
+        (!whole).then(|| match slots.within(start, end) {
+            Some((first, last)) => format!("only slots {first} to {last} were recorded"),
+            None => "no slot was recorded".to_owned(),
+        })
+    }
+
+    /// The same for the slots that a user asked about, or else for the measured ones.
+    pub(super) fn span_limit(&self, slots: Option<Span>) -> Option<String> {
+        let Span { first, last } = slots.unwrap_or(Span::MEASURED);
+        self.slot_limit(first.unwrap_or(i64::MIN), last.unwrap_or(i64::MAX))
+    }
+
+    /// Refuses a question about slots of which none is recorded.
+    pub(super) fn require_slots(&self, slots: Span) -> Result<(), String> {
+        let (start, end) = self.run_slots();
+        let Some((first, last)) = slots.within(start, end) else {
+            return Err(format!("the run had only slots {start} to {end}"));
+        };
+        match self.slot_limit(first, last) {
+            Some(limit) if self.recorded.slots.within(first, last).is_none() => {
+                Err(format!("the trace cannot answer that: {limit}"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Says so if some actors are not recorded.
+    pub(super) fn actor_limit(&self) -> Option<String> {
+        let actors = self.recorded.actors.as_ref()?;
+        let whole = self.has_all_nodes() && self.has_all_links();
+        (!whole).then(|| {
+            format!(
+                "only events that involve {} were recorded",
+                in_words(actors)
+            )
+        })
+    }
+
+    /// Says so if any of these kinds is not recorded.
+    pub(super) fn kind_limit(&self, kinds: impl IntoIterator<Item = Kind>) -> Option<String> {
+        let missing = kinds
+            .into_iter()
+            .filter(|&kind| !self.recorded.has_kind(kind));
+        let missing: Vec<String> = missing.map(|kind| format!("`{}`", word(kind))).collect();
+        (!missing.is_empty()).then(|| format!("{} events were not recorded", in_words(&missing)))
+    }
+
+    /// Refuses a question that needs at least one of these kinds, if none is recorded.
+    pub(super) fn require_any(&self, kinds: &[Kind]) -> Result<(), String> {
+        let none = !kinds.iter().any(|&kind| self.recorded.has_kind(kind));
+        match self.kind_limit(kinds.iter().copied()) {
+            Some(limit) if none => Err(format!("the trace cannot answer that: {limit}")),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! The questions that `emu trace` answers, each in one pass and bounded memory.
+//!
+//! A trace may be filtered or cut off. A question then refuses, or says what its answer lacks.
+
+mod actor;
+mod answer;
+mod contention;
+mod coverage;
+mod journey;
+mod listing;
+mod losses;
+mod summary;
+mod wording;
+
+pub use actor::ActorView;
+pub use contention::Contention;
+pub use journey::Journey;
+pub use losses::Losses;
+pub use summary::Summary;
+
+pub use answer::{Question, ask};

@@ -1,0 +1,238 @@
+//! One event as a line of a trace, and as a sentence.
+
+use std::borrow::Cow;
+use std::fmt::{self, Display, Formatter};
+use std::ops::Deref;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::Kind;
+use crate::output::table::{number, percentage};
+
+/// A string that borrows from its line where it can, which a `Cow` inside an `Option` does not.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Text<'a>(#[serde(borrow)] pub Cow<'a, str>);
+
+impl Deref for Text<'_> {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+/// A packet's identity, written `flow:born:serial`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PacketId {
+    /// Its flow's position in the file, from 0.
+    pub flow: u32,
+    /// The slot in which it arrived.
+    pub born: i64,
+    /// Its position among the flow's arrivals of that slot, from 0.
+    pub serial: u32,
+}
+
+impl Display for PacketId {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}:{}", self.flow, self.born, self.serial)
+    }
+}
+
+impl FromStr for PacketId {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let mut parts = text.splitn(3, ':');
+        let mut parse = || {
+            Some(Self {
+                flow: parts.next()?.parse().ok()?,
+                born: parts.next()?.parse().ok()?,
+                serial: parts.next()?.parse().ok()?,
+            })
+        };
+        parse().ok_or("a packet is written FLOW:SLOT:SERIAL, such as 0:120:0")
+    }
+}
+
+impl Serialize for PacketId {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for PacketId {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = Text::deserialize(deserializer)?;
+        text.parse().map_err(de::Error::custom)
+    }
+}
+
+/// One link in the table entry behind a decision.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Choice<'a> {
+    /// The link's name.
+    #[serde(borrow)]
+    pub link: Text<'a>,
+    /// The chance of being handed to it; `None` where bids decide instead.
+    pub probability: Option<f64>,
+    /// The expected rise in value from one attempt.
+    pub gain: Option<f64>,
+}
+
+/// Declares a struct's optional fields, which a line leaves out when they are `None`.
+macro_rules! record {
+    ($($(#[$attribute:meta])* $field:ident: $type:ty,)*) => {
+        /// One event. Words are kept as text, so that those of later releases can be read.
+        #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+        pub struct Record<'a> {
+            /// What happened.
+            pub event: Kind,
+            /// The node or link at which it happened.
+            #[serde(borrow)]
+            pub actor: Text<'a>,
+            /// The clock's phase.
+            pub phase: Text<'a>,
+            $(
+                $(#[$attribute])*
+                #[serde(skip_serializing_if = "Option::is_none")]
+                pub $field: Option<$type>,
+            )*
+        }
+    };
+}
+
+record! {
+    /// The slot, in the stages that have packets.
+    slot: i64,
+    /// The stage, before those.
+    stage: Text<'a>,
+    /// The round of that stage.
+    round: i64,
+    /// The packet concerned.
+    packet: PacketId,
+    /// Its flow.
+    flow: u32,
+    /// Its age.
+    age: u32,
+    /// The link that a decision handed it to.
+    link: Text<'a>,
+    /// Its value in the table.
+    value: f64,
+    /// The table's links for it.
+    choices: Vec<Choice<'a>>,
+    /// The subchannel concerned.
+    subchannel: u32,
+    /// A timer's counter.
+    counter: f64,
+    /// The links that heard a tone.
+    heard_by: Vec<Text<'a>>,
+    /// The links that a fault made miss it.
+    missed_by: Vec<Text<'a>>,
+    /// The receiver of a message, or of a packet that crossed a link.
+    to: Text<'a>,
+    /// A message's kind.
+    kind: Text<'a>,
+    /// Its size.
+    bytes: u32,
+    /// How an attempt or a message ended.
+    result: Text<'a>,
+    /// Why a packet was dropped.
+    cause: Text<'a>,
+    /// A link's new reliability.
+    reliability: f64,
+}
+
+impl Record<'_> {
+    /// The actor, and those that the event reached.
+    pub fn involved(&self) -> impl Iterator<Item = &str> {
+        let listeners = self.heard_by.iter().chain(&self.missed_by).flatten();
+        let others = self.link.iter().chain(&self.to).chain(listeners);
+        std::iter::once(&self.actor).chain(others).map(Text::deref)
+    }
+
+    fn write_entry(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let Some(choices) = &self.choices else {
+            return Ok(());
+        };
+        write!(out, " (table: value {}", number(self.value))?;
+        for choice in choices {
+            write!(out, "; {}", &*choice.link)?;
+            if choice.probability.is_some() {
+                write!(out, " {}", percentage(choice.probability))?;
+            }
+            write!(out, " gain {}", number(choice.gain))?;
+        }
+        let sent: Option<f64> = choices.iter().map(|choice| choice.probability).sum();
+        if let Some(sent) = sent {
+            write!(out, "; wait {}", percentage((1.0 - sent).max(0.0)))?;
+        }
+        write!(out, ")")
+    }
+
+    fn write_listeners(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        for (verb, links) in [("heard", &self.heard_by), ("missed", &self.missed_by)] {
+            let names: Vec<&str> = links.iter().flatten().map(Text::deref).collect();
+            if !names.is_empty() {
+                write!(out, "; {verb} by {}", names.join(", "))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A field that its kind of event should have.
+fn shown(field: Option<impl Display>) -> impl Display {
+    fmt::from_fn(move |out| match &field {
+        Some(field) => field.fmt(out),
+        None => out.write_str("?"),
+    })
+}
+
+/// What the actor did, without the actor or the time.
+impl Display for Record<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let (packet, subchannel) = (shown(self.packet), shown(self.subchannel));
+        let result = shown(self.result.as_deref());
+        match self.event {
+            Kind::Arrived => write!(out, "{packet} arrives"),
+            Kind::Delivered => write!(out, "{packet} is delivered"),
+            Kind::Expired => write!(out, "{packet} expires"),
+            Kind::Dropped => write!(out, "{packet} is dropped: {}", shown(self.cause.as_deref())),
+            Kind::Decision => {
+                match self.link.as_deref() {
+                    Some(link) => write!(out, "hands {packet} to {link}")?,
+                    None => write!(out, "keeps {packet}")?,
+                }
+                self.write_entry(out)
+            }
+            Kind::Truncated => write!(out, "gives {packet} back: no subchannel for it"),
+            Kind::Attempt => match self.subchannel {
+                Some(_) => write!(out, "sends {packet} on subchannel {subchannel}: {result}"),
+                None => write!(out, "sends {packet} on spare bandwidth: {result}"),
+            },
+            Kind::Counter => {
+                let counter = number(self.counter);
+                write!(out, "sets counter {counter} on subchannel {subchannel}")
+            }
+            Kind::Tone => {
+                write!(out, "sounds its tone on subchannel {subchannel}")?;
+                self.write_listeners(out)
+            }
+            Kind::Won => write!(out, "takes subchannel {subchannel}"),
+            Kind::Message => {
+                let (kind, to) = (shown(self.kind.as_deref()), shown(self.to.as_deref()));
+                let bytes = shown(self.bytes);
+                write!(
+                    out,
+                    "sends a {kind} message of {bytes} bytes to {to}: {result}"
+                )
+            }
+            Kind::Reliability => write!(out, "reliability becomes {}", shown(self.reliability)),
+            Kind::Down => write!(out, "goes down"),
+            Kind::Up => write!(out, "comes back up"),
+            Kind::Other => write!(out, "does something that this release of emu does not know"),
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! The rules of `docs/architecture.md` about which code may know of which.
+
+use std::fs;
+use std::path::Path;
+
+use emu::PolicyName;
+
+use crate::support::in_checkout;
+
+/// The text of each Rust file under `folder`, less its tests.
+fn sources(folder: &Path, found: &mut Vec<(String, String)>) {
+    for path in fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+    {
+        let name = path.file_name().unwrap().to_string_lossy();
+        if name.contains("tests") {
+        } else if path.is_dir() {
+            sources(&path, found);
+        } else if name.ends_with(".rs") {
+            let text = fs::read_to_string(&path).unwrap();
+            let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+            found.push((path.display().to_string(), code.to_owned()));
+        }
+    }
+}
+
+fn sources_in(folder: &str) -> Vec<(String, String)> {
+    let mut found = Vec::new();
+    sources(&in_checkout("src").join(folder), &mut found);
+    assert!(!found.is_empty(), "{folder}");
+    found
+}
+
+#[test]
+fn a_folder_imports_only_from_those_above_it_in_the_documented_table() {
+    let page = fs::read_to_string(in_checkout("docs/architecture.md")).unwrap();
+    let table = page
+        .lines()
+        .skip_while(|line| !line.starts_with("| Folder"));
+    let rows = table.take_while(|line| line.starts_with('|'));
+    let folders: Vec<_> = rows.filter_map(|row| row.split('`').nth(1)).collect();
+    let entries = fs::read_dir(in_checkout("src")).unwrap();
+    let actual = entries.filter(|entry| entry.as_ref().unwrap().path().is_dir());
+    assert_eq!(folders.len(), actual.count());
+    for (position, folder) in folders.iter().enumerate() {
+        for (file, code) in sources_in(folder) {
+            for below in &folders[position + 1..] {
+                assert!(
+                    !code.contains(&format!("crate::{below}::")),
+                    "{file} uses {below}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn actors_and_engines_name_no_policy() {
+    for (file, code) in [sources_in("actor"), sources_in("engine")].concat() {
+        assert!(
+            !code.contains("crate::policy") && !code.contains("crate::mac"),
+            "{file}"
+        );
+        for policy in PolicyName::ALL {
+            assert!(!code.contains(policy.as_str()), "{file} names {policy}");
+        }
+    }
+}
