@@ -166,18 +166,6 @@ impl Wiring {
         nodes.chain(links).collect()
     }
 
-    /// Leads the tones meant for the `severed` link into a channel that nobody reads.
-    #[cfg(test)]
-    pub fn sever<T>(
-        &self,
-        mut channels: Vec<crossbeam_channel::Sender<T>>,
-    ) -> Vec<crossbeam_channel::Sender<T>> {
-        if let Some(link) = self.severed {
-            channels[link.index()] = crossbeam_channel::unbounded().0;
-        }
-        channels
-    }
-
     /// Leads one of an actor's ports somewhere else, so that tests can see an audit fail.
     #[cfg(test)]
     pub fn miswire(&mut self, actor: ActorIndex, port: Port, to: ActorIndex) {

@@ -3,10 +3,9 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use crossbeam_channel::Sender;
 use tokio::sync::mpsc::UnboundedSender;
 
-use super::carrier_sense::Tone;
+use super::carrier_sense::ToneSender;
 use super::mailbox::{Mail, Mailbox};
 use super::request::{Request, Sequence, Task};
 use crate::actor::{Carrier, Machine, Port, Step};
@@ -22,7 +21,7 @@ pub struct Neighbours {
     /// Their mailboxes, by port.
     pub mailboxes: Vec<Arc<Mailbox>>,
     /// A link's carrier-sense channels into the links that conflict with it.
-    pub tone_channels: Vec<Sender<Tone>>,
+    pub tone_channels: Vec<ToneSender>,
 }
 
 /// An actor's private state.
@@ -127,8 +126,7 @@ impl Transport for Channels<'_> {
 
     #[inline]
     fn sound(&mut self, conflict: usize, subchannel: u32) {
-        // A channel is closed only once nobody can listen to it.
-        let _ = self.neighbours.tone_channels[conflict].send(subchannel);
+self.neighbours.tone_channels[conflict].send(subchannel);
     }
 
     #[inline]

@@ -39,7 +39,7 @@ struct Actors {
     tasks: Tasks,
     sense: CarrierSense,
     wiring: Arc<Wiring>,
-    /// Scratch space: the actors that sounded a tone, or those that have mail.
+    /// Scratch space: the sender of each tone, or the actors that have mail.
     listed: Vec<ActorIndex>,
     ticks_since_mail: u32,
 }
@@ -92,7 +92,10 @@ impl Actors {
         let links = setup.scenario.network.links().len();
         let (sense, channels) = CarrierSense::new(links, setup.subchannels());
         #[cfg(test)]
-        let channels = wiring.sever(channels);
+        let channels = Vec::from_iter((0..).zip(channels).map(|(link, whole)| {
+            let severed = wiring.severed == Some(LinkId(link));
+            if severed { carrier_sense::ToneSender::severed() } else { whole }
+        }));
         let (to_clock, answers) = unbounded_channel();
         for (actor, machine) in (0..).zip(machines) {
             let mailbox_of = |actor: ActorIndex| Arc::clone(&mailboxes[actor as usize]);
@@ -191,9 +194,7 @@ impl Executor for Actors {
         };
         sounded.clear();
         let collect = |request: &mut Request| {
-            if !request.out.tones.is_empty() {
-                sounded.push(request.actor);
-            }
+            sounded.extend(request.out.tones.iter().map(|_| request.actor));
             effects.absorb(request.actor, &mut request.out, &mut request.receipts);
         };
         self.tasks.ask(actors, prepare, collect).await?;
