@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import growth
-import rivals
+import versus_peers
 from model import write_grid
 
 
@@ -20,10 +20,10 @@ def main() -> None:
         folder = Path(name)
         networks = [growth.GRID_HEAVY, *arguments.scenario]
         if arguments.quick:
-            rivals.compare(networks, [4], folder, effort=0.5)
+            versus_peers.compare(networks, [4], folder, effort=0.5)
             return
         parts: dict[str, Callable[[], None]] = {
-            "peers": lambda: rivals.compare(
+            "peers": lambda: versus_peers.compare(
                 [*networks, write_grid(folder, 16)], [4, 16], folder, 1
             ),
             "links": lambda: growth.with_links(folder),

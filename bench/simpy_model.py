@@ -57,7 +57,7 @@ class Node:
 
 
 class Link:
-    """Sets a timeout per subchannel, senses its rivals, and sends what fits."""
+    """Sets a timeout per subchannel, senses conflicting links, and sends what fits."""
 
     def __init__(self, env: simpy.Environment, spec: dict[str, Any], nodes: list[Node]) -> None:
         self.env = env
@@ -65,7 +65,7 @@ class Link:
         self.tail: Node = nodes[spec["tail"]]
         self.head: Node = nodes[spec["head"]]
         self.tail.outlets.append(self)
-        self.rivals: list[Link] = []
+        self.conflicting: list[Link] = []
         self.queue: list[tuple[float, int, Packet]] = []
         self.busy: set[int] = set()
         self.held: list[int] = []
@@ -99,15 +99,15 @@ class Link:
         subchannel: Any = timer.value
         if subchannel not in self.busy:
             self.held.append(subchannel)
-            for rival in self.rivals:
-                rival.busy.add(subchannel)
+            for other in self.conflicting:
+                other.busy.add(subchannel)
 
     def conclude(self) -> None:
         for position, (_, _, packet) in enumerate(self.queue):
             used = position // self.spec["capacity"]
             crossed = (
                 used < len(self.sending)
-                and not any(self.sending[used] in rival.sending for rival in self.rivals)
+                and not any(self.sending[used] in other.sending for other in self.conflicting)
                 and random.random() < self.spec["reliability"]
             )
             (self.head if crossed else self.tail).packets.append(packet)
@@ -123,7 +123,7 @@ def run(model: dict[str, Any], slots: int, tuned: bool) -> dict[str, Any]:
     delivered = [0.0] * slots
     lives = [env.process(node.live(delivered)) for node in nodes]
     for link in links:
-        link.rivals = [links[rival] for rival in link.spec["conflicts"]]
+        link.conflicting = [links[other] for other in link.spec["conflicts"]]
         env.process(link.live(tuned))
     started = time.perf_counter()
     env.run(env.all_of(lives))

@@ -1,6 +1,7 @@
 # Each link misses each tone with this chance.
 title: The auction against missed carriers
 policy: auction
+radio: ofdm
 vary:
   scenario:
     - ../topologies/fig3.yaml

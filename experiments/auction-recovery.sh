@@ -11,7 +11,7 @@ trap 'rm -r "$work"' EXIT
 grep -Ev '(from|to): 10,' "$grid" >"$work/never.yaml"
 for seed in 1 2 3 4 5; do
     for case in crash never; do
-        "$emu" run "$work/$case.yaml" --policy auction --engine direct --slots 1500 --seed "$seed" \
+        "$emu" run "$work/$case.yaml" --policy auction --set radio=ofdm --engine direct --slots 1500 --seed "$seed" \
             --series "$work/$case-$seed.csv" >/dev/null
     done
 done

@@ -1,6 +1,7 @@
-# Equal ticks collide.
-title: The auction against timer resolution
+# More ticks order the bids better, and leave less of the slot for data.
+title: The auction against the length of its mini-slot
 policy: auction
+radio: ofdm
 vary:
   scenario:
     - ../topologies/fig3.yaml
@@ -10,6 +11,6 @@ vary:
     - ../topologies/grid-heavy.yaml
     - ../topologies/mesh-two-hop.yaml
     - ../topologies/mesh-heavy.yaml
-  faults.backoff_slots: [16, 64, 256, 1024]
+  bidding.ticks: [6, 10, 14, 18, 24, 32]
 seeds: 5
 slots: 5000

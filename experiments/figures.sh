@@ -1,5 +1,5 @@
 #!/bin/sh
-# Regenerates the figures of docs/figures.md.
+# Regenerates the figures of docs/figures.md and the README.
 #
 #   experiments/figures.sh [FIGURES [CAMPAIGNS]]
 #
@@ -35,3 +35,4 @@ figure fig7 throughput-vs-scale
 figure fig8 throughput-vs-deadline
 figure fig9 throughput-vs-deadline
 figure gap gap-vs-scale
+figure headline net-throughput-vs-scale

@@ -59,6 +59,7 @@ pub use engine::{Engine, RunError};
 pub use experiment::{Bound, Compare, Run};
 pub use policy::{HeldPacket, LocalFlow, LocalLink, Parameters, Policy, PolicyName};
 pub use report::{
-    Comparison, ControlCost, Delays, FlowReport, LinkReport, MessageCost, PolicyResult, Report,
+    Airtime, Comparison, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, MessageCost,
+    PolicyResult, Report,
 };
 pub use scenario::{Scenario, ScenarioError};

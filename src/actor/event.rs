@@ -83,6 +83,27 @@ pub enum Event {
         from: LinkId,
         /// False if a fault made this link miss it.
         heard: bool,
+        /// Its time in the mini-slot, if it was a pulse.
+        time: Option<f64>,
+    },
+    /// At a link: it still had a bid when its last free subchannel went.
+    Blocked {
+        /// When that bid's timer would have expired.
+        counter: f64,
+    },
+    /// At a link: it heard a pulse during its countdown, and gave a subchannel up.
+    GaveWay {
+        /// The subchannel.
+        subchannel: u32,
+        /// The tick of the pulse.
+        tick: f64,
+    },
+    /// At a link: it sent a frame without a packet, to test the link.
+    Probe {
+        /// Where it was sent.
+        subchannel: Option<u32>,
+        /// How it ended.
+        result: AttemptResult,
     },
     /// At a link: it took a subchannel.
     Won {

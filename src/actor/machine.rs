@@ -39,6 +39,11 @@ pub trait Protocol: Send + Sync {
     /// The lengths of the stages before measurement.
     fn timetable(&self) -> Timetable;
 
+    /// The ticks that one mini-slot takes, given that it may take `budget`.
+    fn ticks_used(&self, budget: u32) -> u32 {
+        budget
+    }
+
     /// Appends the phases of a planning round, counted from 0.
     fn script_round(&self, _round: u32, _script: &mut Vec<Cue>) {}
 

@@ -16,16 +16,29 @@ const BYTES_PER_NUMBER: u32 = 4;
 /// A message between neighbours.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Message {
-    /// To a node: a packet that is new, has crossed a link, or comes back unacknowledged.
+    /// To a node: a packet that is new, has crossed a link, or comes back unsent or unacknowledged.
     Packet(Packet),
-    /// Link to its node: a packet that it had no subchannel for.
-    Unsent(Packet),
     /// Node to its link: a packet to send in this slot, and its priority.
     Handover(Packet, f64),
+    /// Node to its link: an attempt to make on a subchannel that the node has won for it.
+    Send(Transmission),
+    /// Link to its node: such an attempt went unacknowledged.
+    Failed(Transmission),
     /// Written and read through a [`ShortMessage`]: its kind, how many numbers count, and the numbers.
     Short(&'static MessageKind, u8, [f64; MOST_NUMBERS]),
     /// Written and read through a [`TableMessage`]: its kind, its bytes on the air, and the table.
     Table(&'static MessageKind, u32, Arc<dyn Payload>),
+}
+
+/// An attempt whose subchannel is settled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Transmission {
+    /// What is sent; `None` is a probe.
+    pub packet: Option<Packet>,
+    /// Where.
+    pub subchannel: u32,
+    /// The node's number for it.
+    pub ticket: u32,
 }
 
 impl Message {
@@ -33,19 +46,21 @@ impl Message {
     #[inline]
     pub fn kind_and_bytes(&self) -> (&'static MessageKind, u32) {
         match *self {
-            Self::Packet(_) | Self::Unsent(_) => (MessageKind::PACKET, 5 * BYTES_PER_NUMBER),
-            Self::Handover(..) => (MessageKind::PACKET, 6 * BYTES_PER_NUMBER),
+            Self::Packet(_) => (MessageKind::PACKET, 5 * BYTES_PER_NUMBER),
+            Self::Handover(..) | Self::Send(_) | Self::Failed(_) => {
+                (MessageKind::PACKET, 6 * BYTES_PER_NUMBER)
+            }
             Self::Short(kind, count, _) => (kind, u32::from(count) * BYTES_PER_NUMBER),
             Self::Table(kind, bytes, _) => (kind, bytes),
         }
     }
 
-    /// The packet, if this brings one for a node to hold.
+    /// Whether one broadcast could carry both messages.
     #[inline]
-    pub fn packet(&self) -> Option<Packet> {
-        match *self {
-            Self::Packet(packet) | Self::Unsent(packet) => Some(packet),
-            _ => None,
+    pub fn is_copy_of(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Table(_, _, own), Self::Table(_, _, other)) => Arc::ptr_eq(own, other),
+            _ => self == other,
         }
     }
 }
@@ -148,7 +163,13 @@ impl<T: Payload> TableMessage<T> {
     /// The message with this table, which takes so many `numbers` on the air.
     #[inline]
     pub fn write(&self, table: Arc<T>, numbers: usize) -> Message {
-        Message::Table(self.0, numbers as u32 * BYTES_PER_NUMBER, table)
+        self.write_rounded(table, numbers * BYTES_PER_NUMBER as usize)
+    }
+
+    /// The same for a table that holds numbers rounded to fewer bytes.
+    #[inline]
+    pub fn write_rounded(&self, table: Arc<T>, bytes: usize) -> Message {
+        Message::Table(self.0, bytes as u32, table)
     }
 
     /// The table in `message`, if it is of this kind.
@@ -164,11 +185,12 @@ impl<T: Payload> TableMessage<T> {
 
     /// The same, for a receiver that keeps the table.
     #[inline]
-    pub fn take(&self, message: Message) -> Option<Arc<T>> {
+    pub fn take(&self, message: &Message) -> Option<Arc<T>> {
         match message {
-            Message::Table(kind, _, table) if kind.id == self.0.id => {
-                (table as Arc<dyn Any + Send + Sync>).downcast().ok()
-            }
+            Message::Table(kind, _, table) if kind.id == self.0.id => (Arc::clone(table)
+                as Arc<dyn Any + Send + Sync>)
+                .downcast()
+                .ok(),
             _ => None,
         }
     }

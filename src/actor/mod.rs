@@ -20,11 +20,13 @@ pub use address::Actor;
 pub use config::{LinkConfig, NodeConfig, OutLink, Port};
 pub use event::{AttemptResult, DropCause, Event, Fate, MessageFate};
 pub use machine::{Machine, Protocol, Timetable};
-pub use message::{Message, MessageKind, ShortMessage, TableMessage};
-pub use outbox::{Attempt, Outbox, Timer};
+pub use message::{Message, MessageKind, ShortMessage, TableMessage, Transmission};
+pub use outbox::{Attempt, Outbox, Timer, Tone};
 pub use packet::Packet;
 pub use random::{Random, StreamKey};
 pub use recycler::Recycler;
 pub use snapshot::{Choice, Detail, Snapshot, TableRow};
-pub use step::{Audience, Carrier, Cue, Moment, Phase, Stage, Step, Subchannels};
+pub use step::{
+    Audience, Carrier, Cue, Moment, Phase, Pulse, Stage, Step, SubchannelSet, Subchannels,
+};
 pub use store::PacketStore;

@@ -1,6 +1,6 @@
 //! Everything that a machine can do in a step.
 
-use super::{Event, Fate, Message, Packet, Port};
+use super::{Event, Fate, Message, Packet, Port, SubchannelSet};
 
 /// A backoff timer.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,11 +13,31 @@ pub struct Timer {
     pub counter: f64,
 }
 
+/// A busy tone. A link's own lasts for the round, and one that its node sounds on it is a pulse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tone {
+    /// From a node, the position of the out-link that sounds it. From a link, 0.
+    pub out_link: u32,
+    /// Where it sounds.
+    pub subchannels: SubchannelSet,
+}
+
+impl Tone {
+    /// A link's tone on one subchannel.
+    #[inline]
+    pub fn on(subchannel: u32) -> Self {
+        Self {
+            out_link: 0,
+            subchannels: SubchannelSet::only(subchannel),
+        }
+    }
+}
+
 /// A transmission.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Attempt {
-    /// What is sent.
-    pub packet: Packet,
+    /// What is sent; `None` is a probe, which only tests the link.
+    pub packet: Option<Packet>,
     /// Where; `None` is spare bandwidth, on which nothing collides.
     pub subchannel: Option<u32>,
 }
@@ -33,14 +53,18 @@ pub struct Outbox {
     pub messages: Vec<(Port, Message)>,
     /// A link's timers: at most one per subchannel, and all slotted or none.
     pub timers: Vec<Timer>,
-    /// The subchannels on which a link sounds its busy tone.
-    pub tones: Vec<u32>,
+    /// When in this mini-slot a node wants its next step. Equal times wake together.
+    pub alarm: Option<f64>,
+    /// Busy tones.
+    pub tones: Vec<Tone>,
     /// A link's transmissions.
     pub attempts: Vec<Attempt>,
     /// Packets whose life ended at a node.
     pub fates: Vec<(Packet, Fate)>,
     /// Notes for observers.
     pub events: Vec<Event>,
+    /// A node's notes about its out-links, by their positions.
+    pub link_events: Vec<(usize, Event)>,
 }
 
 impl Outbox {
@@ -61,6 +85,14 @@ impl Outbox {
     pub fn note(&mut self, event: impl FnOnce() -> Event) {
         if self.observed {
             self.events.push(event());
+        }
+    }
+
+    /// The same, for an event at one of a node's out-links.
+    #[inline]
+    pub fn note_at(&mut self, out_link: usize, event: impl FnOnce() -> Event) {
+        if self.observed {
+            self.link_events.push((out_link, event()));
         }
     }
 }

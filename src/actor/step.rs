@@ -50,9 +50,9 @@ pub enum Phase {
     Arrive,
     /// Nodes decide what to do with their packets, new arrivals included.
     Decide,
-    /// A contention round opens: the carrier falls silent, and links set their timers.
+    /// A contention round opens: the carrier falls silent, and timers are set.
     Contend,
-    /// A link's timer has run out. The engine calls this phase; scripts do not.
+    /// A link's timer or a node's alarm has run out. The engine calls this phase; scripts do not.
     Expire,
     /// Links send on the subchannels that they hold.
     Transmit,
@@ -135,6 +135,52 @@ impl Subchannels {
     }
 }
 
+/// Any subchannels among 64 consecutive ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SubchannelSet {
+    /// The lowest of the 64, over 64.
+    pub word: u32,
+    /// A bit for each.
+    pub mask: u64,
+}
+
+impl SubchannelSet {
+    /// One subchannel.
+    #[inline]
+    pub fn only(subchannel: u32) -> Self {
+        Self {
+            word: subchannel / 64,
+            mask: 1 << (subchannel % 64),
+        }
+    }
+
+    /// Whether `subchannel` is one of them.
+    #[inline]
+    pub fn contains(self, subchannel: u32) -> bool {
+        subchannel / 64 == self.word && self.mask >> (subchannel % 64) & 1 == 1
+    }
+
+    /// Each of them, from the lowest.
+    #[inline]
+    pub fn iter(self) -> impl Iterator<Item = u32> {
+        let rests =
+            std::iter::successors(Some(self.mask), |rest| Some(rest & rest.wrapping_sub(1)));
+        (rests.take_while(|&rest| rest != 0))
+            .map(move |rest| 64 * self.word + rest.trailing_zeros())
+    }
+}
+
+/// A short tone that one of a node's out-links has heard. It does not say who sounded it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pulse {
+    /// The link's position among the node's out-links.
+    pub out_link: u32,
+    /// Where it was heard.
+    pub subchannels: SubchannelSet,
+    /// When in the mini-slot.
+    pub time: f64,
+}
+
 /// One line of a script. The timers that it sets expire, and its attempts conclude, before the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cue {
@@ -187,8 +233,12 @@ pub struct Step<'a> {
     pub phase: Phase,
     /// The cue's subchannels; in [`Phase::Expire`], the one whose timer ran out.
     pub subchannels: Subchannels,
-    /// What a link's radio senses. A node senses nothing.
+    /// The lasting tones that a link senses.
     pub carrier: Carrier<'a>,
+    /// In [`Phase::Expire`] at a node, the time that it set its alarm for.
+    pub time: f64,
+    /// The pulses that a node's out-links have heard in this round, since its last step.
+    pub pulses: &'a [Pulse],
     /// In [`Phase::Conclude`], whether each of the link's attempts was acknowledged, in order.
     pub acknowledged: &'a [bool],
 }

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::findings::{Check, Findings, when};
 use crate::actor::{
     Actor, Carrier, Cue, Detail, LinkConfig, Machine, Message, Moment, NodeConfig, Outbox, Phase,
-    Port, Protocol, Snapshot, Step, Subchannels, Timetable,
+    Port, Protocol, Pulse, Snapshot, Step, Subchannels, Timetable,
 };
 use crate::engine::Setup;
 use crate::network::Network;
@@ -57,6 +57,8 @@ struct LoggedStep {
     phase: Phase,
     subchannels: Subchannels,
     carrier: Vec<u64>,
+    time: f64,
+    pulses: Vec<Pulse>,
     acknowledged: Vec<bool>,
     outputs: Outbox,
 }
@@ -158,6 +160,10 @@ impl Protocol for Replayed {
         self.live.timetable()
     }
 
+    fn ticks_used(&self, budget: u32) -> u32 {
+        self.live.ticks_used(budget)
+    }
+
     fn script_round(&self, round: u32, script: &mut Vec<Cue>) {
         self.script(script, |policy, script| policy.script_round(round, script));
     }
@@ -196,6 +202,8 @@ impl Machine for Logged {
             phase: step.phase,
             subchannels: step.subchannels,
             carrier: step.carrier.0.to_vec(),
+            time: step.time,
+            pulses: step.pulses.to_vec(),
             acknowledged: step.acknowledged.to_vec(),
             outputs: out.clone(),
         };
@@ -204,6 +212,7 @@ impl Machine for Logged {
             + size_of_val(&*out.attempts)
             + size_of_val(&*out.fates)
             + size_of_val(&*out.events)
+            + size_of_val(step.pulses)
             + size_of_val(step.carrier.0);
         let payloads: usize = out
             .messages
@@ -259,6 +268,8 @@ impl LoggedStep {
             phase: self.phase,
             subchannels: self.subchannels,
             carrier: Carrier(&self.carrier),
+            time: self.time,
+            pulses: &self.pulses,
             acknowledged: &self.acknowledged,
         };
         let mut outputs = Outbox {

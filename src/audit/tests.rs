@@ -245,6 +245,7 @@ fn neighbourhood_is_exactly_what_the_model_says() {
         subchannel: 0,
         from: LinkId(0),
         heard: true,
+        time: None,
     };
     assert_eq!(reached(&|to| passes(to, tone())), ["link b->c"]);
 }

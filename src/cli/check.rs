@@ -37,7 +37,19 @@ struct Summary {
     scale: u32,
     slots: u64,
     seed: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    radio: Option<RadioSummary>,
     warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct RadioSummary {
+    profile: &'static str,
+    slot_ms: f64,
+    tick_us: f64,
+    ticks: u32,
+    bitrate: f64,
+    header: u32,
 }
 
 /// Runs the command.
@@ -67,6 +79,14 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         scale: scenario.scale,
         slots: scenario.slots,
         seed: scenario.seed,
+        radio: scenario.radio().map(|radio| RadioSummary {
+            profile: radio.profile.name(),
+            slot_ms: radio.slot.as_nanos() as f64 / 1e6,
+            tick_us: radio.tick.as_nanos() as f64 / 1e3,
+            ticks: radio.ticks,
+            bitrate: radio.bitrate,
+            header: radio.header,
+        }),
         warnings,
     };
     output::report(&summary, arguments.json)
@@ -89,6 +109,20 @@ impl fmt::Display for Summary {
             "flows      {} (offering {:.4} packets per slot and subchannel)",
             self.flows, self.offered
         )?;
+        if let Some(RadioSummary {
+            profile,
+            slot_ms,
+            tick_us,
+            ticks,
+            bitrate,
+            header,
+        }) = self.radio
+        {
+            writeln!(
+                out,
+                "radio      {profile}: slots of {slot_ms} ms, up to {ticks} ticks of {tick_us} us, {bitrate} bit/s, headers of {header} bytes"
+            )?;
+        }
         if self.events > 0 {
             writeln!(out, "events     {}", self.events)?;
         }

@@ -19,10 +19,10 @@ pub struct ScenarioArguments {
     /// Subchannels, and the multiplier of arrivals
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     scale: Option<String>,
-    /// One deadline for every flow
+    /// One deadline for every flow; with a radio it may be a time, such as 40ms
     #[arg(long, value_name = "SLOTS", allow_negative_numbers = true)]
     deadline: Option<String>,
-    /// Measured slots
+    /// Measured slots; with a radio it may be a time, such as 1min
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     slots: Option<String>,
     /// Seed of every random stream

@@ -3,9 +3,11 @@
 use clap::Args;
 
 use super::{Failure, output};
+use crate::network::Spells;
 use crate::policy::Policies;
 use crate::scenario::{
-    Draft, Interference, ScenarioError, Setup, Traffic, parse_deadline, parse_rate,
+    Draft, Interference, ScenarioError, Setup, Traffic, parse_deadline, parse_period, parse_rate,
+    parse_spell,
 };
 
 /// What a new scenario needs besides its links.
@@ -24,6 +26,15 @@ pub struct SetupArguments {
     /// Each flow's deadline [default: 10, or more if a sink is far]
     #[arg(long, value_name = "SLOTS", value_parser = parse_deadline)]
     deadline: Option<u32>,
+    /// The slots between each flow's releases, which --rate is then the size of [default: 1]
+    #[arg(long, value_name = "SLOTS", value_parser = parse_period)]
+    period: Option<u32>,
+    /// Switch each flow on and off at random, with spells of releases of this mean length
+    #[arg(long, value_name = "SLOTS", value_parser = parse_spell, requires = "idle")]
+    active: Option<f64>,
+    /// The mean length of the spells without releases
+    #[arg(long, value_name = "SLOTS", value_parser = parse_spell, requires = "active")]
+    idle: Option<f64>,
     /// Which links conflict
     #[arg(
         long,
@@ -54,6 +65,8 @@ impl SetupArguments {
                 count: self.flows,
                 rate: self.rate,
                 deadline: self.deadline,
+                period: self.period,
+                spells: (self.active.zip(self.idle)).map(|(active, idle)| Spells { active, idle }),
             },
             interference: self.interference,
             scale: self.scale,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::actor::Carrier;
+use crate::actor::{Carrier, SubchannelSet};
 use crate::network::LinkId;
 
 /// Where each link has heard a tone, or sends.
@@ -40,13 +40,13 @@ impl Band {
         Carrier(&self.words[self.row(link)])
     }
 
-    /// Sets the bit of `subchannel` for each of `links`.
+    /// Sets the bits of `subchannels` for each of `links`.
     #[inline]
-    pub fn set(&mut self, links: &[LinkId], subchannel: u32) {
+    pub fn set(&mut self, links: &[LinkId], subchannels: SubchannelSet) {
         let stride = self.words_per_link;
-        let words = &mut self.words[subchannel as usize / 64..];
+        let words = &mut self.words[subchannels.word as usize..];
         for link in links {
-            words[link.index() * stride] |= 1 << (subchannel % 64);
+            words[link.index() * stride] |= subchannels.mask;
         }
     }
 

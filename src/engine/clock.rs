@@ -132,6 +132,7 @@ impl<F: Executor> Clock<F> {
             now,
             phase,
             subchannels,
+            time: None,
             faults: FaultInjector::new(&self.scenario.faults, now, position),
             observed: self.effects.observed,
         }
@@ -139,8 +140,10 @@ impl<F: Executor> Clock<F> {
 
     async fn play_cue(&mut self, call: Call, audience: Audience) -> Result<(), RunError> {
         if matches!(call.phase, Phase::Contend) {
-            self.executor.heard().clear();
-            self.effects.counters.count_contention_round();
+            self.executor.heard().fall_silent();
+            self.effects
+                .counters
+                .count_contention_round(call.subchannels.count);
         }
         let (nodes, links) = self.everyone.split_at(self.wiring.nodes() as usize);
         let (alerts, all) = match audience {
@@ -177,6 +180,19 @@ impl<F: Executor> Clock<F> {
             }
         }
 
+        while let Some(time) = self.effects.alarms.next(&mut self.woken) {
+            let call = Call {
+                phase: Phase::Expire,
+                time: Some(time),
+                faults: call.faults.at(time),
+                ..call
+            };
+            self.executor
+                .wake(&call, &self.woken, &self.medium, &mut self.effects)
+                .await?;
+            self.end_step(&call)?;
+        }
+
         if !self.effects.attempts.is_empty() {
             self.woken.clear();
             self.medium
@@ -198,7 +214,7 @@ impl<F: Executor> Clock<F> {
     #[inline]
     fn next_expiries(&mut self, subchannel: u32) -> bool {
         let (stoppable, nodes) = (!self.wake_blocked, self.wiring.nodes());
-        let reached = self.executor.heard().is_set_on(subchannel);
+        let reached = self.executor.heard().busy.is_set_on(subchannel);
         let stopped = move |link: LinkId| stoppable & reached(link);
         self.woken.clear();
         self.expiries

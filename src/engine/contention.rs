@@ -35,10 +35,7 @@ impl Timers {
     /// Starts a link's timer.
     #[inline]
     pub fn set(&mut self, link: LinkId, timer: &Timer) {
-        let bits = timer.counter.to_bits();
-        // Flipping the sign bit, and all bits of a negative number, makes floats sort as integers.
-        let ordered = bits ^ ((bits as i64 >> 63) as u64 | 1 << 63);
-        let key = ordered >> LINK_BITS << LINK_BITS | u64::from(link.0);
+        let key = sortable(timer.counter) >> LINK_BITS << LINK_BITS | u64::from(link.0);
         self.keys[timer.subchannel as usize].push(key);
         self.slotted = timer.slotted;
     }
@@ -171,6 +168,13 @@ impl Expiries {
         }
         self.soon.sort_unstable();
     }
+}
+
+/// An integer that sorts as `time` does: its sign bit is flipped, and all bits of a negative number.
+#[inline]
+pub fn sortable(time: f64) -> u64 {
+    let bits = time.to_bits();
+    bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
 }
 
 #[inline]

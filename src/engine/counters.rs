@@ -2,7 +2,7 @@
 
 use super::Batches;
 use crate::actor::{AttemptResult, Fate, MessageKind, Moment, Packet, Snapshot, Stage};
-use crate::network::LinkId;
+use crate::network::{LinkId, NodeId};
 use crate::scenario::Scenario;
 
 /// What became of the packets that arrived in measured slots.
@@ -33,6 +33,29 @@ pub struct LinkCounts {
     pub collisions: u64,
     /// Those made on spare bandwidth.
     pub borrowed: u64,
+    /// Frames without a packet, which count in none of the others.
+    pub probes: u64,
+}
+
+/// The talk of one stage, from which its airtime follows.
+#[derive(Clone, Debug, Default)]
+pub struct StageTalk {
+    /// Its rounds or slots.
+    pub ticks: u64,
+    /// Its mini-slots on the whole band. Trials on more subchannels than there are take several.
+    pub mini_slots: u64,
+    /// By node: what its device said to others. It is empty if none did.
+    pub devices: Vec<DeviceTalk>,
+}
+
+/// What one device said to others in a stage.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DeviceTalk {
+    /// The bytes of its messages, each counted once however many received it.
+    pub bytes: u64,
+    /// The rounds or slots in which it said anything.
+    pub frames: u64,
+    last_frame: Option<i64>,
 }
 
 /// The messages of one kind that were sent in measured slots.
@@ -50,6 +73,10 @@ pub struct MessageCounts {
 #[derive(Clone, Debug)]
 pub struct Counters {
     now: Moment,
+    nodes: usize,
+    scale: u32,
+    /// By stage.
+    pub talk: [StageTalk; 4],
     /// Measured slots that have ended.
     pub slots: u64,
     /// By flow.
@@ -75,6 +102,8 @@ pub struct Counters {
 pub struct Outcome {
     /// The counts.
     pub counters: Counters,
+    /// The ticks that the policy's mini-slot took, if timers have ticks.
+    pub ticks_used: Option<u32>,
     /// Whether it was stopped early.
     pub partial: bool,
     /// Whether planning and warm-up were finished.
@@ -93,6 +122,9 @@ impl Counters {
                 stage: Stage::Discovery,
                 tick: 0,
             },
+            nodes: scenario.network.node_count(),
+            scale: scenario.scale,
+            talk: Default::default(),
             slots: 0,
             flows: vec![FlowCounts::default(); flows.len()],
             links: vec![LinkCounts::default(); scenario.network.links().len()],
@@ -110,6 +142,7 @@ impl Counters {
     }
 
     pub(super) fn end(&mut self) {
+        self.talk[self.now.stage as usize].ticks += 1;
         if self.now.is_measured() {
             self.slots += 1;
             self.batches.end_slot();
@@ -184,7 +217,24 @@ impl Counters {
         counts.bytes += u64::from(bytes);
     }
 
-    pub(super) fn count_contention_round(&mut self) {
+    pub(super) fn count_probe(&mut self, link: LinkId) {
+        self.links[link.index()].probes += u64::from(self.now.is_measured());
+    }
+
+    #[inline]
+    pub(super) fn count_on_air(&mut self, node: NodeId, bytes: u32) {
+        let devices = &mut self.talk[self.now.stage as usize].devices;
+        if devices.is_empty() {
+            devices.resize(self.nodes, DeviceTalk::default());
+        }
+        let (device, tick) = (&mut devices[node.index()], Some(self.now.tick));
+        device.bytes += u64::from(bytes);
+        device.frames += u64::from(std::mem::replace(&mut device.last_frame, tick) != tick);
+    }
+
+    pub(super) fn count_contention_round(&mut self, subchannels: u32) {
+        self.talk[self.now.stage as usize].mini_slots +=
+            u64::from(subchannels.div_ceil(self.scale));
         self.contention_rounds += u64::from(self.now.is_measured());
     }
 }

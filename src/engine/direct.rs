@@ -4,17 +4,17 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 
-use super::band::Band;
 use super::effects::Effects;
 use super::executor::{Call, Executor};
 use super::faults::Transport;
+use super::heard::Heard;
 use super::medium::Medium;
 use super::receipts::{Envelope, Receipts};
 use super::watchdog::Watchdog;
 use super::wiring::{ActorIndex, Wiring};
 use super::{Outcome, RunError, Scoreboard, Setup, stages};
-use crate::actor::{Carrier, Detail, Machine, Outbox, Phase, Port, Snapshot, Step};
-use crate::network::{LinkId, Network};
+use crate::actor::{Carrier, Detail, Machine, Outbox, Phase, Port, Pulse, Snapshot, Step, Tone};
+use crate::network::{LinkId, Network, NodeId};
 
 struct Direct {
     machines: Vec<Box<dyn Machine>>,
@@ -25,17 +25,16 @@ struct Direct {
     out: Outbox,
     receipts: Receipts,
     in_transit: InTransit,
-    heard: Band,
+    heard: Heard,
+    pulses: Vec<Pulse>,
 }
 
 /// What is held until every woken actor has had its step, as the ordering contract requires.
 #[derive(Default)]
 struct InTransit {
-    /// The link that is having its step.
-    sender: u32,
     messages: Vec<Envelope>,
-    /// Each tone's sender and subchannel, and the position of its listener unless all hear it.
-    tones: Vec<(LinkId, u32, Option<u32>)>,
+    /// Each tone's link, and the position of its listener unless all hear it.
+    tones: Vec<(ActorIndex, Option<u32>, Tone)>,
 }
 
 /// Runs `machines` to the end.
@@ -48,7 +47,8 @@ pub fn run(
     let network = Arc::clone(&setup.scenario.network);
     let executor = Direct {
         machines,
-        heard: Band::new(network.links().len(), setup.subchannels()),
+        heard: Heard::new(&network, setup.subchannels()),
+        pulses: Vec::new(),
         network,
         wiring: Arc::clone(&wiring),
         watchdog,
@@ -75,23 +75,27 @@ impl Direct {
         medium: &Medium,
         effects: &mut Effects,
     ) {
-        let mut step = Step {
-            now: call.now,
-            phase: call.phase,
-            subchannels: call.subchannels,
-            carrier: Carrier::default(),
-            acknowledged: &[],
-        };
         let (wiring, out, receipts) = (&*self.wiring, &mut self.out, &mut self.receipts);
         self.watchdog.count_call();
         out.observed = call.observed;
         for &actor in actors {
+            let mut step = Step {
+                now: call.now,
+                phase: call.phase,
+                subchannels: call.subchannels,
+                carrier: Carrier::default(),
+                time: call.time.unwrap_or_default(),
+                pulses: &[],
+                acknowledged: &[],
+            };
             if let Some(link) = actor.checked_sub(wiring.nodes()) {
-                self.in_transit.sender = link;
-                step.carrier = self.heard.of(LinkId(link));
+                step.carrier = self.heard.busy.of(LinkId(link));
                 if matches!(call.phase, Phase::Conclude) {
                     step.acknowledged = medium.acknowledged(LinkId(link));
                 }
+            } else {
+                self.heard.take_pulses(NodeId(actor), &mut self.pulses);
+                step.pulses = &self.pulses;
             }
             let machine = &mut self.machines[actor as usize];
             (self.watchdog).watch(actor, || machine.handle_step(&step, out));
@@ -101,10 +105,10 @@ impl Direct {
             (call.faults).forward(wiring, actor, out, &mut self.in_transit, receipts);
             effects.absorb(actor, out, receipts);
         }
-        for &(sender, subchannel, listener) in &self.in_transit.tones {
-            let conflicts = self.network.conflicts(sender);
+        for &(sender, listener, tone) in &self.in_transit.tones {
+            let conflicts = self.network.conflicts(wiring.link(sender));
             let listeners = listener.map_or(conflicts, |at| &conflicts[at as usize..][..1]);
-            self.heard.set(listeners, subchannel);
+            self.heard.receive(listeners, tone, call.time);
         }
         self.in_transit.tones.clear();
         if !self.in_transit.messages.is_empty() {
@@ -123,14 +127,8 @@ impl Transport for InTransit {
     }
 
     #[inline]
-    fn sound(&mut self, conflict: usize, subchannel: u32) {
-        let listener = Some(conflict as u32);
-        self.tones.push((LinkId(self.sender), subchannel, listener));
-    }
-
-    #[inline]
-    fn sound_to_all(&mut self, subchannel: u32) {
-        self.tones.push((LinkId(self.sender), subchannel, None));
+    fn sound(&mut self, link: ActorIndex, conflict: Option<usize>, tone: Tone) {
+        self.tones.push((link, conflict.map(|at| at as u32), tone));
     }
 }
 
@@ -148,7 +146,7 @@ impl Executor for Direct {
     }
 
     #[inline]
-    fn heard(&mut self) -> &mut Band {
+    fn heard(&mut self) -> &mut Heard {
         &mut self.heard
     }
 

@@ -1,5 +1,8 @@
 //! What woken actors did, gathered for the clock, the medium and the observers.
 
+use std::sync::Arc;
+
+use super::alarms::Alarms;
 use super::alerts::Alerts;
 use super::contention::Timers;
 use super::counters::Counters;
@@ -11,6 +14,7 @@ use crate::network::LinkId;
 /// Outputs that wait for the clock to act on them.
 pub struct Effects {
     nodes: u32,
+    wiring: Arc<Wiring>,
     /// Whether events are being kept.
     pub observed: bool,
     /// The nodes that have something to do.
@@ -19,6 +23,8 @@ pub struct Effects {
     pub alert_links: Alerts,
     /// Timers that are running.
     pub timers: Timers,
+    /// The times at which nodes want their next steps.
+    pub alarms: Alarms,
     /// Transmissions, grouped by link.
     pub attempts: Vec<(LinkId, Attempt)>,
     /// Messages that a fault has delayed.
@@ -33,10 +39,12 @@ pub struct Effects {
 
 impl Effects {
     /// No outputs yet.
-    pub fn new(wiring: &Wiring, subchannels: u32, counters: Counters) -> Self {
+    pub fn new(wiring: &Arc<Wiring>, subchannels: u32, counters: Counters) -> Self {
         let nodes = wiring.nodes();
         Self {
             nodes,
+            wiring: Arc::clone(wiring),
+            alarms: Alarms::default(),
             observed: false,
             alert_nodes: Alerts::new(0, nodes),
             alert_links: Alerts::new(nodes, wiring.actors() - nodes),
@@ -63,6 +71,9 @@ impl Effects {
             self.timers.set(link, timer);
         }
         out.timers.clear();
+        if let Some(time) = out.alarm.take() {
+            self.alarms.set(actor, time);
+        }
         out.tones.clear();
         for &attempt in &out.attempts {
             self.attempts.push((link, attempt));
@@ -83,13 +94,17 @@ impl Effects {
             .extend(receipts.tones.drain(..).map(|tone| {
                 let event = Event::Tone {
                     subchannel: tone.subchannel,
-                    from: LinkId(actor - self.nodes),
+                    from: self.wiring.link(tone.sender),
+                    time: tone.time,
                     heard: tone.heard,
                 };
                 (tone.listener, event)
             }));
         self.events
             .extend(out.events.drain(..).map(|event| (actor, event)));
+        let at_link =
+            |(position, event): (usize, _)| (self.wiring.peers(actor)[position].actor, event);
+        self.events.extend(out.link_events.drain(..).map(at_link));
         self.events.extend(out.timers.iter().map(|timer| {
             (
                 actor,
@@ -108,12 +123,16 @@ impl Effects {
             kind,
             bytes,
             fate,
+            on_air,
         } in &receipts.messages
         {
             if kind.is_urgent && fate == MessageFate::Delivered {
                 self.alert(to);
             }
             self.counters.count_message(kind, bytes);
+            if on_air {
+                self.counters.count_on_air(self.wiring.device(from), bytes);
+            }
             self.note(from, || Event::Message {
                 to: Actor::at(to, nodes),
                 kind,

@@ -1,9 +1,9 @@
 //! What the clock needs from an engine: a way to wake actors, to reach them, and to sense for them.
 
 use super::RunError;
-use super::band::Band;
 use super::effects::Effects;
 use super::faults::FaultInjector;
+use super::heard::Heard;
 use super::medium::Medium;
 use super::receipts::Envelope;
 use super::wiring::ActorIndex;
@@ -18,6 +18,8 @@ pub struct Call {
     pub phase: Phase,
     /// The subchannels concerned.
     pub subchannels: Subchannels,
+    /// The time in the mini-slot, if nodes are woken by their alarms.
+    pub time: Option<f64>,
     /// The faults in force.
     pub faults: FaultInjector,
     /// Whether an observer wants events.
@@ -36,8 +38,8 @@ pub trait Executor: Send {
         effects: &mut Effects,
     ) -> impl Future<Output = Result<(), RunError>> + Send;
 
-    /// The subchannels on which each link has heard a tone in this contention round.
-    fn heard(&mut self) -> &mut Band;
+    /// What the links have heard in this contention round.
+    fn heard(&mut self) -> &mut Heard;
 
     /// Delivers a message from outside any step: an arrival, or one that a fault delayed.
     fn deliver(&mut self, envelope: Envelope);

@@ -8,7 +8,7 @@ use rand::RngExt;
 use super::band::Band;
 use super::effects::Effects;
 use super::wiring::{ActorIndex, Wiring};
-use crate::actor::{AttemptResult, Carrier, Event, Random};
+use crate::actor::{AttemptResult, Carrier, Event, Random, SubchannelSet};
 use crate::network::{LinkId, Network, NodeId};
 
 /// The physical state of a link, which its actor can only learn by trying.
@@ -82,7 +82,7 @@ impl Medium {
         let mut attempts = std::mem::take(&mut effects.attempts);
         for &(link, attempt) in &attempts {
             if let Some(subchannel) = attempt.subchannel {
-                self.sending.set(&[link], subchannel);
+                self.sending.set(&[link], SubchannelSet::only(subchannel));
             }
         }
         self.acknowledged.clear();
@@ -105,14 +105,19 @@ impl Medium {
                     AttemptResult::Lost
                 };
                 self.acknowledged.push(result == AttemptResult::Success);
-                effects
-                    .counters
-                    .count_attempt(link, subchannel.is_none(), result);
-                effects.note(actor, || Event::Attempt {
-                    packet,
-                    subchannel,
-                    result,
-                });
+                if let Some(packet) = packet {
+                    effects
+                        .counters
+                        .count_attempt(link, subchannel.is_none(), result);
+                    effects.note(actor, || Event::Attempt {
+                        packet,
+                        subchannel,
+                        result,
+                    });
+                } else {
+                    effects.counters.count_probe(link);
+                    effects.note(actor, || Event::Probe { subchannel, result });
+                }
             }
         }
         for &sender in senders.iter() {

@@ -4,6 +4,7 @@
 //! same order. So the two give the same results, down to the order of events.
 
 mod actors;
+mod alarms;
 mod alerts;
 mod band;
 mod batches;
@@ -14,6 +15,7 @@ mod direct;
 mod effects;
 mod executor;
 mod faults;
+mod heard;
 mod medium;
 mod observer;
 mod receipts;
@@ -28,7 +30,7 @@ mod watchdog;
 mod wiring;
 
 pub use batches::Batches;
-pub use counters::{FlowCounts, Outcome};
+pub use counters::{FlowCounts, Outcome, StageTalk};
 pub use observer::{Observer, Sample};
 pub use scoreboard::{Progress, Scoreboard};
 pub use setup::{Engine, RunError, Setup};

@@ -25,12 +25,18 @@ pub struct MessageReceipt {
     pub bytes: u32,
     /// What became of it.
     pub fate: MessageFate,
+    /// Whether it takes airtime: it leaves the device, and is no copy of the last that did.
+    pub on_air: bool,
 }
 
 /// One tone, at one of the links that it should reach.
 #[derive(Clone, Copy, Debug)]
 pub struct ToneReceipt {
-    /// That link.
+    /// The link that sounded it.
+    pub sender: ActorIndex,
+    /// Its time, if it is a pulse.
+    pub time: Option<f64>,
+    /// The link that it should reach.
     pub listener: ActorIndex,
     /// The tone's subchannel.
     pub subchannel: u32,

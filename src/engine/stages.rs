@@ -14,6 +14,7 @@ struct Stages {
     scale: u32,
     slots: u64,
     detail: Detail,
+    ticks: Option<u32>,
 }
 
 /// Plays a whole run over `executor`.
@@ -26,6 +27,7 @@ pub async fn run<F: Executor>(
         protocol: Arc::clone(&setup.protocol),
         scoreboard: Arc::clone(&setup.scoreboard),
         scale: setup.scenario.scale,
+        ticks: setup.scenario.ticks(),
         slots: if setup.plan_only {
             0
         } else {
@@ -57,6 +59,7 @@ impl Stages {
         let (counters, nodes, links) = clock.stop(self.detail).await?;
         Ok(Outcome {
             counters,
+            ticks_used: self.ticks.map(|budget| self.protocol.ticks_used(budget)),
             partial: !complete,
             prepared,
             nodes,

@@ -10,7 +10,7 @@ use super::wiring::Wiring;
 use super::{Engine, Setup, emulate};
 use crate::actor::{
     Attempt, Audience, Cue, Detail, LinkConfig, Machine, Message, NodeConfig, Outbox, Packet,
-    Phase, Port, Protocol, Random, Snapshot, Step, StreamKey, Subchannels, Timer, Timetable,
+    Phase, Port, Protocol, Random, Snapshot, Step, StreamKey, Subchannels, Timer, Timetable, Tone,
 };
 use crate::network::{FlowId, LinkId, NodeId};
 use crate::scenario::Scenario;
@@ -38,7 +38,7 @@ fn attempt_on(subchannel: u32) -> Attempt {
         destination: NodeId(0),
     };
     Attempt {
-        packet,
+        packet: Some(packet),
         subchannel: Some(subchannel),
     }
 }
@@ -173,7 +173,7 @@ impl Machine for Saturated {
                 }
             })),
             Phase::Expire if !step.carrier.is_busy(first) => {
-                out.tones.push(first);
+                out.tones.push(Tone::on(first));
                 self.held.push(first);
             }
             Phase::Transmit => out.attempts.extend(self.held.drain(..).map(attempt_on)),

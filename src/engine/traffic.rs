@@ -13,6 +13,7 @@ enum Release {
     Nothing,
     Binomial(Binomial),
     Poisson(Poisson<f64>),
+    Packets(f64),
 }
 
 struct Source {
@@ -21,6 +22,8 @@ struct Source {
     /// Measured slots have their own stream, so policies see the same arrivals whatever their warm-up.
     measured: Random,
     warmup: Random,
+    /// For a flow with spells, whether it is in an active one. It is drawn afresh at slot 0.
+    is_active: Option<bool>,
 }
 
 /// Every flow's arrival process.
@@ -49,11 +52,13 @@ impl Traffic {
                 Arrivals::Poisson => Poisson::new(f64::from(scenario.scale) * flow.rate)
                     .ok()
                     .map(Release::Poisson),
+                Arrivals::Packets(count) => Some(Release::Packets(count)),
             };
             Source {
                 flow,
                 release: release.unwrap_or(Release::Nothing),
                 measured: key.stream(),
+                is_active: None,
                 warmup: key.named("warm-up").stream(),
             }
         });
@@ -70,15 +75,26 @@ impl Traffic {
                 destination,
                 ..
             } = source.flow;
-            if !source.flow.releases_in(slot) {
-                continue;
-            }
             let random = if slot < 0 {
                 &mut source.warmup
             } else {
                 &mut source.measured
             };
+            if let Some(spells) = source.flow.spells {
+                let chance = match source.is_active.filter(|_| slot != 0) {
+                    None => spells.active_share(),
+                    Some(true) => 1.0 - spells.active.recip(),
+                    Some(false) => spells.idle.recip(),
+                };
+                source.is_active = Some(random.random::<f64>() < chance);
+            }
+            if source.is_active == Some(false) || !source.flow.releases_in(slot) {
+                continue;
+            }
             let count = match &source.release {
+                Release::Packets(count) => {
+                    *count as u32 + u32::from(random.random::<f64>() < count.fract())
+                }
                 Release::Nothing => 0,
                 Release::Binomial(binomial) => random.sample(binomial) as u32,
                 Release::Poisson(poisson) => random.sample(poisson) as u32,

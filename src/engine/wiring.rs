@@ -1,6 +1,8 @@
 //! Who is connected to whom, and what each actor is told about itself.
 
-use crate::actor::{Actor, LinkConfig, Machine, NodeConfig, OutLink, Port, Protocol, StreamKey};
+use crate::actor::{
+    Actor, LinkConfig, Machine, NodeConfig, OutLink, Port, Protocol, StreamKey, Tone,
+};
 use crate::network::{FlowId, LinkId, Network, NodeId};
 use crate::scenario::Scenario;
 
@@ -23,6 +25,8 @@ pub struct Wiring {
     starts: Vec<usize>,
     peers: Vec<Peer>,
     keys: Vec<StreamKey>,
+    /// By link: the node that transmits on it.
+    tails: Vec<NodeId>,
     /// A link whose carrier-sense channel is cut, on the actors.
     #[cfg(test)]
     pub severed: Option<LinkId>,
@@ -69,6 +73,7 @@ impl Wiring {
             nodes,
             starts,
             peers,
+            tails: network.links().iter().map(|link| link.from).collect(),
             keys: node_keys.chain(link_keys).collect(),
             #[cfg(test)]
             severed: None,
@@ -106,6 +111,22 @@ impl Wiring {
         } else {
             &self.peers(actor)[Port::conflict(0).0 as usize..]
         }
+    }
+
+    /// The link that sounds a tone of `actor`: the actor itself, or one of a node's out-links.
+    #[inline]
+    pub fn sounder(&self, actor: ActorIndex, tone: Tone) -> ActorIndex {
+        if actor < self.nodes {
+            self.peers(actor)[tone.out_link as usize].actor
+        } else {
+            actor
+        }
+    }
+
+    /// The node of an actor's device, which is a node and the links that it transmits on.
+    #[inline]
+    pub fn device(&self, actor: ActorIndex) -> NodeId {
+        (actor.checked_sub(self.nodes)).map_or(NodeId(actor), |link| self.tails[link as usize])
     }
 
     /// The link at an index, which must be a link's.
@@ -148,6 +169,7 @@ impl Wiring {
                 stream: self.key(id.0),
                 scale: scenario.scale,
                 out_links: out_links.collect(),
+                own_conflicts: own_conflicts(network, id),
                 upstream: upstream.map(|(port, _)| Port(port)).collect(),
                 flows,
             })
@@ -160,7 +182,7 @@ impl Wiring {
                 capacity: network.link(id).capacity,
                 aggression: network.link(id).aggression,
                 conflicts: network.conflicts(id).len(),
-                backoff_slots: scenario.faults.backoff_slots,
+                backoff_slots: scenario.ticks(),
             })
         });
         nodes.chain(links).collect()
@@ -171,6 +193,19 @@ impl Wiring {
     pub fn miswire(&mut self, actor: ActorIndex, port: Port, to: ActorIndex) {
         self.peers[self.starts[actor as usize] + port.0 as usize].actor = to;
     }
+}
+
+/// For each of a node's out-links, the positions of the others that conflict with it.
+fn own_conflicts(network: &Network, node: NodeId) -> Vec<Vec<u32>> {
+    let own = network.outgoing(node);
+    let positions = |&link: &LinkId| {
+        let found = network
+            .conflicts(link)
+            .iter()
+            .filter_map(|other| own.binary_search(other).ok());
+        found.map(|position| position as u32).collect()
+    };
+    own.iter().map(positions).collect()
 }
 
 fn node_neighbours(network: &Network, node: NodeId) -> Vec<ActorIndex> {

@@ -5,9 +5,7 @@ pub mod backoff;
 pub mod bidding;
 pub mod transmitter;
 
-use crate::actor::{MessageKind, Phase};
+use crate::actor::Phase;
 
 /// Links update their prices.
 pub const REPRICE: Phase = Phase::Named("reprice");
-/// The kind of what a link tells its node about the cost of an attempt.
-pub const PRICE_KIND: &MessageKind = &MessageKind::control("price").with_id(5);

@@ -1,6 +1,6 @@
 //! A link's part of one slot: the subchannels that it holds and the packets queued on them.
 
-use crate::actor::{Attempt, Event, Message, Outbox, Packet, Port, Snapshot, Stage, Step};
+use crate::actor::{Attempt, Event, Message, Outbox, Packet, Port, Snapshot, Stage, Step, Tone};
 
 /// What a link does with packets beyond the subchannels that it won.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +60,7 @@ impl Transmitter {
     pub fn take_if_clear(&mut self, step: &Step<'_>, out: &mut Outbox) {
         let subchannel = step.subchannels.first;
         if !step.carrier.is_busy(subchannel) {
-            out.tones.push(subchannel);
+            out.tones.push(Tone::on(subchannel));
             self.hold(subchannel, step, out);
         }
     }
@@ -88,7 +88,7 @@ impl Transmitter {
         if self.queue.len() > room && excess == Excess::Truncate {
             for (packet, _) in self.queue.drain(room..) {
                 out.note(|| Event::Truncated(packet));
-                out.send(Port::TAIL, Message::Unsent(packet));
+                out.send(Port::TAIL, Message::Packet(packet));
             }
         }
         for (position, &(packet, _)) in self.queue.iter().enumerate() {
@@ -96,7 +96,10 @@ impl Transmitter {
                 .subchannels
                 .get(position / self.capacity as usize)
                 .copied();
-            out.attempts.push(Attempt { packet, subchannel });
+            out.attempts.push(Attempt {
+                packet: Some(packet),
+                subchannel,
+            });
         }
     }
 

@@ -3,13 +3,31 @@
 use super::NodeId;
 
 /// The distribution of the number of packets in one release.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Arrivals {
     /// Binomial(scale, rate), which needs a rate of at most 1.
     #[default]
     Binomial,
     /// Poisson(scale × rate).
     Poisson,
+    /// So many at any scale, which the rate must follow. A fraction is the chance of one more.
+    Packets(f64),
+}
+
+/// The mean lengths in slots, at least 1 each, of geometric spells with and without releases.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Spells {
+    /// With releases.
+    pub active: f64,
+    /// Without.
+    pub idle: f64,
+}
+
+impl Spells {
+    /// The long-run share of slots in active spells.
+    pub fn active_share(self) -> f64 {
+        self.active / (self.active + self.idle)
+    }
 }
 
 /// A stream of packets from one node to another.
@@ -31,15 +49,17 @@ pub struct Flow {
     pub offset: u32,
     /// The distribution of a release's size.
     pub arrivals: Arrivals,
+    /// Set if it is switched on and off at random.
+    pub spells: Option<Spells>,
 }
 
 impl Flow {
     /// Long-run mean packets per slot and unit of scale.
     pub fn mean_rate(&self) -> f64 {
-        self.rate / f64::from(self.period)
+        self.rate / f64::from(self.period) * self.spells.map_or(1.0, Spells::active_share)
     }
 
-    /// Whether a release happens in `slot`, where negative slots are the warm-up.
+    /// Whether a release is due in `slot`, unless the flow is idle, where negative slots are the warm-up.
     ///
     /// An offset within the first period is only a phase, and the pattern extends back through
     /// the warm-up. A later offset is a flow that starts mid-run, and is silent until then.

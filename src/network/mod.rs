@@ -8,8 +8,10 @@ mod flow;
 mod graph;
 mod ids;
 mod paths;
+mod radio;
 
 pub use faults::{Change, Faults, TimedChange};
-pub use flow::{Arrivals, Flow};
+pub use flow::{Arrivals, Flow, Spells};
 pub use graph::{Link, Network};
 pub use ids::{FlowId, LinkId, NodeId};
+pub use radio::{Profile, Radio};

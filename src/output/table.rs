@@ -77,3 +77,12 @@ pub fn estimate(value: f64, half_width: Option<f64>) -> String {
         None => number(value),
     }
 }
+
+/// A time or a rate to four significant digits, without trailing zeros.
+pub fn brief(value: f64) -> String {
+    if !value.is_finite() {
+        return "-".to_owned();
+    }
+    let rounded = format!("{value:.3e}").parse().unwrap_or(value);
+    rounded.to_string()
+}

@@ -23,6 +23,9 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
             "stopped after {done} of {asked} measured slots; the results are partial"
         ));
     }
+    if let (Some(airtime), Some(radio)) = (&report.airtime, scenario.radio()) {
+        report.warnings.extend(airtime.warnings(&radio));
+    }
     mark_starved(&mut report.flows, &scenario.network);
     report.warnings.extend(starvation(&report.flows));
 

@@ -4,11 +4,11 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::Report;
 use super::statistics::{half_width, mean};
+use super::{Airtime, Report};
 use crate::bound::Optimum;
 use crate::engine::RunError;
-use crate::output::table::{Table, estimate, number, percentage};
+use crate::output::table::{Table, brief, estimate, number, percentage};
 use crate::scenario::Scenario;
 
 /// An interval for the optimum that is wider than this fraction is shown as one.
@@ -59,6 +59,24 @@ pub struct PolicyResult {
     pub fraction_of_optimum: Option<f64>,
     /// The half-width of its 95% interval.
     pub fraction_of_optimum_ci95: Option<f64>,
+    /// With a radio: the mean division of a slot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub airtime: Option<Airtime>,
+    /// With a radio: the mean of the weighted throughput times the share of the slot left for data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub net_throughput: Option<f64>,
+    /// The half-width of its 95% interval.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub net_throughput_ci95: Option<f64>,
+    /// With a radio: the net throughput over the upper bound, which spends no airtime.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub net_fraction_of_optimum: Option<f64>,
+    /// With a radio: the mean of timely deliveries a second.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delivered_per_second: Option<f64>,
+    /// With a radio: the mean delay of the delivered packets, in milliseconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_mean_ms: Option<f64>,
     /// The packets that arrived, over all runs.
     pub arrived: u64,
     /// The attempts that collided, over all runs.
@@ -138,6 +156,13 @@ impl Comparison {
                 .filter(|_| self.upper_bound > 0.0)
                 .map(|value| value / self.upper_bound)
         };
+        let each =
+            |figure: fn(&Report) -> Option<f64>| Vec::from_iter(reports.iter().filter_map(figure));
+        let nets = each(|report| report.net_throughput);
+        let net_interval = match &reports[..] {
+            [only] => only.net_throughput_ci95,
+            _ => half_width(&nets),
+        };
         let starved = |report: &Report| report.flows.iter().filter(|flow| flow.starved).count();
         let flows = reports.iter().flat_map(|report| &report.flows);
         self.policies.push(PolicyResult {
@@ -148,6 +173,12 @@ impl Comparison {
             weighted_throughput_ci95: interval,
             fraction_of_optimum: fraction(mean_of(&throughputs)),
             fraction_of_optimum_ci95: fraction(interval),
+            airtime: Airtime::mean(reports.iter().filter_map(|report| report.airtime.as_ref())),
+            net_throughput: mean_of(&nets),
+            net_throughput_ci95: net_interval,
+            net_fraction_of_optimum: fraction(mean_of(&nets)),
+            delivered_per_second: mean_of(&each(|report| report.delivered_per_second)),
+            delay_mean_ms: mean_of(&each(Report::delay_mean_ms)),
             arrived: flows.map(|flow| flow.arrived).sum(),
             collisions: reports.iter().map(|report| report.collisions).sum(),
             starved_flows: reports.iter().map(starved).max().unwrap_or(0),
@@ -208,14 +239,37 @@ impl fmt::Display for Comparison {
             "of optimum",
             "starved flows",
         ];
-        let mut table = Table::new(1, &headings);
+        let has_radio = self.policies.iter().any(|row| row.airtime.is_some());
+        let with_radio = [
+            "contention",
+            "control",
+            "net throughput",
+            "of optimum",
+            "packets/s",
+            "delay ms",
+        ];
+        let with_radio = with_radio.into_iter().filter(|_| has_radio);
+        let mut table = Table::new(1, &Vec::from_iter(headings.into_iter().chain(with_radio)));
         let mut optimum = number(self.optimum);
         if self.optimum < self.upper_bound * (1.0 - NOTABLE_GAP) {
             optimum = format!("{optimum} to {}", number(self.upper_bound));
         }
         table.row(["optimum".to_owned(), optimum]);
         for row in &self.policies {
-            table.row([
+            let with_radio = row.airtime.as_ref().map(|airtime| {
+                [
+                    percentage(airtime.contention),
+                    percentage(airtime.control),
+                    estimate(
+                        row.net_throughput.unwrap_or(f64::NAN),
+                        row.net_throughput_ci95,
+                    ),
+                    percentage(row.net_fraction_of_optimum),
+                    brief(row.delivered_per_second.unwrap_or(f64::NAN)),
+                    brief(row.delay_mean_ms.unwrap_or(f64::NAN)),
+                ]
+            });
+            let cells = [
                 row.policy.clone(),
                 estimate(
                     row.weighted_throughput.unwrap_or(f64::NAN),
@@ -227,7 +281,8 @@ impl fmt::Display for Comparison {
                 } else {
                     "-".to_owned()
                 },
-            ]);
+            ];
+            table.row(cells.into_iter().chain(with_radio.into_iter().flatten()));
         }
         // The table sets its last columns right, and remarks read better set left.
         let remarks = [String::new(), String::new()].into_iter();

@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use super::Airtime;
+
 /// The result of a run. It serializes to the JSON of `emu run --json`, and displays as its text.
 ///
 /// Throughputs are per slot and unit of scale. They are NaN, which is `null` in JSON, if the run was
@@ -25,6 +27,18 @@ pub struct Report {
     pub weighted_throughput: f64,
     /// The half-width of its 95% interval.
     pub weighted_throughput_ci95: Option<f64>,
+    /// With a radio: the division of a slot among contention, control and data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub airtime: Option<Airtime>,
+    /// With a radio: the weighted throughput times the share of the slot left for data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub net_throughput: Option<f64>,
+    /// The half-width of its 95% interval.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub net_throughput_ci95: Option<f64>,
+    /// With a radio: timely deliveries a second, of all flows and on all subchannels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delivered_per_second: Option<f64>,
     /// What the plan would deliver if every link always had its mean share.
     pub planned_throughput: Option<f64>,
     /// Attempts that met a conflicting link's on the same subchannel.
@@ -79,6 +93,32 @@ pub struct FlowReport {
     pub in_flight: u64,
     /// The delays of delivered packets, if there were any.
     pub delay: Option<Delays>,
+    /// With a radio: the deadline in milliseconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deadline_ms: Option<f64>,
+    /// With a radio: arrivals a second, on all subchannels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub offered_per_second: Option<f64>,
+    /// With a radio: timely deliveries a second, on all subchannels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delivered_per_second: Option<f64>,
+    /// With a radio: `delay` in milliseconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_ms: Option<DelaysMs>,
+}
+
+/// [`Delays`] in milliseconds, each to the end of the slot of delivery.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct DelaysMs {
+    /// The mean.
+    pub mean: f64,
+    /// The median.
+    pub p50: f64,
+    /// The 90th percentile.
+    pub p90: f64,
+    /// The 99th percentile.
+    pub p99: f64,
 }
 
 /// Delays in slots. A packet delivered in the slot of its arrival has a delay of 1.
@@ -115,6 +155,8 @@ pub struct LinkReport {
     pub collisions: u64,
     /// Those made outside the subchannels that it won.
     pub borrowed: u64,
+    /// Frames without a packet, which tested the link. They count in `share` only.
+    pub probes: u64,
     /// The price of an attempt, in units of weight.
     pub price: Option<f64>,
     /// The rate of its backoff counters.

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::fmt;
 
 use super::Report;
-use crate::output::table::{Table, estimate, number, percentage};
+use crate::output::table::{Table, brief, estimate, number, percentage};
 
 const BUSIEST_LINKS: usize = 8;
 
@@ -48,21 +48,38 @@ impl Report {
             "on time",
             "delay 50/90/99%",
         ];
-        let mut table = Table::new(1, &headings);
+        let with_radio = self
+            .airtime
+            .iter()
+            .flat_map(|_| ["packets/s", "delay in ms"]);
+        let mut table = Table::new(1, &Vec::from_iter(headings.into_iter().chain(with_radio)));
         for flow in &self.flows {
             let delays = flow
                 .delay
                 .as_ref()
                 .map(|delay| format!("{} / {} / {}", delay.p50, delay.p90, delay.p99));
-            table.row([
+            let in_ms = flow
+                .delay_ms
+                .as_ref()
+                .map(|delay| [delay.p50, delay.p90, delay.p99].map(brief).join(" / "));
+            let with_radio = flow
+                .delivered_per_second
+                .map(|rate| [brief(rate), in_ms.unwrap_or_else(|| "-".to_owned())]);
+            let cells = [
                 format!("{}->{}", flow.source, flow.destination),
                 flow.weight.to_string(),
                 number(flow.offered),
                 estimate(flow.throughput, flow.throughput_ci95),
                 percentage(flow.on_time),
                 delays.unwrap_or_else(|| "-".to_owned()),
-                if flow.starved { "starved" } else { "" }.to_owned(),
-            ]);
+            ];
+            let remark = if flow.starved { "starved" } else { "" }.to_owned();
+            table.row(
+                cells
+                    .into_iter()
+                    .chain(with_radio.into_iter().flatten())
+                    .chain([remark]),
+            );
         }
         table
     }
@@ -98,6 +115,30 @@ impl Report {
             "weighted throughput",
             estimate(self.weighted_throughput, self.weighted_throughput_ci95),
         )?;
+        if let (Some(airtime), Some(net)) = (&self.airtime, self.net_throughput) {
+            let [contention, control, data] =
+                [airtime.contention, airtime.control, airtime.data].map(percentage);
+            let (ticks, slot) = (airtime.ticks, airtime.slot_ms);
+            line(
+                "airtime",
+                format!(
+                    "{contention} contention ({ticks} ticks), {control} control, {data} data, of {slot} ms"
+                ),
+            )?;
+            line("net throughput", estimate(net, self.net_throughput_ci95))?;
+            let rate = brief(self.delivered_per_second.unwrap_or_default());
+            line(
+                "delivered",
+                format!("{rate} packets a second, each in the data part of a slot"),
+            )?;
+            line(
+                "preparation",
+                format!(
+                    "{} s before the measured slots",
+                    brief(airtime.preparation_seconds)
+                ),
+            )?;
+        }
         if let Some(planned) = self.planned_throughput {
             line(
                 "planned",

@@ -3,7 +3,7 @@
 use super::cautions;
 use super::planned::Planned;
 use super::statistics::{BatchMeans, percentile};
-use super::{ControlCost, Delays, FlowReport, LinkReport, MessageCost, Report};
+use super::{Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, MessageCost, Report};
 use crate::engine::{FlowCounts, Outcome};
 use crate::scenario::Scenario;
 
@@ -41,6 +41,10 @@ impl Report {
             weighted_throughput: weighted(&delivered) / counters.slots as f64,
             weighted_throughput_ci95: batch_means.half_width(weighted),
             planned_throughput: planned.as_ref().map(|planned| planned.weighted(network)),
+            airtime: None,
+            net_throughput: None,
+            net_throughput_ci95: None,
+            delivered_per_second: None,
             collisions: total(|link| link.collisions),
             borrowed: fraction(total(|link| link.borrowed), total(|link| link.attempts)),
             borrowed_in_warmup: fraction(counters.warmup_borrowed, counters.warmup_attempts),
@@ -49,8 +53,49 @@ impl Report {
             links,
             warnings: Vec::new(),
         };
+        if let Some(airtime) = Airtime::of(scenario, outcome) {
+            report.add_airtime(airtime);
+        }
         cautions::add(&mut report, scenario);
         report
+    }
+
+    /// With a radio, the mean delay of all delivered packets in milliseconds.
+    pub(crate) fn delay_mean_ms(&self) -> Option<f64> {
+        let flows = self
+            .flows
+            .iter()
+            .filter_map(|flow| Some((flow.delivered as f64, flow.delay_ms.as_ref()?.mean)));
+        let (packets, total) = flows.fold((0.0, 0.0), |(packets, total), (count, mean)| {
+            (packets + count, total + count * mean)
+        });
+        (packets > 0.0).then(|| total / packets)
+    }
+
+    /// Adds the figures that need a radio.
+    fn add_airtime(&mut self, airtime: Airtime) {
+        let slot_ms = airtime.slot_ms;
+        let per_second = |packets: u64| packets as f64 * 1e3 / (self.slots as f64 * slot_ms);
+        let in_ms = |slots: u32| f64::from(slots) * slot_ms;
+        for flow in &mut self.flows {
+            flow.deadline_ms = Some(in_ms(flow.deadline));
+            flow.offered_per_second = Some(per_second(flow.arrived));
+            flow.delivered_per_second = Some(per_second(flow.delivered));
+            flow.delay_ms = flow.delay.as_ref().map(|delay| DelaysMs {
+                mean: delay.mean * slot_ms,
+                p50: in_ms(delay.p50),
+                p90: in_ms(delay.p90),
+                p99: in_ms(delay.p99),
+            });
+        }
+        self.delivered_per_second = Some(per_second(
+            self.flows.iter().map(|flow| flow.delivered).sum(),
+        ));
+        self.net_throughput = Some(self.weighted_throughput * airtime.data);
+        self.net_throughput_ci95 = self
+            .weighted_throughput_ci95
+            .map(|width| width * airtime.data);
+        self.airtime = Some(airtime);
     }
 }
 
@@ -91,6 +136,10 @@ fn flow_reports(
         dropped: counts.dropped,
         in_flight: counts.in_flight,
         delay: delays(counts),
+        deadline_ms: None,
+        offered_per_second: None,
+        delivered_per_second: None,
+        delay_ms: None,
     });
     reports.collect()
 }
@@ -127,6 +176,7 @@ fn link_reports(scenario: &Scenario, outcome: &Outcome) -> Vec<LinkReport> {
             successes: counts.successes,
             collisions: counts.collisions,
             borrowed: counts.borrowed,
+            probes: counts.probes,
             price: snapshot.price,
             aggression: snapshot.aggression,
         }

@@ -2,6 +2,7 @@
 
 use std::fmt::{Debug, Display};
 use std::panic::RefUnwindSafe;
+use std::time::Duration;
 
 use super::limits::Limit;
 use super::scalar::{Kind, Scalar};
@@ -88,7 +89,7 @@ impl<T> Field<T> {
             Shape::Scalar(kind) | Shape::Either(kind, _) => kind.parse(name, text)?,
             _ => Scalar::None,
         };
-        (self.read)(&scalar).ok_or_else(|| format!("`{name}` is not a single value"))
+        (self.read)(&scalar).ok_or_else(|| format!("`{name}` must be a plain number here"))
     }
 }
 
@@ -112,6 +113,16 @@ pub const fn large(least: u64, most: u64) -> Field<u64> {
 pub const fn whole_or_none(least: u32, most: u32) -> Field<Option<u32>> {
     let kind = Kind::WholeOrNone(least as u64, most as u64);
     Field::new(Shape::Scalar(kind), |scalar| Some(scalar.small()))
+}
+
+/// A length of time with its unit.
+pub const fn duration() -> Field<Duration> {
+    Field::new(Shape::Scalar(Kind::Duration), Scalar::duration)
+}
+
+/// A number of slots of this kind, or a time. A time reads as absent until it is converted.
+pub const fn slots_or_time<T>(slots: &'static Kind, read: fn(&Scalar) -> Option<T>) -> Field<T> {
+    Field::new(Shape::Scalar(Kind::SlotsOrTime(slots)), read)
 }
 
 /// True or false.

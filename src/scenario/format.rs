@@ -40,7 +40,7 @@ impl Format {
     pub fn new(policies: Vec<&'static PolicySchema>) -> Self {
         let names = &*Vec::from_iter(policies.iter().map(|policy| policy.name)).leak();
         let mut sections: Vec<Section> = Vec::new();
-        for section in policies.iter().map(|policy| policy.parameters) {
+        for &section in policies.iter().flat_map(|policy| policy.parameters) {
             if !section.keys.is_empty() && sections.iter().all(|own| own.name != section.name) {
                 sections.push(section);
             }
@@ -52,7 +52,7 @@ impl Format {
             }
         }
         keys.extend(sections.iter().map(|section| {
-            let about = "The parameters of the policy of this name.";
+            let about = "Parameters of one policy, or of several.";
             Key::new(section.name, Shape::Map(section.keys), about)
         }));
         let mut settings = Vec::new();

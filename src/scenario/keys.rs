@@ -1,19 +1,23 @@
 //! Every key of the scenario format but the policies' parameters, once: the reader, overrides and
 //! JSON Schema all use these.
 
+use std::time::Duration;
+
 use super::field::{
-    Field, Keyword, Shape, flag, keyword, keyword_or, large, mapping, real, tree, whole,
-    whole_or_none,
+    Field, Keyword, Shape, duration, flag, keyword, keyword_or, large, mapping, real,
+    slots_or_time, tree, whole, whole_or_none,
 };
 use super::interference::Interference;
 use super::limits::{CONFLICTS, EVENTS, FLOWS, LINKS, Limit};
 use super::scalar::{Kind, Scalar, TINIEST};
-use crate::network::Arrivals;
+use crate::network::{Arrivals, Profile};
 
 const MOST_SLOTS: u64 = 1_000_000_000_000;
 const BILLION: u32 = 1_000_000_000;
 pub const LONGEST_DEADLINE: u32 = 10_000;
 const PROBABILITY: Field<f64> = real(0.0, 1.0);
+const DEADLINE: Field<u32> = slots_or_time(&Kind::Whole(1, LONGEST_DEADLINE as u64), Scalar::small);
+const SPELL: Field<f64> = slots_or_time(&Kind::Real(1.0, 1e12), Scalar::real);
 const NODE: Field<()> = tree(Shape::Scalar(Kind::Node));
 
 mapping! {
@@ -22,7 +26,7 @@ mapping! {
         /// Subchannels, and the multiplier of arrivals. Default 1.
         scale: u32 = whole(1, 65_536),
         /// Measured slots. Default 10000.
-        slots: u64 = large(1, MOST_SLOTS),
+        slots: u64 = slots_or_time(&Kind::Whole(1, MOST_SLOTS), Scalar::whole),
         /// Seed of every random stream. Default 1.
         seed: u64 = large(0, u64::MAX),
         /// Who sends what. Default priced.
@@ -30,13 +34,15 @@ mapping! {
         /// Rounds of planning, for priced and relaxed.
         planning_rounds: Option<u32> = whole_or_none(1, BILLION),
         /// Unmeasured slots before the measured ones.
-        warmup: Option<u32> = whole_or_none(0, BILLION),
+        warmup: Option<u32> = slots_or_time(&Kind::WholeOrNone(0, BILLION as u64), |slots| Some(slots.small())),
         /// Directed radio links, which also name the nodes.
         links: () = tree(Shape::List(&Shape::Map(LinkKeys::KEYS), LINKS)).required(),
         /// Which links conflict. Default node-exclusive.
         interference: Interference = keyword_or::<Interference>(ConflictKeys::KEYS),
         /// Streams of packets.
         flows: () = tree(Shape::List(&Shape::Map(FlowKeys::KEYS), FLOWS)).required(),
+        /// The radio's timing, from which airtime follows: a profile, or a mapping. Default none.
+        radio: Option<Profile> = keyword_or::<Option<Profile>>(RadioKeys::KEYS),
         /// Departures from the ideal model.
         faults: () = tree(Shape::Map(FaultKeys::KEYS)),
     }
@@ -46,8 +52,8 @@ mapping! {
     /// The settings that span all flows, and exist only as overrides.
     ALL_FLOWS: AllFlowsKeys {
         /// One deadline for every flow.
-        deadline: u32 = whole(1, LONGEST_DEADLINE),
-        /// A multiplier of every flow's rate.
+        deadline: u32 = DEADLINE,
+        /// A multiplier of every flow's rate or packets.
         load: f64 = real(0.0, 1e9),
     }
 }
@@ -94,17 +100,41 @@ mapping! {
         /// Where they must go.
         destination: () = NODE.required(),
         /// Mean packets per release and unit of scale; above 1 needs Poisson arrivals.
-        rate: f64 = real(0.0, 10_000.0).required(),
+        rate: f64 = real(0.0, 10_000.0),
+        /// In place of `rate`: so many packets in each release, whatever the scale.
+        packets: f64 = real(0.0, 1e6),
         /// The slots that a packet has to arrive in.
-        deadline: u32 = whole(1, LONGEST_DEADLINE).required(),
+        deadline: u32 = DEADLINE.required(),
         /// The worth of one timely delivery. Default 1.
         weight: f64 = real(0.0, 1e9),
         /// Slots between releases. Default 1.
-        period: u32 = whole(1, BILLION),
+        period: u32 = slots_or_time(&Kind::Whole(1, BILLION as u64), Scalar::small),
         /// The measured slot of the first release. Default 0.
-        offset: u32 = whole(0, BILLION),
+        offset: u32 = slots_or_time(&Kind::Whole(0, BILLION as u64), Scalar::small),
         /// The distribution of a release's size. Default binomial.
         arrivals: Arrivals = keyword::<Arrivals>(),
+        /// The mean length of a spell with releases, for a flow that is switched on and off.
+        active: f64 = SPELL,
+        /// The mean length of a spell without.
+        idle: f64 = SPELL,
+    }
+}
+
+mapping! {
+    /// The `radio` section.
+    RADIO: RadioKeys {
+        /// Fills in what is left out. Default ofdm.
+        profile: Profile = keyword::<Profile>(),
+        /// The length of a slot, such as 2ms.
+        slot: Duration = duration(),
+        /// The length of a tick of the mini-slot, such as 9us.
+        tick: Duration = duration(),
+        /// The most ticks in a mini-slot. It is the same setting as `faults.backoff_slots`.
+        ticks: Option<u32> = whole_or_none(1, BILLION),
+        /// Bits a second on one subchannel.
+        bitrate: f64 = real(1.0, 1e15),
+        /// The bytes that a device adds in each slot in which it sends control messages.
+        header: u32 = whole(0, 1_000_000),
     }
 }
 
@@ -114,7 +144,7 @@ mapping! {
         /// The chance that a control message is lost. Default 0.
         control_loss: f64 = PROBABILITY,
         /// Rounds or slots by which control messages are late. Default 0.
-        control_delay: u32 = whole(0, 1_000),
+        control_delay: u32 = slots_or_time(&Kind::Whole(0, 1_000), Scalar::small),
         /// The chance that a link misses a neighbour taking a subchannel. Default 0.
         missed_carrier: f64 = PROBABILITY,
         /// Ticks of a backoff timer; equal ticks collide. Default none.
@@ -130,7 +160,7 @@ mapping! {
     /// An item of `faults.events`.
     EVENT: EventKeys {
         /// The measured slot, from 0.
-        at: u64 = large(0, MOST_SLOTS).required(),
+        at: u64 = slots_or_time(&Kind::Whole(0, MOST_SLOTS), Scalar::whole).required(),
         /// The directed link that changes, such as 1->2.
         link: () = tree(Shape::Scalar(Kind::Link)),
         /// The link's new reliability.
@@ -154,6 +184,16 @@ impl Keyword for NodeState {
     const NAMES: &[&str] = &["down", "up"];
 }
 
+impl Keyword for Profile {
+    const VALUES: &[Self] = &[Self::Ofdm, Self::Ieee802154];
+    const NAMES: &[&str] = &[Self::Ofdm.name(), Self::Ieee802154.name()];
+}
+
+impl Keyword for Option<Profile> {
+    const VALUES: &[Self] = &[Some(Profile::Ofdm), Some(Profile::Ieee802154), None];
+    const NAMES: &[&str] = &[Profile::Ofdm.name(), Profile::Ieee802154.name(), "none"];
+}
+
 impl Keyword for Arrivals {
     const VALUES: &[Self] = &[Self::Binomial, Self::Poisson];
     const NAMES: &[&str] = &["binomial", "poisson"];
@@ -172,4 +212,14 @@ pub fn parse_rate(text: &str) -> Result<f64, String> {
 /// Reads a flow's deadline given as a flag.
 pub fn parse_deadline(text: &str) -> Result<u32, String> {
     FLOW.deadline.parse(text)
+}
+
+/// Reads a flow's period given as a flag.
+pub fn parse_period(text: &str) -> Result<u32, String> {
+    FLOW.period.parse(text)
+}
+
+/// Reads the mean length of a spell given as a flag.
+pub fn parse_spell(text: &str) -> Result<f64, String> {
+    SPELL.named("a spell", "").parse(text)
 }

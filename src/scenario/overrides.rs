@@ -6,9 +6,10 @@ use super::keys::{ALL_FLOWS, FLOW, SCENARIO};
 use super::memory::check_memory;
 use super::read::check_binomial;
 use super::scalar::rounded;
+use super::stated_times::Timed;
 use super::tree::Value;
 use super::{Scenario, ScenarioError};
-use crate::network::{Flow, Network};
+use crate::network::{Arrivals, Flow, Network};
 
 impl Scenario {
     /// The same scenario with another seed.
@@ -49,6 +50,10 @@ impl Scenario {
         for (key, value) in settings {
             changed.change(key, value).map_err(ScenarioError::new)?;
         }
+        changed
+            .convert_times()
+            .map_err(|(_, cause)| ScenarioError::new(cause))?;
+        changed.scale_rates();
         if changed.scale != self.scale || !Arc::ptr_eq(&changed.network, &self.network) {
             check_memory(&changed).map_err(ScenarioError::new)?;
         }
@@ -61,6 +66,9 @@ impl Scenario {
         let value = setting.kind.parse(setting.path, value)?;
         let stated = Value::single(setting.section, setting.name, value);
         self.take_settings(&stated);
+        for flow in 0..self.network.flows().len() {
+            (self.times).note(Timed::Deadline(flow), &stated, &ALL_FLOWS.deadline);
+        }
         if let Some(deadline) = stated.read(&ALL_FLOWS.deadline) {
             self.change_flows(|flow| {
                 flow.deadline = deadline;
@@ -70,7 +78,11 @@ impl Scenario {
         if let Some(load) = stated.read(&ALL_FLOWS.load) {
             let changed = self.change_flows(|flow| {
                 // Twelve digits, so that 0.1 × 3 is 0.3 and 0.2 × 5 is not above 1.
-                flow.rate = (FLOW.rate).parse(&rounded(flow.rate * load, 12).to_string())?;
+                let loaded = |count: f64| rounded(count * load, 12).to_string();
+                match &mut flow.arrivals {
+                    Arrivals::Packets(count) => *count = FLOW.packets.parse(&loaded(*count))?,
+                    _ => flow.rate = FLOW.rate.parse(&loaded(flow.rate))?,
+                }
                 check_binomial(flow)
             });
             changed.map_err(|cause| format!("at a `load` of {load}, {cause}"))?;

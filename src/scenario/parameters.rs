@@ -14,14 +14,6 @@ pub struct Section {
     pub keys: &'static [Key],
 }
 
-impl Section {
-    /// That of a policy without parameters.
-    pub const NONE: Self = Self {
-        name: "",
-        keys: &[],
-    };
-}
-
 /// The parameters that a scenario states, by section and name.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ParameterValues(BTreeMap<&'static str, BTreeMap<&'static str, Scalar>>);

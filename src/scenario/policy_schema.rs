@@ -7,8 +7,8 @@ use super::parameters::{ParameterValues, Section};
 pub struct PolicySchema {
     /// The name in files, flags and reports.
     pub name: &'static str,
-    /// Its parameters. Policies may share a section.
-    pub parameters: Section,
+    /// Its sections of parameters, which policies may share.
+    pub parameters: &'static [Section],
     /// The general settings that affect it.
     pub uses: Uses,
     /// False if it sends outside the subchannels that it wins.
@@ -53,7 +53,7 @@ impl Uses {
 
 impl PolicySchema {
     /// A policy that obeys interference and has no advice.
-    pub const fn new(name: &'static str, parameters: Section, uses: Uses) -> Self {
+    pub const fn new(name: &'static str, parameters: &'static [Section], uses: Uses) -> Self {
         Self {
             name,
             parameters,

@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use super::error::{Problem, quoted};
 use super::format::Format;
-use super::keys::{CONFLICT_GRAPH, EVENT, FAULTS, FLOW, LINK, NodeState, SCENARIO};
+use super::keys::{CONFLICT_GRAPH, EVENT, FAULTS, FLOW, LINK, NodeState, RADIO, SCENARIO};
 use super::limits::{LINKS, NODES};
 use super::memory::check_memory;
 use super::spelling::unknown;
+use super::stated_times::Timed;
 use super::tree::Value;
 use super::yaml::Grammar;
 use super::{Scenario, ScenarioError, Source};
-use crate::network::{Arrivals, Change, Flow, Link, LinkId, Network, NodeId, TimedChange};
+use crate::network::{Arrivals, Change, Flow, Link, LinkId, Network, NodeId, Spells, TimedChange};
 
 impl Format {
     /// Validates a scenario.
@@ -38,8 +39,7 @@ fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
         .collect::<Result<_, _>>()?;
     let events = root.get(&SCENARIO.faults).get(&FAULTS.events).items();
     let events = events.iter().map(|item| event(&network, item));
-    let mut events = events.collect::<Result<Vec<_>, _>>()?;
-    events.sort_by_key(|event| event.at);
+    let events = events.collect::<Result<Vec<_>, _>>()?;
 
     let listed = (root.get(&SCENARIO.interference)).find(&CONFLICT_GRAPH.conflicts);
     let rule = root.read(&SCENARIO.interference).unwrap_or_default();
@@ -52,8 +52,54 @@ fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
     let mut scenario = Scenario::with_defaults(format, network, listed.is_none().then_some(rule));
     scenario.faults.events = events;
     scenario.take_settings(root);
+    check_ticks(root)?;
+    let timed = timed_values(root);
+    for &(which, value) in &timed {
+        scenario.times.set(which, value.scalar().duration());
+    }
+    scenario.convert_times().map_err(|(which, cause)| {
+        let found = timed.iter().find(|(own, _)| *own == which);
+        found.map_or(root, |(_, value)| value).problem(cause)
+    })?;
+    scenario.scale_rates();
     check_memory(&scenario)?;
     Ok(scenario)
+}
+
+/// The values that the file gives as times.
+fn timed_values(root: &Value) -> Vec<(Timed, &Value)> {
+    let faults = root.get(&SCENARIO.faults);
+    let settings = [
+        (Timed::Slots, root.get(&SCENARIO.slots)),
+        (Timed::Warmup, root.get(&SCENARIO.warmup)),
+        (Timed::ControlDelay, faults.get(&FAULTS.control_delay)),
+    ];
+    let events = faults.get(&FAULTS.events).items().iter().enumerate();
+    let events = events.map(|(at, event)| (Timed::Event(at), event.get(&EVENT.at)));
+    let flows = root.get(&SCENARIO.flows).items().iter().enumerate();
+    let flows = flows.flat_map(|(at, flow)| {
+        [
+            (Timed::Deadline(at), flow.get(&FLOW.deadline)),
+            (Timed::Period(at), flow.get(&FLOW.period)),
+            (Timed::Offset(at), flow.get(&FLOW.offset)),
+            (Timed::Active(at), flow.get(&FLOW.active)),
+            (Timed::Idle(at), flow.get(&FLOW.idle)),
+        ]
+    });
+    let values = settings.into_iter().chain(events).chain(flows);
+    values
+        .filter(|(_, value)| value.scalar().duration().is_some())
+        .collect()
+}
+
+fn check_ticks(root: &Value) -> Result<(), Problem> {
+    let (radio, faults) = (root.get(&SCENARIO.radio), root.get(&SCENARIO.faults));
+    match (radio.read(&RADIO.ticks), faults.read(&FAULTS.backoff_slots)) {
+        (Some(ticks), Some(other)) if ticks != other => Err(radio
+            .get(&RADIO.ticks)
+            .problem("`radio.ticks` and `faults.backoff_slots` are one setting, and differ here")),
+        _ => Ok(()),
+    }
 }
 
 fn links(list: &Value) -> Result<Network, Problem> {
@@ -121,7 +167,8 @@ fn flow(network: &Network, item: &Value) -> Result<Flow, Problem> {
         weight: item.read(&FLOW.weight).unwrap_or(1.0),
         period: item.read(&FLOW.period).unwrap_or(1),
         offset: item.read(&FLOW.offset).unwrap_or(0),
-        arrivals: item.read(&FLOW.arrivals).unwrap_or_default(),
+        arrivals: arrivals(item)?,
+        spells: spells(item)?,
     };
     if flow.source == flow.destination {
         return Err(item
@@ -130,6 +177,33 @@ fn flow(network: &Network, item: &Value) -> Result<Flow, Problem> {
     }
     check_binomial(&flow).map_err(|cause| item.get(&FLOW.rate).problem(cause))?;
     Ok(flow)
+}
+
+fn arrivals(flow: &Value) -> Result<Arrivals, Problem> {
+    let (rate, distribution) = (flow.find(&FLOW.rate), flow.find(&FLOW.arrivals));
+    match (flow.read(&FLOW.packets), rate, distribution) {
+        (None, Some(_), _) => Ok(flow.read(&FLOW.arrivals).unwrap_or_default()),
+        (None, None, _) => {
+            Err(flow.problem("the key `rate` is missing, or `packets` in its place"))
+        }
+        (Some(count), None, None) => Ok(Arrivals::Packets(count)),
+        (Some(_), Some(other), _) | (Some(_), _, Some(other)) => {
+            Err(other.problem("a flow with `packets` has neither `rate` nor `arrivals`"))
+        }
+    }
+}
+
+fn spells(flow: &Value) -> Result<Option<Spells>, Problem> {
+    match (flow.find(&FLOW.active), flow.find(&FLOW.idle)) {
+        (None, None) => Ok(None),
+        (Some(_), Some(_)) => Ok(Some(Spells {
+            active: flow.read(&FLOW.active).unwrap_or_default(),
+            idle: flow.read(&FLOW.idle).unwrap_or_default(),
+        })),
+        (Some(alone), None) | (None, Some(alone)) => {
+            Err(alone.problem("a flow that is switched on and off needs both `active` and `idle`"))
+        }
+    }
 }
 
 /// Refuses a rate that binomial arrivals cannot have.

@@ -1,5 +1,7 @@
 //! Single values: what each kind accepts, in files and in overrides alike.
 
+use std::time::Duration;
+
 use super::error::quoted;
 use super::limits::{NAME_BYTES, grouped};
 use super::spelling::{same_keyword, unknown};
@@ -16,6 +18,10 @@ pub enum Kind {
     WholeOrNone(u64, u64),
     /// A real from the first bound to the second.
     Real(f64, f64),
+    /// A length of time with its unit, above zero.
+    Duration,
+    /// A number of slots of this kind, or a length of time with its unit.
+    SlotsOrTime(&'static Kind),
     /// True or false.
     Flag,
     /// One of these keywords.
@@ -33,6 +39,7 @@ pub enum Kind {
 pub enum Scalar {
     Whole(u64),
     Real(f64),
+    Duration(Duration),
     Flag(bool),
     /// A position in the kind's keywords.
     Word(usize),
@@ -41,11 +48,20 @@ pub enum Scalar {
 }
 
 impl Kind {
+    /// Whether a number must be whole.
+    pub fn is_whole(self) -> bool {
+        match self {
+            Self::SlotsOrTime(slots) => slots.is_whole(),
+            kind => matches!(kind, Self::Whole(..) | Self::WholeOrNone(..)),
+        }
+    }
+
     /// A value of this kind, as the documentation spells it.
     pub fn spell(self, scalar: &Scalar) -> String {
         match (scalar, self) {
             (Scalar::Whole(number), _) => number.to_string(),
             (Scalar::Real(number), _) => number.to_string(),
+            (&Scalar::Duration(time), _) => spell_duration(time),
             (Scalar::Flag(flag), _) => flag.to_string(),
             (Scalar::Name(name), _) => name.to_string(),
             (&Scalar::Word(position), Self::Word(words)) => words[position].to_owned(),
@@ -87,6 +103,21 @@ impl Kind {
                 Err(_) if text.ends_with('%') => Err(expected("a fraction such as 0.8")),
                 Err(_) => Err(expected("a number")),
             },
+            Self::SlotsOrTime(slots) => match parse_duration(text) {
+                Some(time) => Ok(Scalar::Duration(time)),
+                None if text.starts_with(|first: char| first.is_ascii_digit())
+                    && text.ends_with(char::is_alphabetic) =>
+                {
+                    Err(expected(&format!(
+                        "a number of slots, or a time with {UNITS}"
+                    )))
+                }
+                None => slots.parse(key, typed),
+            },
+            Self::Duration => match parse_duration(text) {
+                Some(time) if !time.is_zero() => Ok(Scalar::Duration(time)),
+                _ => Err(expected(&format!("a time above zero with {UNITS}"))),
+            },
             Self::Flag if is_any(&["true", "yes", "on"]) => Ok(Scalar::Flag(true)),
             Self::Flag if is_any(&["false", "no", "off"]) => Ok(Scalar::Flag(false)),
             Self::Flag => Err(expected("true or false")),
@@ -103,6 +134,32 @@ impl Kind {
             }
         }
     }
+}
+
+const UNITS: &str = "a unit of us, ms, s, min or h, such as 2ms";
+
+/// Reads a time with a unit, such as `2ms`, `0.5 s` or `1min`. `m` alone could mean either of two units.
+fn parse_duration(text: &str) -> Option<Duration> {
+    let text = text.to_lowercase().replace(['µ', 'μ'], "u");
+    let has_unit = text.ends_with(|last: char| last.is_alphabetic() && last != 'm');
+    humantime::parse_duration(&text).ok().filter(|_| has_unit)
+}
+
+/// A time in the largest unit that leaves it whole.
+pub fn spell_duration(time: Duration) -> String {
+    let units = [
+        ("h", 3_600_000_000_000),
+        ("min", 60_000_000_000),
+        ("s", 1_000_000_000),
+        ("ms", 1_000_000),
+        ("us", 1_000),
+    ];
+    let nanoseconds = time.as_nanos();
+    let whole = units
+        .into_iter()
+        .find(|(_, length)| nanoseconds.is_multiple_of(*length));
+    let (unit, length) = whole.unwrap_or(("ns", 1));
+    format!("{}{unit}", nanoseconds / length)
 }
 
 /// The nearest number with this many significant digits, which then prints briefly.
@@ -161,6 +218,14 @@ impl Scalar {
     pub fn real(&self) -> Option<f64> {
         match *self {
             Self::Real(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// The length of time, if this is one.
+    pub fn duration(&self) -> Option<Duration> {
+        match *self {
+            Self::Duration(time) => Some(time),
             _ => None,
         }
     }

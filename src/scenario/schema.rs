@@ -54,6 +54,8 @@ fn of_kind(kind: Kind) -> Value {
             json!({"oneOf": [of_kind(Kind::Whole(least, most)), {"enum": ["none", null]}]})
         }
         Kind::Real(least, most) => json!({"type": "number", "minimum": least, "maximum": most}),
+        Kind::Duration => json!({"type": "string", "pattern": "^[0-9.]+ ?(ns|us|ms|s|min|h)$"}),
+        Kind::SlotsOrTime(slots) => json!({"oneOf": [of_kind(*slots), of_kind(Kind::Duration)]}),
         Kind::Flag => json!({"type": "boolean"}),
         Kind::Word(words) => json!({"enum": words}),
         // An editor takes the names `1.10` and `true` for a number and a truth value.

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use super::format::Format;
 use super::interference::Interference;
-use super::keys::{FAULTS, SCENARIO};
+use super::keys::{FAULTS, RADIO, SCENARIO};
 use super::parameters::ParameterValues;
 use super::policy_schema::PolicySchema;
+use super::radio::StatedRadio;
+use super::stated_times::{StatedTimes, Timed};
 use super::tree::Value;
-use crate::network::{Faults, Network};
+use crate::network::{Arrivals, Faults, Flow, Network, Radio};
 
 /// A network, its traffic and faults, and the settings of one run.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +28,8 @@ pub struct Scenario {
     pub(crate) warmup: Option<u32>,
     pub(crate) parameters: ParameterValues,
     pub(crate) faults: Faults,
+    pub(crate) stated_radio: Option<StatedRadio>,
+    pub(crate) times: StatedTimes,
     /// The rule that gave the conflicts; `None` if they were listed.
     pub(crate) interference: Option<Interference>,
     /// A warning about how the file was decoded.
@@ -51,9 +55,38 @@ impl Scenario {
             warmup: None,
             parameters: ParameterValues::default(),
             faults: Faults::default(),
+            stated_radio: None,
+            times: StatedTimes::default(),
             interference,
             assumption: None,
             format,
+        }
+    }
+
+    /// The radio, if the scenario has one.
+    pub(crate) fn radio(&self) -> Option<Radio> {
+        (self.stated_radio).map(|stated| stated.resolve(self.faults.backoff_slots))
+    }
+
+    /// The most ticks in a mini-slot; `None` is continuous time.
+    pub(crate) fn ticks(&self) -> Option<u32> {
+        self.radio()
+            .map(|radio| radio.ticks)
+            .or(self.faults.backoff_slots)
+    }
+
+    /// Gives each flow that states its packets the rate that they make at this scale.
+    pub(super) fn scale_rates(&mut self) {
+        let scaled = |flow: &Flow| match flow.arrivals {
+            Arrivals::Packets(count) => Flow {
+                rate: count / f64::from(self.scale),
+                ..*flow
+            },
+            _ => *flow,
+        };
+        let flows: Vec<_> = self.network.flows().iter().map(scaled).collect();
+        if flows != self.network.flows() {
+            self.network = Arc::new(Network::clone(&self.network).with_flows(flows));
         }
     }
 
@@ -74,6 +107,13 @@ impl Scenario {
         section.update(&FAULTS.missed_carrier, &mut faults.missed_carrier);
         section.update(&FAULTS.backoff_slots, &mut faults.backoff_slots);
         section.update(&FAULTS.freeze_control, &mut faults.freeze_control);
+
+        self.times.note(Timed::Slots, stated, &SCENARIO.slots);
+        self.times.note(Timed::Warmup, stated, &SCENARIO.warmup);
+        self.times
+            .note(Timed::ControlDelay, section, &FAULTS.control_delay);
+        StatedRadio::update(&mut self.stated_radio, stated);
+        (stated.get(&SCENARIO.radio)).update(&RADIO.ticks, &mut faults.backoff_slots);
 
         for (section, values) in stated.entries() {
             if self.format.sections.iter().any(|own| own.name == *section) {

@@ -11,7 +11,7 @@ use super::keys::LONGEST_DEADLINE;
 use super::limits::{FLOW_LINKS, FLOWS};
 use super::read::find_node;
 use super::scalar::rounded;
-use crate::network::{Arrivals, Flow, Network, NodeId};
+use crate::network::{Arrivals, Flow, Network, NodeId, Spells};
 
 const USUAL_COUNT: usize = 4;
 const USUAL_DEADLINE: u32 = 10;
@@ -30,6 +30,10 @@ pub struct Traffic {
     pub rate: Option<f64>,
     /// Each flow's deadline.
     pub deadline: Option<u32>,
+    /// The slots between each flow's releases.
+    pub period: Option<u32>,
+    /// Each flow's spells, if it is switched on and off.
+    pub spells: Option<Spells>,
 }
 
 impl Traffic {
@@ -50,10 +54,19 @@ impl Traffic {
     ) -> Result<Vec<Flow>, String> {
         // Another stream than the one that drew the links.
         let mut random = Xoshiro256PlusPlus::seed_from_u64(!seed);
-        match &self.sink {
+        let steady = match &self.sink {
             Some(sink) => self.collection(network, sink, &mut random, notes),
             None => self.random_pairs(network, &mut random),
-        }
+        };
+        let (period, spells) = (self.period.unwrap_or(1), self.spells);
+        Ok(steady?
+            .into_iter()
+            .map(|flow| Flow {
+                period,
+                spells,
+                ..flow
+            })
+            .collect())
     }
 
     fn collection(
@@ -170,5 +183,6 @@ fn flow(source: NodeId, destination: NodeId, rate: f64, deadline: u32) -> Flow {
         period: 1,
         offset: 0,
         arrivals,
+        spells: None,
     }
 }

@@ -21,6 +21,7 @@ impl Scenario {
         warnings.extend(self.unused_keys(policies));
         let advise = |policy: &&PolicySchema| (policy.advise)(self.warmup, &self.parameters);
         warnings.extend(policies.iter().filter_map(advise));
+        warnings.extend(abridged(self.rounded_times(), "times"));
         warnings.extend(abridged(self.lookalike_nodes(), "nodes"));
         warnings.extend(abridged(self.idle_flows(), "flows"));
         warnings.extend(abridged(self.idle_events(), "events"));
@@ -39,10 +40,11 @@ impl Scenario {
             ("faults.control_delay", faults.control_delay > 0, control),
             ("faults.freeze_control", faults.freeze_control, control),
             ("faults.missed_carrier", faults.missed_carrier > 0.0, any(|uses| uses.carrier_sense)),
-            ("faults.backoff_slots", faults.backoff_slots.is_some(), any(|uses| uses.ticks)),
+            ("faults.backoff_slots", faults.backoff_slots.is_some() && self.stated_radio.is_none(), any(|uses| uses.ticks)),
         ];
         let sections = self.format.sections.iter().map(|section| {
-            let used = (policies.iter()).any(|policy| policy.parameters.name == section.name);
+            let used = (policies.iter().flat_map(|policy| policy.parameters))
+                .any(|own| own.name == section.name);
             (
                 section.name,
                 self.parameters.has_section(section.name),

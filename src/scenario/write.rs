@@ -3,7 +3,9 @@
 use std::fmt::{self, Display, Formatter, Write};
 
 use super::Scenario;
-use crate::network::{Arrivals, Change, Link, LinkId, NodeId};
+use super::scalar::spell_duration;
+use super::stated_times::Timed;
+use crate::network::{Arrivals, Change, Faults, Link, LinkId, NodeId};
 
 /// Comments to write above parts of a scenario.
 #[derive(Debug, Default)]
@@ -24,6 +26,7 @@ impl Scenario {
         let yaml = fmt::from_fn(|out| {
             write_comments(out, &comments.heading)?;
             self.write_settings(out)?;
+            self.write_radio(out)?;
             self.write_links(out)?;
             self.write_interference(out)?;
             write_comments(out, &comments.flows)?;
@@ -34,13 +37,17 @@ impl Scenario {
     }
 
     fn write_settings(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let (scale, slots, seed, policy) = (self.scale, self.slots, self.seed, self.policy.name);
+        let (scale, seed, policy) = (self.scale, self.seed, self.policy.name);
+        let slots = self
+            .times
+            .spell(Timed::Slots, Some(self.slots))
+            .unwrap_or_default();
         writeln!(
             out,
             "scale: {scale}\nslots: {slots}\nseed: {seed}\npolicy: {policy}"
         )?;
         line(out, "planning_rounds", self.planning_rounds)?;
-        line(out, "warmup", self.warmup)?;
+        line(out, "warmup", self.times.spell(Timed::Warmup, self.warmup))?;
         let mut open_section = None;
         for setting in &self.format.settings {
             let Some(section) = setting.section else {
@@ -54,6 +61,19 @@ impl Scenario {
             }
         }
         Ok(())
+    }
+
+    fn write_radio(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let Some(radio) = self.stated_radio else {
+            return Ok(());
+        };
+        write!(out, "radio: {{profile: {}", radio.profile.name())?;
+        field(out, "slot", radio.slot.map(spell_duration))?;
+        field(out, "tick", radio.tick.map(spell_duration))?;
+        field(out, "ticks", self.faults.backoff_slots)?;
+        field(out, "bitrate", radio.bitrate)?;
+        field(out, "header", radio.header)?;
+        writeln!(out, "}}")
     }
 
     fn write_links(&self, out: &mut Formatter<'_>) -> fmt::Result {
@@ -113,13 +133,40 @@ impl Scenario {
             "flows:{}",
             brackets_if(self.network.flows().is_empty())
         )?;
-        for flow in self.network.flows() {
+        for (at, flow) in self.network.flows().iter().enumerate() {
             let (source, destination) = (self.node(flow.source), self.node(flow.destination));
             write!(out, "  - {{source: {source}, destination: {destination}")?;
-            write!(out, ", rate: {}, deadline: {}", flow.rate, flow.deadline)?;
+            match flow.arrivals {
+                Arrivals::Packets(count) => write!(out, ", packets: {count}")?,
+                _ => write!(out, ", rate: {}", flow.rate)?,
+            }
+            let (times, spells) = (&self.times, flow.spells);
+            field(
+                out,
+                "deadline",
+                times.spell(Timed::Deadline(at), Some(flow.deadline)),
+            )?;
             field(out, "weight", unless(flow.weight, 1.0))?;
-            field(out, "period", unless(flow.period, 1))?;
-            field(out, "offset", unless(flow.offset, 0))?;
+            field(
+                out,
+                "period",
+                times.spell(Timed::Period(at), unless(flow.period, 1)),
+            )?;
+            field(
+                out,
+                "offset",
+                times.spell(Timed::Offset(at), unless(flow.offset, 0)),
+            )?;
+            field(
+                out,
+                "active",
+                times.spell(Timed::Active(at), spells.map(|own| own.active)),
+            )?;
+            field(
+                out,
+                "idle",
+                times.spell(Timed::Idle(at), spells.map(|own| own.idle)),
+            )?;
             field(
                 out,
                 "arrivals",
@@ -131,13 +178,22 @@ impl Scenario {
     }
 
     fn write_faults(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let faults = &self.faults;
-        if *faults == Default::default() {
+        // With a radio, the ticks are written there.
+        let backoff_slots = self
+            .faults
+            .backoff_slots
+            .filter(|_| self.stated_radio.is_none());
+        let faults = Faults {
+            backoff_slots,
+            ..self.faults.clone()
+        };
+        let delay = (self.times).spell(Timed::ControlDelay, unless(faults.control_delay, 0));
+        if faults == Faults::default() && delay.is_none() {
             return Ok(());
         }
         writeln!(out, "faults:")?;
         line(out, "  control_loss", unless(faults.control_loss, 0.0))?;
-        line(out, "  control_delay", unless(faults.control_delay, 0))?;
+        line(out, "  control_delay", delay)?;
         line(out, "  missed_carrier", unless(faults.missed_carrier, 0.0))?;
         line(out, "  backoff_slots", faults.backoff_slots)?;
         line(
@@ -148,7 +204,7 @@ impl Scenario {
         if !faults.events.is_empty() {
             writeln!(out, "  events:")?;
         }
-        for event in &faults.events {
+        for (position, event) in faults.events.iter().enumerate() {
             let change = match event.change {
                 Change::Reliability(link, reliability) => {
                     format!("link: {}, reliability: {reliability}", self.link(link))
@@ -156,7 +212,11 @@ impl Scenario {
                 Change::Down(node) => format!("node: {}, state: down", self.node(node)),
                 Change::Up(node) => format!("node: {}, state: up", self.node(node)),
             };
-            writeln!(out, "    - {{at: {}, {change}}}", event.at)?;
+            writeln!(
+                out,
+                "    - {{at: {}, {change}}}",
+                (self.times.spell(Timed::Event(position), Some(event.at))).unwrap_or_default()
+            )?;
         }
         Ok(())
     }

@@ -16,7 +16,6 @@ use super::error::{Problem, quoted};
 use super::field::{Key, Shape};
 use super::guard::check_structure;
 use super::limits::{NESTING, VALUES};
-use super::scalar::Kind;
 use super::spelling::{same_keyword, unknown};
 use super::tree::{Content, Value};
 
@@ -210,11 +209,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
 
     fn visit_f64<E: de::Error>(self, number: f64) -> Result<Value, E> {
         // Trailing zeros are lost, and with them the difference between 10.0 and 10.000.
-        if number.fract() == 0.0
-            && matches!(
-                self.shape,
-                Shape::Several(Kind::Whole(..) | Kind::WholeOrNone(..), _)
-            )
+        if number.fract() == 0.0 && matches!(self.shape, Shape::Several(kind, _) if kind.is_whole())
         {
             let cause = format!("`{}` must be a whole number in plain digits", self.key);
             return Err(self.progress.refuse(cause));

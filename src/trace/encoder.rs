@@ -24,6 +24,7 @@ struct Tone {
     phase: Phase,
     from: LinkId,
     subchannel: u32,
+    time: Option<f64>,
 }
 
 impl Encoder {
@@ -48,6 +49,7 @@ impl Encoder {
                 subchannel,
                 from,
                 heard,
+                time,
             },
             Actor::Link(listener),
         ) = (event, actor)
@@ -60,6 +62,7 @@ impl Encoder {
             phase,
             from,
             subchannel,
+            time,
         });
         let starts_again = self
             .listeners
@@ -90,6 +93,7 @@ impl Encoder {
         let actor = Actor::Link(tone.from);
         let record = Record {
             subchannel: Some(tone.subchannel),
+            counter: tone.time,
             heard_by: Some(those(true)),
             missed_by: Some(those(false)).filter(|links| !links.is_empty()),
             ..self.blank(Kind::Tone, tone.now, tone.phase, actor)
@@ -174,6 +178,13 @@ impl Encoder {
             } => {
                 (record.to, record.kind) = (Some(self.name(to)), Some(text(kind)));
                 (record.bytes, record.result) = (Some(bytes), Some(text(fate)));
+            }
+            Event::Blocked { counter } => record.counter = Some(counter),
+            Event::GaveWay { subchannel, tick } => {
+                (record.subchannel, record.counter) = (Some(subchannel), Some(tick));
+            }
+            Event::Probe { subchannel, result } => {
+                (record.subchannel, record.result) = (subchannel, Some(text(result)));
             }
             Event::Reliability(reliability) => record.reliability = Some(reliability),
             Event::Down | Event::Up => {}

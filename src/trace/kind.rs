@@ -38,6 +38,12 @@ pub enum Kind {
     Down,
     /// A node came back.
     Up,
+    /// A link still had a bid when its last free subchannel went.
+    Blocked,
+    /// A link gave a subchannel up in its countdown.
+    GaveWay,
+    /// A link sent a frame without a packet.
+    Probe,
     /// A kind that a later release added.
     #[default]
     #[serde(other)]
@@ -83,6 +89,9 @@ impl Kind {
         Self::Reliability,
         Self::Down,
         Self::Up,
+        Self::Blocked,
+        Self::GaveWay,
+        Self::Probe,
     ];
 
     /// The kind of an engine's event.
@@ -102,13 +111,21 @@ impl Kind {
             Event::Reliability(_) => Self::Reliability,
             Event::Down => Self::Down,
             Event::Up => Self::Up,
+            Event::Blocked { .. } => Self::Blocked,
+            Event::GaveWay { .. } => Self::GaveWay,
+            Event::Probe { .. } => Self::Probe,
         }
     }
 
     /// The group that it belongs to.
     pub fn topic(self) -> Topic {
         match self {
-            Self::Counter | Self::Tone | Self::Won => Topic::Contention,
+            Self::Counter
+            | Self::Tone
+            | Self::Won
+            | Self::Blocked
+            | Self::GaveWay
+            | Self::Probe => Topic::Contention,
             Self::Message | Self::Other => Topic::Messages,
             Self::Reliability | Self::Down | Self::Up => Topic::Faults,
             Self::Arrived

@@ -124,7 +124,7 @@ record! {
     choices: Vec<Choice<'a>>,
     /// The subchannel concerned.
     subchannel: u32,
-    /// A timer's counter.
+    /// A timer's counter, or the time of a pulse.
     counter: f64,
     /// The links that heard a tone.
     heard_by: Vec<Text<'a>>,
@@ -220,6 +220,13 @@ impl Display for Record<'_> {
                 write!(out, "sounds its tone on subchannel {subchannel}")?;
                 self.write_listeners(out)
             }
+            Kind::Blocked => write!(
+                out,
+                "finds no free subchannel for counter {}",
+                number(self.counter)
+            ),
+            Kind::GaveWay => write!(out, "gives way on subchannel {subchannel}"),
+            Kind::Probe => write!(out, "sends a probe on subchannel {subchannel}: {result}"),
             Kind::Won => write!(out, "takes subchannel {subchannel}"),
             Kind::Message => {
                 let (kind, to) = (shown(self.kind.as_deref()), shown(self.to.as_deref()));

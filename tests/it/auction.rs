@@ -1,19 +1,18 @@
-//! `auction` against the optimum, exact values and its rivals.
+//! `auction` and the bidding baselines against the optimum and exact values.
 
 use emu::{PolicyName, Report, Scenario};
 
-use crate::support::{assert_frequency, parse, run, shipped};
+use crate::support::{assert_frequency, in_checkout, parse, run, shipped};
 
-/// Each shipped topology, its optimum from another LP solver, and the fractions of that which
-/// `auction` must reach at scales 4 and 16.
-const FLOORS: [(&str, f64, [f64; 2]); 7] = [
-    ("fig3", 0.323037, [0.97, 0.97]),
-    ("fig5", 0.249756, [0.97, 0.97]),
-    ("diamond", 0.5, [0.97, 0.97]),
-    ("grid-light", 0.703643, [0.97, 0.97]),
-    ("grid-heavy", 1.273797, [0.90, 0.92]),
-    ("mesh-two-hop", 1.207795, [0.83, 0.92]),
-    ("mesh-heavy", 3.037858, [0.83, 0.92]),
+/// Each shipped topology, and its optimum from another LP solver.
+const OPTIMA: [(&str, f64); 7] = [
+    ("fig3", 0.323037),
+    ("fig5", 0.249756),
+    ("diamond", 0.5),
+    ("grid-light", 0.703643),
+    ("grid-heavy", 1.273797),
+    ("mesh-two-hop", 1.207795),
+    ("mesh-heavy", 3.037858),
 ];
 
 fn run_as(scenario: Scenario, policy: PolicyName, scale: u32, slots: u64) -> Report {
@@ -26,38 +25,70 @@ fn at_most(report: &Report) -> f64 {
     report.weighted_throughput + report.weighted_throughput_ci95.unwrap()
 }
 
+/// The figures of a network's row in the table under a heading of `docs/auction.md`, by column.
+fn documented(heading: &str, network: &str) -> Vec<Vec<f64>> {
+    let page = std::fs::read_to_string(in_checkout("docs/auction.md")).unwrap();
+    let mut lines = page
+        .lines()
+        .skip_while(|line| !line.ends_with(&format!("# {heading}")));
+    let row = lines
+        .find(|line| line.starts_with(&format!("| {network} |")))
+        .unwrap();
+    let figures = |cell: &str| {
+        cell.split('/')
+            .filter_map(|figure| figure.trim_matches([' ', '*']).parse().ok())
+            .collect()
+    };
+    row.split('|').skip(2).map(figures).collect()
+}
+
+/// Checks a fraction of the optimum to four standard errors of one run, and the table's rounding.
+#[track_caller]
+fn assert_documented(report: &Report, share: f64, (name, optimum): (&str, f64), figure: f64) {
+    let reached = report.weighted_throughput * share / optimum;
+    let tolerance = 2.0 * report.weighted_throughput_ci95.unwrap() / optimum + 0.005;
+    assert!(
+        (reached - figure).abs() <= tolerance,
+        "{} on {name} at scale {}: {reached}, not {figure} ± {tolerance}",
+        report.policy,
+        report.scale
+    );
+}
+
+fn with_radio(name: &str, radio: &str) -> Scenario {
+    let yaml = std::fs::read_to_string(in_checkout(&format!("topologies/{name}.yaml"))).unwrap();
+    parse(&format!("{yaml}radio: {radio}"))
+}
+
 #[test]
-fn it_reaches_its_floors_and_no_bidding_rival_beats_it() {
-    for (name, optimum, floors) in FLOORS {
-        for ((scale, slots), floor) in [(4, 4000), (16, 1500)].into_iter().zip(floors) {
-            let auction = run_as(shipped(name), PolicyName::Auction, scale, slots);
-            let reached = auction.weighted_throughput / optimum;
-            assert!(
-                at_most(&auction) >= floor * optimum && reached > floor - 0.02,
-                "{name} at scale {scale}: {reached}"
-            );
-            for rival in [PolicyName::LeastLaxity, PolicyName::Backpressure] {
-                let rival = run_as(shipped(name), rival, scale, slots / 4);
-                let least = rival.weighted_throughput - rival.weighted_throughput_ci95.unwrap();
-                assert!(least <= at_most(&auction), "{} on {name}", rival.policy);
+fn the_bidding_policies_deliver_what_the_manual_says_net_of_airtime() {
+    let policies = [
+        PolicyName::Auction,
+        PolicyName::LeastLaxity,
+        PolicyName::Backpressure,
+    ];
+    for network in OPTIMA {
+        let row = documented("Against the optimum and the baselines", network.0);
+        for (policy, figures) in policies.into_iter().zip(row) {
+            for ((scale, slots), figure) in [(4, 4000), (16, 1500)].into_iter().zip(figures) {
+                let report = run_as(with_radio(network.0, "ofdm"), policy, scale, slots);
+                let airtime = report.airtime.as_ref().unwrap();
+                assert_documented(&report, airtime.data, network, figure);
+                assert!(policy != PolicyName::Auction || airtime.control < 0.03);
             }
         }
     }
 }
 
 #[test]
-fn the_bidding_rivals_survive_overload() {
-    // What a central greedy rule by weight per remaining transmission reaches under overload;
-    // 0.9 on the two easy networks.
-    let known = [0.91, 0.86, 0.9, 0.9, 0.54, 0.79, 0.51];
-    for ((name, optimum, _), known) in FLOORS.into_iter().zip(known) {
-        for (rival, floor) in [
-            (PolicyName::LeastLaxity, known),
-            (PolicyName::Backpressure, 0.5),
-        ] {
-            let report = run_as(shipped(name), rival, 4, 2000);
-            let reached = at_most(&report) / optimum;
-            assert!(reached >= floor, "{rival} on {name}: {reached}");
+fn with_continuous_timers_it_delivers_what_the_manual_says() {
+    for network in OPTIMA {
+        let figures = documented("Before airtime", network.0).remove(0);
+        assert_eq!(figures.len(), 3);
+        for ((scale, slots), figure) in [(1, 8000), (4, 4000), (16, 1500)].into_iter().zip(figures)
+        {
+            let report = run_as(shipped(network.0), PolicyName::Auction, scale, slots);
+            assert_documented(&report, 1.0, network, figure);
         }
     }
 }
@@ -102,48 +133,46 @@ fn capacity_counts_in_the_bid() {
 }
 
 #[test]
-fn a_price_is_the_cheapest_subchannels_winning_bids_however_reports_fare() {
-    // On each subchannel both ends win, bidding their weights, and the middle link is in the way of both.
-    for faults in [
-        "",
-        "control_delay: 21",
-        "control_loss: 0.2, control_delay: 2",
-    ] {
-        let report = run(&parse(&format!(
-            "{{policy: auction, scale: 2, slots: 5000, faults: {{{faults}}},
-              links: [{{from: a, to: b}}, {{from: b, to: c}}, {{from: c, to: d}}], flows: [
-              {{source: a, destination: b, rate: 1, deadline: 1, weight: 2}},
-              {{source: c, destination: d, rate: 1, deadline: 1, weight: 5}}]}}"
-        )));
-        for (link, price) in report.links.iter().zip([2.0, 7.0, 5.0]) {
-            let learned = link.price.unwrap();
-            assert!(
-                (learned / price - 1.0).abs() < 0.01,
-                "{learned} with {faults}"
-            );
-        }
+fn a_price_is_read_from_the_pulses_with_no_message() {
+    // The middle link is kept out by the end that bids more. Each end would have to outbid itself.
+    let report = run(&parse(
+        "{policy: auction, slots: 5000, faults: {freeze_control: true},
+          auction: {progress: 0, quiet_progress: 0, eagerness: 0, cost_share: 1}, bidding: {runner_up: 1},
+          links: [{from: a, to: b}, {from: b, to: c}, {from: c, to: d}], flows: [
+          {source: a, destination: b, rate: 1, deadline: 1, weight: 2},
+          {source: b, destination: c, rate: 1, deadline: 1, weight: 1},
+          {source: c, destination: d, rate: 1, deadline: 1, weight: 5}]}",
+    ));
+    for (link, price) in report.links.iter().zip([2.0, 5.0, 5.0]) {
+        let learned = link.price.unwrap();
+        assert!((learned / price - 1.0).abs() < 0.01, "{learned}");
     }
 }
 
 #[test]
-fn a_leader_yields_to_two_links_that_bid_more_together() {
-    let scenario = "{policy: least-laxity, slots: 500,
-        links: [{from: a, to: b}, {from: b, to: c}, {from: c, to: d}], flows: [
-        {source: a, destination: b, rate: 1, deadline: 1, weight: 2},
-        {source: b, destination: c, rate: 1, deadline: 1, weight: 3},
-        {source: c, destination: d, rate: 1, deadline: 1, weight: 2}], faults: {control_delay: 0}}";
-    assert_eq!(run(&parse(scenario)).weighted_throughput, 4.0);
-    let late = scenario.replace("control_delay: 0", "control_delay: 1");
-    assert_eq!(run(&parse(&late)).weighted_throughput, 3.0);
+fn links_that_claim_in_one_tick_collide_only_if_all_their_coins_agree() {
+    for coins in [0, 1, 3] {
+        let report = run(&parse(&format!(
+            "{{policy: least-laxity, slots: 8000, faults: {{backoff_slots: {}}},
+              bidding: {{tail: 0.9, digits: 0}}, links: [{{from: a, to: z}}, {{from: b, to: z}}],
+              flows: [{{source: a, destination: z, rate: 1, deadline: 1}},
+                      {{source: b, destination: z, rate: 1, deadline: 1}}]}}",
+            1 + coins
+        )));
+        assert_frequency(
+            report.collisions as f64 / 16_000.0,
+            0.5_f64.powi(coins),
+            8000,
+        );
+    }
 }
 
 #[test]
 fn the_unit_of_weight_does_not_matter() {
-    let yaml =
-        std::fs::read_to_string(crate::support::in_checkout("topologies/fig5.yaml")).unwrap();
+    let yaml = std::fs::read_to_string(in_checkout("topologies/fig5.yaml")).unwrap();
     for weight in [1e-8, 1e8] {
         let weighted = yaml.replace("deadline:", &format!("weight: {weight:e}, deadline:"));
-        let scenario = parse(&format!("{weighted}faults: {{backoff_slots: 64}}"));
+        let scenario = parse(&format!("{weighted}radio: ofdm"));
         let report = run_as(scenario, PolicyName::Auction, 4, 4000);
         assert!(at_most(&report) / weight > 0.97 * 0.249756, "{weight}");
     }

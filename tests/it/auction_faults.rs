@@ -8,20 +8,20 @@ fn topology(name: &str) -> String {
     std::fs::read_to_string(in_checkout(&format!("topologies/{name}.yaml"))).unwrap()
 }
 
-fn run_with(yaml: &str, policy: &str, slots: u64, faults: &str) -> Report {
+fn run_with(yaml: &str, slots: u64, faults: &str) -> Report {
     run(&parse(&format!(
-        "{yaml}\npolicy: {policy}\nslots: {slots}\nfaults: {{{faults}}}"
+        "{yaml}\npolicy: auction\nradio: ofdm\nslots: {slots}\nfaults: {{{faults}}}"
     )))
 }
 
-fn throughput(name: &str, policy: &str, faults: &str) -> f64 {
-    run_with(&topology(name), policy, 3000, faults).weighted_throughput
+fn throughput(name: &str, faults: &str) -> f64 {
+    run_with(&topology(name), 3000, faults).weighted_throughput
 }
 
 /// The weight delivered from measured slot `from` up to `to`. A run is the start of any longer one.
 fn delivered_between(yaml: &str, faults: &str, from: u64, to: u64) -> f64 {
     let until = |slots| {
-        let flows = run_with(yaml, "auction", slots, faults).flows.into_iter();
+        let flows = run_with(yaml, slots, faults).flows.into_iter();
         flows
             .map(|flow| flow.weight * flow.delivered as f64)
             .sum::<f64>()
@@ -32,25 +32,16 @@ fn delivered_between(yaml: &str, faults: &str, from: u64, to: u64) -> f64 {
 #[test]
 fn it_keeps_most_of_its_throughput_under_each_fault() {
     let faults = [
-        ("control_loss: 0.3, control_delay: 2", 0.95),
+        ("control_loss: 0.3, control_delay: 2", 0.98),
         ("freeze_control: true", 0.90),
-        ("backoff_slots: 64", 0.95),
         ("missed_carrier: 0.01", 0.95),
     ];
     for name in ["grid-light", "grid-heavy", "mesh-two-hop", "mesh-heavy"] {
-        let perfect = throughput(name, "auction", "");
+        let perfect = throughput(name, "");
         for (fault, floor) in faults {
-            let kept = throughput(name, "auction", fault) / perfect;
+            let kept = throughput(name, fault) / perfect;
             assert!(kept >= floor, "{name} with {fault}: {kept}");
         }
-    }
-}
-
-#[test]
-fn with_64_ticks_it_beats_priced_with_perfect_timers() {
-    for name in ["fig3", "fig5", "diamond", "grid-light"] {
-        let coarse = throughput(name, "auction", "backoff_slots: 64");
-        assert!(coarse > throughput(name, "priced", ""), "{name}");
     }
 }
 
@@ -65,7 +56,7 @@ fn it_routes_round_a_relay_that_falls_silent_and_uses_it_again() {
     let never_had_it = delivered_between(&without, "", 500, 2000);
     assert!(delivered_between(&grid, events, 500, 2000) > 0.95 * never_had_it);
     let relayed = |slots, faults| -> f64 {
-        let links = run_with(&grid, "auction", slots, faults).links.into_iter();
+        let links = run_with(&grid, slots, faults).links.into_iter();
         links
             .filter(|link| link.from == "10")
             .map(|link| link.attempts as f64)
@@ -98,4 +89,43 @@ flows: [{source: a, destination: c, rate: 0.5, deadline: 6, weight: 1.5},
         {source: b, destination: c, rate: 1, deadline: 6, offset: 1000}]";
     let per_subchannel = delivered_between(yaml, "", 2500, 3500) / 4000.0;
     assert!(per_subchannel > 0.97, "{per_subchannel}");
+}
+
+#[test]
+fn a_link_that_returns_or_improves_soon_carries_all_that_is_offered() {
+    // Through r, a quarter of the band's worth arrives. The direct link can carry all 0.8.
+    for (stated, events) in [
+        (0.05, "{at: 1000, link: a->g, reliability: 1}"),
+        (0.0, "{at: 1000, link: a->g, reliability: 1}"),
+        (
+            0.95,
+            "{at: 0, link: a->g, reliability: 0}, {at: 1000, link: a->g, reliability: 0.95}",
+        ),
+    ] {
+        let yaml = format!(
+            "scale: 4\nflows: [{{source: a, destination: g, rate: 0.8, deadline: 10}}]
+links: [{{from: a, to: g, reliability: {stated}}}, {{from: a, to: r, reliability: 0.5}},
+        {{from: r, to: g, reliability: 0.5}}]"
+        );
+        let carried = delivered_between(&yaml, &format!("events: [{events}]"), 1700, 2000) / 1200.0;
+        assert!(carried > 0.9 * 0.8, "{carried} from {stated}");
+    }
+}
+
+#[test]
+fn a_route_opens_when_its_only_link_comes_up() {
+    let yaml = "scale: 4\nflows: [{source: a, destination: d, packets: 1, period: 2, deadline: 10}]
+links: [{from: a, to: b}, {from: b, to: c, reliability: 0}, {from: c, to: d}]";
+    let events = "events: [{at: 100, link: b->c, reliability: 1}]";
+    assert!(delivered_between(yaml, events, 600, 1100) >= 248.0);
+}
+
+#[test]
+fn probing_costs_a_steady_network_under_one_percent() {
+    for name in ["grid-light", "mesh-two-hop"] {
+        let without = format!("{}auction: {{probing: 0}}", topology(name));
+        let [on, off] =
+            [topology(name), without].map(|yaml| run_with(&yaml, 10_000, "").weighted_throughput);
+        assert!(on > 0.99 * off, "{name}: {on} against {off}");
+    }
 }

@@ -154,10 +154,50 @@ fn the_reference_page_names_every_key_of_the_schema() {
         schema["properties"]["links"]["items"]["properties"]["reliability"]["maximum"],
         1.0
     );
-    let page = include_str!("../../docs/scenarios.md");
+    let page = [
+        include_str!("../../docs/scenarios.md"),
+        include_str!("../../docs/parameters.md"),
+    ]
+    .concat();
     for key in keys(&schema) {
         assert!(page.contains(&format!("`{key}`")), "{key}");
     }
+}
+
+#[test]
+fn the_parameters_page_gives_each_default_and_meaning() {
+    let schema: Value = serde_json::from_str(&pipe("schema", "").unwrap().0).unwrap();
+    let mut rows = Vec::new();
+    for (section, keys) in schema["properties"].as_object().unwrap() {
+        for (name, key) in keys["properties"]
+            .as_object()
+            .into_iter()
+            .flatten()
+            .filter(|(_, key)| !key["default"].is_null())
+        {
+            let default = key["default"]
+                .as_f64()
+                .map_or(key["default"].to_string().replace('"', ""), |number| {
+                    number.to_string()
+                });
+            let meaning = key["description"].as_str().unwrap();
+            rows.push((
+                section.as_str(),
+                format!("| `{name}` | {default} | {meaning} |"),
+            ));
+        }
+    }
+    let (mut section, mut documented) = ("", Vec::new());
+    for line in include_str!("../../docs/parameters.md").lines() {
+        if let Some(heading) = line.strip_prefix("## ") {
+            section = heading.trim_matches('`');
+        } else if line.starts_with("| `") {
+            documented.push((section, line.to_owned()));
+        }
+    }
+    rows.sort();
+    documented.sort();
+    assert_eq!(documented, rows);
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! The integration tests, a module per behaviour.
 
+mod airtime;
 mod auction;
 mod auction_faults;
+mod auction_traffic;
 mod audit;
 mod bound;
 mod carrier_sense;

@@ -116,21 +116,32 @@ fn a_slot_shows_the_counters_in_order_who_heard_whom_and_who_won() {
 }
 
 #[test]
-fn several_rounds_on_one_subchannel_are_told_apart() {
-    let scenario = "policy: auction\nslots: 30\nwarmup: 50\nlinks: [{from: a, to: c}, {from: b, to: c}]\n\
-        flows: [{source: a, destination: c, rate: 1, deadline: 1}, {source: b, destination: c, rate: 1, deadline: 1}]";
+fn a_mini_slot_of_bids_is_one_round_that_shows_who_gave_way_and_who_was_blocked() {
+    let scenario = "policy: auction\nslots: 20\nwarmup: 200\nradio: ofdm
+links: [{from: a, to: z}, {from: b, to: z}, {from: c, to: z}]
+flows: [{source: a, destination: z, rate: 1, deadline: 1}, {source: b, destination: z, rate: 1, deadline: 1},
+        {source: c, destination: z, rate: 1, deadline: 1, weight: 0.1}]";
     let folder = Folder::with("s.yaml", scenario);
     folder.text("run s.yaml --trace t");
-    let rounds = &folder.json("trace t --slot 20")["subchannels"][0]["rounds"];
-    assert!(rounds.as_array().unwrap().len() > 1);
-    for round in rounds.as_array().unwrap() {
-        // On a clique, the first counter to run out is the only one that sounds.
-        let sounded = column(&round["contenders"], "sounded");
-        assert!(
-            sounded == json!([true]) || sounded == json!([true, false]),
-            "{rounds}"
+    let mut ties = 0;
+    for slot in 0..20 {
+        let answer = folder.json(&format!("trace t --slot {slot}"));
+        let subchannel = &answer["subchannels"][0];
+        assert_eq!(subchannel["rounds"].as_array().unwrap().len(), 1);
+        let contenders = subchannel["rounds"][0]["contenders"].as_array().unwrap();
+        assert_eq!(
+            (contenders.len(), &contenders[2]["link"]),
+            (3, &json!("c->z"))
         );
+        let holds = |link: &&Value| link["sounded"] == true && link["gave_way"].is_null();
+        let holders = Vec::from_iter(contenders.iter().filter(holds).map(|link| &link["link"]));
+        assert_eq!(json!(holders), subchannel["holders"]);
+        ties += contenders
+            .iter()
+            .filter(|link| link["gave_way"].is_number())
+            .count();
     }
+    assert!(ties > 0);
 }
 
 #[test]

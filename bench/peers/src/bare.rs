@@ -35,7 +35,7 @@ pub fn run(network: &Network, slots: usize) -> Value {
                 links[link]
                     .conflicts
                     .iter()
-                    .for_each(|&rival| blocked[rival] = true);
+                    .for_each(|&other| blocked[other] = true);
             }
         }
     }

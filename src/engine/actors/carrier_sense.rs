@@ -7,14 +7,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_channel::{Receiver, Sender, TrySendError};
 
-use crate::engine::band::Band;
-use crate::network::LinkId;
+use crate::actor::Tone;
+use crate::engine::heard::Heard;
+use crate::network::{LinkId, Network};
 
 /// A link seldom hears more tones in one step. An unbounded channel would be a fifth slower.
 const CAPACITY: usize = 4;
-
-/// The subchannel on which a conflicting link sounds its busy tone.
-type Tone = u32;
 
 /// One end of the channel into a link, and the tones for which that had no room.
 #[derive(Clone, Debug)]
@@ -32,8 +30,8 @@ impl<T> End<T> {
 impl ToneSender {
     /// Sounds a tone. It is lost if the channel leads nowhere.
     #[inline]
-    pub fn send(&self, subchannel: u32) {
-        if let Err(TrySendError::Full(tone)) = self.0.try_send(subchannel) {
+    pub fn send(&self, tone: Tone) {
+        if let Err(TrySendError::Full(tone)) = self.0.try_send(tone) {
             self.overflow().push(tone);
         }
     }
@@ -50,27 +48,33 @@ impl ToneSender {
 pub struct CarrierSense {
     channels: Vec<End<Receiver<Tone>>>,
     /// What each link has received in this contention round.
-    pub heard: Band,
+    pub heard: Heard,
 }
 
 impl CarrierSense {
-    /// Opens a channel into each of `links`, and gives their sending ends.
-    pub fn new(links: usize, subchannels: u32) -> (Self, Vec<ToneSender>) {
+    /// Opens a channel into each link, and gives their sending ends.
+    pub fn new(network: &Network, subchannels: u32) -> (Self, Vec<ToneSender>) {
         let open = |_| {
-            let ((sender, receiver), overflow) = (crossbeam_channel::bounded(CAPACITY), Arc::default());
+            let ((sender, receiver), overflow) =
+                (crossbeam_channel::bounded(CAPACITY), Arc::default());
             (End(sender, Arc::clone(&overflow)), End(receiver, overflow))
         };
-        let (senders, channels) = (0..links).map(open).unzip();
-        let heard = Band::new(links, subchannels);
+        let (senders, channels) = network.link_ids().map(open).unzip();
+        let heard = Heard::new(network, subchannels);
         (Self { channels, heard }, senders)
     }
 
     /// Takes in a tone that waits for a link, if any does. Call it once for each that may have been sent.
     #[inline]
-    pub fn poll(&mut self, link: LinkId) {
+    pub fn poll(&mut self, link: LinkId, time: Option<f64>) {
         let channel = &self.channels[link.index()];
-        if let Some(subchannel) = channel.0.try_recv().ok().or_else(|| channel.overflow().pop()) {
-            self.heard.set(&[link], subchannel);
+        if let Some(tone) = channel
+            .0
+            .try_recv()
+            .ok()
+            .or_else(|| channel.overflow().pop())
+        {
+            self.heard.receive(&[link], tone, time);
         }
     }
 }

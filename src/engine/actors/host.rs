@@ -8,7 +8,7 @@ use tokio::sync::mpsc::UnboundedSender;
 use super::carrier_sense::ToneSender;
 use super::mailbox::{Mail, Mailbox};
 use super::request::{Request, Sequence, Task};
-use crate::actor::{Carrier, Machine, Port, Step};
+use crate::actor::{Carrier, Machine, Port, Step, Tone};
 use crate::engine::Scoreboard;
 use crate::engine::executor::Call;
 use crate::engine::faults::Transport;
@@ -20,8 +20,9 @@ use crate::engine::wiring::{ActorIndex, Wiring};
 pub struct Neighbours {
     /// Their mailboxes, by port.
     pub mailboxes: Vec<Arc<Mailbox>>,
-    /// A link's carrier-sense channels into the links that conflict with it.
-    pub tone_channels: Vec<ToneSender>,
+    /// For a link, or for each of a node's out-links: the carrier-sense channels into the links that
+    /// conflict with it.
+    pub tone_channels: Vec<Arc<[ToneSender]>>,
 }
 
 /// An actor's private state.
@@ -91,6 +92,8 @@ impl Host {
             phase: call.phase,
             subchannels: call.subchannels,
             carrier: Carrier(&request.carrier),
+            time: call.time.unwrap_or_default(),
+            pulses: &request.pulses,
             acknowledged: &request.acknowledged,
         };
         let (sender, out, receipts) = (self.actor, &mut request.out, &mut request.receipts);
@@ -125,14 +128,11 @@ impl Transport for Channels<'_> {
     }
 
     #[inline]
-    fn sound(&mut self, conflict: usize, subchannel: u32) {
-self.neighbours.tone_channels[conflict].send(subchannel);
-    }
-
-    #[inline]
-    fn sound_to_all(&mut self, subchannel: u32) {
-        for conflict in 0..self.neighbours.tone_channels.len() {
-            self.sound(conflict, subchannel);
+    fn sound(&mut self, _link: ActorIndex, conflict: Option<usize>, tone: Tone) {
+        let channels = &self.neighbours.tone_channels[tone.out_link as usize];
+        match conflict {
+            Some(conflict) => channels[conflict].send(tone),
+            None => channels.iter().for_each(|channel| channel.send(tone)),
         }
     }
 }

@@ -14,17 +14,17 @@ use std::sync::Arc;
 use tokio::runtime::Builder;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
-use super::band::Band;
 use super::effects::Effects;
 use super::executor::{Call, Executor};
+use super::heard::Heard;
 use super::medium::Medium;
 use super::receipts::Envelope;
 use super::watchdog::Watchdog;
 use super::wiring::{ActorIndex, Wiring};
 use super::{Outcome, RunError, Setup, stages};
-use crate::actor::{Detail, Machine, Phase, Snapshot};
-use crate::network::LinkId;
-use carrier_sense::CarrierSense;
+use crate::actor::{Actor, Detail, Machine, Phase, Snapshot};
+use crate::network::{LinkId, NodeId};
+use carrier_sense::{CarrierSense, ToneSender};
 use host::{Host, Neighbours};
 use mailbox::{Mail, Mailbox};
 use request::{Request, Sequence, Task};
@@ -89,18 +89,33 @@ impl Actors {
         watchdog: Arc<Watchdog>,
     ) -> Self {
         let mailboxes: Vec<Arc<Mailbox>> = (0..wiring.actors()).map(|_| Arc::default()).collect();
-        let links = setup.scenario.network.links().len();
-        let (sense, channels) = CarrierSense::new(links, setup.subchannels());
+        let network = &setup.scenario.network;
+        let (sense, channels) = CarrierSense::new(network, setup.subchannels());
         #[cfg(test)]
         let channels = Vec::from_iter((0..).zip(channels).map(|(link, whole)| {
             let severed = wiring.severed == Some(LinkId(link));
-            if severed { carrier_sense::ToneSender::severed() } else { whole }
+            if severed {
+                ToneSender::severed()
+            } else {
+                whole
+            }
         }));
+        let from_link = |link| {
+            network
+                .conflicts(link)
+                .iter()
+                .map(|other| channels[other.index()].clone())
+                .collect()
+        };
+        let from_links: Vec<Arc<[ToneSender]>> = network.link_ids().map(from_link).collect();
         let (to_clock, answers) = unbounded_channel();
         for (actor, machine) in (0..).zip(machines) {
             let mailbox_of = |actor: ActorIndex| Arc::clone(&mailboxes[actor as usize]);
-            let (peers, conflicts) = (wiring.peers(actor).iter(), wiring.conflicts(actor).iter());
-            let channel_into = |actor| channels[wiring.link(actor).index()].clone();
+            let peers = wiring.peers(actor).iter();
+            let sounding = match wiring.actor(actor) {
+                Actor::Node(node) => network.outgoing(node).to_vec(),
+                Actor::Link(link) => vec![link],
+            };
             let host = Host {
                 actor,
                 machine,
@@ -108,7 +123,10 @@ impl Actors {
                 unread: Vec::new(),
                 neighbours: Neighbours {
                     mailboxes: peers.map(|peer| mailbox_of(peer.actor)).collect(),
-                    tone_channels: conflicts.map(|peer| channel_into(peer.actor)).collect(),
+                    tone_channels: sounding
+                        .iter()
+                        .map(|link| Arc::clone(&from_links[link.index()]))
+                        .collect(),
                 },
                 wiring: Arc::clone(wiring),
                 watchdog: Arc::clone(&watchdog),
@@ -139,7 +157,7 @@ impl Tasks {
     async fn ask(
         &mut self,
         actors: &[ActorIndex],
-        prepare: impl Fn(&mut Request) + Send,
+        mut prepare: impl FnMut(&mut Request) + Send,
         mut collect: impl FnMut(&mut Request) + Send,
     ) -> Result<(), RunError> {
         self.sequence += 1;
@@ -180,34 +198,45 @@ impl Executor for Actors {
         medium: &Medium,
         effects: &mut Effects,
     ) -> Result<(), RunError> {
-        let (nodes, heard, sounded) = (self.wiring.nodes(), &self.sense.heard, &mut self.listed);
+        let (wiring, heard, sounded) = (&*self.wiring, &mut self.sense.heard, &mut self.listed);
         let prepare = |request: &mut Request| {
             request.task = Task::Step(*call);
             request.carrier.clear();
             request.acknowledged.clear();
-            if let Some(link) = request.actor.checked_sub(nodes).map(LinkId) {
-                request.carrier.extend(heard.of(link).0.iter().copied());
+            if let Some(link) = request.actor.checked_sub(wiring.nodes()).map(LinkId) {
+                request
+                    .carrier
+                    .extend(heard.busy.of(link).0.iter().copied());
                 if matches!(call.phase, Phase::Conclude) {
                     request.acknowledged.extend(medium.acknowledged(link));
                 }
+                request.pulses.clear();
+            } else {
+                heard.take_pulses(NodeId(request.actor), &mut request.pulses);
             }
         };
         sounded.clear();
         let collect = |request: &mut Request| {
-            sounded.extend(request.out.tones.iter().map(|_| request.actor));
+            sounded.extend(
+                request
+                    .out
+                    .tones
+                    .iter()
+                    .map(|&tone| wiring.sounder(request.actor, tone)),
+            );
             effects.absorb(request.actor, &mut request.out, &mut request.receipts);
         };
         self.tasks.ask(actors, prepare, collect).await?;
         // Only now, so that links which sound in the same step do not hear each other in time.
         for &sender in &self.listed {
             for listener in self.wiring.conflicts(sender) {
-                self.sense.poll(self.wiring.link(listener.actor));
+                self.sense.poll(self.wiring.link(listener.actor), call.time);
             }
         }
         Ok(())
     }
 
-    fn heard(&mut self) -> &mut Band {
+    fn heard(&mut self) -> &mut Heard {
         &mut self.sense.heard
     }
 

@@ -1,6 +1,6 @@
 //! What the clock hands to an actor's task, and gets back.
 
-use crate::actor::{Detail, Outbox, Snapshot};
+use crate::actor::{Detail, Outbox, Pulse, Snapshot};
 use crate::engine::RunError;
 use crate::engine::executor::Call;
 use crate::engine::receipts::Receipts;
@@ -32,6 +32,8 @@ pub struct Request {
     pub sequence: Sequence,
     /// What a link's carrier sense shows: a bit per subchannel.
     pub carrier: Vec<u64>,
+    /// The pulses that a node's out-links have heard.
+    pub pulses: Vec<Pulse>,
     /// The results of a link's attempts.
     pub acknowledged: Vec<bool>,
     /// What the actor did, less its messages.

@@ -3,7 +3,7 @@
 //! Each verdict is a hash of the time and the two actors' names. No random stream is consumed, so
 //! it is the same wherever and in whatever order it is asked for.
 
-use crate::actor::{MessageFate, MessageKind, Moment, Outbox, Port, Stage, StreamKey};
+use crate::actor::{MessageFate, MessageKind, Moment, Outbox, Port, Stage, StreamKey, Tone};
 use crate::engine::receipts::{Envelope, MessageReceipt, Receipts, ToneReceipt};
 use crate::engine::wiring::{ActorIndex, Wiring};
 use crate::network::Faults;
@@ -13,11 +13,8 @@ pub trait Transport {
     /// Carries a message that leaves through `port`.
     fn send(&mut self, port: Port, envelope: Envelope);
 
-    /// Carries a tone to the conflicting link at this position.
-    fn sound(&mut self, conflict: usize, subchannel: u32);
-
-    /// Carries a tone to every conflicting link.
-    fn sound_to_all(&mut self, subchannel: u32);
+    /// Carries a link's tone to the conflicting link at this position, or with `None` to them all.
+    fn sound(&mut self, link: ActorIndex, conflict: Option<usize>, tone: Tone);
 }
 
 /// The faults in force for one cue.
@@ -28,6 +25,8 @@ pub struct FaultInjector {
     frozen: bool,
     missed_carrier: f64,
     key: StreamKey,
+    /// The time in the mini-slot, if tones are pulses.
+    time: Option<f64>,
 }
 
 impl FaultInjector {
@@ -51,6 +50,22 @@ impl FaultInjector {
             frozen: faults.freeze_control && now.is_measured(),
             missed_carrier: faults.missed_carrier,
             key,
+            time: None,
+        }
+    }
+
+    /// The faults at a time within the cue's mini-slot, at which nodes sound pulses.
+    #[inline]
+    pub fn at(self, time: f64) -> Self {
+        let key = if self.missed_carrier > 0.0 {
+            self.key.with(time.to_bits())
+        } else {
+            self.key
+        };
+        Self {
+            key,
+            time: Some(time),
+            ..self
         }
     }
 
@@ -68,8 +83,8 @@ impl FaultInjector {
         if self.missed_carrier > 0.0 || out.observed {
             self.forward_tones_singly(wiring, sender, out, transport, receipts);
         } else {
-            for &subchannel in &out.tones {
-                transport.sound_to_all(subchannel);
+            for &tone in &out.tones {
+                transport.sound(wiring.sounder(sender, tone), None, tone);
             }
         }
         if !out.messages.is_empty() {
@@ -86,22 +101,35 @@ impl FaultInjector {
         transport: &mut impl Transport,
         receipts: &mut Receipts,
     ) {
-        for &subchannel in &out.tones {
-            for (conflict, peer) in wiring.conflicts(sender).iter().enumerate() {
-                let draw = self
-                    .draw(wiring, sender, peer.actor)
-                    .with(subchannel.into());
-                let heard = !draw.happens(self.missed_carrier);
-                if heard {
-                    transport.sound(conflict, subchannel);
+        for &tone in &out.tones {
+            let sender = wiring.sounder(sender, tone);
+            let conflicts = wiring.conflicts(sender);
+            let misses = |listener, subchannel: u32| {
+                self.missed_carrier > 0.0
+                    && (self.draw(wiring, sender, listener).with(subchannel.into()))
+                        .happens(self.missed_carrier)
+            };
+            for (conflict, peer) in conflicts.iter().enumerate() {
+                let mut heard = tone;
+                for missed in tone
+                    .subchannels
+                    .iter()
+                    .filter(|&own| misses(peer.actor, own))
+                {
+                    heard.subchannels.mask &= !(1 << (missed % 64));
                 }
-                if out.observed {
-                    receipts.tones.push(ToneReceipt {
+                transport.sound(sender, Some(conflict), heard);
+            }
+            for subchannel in tone.subchannels.iter().filter(|_| out.observed) {
+                receipts
+                    .tones
+                    .extend(conflicts.iter().map(|peer| ToneReceipt {
+                        sender,
+                        time: self.time,
                         listener: peer.actor,
                         subchannel,
-                        heard,
-                    });
-                }
+                        heard: !misses(peer.actor, subchannel),
+                    }));
             }
         }
     }
@@ -114,12 +142,21 @@ impl FaultInjector {
         transport: &mut impl Transport,
         receipts: &mut Receipts,
     ) {
-        let peers = wiring.peers(sender);
+        let (peers, mut last_on_air) = (wiring.peers(sender), None);
         for (port, message) in out.messages.drain(..) {
             let peer = peers[port.0 as usize];
             let (to, (kind, bytes)) = (peer.actor, message.kind_and_bytes());
             let fate = self.fate(kind, || self.draw(wiring, sender, to));
+            let on_air = kind.is_control
+                && wiring.device(to) != wiring.device(sender)
+                && !last_on_air
+                    .as_ref()
+                    .is_some_and(|last| message.is_copy_of(last));
+            if on_air {
+                last_on_air = Some(message.clone());
+            }
             receipts.messages.push(MessageReceipt {
+                on_air,
                 to,
                 kind,
                 bytes,

@@ -2,6 +2,7 @@
 
 use super::SweepError;
 use super::manifest::{self, Id, Manifest, Point, Resolution, ScenarioCopy, combinations};
+use crate::network::Arrivals;
 use crate::policy::Policies;
 use crate::scenario::{Axis, Experiment, Scenario, Source};
 
@@ -151,7 +152,11 @@ impl Campaign {
 /// Runs depend on all of a scenario, and are told apart by seed. The optimum needs only its network.
 fn resolution_of(scenario: Scenario, build: &str) -> Resolution {
     let network = scenario.network.clone();
-    let network_only = Scenario::with_defaults(scenario.format, network, scenario.interference);
+    let mut network_only = Scenario::with_defaults(scenario.format, network, scenario.interference);
+    // A fixed number of packets is another rate at each scale.
+    if (scenario.network.flows().iter()).any(|flow| matches!(flow.arrivals, Arrivals::Packets(_))) {
+        network_only.scale = scenario.scale;
+    }
     Resolution::Valid {
         optimum: Id::of(&network_only.to_yaml(), build),
         runs: Id::of(&scenario.with_seed(0).to_yaml(), build),

@@ -75,7 +75,11 @@ pub fn plots(manifest: &Manifest, points: &[PointSummary]) -> (Vec<(String, Plot
                 fixed: &fixed,
                 points,
             };
-            for (quantity, plot) in [("throughput", panel.throughput()), ("gap", panel.gap())] {
+            for (quantity, plot) in [
+                ("throughput", panel.throughput()),
+                ("net-throughput", panel.net_throughput()),
+                ("gap", panel.gap()),
+            ] {
                 plots.extend(plot.map(|plot| (unique(panel.name(quantity), &mut names), plot)));
             }
         }
@@ -94,8 +98,22 @@ struct Panel<'a> {
 
 impl Panel<'_> {
     fn throughput(&self) -> Option<Plot> {
-        let mut curves =
+        let curves =
             self.curves(|point| Some((point.weighted_throughput?, point.weighted_throughput_ci95)));
+        self.beside_the_optimum(curves, "weighted timely throughput / scale")
+    }
+
+    fn net_throughput(&self) -> Option<Plot> {
+        let curves = self.curves(|point| {
+            point
+                .net
+                .as_ref()
+                .map(|net| (net.net_throughput, net.net_throughput_ci95))
+        });
+        self.beside_the_optimum(curves, "timely throughput / scale, net of airtime")
+    }
+
+    fn beside_the_optimum(&self, mut curves: Vec<Curve>, y_label: &str) -> Option<Plot> {
         if curves.is_empty() {
             return None;
         }
@@ -114,7 +132,6 @@ impl Panel<'_> {
                     .collect(),
             ),
         };
-        let y_label = "weighted timely throughput / scale";
         Some(self.plot((across, Scale::Linear), y_label, curves))
     }
 

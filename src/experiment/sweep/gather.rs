@@ -10,27 +10,42 @@ use super::record::{FlowRecord, OptimumRecord, RunRecord, Stored};
 use super::summary::PointSummary;
 use super::{Folder, Manifest, Summary, SweepError, figures};
 use crate::output::{AtomicFile, text_cell};
+use crate::report::Airtime;
 
 #[rustfmt::skip]
-const RESULT_COLUMNS: [&str; 9] = [
+const RESULT_COLUMNS: [&str; 17] = [
     "seed", "weighted_throughput", "weighted_throughput_ci95", "planned_throughput", "collisions",
-    "borrowed", "control_messages_per_slot", "status", "message",
+    "borrowed", "control_messages_per_slot", "status", "message", "net_throughput",
+    "net_throughput_ci95", "airtime_contention", "airtime_control", "airtime_data",
+    "preparation_seconds", "delivered_per_second", "delay_mean_ms",
 ];
 #[rustfmt::skip]
-const FLOW_COLUMNS: [&str; 18] = [
+const FLOW_COLUMNS: [&str; 23] = [
     "seed", "flow", "source", "destination", "weight", "offered", "throughput", "throughput_ci95",
     "on_time", "arrived", "delivered", "expired", "dropped", "in_flight", "delay_mean", "delay_p50",
-    "delay_p90", "delay_p99",
+    "delay_p90", "delay_p99", "delivered_per_second", "delay_mean_ms", "delay_p50_ms",
+    "delay_p90_ms", "delay_p99_ms",
 ];
 #[rustfmt::skip]
-const SUMMARY_COLUMNS: [&str; 7] = [
+const SUMMARY_COLUMNS: [&str; 15] = [
     "seeds", "weighted_throughput", "weighted_throughput_ci95", "planned_throughput", "optimum",
-    "upper_bound", "fraction_of_optimum",
+    "upper_bound", "fraction_of_optimum", "net_throughput", "net_throughput_ci95",
+    "net_fraction_of_optimum", "airtime_contention", "airtime_control", "airtime_data",
+    "delivered_per_second", "delay_mean_ms",
 ];
+
+/// From one of these on, a table has its columns only if the campaign has a radio.
+const FIRST_OF_RADIO: [&str; 2] = ["net_throughput", "delivered_per_second"];
 
 /// Writes a campaign's tables and plots from the runs that are stored, and sums it up.
 pub fn gather(manifest: &Manifest, folder: &Folder) -> Result<Summary, SweepError> {
-    let table = |name, columns| Table::new(manifest, folder, name, columns);
+    let has_radio = manifest.has_radio();
+    let table = |name, columns: &[&str]| {
+        let shown = columns
+            .iter()
+            .take_while(|column| has_radio || !FIRST_OF_RADIO.contains(column));
+        Table::new(manifest, folder, name, &columns[..shown.count()])
+    };
     let mut results = table(folder::RESULTS, &RESULT_COLUMNS)?;
     let mut flows = table(folder::FLOWS, &FLOW_COLUMNS)?;
     let mut points = table(folder::SUMMARY, &SUMMARY_COLUMNS)?;
@@ -43,9 +58,10 @@ pub fn gather(manifest: &Manifest, folder: &Folder) -> Result<Summary, SweepErro
             summary.count(manifest, point, seed, stored.as_ref());
             if let Some(Stored::Done(mut run)) = stored {
                 for (number, flow) in (1..).zip(std::mem::take(&mut run.flows)) {
-                    flows.row(point, flow_cells(seed, number, &flow))?;
+                    flows.row(point, flow_cells(seed, number, &flow, run.airtime.as_ref()))?;
                 }
-                estimates.push(run.into());
+                run.warnings.clear();
+                estimates.push(run);
             }
         }
         let optimum = stored_optimum(folder, point)?;
@@ -99,6 +115,10 @@ fn result_cells(seed: u64, stored: Option<&Stored<RunRecord>>) -> [String; RESUL
         Some(Stored::Failed(cause)) => (None, "failed", cause.replace('\n', " ")),
         None => (None, "missing", String::new()),
     };
+    let (net, airtime) = (
+        run.and_then(RunRecord::net),
+        run.and_then(|run| run.airtime.as_ref()),
+    );
     [
         cell(seed),
         cell(run.map(|run| run.weighted_throughput)),
@@ -109,10 +129,25 @@ fn result_cells(seed: u64, stored: Option<&Stored<RunRecord>>) -> [String; RESUL
         cell(run.map(|run| run.control_messages_per_slot)),
         status.to_owned(),
         text_cell(&message),
+        cell(net.map(|net| net.0)),
+        cell(net.map(|net| net.1)),
+        cell(airtime.map(|own| own.contention)),
+        cell(airtime.map(|own| own.control)),
+        cell(airtime.map(|own| own.data)),
+        cell(airtime.map(|own| own.preparation_seconds)),
+        cell(run.map(|run| run.delivered_per_second)),
+        cell(run.map(|run| run.delay_mean_ms)),
     ]
 }
 
-fn flow_cells(seed: u64, number: usize, flow: &FlowRecord) -> [String; FLOW_COLUMNS.len()] {
+fn flow_cells(
+    seed: u64,
+    number: usize,
+    flow: &FlowRecord,
+    airtime: Option<&Airtime>,
+) -> [String; FLOW_COLUMNS.len()] {
+    let in_ms =
+        |slots: Option<f64>| cell(slots.zip(airtime).map(|(slots, own)| slots * own.slot_ms));
     [
         cell(seed),
         cell(number),
@@ -132,10 +167,16 @@ fn flow_cells(seed: u64, number: usize, flow: &FlowRecord) -> [String; FLOW_COLU
         cell(flow.delay_p50),
         cell(flow.delay_p90),
         cell(flow.delay_p99),
+        cell(flow.delivered_per_second),
+        in_ms(flow.delay_mean),
+        in_ms(flow.delay_p50.map(f64::from)),
+        in_ms(flow.delay_p90.map(f64::from)),
+        in_ms(flow.delay_p99.map(f64::from)),
     ]
 }
 
 fn summary_cells(point: &PointSummary) -> [String; SUMMARY_COLUMNS.len()] {
+    let net = point.net.as_ref();
     [
         cell(point.seeds),
         cell(point.weighted_throughput),
@@ -144,6 +185,14 @@ fn summary_cells(point: &PointSummary) -> [String; SUMMARY_COLUMNS.len()] {
         cell(point.bound.map(|bound| bound.optimum)),
         cell(point.bound.map(|bound| bound.upper_bound)),
         cell(point.fraction_of_optimum),
+        cell(net.map(|net| net.net_throughput)),
+        cell(net.map(|net| net.net_throughput_ci95)),
+        cell(net.map(|net| net.net_fraction_of_optimum)),
+        cell(net.map(|net| net.airtime.contention)),
+        cell(net.map(|net| net.airtime.control)),
+        cell(net.map(|net| net.airtime.data)),
+        cell(net.map(|net| net.delivered_per_second)),
+        cell(net.map(|net| net.delay_mean_ms)),
     ]
 }
 
@@ -151,6 +200,8 @@ fn summary_cells(point: &PointSummary) -> [String; SUMMARY_COLUMNS.len()] {
 struct Table {
     path: PathBuf,
     writer: csv::Writer<AtomicFile>,
+    /// The columns after those of the varied keys. Further cells are left out.
+    columns: usize,
 }
 
 impl Table {
@@ -166,7 +217,11 @@ impl Table {
         writer
             .write_record(keys.chain(columns.iter().copied()))
             .map_err(SweepError::file("write", &path))?;
-        Ok(Self { path, writer })
+        Ok(Self {
+            path,
+            writer,
+            columns: columns.len(),
+        })
     }
 
     fn row(
@@ -175,7 +230,9 @@ impl Table {
         cells: impl IntoIterator<Item = String>,
     ) -> Result<(), SweepError> {
         let values = point.values.iter().map(|value| text_cell(value));
-        let written = self.writer.write_record(values.chain(cells));
+        let written = self
+            .writer
+            .write_record(values.chain(cells.into_iter().take(self.columns)));
         written.map_err(SweepError::file("write", &self.path))
     }
 

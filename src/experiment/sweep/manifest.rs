@@ -43,6 +43,17 @@ pub struct Manifest {
     pub(super) points: Vec<Point>,
 }
 
+impl Manifest {
+    /// Whether any scenario, setting or varied key speaks of a radio.
+    pub(super) fn has_radio(&self) -> bool {
+        let lines = self.scenarios.iter().flat_map(|scenario| &scenario.yaml);
+        let mut keys = lines
+            .chain(self.settings.keys())
+            .chain(self.vary.iter().map(|axis| &axis.key));
+        keys.any(|key| key.starts_with("radio"))
+    }
+}
+
 /// A scenario file as it was understood, before the experiment's settings.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ScenarioCopy {

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::bound::Optimum;
-use crate::report::{FlowReport, Report};
+use crate::report::{Airtime, FlowReport, Report};
 
 /// An optimum that is known less closely than this is only called a bound.
 const EXACT_WITHIN: f64 = 1e-3;
@@ -29,6 +29,12 @@ pub struct RunRecord {
     pub borrowed: Option<f64>,
     pub control_messages_per_slot: f64,
     pub flows: Vec<FlowRecord>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub airtime: Option<Airtime>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delivered_per_second: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delay_mean_ms: Option<f64>,
     pub warnings: Vec<String>,
 }
 
@@ -51,6 +57,8 @@ pub struct FlowRecord {
     pub delay_p50: Option<u32>,
     pub delay_p90: Option<u32>,
     pub delay_p99: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delivered_per_second: Option<f64>,
 }
 
 /// The interval that holds a network's optimum.
@@ -63,6 +71,9 @@ pub struct OptimumRecord {
 impl From<Report> for RunRecord {
     fn from(report: Report) -> Self {
         Self {
+            delay_mean_ms: report.delay_mean_ms(),
+            delivered_per_second: report.delivered_per_second,
+            airtime: report.airtime,
             weighted_throughput: report.weighted_throughput,
             weighted_throughput_ci95: report.weighted_throughput_ci95,
             planned_throughput: report.planned_throughput,
@@ -75,6 +86,17 @@ impl From<Report> for RunRecord {
     }
 }
 
+impl RunRecord {
+    /// With a radio, the net throughput and the half-width of its interval.
+    pub fn net(&self) -> Option<(f64, Option<f64>)> {
+        let data = self.airtime.as_ref()?.data;
+        Some((
+            self.weighted_throughput * data,
+            self.weighted_throughput_ci95.map(|width| width * data),
+        ))
+    }
+}
+
 impl From<FlowReport> for FlowRecord {
     fn from(flow: FlowReport) -> Self {
         let delay = flow.delay.as_ref();
@@ -83,6 +105,7 @@ impl From<FlowReport> for FlowRecord {
             delay_p50: delay.map(|delay| delay.p50),
             delay_p90: delay.map(|delay| delay.p90),
             delay_p99: delay.map(|delay| delay.p99),
+            delivered_per_second: flow.delivered_per_second,
             source: flow.source,
             destination: flow.destination,
             weight: flow.weight,

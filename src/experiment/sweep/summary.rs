@@ -9,7 +9,8 @@ use serde::Serialize;
 use super::Manifest;
 use super::manifest::Point;
 use super::record::{OptimumRecord, RunRecord, Stored};
-use crate::output::table::{Table, estimate, number, percentage};
+use crate::output::table::{Table, brief, estimate, number, percentage};
+use crate::report::Airtime;
 use crate::report::statistics::{half_width, mean};
 
 /// The most points in the text, and the most failures in it or the JSON. The tables have them all.
@@ -65,25 +66,41 @@ pub struct PointSummary {
     #[serde(flatten)]
     pub bound: Option<OptimumRecord>,
     pub fraction_of_optimum: Option<f64>,
+    #[serde(flatten)]
+    pub net: Option<NetSummary>,
     /// The mean of 1 − throughput/plan, where each seed has its own plan, and its half-width.
     #[serde(skip)]
     pub gap_to_plan: Option<(f64, Option<f64>)>,
 }
 
-/// What a point's summary needs of each run.
-pub struct Estimate {
-    throughput: f64,
-    half_width: Option<f64>,
-    planned: Option<f64>,
+/// A point's figures that need a radio.
+#[derive(Debug, Serialize)]
+pub struct NetSummary {
+    pub airtime: Airtime,
+    pub net_throughput: f64,
+    pub net_throughput_ci95: Option<f64>,
+    pub net_fraction_of_optimum: Option<f64>,
+    pub delivered_per_second: f64,
+    pub delay_mean_ms: Option<f64>,
 }
 
-impl From<RunRecord> for Estimate {
-    fn from(run: RunRecord) -> Self {
-        Self {
-            throughput: run.weighted_throughput,
-            half_width: run.weighted_throughput_ci95,
-            planned: run.planned_throughput,
-        }
+impl NetSummary {
+    fn new(runs: &[RunRecord], optimum: Option<f64>) -> Option<Self> {
+        let airtime = Airtime::mean(runs.iter().filter_map(|run| run.airtime.as_ref()))?;
+        let each =
+            |figure: fn(&RunRecord) -> Option<f64>| Vec::from_iter(runs.iter().filter_map(figure));
+        let (nets, delays) = (
+            each(|run| Some(run.net()?.0)),
+            each(|run| run.delay_mean_ms),
+        );
+        Some(Self {
+            airtime,
+            net_throughput: mean(&nets),
+            net_throughput_ci95: half_width(&nets).or_else(|| runs.first()?.net()?.1),
+            net_fraction_of_optimum: optimum.map(|best| mean(&nets) / best),
+            delivered_per_second: mean(&each(|run| run.delivered_per_second)),
+            delay_mean_ms: (!delays.is_empty()).then(|| mean(&delays)),
+        })
     }
 }
 
@@ -91,20 +108,23 @@ impl PointSummary {
     pub fn new(
         manifest: &Manifest,
         point: &Point,
-        runs: &[Estimate],
+        runs: &[RunRecord],
         bound: Option<OptimumRecord>,
     ) -> Self {
         let average = |values: &[f64]| (!values.is_empty()).then(|| mean(values));
-        let throughputs: Vec<f64> = runs.iter().map(|run| run.throughput).collect();
-        let planned: Vec<f64> = runs.iter().filter_map(|run| run.planned).collect();
+        let throughputs: Vec<f64> = runs.iter().map(|run| run.weighted_throughput).collect();
+        let planned: Vec<f64> = runs
+            .iter()
+            .filter_map(|run| run.planned_throughput)
+            .collect();
         let optimum = bound
             .and_then(OptimumRecord::exact)
             .filter(|&optimum| optimum > 0.0);
-        let to_plan = |run: &Estimate| {
-            let planned = run.planned.filter(|&planned| planned > 0.0)?;
+        let to_plan = |run: &RunRecord| {
+            let planned = run.planned_throughput.filter(|&planned| planned > 0.0)?;
             Some((
-                1.0 - run.throughput / planned,
-                run.half_width.map(|width| width / planned),
+                1.0 - run.weighted_throughput / planned,
+                run.weighted_throughput_ci95.map(|width| width / planned),
             ))
         };
         let (gaps, widths): (Vec<_>, Vec<_>) = runs.iter().filter_map(to_plan).unzip();
@@ -113,9 +133,11 @@ impl PointSummary {
             values: keys.zip(point.values.iter().cloned()).collect(),
             seeds: runs.len(),
             weighted_throughput: average(&throughputs),
-            weighted_throughput_ci95: half_width(&throughputs).or_else(|| runs.first()?.half_width),
+            weighted_throughput_ci95: half_width(&throughputs)
+                .or_else(|| runs.first()?.weighted_throughput_ci95),
             planned_throughput: average(&planned),
             bound,
+            net: NetSummary::new(runs, optimum),
             gap_to_plan: average(&gaps).map(|gap| (gap, half_width(&gaps).or(widths[0]))),
             fraction_of_optimum: average(&throughputs)
                 .zip(optimum)
@@ -212,13 +234,31 @@ impl fmt::Display for Failure {
 impl fmt::Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let keys = self.keys.iter().map(String::as_str);
+        let has_radio = self.points.iter().any(|point| point.net.is_some());
+        let with_radio = [
+            "data airtime",
+            "net throughput",
+            "of optimum",
+            "packets/s",
+            "delay ms",
+        ];
         let headings: Vec<_> = keys
             .chain(["seeds", "weighted throughput", "optimum", "of optimum"])
+            .chain(with_radio.into_iter().filter(|_| has_radio))
             .collect();
         let mut table = Table::new(self.keys.len(), &headings);
         for point in self.points.iter().take(MOST_ROWS) {
             let values = self.keys.iter().map(|key| point.values[key].clone());
-            table.row(values.chain([
+            let with_radio = point.net.as_ref().map(|net| {
+                [
+                    percentage(net.airtime.data),
+                    estimate(net.net_throughput, net.net_throughput_ci95),
+                    percentage(net.net_fraction_of_optimum),
+                    brief(net.delivered_per_second),
+                    brief(net.delay_mean_ms.unwrap_or(f64::NAN)),
+                ]
+            });
+            let cells = [
                 point.seeds.to_string(),
                 estimate(
                     point.weighted_throughput.unwrap_or(f64::NAN),
@@ -226,7 +266,8 @@ impl fmt::Display for Summary {
                 ),
                 number(point.bound.and_then(OptimumRecord::exact)),
                 percentage(point.fraction_of_optimum),
-            ]));
+            ];
+            table.row(values.chain(cells).chain(with_radio.into_iter().flatten()));
         }
         write!(out, "{table}")?;
         if self.points.len() > MOST_ROWS {

@@ -1,18 +1,22 @@
 //! Channel access by bids, for any policy that can say what sending a packet is worth.
 //!
-//! Subchannels are settled in turn. For each, a node offers every link its best packets that are
-//! still free, and the links hold a [`contest`]. One last round over the whole band then
-//! confirms the holders. Tones alone decide who may send, so a lost or late message can cost
-//! throughput but never causes a collision.
+//! There is one mini-slot, and no message in it. A node runs a timer for each of its links' best
+//! packets: the higher the bid, the sooner it expires. The link then takes a subchannel on which it
+//! has heard no pulse, and sounds one. `docs/auction.md` explains the method.
 
-mod contest;
+mod countdown;
+mod habit;
+mod level;
 mod link;
-mod market;
+mod messages;
+mod mini_slot;
 mod offers;
-mod signal;
-mod timer;
+mod parameters;
+mod spectrum;
+mod timing;
 
 pub use link::BiddingLink;
-pub use market::{EPOCH, QUOTE};
-pub use offers::Offers;
-pub use signal::{HAGGLING, OFFER, OFFERING, WON, YIELDING};
+pub use messages::ANNOUNCE;
+pub use mini_slot::MiniSlot;
+pub use parameters::Parameters;
+pub use timing::Ticks;

@@ -1,195 +1,170 @@
-//! A node's book for one slot: which packets each link would send next, and which are placed.
-//!
-//! Links win subchannels in no useful order, so a packet may be placed on a poor link just before a
-//! better one wins. A link can therefore also bid to take over a packet from another, which then
-//! sends its best free packet instead.
+//! A node's bids for one slot: which packets each link would send next, and which are placed.
 
-/// Gains are kept within what reports can carry.
-const LEAST_GAIN: f64 = 1e-30;
-const MOST_GAIN: f64 = 1e30;
-/// The share of its better prospects elsewhere that a packet holds out for.
-const RESERVE: f64 = 0.75;
-/// The takeovers that a link keeps in view, so that a subchannel costs the same at any scale.
-const MOST_TAKEOVERS: usize = 32;
+/// Bids are kept in this range, so that their sums and logarithms are finite.
+const LEAST_BID: f64 = 1e-30;
+const MOST_BID: f64 = 1e30;
 
 /// A packet, by its position in the node's store, and what a link bids for it.
 #[derive(Clone, Copy, Debug)]
-struct Candidate {
-    packet: usize,
+struct Offer {
+    packet: u32,
     bid: f64,
 }
 
-/// A placed packet that another link could send.
-#[derive(Clone, Copy, Debug)]
-struct Takeover {
-    packet: usize,
-    from: usize,
-    /// Its gain on the other link, less that where it is.
-    advantage: f64,
+/// One link's offers.
+#[derive(Debug, Default)]
+struct Ranking {
+    /// Best first.
+    offers: Vec<Offer>,
+    /// All before this one are placed, and it is not.
+    next: usize,
+    capacity: usize,
 }
 
-/// The packets that are still to be placed, ranked for each out-link.
+impl Ranking {
+    /// The bid for the best packet that is not placed, or 0.
+    #[inline]
+    fn best_free(&self) -> f64 {
+        self.offers.get(self.next).map_or(0.0, |offer| offer.bid)
+    }
+}
+
+/// The packets of a node, ranked for each out-link.
 #[derive(Debug, Default)]
 pub struct Offers {
-    capacities: Vec<usize>,
+    rankings: Vec<Ranking>,
+    /// By packet: the claim that it is placed on.
+    places: Vec<Option<u32>>,
     /// By packet and then out-link.
-    gains: Vec<f64>,
-    /// Each packet's out-link, and its gain there.
-    places: Vec<Option<(usize, f64)>>,
-    /// By out-link, best last. The last is always free.
-    rankings: Vec<Vec<Candidate>>,
-    /// By the out-link that would take over.
-    takeovers: Vec<Vec<Takeover>>,
+    bids: Vec<f64>,
+    /// The packets placed on links of capacity 1, each with its link, in the order of placing.
+    placed: Vec<(usize, usize)>,
+    /// How many of the last of those another link may take over.
+    takeovers: usize,
 }
 
 impl Offers {
-    /// An empty book for a node whose links have these capacities.
-    pub fn new(capacities: Vec<usize>) -> Self {
+    /// No packets, at a node whose links have these capacities.
+    pub fn new(capacities: impl Iterator<Item = u32>, takeovers: u32) -> Self {
+        let rankings = capacities.map(|capacity| Ranking {
+            capacity: capacity as usize,
+            ..Ranking::default()
+        });
         Self {
-            rankings: vec![Vec::new(); capacities.len()],
-            takeovers: vec![Vec::new(); capacities.len()],
-            capacities,
+            rankings: rankings.collect(),
+            takeovers: takeovers as usize,
             ..Self::default()
         }
     }
 
-    /// Starts a slot. `appraise` gets each packet's position, and zeros to replace by its gains.
+    /// Starts a slot. `appraise` gets each packet's position, and zeros to replace by its bids.
     pub fn open(&mut self, packets: usize, mut appraise: impl FnMut(usize, &mut [f64])) {
-        let out_links = self.capacities.len();
-        self.takeovers.iter_mut().for_each(Vec::clear);
-        self.places.clear();
-        self.places.resize(packets, None);
-        self.gains.clear();
-        self.gains.resize(packets * out_links, 0.0);
-        for (packet, gains) in self.gains.chunks_mut(out_links.max(1)).enumerate() {
-            appraise(packet, gains);
-            for gain in gains {
-                *gain = if *gain > 0.0 {
-                    gain.clamp(LEAST_GAIN, MOST_GAIN)
-                } else {
-                    0.0
-                };
-            }
-        }
-    }
-
-    /// Ranks the free packets for the next `subchannels` contests.
-    ///
-    /// With `prices`, a packet's bid on a link is cut if it expects to do better on another,
-    /// so that it does not settle for a poor link just because a good one lost this subchannel.
-    pub fn rank(&mut self, subchannels: u32, prices: Option<&[f64]>) {
-        self.rankings.iter_mut().for_each(Vec::clear);
-        let rows = self.gains.chunks(self.capacities.len().max(1)).enumerate();
-        for (packet, gains) in rows.filter(|&(packet, _)| self.places[packet].is_none()) {
-            let profit = |out_link: usize| {
-                prices.map_or(0.0, |prices| (gains[out_link] - prices[out_link]).max(0.0))
-            };
-            let best = (0..gains.len()).map(profit).fold(0.0, f64::max);
-            for (out_link, gain) in gains.iter().enumerate() {
-                let bid = gain - RESERVE * (best - profit(out_link));
-                if bid > 0.0 {
-                    self.rankings[out_link].push(Candidate { packet, bid });
+        let links = self.rankings.len();
+        self.rankings.iter_mut().for_each(|own| own.offers.clear());
+        self.bids.clear();
+        self.bids.resize(packets * links, 0.0);
+        for packet in 0..packets {
+            let bids = &mut self.bids[packet * links..][..links];
+            appraise(packet, bids);
+            for (ranking, bid) in self.rankings.iter_mut().zip(bids) {
+                if *bid > 0.0 {
+                    *bid = bid.clamp(LEAST_BID, MOST_BID);
+                    ranking.offers.push(Offer {
+                        packet: packet as u32,
+                        bid: *bid,
+                    });
                 }
             }
         }
-        let most_placed = subchannels as usize * self.capacities.iter().sum::<usize>();
-        let order =
-            |a: &Candidate, b: &Candidate| a.bid.total_cmp(&b.bid).then(b.packet.cmp(&a.packet));
         for ranking in &mut self.rankings {
-            let surplus = ranking.len().saturating_sub(most_placed);
-            if surplus > 0 {
-                ranking.select_nth_unstable_by(surplus - 1, order);
-                ranking.drain(..surplus);
-            }
-            ranking.sort_unstable_by(order);
+            (ranking.offers)
+                .sort_unstable_by(|a, b| b.bid.total_cmp(&a.bid).then(a.packet.cmp(&b.packet)));
         }
+        self.places.resize(packets, None);
+        self.unplace_all();
     }
 
-    /// What a subchannel is worth to an out-link: the sum of the best bids that fit on it, of which
-    /// one may be a takeover.
+    /// Takes every packet off its claim.
+    pub fn unplace_all(&mut self) {
+        self.places.fill(None);
+        self.placed.clear();
+        self.rankings.iter_mut().for_each(|own| own.next = 0);
+    }
+
+    /// What a subchannel is worth to a link: the sum of the best bids that fit on it.
     #[inline]
-    pub fn bid(&self, out_link: usize) -> f64 {
-        let ranking = self.rankings[out_link].iter().rev();
-        let free = ranking.filter(|next| self.places[next.packet].is_none());
-        let mut bids = free.map(|next| next.bid);
-        let others = bids.by_ref().take(self.capacities[out_link] - 1);
-        let others = others.fold(0.0, |sum, bid| sum + bid);
-        let takeover = self.best_takeover(out_link).map_or(0.0, |best| best.bid);
-        others + bids.next().unwrap_or(0.0).max(takeover)
+    pub fn bid(&self, link: usize) -> f64 {
+        let ranking = &self.rankings[link];
+        if ranking.capacity == 1 {
+            return self
+                .best_takeover(link)
+                .map_or(ranking.best_free(), |(worth, _)| worth);
+        }
+        let free = ranking.offers[ranking.next..]
+            .iter()
+            .filter(|offer| self.places[offer.packet as usize].is_none());
+        free.take(ranking.capacity)
+            .fold(0.0, |sum, offer| sum + offer.bid)
     }
 
-    /// Fills one subchannel on each of the `winners`, and empties that list. Links that do not
-    /// conflict can win together with the same packet; it goes to the one that bids more for it.
-    pub fn place(&mut self, winners: &mut Vec<(usize, usize)>) {
-        loop {
-            let with_room = winners
-                .iter_mut()
-                .filter(|(out_link, placed)| *placed < self.capacities[*out_link]);
-            let bests = with_room.filter_map(|(out_link, placed)| {
-                Some((self.best_packet(*out_link)?, *out_link, placed))
-            });
-            let Some((best, out_link, placed)) = bests.max_by(|a, b| a.0.bid.total_cmp(&b.0.bid))
-            else {
-                return winners.clear();
-            };
-            *placed += 1;
-            let former = self.places[best.packet];
-            self.put(best.packet, out_link);
-            if let Some((vacated, _)) = former
-                && let Some(next) = self.rankings[vacated].last()
+    /// What it adds if `link` sends a packet that is placed on another link, which then sends its next
+    /// best; and that packet's position in `placed`. It must add more than the link's best free packet.
+    #[inline]
+    fn best_takeover(&self, link: usize) -> Option<(f64, usize)> {
+        let (mut best, mut highest) = (None, self.rankings[link].best_free());
+        for (position, &(packet, from)) in self.placed.iter().enumerate().rev().take(self.takeovers)
+        {
+            let bids = &self.bids[packet * self.rankings.len()..];
+            let replacement = self.rankings[from].best_free();
+            let worth = bids[link] - bids[from] + replacement;
+            if from != link && bids[link] > 0.0 && replacement > 0.0 && worth > highest {
+                (best, highest) = (Some((worth, position)), worth);
+            }
+        }
+        best
+    }
+
+    /// Fills a subchannel that `link` has claimed, and gives the room that is left on it.
+    #[inline]
+    pub fn place(&mut self, mut link: usize, claim: usize) -> usize {
+        let (mut claim, capacity) = (Some(claim as u32), self.rankings[link].capacity);
+        if capacity == 1
+            && let Some((_, position)) = self.best_takeover(link)
+        {
+            let (packet, from) = &mut self.placed[position];
+            std::mem::swap(&mut self.places[*packet], &mut claim);
+            std::mem::swap(from, &mut link);
+        }
+        let Ranking { offers, next, .. } = &self.rankings[link];
+        let mut room = capacity;
+        for offer in &offers[*next..] {
+            let place = &mut self.places[offer.packet as usize];
+            if room == 0 {
+                break;
+            } else if place.is_none() {
+                (*place, room) = (claim, room - 1);
+                self.placed
+                    .extend((capacity == 1).then_some((offer.packet as usize, link)));
+            }
+        }
+        for Ranking { offers, next, .. } in &mut self.rankings {
+            while (offers.get(*next))
+                .is_some_and(|offer| self.places[offer.packet as usize].is_some())
             {
-                self.put(next.packet, vacated);
+                *next += 1;
             }
         }
+        room
     }
 
-    fn best_packet(&self, out_link: usize) -> Option<Candidate> {
-        let free = self.rankings[out_link].last().copied();
-        let better = |takeover: &Candidate| takeover.bid > free.map_or(0.0, |free| free.bid);
-        self.best_takeover(out_link).filter(better).or(free)
-    }
-
+    /// The claim that a packet is placed on, unless it waits.
     #[inline]
-    fn best_takeover(&self, out_link: usize) -> Option<Candidate> {
-        let bids = self.takeovers[out_link].iter().map(|takeover| {
-            let stand_in = self.rankings[takeover.from].last();
-            Candidate {
-                packet: takeover.packet,
-                bid: takeover.advantage + stand_in.map_or(0.0, |next| next.bid),
-            }
-        });
-        bids.max_by(|a, b| a.bid.total_cmp(&b.bid))
-    }
-
-    fn put(&mut self, packet: usize, from: usize) {
-        let gains = &self.gains[packet * self.capacities.len()..][..self.capacities.len()];
-        let moved = self.places[packet].replace((from, gains[from])).is_some();
-        for (out_link, gain) in gains.iter().enumerate().filter(|(_, gain)| **gain > 0.0) {
-            let is_placed = |best: &mut Candidate| self.places[best.packet].is_some();
-            while self.rankings[out_link].pop_if(is_placed).is_some() {}
-            let takeovers = &mut self.takeovers[out_link];
-            if moved {
-                takeovers.retain(|takeover| takeover.packet != packet);
-            }
-            if out_link != from {
-                let advantage = gain - gains[from];
-                let place = takeovers.partition_point(|other| other.advantage >= advantage);
-                takeovers.insert(
-                    place,
-                    Takeover {
-                        packet,
-                        from,
-                        advantage,
-                    },
-                );
-                takeovers.truncate(MOST_TAKEOVERS);
-            }
-        }
-    }
-
-    /// Each packet's out-link and gain, or `None` for one that waits.
-    pub fn places(&self) -> &[Option<(usize, f64)>] {
-        &self.places
+    pub fn place_of(&self, packet: usize) -> Option<usize> {
+        self.places
+            .get(packet)
+            .copied()
+            .flatten()
+            .map(|claim| claim as usize)
     }
 }
 
@@ -197,42 +172,40 @@ impl Offers {
 mod tests {
     use super::*;
 
-    fn book(capacities: &[usize], gains: &[&[f64]], prices: Option<&[f64]>) -> Offers {
-        let mut offers = Offers::new(capacities.to_vec());
-        offers.open(gains.len(), |packet, row| {
-            row.copy_from_slice(gains[packet])
-        });
-        offers.rank(2, prices);
+    fn offers(capacities: &[u32], bids: &[&[f64]]) -> Offers {
+        let mut offers = Offers::new(capacities.iter().copied(), 8);
+        offers.open(bids.len(), |packet, row| row.copy_from_slice(bids[packet]));
         offers
     }
 
     #[test]
     fn a_bid_sums_as_many_free_packets_as_fit() {
-        let mut offers = book(&[2], &[&[1.0], &[4.0], &[-3.0], &[2.0], &[f64::NAN]], None);
-        assert_eq!(offers.bid(0), 6.0);
-        offers.place(&mut vec![(0, 0)]);
-        assert_eq!(offers.bid(0), 1.0);
+        let mut offers = offers(&[2], &[&[1.0], &[4.0], &[-3.0], &[2.0], &[f64::NAN]]);
+        assert_eq!((offers.bid(0), offers.place(0, 0)), (6.0, 0));
+        assert_eq!((offers.bid(0), offers.place(0, 1)), (1.0, 1));
+        assert_eq!(offers.bid(0), 0.0);
     }
 
     #[test]
-    fn links_that_win_together_get_different_packets() {
-        let mut offers = book(&[1, 1], &[&[5.0, 6.0], &[1.0, 2.0]], None);
-        offers.place(&mut vec![(0, 0), (1, 0)]);
-        assert_eq!(offers.places(), [Some((1, 6.0)), Some((0, 1.0))]);
+    fn a_link_takes_over_a_packet_if_the_other_has_one_nearly_as_good() {
+        let mut offers = offers(&[1, 1], &[&[9.0, 7.0], &[8.0, 0.0]]);
+        offers.place(0, 0);
+        assert_eq!((offers.bid(1), offers.place(1, 1)), (7.0 + 8.0 - 9.0, 0));
+        assert_eq!(
+            [0, 1].map(|packet| offers.place_of(packet)),
+            [Some(1), Some(0)]
+        );
     }
 
     #[test]
-    fn a_link_takes_over_a_packet_that_it_serves_better() {
-        let mut offers = book(&[1, 1], &[&[5.0, 9.0], &[3.0, 1.0]], None);
-        offers.place(&mut vec![(0, 0)]);
-        assert_eq!(offers.bid(1), 9.0 + 3.0 - 5.0);
-        offers.place(&mut vec![(1, 0)]);
-        assert_eq!(offers.places(), [Some((1, 9.0)), Some((0, 3.0))]);
-    }
-
-    #[test]
-    fn a_packet_holds_out_for_its_more_profitable_link() {
-        let offers = book(&[1, 1], &[&[8.0, 4.0]], Some(&[5.0, 3.0]));
-        assert_eq!((offers.bid(0), offers.bid(1)), (8.0, 4.0 - RESERVE * 2.0));
+    fn placing_a_packet_cancels_its_other_bids_until_it_is_unplaced() {
+        let mut offers = offers(&[1, 1], &[&[5.0, 6.0], &[1.0, 2.0]]);
+        offers.place(1, 7);
+        assert_eq!(
+            (offers.bid(0), offers.place_of(0), offers.place_of(1)),
+            (1.0, Some(7), None)
+        );
+        offers.unplace_all();
+        assert_eq!((offers.bid(0), offers.place_of(0)), (5.0, None));
     }
 }

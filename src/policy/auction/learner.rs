@@ -1,146 +1,234 @@
 //! A node under `auction`: it keeps its table up to date, and looks packets up in it.
 
-use super::backlog::Backlog;
-use super::reliability::Reliability;
-use super::table::GainTable;
-use crate::actor::PacketStore;
-use crate::actor::{Message, NodeConfig, Outbox, Packet, Port, TableRow};
-use crate::mac::bidding::{EPOCH, QUOTE};
-use crate::policy::common::bidder::Bidder;
-use crate::policy::common::states::{States, Window};
+use std::sync::Arc;
 
-/// The weight of an epoch in the table's averages, once they have settled.
-const LEAST_STEP: f64 = 0.004;
-/// Until then the weight is EARLY_EPOCHS / (EARLY_EPOCHS + epochs so far).
-const EARLY_EPOCHS: f64 = 1.5;
-/// Costs are raised by this factor. Too low a price admits packets that are later abandoned, which
-/// does far more harm than too high a one.
-const MARKUP: f64 = 1.05;
-/// After this many epochs without a sign of life, a neighbour is taken to be down.
-const PATIENCE: u32 = 8;
+use super::announcer::{Announcer, VALUES, change};
+use super::backlog::Backlog;
+use super::classes::Classes;
+use super::costs::Costs;
+use super::parameters::Parameters;
+use super::reliability::Reliability;
+use super::table::{Prospect, Table};
+use crate::actor::{Message, NodeConfig, Outbox, Packet, Port, TableRow};
+use crate::mac::bidding::MiniSlot;
+use crate::policy::common::bidder::{Bidder, Device};
+use crate::policy::common::bidding::is_sampled;
+use crate::policy::common::states::States;
+
+/// The slots before the first repeat of a table that has changed much, and of one that has changed little.
+const WAITS: (i64, i64) = (4, 128);
+/// A node stays awake for a repeat that is this near. Later ones wait for the end of an epoch.
+const NEAR_REPEAT: i64 = 8;
+/// A link is probed only if that is worth this share of what a packet could gain on it.
+const LEAST_BONUS: f64 = 0.1;
+/// A rise in reliability of less than this is not worth probing for.
+const LEAST_IMPROVEMENT: f64 = 0.1;
 
 /// A node's bidder.
 pub struct Learner {
-    table: GainTable,
-    /// The last quoted, by out-link. A lost quote leaves the one before in force.
-    costs: Vec<[f64; EPOCH]>,
+    parameters: Arc<Parameters>,
+    table: Table,
+    costs: Costs,
+    /// Scratch space: the cost of each out-link in one slot.
+    slot_costs: Vec<f64>,
+    /// The mean cost of each out-link, as of the last update.
     prices: Vec<f64>,
-    watches: Vec<Watch>,
+    reliabilities: Vec<Reliability>,
+    bonuses: Vec<f64>,
+    announcer: Announcer,
+    /// Whether the table's inputs have changed at all, and whether so much that it cannot wait.
+    stale: bool,
+    urgent: bool,
     backlog: Backlog,
-    /// Whether any message has come in this epoch.
-    in_touch: bool,
-    epochs: f64,
-}
-
-/// What a node has seen of an out-link and the neighbour behind it.
-struct Watch {
-    reliability: Reliability,
-    silent_epochs: u32,
+    /// What this slot's bids are multiplied by.
+    factor: f64,
 }
 
 impl Learner {
     /// A node that has learned nothing about these states.
-    pub fn new(config: &NodeConfig, states: States) -> Self {
-        let watches = config.out_links.iter().map(|out_link| Watch {
-            reliability: Reliability::new(out_link.reliability),
-            silent_epochs: 0,
-        });
+    pub fn new(config: &NodeConfig, states: States, parameters: Arc<Parameters>) -> Self {
+        let (links, random) = (
+            config.out_links.len(),
+            config.stream.named("costs").stream(),
+        );
+        let stated = config.out_links.iter().map(|link| link.reliability);
         Self {
-            table: GainTable::new(states, &config.out_links),
-            costs: vec![[0.0; EPOCH]; config.out_links.len()],
-            prices: vec![0.0; config.out_links.len()],
-            watches: watches.collect(),
+            table: Table::new(Classes::new(&states), &config.out_links),
+            costs: Costs::new(links, parameters.samples, random),
+            slot_costs: Vec::new(),
+            prices: vec![0.0; links],
+            reliabilities: stated.map(Reliability::new).collect(),
+            bonuses: vec![0.0; links],
+            announcer: Announcer::default(),
+            stale: true,
+            urgent: true,
+            parameters,
             backlog: Backlog::default(),
-            in_touch: false,
-            epochs: 0.0,
+            factor: 1.0,
         }
     }
 
-    #[inline]
-    fn find(&self, packet: &Packet, slot: i64) -> Option<(&Window, usize)> {
-        let window = self.table.values.states().window(packet.flow)?;
-        Some((window, window.state(packet.age(slot))?))
+    fn update(&mut self, out: &mut Outbox) {
+        for (link, price) in self.prices.iter_mut().enumerate() {
+            let new = self.costs.price(link);
+            if std::mem::replace(price, new) != new {
+                MiniSlot::show_price(link, new, out);
+            }
+            self.table.reliabilities[link] = self.reliabilities[link].estimate();
+        }
+        self.table
+            .update(&mut self.costs, &self.prices, &self.parameters);
+        (self.stale, self.urgent, self.costs.changed) = (false, false, false);
     }
 
-    fn learn(&mut self) {
-        for (watch, assumed) in self.watches.iter_mut().zip(&mut self.table.reliabilities) {
-            watch.reliability.fade();
-            watch.silent_epochs = watch.silent_epochs.saturating_add(1);
-            let is_up = watch.silent_epochs <= PATIENCE;
-            *assumed = if is_up {
-                watch.reliability.estimate()
-            } else {
-                0.0
-            };
-        }
-        let step = LEAST_STEP.max(EARLY_EPOCHS / (EARLY_EPOCHS + self.epochs));
-        self.table.learn(&self.costs, step);
-        // The early, large steps must not be spent before any value has come this far.
-        if self.epochs > 0.0 || self.table.values.own.iter().any(|&value| value > 0.0) {
-            self.epochs += 1.0;
-        }
+    fn value_probe(&mut self, link: usize, slot: i64) {
+        let Prospect { rise, bar } = self.table.prospects[link];
+        let bar = bar.max(self.table.reliabilities[link] + LEAST_IMPROVEMENT);
+        let Parameters {
+            probing,
+            volatility,
+            ..
+        } = *self.parameters;
+        let worth = probing * self.reliabilities[link].upside(slot, bar, volatility);
+        self.bonuses[link] = if worth >= LEAST_BONUS {
+            rise * worth.min(1.0)
+        } else {
+            0.0
+        };
     }
 }
 
 impl Bidder for Learner {
-    fn hear(&mut self, config: &NodeConfig, from: Port, message: Message) {
-        if let Some(out_link) = self.table.values.hear(config, from, &message) {
-            self.watches[out_link].silent_epochs = 0;
-        } else if let Some(quote) = QUOTE.read(&message) {
-            let out_link = from.0 as usize;
-            self.costs[out_link] = quote.costs.map(|cost| MARKUP * cost);
-            self.prices[out_link] = MARKUP * quote.price;
-            let watch = &mut self.watches[out_link];
-            watch.reliability.observe(quote.attempts, quote.successes);
-            if quote.successes > 0 {
-                watch.silent_epochs = 0;
-            }
-        } else {
-            return;
+    fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) {
+        if let (Some(table), Some(link)) = (VALUES.take(message), config.out_link_towards(from)) {
+            let change = change(
+                &table,
+                self.table.onward[link].as_deref().map(Vec::as_slice),
+            );
+            self.stale |= change > 0.0;
+            self.urgent |= change > self.parameters.alarm;
+            self.table.onward[link] = Some(table);
         }
-        self.in_touch = true;
     }
 
-    fn evaluate(&mut self, config: &NodeConfig, _: i64, _: &mut PacketStore, out: &mut Outbox) {
-        // A node that hears nobody at all keeps its table, rather than give up on every neighbour.
-        if std::mem::take(&mut self.in_touch) {
-            self.learn();
+    fn evaluate(&mut self, node: &mut Device, slot: i64, out: &mut Outbox) {
+        let ends_epoch = slot % i64::from(self.parameters.epoch) == 0;
+        if self.table.classes.list.is_empty() {
+            self.urgent = false;
+            return;
         }
-        self.table.values.announce(config, out);
+        let updates = self.urgent || (ends_epoch && (self.stale || self.costs.changed));
+        if updates {
+            self.update(out);
+        }
+        if updates || ends_epoch {
+            (0..self.bonuses.len()).for_each(|link| self.value_probe(link, slot));
+        }
+        let due = self.announcer.due(slot);
+        if updates || due.is_some() {
+            let table = self.table.columns();
+            let change = change(&table, self.announcer.sent());
+            let wait = if change > self.parameters.alarm {
+                Some(WAITS.0)
+            } else {
+                due.or((ends_epoch && change > self.parameters.tolerance).then_some(WAITS.1))
+            };
+            if let Some(wait) = wait {
+                self.announcer
+                    .announce(table, slot, wait, &node.config, out);
+            }
+        }
+    }
+
+    fn open_slot(&mut self, node: &Device, slot: i64) {
+        let places = node
+            .store
+            .packets
+            .iter()
+            .filter_map(|packet| self.table.classes.find(packet, slot));
+        let weighty = places.filter(|(class, _)| class.weight > 0.0);
+        let backlog = weighty
+            .map(|(class, state)| self.table.value(state) / class.weight)
+            .sum();
+        self.factor =
+            1.0 + self.parameters.eagerness * self.backlog.excess(backlog, slot, node.config.scale);
     }
 
     #[inline]
-    fn appraise(&mut self, packet: &Packet, slot: i64, gains: &mut [f64]) {
-        if let Some((window, state)) = self.find(packet, slot) {
-            for (gain, looked_up) in gains.iter_mut().zip(self.table.gains(window, state)) {
-                *gain = looked_up;
+    fn appraise(&mut self, packet: &Packet, slot: i64, bids: &mut [f64]) {
+        if let Some((_, state)) = self.table.classes.find(packet, slot) {
+            for (bid, own) in bids.iter_mut().zip(self.table.bids(state)) {
+                *bid = own * self.factor;
             }
         }
     }
 
-    fn eagerness(&mut self, config: &NodeConfig, held: &[Packet], slot: i64) -> f64 {
-        // A packet counts by its value, so that those given up on count for nothing.
-        let places = held.iter().filter_map(|packet| self.find(packet, slot));
-        let backlog = places
-            .filter(|(window, _)| window.weight > 0.0)
-            .map(|(window, state)| self.table.values.own[state] / window.weight)
-            .sum();
-        self.backlog.factor(slot, backlog, config.scale)
+    fn bonuses(&self) -> &[f64] {
+        &self.bonuses
     }
 
-    fn prices(&self) -> Option<&[f64]> {
-        Some(&self.prices)
+    fn observe(&mut self, node: &Device, slot: i64) {
+        let Parameters {
+            listening,
+            quiet_weight,
+            cost_share,
+            ..
+        } = *self.parameters;
+        if !is_sampled(slot, listening) || self.table.classes.list.is_empty() {
+            return;
+        }
+        // Packets live in the busy slots. Counting the quiet ones in full would make waiting look free.
+        let costs = &mut self.slot_costs;
+        costs.clear();
+        costs.extend((0..self.prices.len()).map(|link| cost_share * node.access.cost(link)));
+        let full = costs.iter().filter(|&&cost| cost > 0.0).count();
+        let chance = quiet_weight + (1.0 - quiet_weight) * full as f64 / costs.len().max(1) as f64;
+        self.costs.add(chance, costs);
+    }
+
+    fn attempted(&mut self, slot: i64, link: usize, _packet: Option<usize>, acknowledged: bool) {
+        let reliability = &mut self.reliabilities[link];
+        reliability.observe(slot, acknowledged, self.parameters.volatility);
+        let change = (reliability.estimate() - self.table.reliabilities[link]).abs();
+        self.stale |= change > 0.0;
+        self.urgent |= change > self.parameters.alarm;
+        if self.bonuses[link] > 0.0 {
+            self.value_probe(link, slot);
+        }
+    }
+
+    fn is_busy(&self, slot: i64) -> bool {
+        let repeats_soon = self
+            .announcer
+            .next_repeat()
+            .is_some_and(|at| at <= slot + NEAR_REPEAT);
+        self.urgent || repeats_soon || self.bonuses.iter().any(|&bonus| bonus > 0.0)
     }
 
     fn entry(&self, config: &NodeConfig, packet: &Packet, slot: i64) -> Option<TableRow> {
-        let (window, state) = self.find(packet, slot)?;
-        Some(self.table.row(window, state, &config.out_links))
+        let state = self.table.classes.find(packet, slot)?;
+        Some(
+            self.table
+                .row(state, packet.flow, packet.age(slot), &config.out_links),
+        )
     }
 
     fn table(&self, config: &NodeConfig) -> Vec<TableRow> {
-        let windows = self.table.values.states().onward();
-        let places = windows.flat_map(|window| window.states().map(move |state| (window, state)));
-        let rows = places.map(|(window, state)| self.table.row(window, state, &config.out_links));
-        rows.collect()
+        let mut rows = Vec::new();
+        for (window, class) in self
+            .table
+            .classes
+            .flows
+            .iter()
+            .filter(|(window, _)| !window.ends_here)
+        {
+            for age in window.earliest..=window.latest {
+                let state = self.table.classes.state(*class, window.deadline - age);
+                rows.extend(
+                    state.map(|state| self.table.row(state, window.flow, age, &config.out_links)),
+                );
+            }
+        }
+        rows
     }
 }

@@ -1,32 +1,48 @@
 //! `auction`: links bid the gains of the packets that they hold, and the winning bids set the prices.
 //!
 //! A packet's gain is the paper's, looked up by (flow, node, age). The values behind it are learned
-//! all the time, from what the links say that an attempt would have cost in each slot.
+//! all the time, from what the pulses of the mini-slot say that an attempt would have cost.
 
+mod announcer;
 mod backlog;
+mod classes;
+mod costs;
 mod learner;
+mod parameters;
 mod reliability;
 mod table;
 
 use std::sync::Arc;
 
-use super::common::bidding::{Bidding, Terms};
+use super::common::bidding::{Bidding, Wakes};
 use super::{Definition, Knowledge, TableChanges};
-use crate::scenario::{PolicySchema, Section, Uses};
+use crate::mac::bidding;
+use crate::scenario::{PolicySchema, Uses};
+use learner::Learner;
+use parameters::Parameters;
 
 const DEFAULT_WARMUP: u32 = 2000;
 
 /// The policy.
 pub const POLICY: Definition = Definition {
-    schema: PolicySchema::new("auction", Section::NONE, Uses::TIMERS_AND_MESSAGES),
+    schema: PolicySchema::new(
+        "auction",
+        &[Parameters::SECTION, bidding::Parameters::SECTION],
+        Uses::TIMERS_AND_MESSAGES,
+    ),
     knowledge: Knowledge::Local(Some(TableChanges::Always)),
     plans_on_shares: false,
     build: &|scenario| {
-        let terms = Terms {
-            warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
-            priced: true,
-            evaluates_every_slot: false,
+        let parameters = Arc::new(Parameters::of(&scenario.parameters));
+        let wakes = Wakes::ToListen {
+            every: parameters.epoch,
+            share: parameters.listening,
         };
-        Arc::new(Bidding::new(terms, learner::Learner::new))
+        Arc::new(Bidding::new(
+            scenario,
+            DEFAULT_WARMUP,
+            wakes,
+            move |config, states| Learner::new(config, states, Arc::clone(&parameters)),
+        ))
     },
 };

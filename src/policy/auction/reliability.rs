@@ -1,56 +1,85 @@
-//! A running estimate of a link's reliability.
+//! What a node believes of a link's reliability, which may change at any time without notice.
+//!
+//! It is a Bayesian filter over the stated value and a grid of others.
 
-/// The share of the evidence that survives an epoch. As it fades, a shunned link is tried again.
-const MEMORY: f64 = 0.985;
-/// Older attempts than about this many are forgotten sooner, so a busy link adapts quickly.
-const MOST_ATTEMPTS: f64 = 400.0;
-/// The squared standard errors by which results must differ from the stated reliability to count.
-const SIGNIFICANCE: f64 = 9.0;
+/// The reliabilities that a link may have changed to.
+const GRID: [f64; 11] = [0.005, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.98];
+/// However long a link goes untried, it is more likely than not unchanged.
+const MOST_DOUBT: f64 = 0.3;
+/// The stated value is used while its chance is above this, so that luck does not move the tables.
+const LEAST_TRUST: f64 = 0.2;
 
-/// The stated reliability, until the link's own results clearly contradict it.
-#[derive(Clone, Copy, Debug)]
+/// The chance of each value: those of the grid, and last the stated one.
+#[derive(Clone, Debug)]
 pub struct Reliability {
     stated: f64,
-    attempts: f64,
-    successes: f64,
+    chances: [f64; GRID.len() + 1],
+    /// The slot of the last attempt, or of the first look at this link.
+    tried_in: Option<i64>,
 }
 
 impl Reliability {
-    /// An estimate without evidence.
+    /// Full trust in the stated value.
     pub fn new(stated: f64) -> Self {
+        let mut chances = [0.0; GRID.len() + 1];
+        chances[GRID.len()] = 1.0;
         Self {
             stated,
-            attempts: 0.0,
-            successes: 0.0,
+            chances,
+            tried_in: None,
         }
     }
 
-    /// Adds results.
-    pub fn observe(&mut self, attempts: u32, successes: u32) {
-        self.attempts += f64::from(attempts);
-        self.successes += f64::from(successes);
-    }
-
-    /// Lets an epoch pass.
-    pub fn fade(&mut self) {
-        if self.attempts > 1.0 {
-            let kept = MEMORY.min(MOST_ATTEMPTS / self.attempts);
-            self.attempts *= kept;
-            self.successes *= kept;
+    /// Takes in an attempt in `slot`. The link may have changed in each slot with the chance `volatility`.
+    pub fn observe(&mut self, slot: i64, acknowledged: bool, volatility: f64) {
+        self.chances = self.chances_in(slot, volatility);
+        self.tried_in = Some(slot);
+        // One collision must not rule a perfect link out, nor one success a dead one.
+        let stated = self.stated.clamp(GRID[0], GRID[GRID.len() - 1]);
+        for (chance, value) in self
+            .chances
+            .iter_mut()
+            .zip(GRID.into_iter().chain([stated]))
+        {
+            *chance *= if acknowledged { value } else { 1.0 - value };
         }
+        let scale = self.chances.iter().sum::<f64>().recip();
+        self.chances.iter_mut().for_each(|chance| *chance *= scale);
     }
 
-    /// The estimate. It leaves the stated value smoothly, and nears the measured one as that
-    /// becomes certain.
+    /// The stated value while that is plausible, and otherwise the mean.
     pub fn estimate(&self) -> f64 {
-        let surprise = self.successes - self.stated * self.attempts;
-        let variance = self.attempts * self.stated * (1.0 - self.stated) + 0.25;
-        let trust = 1.0 - SIGNIFICANCE * variance / (surprise * surprise);
-        if trust > 0.0 {
-            self.stated + trust * surprise / self.attempts
-        } else {
-            self.stated
+        if self.chances[GRID.len()] > LEAST_TRUST {
+            return self.stated;
         }
+        self.values()
+            .zip(self.chances)
+            .map(|(value, chance)| value * chance)
+            .sum()
+    }
+
+    /// The expected amount by which the reliability in `slot` exceeds `bar`.
+    pub fn upside(&mut self, slot: i64, bar: f64, volatility: f64) -> f64 {
+        self.tried_in.get_or_insert(slot);
+        let chances = self.values().zip(self.chances_in(slot, volatility));
+        chances
+            .map(|(value, chance)| chance * (value - bar).max(0.0))
+            .sum()
+    }
+
+    fn values(&self) -> impl Iterator<Item = f64> {
+        GRID.into_iter().chain([self.stated])
+    }
+
+    /// A change leads back to the stated value as often as to all the others.
+    fn chances_in(&self, slot: i64, volatility: f64) -> [f64; GRID.len() + 1] {
+        let elapsed = self.tried_in.map_or(1, |tried| slot - tried);
+        let doubt = (volatility * elapsed as f64).min(MOST_DOUBT);
+        let mut chances = self
+            .chances
+            .map(|chance| chance * (1.0 - doubt) + doubt / 2.0 / GRID.len() as f64);
+        chances[GRID.len()] = self.chances[GRID.len()] * (1.0 - doubt) + doubt / 2.0;
+        chances
     }
 }
 
@@ -58,19 +87,17 @@ impl Reliability {
 mod tests {
     use super::*;
 
-    fn after(reliability: &mut Reliability, epochs: u32, attempts: u32, successes: u32) -> f64 {
-        for _ in 0..epochs {
-            reliability.observe(attempts, successes);
-            reliability.fade();
-        }
-        reliability.estimate()
-    }
-
     #[test]
-    fn it_ignores_chance_follows_a_change_and_forgets() {
-        let mut reliability = Reliability::new(0.8);
-        assert_eq!(after(&mut reliability, 1, 10, 6), 0.8);
-        assert!((after(&mut reliability, 200, 10, 2) - 0.2).abs() < 0.01);
-        assert_eq!(after(&mut reliability, 400, 0, 0), 0.8);
+    fn the_estimate_keeps_to_a_stated_value_that_fits_and_follows_a_change() {
+        let (mut reliability, mut slots) = (Reliability::new(0.75), 0..);
+        let mut estimate_after = |count: usize, succeeds: fn(i64) -> bool| {
+            for slot in slots.by_ref().take(count) {
+                reliability.observe(slot, succeeds(slot), 1e-4);
+            }
+            reliability.estimate()
+        };
+        assert_eq!(estimate_after(1000, |slot| slot % 4 != 0), 0.75);
+        assert!(estimate_after(20, |_| false) < 0.05);
+        assert!((estimate_after(300, |slot| slot % 10 < 3) - 0.3).abs() < 0.02);
     }
 }

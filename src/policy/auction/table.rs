@@ -1,114 +1,208 @@
-//! The value table, learned from samples of the links' costs.
+//! A node's values and bids, from its neighbours' values and its links' costs.
 //!
-//! The recursion is V(s) = V(s+1) + E max(0, max over out-links of gain − cost), over the costs of a
-//! slot. Averaging V itself would pass news down one age per averaging time. So the table averages
-//! how often each out-link attains that maximum and what is then paid, and works out V from those
-//! afresh, for all ages at once.
+//! With s slots left, V(s) = V(s − 1) + E max(0, max over out-links of gain − cost), over the costs of
+//! a slot. That is the paper's single-packet recursion (`eq:rl`) with a price that is random.
 
+use std::sync::Arc;
+
+use super::announcer::Column;
+use super::classes::{Class, Classes};
+use super::costs::Costs;
+use super::parameters::Parameters;
 use crate::actor::{Choice, OutLink, TableRow};
-use crate::mac::bidding::EPOCH;
-use crate::policy::common::states::{States, Window};
-use crate::policy::common::values::Values;
+use crate::network::FlowId;
 
-/// A node's values, and the averages behind them.
-#[derive(Debug)]
-pub struct GainTable {
-    /// The node's values and its neighbours'.
-    pub values: Values,
-    /// The reliability that gains assume, by out-link.
-    pub reliabilities: Vec<f64>,
-    /// How often an out-link is the best buy, by state and then out-link.
-    chances: Vec<f64>,
-    /// The mean cost paid, by state.
-    payments: Vec<f64>,
+/// Moving must raise a value by this share, or the rounding of tables would send packets in circles.
+const LEAST_RISE: f64 = 0.001;
+/// A link is not worth probing unless crossing it raises a value by this share of the weight.
+const LEAST_PROSPECT: f64 = 0.02;
+
+/// What a link would offer a fresh packet if it were more reliable.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Prospect {
+    /// How much the packet's value would rise by crossing it.
+    pub rise: f64,
+    /// The reliability at which it would be the packet's best link.
+    pub bar: f64,
 }
 
-impl GainTable {
+/// A node's table.
+#[derive(Debug)]
+pub struct Table {
+    /// The numbering of states.
+    pub classes: Classes,
+    /// The reliability that gains assume, by out-link.
+    pub reliabilities: Vec<f64>,
+    /// The last table heard from the end of each out-link.
+    pub onward: Vec<Option<Arc<Vec<Column>>>>,
+    /// By state.
+    values: Vec<f64>,
+    /// By state and then out-link.
+    bids: Vec<f64>,
+    /// By class: the expected transmissions of its cheapest route.
+    distances: Vec<f64>,
+    /// By out-link, for the class that it could do the most for.
+    pub prospects: Vec<Prospect>,
+}
+
+impl Table {
     /// A table in which only packets that have arrived are worth anything.
-    pub fn new(states: States, out_links: &[OutLink]) -> Self {
+    pub fn new(classes: Classes, out_links: &[OutLink]) -> Self {
         Self {
-            reliabilities: out_links
-                .iter()
-                .map(|out_link| out_link.reliability)
-                .collect(),
-            chances: vec![0.0; states.count() * out_links.len()],
-            payments: vec![0.0; states.count()],
-            values: Values::new(states, out_links.len()),
+            reliabilities: out_links.iter().map(|link| link.reliability).collect(),
+            onward: vec![None; out_links.len()],
+            values: vec![0.0; classes.states()],
+            bids: vec![0.0; classes.states() * out_links.len()],
+            distances: vec![f64::INFINITY; classes.list.len()],
+            prospects: vec![Prospect::default(); out_links.len()],
+            classes,
         }
     }
 
-    /// The expected rise in value from an attempt on each out-link.
+    /// What a packet in `state` is worth.
     #[inline]
-    pub fn gains(&self, window: &Window, state: usize) -> impl Iterator<Item = f64> {
-        let staying = self.values.staying(window, state);
-        let out_links = self.values.onward(state).iter().zip(&self.reliabilities);
-        out_links.map(move |(onward, reliability)| reliability * (onward - staying))
+    pub fn value(&self, state: usize) -> f64 {
+        self.values[state]
     }
 
-    /// Moves the averages by `step` towards an epoch of `costs`, given by out-link, and renews V.
-    pub fn learn(&mut self, costs: &[[f64; EPOCH]], step: f64) {
-        for position in 0..self.values.states().windows().len() {
-            let window = self.values.states().windows()[position];
-            if window.ends_here {
-                continue;
-            }
-            for state in window.states().rev() {
-                self.average(&window, state, costs, step);
-                let chances = &self.chances[state * costs.len()..][..costs.len()];
-                let gains = self.gains(&window, state).zip(chances);
-                let income: f64 = gains.map(|(gain, chance)| chance * gain.max(0.0)).sum();
-                let profit = (income - self.payments[state]).max(0.0);
-                self.values.own[state] = self.values.staying(&window, state) + profit;
+    /// The bid for a packet in `state` on each out-link.
+    #[inline]
+    pub fn bids(&self, state: usize) -> &[f64] {
+        &self.bids[state * self.onward.len()..][..self.onward.len()]
+    }
+
+    /// Works out every value and bid afresh. `prices` are the means of `costs`.
+    pub fn update(&mut self, costs: &mut Costs, prices: &[f64], parameters: &Parameters) {
+        let progress =
+            |link| parameters.progress + parameters.quiet_progress * costs.free_share(link);
+        let progress = Vec::from_iter((0..prices.len()).map(progress));
+        self.prospects.fill(Prospect::default());
+        for position in 0..self.classes.list.len() {
+            let class = self.classes.list[position];
+            if class.ends_here() {
+                self.distances[position] = 0.0;
+                self.values[class.states()].fill(class.weight);
+            } else {
+                self.update_class(position, costs, prices, &progress, parameters);
             }
         }
     }
 
-    fn average(&mut self, window: &Window, state: usize, costs: &[[f64; EPOCH]], step: f64) {
-        let (mut profits, mut buys) = ([0.0; EPOCH], [None; EPOCH]);
-        let gains = self.gains(window, state).enumerate();
-        for (out_link, gain) in gains.filter(|&(_, gain)| gain > 0.0) {
-            for (slot, cost) in costs[out_link].iter().enumerate() {
-                if gain - cost > profits[slot] {
-                    (profits[slot], buys[slot]) = (gain - cost, Some(out_link));
-                }
-            }
-        }
-        let chances = &mut self.chances[state * costs.len()..][..costs.len()];
-        let payment = &mut self.payments[state];
-        for mean in chances.iter_mut().chain([&mut *payment]) {
-            // Subnormal numbers are slow, and an average that only decays would end among them.
-            *mean = if *mean > 1e-200 {
-                *mean * (1.0 - step)
+    fn update_class(
+        &mut self,
+        position: usize,
+        costs: &mut Costs,
+        prices: &[f64],
+        progress: &[f64],
+        parameters: &Parameters,
+    ) {
+        let (class, links) = (&self.classes.list[position], prices.len());
+        let columns = Vec::from_iter(self.onward.iter().map(|table| column(table, class)));
+        let via = |link: usize| {
+            let onward = columns[link].map_or(f32::INFINITY, |column| column.distance);
+            self.reliabilities[link].recip() + f64::from(onward)
+        };
+        let distance = (0..links).map(via).fold(f64::INFINITY, f64::min);
+        self.distances[position] = distance;
+        // Gains vanish where waiting looks free, so a packet also bids for moving along a cheap route.
+        let progress = Vec::from_iter((0..links).map(|link| {
+            let is_cheap = via(link) <= distance + parameters.detour;
+            if is_cheap {
+                progress[link] / (via(link) * via(link).sqrt())
             } else {
                 0.0
-            };
-        }
-        let weight = step / EPOCH as f64;
-        for (slot, buy) in buys.into_iter().enumerate() {
-            if let Some(out_link) = buy {
-                chances[out_link] += weight;
-                *payment += weight * costs[out_link][slot];
             }
+        }));
+        let (mut staying, mut rises) = (0.0, vec![0.0; links]);
+        for (state, left) in class.states().zip(class.fewest..) {
+            for (rise, column) in rises.iter_mut().zip(&columns) {
+                let share = column.map_or(0.0, |column| column.share(left - 1));
+                *rise = class.weight * share - staying * (1.0 + LEAST_RISE);
+            }
+            let gains = rises
+                .iter()
+                .zip(&self.reliabilities)
+                .map(|(rise, chance)| rise * chance);
+            let profit = |(gain, price): (f64, &f64)| (gain - price).max(0.0);
+            let best = gains.clone().zip(prices).map(profit).fold(0.0, f64::max);
+            let bids = &mut self.bids[state * links..][..links];
+            for (link, (bid, gain)) in bids.iter_mut().zip(gains.clone()).enumerate() {
+                *bid = gain - parameters.reserve * (best - profit((gain, &prices[link])));
+                if progress[link] > 0.0
+                    && columns[link].is_some_and(|column| column.reaches(left - 1))
+                {
+                    let least = parameters.least_value;
+                    let value = least * class.weight + (1.0 - least) * (staying + gain).max(0.0);
+                    *bid = bid.max(0.0) + progress[link] * value;
+                }
+            }
+            if left == class.most {
+                // Prices are left out: the traffic that sets a link's price may be the very traffic that would move to it.
+                let best = gains.clone().fold(0.0, f64::max);
+                for (prospect, &rise) in self.prospects.iter_mut().zip(&rises) {
+                    let bar = best / rise;
+                    if rise > LEAST_PROSPECT * class.weight
+                        && rise * (1.0 - bar) > prospect.rise * (1.0 - prospect.bar)
+                    {
+                        *prospect = Prospect { rise, bar };
+                    }
+                }
+            }
+            staying += costs.expected_profit(gains);
+            self.values[state] = staying;
         }
     }
 
-    /// One state as observers see it: the links that would bid for such a packet, best first.
-    pub fn row(&self, window: &Window, state: usize, out_links: &[OutLink]) -> TableRow {
-        let gains = self.gains(window, state).zip(out_links);
-        let positive = gains.filter(|&(gain, _)| gain > 0.0);
-        let mut choices: Vec<_> = positive
-            .map(|(gain, out_link)| Choice {
-                link: out_link.link,
+    /// The table as it travels.
+    pub fn columns(&self) -> Vec<Column> {
+        let classes = self.classes.list.iter().zip(&self.distances);
+        let columns = classes.map(|(class, &distance)| {
+            let shares = self.values[class.states()]
+                .iter()
+                .map(|value| value / class.weight.max(f64::MIN_POSITIVE));
+            Column::new(class.key(), distance, class.fewest, shares)
+        });
+        columns.collect()
+    }
+
+    /// One state as observers see it: the links that would bid for such a packet, highest bid first.
+    pub fn row(
+        &self,
+        (class, state): (&Class, usize),
+        flow: FlowId,
+        age: u32,
+        out_links: &[OutLink],
+    ) -> TableRow {
+        let (bids, above_fewest) = (self.bids(state), state - class.first_state);
+        let staying = if above_fewest > 0 {
+            self.values[state - 1]
+        } else {
+            0.0
+        };
+        let mut bidding: Vec<usize> = (0..bids.len()).filter(|&link| bids[link] > 0.0).collect();
+        bidding.sort_by(|&a, &b| bids[b].total_cmp(&bids[a]));
+        let choices = bidding.into_iter().map(|link| {
+            let left = class.fewest + above_fewest as u32;
+            let share =
+                column(&self.onward[link], class).map_or(0.0, |column| column.share(left - 1));
+            Choice {
+                link: out_links[link].link,
                 probability: None,
-                gain,
-            })
-            .collect();
-        choices.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+                gain: self.reliabilities[link] * (class.weight * share - staying),
+            }
+        });
         TableRow {
-            flow: window.flow,
-            age: window.age(state),
-            value: self.values.own[state],
-            choices,
+            flow,
+            age,
+            value: self.values[state],
+            choices: choices.collect(),
         }
     }
+}
+
+/// A class's part of a neighbour's table.
+fn column<'a>(table: &'a Option<Arc<Vec<Column>>>, class: &Class) -> Option<&'a Column> {
+    let table = table.as_ref()?;
+    let found = table.binary_search_by_key(&class.key(), |column| column.key);
+    found.ok().map(|position| &table[position])
 }

@@ -1,4 +1,4 @@
-//! A node that offers its packets to its links, and hands over those that they win room for.
+//! A node that bids for its packets, and hands over those that it wins subchannels for.
 
 use std::sync::Arc;
 
@@ -7,44 +7,44 @@ use super::discovery::Discovery;
 use super::states::States;
 use crate::actor::{
     Detail, Event, Machine, Message, NodeConfig, Outbox, Packet, PacketStore, Phase, Port,
-    Snapshot, Step, TableRow,
+    Snapshot, Step, TableRow, Transmission,
 };
-use crate::mac::bidding::{OFFER, OFFERING, Offers, WON};
+use crate::mac::bidding::MiniSlot;
 
 /// Makes a node's [`Bidder`], once the node has discovered its states.
-pub type Recruit<B> = dyn Fn(&NodeConfig, States) -> B + Send + Sync;
+pub type MakeBidder<B> = dyn Fn(&NodeConfig, States) -> B + Send + Sync;
 
 /// The part of a node that differs between bidding policies: what sending a packet is worth.
 pub trait Bidder: Send + 'static {
-    /// Takes in a message other than a win.
-    fn hear(&mut self, config: &NodeConfig, from: Port, message: Message);
+    /// Takes in a control message.
+    fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message);
 
-    /// Handles [`EVALUATE`].
-    fn evaluate(
-        &mut self,
-        config: &NodeConfig,
-        slot: i64,
-        held: &mut PacketStore,
-        out: &mut Outbox,
-    );
+    /// Handles [`EVALUATE`], which opens a slot.
+    fn evaluate(&mut self, node: &mut Device, slot: i64, out: &mut Outbox);
 
-    /// Writes the gain of sending a packet on each out-link. It is asked once a slot about each.
-    fn appraise(&mut self, packet: &Packet, slot: i64, gains: &mut [f64]);
+    /// Gets ready to appraise this slot's packets.
+    fn open_slot(&mut self, _node: &Device, _slot: i64) {}
 
-    /// Takes note that a packet is handed to an out-link. It comes back if it does not cross.
-    fn hand_over(&mut self, _packet: &Packet, _out_link: usize) {}
+    /// Writes the bid for sending a packet on each out-link. It is asked once a slot about each.
+    fn appraise(&mut self, packet: &Packet, slot: i64, bids: &mut [f64]);
 
-    /// What all of this slot's gains are multiplied by. It is asked in each slot with packets.
-    fn eagerness(&mut self, _config: &NodeConfig, _held: &[Packet], _slot: i64) -> f64 {
-        1.0
+    /// What it is worth to try each out-link in this slot, with or without a packet.
+    fn bonuses(&self) -> &[f64] {
+        &[]
     }
 
-    /// What an attempt usually costs on each out-link, if the policy has prices.
-    fn prices(&self) -> Option<&[f64]> {
-        None
+    /// Reads what the mini-slot that has just ended showed.
+    fn observe(&mut self, _node: &Device, _slot: i64) {}
+
+    /// Takes in how an attempt went. The packet is given by its place in the order of appraisal.
+    fn attempted(&mut self, slot: i64, out_link: usize, packet: Option<usize>, acknowledged: bool);
+
+    /// Whether the node must be woken in the next slot, even if it holds no packet.
+    fn is_busy(&self, _slot: i64) -> bool {
+        false
     }
 
-    /// The table entry behind a packet's gains, if the policy has a table.
+    /// The table entry behind a packet's bids, if the policy has a table.
     fn entry(&self, _config: &NodeConfig, _packet: &Packet, _slot: i64) -> Option<TableRow> {
         None
     }
@@ -55,119 +55,197 @@ pub trait Bidder: Send + 'static {
     }
 }
 
+/// What every bidding node has.
+pub struct Device {
+    /// Its configuration.
+    pub config: NodeConfig,
+    /// Its packets.
+    pub store: PacketStore,
+    /// Its channel access.
+    pub access: MiniSlot,
+}
+
+/// An attempt of this slot. Its position is its ticket.
+struct Sent {
+    claim: usize,
+    packet: Option<usize>,
+    acknowledged: bool,
+}
+
 /// A node's machine.
 pub struct BiddingNode<B> {
-    config: NodeConfig,
-    store: PacketStore,
-    offers: Offers,
-    /// The out-links that won the last subchannel, with the packets placed on it so far.
-    winners: Vec<(usize, usize)>,
+    device: Device,
+    epoch: i64,
+    /// The last slot for which `device.access` was cleared.
+    contended_in: Option<i64>,
+    sent: Vec<Sent>,
     work: Work<B>,
 }
 
 enum Work<B> {
-    Discovering(Discovery, Arc<Recruit<B>>),
+    Discovering(Discovery, Arc<MakeBidder<B>>),
     Bidding(B),
 }
 
 impl<B: Bidder> BiddingNode<B> {
     /// A node that knows only its own flows.
-    pub fn new(config: NodeConfig, recruit: Arc<Recruit<B>>) -> Self {
-        let capacities = config.out_links.iter().map(|link| link.capacity as usize);
+    pub fn new(config: NodeConfig, access: MiniSlot, epoch: u32, make: Arc<MakeBidder<B>>) -> Self {
         Self {
-            store: PacketStore::new(config.id),
-            offers: Offers::new(capacities.collect()),
-            winners: Vec::new(),
-            work: Work::Discovering(Discovery::new(&config), recruit),
+            epoch: epoch.into(),
+            contended_in: None,
+            sent: Vec::new(),
+            work: Work::Discovering(Discovery::new(&config), make),
+            device: Device {
+                store: PacketStore::new(config.id),
+                config,
+                access,
+            },
+        }
+    }
+}
+
+impl Device {
+    fn contend(&mut self, bidder: &mut impl Bidder, slot: i64, out: &mut Outbox) {
+        bidder.open_slot(self, slot);
+        self.access.clear(bidder.bonuses());
+        let packets = &self.store.packets;
+        (self.access.offers).open(packets.len(), |at, bids| {
+            bidder.appraise(&packets[at], slot, bids)
+        });
+        self.access.start(out);
+    }
+
+    fn hand_over(
+        &mut self,
+        bidder: &impl Bidder,
+        slot: i64,
+        sent: &mut Vec<Sent>,
+        out: &mut Outbox,
+    ) {
+        let Self {
             config,
-        }
-    }
-
-    fn offer(&mut self, slot: i64, subchannel: u32, out: &mut Outbox) {
-        let Work::Bidding(bidder) = &mut self.work else {
-            return;
-        };
-        let (offers, packets) = (&mut self.offers, &self.store.packets);
-        offers.place(&mut self.winners);
-        let left = self.config.scale - subchannel;
-        if subchannel == 0 {
-            let eagerness = bidder.eagerness(&self.config, packets, slot);
-            offers.open(packets.len(), |packet, gains| {
-                bidder.appraise(&packets[packet], slot, gains);
-                gains.iter_mut().for_each(|gain| *gain *= eagerness);
+            store,
+            access,
+        } = self;
+        let mut send = |claim: usize, packet: Option<(usize, Packet)>, out: &mut Outbox| {
+            let transmission = Transmission {
+                packet: packet.map(|(_, packet)| packet),
+                subchannel: access.claims[claim].subchannel,
+                ticket: sent.len() as u32,
+            };
+            out.send(
+                Port::out_link(access.claims[claim].link),
+                Message::Send(transmission),
+            );
+            let packet = packet.map(|(position, _)| position);
+            sent.push(Sent {
+                claim,
+                packet,
+                acknowledged: true,
             });
-            offers.rank(left, bidder.prices().filter(|_| left > 1));
-        } else if left == 1 && bidder.prices().is_some() {
-            // On the last subchannel there is no better link to hold out for.
-            offers.rank(left, None);
-        }
-        for out_link in 0..self.config.out_links.len() {
-            let bid = offers.bid(out_link);
-            if bid > 0.0 {
-                out.send(Port::out_link(out_link), OFFER.write([bid]));
-            }
-        }
-    }
-
-    fn hand_over(&mut self, slot: i64, out: &mut Outbox) {
-        let Work::Bidding(bidder) = &mut self.work else {
-            return;
         };
-        self.offers.place(&mut self.winners);
-        let mut places = self.offers.places().iter();
-        self.store.packets.retain(|&packet| {
-            let place = places.next().copied().flatten();
+        let mut position = 0;
+        store.packets.retain(|&packet| {
+            let claim = access.offers.place_of(position);
             out.note(|| Event::Decision {
                 packet,
-                link: place.map(|(out_link, _)| self.config.out_links[out_link].link),
-                entry: bidder.entry(&self.config, &packet, slot).map(Box::new),
+                link: claim.map(|claim| config.out_links[access.claims[claim].link].link),
+                entry: bidder.entry(config, &packet, slot).map(Box::new),
             });
-            if let Some((out_link, gain)) = place {
-                bidder.hand_over(&packet, out_link);
-                out.send(Port::out_link(out_link), Message::Handover(packet, gain));
+            if let Some(claim) = claim {
+                send(claim, Some((position, packet)), out);
             }
-            place.is_none()
+            position += 1;
+            claim.is_none()
         });
+        for (position, claim) in access.claims.iter().enumerate() {
+            if claim.kept && claim.is_empty && bidder.bonuses().get(claim.link) > Some(&0.0) {
+                send(position, None, out);
+            }
+        }
     }
 }
 
 impl<B: Bidder> Machine for BiddingNode<B> {
     fn handle_message(&mut self, from: Port, message: Message) {
-        if let Some(packet) = message.packet() {
-            self.store.packets.push(packet);
-        }
-        match &mut self.work {
-            _ if WON.read(&message).is_some() => self.winners.push((from.0 as usize, 0)),
-            Work::Discovering(discovery, _) => discovery.hear(&self.config, from, &message),
-            Work::Bidding(bidder) => bidder.hear(&self.config, from, message),
+        let device = &mut self.device;
+        match (&message, &mut self.work) {
+            (Message::Packet(packet), _) => device.store.packets.push(*packet),
+            (Message::Failed(transmission), _) => {
+                device.store.packets.extend(transmission.packet);
+                self.sent[transmission.ticket as usize].acknowledged = false;
+            }
+            (_, Work::Discovering(discovery, _)) => discovery.hear(&device.config, from, &message),
+            (_, Work::Bidding(bidder)) => {
+                device.access.hear(&message);
+                bidder.hear(&device.config, from, &message);
+            }
         }
     }
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
-        if let Work::Discovering(discovery, recruit) = &mut self.work {
-            if step.phase == Phase::Discover {
-                return discovery.announce(&self.config, out);
+        let (device, slot) = (&mut self.device, step.now.tick);
+        let bidder = match &mut self.work {
+            Work::Bidding(bidder) => bidder,
+            Work::Discovering(discovery, _) if matches!(step.phase, Phase::Discover) => {
+                return discovery.announce(&device.config, out);
             }
-            self.work = Work::Bidding(recruit(&self.config, discovery.states()));
-        }
-        let slot = step.now.tick;
-        match (step.phase, &mut self.work) {
-            (OFFERING, _) => self.offer(slot, step.subchannels.first, out),
-            (Phase::Decide, _) => self.hand_over(slot, out),
-            (Phase::Age, _) => self.store.end_slot(slot, out),
-            (EVALUATE, Work::Bidding(bidder)) => {
-                bidder.evaluate(&self.config, slot, &mut self.store, out);
+            Work::Discovering(discovery, make) => {
+                self.work = Work::Bidding(make(&device.config, discovery.states()));
+                return self.handle_step(step, out);
             }
-            (Phase::Crash, _) => self.store.crash(out),
+        };
+        match step.phase {
+            Phase::Expire => return device.access.expire(step.time, step.pulses, out),
+            Phase::Contend => {
+                self.contended_in = Some(slot);
+                device.contend(bidder, slot, out);
+            }
+            Phase::Decide => {
+                if self.contended_in != Some(slot) {
+                    device.access.clear(&[]);
+                }
+                device.access.listen(step.pulses, out);
+                if out.observed && self.contended_in == Some(slot) {
+                    device.access.note_blocked(out);
+                }
+                bidder.observe(device, slot);
+                device.hand_over(bidder, slot, &mut self.sent, out);
+            }
+            Phase::Age => {
+                for Sent {
+                    claim,
+                    packet,
+                    acknowledged,
+                } in self.sent.drain(..)
+                {
+                    let claim = &mut device.access.claims[claim];
+                    claim.failed |= !acknowledged;
+                    bidder.attempted(slot, claim.link, packet, acknowledged);
+                }
+                device.access.end_slot();
+                device.store.end_slot(slot, out);
+            }
+            Phase::Crash => device.store.crash(out),
+            EVALUATE => {
+                if slot % self.epoch == 0 {
+                    device.access.end_epoch(out);
+                }
+                bidder.evaluate(device, slot, out);
+            }
             _ => {}
         }
-        self.store.keep_alert(out);
+        if !(device.store.packets.is_empty() && device.access.claims.is_empty())
+            || bidder.is_busy(slot)
+        {
+            out.stay_alert();
+        }
     }
 
     fn snapshot(&self, detail: Detail) -> Snapshot {
-        let mut snapshot = self.store.snapshot(detail);
+        let mut snapshot = self.device.store.snapshot(detail);
         if let (Detail::Tables, Work::Bidding(bidder)) = (detail, &self.work) {
-            snapshot.table = bidder.table(&self.config);
+            snapshot.table = bidder.table(&self.device.config);
         }
         snapshot
     }

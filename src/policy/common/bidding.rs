@@ -3,90 +3,114 @@
 use std::sync::Arc;
 
 use super::EVALUATE;
-use super::bidder::{Bidder, BiddingNode, Recruit};
+use super::bidder::{Bidder, BiddingNode, MakeBidder};
 use super::states::States;
 use crate::actor::{
-    Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Subchannels, Timetable,
+    Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, StreamKey, Timetable,
 };
-use crate::mac::REPRICE;
-use crate::mac::bidding::{BiddingLink, EPOCH, HAGGLING, OFFERING, YIELDING};
+use crate::mac::bidding::{ANNOUNCE, BiddingLink, MiniSlot, Parameters, Ticks};
+use crate::scenario::Scenario;
 
-/// Exchanges between leaders and challengers. Each lets a swap reach one link further.
-const HAGGLES: usize = 4;
-
-/// How a bidding policy uses the machinery.
+/// How a bidding policy's nodes are woken.
 #[derive(Clone, Copy, Debug)]
-pub struct Terms {
-    /// Slots before the measured ones.
-    pub warmup: u32,
-    /// Whether links quote their costs to their nodes, and weigh their bids against their prices.
-    pub priced: bool,
-    /// Whether nodes have a [`EVALUATE`] before every slot, and not just once an [`EPOCH`].
-    pub evaluates_every_slot: bool,
+pub enum Wakes {
+    /// Every node evaluates in every slot.
+    EverySlot,
+    /// Idle nodes evaluate once in `every` slots, and listen to a `share` of the mini-slots to learn prices.
+    ToListen { every: u32, share: f64 },
+}
+
+/// Whether every node listens in `slot`. A hash picks the slots, so that no period escapes them.
+pub fn is_sampled(slot: i64, share: f64) -> bool {
+    StreamKey::ZERO.with(slot as u64).happens(share)
 }
 
 /// The protocol of a policy whose nodes bid through a `B`.
 pub struct Bidding<B> {
-    terms: Terms,
-    recruit: Arc<Recruit<B>>,
+    parameters: Arc<Parameters>,
+    ticks: Option<Ticks>,
+    warmup: u32,
+    wakes: Wakes,
+    make: Arc<MakeBidder<B>>,
 }
 
 impl<B: Bidder> Bidding<B> {
-    /// `recruit` is called at each node when discovery has ended.
+    /// `make` is called at each node when discovery has ended.
     pub fn new(
-        terms: Terms,
-        recruit: impl Fn(&NodeConfig, States) -> B + Send + Sync + 'static,
+        scenario: &Scenario,
+        default_warmup: u32,
+        wakes: Wakes,
+        make: impl Fn(&NodeConfig, States) -> B + Send + Sync + 'static,
     ) -> Self {
+        let parameters = Parameters::of(&scenario.parameters);
         Self {
-            terms,
-            recruit: Arc::new(recruit),
+            ticks: Ticks::of(scenario, &parameters),
+            parameters: Arc::new(parameters),
+            warmup: scenario.warmup.unwrap_or(default_warmup),
+            wakes,
+            make: Arc::new(make),
         }
     }
 }
 
 impl<B: Bidder> Protocol for Bidding<B> {
     fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
-        Box::new(BiddingNode::new(config, self.recruit.clone()))
+        let access = MiniSlot::new(&config, self.ticks, Arc::clone(&self.parameters));
+        Box::new(BiddingNode::new(
+            config,
+            access,
+            self.parameters.epoch,
+            self.make.clone(),
+        ))
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
-        Box::new(BiddingLink::new(&config, self.terms.priced))
+        Box::new(BiddingLink::new(
+            &config,
+            matches!(self.wakes, Wakes::ToListen { .. }),
+        ))
     }
 
     fn timetable(&self) -> Timetable {
         Timetable {
             discovery: true,
             planning_rounds: 0,
-            warmup: self.terms.warmup,
+            warmup: self.warmup,
         }
     }
 
-    fn script_slot(&self, slot: i64, scale: u32, script: &mut Vec<Cue>) {
-        let nodes = |phase| Cue::new(Audience::AlertNodes, phase);
-        let links = |phase| Cue::new(Audience::AlertLinks, phase);
-        let evaluate = Cue::new(Audience::AllNodes, EVALUATE);
-        if self.terms.evaluates_every_slot {
-            script.push(evaluate);
-        }
-        for subchannel in (0..scale).map(Subchannels::only) {
-            let contend = links(Phase::Contend).on(subchannel);
-            script.extend([nodes(OFFERING).on(subchannel), contend, contend]);
-            script.extend([links(HAGGLING).on(subchannel); HAGGLES]);
-            script.extend([links(YIELDING).on(subchannel), contend]);
-        }
-        script.extend([
-            nodes(Phase::Decide),
-            links(Phase::Contend).on(Subchannels::lowest(scale)),
-            links(Phase::Transmit),
-            nodes(Phase::Age),
-        ]);
-        // These come last so that a late message, which keeps its place in the script, arrives in
-        // the phase that it was sent in.
-        if (slot + 1).rem_euclid(EPOCH as i64) == 0 {
-            script.push(Cue::new(Audience::AllLinks, REPRICE));
-            if !self.terms.evaluates_every_slot {
-                script.push(evaluate);
+    fn ticks_used(&self, _budget: u32) -> u32 {
+        self.ticks.map_or(0, |ticks| ticks.used)
+    }
+
+    fn script_slot(&self, slot: i64, _scale: u32, script: &mut Vec<Cue>) {
+        let nodes = |all, phase| {
+            Cue::new(
+                if all {
+                    Audience::AllNodes
+                } else {
+                    Audience::AlertNodes
+                },
+                phase,
+            )
+        };
+        let (all_evaluate, all_listen) = match self.wakes {
+            Wakes::EverySlot => (true, false),
+            Wakes::ToListen { every, share } => {
+                let is_first = slot == -i64::from(self.warmup);
+                let ends_epoch = [every, self.parameters.epoch]
+                    .iter()
+                    .any(|&epoch| slot % i64::from(epoch) == 0);
+                (is_first || ends_epoch, is_sampled(slot, share))
             }
-        }
+        };
+        script.extend([
+            nodes(all_evaluate, EVALUATE),
+            Cue::new(Audience::AlertLinks, ANNOUNCE),
+            nodes(false, Phase::Contend),
+            nodes(all_listen, Phase::Decide),
+            Cue::new(Audience::AlertLinks, Phase::Transmit),
+            nodes(false, Phase::Age),
+        ]);
     }
 }

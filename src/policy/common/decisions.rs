@@ -77,14 +77,6 @@ impl DecisionTable {
         &self.actions[self.starts[state]..self.starts[state + 1]]
     }
 
-    /// Multiplies the chance of each out-link by its factor.
-    pub fn thin(&mut self, factors: &[f64]) {
-        for action in &mut self.actions {
-            action.probability *= factors[action.out_link];
-        }
-        self.sum_chances();
-    }
-
     /// Draws an action for every packet in `store`, and hands those to be sent to their links.
     pub fn dispatch(
         &mut self,

@@ -129,6 +129,8 @@ impl Discovery {
             let latest = advert.deadline.checked_sub(hops_left)?;
             (advert.hops_from_source <= latest).then_some(Window {
                 flow: advert.flow,
+                destination: advert.destination,
+                deadline: advert.deadline,
                 weight: advert.weight,
                 rate: advert.rate,
                 earliest: advert.hops_from_source,

@@ -9,10 +9,9 @@ pub mod routes;
 pub mod states;
 pub mod values;
 
-use crate::actor::{Phase, ShortMessage};
-use crate::mac::PRICE_KIND;
+use crate::actor::{MessageKind, Phase, ShortMessage};
 
 /// Nodes update their value tables.
 pub const EVALUATE: Phase = Phase::Named("evaluate");
 /// Link to its node: the price of an attempt.
-pub const PRICE: ShortMessage<1> = ShortMessage(PRICE_KIND);
+pub const PRICE: ShortMessage<1> = ShortMessage(&MessageKind::control("price").with_id(5));

@@ -2,13 +2,17 @@
 
 use std::ops::Range;
 
-use crate::network::FlowId;
+use crate::network::{FlowId, NodeId};
 
 /// The ages at which one flow's packets can be at a node and still arrive.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Window {
     /// The flow.
     pub flow: FlowId,
+    /// Where it ends.
+    pub destination: NodeId,
+    /// Its deadline.
+    pub deadline: u32,
     /// Its weight.
     pub weight: f64,
     /// Its mean arrivals per slot and unit of scale, up to the most that its source can send.

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use super::rule::{HeldPacket, LocalFlow, LocalLink, Policy};
 use crate::actor::{
-    DropCause, Message, MessageKind, NodeConfig, Outbox, Packet, PacketStore, Port, Recycler,
-    TableMessage,
+    DropCause, Message, MessageKind, NodeConfig, Outbox, Packet, Port, Recycler, TableMessage,
 };
 use crate::network::FlowId;
-use crate::policy::common::bidder::Bidder;
+use crate::policy::common::bidder::{Bidder, Device};
 use crate::policy::common::states::States;
 
 /// Node to the nodes that can send to it: a policy's own number for each flow.
@@ -32,21 +31,8 @@ pub struct RuleBidder<P> {
     adverts: Vec<(FlowId, Option<f64>)>,
     sent: Recycler<Vec<(FlowId, Option<f64>)>>,
     has_advertised: bool,
-    /// The packets of the last slot, oldest first.
-    bids: Vec<Bid>,
-}
-
-/// A packet that the policy was asked about.
-struct Bid {
-    packet: Packet,
-    shown: HeldPacket,
-    /// The link that it was handed to, and whether it has not come back.
-    attempt: Option<(LocalLink, bool)>,
-}
-
-/// The order in which packets are appraised.
-fn oldest_first(packet: &Packet) -> (i64, FlowId, u32) {
-    (packet.born, packet.flow, packet.serial)
+    /// This slot's packets, as the policy was shown them.
+    shown: Vec<HeldPacket>,
 }
 
 impl<P: Policy> RuleBidder<P> {
@@ -75,7 +61,7 @@ impl<P: Policy> RuleBidder<P> {
             adverts: windows.iter().map(|window| (window.flow, None)).collect(),
             sent: Recycler::default(),
             has_advertised: false,
-            bids: Vec::new(),
+            shown: Vec::new(),
             states,
         }
     }
@@ -83,12 +69,6 @@ impl<P: Policy> RuleBidder<P> {
     fn position(&self, flow: FlowId) -> Option<usize> {
         let found = self.flows.binary_search_by_key(&flow.index(), |own| own.id);
         found.ok()
-    }
-
-    fn bid_for(&mut self, packet: &Packet) -> Option<&mut Bid> {
-        let found = (self.bids)
-            .binary_search_by_key(&oldest_first(packet), |bid| oldest_first(&bid.packet));
-        Some(&mut self.bids[found.ok()?])
     }
 
     fn advertise(&mut self, config: &NodeConfig, slot: i64, out: &mut Outbox) {
@@ -110,16 +90,8 @@ impl<P: Policy> RuleBidder<P> {
 }
 
 impl<P: Policy> Bidder for RuleBidder<P> {
-    fn hear(&mut self, config: &NodeConfig, from: Port, message: Message) {
-        if let Message::Packet(packet) | Message::Unsent(packet) = message
-            && let Some(bid) = self.bid_for(&packet)
-        {
-            let attempted = matches!(message, Message::Packet(_));
-            bid.attempt = bid
-                .attempt
-                .filter(|_| attempted)
-                .map(|(link, _)| (link, false));
-        } else if let Some(adverts) = ADVERTS.read(&message)
+    fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) {
+        if let Some(adverts) = ADVERTS.read(message)
             && let Some(out_link) = config.out_link_towards(from)
         {
             for &(flow, advert) in adverts.iter() {
@@ -130,22 +102,14 @@ impl<P: Policy> Bidder for RuleBidder<P> {
         }
     }
 
-    fn evaluate(
-        &mut self,
-        config: &NodeConfig,
-        slot: i64,
-        held: &mut PacketStore,
-        out: &mut Outbox,
-    ) {
-        for bid in self.bids.drain(..) {
-            if let Some((link, acknowledged)) = bid.attempt {
-                self.policy.attempted(&bid.shown, &link, acknowledged);
-            }
-        }
+    fn evaluate(&mut self, node: &mut Device, slot: i64, out: &mut Outbox) {
+        let held = &mut node.store;
+        self.shown.clear();
         held.discard(DropCause::Hopeless, out, |packet| {
             self.states.find(packet.flow, packet.age(slot)).is_none()
         });
-        held.packets.sort_unstable_by_key(oldest_first);
+        held.packets
+            .sort_unstable_by_key(|packet| (packet.born, packet.flow, packet.serial));
         self.appraised.fill(0);
         self.flows.iter_mut().for_each(|flow| flow.queued = 0);
         for packet in &held.packets {
@@ -153,7 +117,7 @@ impl<P: Policy> Bidder for RuleBidder<P> {
                 self.flows[position].queued += 1;
             }
         }
-        self.advertise(config, slot, out);
+        self.advertise(&node.config, slot, out);
     }
 
     fn appraise(&mut self, packet: &Packet, slot: i64, gains: &mut [f64]) {
@@ -170,18 +134,21 @@ impl<P: Policy> Bidder for RuleBidder<P> {
         for (gain, link) in gains.iter_mut().zip(&self.links[flow * self.out_links..]) {
             *gain = self.policy.bid(&held, link);
         }
-        self.bids.push(Bid {
-            packet: *packet,
-            shown: held,
-            attempt: None,
-        });
+        self.shown.push(held);
     }
 
-    fn hand_over(&mut self, packet: &Packet, out_link: usize) {
-        let flow = self.position(packet.flow);
-        let link = flow.map(|flow| self.links[flow * self.out_links + out_link]);
-        if let Some(bid) = self.bid_for(packet) {
-            bid.attempt = link.map(|link| (link, true));
+    fn attempted(
+        &mut self,
+        _slot: i64,
+        out_link: usize,
+        packet: Option<usize>,
+        acknowledged: bool,
+    ) {
+        if let Some(shown) = packet.map(|position| &self.shown[position])
+            && let Some(flow) = self.position(FlowId::at(shown.flow.id))
+        {
+            let link = &self.links[flow * self.out_links + out_link];
+            self.policy.attempted(shown, link, acknowledged);
         }
     }
 }

@@ -9,29 +9,30 @@ pub use rule::{HeldPacket, LocalFlow, LocalLink, Policy};
 
 use std::sync::Arc;
 
-use super::common::bidding::{Bidding, Terms};
+use super::common::bidding::{Bidding, Wakes};
 use super::{Definition, Knowledge};
 use crate::actor::{NodeConfig, Protocol};
+use crate::mac::bidding;
 use crate::network::FlowId;
 use crate::scenario::{PolicySchema, Scenario, Section, Uses};
 
 const DEFAULT_WARMUP: u32 = 200;
 
-/// The protocol in which each node bids by the policy that `recruit` makes for it. That is given
+/// The protocol in which each node bids by the policy that `make` makes for it. That is given
 /// the flows that can pass through the node, in rising order.
 pub fn by_rule<P: Policy>(
     scenario: &Scenario,
-    recruit: impl Fn(&NodeConfig, &[FlowId]) -> P + Send + Sync + 'static,
+    make: impl Fn(&NodeConfig, &[FlowId]) -> P + Send + Sync + 'static,
 ) -> Arc<dyn Protocol> {
-    let terms = Terms {
-        warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
-        priced: false,
-        evaluates_every_slot: true,
-    };
-    Arc::new(Bidding::new(terms, move |config, states| {
-        let flows: Vec<_> = states.windows().iter().map(|window| window.flow).collect();
-        bidder::RuleBidder::new(config, states, recruit(config, &flows))
-    }))
+    Arc::new(Bidding::new(
+        scenario,
+        DEFAULT_WARMUP,
+        Wakes::EverySlot,
+        move |config, states| {
+            let flows: Vec<_> = states.windows().iter().map(|window| window.flow).collect();
+            bidder::RuleBidder::new(config, states, make(config, &flows))
+        },
+    ))
 }
 
 /// The protocol in which every node bids by its own clone of `policy`.
@@ -54,7 +55,11 @@ pub fn own_definition<P: Policy>(
         own_protocol(scenario, make(&mut parameters))
     };
     Ok(Definition {
-        schema: PolicySchema::new(name, section, Uses::TIMERS_AND_MESSAGES),
+        schema: PolicySchema::new(
+            name,
+            vec![section, bidding::Parameters::SECTION].leak(),
+            Uses::TIMERS_AND_MESSAGES,
+        ),
         knowledge: Knowledge::Local(None),
         plans_on_shares: false,
         build: Box::leak(Box::new(build)),

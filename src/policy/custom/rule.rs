@@ -41,9 +41,9 @@ pub trait Policy: Clone + Send + Sync + 'static {
     /// It is called once a slot for each pair. Packets that cannot arrive in time have been dropped.
     fn bid(&mut self, packet: &HeldPacket, link: &LocalLink) -> f64;
 
-    /// Tells how an attempt of the last slot went, with the packet and link as `bid` saw them.
+    /// Tells how an attempt went, with the packet and link as `bid` saw them.
     ///
-    /// It is called at the start of a slot, before `advertise`. A loss and a collision look alike: no
+    /// It is called at the end of the slot. A loss and a collision look alike: no
     /// acknowledgement came.
     fn attempted(&mut self, _packet: &HeldPacket, _link: &LocalLink, _acknowledged: bool) {}
 }

@@ -205,7 +205,7 @@ impl Learner {
                 gain: gains[out_link] / epochs,
             };
             let visits = record.visits[state];
-            if visits >= self.parameters.fewest_visits.into() {
+            if visits > 0 {
                 let attempts = record.attempts[state * out_links..][..out_links]
                     .iter()
                     .enumerate();

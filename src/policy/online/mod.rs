@@ -36,7 +36,7 @@ pub const POLICY: Definition = Definition {
         },
         ..PolicySchema::new(
             "online",
-            Parameters::SECTION,
+            &[Parameters::SECTION],
             Uses {
                 aggression: true,
                 ..Uses::TIMERS_AND_MESSAGES
@@ -66,6 +66,7 @@ impl Protocol for Online {
         }
         for (_, flow) in &mut config.flows {
             (flow.rate, flow.period, flow.offset) = (0.0, 1, 0);
+            (flow.arrivals, flow.spells) = (Default::default(), None);
         }
         Box::new(node::OnlineNode::new(
             config,

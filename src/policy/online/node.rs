@@ -83,7 +83,7 @@ impl Machine for OnlineNode {
             Work::Learning(learner) => learner.hear(&self.config, from, &message),
             Work::Done => {}
         }
-        if let Some(packet) = message.packet() {
+        if let Message::Packet(packet) = message {
             self.store.packets.push(packet);
         }
     }

@@ -18,16 +18,10 @@ crate::scenario::parameters! {
         aggression_every: u32 = 4, whole(1, 1_000_000);
         /// Imagined successes that every link starts with, so that it looks perfect until it is tried.
         optimism: f64 = 10.0, real(1e-6, 1e9);
-        /// A state with fewer recorded decisions takes its best action instead of their mixture.
-        fewest_visits: u32 = 10, whole(1, 1_000_000_000);
         /// The weight of one epoch in a link's smoothed share, load and price.
         smoothing: f64 = 0.03, real(1e-6, 1.0);
-        /// A link's excess load is measured against its share plus this much of the band.
-        least_share: f64 = 0.1, real(1e-6, 1.0);
-        /// Or against this fraction of its recent peak load, if that is more.
+        /// A link's excess load is measured against its share, or this fraction of its recent peak load if that is more.
         peak_fraction: f64 = 0.3, real(0.0, 1.0);
-        /// A price may reach this multiple of the largest gain, so that a burst is repaid in full.
-        overshoot: f64 = 10.0, real(1.0, 1e9);
         /// A charge on the square of a link's utilization while tuning, per unit of weight.
         crowding: f64 = 0.06, real(0.0, 10.0);
         /// A charge on thin shares while tuning, per unit of weight.

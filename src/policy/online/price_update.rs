@@ -12,6 +12,8 @@ use crate::policy::common::{PRICE, charges};
 pub const WEIGHT: ShortMessage<1> = ShortMessage(&MessageKind::control("weight").with_id(8));
 /// The share of the peak load that is remembered after an epoch.
 const PEAK_MEMORY: f64 = 0.998;
+/// Avoids dividing by zero on a link with no share and no load.
+const LEAST_SHARE: f64 = 1e-3;
 
 /// What a link has learnt. Loads and shares are fractions of the band.
 pub struct PriceUpdate {
@@ -68,12 +70,13 @@ impl PriceUpdate {
     /// the node.
     pub fn step_price(&mut self, epoch: Epoch, out: &mut Outbox) {
         // A falling price releases every waiting packet at once, and that burst must not throw it far off.
-        let usual_load = (self.share + self.parameters.least_share)
+        let usual_load = self
+            .share
+            .max(LEAST_SHARE)
             .max(self.parameters.peak_fraction * self.peak_load);
         let change = epoch.price_step(&self.parameters) * self.unit() * (self.load - self.share)
             / usual_load;
-        self.price =
-            (self.price + change).clamp(0.0, self.parameters.overshoot * self.largest_gain);
+        self.price = (self.price + change).clamp(0.0, self.largest_gain);
         let (weight, charge) = match epoch.number.checked_sub(epoch.tuning) {
             None => (
                 self.parameters.smoothing,

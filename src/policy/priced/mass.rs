@@ -83,7 +83,7 @@ pub struct MassFlow {
     pub occupancy: Vec<f64>,
     outgoing: Vec<Vec<StateMass>>,
     /// The attempts on each out-link.
-    pub loads: Vec<f64>,
+    loads: Vec<f64>,
     sent: Vec<Recycler<Vec<StateMass>>>,
 }
 
@@ -101,14 +101,13 @@ impl MassFlow {
         }
     }
 
-    /// Moves expected packets through the ages under `actions`, and tells the links and the next
-    /// nodes what comes their way. `surplus` holds further arrivals, by state.
-    pub fn advance<A: IntoIterator<Item = (usize, f64)>>(
+    /// Moves expected packets through the ages, on the `best` out-link of each state, and tells the
+    /// links and the next nodes what comes their way.
+    pub fn advance(
         &mut self,
         config: &NodeConfig,
         states: &States,
-        surplus: Option<&[f64]>,
-        actions: impl Fn(usize) -> A,
+        best: &[Option<u32>],
         out: &mut Outbox,
     ) {
         self.occupancy.fill(0.0);
@@ -120,16 +119,17 @@ impl MassFlow {
         }
         for window in states.onward() {
             let mut staying = if window.earliest == 0 {
-                window.rate + surplus.map_or(0.0, |surplus| surplus[window.first_state])
+                window.rate
             } else {
                 0.0
             };
             for state in window.states() {
                 let here = self.occupancy[state] + staying;
                 (self.occupancy[state], staying) = (here, here);
-                for (out_link, chance) in actions(state).into_iter().filter(|_| here > 0.0) {
-                    let mass = here * chance * config.out_links[out_link].reliability;
-                    self.loads[out_link] += here * chance;
+                if let Some(out_link) = best[state].filter(|_| here > 0.0) {
+                    let out_link = out_link as usize;
+                    let mass = here * config.out_links[out_link].reliability;
+                    self.loads[out_link] += here;
                     staying -= mass;
                     let age = window.age(state) + 1;
                     self.outgoing[out_link].push(StateMass {

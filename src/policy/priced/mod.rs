@@ -28,7 +28,7 @@ const DEFAULT_WARMUP: u32 = 200;
 pub const POLICY: Definition = Definition {
     schema: PolicySchema::new(
         "priced",
-        Parameters::SECTION,
+        &[Parameters::SECTION],
         Uses {
             planning_rounds: true,
             aggression: true,
@@ -63,11 +63,7 @@ impl Priced {
 
 impl Protocol for Priced {
     fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
-        Box::new(node::PricedNode::new(
-            config,
-            self.schedule,
-            Arc::clone(&self.parameters),
-        ))
+        Box::new(node::PricedNode::new(config, self.schedule))
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
@@ -87,12 +83,11 @@ impl Protocol for Priced {
         }
     }
 
-    fn script_round(&self, round: u32, script: &mut Vec<Cue>) {
+    fn script_round(&self, _round: u32, script: &mut Vec<Cue>) {
         script.push(Cue::new(Audience::AllNodes, EVALUATE));
-        let trials = Subchannels::lowest(self.schedule.task(round).trials(&self.parameters));
-        if trials.count > 0 {
-            script.push(Cue::new(Audience::AllLinks, Phase::Contend).on(trials));
-        }
+        // The trials do not depend on the scale, so neither does the plan.
+        let trials = Subchannels::lowest(self.parameters.trials);
+        script.push(Cue::new(Audience::AllLinks, Phase::Contend).on(trials));
         script.push(Cue::new(Audience::AllLinks, REPRICE).on(trials));
     }
 

@@ -1,8 +1,5 @@
 //! A node under the paper's policy: it plans a table, and then only looks packets up in it.
 
-use std::sync::Arc;
-
-use super::parameters::Parameters;
 use super::planner::Planner;
 use super::schedule::Schedule;
 use crate::actor::{
@@ -16,7 +13,6 @@ use crate::policy::common::discovery::Discovery;
 pub struct PricedNode {
     config: NodeConfig,
     schedule: Schedule,
-    parameters: Arc<Parameters>,
     store: PacketStore,
     random: Random,
     table: DecisionTable,
@@ -31,10 +27,10 @@ enum Preparation {
 
 impl PricedNode {
     /// A node that knows only its own flows.
-    pub fn new(config: NodeConfig, schedule: Schedule, parameters: Arc<Parameters>) -> Self {
+    pub fn new(config: NodeConfig, schedule: Schedule) -> Self {
         Self {
             schedule,
-            parameters,
+
             store: PacketStore::new(config.id),
             random: config.stream.stream(),
             table: DecisionTable::default(),
@@ -45,11 +41,8 @@ impl PricedNode {
 
     fn plan(&mut self, round: u32, out: &mut Outbox) {
         if let Preparation::Discovering(discovery) = &self.work {
-            self.work = Preparation::Planning(Box::new(Planner::new(
-                &self.config,
-                discovery.states(),
-                *self.parameters,
-            )));
+            self.work =
+                Preparation::Planning(Box::new(Planner::new(&self.config, discovery.states())));
         }
         if let Preparation::Planning(planner) = &mut self.work {
             planner.round(&self.config, self.schedule.task(round), out);
@@ -65,13 +58,13 @@ impl PricedNode {
 
 impl Machine for PricedNode {
     fn handle_message(&mut self, from: Port, message: Message) {
-        match (message.packet(), &mut self.work) {
-            (Some(packet), _) => self.store.packets.push(packet),
-            (None, Preparation::Discovering(discovery)) => {
+        match (&message, &mut self.work) {
+            (Message::Packet(packet), _) => self.store.packets.push(*packet),
+            (_, Preparation::Discovering(discovery)) => {
                 discovery.hear(&self.config, from, &message)
             }
-            (None, Preparation::Planning(planner)) => planner.hear(&self.config, from, message),
-            (None, Preparation::Done) => {}
+            (_, Preparation::Planning(planner)) => planner.hear(&self.config, from, message),
+            (_, Preparation::Done) => {}
         }
     }
 

@@ -4,10 +4,8 @@ crate::scenario::parameters! {
     "priced" {
         /// The price step in round t is this, times weight over rate, over the root of t.
         price_step: f64 = 0.3, real(0.0, 100.0);
-        /// While shares move, the price step shrinks no further than in this round.
-        tuning_step_round: u32 = 100, whole(0, 1_000_000_000);
-        /// When shares stop moving, the step shrinks on from this round.
-        pricing_step_round: u32 = 200, whole(0, 1_000_000_000);
+        /// While shares move, the price step shrinks no further than in this round. Afterwards it shrinks on.
+        steady_round: u32 = 100, whole(0, 1_000_000_000);
         /// The weight of one round in the smoothed share, load and price of tuning.
         smoothing: f64 = 0.05, real(1e-6, 1.0);
         /// Rounds between two aggression steps.
@@ -17,24 +15,14 @@ crate::scenario::parameters! {
         /// The same at its end.
         last_aggression_step: f64 = 0.01, real(1e-6, 10.0);
         /// A charge on the square of a link's utilization while tuning, per unit of weight.
-        crowding: f64 = 0.08, real(0.0, 10.0);
-        /// The same at its end.
-        last_crowding: f64 = 0.05, real(0.0, 10.0);
+        crowding: f64 = 0.065, real(0.0, 10.0);
         /// A charge on thin shares while tuning, per unit of weight.
-        thinness: f64 = 0.012, real(0.0, 10.0);
-        /// The same at its end.
-        last_thinness: f64 = 0.008, real(0.0, 10.0);
+        thinness: f64 = 0.01, real(0.0, 10.0);
         /// The charge on thin shares in the final plan.
         final_thinness: f64 = 0.002, real(0.0, 10.0);
         /// The part of a contested share that prices keep free.
         reserve: f64 = 0.005, real(0.0, 1.0);
-        /// The fraction of a link's excess load that one round of trimming corrects.
-        trim_step: f64 = 0.2, real(0.0, 1.0);
-        /// Trial mini-slots in a round of tuning.
-        tuning_trials: u32 = 8, whole(1, 64);
-        /// Trial mini-slots in a round of pricing.
-        pricing_trials: u32 = 32, whole(1, 64);
-        /// Actions with a smaller chance are left out of the table.
-        least_chance: f64 = 0.0001, real(0.0, 0.5);
+        /// The trial mini-slots of a round, in which links measure their shares.
+        trials: u32 = 8, whole(1, 64);
     }
 }

@@ -6,8 +6,7 @@
 use std::sync::Arc;
 
 use super::mass::{MASS, MassFlow};
-use super::parameters::Parameters;
-use super::pricing::ALLOWANCE;
+
 use super::schedule::{Task, averaging_weight};
 use crate::actor::{Message, NodeConfig, Outbox, Port};
 use crate::policy::common::PRICE;
@@ -17,20 +16,18 @@ use crate::policy::common::values::Values;
 
 /// Below this fraction of its flow's rate, a state is one that the plan does not visit.
 const UNVISITED: f64 = 1e-7;
+/// Rarer actions would only clutter the table.
+const LEAST_CHANCE: f64 = 1e-4;
 
 /// A node's plan in the making.
 pub struct Planner {
-    parameters: Parameters,
     values: Values,
     reliabilities: Vec<f64>,
     prices: Vec<f64>,
     best: Vec<Option<u32>>,
     flow: MassFlow,
     averages: Averages,
-    /// Set when averaging ends.
-    table: Option<DecisionTable>,
-    allowances: Vec<f64>,
-    thinning: Vec<f64>,
+
     /// By state: the arrivals beyond all that the node could send. They would dominate the price
     /// steps, so planning lets them wait, and the table thins its chances to make up for them.
     surplus: Vec<f64>,
@@ -46,7 +43,7 @@ struct Averages {
 
 impl Planner {
     /// Starts from zero values and prices.
-    pub fn new(config: &NodeConfig, states: States, parameters: Parameters) -> Self {
+    pub fn new(config: &NodeConfig, states: States) -> Self {
         let (count, out_links) = (states.count(), config.out_links.len());
         let flow = MassFlow::new(config, &states);
         let mut surplus = vec![0.0; count];
@@ -56,7 +53,6 @@ impl Planner {
             }
         }
         Self {
-            parameters,
             values: Values::new(states, out_links),
             reliabilities: config
                 .out_links
@@ -72,9 +68,7 @@ impl Planner {
                 occupancy: vec![0.0; count],
                 attempts: vec![0.0; count * out_links],
             },
-            table: None,
-            allowances: vec![f64::INFINITY; out_links],
-            thinning: vec![1.0; out_links],
+
             surplus,
         }
     }
@@ -83,10 +77,8 @@ impl Planner {
     pub fn hear(&mut self, config: &NodeConfig, from: Port, message: Message) {
         if let Some([price]) = PRICE.read(&message) {
             self.prices[from.0 as usize] = price;
-        } else if let Some([allowance]) = ALLOWANCE.read(&message) {
-            self.allowances[from.0 as usize] = allowance;
         } else if self.values.hear(config, from, &message).is_none()
-            && let Some(masses) = MASS.take(message)
+            && let Some(masses) = MASS.take(&message)
             && let Ok(position) = config.upstream.binary_search(&from)
         {
             self.flow.incoming[position] = masses;
@@ -95,25 +87,15 @@ impl Planner {
 
     /// One planning round.
     pub fn round(&mut self, config: &NodeConfig, task: Task, out: &mut Outbox) {
-        if task == Task::Trim {
-            return self.trim(config, out);
-        }
         self.values
             .recurse(&self.reliabilities, &self.prices, &mut self.best);
         self.values.announce(config, out);
-        let best = |state: usize| self.best[state].map(|out_link| (out_link as usize, 1.0));
+
         self.flow
-            .advance(config, self.values.states(), None, best, out);
+            .advance(config, self.values.states(), &self.best, out);
         if let Task::Price { round } = task {
             self.average(averaging_weight(round));
         }
-    }
-
-    /// The planned table.
-    pub fn finish(mut self) -> DecisionTable {
-        let mut table = self.table.take().unwrap_or_else(|| self.tabulate());
-        table.thin(&self.thinning);
-        table
     }
 
     fn average(&mut self, weight: f64) {
@@ -139,9 +121,10 @@ impl Planner {
         }
     }
 
-    /// Averaged attempts over averaged occupancy. Truncation also puts packets in states that the
+    /// The planned table: averaged attempts over averaged occupancy.
+    /// Truncation also puts packets in states that the
     /// plan never visits; those go on the link with the best gain net of its price.
-    fn tabulate(&self) -> DecisionTable {
+    pub fn finish(&self) -> DecisionTable {
         let (values, averages, out_links) = (&self.values, &self.averages, self.prices.len());
         DecisionTable::new(Arc::clone(values.states()), |window, state, actions| {
             let staying = values.staying(window, state);
@@ -157,9 +140,9 @@ impl Planner {
             let occupancy = averages.occupancy[state] + self.surplus[state];
             if occupancy > UNVISITED * window.rate {
                 let attempts = averages.attempts[state * out_links..][..out_links].iter();
-                let likely = attempts.enumerate().filter(|(_, attempts)| {
-                    *attempts / averages.occupancy[state] > self.parameters.least_chance
-                });
+                let likely = attempts
+                    .enumerate()
+                    .filter(|(_, attempts)| *attempts / averages.occupancy[state] > LEAST_CHANCE);
                 actions.extend(
                     likely.map(|(out_link, attempts)| {
                         action(out_link, (attempts / occupancy).min(1.0))
@@ -172,35 +155,5 @@ impl Planner {
             }
             averages.values[state]
         })
-    }
-
-    fn trim(&mut self, config: &NodeConfig, out: &mut Outbox) {
-        let table = self.table.take().unwrap_or_else(|| self.tabulate());
-        let thinned = |action: &Action| {
-            (
-                action.out_link,
-                action.probability * self.thinning[action.out_link],
-            )
-        };
-        let actions = |state: usize| table.actions(state).iter().map(thinned);
-        self.flow.advance(
-            config,
-            self.values.states(),
-            Some(&self.surplus),
-            actions,
-            out,
-        );
-        self.table = Some(table);
-        let out_links = self
-            .thinning
-            .iter_mut()
-            .zip(&self.allowances)
-            .zip(&self.flow.loads);
-        for ((factor, allowance), &load) in out_links {
-            if load > 0.0 && allowance.is_finite() {
-                *factor =
-                    (*factor * libm::pow(allowance / load, self.parameters.trim_step)).min(1.0);
-            }
-        }
     }
 }

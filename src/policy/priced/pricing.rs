@@ -5,12 +5,9 @@ use std::sync::Arc;
 use super::mass::Demand;
 use super::parameters::Parameters;
 use super::schedule::{Task, averaging_weight};
-use crate::actor::{MessageKind, Outbox, Port, ShortMessage};
+use crate::actor::{Outbox, Port};
 use crate::mac::aggression::Aggression;
 use crate::policy::common::{PRICE, charges};
-
-/// Link to its node: the attempts per slot and unit of scale that it can make on average.
-pub const ALLOWANCE: ShortMessage<1> = ShortMessage(&MessageKind::control("allowance").with_id(6));
 
 /// A link's price and share.
 #[derive(Debug)]
@@ -49,12 +46,9 @@ impl Pricing {
             Task::Tune { round, of } => self.tune(round, of, won, aggression, out),
             Task::Price { round } => {
                 self.share += (won - self.share) / f64::from(round + 1);
-                self.step_price(round.saturating_add(self.parameters.pricing_step_round));
+                self.step_price(round.saturating_add(self.parameters.steady_round));
                 self.mean_price += averaging_weight(round) * (self.price - self.mean_price);
                 self.parameters.final_thinness * self.thinness()
-            }
-            Task::Trim => {
-                return out.send(Port::TAIL, ALLOWANCE.write([self.capacity * self.share]));
             }
         };
         if self.demand.rate > 0.0 {
@@ -73,19 +67,15 @@ impl Pricing {
     ) -> f64 {
         self.share +=
             self.parameters.smoothing.max(1.0 / f64::from(round + 1)) * (won - self.share);
-        self.step_price(round.min(self.parameters.tuning_step_round));
+        self.step_price(round.min(self.parameters.steady_round));
         self.mean_price += self.parameters.smoothing * (self.price - self.mean_price);
         self.mean_load += self.parameters.smoothing * (self.demand.load - self.mean_load);
 
         let progress = f64::from(round) / f64::from(of);
-        let current = |(first, last): (f64, f64)| first + (last - first) * progress;
+
         let utilization = charges::utilization(self.mean_load, self.capacity, self.share);
-        let crowding = current((self.parameters.crowding, self.parameters.last_crowding))
-            * self.unit()
-            * utilization
-            * utilization;
-        let thinness =
-            current((self.parameters.thinness, self.parameters.last_thinness)) * self.thinness();
+        let crowding = self.parameters.crowding * self.unit() * utilization * utilization;
+        let thinness = self.parameters.thinness * self.thinness();
         if round.is_multiple_of(self.parameters.aggression_every) {
             let worth =
                 self.capacity * (self.mean_price + crowding + thinness * utilization.min(1.0));

@@ -1,7 +1,5 @@
 //! What each planning round is for. Every actor works this out from the round's number.
 
-use super::parameters::Parameters;
-
 /// The work of a round. `round` counts from 0 within the task, which has `of` rounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Task {
@@ -9,35 +7,22 @@ pub enum Task {
     Tune { round: u32, of: u32 },
     /// Aggressions are fixed; links measure their shares, and nodes average their actions.
     Price { round: u32 },
-    /// The tables are fixed, and thinned where a link's load still exceeds its share.
-    Trim,
-}
-
-impl Task {
-    /// The trial mini-slots of such a round. They do not depend on the scale, so neither does the plan.
-    pub fn trials(self, parameters: &Parameters) -> u32 {
-        match self {
-            Self::Tune { .. } => parameters.tuning_trials,
-            Self::Price { .. } => parameters.pricing_trials,
-            Self::Trim => 0,
-        }
-    }
 }
 
 /// The division of the planning rounds among the tasks.
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule {
     tuning_end: u32,
-    pricing_end: u32,
+
     rounds: u32,
 }
 
 impl Schedule {
-    /// Half of the rounds tune, a fortieth trim, and the rest price.
+    /// Half of the rounds tune, and the rest price.
     pub fn new(rounds: u32) -> Self {
         Self {
             tuning_end: rounds / 2,
-            pricing_end: rounds - rounds / 40,
+
             rounds,
         }
     }
@@ -54,12 +39,10 @@ impl Schedule {
                 round,
                 of: self.tuning_end,
             }
-        } else if round < self.pricing_end {
+        } else {
             Task::Price {
                 round: round - self.tuning_end,
             }
-        } else {
-            Task::Trim
         }
     }
 }

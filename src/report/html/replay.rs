@@ -150,7 +150,13 @@ impl Replay {
         let subchannel = match *event {
             Event::Counter { subchannel, .. }
             | Event::Tone { subchannel, .. }
+            | Event::GaveWay { subchannel, .. }
             | Event::Won { subchannel } => Some(subchannel),
+            Event::Blocked { .. } if self.wanted.contains(&slot) => {
+                self.items += self.current.subchannels.len();
+                let all = self.current.subchannels.iter_mut();
+                return all.for_each(|contention| contention.note(phase, link, event));
+            }
             Event::Attempt {
                 packet,
                 subchannel,

@@ -16,6 +16,12 @@ pub struct Contention {
     /// Whether a timer of the last round has run out, so that a new counter opens another.
     #[serde(skip)]
     expiring: bool,
+    /// In a mini-slot of bids: the last link whose pulse each link heard.
+    #[serde(skip)]
+    last_heard: BTreeMap<u32, u32>,
+    /// And the links that missed one.
+    #[serde(skip)]
+    missed: BTreeSet<u32>,
 }
 
 /// Each contending link's timer. It serializes as (link, counter, stopper, missed a tone).
@@ -34,11 +40,53 @@ impl Contention {
     /// Notes an event about this subchannel at `link`.
     pub fn note(&mut self, phase: Phase, link: LinkId, event: &Event) {
         match *event {
+            Event::Counter { counter, .. } if phase == Phase::Expire => {
+                self.bid(link, counter, None)
+            }
+            Event::Tone {
+                from,
+                heard: true,
+                time: Some(_),
+                ..
+            } => drop(self.last_heard.insert(link.0, from.0)),
+            Event::Tone { time: Some(_), .. } => drop(self.missed.insert(link.0)),
+            Event::GaveWay { .. } => {
+                let timer = self
+                    .rounds
+                    .last_mut()
+                    .and_then(|round| round.0.get_mut(&link.0));
+                if let Some(timer) = timer {
+                    timer.stopper = self.last_heard.get(&link.0).copied();
+                }
+            }
+            Event::Blocked { counter } => {
+                let has_timer = self
+                    .rounds
+                    .last()
+                    .is_some_and(|round| round.0.contains_key(&link.0));
+                if let (false, Some(&stopper)) = (has_timer, self.last_heard.get(&link.0)) {
+                    self.bid(link, counter, Some(stopper));
+                }
+            }
             Event::Counter { counter, .. } => self.set(link, counter),
             Event::Tone { from, heard, .. } => self.hear(link, from, heard, phase),
             _ => drop(self.holders.insert(link.0)),
         }
         self.expiring |= phase == Phase::Expire;
+    }
+
+    /// A bidding link's timer, which shows only once it has taken the subchannel or found it taken.
+    fn bid(&mut self, link: LinkId, counter: f64, stopper: Option<u32>) {
+        self.rounds.resize_with(1, Round::default);
+        let missed_a_tone = self.missed.contains(&link.0);
+        self.rounds[0].0.insert(
+            link.0,
+            Timer {
+                counter,
+                stopper,
+                missed_a_tone,
+            },
+        );
     }
 
     fn set(&mut self, link: LinkId, counter: f64) {

@@ -144,7 +144,17 @@ fn no_key_of_the_format_is_read_and_then_ignored() {
         Shape::Map(crate::scenario::keys::ScenarioKeys::KEYS),
         &mut keys,
     );
-    let written = full().to_yaml();
+    let with_radio = Scenario::from_yaml(
+        "radio: {profile: 802.15.4, slot: 5ms, tick: 1us, ticks: 9, bitrate: 7, header: 3}
+links: [{from: a, to: b}]
+flows: [{source: a, destination: b, packets: 2, deadline: 1, active: 3, idle: 4}]",
+    )
+    .unwrap();
+    assert_eq!(
+        Scenario::from_yaml(&with_radio.to_yaml()).unwrap(),
+        with_radio
+    );
+    let written = full().to_yaml() + &with_radio.to_yaml();
     for key in keys {
         assert_says(&written, &format!("{key}:"));
     }

@@ -53,6 +53,9 @@ struct Contender {
     sounded: Option<bool>,
     heard: Vec<String>,
     missed: Vec<String>,
+    /// The tick in which it gave the subchannel up again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gave_way: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -60,6 +63,8 @@ struct Attempt {
     link: String,
     packet: Option<PacketId>,
     result: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    probe: bool,
 }
 
 fn values<S: Serializer>(map: &BTreeMap<u32, Subchannel>, to: S) -> Result<S::Ok, S::Error> {
@@ -87,7 +92,12 @@ impl Contention {
             link: record.actor.to_string(),
             packet: record.packet,
             result: record.result.as_deref().map(str::to_owned),
+            probe: record.event == Kind::Probe,
         };
+        if record.event == Kind::Blocked {
+            let rounds = self.subchannels.values_mut().flat_map(|it| &mut it.rounds);
+            return rounds.for_each(|round| round.block(record));
+        }
         let Some(number) = record.subchannel else {
             return self
                 .borrowed
@@ -96,18 +106,29 @@ impl Contention {
         let subchannel = self.subchannels.entry(number).or_default();
         subchannel.subchannel = number;
         match record.event {
+            Kind::Counter if &*record.phase == "expire" => subchannel.only_round().claim(record),
+            Kind::Tone if record.counter.is_some() => subchannel.only_round().add_tone(record),
+            Kind::GaveWay => {
+                subchannel.only_round().contender(&record.actor).gave_way = record.counter
+            }
             Kind::Counter => {
                 subchannel.round_of(record).contender(&record.actor).counter = record.counter
             }
             Kind::Tone => subchannel.round_of(record).add_tone(record),
             Kind::Won => subchannel.holders.push(record.actor.to_string()),
-            Kind::Attempt => subchannel.attempts.push(attempt()),
+            Kind::Attempt | Kind::Probe => subchannel.attempts.push(attempt()),
             _ => {}
         }
     }
 }
 
 impl Subchannel {
+    /// The round of a mini-slot of bids, in which a link may sound many pulses.
+    fn only_round(&mut self) -> &mut Round {
+        self.rounds.resize_with(1, Round::default);
+        &mut self.rounds[0]
+    }
+
     /// A trace does not number the rounds. A new one shows by its opening phase, or by a link doing
     /// for a second time what it does only once in a round.
     fn round_of(&mut self, record: &Record<'_>) -> &mut Round {
@@ -144,13 +165,32 @@ impl Round {
         &mut self.contenders[position]
     }
 
+    /// A bidding link takes the subchannel. What it heard before has fallen silent since.
+    fn claim(&mut self, claim: &Record<'_>) {
+        self.positions.remove(&*claim.actor);
+        self.contender(&claim.actor).counter = claim.counter;
+    }
+
+    /// A link that heard this subchannel taken, and never took it, would have liked to.
+    fn block(&mut self, blocked: &Record<'_>) {
+        if let Some(&position) = self.positions.get(&*blocked.actor) {
+            let contender = &mut self.contenders[position];
+            contender.counter = contender.counter.or(blocked.counter);
+        }
+    }
+
     fn add_tone(&mut self, tone: &Record<'_>) {
+        let note = |links: &mut Vec<String>| {
+            if !links.iter().any(|link| *link == *tone.actor) {
+                links.push(tone.actor.to_string());
+            }
+        };
         self.contender(&tone.actor).sounded = Some(true);
         for link in tone.heard_by.iter().flatten() {
-            self.contender(link).heard.push(tone.actor.to_string());
+            note(&mut self.contender(link).heard);
         }
         for link in tone.missed_by.iter().flatten() {
-            self.contender(link).missed.push(tone.actor.to_string());
+            note(&mut self.contender(link).missed);
         }
     }
 
@@ -208,6 +248,7 @@ impl Contention {
                 sounded,
                 heard,
                 missed,
+                gave_way,
             } in contenders
             {
                 let mut carrier = Vec::from_iter((*sounded == Some(true)).then(|| "sounds".into()));
@@ -220,6 +261,7 @@ impl Contention {
                     carrier
                         .extend((!links.is_empty()).then(|| format!("{verb} {}", in_words(links))));
                 }
+                carrier.extend(gave_way.map(|tick| format!("gives way in tick {tick}")));
                 if carrier.is_empty() && self.has_tones {
                     carrier.push("hears nobody".into());
                 }
@@ -237,9 +279,10 @@ impl Contention {
 
 impl Display for Attempt {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let unnamed = if self.probe { "a probe" } else { "a packet" };
         let packet = self
             .packet
-            .map_or("a packet".into(), |packet| packet.to_string());
+            .map_or(unnamed.into(), |packet| packet.to_string());
         let result = self.result.as_deref().unwrap_or("?");
         writeln!(out, "  {} sends {packet}: {result}", self.link)
     }

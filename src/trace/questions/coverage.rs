@@ -142,9 +142,11 @@ impl Header {
 
     /// Says so if any of these kinds is not recorded.
     pub(super) fn kind_limit(&self, kinds: impl IntoIterator<Item = Kind>) -> Option<String> {
+        // No answer is wrong without these, and traces of earlier releases cannot have them.
+        let is_needed = |kind| !matches!(kind, Kind::Blocked | Kind::GaveWay | Kind::Probe);
         let missing = kinds
             .into_iter()
-            .filter(|&kind| !self.recorded.has_kind(kind));
+            .filter(|&kind| is_needed(kind) && !self.recorded.has_kind(kind));
         let missing: Vec<String> = missing.map(|kind| format!("`{}`", word(kind))).collect();
         (!missing.is_empty()).then(|| format!("{} events were not recorded", in_words(&missing)))
     }

@@ -175,13 +175,13 @@ fn the_replays_winners_follow_from_its_counters() {
         assert!(timers.len() == 48 && timers.is_sorted_by_key(|timer| timer.1));
         let mut winners: Vec<usize> = Vec::new();
         for (link, _, stopper, _) in timers {
-            let rivals = list(&data["links"][link]["conflicts"]);
+            let conflicting = list(&data["links"][link]["conflicts"]);
             assert_eq!(
                 stopper,
                 winners
                     .iter()
                     .copied()
-                    .find(|&winner| rivals.contains(&winner.into()))
+                    .find(|&winner| conflicting.contains(&winner.into()))
             );
             winners.extend(stopper.is_none().then_some(link));
         }

@@ -29,7 +29,21 @@ fn every_report_keeps_its_json_keys_and_their_types() {
     let folder = folder();
     let released: Vec<(String, Value)> = serde_json::from_str(&fixture("reports.json")).unwrap();
     for (command, report) in released {
-        let keys = typed_keys(&folder.json(&command));
+        let mut keys = typed_keys(&folder.json(&command));
+        // Which keys a journey has depends on the packet's luck.
+        if command.contains("--packet") {
+            for id in folder
+                .lines("t.jsonl")
+                .iter()
+                .filter(|line| line["to"].is_string())
+                .filter_map(|line| line["packet"].as_str())
+                .take(1)
+            {
+                keys.extend(typed_keys(
+                    &folder.json(&format!("trace t.jsonl --packet {id}")),
+                ));
+            }
+        }
         let lost: Vec<_> = typed_keys(&report).difference(&keys).cloned().collect();
         assert!(lost.is_empty(), "emu {command} has lost {lost:?}");
     }

@@ -194,7 +194,10 @@ fn brief_experiments() -> Lab {
                 .extension()
                 .is_some_and(|ending| ending == "sh")
             {
-                text = text.replace("seeds: 5\nslots: 5000", "slots: 5\nwarmup: 0");
+                text = text.replace(
+                    r#""seeds: 5" "slots: 5000""#,
+                    r#""slots: 5" "warmup: 0" "planning_rounds: 5""#,
+                );
             } else if let Some((kept, _)) = text.split_once("\nseeds:") {
                 text = format!("{kept}\nslots: 5\nwarmup: 0\nplanning_rounds: 5\n");
             }
@@ -208,7 +211,7 @@ fn brief_experiments() -> Lab {
 #[test]
 fn the_auction_s_campaigns_run() {
     let script = "set -e; for file in experiments/auction-*.yaml; do $0 sweep $file --out $file.out; done; \
-                  EMU=$0 sh experiments/auction-generated.sh";
+                  EMU=$0 sh experiments/family.sh";
     brief_experiments().shell(script).assert().success();
 }
 
@@ -229,6 +232,9 @@ fn the_figures_script_makes_every_figure_in_the_manual() {
     assert!(committed.len() >= 5);
     for name in committed {
         let texts = texts(&lab.read(&format!("docs/figures/{name}")));
-        assert!(texts[0].contains("reconstruction"), "{name}");
+        assert!(
+            name == "headline.svg" || texts[0].contains("reconstruction"),
+            "{name}"
+        );
     }
 }

@@ -1,4 +1,4 @@
-//! A link: it schedules a counter per subchannel, senses its rivals, and sends what fits.
+//! A link: it schedules a counter per subchannel, senses conflicting links, and sends what fits.
 
 use std::time::Duration;
 
@@ -18,7 +18,7 @@ pub const AIRTIME: Duration = Duration::from_secs(1);
 #[derive(Serialize, Deserialize)]
 pub struct Link {
     pub tone: Output<usize>,
-    /// The subchannels really sent on, from which rivals learn of collisions.
+    /// The subchannels really sent on, from which conflicting links learn of collisions.
     pub signal: Output<usize>,
     pub back: Output<Packet>,
     pub onward: Output<Packet>,

@@ -49,9 +49,9 @@ pub fn run(network: &Network, slots: usize, threads: usize) -> Result<Value, Box
             .connect(Link::enqueue, mailbox);
         link.back.connect(Node::receive, &node_boxes[spec.tail]);
         link.onward.connect(Node::receive, &node_boxes[spec.head]);
-        for &rival in &spec.conflicts {
-            link.tone.connect(Link::hear_tone, &link_boxes[rival]);
-            link.signal.connect(Link::hear_signal, &link_boxes[rival]);
+        for &other in &spec.conflicts {
+            link.tone.connect(Link::hear_tone, &link_boxes[other]);
+            link.signal.connect(Link::hear_signal, &link_boxes[other]);
         }
     }
     let (sink, mut deliveries) = event_queue(SinkState::Enabled);

@@ -4,6 +4,7 @@
 //! Queues alone say nothing of deadlines, and under overload every packet then expires on the way.
 //! So the weight also rises with a packet's chance of arriving, and with its nearness.
 
+use crate::mac::bidding;
 use crate::policy::common::routes::{LocalRoutes, Routes};
 use crate::policy::custom::by_rule;
 use crate::policy::{Definition, HeldPacket, Knowledge, LocalFlow, LocalLink, Policy};
@@ -20,7 +21,7 @@ parameters! {
 pub const POLICY: Definition = Definition {
     schema: PolicySchema::new(
         "backpressure",
-        Parameters::SECTION,
+        &[Parameters::SECTION, bidding::Parameters::SECTION],
         Uses::TIMERS_AND_MESSAGES,
     ),
     knowledge: Knowledge::Central("routes"),

@@ -149,7 +149,7 @@ fn row(entries: &[Forwarding]) -> Option<TableRow> {
 
 impl Machine for Node {
     fn handle_message(&mut self, _from: Port, message: Message) {
-        if let Some(packet) = message.packet() {
+        if let Message::Packet(packet) = message {
             self.store.packets.push(packet);
         }
     }

@@ -24,7 +24,7 @@ parameters! {
 
 /// The policy.
 pub const POLICY: Definition = Definition {
-    schema: PolicySchema::new("fixed-schedule", Parameters::SECTION, Uses::NOTHING),
+    schema: PolicySchema::new("fixed-schedule", &[Parameters::SECTION], Uses::NOTHING),
     knowledge: Knowledge::Central("a schedule and tables"),
     plans_on_shares: true,
     build: &|scenario| Arc::new(FixedSchedule::new(scenario)),
@@ -82,6 +82,10 @@ impl Protocol for FixedSchedule {
             planning_rounds: 0,
             warmup: self.warmup,
         }
+    }
+
+    fn ticks_used(&self, _budget: u32) -> u32 {
+        0
     }
 
     fn script_slot(&self, _slot: i64, _scale: u32, script: &mut Vec<Cue>) {

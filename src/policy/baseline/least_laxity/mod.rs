@@ -3,6 +3,7 @@
 //! Laxity alone collapses under overload, as it serves the packets that are about to fail. So it
 //! only scales a packet's expected weight per remaining transmission.
 
+use crate::mac::bidding;
 use crate::policy::common::routes::{LocalRoutes, Route, Routes};
 use crate::policy::custom::by_rule;
 use crate::policy::{Definition, HeldPacket, Knowledge, LocalLink, Policy};
@@ -21,7 +22,7 @@ parameters! {
 pub const POLICY: Definition = Definition {
     schema: PolicySchema::new(
         "least-laxity",
-        Parameters::SECTION,
+        &[Parameters::SECTION, bidding::Parameters::SECTION],
         Uses::TIMERS_AND_MESSAGES,
     ),
     knowledge: Knowledge::Central("routes"),

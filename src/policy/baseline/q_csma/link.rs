@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::parameters::Parameters;
 use crate::actor::{
-    Detail, LinkConfig, Machine, Message, Outbox, Phase, Port, Random, Snapshot, Step, Timer,
+    Detail, LinkConfig, Machine, Message, Outbox, Phase, Port, Random, Snapshot, Step, Timer, Tone,
 };
 use crate::mac::transmitter::{Excess, Transmitter};
 
@@ -82,12 +82,12 @@ impl Machine for QCsmaLink {
         match step.phase {
             Phase::Contend if step.subchannels.count > 0 => self.set_timers(out),
             Phase::Expire if !step.carrier.is_busy(step.subchannels.first) => {
-                out.tones.push(step.subchannels.first);
+                out.tones.push(Tone::on(step.subchannels.first));
                 self.intents.push(step.subchannels.first);
             }
             // Later conflicting links keep quiet, so a tone heard beside the link's own is a collision.
             LISTEN => self.intents.retain(|&own| !step.carrier.is_busy(own)),
-            Phase::Contend => out.tones.extend(self.subchannels_on()),
+            Phase::Contend => out.tones.extend(self.subchannels_on().map(Tone::on)),
             Phase::Transmit => self.switch_and_transmit(step, out),
             Phase::Conclude => self.transmitter.conclude(step, out),
             Phase::Crash => self.on.fill(false),

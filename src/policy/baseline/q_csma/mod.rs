@@ -31,7 +31,7 @@ pub const POLICY: Definition = Definition {
         },
         ..PolicySchema::new(
             "q-csma",
-            Parameters::SECTION,
+            &[Parameters::SECTION],
             Uses {
                 carrier_sense: true,
                 ..Uses::NOTHING
@@ -104,6 +104,10 @@ impl Protocol for QCsma {
             planning_rounds: 0,
             warmup: self.warmup,
         }
+    }
+
+    fn ticks_used(&self, _budget: u32) -> u32 {
+        self.parameters.window
     }
 
     fn script_slot(&self, _slot: i64, scale: u32, script: &mut Vec<Cue>) {

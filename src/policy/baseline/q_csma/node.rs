@@ -74,7 +74,7 @@ impl QCsmaNode {
 
 impl Machine for QCsmaNode {
     fn handle_message(&mut self, _from: Port, message: Message) {
-        if let Some(packet) = message.packet() {
+        if let Message::Packet(packet) = message {
             self.store.packets.push(packet);
         }
     }

@@ -6,11 +6,23 @@
     `${policy}, scale ${scale}, ${counted(report.slots, "measured slot")}, seed ${seed}; ` +
     `${counted(names.length, "node")}, ${counted(links.length, "link")}, ${counted(flows.length, "flow")}`;
   const fraction = throughput === null || data.ceiling.value === 0 ? null : throughput / data.ceiling.value;
+  const { airtime } = report;
+  const netHeadline = () => [
+    ["net of airtime", estimate(report.net_throughput, report.net_throughput_ci95)],
+    ["reached, net", percent(fraction === null ? null : fraction * airtime.data)],
+    [`contention, ${counted(airtime.ticks, "tick")}`, percent(airtime.contention)],
+    ["control messages", percent(airtime.control)],
+    [`data, of ${airtime.slot_ms} ms`, percent(airtime.data)],
+    ["packets a second", number(report.delivered_per_second, 1)],
+  ];
+  const inTime = ({ delivered_per_second: rate, delay_ms: delay }) =>
+    airtime ? [number(rate, 1), delay ? [delay.p50, delay.p99].map((ms) => +ms.toPrecision(4)).join(" / ") : "-"] : [];
   const headline = [
     ["weighted timely throughput", estimate(throughput, report.weighted_throughput_ci95)],
     ...(planned === null ? [] : [["planned", number(planned)]]),
     [data.ceiling.label, number(data.ceiling.value)],
     ["reached", percent(fraction)],
+    ...(airtime ? netHeadline() : []),
     ["collisions", report.collisions.toLocaleString("en")],
   ];
   byId("headline").append(
@@ -31,6 +43,7 @@
     number(flow.offered),
     estimate(flow.throughput, flow.throughput_ci95),
     percent(flow.on_time),
+    ...inTime(flow),
     ...counts(flow, ["arrived", "delivered", "expired", "dropped", "in_flight"]),
   ];
   const flowHeadings = [
@@ -39,6 +52,7 @@
     "offered",
     "throughput",
     "on time",
+    ...(airtime ? ["packets/s", "delay 50/99%, ms"] : []),
     "arrived",
     "delivered",
     "expired",

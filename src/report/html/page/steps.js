@@ -94,11 +94,10 @@ function breakdown(groups, key) {
   return [...grouped(groups, (group) => group[key])].map(([what, alike]) => `${packetsIn(alike)} ${what}`).join(", ");
 }
 
-function tellContention({ slot, round, from, to }) {
+function tellContention({ round, from, to }) {
   if (to === 0) {
     return (
       `${counted(round.timers.length, "link")} set a counter. The first to run out sounds a tone, which stops the counters of the links that conflict with it.` +
-      (slot.subchannels.some(({ rounds }) => rounds.length > 1) ? " A later round can overturn an earlier one." : "") +
       (report.policy === "q-csma" ? " Under Q-CSMA the winner earns only the right to switch on or off." : "")
     );
   }

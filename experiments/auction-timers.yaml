@@ -1,5 +1,6 @@
-# The comparison table of docs/auction.md.
-title: The auction and its rivals
+# Continuous timers, which no radio has, beside both radios.
+title: The auction on each radio
+policy: auction
 vary:
   scenario:
     - ../topologies/fig3.yaml
@@ -9,7 +10,7 @@ vary:
     - ../topologies/grid-heavy.yaml
     - ../topologies/mesh-two-hop.yaml
     - ../topologies/mesh-heavy.yaml
-  policy: [auction, least-laxity, backpressure, fixed-schedule, priced, q-csma]
+  radio: [none, ofdm, "802.15.4"]
   scale: [1, 4, 16]
 seeds: 5
 slots: 5000

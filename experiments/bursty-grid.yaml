@@ -1,0 +1,51 @@
+# A 5 x 5 grid whose six flows each release a burst every 50 slots.
+scale: 1
+links:
+  - {from: 1, to: 2, reliability: 0.564, bidirectional: true}
+  - {from: 1, to: 6, reliability: 0.962, bidirectional: true}
+  - {from: 2, to: 3, reliability: 0.638, bidirectional: true}
+  - {from: 2, to: 7, reliability: 0.758, bidirectional: true}
+  - {from: 3, to: 4, reliability: 0.908, bidirectional: true}
+  - {from: 3, to: 8, reliability: 0.532, bidirectional: true}
+  - {from: 4, to: 5, reliability: 0.697, bidirectional: true}
+  - {from: 4, to: 9, reliability: 0.977, bidirectional: true}
+  - {from: 5, to: 10, reliability: 0.614, bidirectional: true}
+  - {from: 6, to: 7, reliability: 0.9, bidirectional: true}
+  - {from: 6, to: 11, reliability: 0.525, bidirectional: true}
+  - {from: 7, to: 8, reliability: 0.849, bidirectional: true}
+  - {from: 7, to: 12, reliability: 0.542, bidirectional: true}
+  - {from: 8, to: 9, reliability: 0.647, bidirectional: true}
+  - {from: 8, to: 13, reliability: 0.917, bidirectional: true}
+  - {from: 9, to: 10, reliability: 0.725, bidirectional: true}
+  - {from: 9, to: 14, reliability: 0.615, bidirectional: true}
+  - {from: 10, to: 15, reliability: 0.501, bidirectional: true}
+  - {from: 11, to: 12, reliability: 0.685, bidirectional: true}
+  - {from: 11, to: 16, reliability: 0.896, bidirectional: true}
+  - {from: 12, to: 13, reliability: 0.857, bidirectional: true}
+  - {from: 12, to: 17, reliability: 0.921, bidirectional: true}
+  - {from: 13, to: 14, reliability: 0.572, bidirectional: true}
+  - {from: 13, to: 18, reliability: 0.817, bidirectional: true}
+  - {from: 14, to: 15, reliability: 0.651, bidirectional: true}
+  - {from: 14, to: 19, reliability: 0.864, bidirectional: true}
+  - {from: 15, to: 20, reliability: 0.91, bidirectional: true}
+  - {from: 16, to: 17, reliability: 0.728, bidirectional: true}
+  - {from: 16, to: 21, reliability: 0.754, bidirectional: true}
+  - {from: 17, to: 18, reliability: 0.748, bidirectional: true}
+  - {from: 17, to: 22, reliability: 0.657, bidirectional: true}
+  - {from: 18, to: 19, reliability: 0.935, bidirectional: true}
+  - {from: 18, to: 23, reliability: 0.875, bidirectional: true}
+  - {from: 19, to: 20, reliability: 0.74, bidirectional: true}
+  - {from: 19, to: 24, reliability: 0.504, bidirectional: true}
+  - {from: 20, to: 25, reliability: 0.802, bidirectional: true}
+  - {from: 21, to: 22, reliability: 0.716, bidirectional: true}
+  - {from: 22, to: 23, reliability: 0.744, bidirectional: true}
+  - {from: 23, to: 24, reliability: 0.589, bidirectional: true}
+  - {from: 24, to: 25, reliability: 0.939, bidirectional: true}
+interference: node-exclusive
+flows:
+  - {source: 20, destination: 9, rate: 15, deadline: 16, period: 50, arrivals: poisson}
+  - {source: 19, destination: 15, rate: 15, deadline: 16, period: 50, arrivals: poisson}
+  - {source: 17, destination: 2, rate: 15, deadline: 16, period: 50, arrivals: poisson}
+  - {source: 25, destination: 8, rate: 15, deadline: 16, period: 50, arrivals: poisson}
+  - {source: 9, destination: 24, rate: 15, deadline: 16, period: 50, arrivals: poisson}
+  - {source: 11, destination: 22, rate: 15, deadline: 16, period: 50, arrivals: poisson}

@@ -1,0 +1,70 @@
+//! The subchannels that a link favours: those on which it has lately succeeded.
+//!
+//! Links that keep to their subchannels come to share them with the same distant links slot after
+//! slot, which packs the band more tightly than a fresh choice does.
+
+/// A link chooses among this many of its favourite free subchannels, so that a wide band stays quick.
+const CANDIDATES: usize = 16;
+
+/// A link's scores.
+#[derive(Debug, Default)]
+pub struct Habit {
+    /// Each subchannel with its score, favourite first. It is empty until the link first claims one.
+    order: Vec<(f32, u32)>,
+    /// All before this position of `order` are busy.
+    next: usize,
+    /// Whether scores have changed since they were sorted.
+    is_unsorted: bool,
+}
+
+impl Habit {
+    /// Forgets which subchannels were found busy.
+    #[inline]
+    pub fn rewind(&mut self) {
+        self.next = 0;
+    }
+
+    /// The position and number of the free subchannel whose score and `bonus` are highest.
+    #[inline]
+    pub fn choose(
+        &mut self,
+        scale: u32,
+        is_busy: impl Fn(u32) -> bool,
+        bonus: impl Fn(u32) -> f32,
+    ) -> Option<(u32, u32)> {
+        if self.order.is_empty() {
+            self.order.extend((0..scale).map(|own| (0.0, own)));
+        }
+        if std::mem::take(&mut self.is_unsorted) {
+            self.order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        }
+        while is_busy(self.order.get(self.next)?.1) {
+            self.next += 1;
+        }
+        let free = (self.next..)
+            .zip(&self.order[self.next..])
+            .filter(|(_, (_, own))| !is_busy(*own));
+        let scored = free
+            .take(CANDIDATES)
+            .map(|(position, &(score, own))| (score + bonus(own), position as u32, own));
+        let best = scored.reduce(|best, other| if other.0 > best.0 { other } else { best });
+        best.map(|(_, position, subchannel)| (position, subchannel))
+    }
+
+    /// Counts a claim at a position that `choose` gave in this slot. A slot's first lets all scores fade.
+    pub fn learn(&mut self, position: u32, succeeded: bool, step: f32) {
+        if !std::mem::replace(&mut self.is_unsorted, true) {
+            for (score, _) in &mut self.order {
+                // Subnormal numbers are slow, and a score that only fades would end among them.
+                *score = if *score > 1e-20 {
+                    *score * (1.0 - step)
+                } else {
+                    0.0
+                };
+            }
+        }
+        if succeeded {
+            self.order[position as usize].0 += step;
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The level: the usual logarithm of a winning bid nearby. Conflicting links must agree on it, to
+//! turn equal bids into equal ticks.
+
+use super::Parameters;
+
+/// A win counts as at most this many widths from the level, or a few very low bids on idle
+/// subchannels would draw the ticks away from the rest.
+const FARTHEST: f64 = 1.3;
+/// An epoch with this many wins moves the level by half a step.
+const HALF_STEP_WINS: f64 = 4.0;
+
+/// The mean of some numbers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mean {
+    count: f64,
+    sum: f64,
+}
+
+impl Mean {
+    /// Adds a number that stands for `count`.
+    #[inline]
+    pub fn add(&mut self, number: f64, count: f64) {
+        self.count += count;
+        self.sum += count * number;
+    }
+
+    /// The mean of those added since the last call, and their count.
+    pub fn take(&mut self) -> Option<[f64; 2]> {
+        let Self { count, sum } = std::mem::take(self);
+        (count > 0.0).then(|| [sum / count, count])
+    }
+}
+
+/// A node's level, from its own wins and from what its links have heard.
+#[derive(Debug, Default)]
+pub struct Level {
+    /// Unknown until the node has bid or has heard of one.
+    pub value: Option<f64>,
+    /// What its links have heard in this epoch.
+    pub heard: Mean,
+    /// How far this epoch's wins were from it.
+    distances: Mean,
+}
+
+impl Level {
+    /// Counts a subchannel that was won with this log bid.
+    #[inline]
+    pub fn count_win(&mut self, log_bid: f64, parameters: &Parameters) {
+        let (level, most) = (
+            *self.value.get_or_insert(log_bid),
+            FARTHEST * parameters.width,
+        );
+        self.distances
+            .add((log_bid - level).clamp(-most, most), 1.0);
+    }
+
+    /// Ends an epoch.
+    pub fn end_epoch(&mut self, parameters: &Parameters) {
+        if let Some([heard, _]) = self.heard.take() {
+            let own = self.value.get_or_insert(heard);
+            *own += parameters.consensus * (heard - *own);
+        }
+        if let (Some(own), Some([distance, wins])) = (&mut self.value, self.distances.take()) {
+            *own += parameters.level_step * wins / (wins + HALF_STEP_WINS) * distance;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::ParameterValues;
+
+    #[test]
+    fn two_neighbours_settle_between_their_bids_and_close_to_each_other() {
+        let parameters = Parameters::of(&ParameterValues::default());
+        let mut levels = [Level::default(), Level::default()];
+        for _ in 0..100 {
+            for (level, log_bid) in levels.iter_mut().zip([-5.0, -4.0]) {
+                (0..30).for_each(|_| level.count_win(log_bid, &parameters));
+                level.end_epoch(&parameters);
+            }
+            let [low, high] = [0, 1].map(|node| levels[node].value.unwrap());
+            levels[0].heard.add(high, 1.0);
+            levels[1].heard.add(low, 1.0);
+        }
+        assert!(
+            levels
+                .iter()
+                .all(|level| (level.value.unwrap() + 4.5).abs() < 0.06)
+        );
+    }
+}

@@ -1,0 +1,396 @@
+//! A node's part in the mini-slot: it runs the timers of its links, and they claim subchannels.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+use rand_distr::Exp1;
+
+use super::Parameters;
+use super::countdown::Countdown;
+use super::habit::Habit;
+use super::level::Level;
+use super::messages::{OWN_LEVEL, OWN_PRICE};
+use super::offers::Offers;
+use super::spectrum::Spectrum;
+use super::timing::{Ticks, Timing};
+use crate::actor::{Event, Message, NodeConfig, Outbox, Port, Pulse, Random, SubchannelSet, Tone};
+
+/// A subchannel that a link has taken.
+#[derive(Clone, Copy, Debug)]
+pub struct Claim {
+    /// The link's position among the node's out-links.
+    pub link: usize,
+    /// The subchannel.
+    pub subchannel: u32,
+    /// False once the link has given way.
+    pub kept: bool,
+    /// Whether no packet is placed on it, so that it can carry a probe.
+    pub is_empty: bool,
+    /// Whether an attempt on it went unacknowledged.
+    pub failed: bool,
+    /// The subchannel's position in the link's habit.
+    position: u32,
+    time: f64,
+    log_bid: f64,
+    countdown: Countdown,
+}
+
+/// What a node keeps for one of its links.
+#[derive(Debug, Default)]
+struct OutLink {
+    habit: Habit,
+    capacity: usize,
+    /// The node's other links that conflict with it.
+    siblings: Vec<u32>,
+    /// Added to the bid for its first subchannel, which it may then use for a probe.
+    bonus: f64,
+    claims: u32,
+    /// Whether its last subchannel could carry another packet.
+    has_room: bool,
+    /// Whether it has won a subchannel in this epoch.
+    has_won: bool,
+    /// A bit for each of its subchannels on which it listens in the current tick.
+    listening: Vec<u64>,
+}
+
+/// A node's channel access.
+#[derive(Debug)]
+pub struct MiniSlot {
+    parameters: Arc<Parameters>,
+    ticks: Option<Ticks>,
+    random: Random,
+    scale: u32,
+    links: Vec<OutLink>,
+    /// By out-link.
+    spectra: Vec<Spectrum>,
+    /// The node's bids in this slot.
+    pub offers: Offers,
+    /// This slot's claims, in the order of their times.
+    pub claims: Vec<Claim>,
+    level: Level,
+    timing: Timing,
+    noise: f64,
+    /// The time of the node's last step in this mini-slot.
+    last_step: f64,
+}
+
+impl MiniSlot {
+    /// The access of the node with this configuration.
+    pub fn new(config: &NodeConfig, ticks: Option<Ticks>, parameters: Arc<Parameters>) -> Self {
+        let links = config.out_links.iter().zip(&config.own_conflicts);
+        let links = links.map(|(link, siblings)| OutLink {
+            capacity: link.capacity as usize,
+            siblings: siblings.clone(),
+            listening: vec![0; config.scale.div_ceil(64) as usize],
+            ..OutLink::default()
+        });
+        let spectrum = |_| Spectrum::new(config.scale, ticks.map_or(0, |ticks| ticks.used));
+        let capacities = config.out_links.iter().map(|link| link.capacity);
+        Self {
+            ticks,
+            random: config.stream.stream(),
+            scale: config.scale,
+            links: links.collect(),
+            spectra: config.out_links.iter().map(spectrum).collect(),
+            offers: Offers::new(capacities, parameters.takeovers),
+            claims: Vec::new(),
+            level: Level::default(),
+            timing: Timing::Continuous,
+            noise: 0.0,
+            last_step: 0.0,
+            parameters,
+        }
+    }
+
+    /// Forgets the last slot, and takes each link's bonus.
+    #[inline]
+    pub fn clear(&mut self, bonuses: &[f64]) {
+        self.claims.clear();
+        self.spectra.iter_mut().for_each(Spectrum::clear);
+        for (position, link) in self.links.iter_mut().enumerate() {
+            link.habit.rewind();
+            (link.claims, link.has_room) = (0, false);
+            link.bonus = bonuses.get(position).copied().unwrap_or(0.0);
+        }
+    }
+
+    /// Sets the timers for the offers, which must be open.
+    pub fn start(&mut self, out: &mut Outbox) {
+        let Some((_, log_bid)) = self.best_link() else {
+            return;
+        };
+        if let Some(ticks) = self.ticks {
+            let level = *self.level.value.get_or_insert(log_bid);
+            self.timing = Timing::slotted(ticks, level, &self.parameters);
+        }
+        // One draw serves all of the node's timers, so that its own packets go in the order of their bids.
+        let draw: f64 = self.random.sample(Exp1);
+        self.noise = self.parameters.temperature * libm::log(draw.max(f64::MIN_POSITIVE));
+        out.alarm = Some(self.timing.sensed(self.timing.time(log_bid - self.noise)));
+    }
+
+    /// Acts at a time of the mini-slot: counts down, and claims subchannels for the timers that are due.
+    pub fn expire(&mut self, now: f64, pulses: &[Pulse], out: &mut Outbox) {
+        self.listen(pulses, out);
+        self.last_step = now;
+        let Some(Ticks { used, race }) = self.ticks else {
+            out.alarm = self.claim_due(now, out);
+            return;
+        };
+        self.count_down(now, out);
+        let tick = now as u32;
+        if tick < race {
+            for (link, spectrum) in self.links.iter_mut().zip(&mut self.spectra) {
+                if spectrum.release(tick, self.parameters.silence) {
+                    link.habit.rewind();
+                }
+            }
+            self.claim_due(now, out);
+        }
+        let holds = || self.claims.iter().any(|claim| claim.kept);
+        out.alarm = (tick + 1 < race || tick + 1 < used && holds()).then_some(now + 1.0);
+    }
+
+    /// Takes in the pulses heard since the node's last step, and gives way where they say so.
+    #[inline]
+    pub fn listen(&mut self, pulses: &[Pulse], out: &mut Outbox) {
+        let mut gave_way = false;
+        for pulse in pulses {
+            let (link, heard) = (pulse.out_link as usize, pulse.subchannels);
+            self.spectra[link].mark(heard, pulse.time);
+            let mask = self.links[link].listening[heard.word as usize] & heard.mask;
+            if mask != 0 && pulse.time == self.last_step {
+                let lost = SubchannelSet { mask, ..heard };
+                for claim in &mut self.claims {
+                    if claim.kept && claim.link == link && lost.contains(claim.subchannel) {
+                        (claim.kept, gave_way) = (false, true);
+                        let (subchannel, tick) = (claim.subchannel, pulse.time);
+                        out.note_at(link, || Event::GaveWay { subchannel, tick });
+                    }
+                }
+            }
+        }
+        if self.ticks.is_some() {
+            for claim in &self.claims {
+                self.links[claim.link].listening[claim.subchannel as usize / 64] = 0;
+            }
+        }
+        if gave_way {
+            self.refill();
+        }
+    }
+
+    /// Sounds or listens on each subchannel that a link holds.
+    fn count_down(&mut self, now: f64, out: &mut Outbox) {
+        for claim in self.claims.iter().filter(|claim| claim.kept) {
+            let (link, own) = (
+                &mut self.links[claim.link],
+                SubchannelSet::only(claim.subchannel),
+            );
+            if claim.countdown.sounds((now - claim.time) as u32) {
+                sound(claim.link, own, out);
+            } else {
+                link.listening[own.word as usize] |= own.mask;
+            }
+            occupy(&mut self.spectra, claim.link, &link.siblings, own, now);
+        }
+    }
+
+    /// Claims a subchannel for each timer that is due, and gives the time of the next.
+    fn claim_due(&mut self, now: f64, out: &mut Outbox) -> Option<f64> {
+        loop {
+            let (link, log_bid) = self.best_link()?;
+            let time = self.timing.time(log_bid - self.noise);
+            if self.timing.sensed(time) > now {
+                return Some(time);
+            }
+            let (position, subchannel) = self.choose_subchannel(link)?;
+            let countdown = self.ticks.map_or_else(Countdown::default, |ticks| {
+                let left = ticks.used - 1 - now as u32;
+                Countdown::new(time - now, left, self.random.random(), &self.parameters)
+            });
+            self.claims.push(Claim {
+                link,
+                subchannel,
+                kept: true,
+                is_empty: false,
+                failed: false,
+                position,
+                time: now,
+                log_bid,
+                countdown,
+            });
+            self.fill(self.claims.len() - 1);
+            let own = SubchannelSet::only(subchannel);
+            occupy(
+                &mut self.spectra,
+                link,
+                &self.links[link].siblings,
+                own,
+                now,
+            );
+            out.note_at(link, || Event::Counter {
+                subchannel,
+                counter: now,
+            });
+            sound(link, own, out);
+        }
+    }
+
+    /// The link whose timer expires next, and the logarithm of its bid.
+    #[inline]
+    fn best_link(&self) -> Option<(usize, f64)> {
+        let (mut best, mut highest) = (None, 0.0);
+        for link in (0..self.links.len()).filter(|&link| self.spectra[link].full_at.is_none()) {
+            let bid = self.bid(link);
+            if bid > highest {
+                (best, highest) = (Some(link), bid);
+            }
+        }
+        best.map(|link| (link, libm::log(highest)))
+    }
+
+    #[inline]
+    fn bid(&self, position: usize) -> f64 {
+        let link = &self.links[position];
+        self.offers.bid(position) + if link.claims == 0 { link.bonus } else { 0.0 }
+    }
+
+    #[inline]
+    fn choose_subchannel(&mut self, link: usize) -> Option<(u32, u32)> {
+        let (spectra, reuse) = (&self.spectra, self.parameters.reuse as f32);
+        let is_busy = |subchannel| spectra[link].is_busy(subchannel);
+        self.links[link]
+            .habit
+            .choose(self.scale, is_busy, |subchannel| {
+                let blocked = spectra.iter().filter(|other| other.is_busy(subchannel));
+                reuse * blocked.count() as f32 / spectra.len() as f32
+            })
+    }
+
+    /// Places packets on a claim.
+    #[inline]
+    fn fill(&mut self, claim: usize) {
+        let position = self.claims[claim].link;
+        let (room, link) = (
+            self.offers.place(position, claim),
+            &mut self.links[position],
+        );
+        (link.claims, link.has_room) = (link.claims + 1, room > 0);
+        self.claims[claim].is_empty = room == link.capacity;
+    }
+
+    /// Places the best packets on the claims that are left.
+    fn refill(&mut self) {
+        self.offers.unplace_all();
+        for link in &mut self.links {
+            (link.claims, link.has_room) = (0, false);
+        }
+        for claim in 0..self.claims.len() {
+            if self.claims[claim].kept {
+                self.fill(claim);
+            }
+        }
+    }
+
+    /// Tells observers of each link that still had a bid when its last free subchannel went.
+    pub fn note_blocked(&self, out: &mut Outbox) {
+        for link in (0..self.links.len()).filter(|&link| self.spectra[link].full_at.is_some()) {
+            let bid = self.bid(link);
+            if bid > 0.0 {
+                let counter = self
+                    .timing
+                    .sensed(self.timing.time(libm::log(bid) - self.noise));
+                out.note_at(link, || Event::Blocked { counter });
+            }
+        }
+    }
+
+    /// What one more attempt on a link would have had to bid in this slot, as the time at which its last
+    /// free subchannel went shows.
+    #[inline]
+    pub fn cost(&self, position: usize) -> f64 {
+        let link = &self.links[position];
+        let Some(time) = self.spectra[position].full_at.filter(|_| !link.has_room) else {
+            return 0.0;
+        };
+        let timing = match (self.ticks, self.level.value) {
+            (None, _) => Timing::Continuous,
+            (Some(ticks), Some(level)) => Timing::slotted(ticks, level, &self.parameters),
+            (Some(_), None) => return 0.0,
+        };
+        let cost = libm::exp(timing.log_bid(time)) / link.capacity as f64;
+        // Or a lone packet that filled the band would be charged its own bid, and seem to gain nothing.
+        let is_own = |claim: &Claim| claim.kept && claim.link == position && claim.time == time;
+        if link.claims == 1
+            && self.claims.iter().rev().any(is_own)
+            && self.offers.bid(position) == 0.0
+        {
+            cost * self.parameters.runner_up
+        } else {
+            cost
+        }
+    }
+
+    /// Learns from the claims, once their outcomes are known.
+    pub fn end_slot(&mut self) {
+        for claim in self.claims.drain(..) {
+            let link = &mut self.links[claim.link];
+            link.habit.learn(
+                claim.position,
+                claim.kept && !claim.failed,
+                self.parameters.habit as f32,
+            );
+            if claim.kept && !claim.is_empty && self.ticks.is_some() {
+                link.has_won = true;
+                self.level.count_win(claim.log_bid, &self.parameters);
+            }
+        }
+    }
+
+    /// Takes in a message, if it holds the levels that one of the node's links has heard.
+    pub fn hear(&mut self, message: &Message) {
+        if let Some([mean, count]) = OWN_LEVEL.read(message) {
+            self.level.heard.add(mean, count);
+        }
+    }
+
+    /// Ends an epoch. The links that have won in it announce the node's level.
+    pub fn end_epoch(&mut self, out: &mut Outbox) {
+        self.level.end_epoch(&self.parameters);
+        for (position, link) in self.links.iter_mut().enumerate() {
+            if let (true, Some(level)) = (std::mem::take(&mut link.has_won), self.level.value) {
+                out.send(Port::out_link(position), OWN_LEVEL.write([level, 1.0]));
+            }
+        }
+    }
+
+    /// Tells a link its price, for observers to see.
+    pub fn show_price(link: usize, price: f64, out: &mut Outbox) {
+        out.send(Port::out_link(link), OWN_PRICE.write([price]));
+    }
+}
+
+/// A device knows what it holds itself, whether or not its other links hear a pulse.
+#[inline]
+fn occupy(spectra: &mut [Spectrum], link: usize, siblings: &[u32], own: SubchannelSet, now: f64) {
+    spectra[link].mark(own, now);
+    for &sibling in siblings {
+        spectra[sibling as usize].mark(own, now);
+    }
+}
+
+/// Sounds a pulse, together with one of the link's last where they fit in one tone.
+#[inline]
+fn sound(link: usize, subchannels: SubchannelSet, out: &mut Outbox) {
+    let out_link = link as u32;
+    let mut recent = out.tones.iter_mut().rev().take(4);
+    match recent.find(|tone| (tone.out_link, tone.subchannels.word) == (out_link, subchannels.word))
+    {
+        Some(tone) => tone.subchannels.mask |= subchannels.mask,
+        None => out.tones.push(Tone {
+            out_link,
+            subchannels,
+        }),
+    }
+}

@@ -1,0 +1,68 @@
+//! A radio's timing, which turns slots into seconds and talk into airtime.
+
+use std::time::Duration;
+
+/// A family of radios, with the timing that it has unless a scenario says otherwise.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Profile {
+    /// 802.11a's slot time, lowest rate and preamble, in a slot of 2 ms.
+    #[default]
+    Ofdm,
+    /// The TSCH timeslot, and the unit backoff period of IEEE 802.15.4.
+    Ieee802154,
+}
+
+/// A radio.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Radio {
+    /// What fills in the rest.
+    pub profile: Profile,
+    /// The length of a slot, mini-slot and control period included; never zero.
+    pub slot: Duration,
+    /// The length of a tick of the mini-slot; never zero.
+    pub tick: Duration,
+    /// The most ticks in a mini-slot.
+    pub ticks: u32,
+    /// Bits a second on one subchannel.
+    pub bitrate: f64,
+    /// The bytes that a device adds in each slot in which it sends control messages.
+    pub header: u32,
+}
+
+impl Profile {
+    /// The name in files and reports.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Ofdm => "ofdm",
+            Self::Ieee802154 => "802.15.4",
+        }
+    }
+
+    /// Its radio.
+    pub fn radio(self) -> Radio {
+        let (slot, tick, ticks, bitrate, header) = match self {
+            Self::Ofdm => (2_000, 9, 32, 6e6, 43),
+            Self::Ieee802154 => (10_000, 320, 6, 250e3, 28),
+        };
+        Radio {
+            profile: self,
+            slot: Duration::from_micros(slot),
+            tick: Duration::from_micros(tick),
+            ticks,
+            bitrate,
+            header,
+        }
+    }
+}
+
+impl Radio {
+    /// The ticks that would fill a whole slot.
+    pub fn ticks_per_slot(&self) -> f64 {
+        self.slot.div_duration_f64(self.tick)
+    }
+
+    /// The slots that it takes to send so many bytes over `scale` subchannels.
+    pub fn slots_for(&self, bytes: f64, scale: u32) -> f64 {
+        bytes * 8.0 / (self.bitrate * f64::from(scale) * self.slot.as_secs_f64())
+    }
+}
