@@ -16,9 +16,9 @@ pub struct Contention {
     /// Whether a timer of the last round has run out, so that a new counter opens another.
     #[serde(skip)]
     expiring: bool,
-    /// In a mini-slot of bids: the last link whose pulse each link heard.
+    /// In a mini-slot of bids: the links whose pulses each link heard, in order.
     #[serde(skip)]
-    last_heard: BTreeMap<u32, u32>,
+    heard: BTreeMap<u32, Vec<u32>>,
     /// And the links that missed one.
     #[serde(skip)]
     missed: BTreeSet<u32>,
@@ -48,7 +48,7 @@ impl Contention {
                 heard: true,
                 time: Some(_),
                 ..
-            } => drop(self.last_heard.insert(link.0, from.0)),
+            } => self.heard.entry(link.0).or_default().push(from.0),
             Event::Tone { time: Some(_), .. } => drop(self.missed.insert(link.0)),
             Event::GaveWay { .. } => {
                 let timer = self
@@ -56,18 +56,13 @@ impl Contention {
                     .last_mut()
                     .and_then(|round| round.0.get_mut(&link.0));
                 if let Some(timer) = timer {
-                    timer.stopper = self.last_heard.get(&link.0).copied();
+                    timer.stopper = self
+                        .heard
+                        .get(&link.0)
+                        .and_then(|heard| heard.last().copied());
                 }
             }
-            Event::Blocked { counter } => {
-                let has_timer = self
-                    .rounds
-                    .last()
-                    .is_some_and(|round| round.0.contains_key(&link.0));
-                if let (false, Some(&stopper)) = (has_timer, self.last_heard.get(&link.0)) {
-                    self.bid(link, counter, Some(stopper));
-                }
-            }
+            Event::Blocked { counter } => self.block(link, counter),
             Event::Counter { counter, .. } => self.set(link, counter),
             Event::Tone { from, heard, .. } => self.hear(link, from, heard, phase),
             _ => drop(self.holders.insert(link.0)),
@@ -87,6 +82,25 @@ impl Contention {
                 missed_a_tone,
             },
         );
+    }
+
+    /// A link that never took the subchannel was stopped by the first holder that it heard.
+    fn block(&mut self, link: LinkId, counter: f64) {
+        let Some(Round(timers)) = self
+            .rounds
+            .last()
+            .filter(|round| !round.0.contains_key(&link.0))
+        else {
+            return;
+        };
+        let holds = |from: &&u32| {
+            timers
+                .get(from)
+                .is_some_and(|timer| timer.stopper.is_none())
+        };
+        if let Some(&stopper) = self.heard.get(&link.0).into_iter().flatten().find(holds) {
+            self.bid(link, counter, Some(stopper));
+        }
     }
 
     fn set(&mut self, link: LinkId, counter: f64) {

@@ -63,7 +63,9 @@ function roundOf(rows) {
     missed,
   }));
   const turnOf = new Map(timers.map((timer) => [timer.link, timer.turn]));
-  for (const timer of timers) timer.ends = timer.stopper ? (turnOf.get(timer.stopper) ?? 0) : timer.turn;
+  // A link that gave way was stopped only after its timer had run out.
+  for (const timer of timers)
+    timer.ends = Math.min(timer.turn, timer.stopper ? (turnOf.get(timer.stopper) ?? 0) : Infinity);
   return { timers, clock: [Math.min(0, counters[0]), ...counters] };
 }
 
