@@ -99,13 +99,8 @@ fn times_become_slots_and_slots_become_seconds() {
     // Two of the three go in the first slot.
     assert_close(flow["delay_ms"]["mean"].as_f64().unwrap(), 2.0 * 4.0 / 3.0);
 
-    assert!(
-        report["warnings"][0]
-            .as_str()
-            .unwrap()
-            .contains("9ms` is rounded down to 4"),
-        "{report}"
-    );
+    let warning = folder.json("check s.yaml")["warnings"][0].to_string();
+    assert!(warning.contains("9ms` is rounded down to 4"), "{warning}");
 
     let slower = folder.json("run s.yaml --set radio.slot=5ms");
     assert_eq!(

@@ -33,7 +33,7 @@ fn delivered_between(yaml: &str, faults: &str, from: u64, to: u64) -> f64 {
 fn it_keeps_most_of_its_throughput_under_each_fault() {
     let faults = [
         ("control_loss: 0.3, control_delay: 2", 0.98),
-        ("freeze_control: true", 0.90),
+        ("freeze_control: true", 0.95),
         ("missed_carrier: 0.01", 0.95),
     ];
     for name in ["grid-light", "grid-heavy", "mesh-two-hop", "mesh-heavy"] {

@@ -8,6 +8,9 @@ use super::Parameters;
 const FARTHEST: f64 = 1.3;
 /// An epoch with this many wins moves the level by half a step.
 const HALF_STEP_WINS: f64 = 4.0;
+/// After more epochs than this with pulses but no announcement, messages are not getting through. The
+/// level then stands still, as neighbours that each followed their own wins would drift apart.
+const MOST_UNANNOUNCED: u32 = 2;
 
 /// The mean of some numbers.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,6 +43,10 @@ pub struct Level {
     pub heard: Mean,
     /// How far this epoch's wins were from it.
     distances: Mean,
+    /// Whether its links have heard a pulse in this epoch.
+    pub heard_a_pulse: bool,
+    /// The epochs with pulses since the last in which they heard a level.
+    unannounced: u32,
 }
 
 impl Level {
@@ -56,11 +63,17 @@ impl Level {
 
     /// Ends an epoch.
     pub fn end_epoch(&mut self, parameters: &Parameters) {
+        self.unannounced = self
+            .unannounced
+            .saturating_add(std::mem::take(&mut self.heard_a_pulse).into());
         if let Some([heard, _]) = self.heard.take() {
+            self.unannounced = 0;
             let own = self.value.get_or_insert(heard);
             *own += parameters.consensus * (heard - *own);
         }
-        if let (Some(own), Some([distance, wins])) = (&mut self.value, self.distances.take()) {
+        if let (Some(own), Some([distance, wins])) = (&mut self.value, self.distances.take())
+            && self.unannounced <= MOST_UNANNOUNCED
+        {
             *own += parameters.level_step * wins / (wins + HALF_STEP_WINS) * distance;
         }
     }

@@ -154,6 +154,7 @@ impl MiniSlot {
     /// Takes in the pulses heard since the node's last step, and gives way where they say so.
     #[inline]
     pub fn listen(&mut self, pulses: &[Pulse], out: &mut Outbox) {
+        self.level.heard_a_pulse |= !pulses.is_empty();
         let mut gave_way = false;
         for pulse in pulses {
             let (link, heard) = (pulse.out_link as usize, pulse.subchannels);
