@@ -2,7 +2,7 @@
 
 use emu::{PolicyName, Report, Scenario};
 
-use crate::support::{assert_frequency, in_checkout, parse, run, shipped};
+use crate::support::{assert_frequency, in_checkout, parse, run, shipped, topology};
 
 /// Each shipped topology, and its optimum from another LP solver.
 const OPTIMA: [(&str, f64); 7] = [
@@ -55,9 +55,8 @@ fn assert_documented(report: &Report, share: f64, (name, optimum): (&str, f64), 
     );
 }
 
-fn with_radio(name: &str, radio: &str) -> Scenario {
-    let yaml = std::fs::read_to_string(in_checkout(&format!("topologies/{name}.yaml"))).unwrap();
-    parse(&format!("{yaml}radio: {radio}"))
+fn with_ofdm(name: &str) -> Scenario {
+    parse(&format!("{}radio: ofdm", topology(name)))
 }
 
 #[test]
@@ -71,7 +70,7 @@ fn the_bidding_policies_deliver_what_the_manual_says_net_of_airtime() {
         let row = documented("Against the optimum and the baselines", network.0);
         for (policy, figures) in policies.into_iter().zip(row) {
             for ((scale, slots), figure) in [(4, 4000), (16, 1500)].into_iter().zip(figures) {
-                let report = run_as(with_radio(network.0, "ofdm"), policy, scale, slots);
+                let report = run_as(with_ofdm(network.0), policy, scale, slots);
                 let airtime = report.airtime.as_ref().unwrap();
                 assert_documented(&report, airtime.data, network, figure);
                 assert!(policy != PolicyName::Auction || airtime.control < 0.03);
@@ -169,7 +168,7 @@ fn links_that_claim_in_one_tick_collide_only_if_all_their_coins_agree() {
 
 #[test]
 fn the_unit_of_weight_does_not_matter() {
-    let yaml = std::fs::read_to_string(in_checkout("topologies/fig5.yaml")).unwrap();
+    let yaml = topology("fig5");
     for weight in [1e-8, 1e8] {
         let weighted = yaml.replace("deadline:", &format!("weight: {weight:e}, deadline:"));
         let scenario = parse(&format!("{weighted}radio: ofdm"));

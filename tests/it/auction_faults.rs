@@ -2,11 +2,7 @@
 
 use emu::Report;
 
-use crate::support::{in_checkout, parse, run};
-
-fn topology(name: &str) -> String {
-    std::fs::read_to_string(in_checkout(&format!("topologies/{name}.yaml"))).unwrap()
-}
+use crate::support::{parse, run, topology};
 
 fn run_with(yaml: &str, slots: u64, faults: &str) -> Report {
     run(&parse(&format!(

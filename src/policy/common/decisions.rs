@@ -59,16 +59,21 @@ impl DecisionTable {
                 starts.push(actions.len());
             }
         }
-        let mut table = Self {
+        let send_chance = |ends: &[usize]| {
+            actions[ends[0]..ends[1]]
+                .iter()
+                .map(|action| action.probability)
+                .sum()
+        };
+        let send_chances = starts.windows(2).map(send_chance).chain([0.0]).collect();
+        Self {
             states,
             values,
             starts,
             actions,
-            send_chances: Vec::new(),
+            send_chances,
             draws: Vec::new(),
-        };
-        table.sum_chances();
-        table
+        }
     }
 
     /// A state's actions. A packet waits with the probability that they leave.
@@ -145,16 +150,6 @@ impl DecisionTable {
             link: action.map(|action| out_links[action.out_link].link),
             entry,
         }
-    }
-
-    fn sum_chances(&mut self) {
-        let sum = |state| {
-            self.actions(state)
-                .iter()
-                .map(|action| action.probability)
-                .sum()
-        };
-        self.send_chances = (0..self.states.count()).map(sum).chain([0.0]).collect();
     }
 
     /// The table as observers see it.

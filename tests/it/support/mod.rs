@@ -20,6 +20,11 @@ pub fn shipped(name: &str) -> Scenario {
     Scenario::load(in_checkout(&format!("topologies/{name}.yaml"))).unwrap()
 }
 
+/// Its text, for adding settings to.
+pub fn topology(name: &str) -> String {
+    std::fs::read_to_string(in_checkout(&format!("topologies/{name}.yaml"))).unwrap()
+}
+
 /// A scenario that must be valid.
 pub fn parse(yaml: &str) -> Scenario {
     Scenario::from_yaml(yaml).unwrap_or_else(|error| panic!("{error}\n{yaml}"))
