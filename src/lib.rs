@@ -59,7 +59,7 @@ pub use engine::{Engine, RunError};
 pub use experiment::{Bound, Compare, Run};
 pub use policy::{HeldPacket, LocalFlow, LocalLink, Parameters, Policy, PolicyName};
 pub use report::{
-    Airtime, Comparison, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, MessageCost,
-    PolicyResult, Report,
+    Airtime, Comparison, ControlCost, Delays, DelaysMs, FlowReport, FlowResult, LinkReport,
+    MessageCost, PolicyResult, Report,
 };
 pub use scenario::{Scenario, ScenarioError};

@@ -139,3 +139,16 @@ pub enum Event {
     /// At a node: it came back.
     Up,
 }
+
+impl Event {
+    /// The packet that it concerns, if any.
+    pub fn packet(&self) -> Option<&Packet> {
+        match self {
+            Self::Fate(packet, _)
+            | Self::Decision { packet, .. }
+            | Self::Truncated(packet)
+            | Self::Attempt { packet, .. } => Some(packet),
+            _ => None,
+        }
+    }
+}

@@ -31,7 +31,7 @@ pub enum Message {
 }
 
 /// An attempt whose subchannel is settled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Transmission {
     /// What is sent; `None` is a probe.
     pub packet: Option<Packet>,
@@ -46,9 +46,9 @@ impl Message {
     #[inline]
     pub fn kind_and_bytes(&self) -> (&'static MessageKind, u32) {
         match *self {
-            Self::Packet(_) => (MessageKind::PACKET, 5 * BYTES_PER_NUMBER),
+            Self::Packet(_) => (MessageKind::PACKET, 6 * BYTES_PER_NUMBER),
             Self::Handover(..) | Self::Send(_) | Self::Failed(_) => {
-                (MessageKind::PACKET, 6 * BYTES_PER_NUMBER)
+                (MessageKind::PACKET, 7 * BYTES_PER_NUMBER)
             }
             Self::Short(kind, count, _) => (kind, u32::from(count) * BYTES_PER_NUMBER),
             Self::Table(kind, bytes, _) => (kind, bytes),

@@ -25,7 +25,7 @@ pub use outbox::{Attempt, Outbox, Timer, Tone};
 pub use packet::Packet;
 pub use random::{Random, StreamKey};
 pub use recycler::Recycler;
-pub use snapshot::{Choice, Detail, Snapshot, TableRow};
+pub use snapshot::{Choice, Detail, SharedTable, Snapshot, TableRow};
 pub use step::{
     Audience, Carrier, Cue, Moment, Phase, Pulse, Stage, Step, SubchannelSet, Subchannels,
 };

@@ -3,7 +3,7 @@
 use crate::network::{FlowId, NodeId};
 
 /// A packet. Its flow, birth and serial number identify it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Packet {
     /// The flow that it belongs to.
     pub flow: FlowId,
@@ -15,6 +15,8 @@ pub struct Packet {
     pub deadline: u32,
     /// Where it is going.
     pub destination: NodeId,
+    /// What its delivery is worth.
+    pub weight: f64,
 }
 
 impl Packet {
@@ -30,8 +32,8 @@ impl Packet {
         self.deadline.saturating_sub(self.age(slot))
     }
 
-    /// Whether the report counts it.
-    pub fn is_measured(&self) -> bool {
-        self.born >= 0
+    /// Whether it arrived in the first `slots` measured slots, so that the report counts it.
+    pub fn is_measured(&self, slots: u64) -> bool {
+        u64::try_from(self.born).is_ok_and(|born| born < slots)
     }
 }

@@ -1,7 +1,7 @@
 //! An actor's state, as observers see it.
 
 use super::Packet;
-use crate::network::{FlowId, LinkId};
+use crate::network::{Flow, FlowId, LinkId, NodeId};
 
 /// How much a snapshot holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,8 +19,10 @@ pub enum Detail {
 pub struct Snapshot {
     /// The packets that it holds.
     pub packets: Vec<Packet>,
-    /// A node's table, by flow and then age.
+    /// A node's rows for single flows, by flow and then age.
     pub table: Vec<TableRow>,
+    /// Its tables that flows share, by destination and then weight.
+    pub shared: Vec<SharedTable>,
     /// The subchannel-slots that a link has held in measured slots.
     pub held: u64,
     /// A link's price.
@@ -29,6 +31,39 @@ pub struct Snapshot {
     pub aggression: Option<f64>,
     /// The share that a link's plan counts on.
     pub planned_share: Option<f64>,
+}
+
+impl Snapshot {
+    /// The value and the choices of a packet of this flow and age, if the node has an entry for it.
+    pub fn entry(&self, id: FlowId, flow: &Flow, age: u32) -> Option<(f64, &[Choice])> {
+        if let Ok(row) = self
+            .table
+            .binary_search_by_key(&(id, age), |row| (row.flow, row.age))
+        {
+            return Some((self.table[row].value, &self.table[row].choices));
+        }
+        let key = |table: &SharedTable| (table.destination, table.weight.to_bits());
+        let found =
+            (self.shared).binary_search_by_key(&(flow.destination, flow.weight.to_bits()), key);
+        let table = &self.shared[found.ok()?];
+        let (value, choices) = table
+            .entries
+            .get(flow.deadline.checked_sub(age + table.fewest)? as usize)?;
+        Some((*value, choices))
+    }
+}
+
+/// What a node does with the packets of all flows that have one destination and weight.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SharedTable {
+    /// Their destination.
+    pub destination: NodeId,
+    /// Their weight.
+    pub weight: f64,
+    /// The slots left at the first entry.
+    pub fewest: u32,
+    /// By rising slots left: the value and the choices, as in a [`TableRow`].
+    pub entries: Vec<(f64, Vec<Choice>)>,
 }
 
 /// What a node does with a packet of one flow and age.
@@ -42,6 +77,18 @@ pub struct TableRow {
     pub value: f64,
     /// The links that it may be sent on. It waits with the probability that remains.
     pub choices: Vec<Choice>,
+}
+
+impl TableRow {
+    /// The row of `packet` in `slot`, given its value and its choices.
+    pub fn of(packet: &Packet, slot: i64, (value, choices): (f64, Vec<Choice>)) -> Self {
+        Self {
+            flow: packet.flow,
+            age: packet.age(slot),
+            value,
+            choices,
+        }
+    }
 }
 
 /// One link in a [`TableRow`].

@@ -16,6 +16,8 @@ pub enum Stage {
     Warmup,
     /// The slots that the report covers.
     Measured,
+    /// Slots that go on as before, until every measured packet has ended.
+    Drain,
 }
 
 impl Stage {

@@ -62,7 +62,7 @@ impl Findings {
 /// `slot 7` or `planning round 7`.
 pub fn when(Moment { stage, tick }: Moment) -> String {
     match stage {
-        Stage::Warmup | Stage::Measured => format!("slot {tick}"),
+        Stage::Warmup | Stage::Measured | Stage::Drain => format!("slot {tick}"),
         Stage::Discovery | Stage::Planning => format!("{} round {tick}", word(stage)),
     }
 }

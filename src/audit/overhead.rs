@@ -78,7 +78,7 @@ impl Overhead {
         let &Event::Message { kind, bytes, .. } = event else {
             return;
         };
-        if kind == MessageKind::PACKET {
+        if kind == MessageKind::PACKET || now.stage == Stage::Drain {
             return;
         }
         let stage = now.stage;
@@ -132,7 +132,7 @@ impl Overhead {
                 Stage::Discovery => self.discovery_rounds,
                 Stage::Planning => timetable.planning_rounds.into(),
                 Stage::Warmup => timetable.warmup.into(),
-                Stage::Measured => slots,
+                Stage::Measured | Stage::Drain => slots,
             };
             let messages = senders.iter().map(|(_, sent)| sent.messages).sum();
             let bytes = senders.iter().map(|(_, sent)| sent.bytes).sum();

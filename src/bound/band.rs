@@ -13,6 +13,18 @@ pub struct IndependentSet {
     pub bandwidth: f64,
 }
 
+impl IndependentSet {
+    /// The sets that have these bandwidths.
+    pub fn widest_first(widths: BTreeMap<Vec<LinkId>, f64>) -> Vec<Self> {
+        let sets = widths
+            .into_iter()
+            .map(|(links, bandwidth)| Self { links, bandwidth });
+        let mut sets = Vec::from_iter(sets);
+        sets.sort_by(|a, b| b.bandwidth.total_cmp(&a.bandwidth));
+        sets
+    }
+}
+
 /// Each link's stretches. The band proper ends at 1, but stretches may run past it.
 #[derive(Clone)]
 pub struct Band(Vec<Vec<(f64, f64)>>);
@@ -21,6 +33,19 @@ impl Band {
     /// A band in which none of this many links holds anything.
     pub fn empty(links: usize) -> Self {
         Self(vec![Vec::new(); links])
+    }
+
+    /// The band in which these sets lie end to end.
+    pub fn of_sets(links: usize, sets: &[IndependentSet]) -> Self {
+        let (mut band, mut start) = (Self::empty(links), 0.0);
+        for set in sets {
+            let end = start + set.bandwidth;
+            set.links
+                .iter()
+                .for_each(|&link| band.grant(link, start, end));
+            start = end;
+        }
+        band
     }
 
     /// Where the last stretch ends.
@@ -105,10 +130,6 @@ impl Band {
                 holders.remove(&LinkId::at(link));
             }
         }
-        let mut sets: Vec<_> = (widths.into_iter())
-            .map(|(links, bandwidth)| IndependentSet { links, bandwidth })
-            .collect();
-        sets.sort_by(|a, b| b.bandwidth.total_cmp(&a.bandwidth));
-        sets
+        IndependentSet::widest_first(widths)
     }
 }

@@ -8,6 +8,9 @@ use crate::network::{LinkId, Network};
 pub fn overfull(network: &Network, shares: &[f64], budget: &mut Budget) -> Vec<Limit> {
     let total = |links: &[LinkId]| links.iter().map(|link| shares[link.index()]).sum::<f64>();
     let mut found = Vec::new();
+    if shares.iter().sum::<f64>() <= 1.0 {
+        return found;
+    }
     let mut covered = vec![false; shares.len()];
     // Under the usual rules the links at a node all conflict, or even those at both ends of a
     // link, and a greedy search from one link often misses these cliques.

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::Budget;
-use super::optimum::{DEFAULT_GAP, Optimum};
-use super::packet::{Prospect, Visit};
+use super::optimum::DEFAULT_GAP;
+use super::packet::{Journey, Prospect, Visit};
 use super::parts::Part;
 use super::routing::{Limit, Router, Traffic};
+use super::solution::Optimum;
+use super::timeline::Timeline;
 use crate::network::{Flow, FlowId, LinkId, Network, NodeId};
 
 /// A link with less than this share is taken to have none.
@@ -50,14 +52,13 @@ pub fn at_fixed_shares(network: &Network, shares: &[f64], mut budget: Budget) ->
     let mut forwarding = Vec::new();
     for (done, part) in parts.iter().enumerate() {
         let allowed: Vec<f64> = part.links.iter().map(|link| shares[link.index()]).collect();
+        let timeline = Timeline::of_means(&part.network);
         let router = budget.portion(parts.len() - done, |budget| {
-            route_within(&part.network, &allowed, DEFAULT_GAP, budget)
+            route_within(&part.network, &timeline, &allowed, DEFAULT_GAP, budget)
         });
         total.include(
             part,
-            &router.traffic,
-            router.proof.bound,
-            &router.proof.prices,
+            &Optimum::of(&part.network, &timeline, &router.traffic, &router.proof),
         );
         forwarding.extend(tabulate(network, part, &router));
     }
@@ -89,13 +90,12 @@ pub fn traffic_at_shares(
     budget.spend(100 * (network.links().len() + network.conflict_count()));
     let part = Part::working(network, |link| shares[link.index()] >= LEAST_SHARE);
     let allowed: Vec<f64> = part.links.iter().map(|link| shares[link.index()]).collect();
-    let router = route_within(&part.network, &allowed, gap, budget);
+    let timeline = Timeline::of_means(&part.network);
+    let router = route_within(&part.network, &timeline, &allowed, gap, budget);
     let mut total = Optimum::nothing(network);
     total.include(
         &part,
-        &router.traffic,
-        router.proof.bound,
-        &router.proof.prices,
+        &Optimum::of(&part.network, &timeline, &router.traffic, &router.proof),
     );
     (total.value, total.shares)
 }
@@ -103,11 +103,12 @@ pub fn traffic_at_shares(
 /// A router whose traffic needs no more than the positive shares `allowed`.
 pub(super) fn route_within<'a>(
     network: &'a Network,
+    means: &'a Timeline,
     allowed: &[f64],
     gap: f64,
     budget: &mut Budget,
 ) -> Router<'a> {
-    let mut router = Router::new(network, budget);
+    let mut router = Router::new(network, means, budget);
     router.improve(gap, budget, |needed, _| {
         (network.link_ids().zip(needed.iter().zip(allowed)))
             .filter(|(_, (needed, allowed))| needed > allowed)
@@ -120,9 +121,9 @@ pub(super) fn route_within<'a>(
 
 /// Thins each rule by the worst excess on its links, which is none unless the budget ran out.
 fn trim(traffic: &mut Traffic, network: &Network, allowed: &[f64]) {
-    let needed = traffic.shares(network);
+    let needed = traffic.shares(network, 1);
     for (rule, rate) in &mut traffic.0 {
-        let links = rule.route.attempts.iter().map(|(link, _)| link.index());
+        let links = rule.route.attempts.iter().map(|&(link, _)| link);
         *rate /= links.fold(1.0, |worst, at| (needed[at] / allowed[at]).max(worst));
     }
 }
@@ -130,6 +131,11 @@ fn trim(traffic: &mut Traffic, network: &Network, allowed: &[f64]) {
 /// Turns a mixture of rules into one random rule with the same expected attempts in every state.
 fn tabulate(whole: &Network, part: &Part, router: &Router) -> Vec<Forwarding> {
     let flows = part.network.flows();
+    let journeys = Vec::from_iter(
+        flows
+            .iter()
+            .map(|flow| Journey::of_flow(&part.network, flow)),
+    );
     let mut unsent: Vec<f64> = flows.iter().map(Flow::mean_rate).collect();
     let mut present = BTreeMap::<(usize, NodeId, u32), f64>::new();
     let mut attempted = BTreeMap::<(usize, LinkId, u32), f64>::new();
@@ -144,7 +150,9 @@ fn tabulate(whole: &Network, part: &Part, router: &Router) -> Vec<Forwarding> {
                 *attempted.entry((rule.flow, link, visit.age)).or_default() += packets;
             }
         };
-        (router.journey(rule.flow)).visits(&part.network, &rule.prices, count);
+        if let Some(prices) = &rule.prices {
+            journeys[rule.flow].visits(&part.network, prices, count);
+        }
     }
     let mut table = Vec::new();
     for (flow, unsent) in unsent.into_iter().enumerate() {
@@ -176,7 +184,7 @@ fn tabulate(whole: &Network, part: &Part, router: &Router) -> Vec<Forwarding> {
                 });
             }
         };
-        router.journey(flow).prospects(&router.proof.prices, enter);
+        journeys[flow].prospects(&router.proof.prices, enter);
     }
     table
 }

@@ -1,12 +1,14 @@
 //! The method of the paper's appendix (`eq:subgradI`): projected gradient ascent on the bandwidths of all the
 //! maximal independent sets, with the links' shadow prices as the gradient.
 
+use super::Budget;
 use super::band::Band;
 use super::fixed_shares::route_within;
 use super::independent::Graph;
 use super::parts::Part;
-use super::routing::{Router, Traffic};
-use super::{Budget, Optimum};
+use super::routing::{Proof, Router, Traffic};
+use super::solution::Optimum;
+use super::timeline::Timeline;
 use crate::network::{LinkId, Network};
 
 const MOST_SETS: usize = 2_000;
@@ -24,7 +26,7 @@ pub struct TooManySets;
 
 /// The best allocation seen in a fixed number of steps, or fewer if it comes within the fraction
 /// `gap` of the bound or the budget ends.
-pub fn projected_gradient(
+pub(super) fn projected_gradient(
     network: &Network,
     gap: f64,
     mut budget: Budget,
@@ -36,7 +38,10 @@ pub fn projected_gradient(
     for (done, (part, sets)) in parts.iter().zip(sets?).enumerate() {
         let mut ascent = Ascent::new(&part.network, &sets);
         budget.portion(parts.len() - done, |budget| ascent.run(gap, budget));
-        optimum.include(part, &ascent.traffic, ascent.bound, &ascent.prices);
+        optimum.include(
+            part,
+            &Optimum::of(&part.network, &ascent.means, &ascent.traffic, &ascent.proof),
+        );
         band.overlay(ascent.band, &part.links);
     }
     optimum.sets = band.sets();
@@ -49,8 +54,8 @@ struct Ascent<'a> {
     sets: &'a [Vec<LinkId>],
     traffic: Traffic,
     band: Band,
-    prices: Vec<f64>,
-    bound: f64,
+    means: Timeline,
+    proof: Proof,
 }
 
 impl<'a> Ascent<'a> {
@@ -61,34 +66,43 @@ impl<'a> Ascent<'a> {
             sets,
             traffic: Traffic::default(),
             band: Band::empty(network.links().len()),
-            prices: vec![0.0; network.links().len()],
-            bound: offered.sum(),
+            means: Timeline::of_means(network),
+            proof: Proof {
+                prices: vec![0.0; network.links().len()].into(),
+                rent: 0.0,
+                values: network.flows().iter().map(|flow| flow.weight).collect(),
+                bound: offered.sum(),
+            },
         }
     }
 
     fn run(&mut self, gap: f64, budget: &mut Budget) {
         let network = self.network;
         let mut bandwidths = vec![1.0 / self.sets.len() as f64; self.sets.len()];
-        let mut mean_prices = self.prices.clone();
+        let mut mean_prices = self.proof.prices.to_vec();
         for step in 1..=STEPS {
-            if budget.is_spent() || self.traffic.value(network) >= self.bound * (1.0 - gap) {
+            if budget.is_spent() || self.traffic.value(network) >= self.proof.bound * (1.0 - gap) {
                 return;
             }
             let band = self.lay_out(&bandwidths);
             let shares: Vec<f64> = network.link_ids().map(|link| band.share(link)).collect();
-            let router = route_within(network, &shares, 1e-4, budget);
+            let router = route_within(network, &self.means, &shares, 1e-4, budget);
             let prices = router.proof.prices.clone();
             // The prices jump between the faces that meet at the optimum; their mean settles.
             for (mean, price) in mean_prices.iter_mut().zip(prices.iter()) {
                 *mean += (price - *mean) * 2.0 / f64::from(step + 1);
             }
-            self.prove(&router, &prices);
-            self.prove(&router, &mean_prices);
+            for prices in [&prices[..], &mean_prices] {
+                let proof = self.prove(&router, prices);
+                if proof.bound < self.proof.bound {
+                    self.proof = proof;
+                }
+            }
             if router.traffic.value(network) > self.traffic.value(network) {
                 (self.traffic, self.band) = (router.traffic, band);
             }
             // The gradient is in units of value, and the bound makes the step free of them.
-            let length = 0.2 / self.bound / f64::from(step).sqrt();
+            let length = 0.2 / self.proof.bound / f64::from(step).sqrt();
             for (bandwidth, set) in bandwidths.iter_mut().zip(self.sets) {
                 *bandwidth += length * self.rent(set, &prices);
             }
@@ -103,15 +117,10 @@ impl<'a> Ascent<'a> {
             .sum()
     }
 
-    /// Keeps the bound that these prices prove, if it is the best.
-    fn prove(&mut self, router: &Router, prices: &[f64]) {
+    /// The bound that these prices prove.
+    fn prove(&self, router: &Router, prices: &[f64]) -> Proof {
         let rent = (self.sets.iter()).fold(0.0, |most, set| self.rent(set, prices).max(most));
-        let earned = (self.network.flows().iter().enumerate())
-            .map(|(at, flow)| flow.mean_rate() * router.journey(at).value(prices));
-        let bound = rent + earned.sum::<f64>();
-        if bound < self.bound {
-            (self.bound, self.prices) = (bound, prices.to_vec());
-        }
+        Proof::new(prices.into(), rent, router.values(prices), &self.means)
     }
 
     fn lay_out(&self, bandwidths: &[f64]) -> Band {

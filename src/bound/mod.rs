@@ -5,6 +5,7 @@
 
 mod band;
 mod budget;
+mod ceiling;
 mod cliques;
 mod colouring;
 mod fitting;
@@ -16,10 +17,16 @@ mod optimum;
 mod packet;
 mod parts;
 mod routing;
+mod solution;
+mod stretches;
 #[cfg(test)]
 mod tests;
+mod timeline;
 
 pub use budget::Budget;
+pub use ceiling::Ceiling;
 pub use fixed_shares::{Forwarding, at_fixed_shares, traffic_at_shares};
-pub use gradient::projected_gradient;
-pub use optimum::{DEFAULT_GAP, Optimum, optimum, optimum_within};
+pub use optimum::{DEFAULT_GAP, optimum_of_means};
+pub use solution::Optimum;
+pub use stretches::{optimum, optimum_by_gradient};
+pub use timeline::common_period;

@@ -1,107 +1,129 @@
 //! The relaxed problem: routing under limits on shares, and colouring to find those limits.
 
-use super::band::{Band, IndependentSet};
+use super::band::Band;
 use super::parts::Part;
 use super::routing::{Proof, Router, Traffic};
+use super::solution::{Looseness, Optimum, mean_sets};
+use super::timeline::{Timeline, common_period};
 use super::{Budget, cliques, fitting};
 use crate::network::{Flow, Network};
 
 /// The relative width of interval at which the search stops by default.
 pub const DEFAULT_GAP: f64 = 1e-6;
-/// The relative margin added to a bound, to cover rounding in the sums that prove it.
-pub(super) const ROUNDING: f64 = 1e-12;
 /// The widest ratio of weights at which the lightest flow still counts in the LP.
 const WEIGHT_RANGE: f64 = 1e3;
 
-/// A solution of the relaxed problem, and a proof of how far from the best it can be.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Optimum {
-    /// The weighted throughput that the solution reaches.
-    pub value: f64,
-    /// No solution reaches more.
-    pub upper_bound: f64,
-    /// The solution's timely deliveries, by flow.
-    pub throughputs: Vec<f64>,
-    /// The fraction of the band that the solution's attempts need, by link.
-    pub shares: Vec<f64>,
-    /// The prices of an attempt that prove the upper bound, by link.
-    pub prices: Vec<f64>,
-    /// A division of the band that gives every link its share, widest set first. The bandwidths
-    /// sum to at most 1.
-    pub sets: Vec<IndependentSet>,
+/// The optimum for the flows' mean rates to within the fraction `gap`, or the interval reached when the
+/// budget ends.
+pub fn optimum_of_means(network: &Network, gap: f64, mut budget: Budget) -> Optimum {
+    by_parts(network, &mut budget, |part, budget| {
+        solve_means(part, gap, budget)
+    })
 }
 
-impl Optimum {
-    /// The width of the interval, as a fraction of its upper end.
-    pub fn gap(&self) -> f64 {
-        if self.upper_bound > 0.0 {
-            1.0 - self.value / self.upper_bound
-        } else {
-            0.0
-        }
-    }
-
-    pub(super) fn nothing(network: &Network) -> Self {
-        Self {
-            value: 0.0,
-            upper_bound: 0.0,
-            throughputs: vec![0.0; network.flows().len()],
-            shares: vec![0.0; network.links().len()],
-            prices: vec![0.0; network.links().len()],
-            sets: Vec::new(),
-        }
-    }
-
-    /// Adds a part's traffic, and its bound with the prices that prove it.
-    pub(super) fn include(&mut self, part: &Part, traffic: &Traffic, bound: f64, prices: &[f64]) {
-        self.value += traffic.value(&part.network);
-        self.upper_bound += bound * (1.0 + ROUNDING);
-        for (&flow, throughput) in part.flows.iter().zip(traffic.throughputs(&part.network)) {
-            self.throughputs[flow] = throughput;
-        }
-        let shares = traffic.shares(&part.network);
-        for (index, link) in part.links.iter().enumerate() {
-            self.shares[link.index()] = shares[index];
-            self.prices[link.index()] = prices[index];
-        }
-    }
+/// The same, with periodic flows slot by slot where that is not too much.
+pub(super) fn periodic_optimum(network: &Network, gap: f64, budget: &mut Budget) -> Optimum {
+    by_parts(network, budget, |part, budget| {
+        let period = common_period(part.flows().iter().map(|flow| flow.period.into()));
+        let timelines = (period > 1).then(|| Timeline::of_period(part, period));
+        let Some(Some(timelines)) = timelines else {
+            let (mut means, band) = solve_means(part, gap, budget);
+            means.loose.extend(timelines.map(|_| Looseness::Periods));
+            return (means, band);
+        };
+        let (means, _) = budget.portion(2, |budget| solve_means(part, gap, budget));
+        let (mut optimum, band) = solve_period(part, period, &timelines, gap, budget);
+        optimum.tighten(means);
+        (optimum, band)
+    })
 }
 
-/// The optimum to within [`DEFAULT_GAP`], or the interval reached when the budget ends.
-pub fn optimum(network: &Network, budget: Budget) -> Optimum {
-    optimum_within(network, DEFAULT_GAP, budget)
-}
-
-/// The optimum to within the fraction `gap`, or the interval reached when the budget ends.
-pub fn optimum_within(network: &Network, gap: f64, mut budget: Budget) -> Optimum {
+fn by_parts(
+    network: &Network,
+    budget: &mut Budget,
+    solve: impl Fn(&Network, &mut Budget) -> (Optimum, Band),
+) -> Optimum {
     let mut optimum = Optimum::nothing(network);
     let mut band = Band::empty(network.links().len());
     let parts = Part::working(network, |_| true).split(network);
     for (done, part) in parts.iter().enumerate() {
-        let (schedule, proof) = budget.portion(parts.len() - done, |budget| {
-            let (schedule, proof) = solve(&part.network, gap, budget);
-            let fairer = serve_light_flows(&part.network, gap, proof.bound, budget);
-            (fairer.unwrap_or(schedule), proof)
-        });
-        optimum.include(part, &schedule.traffic, proof.bound, &proof.prices);
-        band.overlay(schedule.band, &part.links);
+        let (own, own_band) =
+            budget.portion(parts.len() - done, |budget| solve(&part.network, budget));
+        optimum.include(part, &own);
+        band.overlay(own_band, &part.links);
     }
     optimum.sets = band.sets();
     optimum
 }
 
-/// Traffic, and a band no longer than 1 that has room for it.
-struct Schedule {
-    traffic: Traffic,
-    band: Band,
+fn solve_means(network: &Network, gap: f64, budget: &mut Budget) -> (Optimum, Band) {
+    let means = Timeline::of_means(network);
+    let (mut schedule, proof) = solve_fairly(network, &means, gap, budget);
+    let optimum = Optimum::of(network, &means, &schedule.traffic, &proof);
+    (optimum, schedule.bands.swap_remove(0))
 }
 
-fn solve(network: &Network, gap: f64, budget: &mut Budget) -> (Schedule, Proof) {
-    let mut router = Router::new(network, budget);
-    let mut latest = Band::empty(network.links().len());
+/// Its band is the mean of the slots' bands.
+fn solve_period(
+    network: &Network,
+    period: u64,
+    timelines: &[Timeline],
+    gap: f64,
+    budget: &mut Budget,
+) -> (Optimum, Band) {
+    let mut optimum = Optimum {
+        period,
+        ..Optimum::nothing(network)
+    };
+    let mut divisions = Vec::new();
+    let mut timelines = Vec::from_iter(timelines);
+    timelines.sort_by_key(|timeline| timeline.releases.len());
+    for (done, timeline) in timelines.iter().enumerate() {
+        let (schedule, proof) = budget.portion(timelines.len() - done, |budget| {
+            solve_fairly(network, timeline, gap, budget)
+        });
+        optimum.add_timeline(network, timeline, &schedule.traffic, &proof);
+        divisions.extend(
+            schedule
+                .bands
+                .iter()
+                .map(|band| (1.0 / period as f64, band.sets())),
+        );
+    }
+    (
+        optimum,
+        Band::of_sets(network.links().len(), &mean_sets(divisions)),
+    )
+}
+
+/// Traffic, and for each slot a band no longer than 1 that has room for it.
+struct Schedule {
+    traffic: Traffic,
+    bands: Vec<Band>,
+}
+
+fn solve_fairly(
+    network: &Network,
+    timeline: &Timeline,
+    gap: f64,
+    budget: &mut Budget,
+) -> (Schedule, Proof) {
+    let (schedule, proof) = solve(network, timeline, gap, budget);
+    let fairer = serve_light_flows(network, timeline, gap, proof.bound, budget);
+    (fairer.unwrap_or(schedule), proof)
+}
+
+fn solve(
+    network: &Network,
+    timeline: &Timeline,
+    gap: f64,
+    budget: &mut Budget,
+) -> (Schedule, Proof) {
+    let mut router = Router::new(network, timeline, budget);
+    let mut latest = vec![Band::empty(network.links().len()); timeline.slots];
     let mut best = Schedule {
         traffic: Traffic::default(),
-        band: latest.clone(),
+        bands: latest.clone(),
     };
     // Rough passes come first, so that there is a fair solution whenever the budget ends.
     let mut precision = 0.05_f64.max(gap / 2.0);
@@ -112,19 +134,27 @@ fn solve(network: &Network, gap: f64, budget: &mut Budget) -> (Schedule, Proof) 
             });
         });
         let mut traffic = router.traffic.clone();
-        let shares = traffic.shares(network);
-        let limits;
-        (latest, limits) = fitting::fit(network, &shares, precision, &latest, budget);
-        let excess = latest.length().max(1.0);
-        traffic.thin(excess);
-        latest.shrink(excess);
-        if traffic.value(network) > best.traffic.value(network) {
-            let band = latest.clone();
-            best = Schedule { traffic, band };
-        }
+        let shares = traffic.shares(network, timeline.slots);
         let mut tightened = false;
-        for limit in limits {
-            tightened |= router.add_limit(limit);
+        for (slot, (band, shares)) in latest
+            .iter_mut()
+            .zip(shares.chunks(network.links().len()))
+            .enumerate()
+        {
+            let limits;
+            (*band, limits) = budget.portion(timeline.slots - slot, |budget| {
+                fitting::fit(network, shares, precision, band, budget)
+            });
+            for limit in limits {
+                tightened |= router.add_limit(slot, limit);
+            }
+        }
+        let excess = latest.iter().map(Band::length).fold(1.0, f64::max);
+        traffic.thin(excess);
+        latest.iter_mut().for_each(|band| band.shrink(excess));
+        if traffic.value(network) > best.traffic.value(network) {
+            let bands = latest.clone();
+            best = Schedule { traffic, bands };
         }
         let open = 1.0 - best.traffic.value(network) / router.proof.bound;
         let exhausted = !tightened && precision <= gap / 8.0;
@@ -141,6 +171,7 @@ fn solve(network: &Network, gap: f64, budget: &mut Budget) -> (Schedule, Proof) 
 /// properly; the result stands only if it is still within `gap` at the true weights.
 fn serve_light_flows(
     network: &Network,
+    timeline: &Timeline,
     gap: f64,
     bound: f64,
     budget: &mut Budget,
@@ -161,6 +192,6 @@ fn serve_light_flows(
         }
     });
     let narrowed = network.clone().with_flows(narrowed.collect());
-    let (schedule, _) = solve(&narrowed, gap / 2.0, budget);
+    let (schedule, _) = solve(&narrowed, timeline, gap / 2.0, budget);
     (schedule.traffic.value(network) >= bound * (1.0 - gap)).then_some(schedule)
 }

@@ -1,29 +1,45 @@
 //! The single-packet problem: the best way for one packet to travel when attempts have prices.
 //!
-//! Its recursion is the paper's `eq:rl`, and its sum over flows the dual function D(μ).
+//! Its recursion is the paper's `eq:rl`, and its sum over flows the dual function D(μ). It goes by the
+//! slots left, so one recursion serves all packets with the same destination, weight and last slot.
 
+use std::collections::BTreeMap;
+
+use super::timeline::Timeline;
 use crate::network::{Flow, LinkId, Network, NodeId};
 
 const HOLD: u32 = u32::MAX;
+const DESTINATION: usize = 0;
 
-/// A link that lies on some timely path of the flow.
+/// A link that lies on some timely path.
 struct Hop {
     link: LinkId,
-    /// The ends, as positions among the flow's own nodes.
+    /// The ends, as positions among the journey's own nodes.
     from: usize,
     to: usize,
     reliability: f64,
-    /// A packet can be here, and can still arrive, at ages from `earliest` to `latest`.
-    earliest: u32,
-    latest: u32,
+    /// A packet can be here, and can still arrive, with from `fewest` to `most` slots left.
+    fewest: u32,
+    most: u32,
 }
 
-/// The states that one flow's packets can reach and can still arrive from.
+/// Where one release's packets begin.
+#[derive(Clone, Copy)]
+struct Start {
+    node: usize,
+    deadline: u32,
+}
+
+/// The states that some releases' packets can reach and can still arrive from.
 pub struct Journey {
+    /// The positions of those releases in their timeline.
+    pub releases: Vec<usize>,
+    starts: Vec<Start>,
     hops: Vec<Hop>,
     nodes: usize,
-    deadline: u32,
     weight: f64,
+    /// By slots left, from 1 to the longest deadline: the first link-slot of that slot.
+    offsets: Vec<usize>,
 }
 
 /// What one packet does, in expectation, under a rule that picks an action by node and age.
@@ -31,8 +47,8 @@ pub struct Journey {
 pub struct Route {
     /// The chance of a timely delivery.
     pub delivery: f64,
-    /// Expected attempts on each link that is used, sorted by link.
-    pub attempts: Vec<(LinkId, f64)>,
+    /// Expected attempts in each link-slot that is used, sorted.
+    pub attempts: Vec<(usize, f64)>,
 }
 
 /// A state that a packet visits, and what it does there.
@@ -55,108 +71,160 @@ pub struct Prospect {
     pub gain: f64,
 }
 
-const SOURCE: usize = 0;
-const DESTINATION: usize = 1;
-
 impl Journey {
-    /// Finds the links on the flow's timely paths.
-    pub fn new(network: &Network, flow: &Flow) -> Self {
-        let from_source = network.hops_from(flow.source, flow.deadline);
-        let to_destination = network.hops_to(flow.destination, flow.deadline);
+    /// One flow's journey, at prices that are the same in every slot.
+    pub fn of_flow(network: &Network, flow: &Flow) -> Self {
+        Self::new(network, vec![0], &[flow], |_| 0)
+    }
+
+    /// The fewest journeys that hold every release of a timeline.
+    pub fn of_timeline(network: &Network, timeline: &Timeline) -> Vec<Self> {
+        let flow = |release: usize| &network.flows()[timeline.releases[release].flow];
+        let (slots, mut groups) = (timeline.slots, BTreeMap::<_, Vec<usize>>::new());
+        for (position, release) in timeline.releases.iter().enumerate() {
+            let own = flow(position);
+            let end = (release.slot + own.deadline as usize) % slots;
+            let key = (own.destination, own.weight.to_bits(), end);
+            groups.entry(key).or_default().push(position);
+        }
+        let journeys = groups.into_iter().map(|((.., end), releases)| {
+            let flows = Vec::from_iter(releases.iter().map(|&release| flow(release)));
+            let slot = |left: u32| (end + slots - left as usize % slots) % slots;
+            Self::new(network, releases, &flows, slot)
+        });
+        journeys.collect()
+    }
+
+    /// `flows` have one destination and weight, and `slot` is the slot of a packet with so many left.
+    fn new(
+        network: &Network,
+        releases: Vec<usize>,
+        flows: &[&Flow],
+        slot: impl Fn(u32) -> usize,
+    ) -> Self {
+        let destination = flows[0].destination;
+        let longest = flows.iter().fold(0, |most, flow| flow.deadline.max(most));
+        let most = network.most_slots_left(flows.iter().map(|flow| (flow.source, flow.deadline)));
+        let to_destination = network.hops_to(destination, longest);
         let mut positions = vec![None; network.node_count()];
-        positions[flow.source.index()] = Some(SOURCE);
-        positions[flow.destination.index()] = Some(DESTINATION);
-        let mut nodes = 2;
+        positions[destination.index()] = Some(DESTINATION);
+        let mut nodes = 1;
         let mut position = |node: NodeId| {
             *positions[node.index()].get_or_insert_with(|| {
                 nodes += 1;
                 nodes - 1
             })
         };
+        let start = |flow: &&Flow| Start {
+            node: position(flow.source),
+            deadline: flow.deadline,
+        };
+        let starts = flows.iter().map(start).collect();
         let hops = (network.link_ids().zip(network.links()))
-            .filter(|(_, link)| link.reliability > 0.0 && link.from != flow.destination)
+            .filter(|(_, link)| link.reliability > 0.0 && link.from != destination)
             .filter_map(|(id, link)| {
-                let earliest = from_source[link.from.index()]?;
-                let latest = (flow.deadline - 1).checked_sub(to_destination[link.to.index()]?)?;
-                (earliest <= latest).then(|| Hop {
+                let (fewest, most) = (
+                    to_destination[link.to.index()]? + 1,
+                    most[link.from.index()],
+                );
+                (fewest <= most).then(|| Hop {
                     link: id,
                     from: position(link.from),
                     to: position(link.to),
                     reliability: link.reliability,
-                    earliest,
-                    latest,
+                    fewest,
+                    most,
                 })
             })
             .collect();
+        let offset = |left| slot(left) * network.links().len();
         Self {
+            releases,
+            starts,
             hops,
             nodes,
-            deadline: flow.deadline,
-            weight: flow.weight,
+            weight: flows[0].weight,
+            offsets: (1..=longest).map(offset).collect(),
         }
     }
 
-    /// The links that the flow could use, sorted.
+    /// The links that its packets could use, sorted.
     pub fn links(&self) -> impl Iterator<Item = LinkId> + '_ {
         self.hops.iter().map(|hop| hop.link)
     }
 
-    /// The work of one recursion.
+    /// The work of finding its values and its routes.
     pub fn steps(&self) -> usize {
-        4 * (self.hops.len() + self.nodes) * self.deadline as usize
+        let forward = self.nodes * (self.starts.len() - 1) / 3;
+        12 * (self.hops.len() + self.nodes + forward) * self.offsets.len()
     }
 
-    /// The most that a new packet can earn: its weight if it arrives, less the prices that it pays.
-    pub fn value(&self, prices: &[f64]) -> f64 {
-        self.recurse(prices, 0.0, |_, _, _| ())
-    }
-
-    /// The best rule at these prices.
-    pub fn best_route(&self, prices: &[f64]) -> Route {
-        let mut attempts = vec![0.0; self.hops.len()];
-        let delivery = self.follow(prices, |_, _, hop, chance| {
-            if let Some(hop) = hop {
-                attempts[hop] += chance;
+    /// For each release, the most that a new packet can earn: its weight if it arrives, less the prices
+    /// that it pays.
+    pub fn values(&self, prices: &[f64]) -> Vec<f64> {
+        let mut earned = vec![0.0; self.starts.len()];
+        let mut read = |left: u32, values: &[f64]| {
+            for (earned, start) in earned.iter_mut().zip(&self.starts) {
+                if start.deadline == left {
+                    *earned = values[start.node];
+                }
             }
-        });
-        let attempts = self.links().zip(attempts).filter(|&(_, mean)| mean > 0.0);
-        Route {
-            delivery,
-            attempts: attempts.collect(),
-        }
+        };
+        let last = self.recurse(prices, 0.0, |left, _, next| read(left - 1, next));
+        read(self.offsets.len() as u32, &last);
+        earned
     }
 
-    /// Reports each state that a packet visits under [`Self::best_route`].
+    /// For each release, the best rule at these prices.
+    pub fn best_routes(&self, prices: &[f64]) -> Vec<Route> {
+        let actions = self.best_actions(prices);
+        let route = |&start| {
+            let mut attempts = Vec::new();
+            let delivery = self.follow(&actions, start, |left, _, hop, chance| {
+                let offset = self.offsets[left as usize - 1];
+                attempts.extend(hop.map(|hop| (offset + hop.link.index(), chance)));
+            });
+            attempts.sort_by_key(|&(link_slot, _)| link_slot);
+            attempts.dedup_by(|later, kept| {
+                kept.1 += if later.0 == kept.0 { later.1 } else { 0.0 };
+                later.0 == kept.0
+            });
+            Route { delivery, attempts }
+        };
+        self.starts.iter().map(route).collect()
+    }
+
+    /// Reports each state that a packet of the first release visits under the best rule.
     pub fn visits(&self, network: &Network, prices: &[f64], mut report: impl FnMut(Visit)) {
         let mut names = vec![None; self.nodes];
         for hop in &self.hops {
             names[hop.from] = Some(network.link(hop.link).from);
         }
-        self.follow(prices, |age, node, hop, chance| {
-            if let Some(node) = names[node] {
-                let link = hop.map(|hop| self.hops[hop].link);
-                report(Visit {
-                    age,
-                    node,
-                    link,
-                    chance,
-                });
-            }
-        });
+        let start = self.starts[0];
+        self.follow(
+            &self.best_actions(prices),
+            start,
+            |left, node, hop, chance| {
+                if let Some(node) = names[node] {
+                    report(Visit {
+                        age: start.deadline - left,
+                        node,
+                        link: hop.map(|hop| hop.link),
+                        chance,
+                    });
+                }
+            },
+        );
     }
 
-    /// Reports every attempt that could lead to a timely delivery.
+    /// Reports every attempt that could lead to a timely delivery, in a journey of one flow.
     pub fn prospects(&self, prices: &[f64], mut report: impl FnMut(Prospect)) {
-        self.recurse(prices, 0.0, |age, chosen, next| {
+        self.recurse(prices, 0.0, |left, chosen, next| {
             let gain = |hop: &Hop| hop.reliability * (next[hop.to] - next[hop.from]);
             let net = |hop: &Hop| gain(hop) - prices[hop.link.index()];
-            for hop in self
-                .hops
-                .iter()
-                .filter(|hop| (hop.earliest..=hop.latest).contains(&age))
-            {
+            for hop in (self.hops.iter()).filter(|hop| (hop.fewest..=hop.most).contains(&left)) {
                 report(Prospect {
-                    age,
+                    age: self.starts[0].deadline - left,
                     link: hop.link,
                     value: next[hop.from]
                         + self.hops.get(chosen[hop.from] as usize).map_or(0.0, net),
@@ -166,22 +234,32 @@ impl Journey {
         });
     }
 
-    /// Moves a packet forward under the best rule, and gives its chance of arriving.
-    fn follow(&self, prices: &[f64], mut visit: impl FnMut(u32, usize, Option<usize>, f64)) -> f64 {
-        let mut actions = vec![HOLD; self.nodes * self.deadline as usize];
+    /// The best hop, by slots left and then node.
+    fn best_actions(&self, prices: &[f64]) -> Vec<u32> {
+        let mut actions = Vec::with_capacity(self.nodes * self.offsets.len());
         // Free links tie with one another, and a packet would wander over them. A slight toll
         // makes it take few attempts.
-        self.recurse(prices, 1e-10, |age, chosen, _| {
-            actions[age as usize * self.nodes..][..self.nodes].copy_from_slice(chosen);
-        });
+        self.recurse(prices, 1e-10, |_, chosen, _| actions.extend(chosen));
+        actions
+    }
+
+    /// Moves a packet forward under `actions`, and gives its chance of arriving. `visit` hears the
+    /// slots left, the node, the hop and the chance of each visit.
+    fn follow(
+        &self,
+        actions: &[u32],
+        start: Start,
+        mut visit: impl FnMut(u32, usize, Option<&Hop>, f64),
+    ) -> f64 {
         let mut here = vec![0.0; self.nodes];
-        here[SOURCE] = 1.0;
+        here[start.node] = 1.0;
         let mut next = here.clone();
-        for (age, chosen) in (0..).zip(actions.chunks(self.nodes)) {
+        for left in (1..=start.deadline).rev() {
+            let chosen = &actions[(left as usize - 1) * self.nodes..];
             for (node, &chance) in here.iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
-                let hop = (chosen[node] != HOLD).then_some(chosen[node] as usize);
-                visit(age, node, hop, chance);
-                if let Some(hop) = hop.map(|hop| &self.hops[hop]) {
+                let hop = self.hops.get(chosen[node] as usize);
+                visit(left, node, hop, chance);
+                if let Some(hop) = hop {
                     next[node] -= chance * hop.reliability;
                     next[hop.to] += chance * hop.reliability;
                 }
@@ -191,39 +269,40 @@ impl Journey {
         here[DESTINATION]
     }
 
-    /// The backward recursion. Each attempt also pays the fraction `toll` of the value that it
-    /// could reach, and `decided` hears each age's best hop for every node, and the next age's values.
+    /// The backward recursion, which gives the values with the most slots left. Each attempt also pays
+    /// the fraction `toll` of the value that it could reach. `decided` hears the slots left, every
+    /// node's best hop, and the values a slot later.
     fn recurse(
         &self,
         prices: &[f64],
         toll: f64,
         mut decided: impl FnMut(u32, &[u32], &[f64]),
-    ) -> f64 {
+    ) -> Vec<f64> {
         let mut values = vec![0.0; self.nodes];
         values[DESTINATION] = self.weight;
         let mut gains = vec![0.0; self.nodes];
         let mut chosen = vec![HOLD; self.nodes];
-        for age in (0..self.deadline).rev() {
+        for (left, &offset) in (1..).zip(&self.offsets) {
             // Where going now is as good as going later, go now: it leaves room for bad luck.
             for (gain, value) in gains.iter_mut().zip(&values) {
                 *gain = -1e-4 * toll * value;
             }
             chosen.fill(HOLD);
             for (index, hop) in (0..).zip(&self.hops) {
-                if hop.earliest <= age && age <= hop.latest {
+                if hop.fewest <= left && left <= hop.most {
                     let progress = values[hop.to] * (1.0 - toll) - values[hop.from];
-                    let gain = hop.reliability * progress - prices[hop.link.index()];
+                    let gain = hop.reliability * progress - prices[offset + hop.link.index()];
                     if gain > gains[hop.from] && progress > 0.0 {
                         gains[hop.from] = gain;
                         chosen[hop.from] = index;
                     }
                 }
             }
-            decided(age, &chosen, &values);
+            decided(left, &chosen, &values);
             for (value, gain) in values.iter_mut().zip(&gains) {
                 *value += gain.max(0.0);
             }
         }
-        values[SOURCE]
+        values
     }
 }

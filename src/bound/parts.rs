@@ -67,7 +67,7 @@ impl Part {
         let mut used = vec![false; self.links.len()];
         let mut first_links = Vec::new();
         for flow in network.flows() {
-            let journey = Journey::new(network, flow);
+            let journey = Journey::of_flow(network, flow);
             let first = journey.links().next();
             for (link, first) in journey.links().zip(first.iter().cycle()) {
                 used[link.index()] = true;

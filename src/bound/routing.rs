@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use super::packet::{Journey, Route};
+use super::timeline::Timeline;
 use super::{Budget, lp};
 use crate::network::{LinkId, Network};
 
@@ -17,25 +18,27 @@ const STALL: u32 = 12;
 /// The constraint Σ coefficient × share ≤ 1, sorted by link.
 pub type Limit = Vec<(LinkId, f64)>;
 
-/// A rule for the packets of one flow.
+/// A rule for the packets of one release.
 pub struct Rule {
     pub flow: usize,
+    release: usize,
     pub route: Route,
-    /// The prices at which the rule is best, from which its actions can be found again.
-    pub prices: Rc<[f64]>,
+    /// The prices at which the rule is best, from which its actions can be found again. They are not kept
+    /// in a timeline of several slots.
+    pub prices: Option<Rc<[f64]>>,
 }
 
-/// Rules, each with the packets per slot that follow it. Other packets are never sent.
+/// Rules, each with the packets per turn of the timeline that follow it. Other packets are never sent.
 #[derive(Clone, Default)]
 pub struct Traffic(pub Vec<(Rc<Rule>, f64)>);
 
 impl Traffic {
-    /// The fraction of the band that each link needs.
-    pub fn shares(&self, network: &Network) -> Vec<f64> {
-        let mut shares = vec![0.0; network.links().len()];
+    /// The fraction of the band that each link needs, in each of the timeline's `slots`.
+    pub fn shares(&self, network: &Network, slots: usize) -> Vec<f64> {
+        let mut shares = vec![0.0; network.links().len() * slots];
         for (rule, rate) in &self.0 {
-            for &(link, attempts) in &rule.route.attempts {
-                shares[link.index()] += rate * attempts / f64::from(network.link(link).capacity);
+            for &(link_slot, attempts) in &rule.route.attempts {
+                shares[link_slot] += rate * attempts / capacity(network, link_slot);
             }
         }
         shares
@@ -63,24 +66,40 @@ impl Traffic {
     }
 }
 
-/// Link prices, and the upper bound that they prove.
+/// Prices by link-slot, and the upper bound that they prove.
 #[derive(Clone)]
 pub struct Proof {
     pub prices: Rc<[f64]>,
     /// No shares within the limits earn more than this at these prices.
-    rent: f64,
+    pub rent: f64,
+    /// By release: the most that one of its packets can earn.
+    pub values: Vec<f64>,
     /// The rent plus the most that all packets can earn.
     pub bound: f64,
+}
+
+impl Proof {
+    /// The proof by prices with this rent, at which the timeline's packets have these values.
+    pub fn new(prices: Rc<[f64]>, rent: f64, values: Vec<f64>, timeline: &Timeline) -> Self {
+        let earned = timeline.releases.iter().zip(&values);
+        Self {
+            bound: earned.fold(rent, |sum, (release, value)| sum + release.packets * value),
+            prices,
+            rent,
+            values,
+        }
+    }
 }
 
 /// The state of the column generation, which can be resumed with more limits.
 pub struct Router<'a> {
     network: &'a Network,
+    timeline: &'a Timeline,
     journeys: Vec<Journey>,
     /// Each rule, with the rounds since it was last used.
     rules: Vec<(Rc<Rule>, u32)>,
     limits: Vec<Limit>,
-    /// For each link, its (limit, coefficient) pairs.
+    /// For each link-slot, its (limit, coefficient) pairs.
     limits_on: Vec<Vec<(usize, f64)>>,
     /// The latest traffic. It obeys the flows' rates and the limits known when it was found.
     pub traffic: Traffic,
@@ -90,12 +109,12 @@ pub struct Router<'a> {
 
 impl<'a> Router<'a> {
     /// Starts from free links, with every packet on its most reliable route.
-    pub fn new(network: &'a Network, budget: &mut Budget) -> Self {
-        let flows = network.flows();
-        let free: Rc<[f64]> = vec![0.0; network.links().len()].into();
+    pub fn new(network: &'a Network, timeline: &'a Timeline, budget: &mut Budget) -> Self {
+        let free: Rc<[f64]> = vec![0.0; network.links().len() * timeline.slots].into();
         let mut router = Self {
             network,
-            journeys: (flows.iter().map(|flow| Journey::new(network, flow))).collect(),
+            timeline,
+            journeys: Journey::of_timeline(network, timeline),
             rules: Vec::new(),
             limits: Vec::new(),
             limits_on: vec![Vec::new(); free.len()],
@@ -103,28 +122,37 @@ impl<'a> Router<'a> {
             proof: Proof {
                 prices: free.clone(),
                 rent: 0.0,
+                values: Vec::new(),
                 bound: f64::INFINITY,
             },
         };
         router.try_prices(free, 0.0, budget);
-        let everything = |(rule, _): &(Rc<Rule>, u32)| (rule.clone(), flows[rule.flow].mean_rate());
+        let everything =
+            |(rule, _): &(Rc<Rule>, u32)| (rule.clone(), timeline.releases[rule.release].packets);
         router.traffic = Traffic(router.rules.iter().map(everything).collect());
         router
     }
 
-    /// One flow's single-packet problem.
-    pub fn journey(&self, flow: usize) -> &Journey {
-        &self.journeys[flow]
+    /// By release, the most that a packet can earn at these prices.
+    pub fn values(&self, prices: &[f64]) -> Vec<f64> {
+        let mut values = vec![0.0; self.timeline.releases.len()];
+        for journey in &self.journeys {
+            for (&release, value) in journey.releases.iter().zip(journey.values(prices)) {
+                values[release] = value;
+            }
+        }
+        values
     }
 
-    /// Adds a limit, and says whether it was new.
-    pub fn add_limit(&mut self, limit: Limit) -> bool {
+    /// Adds a limit on one slot's shares, and says whether it was new.
+    pub fn add_limit(&mut self, slot: usize, limit: Limit) -> bool {
+        let limits_on = &mut self.limits_on[slot * self.network.links().len()..];
         let known = limit.first().is_none_or(|(link, _)| {
-            (self.limits_on[link.index()].iter()).any(|&(index, _)| self.limits[index] == limit)
+            (limits_on[link.index()].iter()).any(|&(index, _)| self.limits[index] == limit)
         });
         if !known {
             for &(link, coefficient) in &limit {
-                self.limits_on[link.index()].push((self.limits.len(), coefficient));
+                limits_on[link.index()].push((self.limits.len(), coefficient));
             }
             self.limits.push(limit);
         }
@@ -132,7 +160,7 @@ impl<'a> Router<'a> {
     }
 
     /// Improves the traffic until it is within the fraction `gap` of the bound, and `violated`
-    /// finds no new limit for its shares.
+    /// finds no new limit for any slot's shares.
     pub fn improve(
         &mut self,
         gap: f64,
@@ -143,8 +171,11 @@ impl<'a> Router<'a> {
         let mut solved = false;
         while !budget.is_spent() && stalled < STALL {
             let mut tightened = false;
-            for limit in violated(&self.traffic.shares(self.network), budget) {
-                tightened |= self.add_limit(limit);
+            let shares = self.traffic.shares(self.network, self.timeline.slots);
+            for (slot, shares) in shares.chunks(self.network.links().len().max(1)).enumerate() {
+                for limit in violated(shares, budget) {
+                    tightened |= self.add_limit(slot, limit);
+                }
             }
             let open = self.proof.bound - self.traffic.value(self.network);
             if solved && !tightened && open <= gap * self.proof.bound {
@@ -172,45 +203,52 @@ impl<'a> Router<'a> {
         }
     }
 
-    /// Evaluates the dual function, and keeps each flow's best rule.
+    /// Evaluates the dual function, and keeps each release's best rule.
     fn try_prices(&mut self, prices: Rc<[f64]>, rent: f64, budget: &mut Budget) {
-        let mut bound = rent;
-        for (index, (flow, journey)) in self.network.flows().iter().zip(&self.journeys).enumerate()
-        {
+        let (flows, releases) = (self.network.flows(), &self.timeline.releases);
+        let mut values = Vec::from_iter(releases.iter().map(|own| flows[own.flow].weight));
+        let mut routes = vec![None; releases.len()];
+        for journey in &self.journeys {
             if budget.is_spent() {
-                bound += flow.mean_rate() * flow.weight;
-                continue;
+                break;
             }
-            budget.spend(3 * journey.steps() + self.rules.len());
-            bound += flow.mean_rate() * journey.value(&prices);
-            let route = journey.best_route(&prices);
-            let same = |rule: &Rule| rule.flow == index && rule.route == route;
-            if let Some((_, idle)) = self.rules.iter_mut().find(|(rule, _)| same(rule)) {
+            budget.spend(journey.steps() + journey.releases.len() * self.rules.len());
+            let found = (journey.values(&prices).into_iter()).zip(journey.best_routes(&prices));
+            for (&release, (value, route)) in journey.releases.iter().zip(found) {
+                (values[release], routes[release]) = (value, Some(route));
+            }
+        }
+        for (rule, idle) in &mut self.rules {
+            if routes[rule.release]
+                .take_if(|route| *route == rule.route)
+                .is_some()
+            {
                 *idle = 0;
-            } else if route.delivery > 0.0 {
+            }
+        }
+        for (release, route) in routes.into_iter().enumerate() {
+            if let Some(route) = route.filter(|route| route.delivery > 0.0) {
                 let rule = Rule {
-                    flow: index,
+                    flow: releases[release].flow,
+                    release,
                     route,
-                    prices: prices.clone(),
+                    prices: (self.timeline.slots == 1).then(|| prices.clone()),
                 };
                 self.rules.push((Rc::new(rule), 0));
             }
         }
-        if bound < self.proof.bound {
-            self.proof = Proof {
-                prices,
-                rent,
-                bound,
-            };
+        let proof = Proof::new(prices, rent, values, self.timeline);
+        if proof.bound < self.proof.bound {
+            self.proof = proof;
         }
     }
 
-    /// How much of each limit one packet per slot uses under a rule, sorted by limit.
+    /// How much of each limit one packet uses under a rule, sorted by limit.
     fn usage(&self, rule: &Rule) -> Vec<(usize, f64)> {
         let mut usage = vec![0.0; self.limits.len()];
-        for &(link, attempts) in &rule.route.attempts {
-            let share = attempts / f64::from(self.network.link(link).capacity);
-            for &(limit, coefficient) in &self.limits_on[link.index()] {
+        for &(link_slot, attempts) in &rule.route.attempts {
+            let share = attempts / capacity(self.network, link_slot);
+            for &(limit, coefficient) in &self.limits_on[link_slot] {
                 usage[limit] += coefficient * share;
             }
         }
@@ -222,14 +260,17 @@ impl<'a> Router<'a> {
     /// Finds the best mixture of the known rules, and gives the links' prices and their rent.
     fn mix(&mut self, budget: &mut Budget) -> Option<(Vec<f64>, f64)> {
         self.rules.retain(|&(_, idle)| idle < PATIENCE);
-        let flows = self.network.flows();
+        let (flows, releases) = (self.network.flows(), &self.timeline.releases);
         // A rule's variable is the fraction of the most packets that could follow it, and gains
         // are fractions of the largest, so the LP is well scaled whatever the input's units.
         let (mut columns, mut units) = (Vec::new(), Vec::new());
         for (rule, _) in &self.rules {
             let flow = &flows[rule.flow];
             let mut entries = self.usage(rule);
-            entries.push((self.limits.len() + rule.flow, 1.0 / flow.mean_rate()));
+            entries.push((
+                self.limits.len() + rule.release,
+                1.0 / releases[rule.release].packets,
+            ));
             let unit = 1.0 / entries.iter().fold(0.0, |most, entry| entry.1.max(most));
             entries.iter_mut().for_each(|(_, used)| *used *= unit);
             let gain = flow.weight * rule.route.delivery * unit;
@@ -239,7 +280,7 @@ impl<'a> Router<'a> {
         let worth = columns.iter().map(|column| column.gain).reduce(f64::max);
         let worth = worth.filter(|&worth| worth > 0.0)?;
         columns.iter_mut().for_each(|column| column.gain /= worth);
-        let rows = self.limits.len() + flows.len();
+        let rows = self.limits.len() + releases.len();
         budget.spend(rows * columns.len());
         let solution = lp::maximize(&columns, &vec![1.0; rows], budget)?;
 
@@ -257,12 +298,21 @@ impl<'a> Router<'a> {
         }
 
         let multipliers = &solution.dual[..self.limits.len()];
-        let prices = (self.limits_on.iter().zip(self.network.links())).map(|(limits, link)| {
+        let prices = (self
+            .limits_on
+            .iter()
+            .zip(self.network.links().iter().cycle()))
+        .map(|(limits, link)| {
             let per_share = (limits.iter()).fold(0.0, |sum, &(row, a)| sum + a * multipliers[row]);
             worth * per_share / f64::from(link.capacity)
         });
         Some((prices.collect(), worth * multipliers.iter().sum::<f64>()))
     }
+}
+
+fn capacity(network: &Network, link_slot: usize) -> f64 {
+    let links = network.links();
+    links[link_slot % links.len()].capacity.into()
 }
 
 /// Drops the solver's dust, and shrinks each column by the worst excess among its rows.

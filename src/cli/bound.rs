@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::input::ScenarioArguments;
 use super::{Failure, output};
-use crate::bound::{self, Budget, DEFAULT_GAP, Optimum};
+use crate::bound::{self, Budget, Ceiling, DEFAULT_GAP, Optimum};
 use crate::network::Network;
 use crate::output::table::Table;
 use crate::policy::Policies;
@@ -64,11 +64,6 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
 /// Runs the command.
 pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     let scenario = arguments.scenario.load_for(policies, policies.all())?;
-    if !scenario.faults.events.is_empty() {
-        output::warn(
-            "`faults.events` has no effect: the optimum is that of the network before them",
-        );
-    }
     let network = &*scenario.network;
     let budget = Budget::time(arguments.time_limit);
     let spinner = spinner(arguments.time_limit);
@@ -77,13 +72,13 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         Method::Gradient => GRADIENT_GAP,
     });
     let optimum = match arguments.method {
-        Method::Lp => Ok(bound::optimum_within(network, gap, budget)),
-        Method::Gradient => bound::projected_gradient(network, gap, budget),
+        Method::Lp => Ok(bound::optimum(&scenario, gap, budget)),
+        Method::Gradient => bound::optimum_by_gradient(&scenario, gap, budget),
     };
     spinner.finish_and_clear();
     let optimum =
         optimum.map_err(|error| Failure::input(format_args!("{error}; use `--method lp`")))?;
-    let converged = optimum.gap() <= gap * 1.01;
+    let converged = optimum.unsolved() <= gap * 1.01;
     if !converged {
         let reason = if budget.is_spent() {
             "time ran out, and `--time-limit` gives more"
@@ -92,11 +87,13 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         };
         output::warn(format_args!(
             "the optimum is known only to within {:.4}%: {reason}",
-            100.0 * optimum.gap()
+            100.0 * optimum.unsolved()
         ));
     }
     let report = Report::new(network, &optimum, arguments.method, converged);
-    output::report(&report, arguments.json)
+    output::report(&report, arguments.json)?;
+    report.warnings.iter().for_each(output::warn);
+    Ok(())
 }
 
 /// Shows the time spent, on a terminal only.
@@ -121,6 +118,7 @@ struct Report<'a> {
     flows: Vec<FlowRow<'a>>,
     links: Vec<LinkRow<'a>>,
     independent_sets: Vec<SetRow>,
+    warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -148,12 +146,16 @@ struct SetRow {
 
 impl<'a> Report<'a> {
     fn new(network: &'a Network, optimum: &Optimum, method: Method, converged: bool) -> Self {
-        let flows = network.flows().iter().zip(&optimum.throughputs);
-        let flows = flows.map(|(flow, &throughput)| FlowRow {
+        let flows = network
+            .flows()
+            .iter()
+            .zip(&optimum.throughputs)
+            .zip(&optimum.offered);
+        let flows = flows.map(|((flow, &throughput), &offered)| FlowRow {
             source: network.node_name(flow.source),
             destination: network.node_name(flow.destination),
             weight: flow.weight,
-            offered: flow.mean_rate(),
+            offered,
             throughput,
         });
         let links = network.links_as_listed().iter().map(|&link| LinkRow {
@@ -176,6 +178,7 @@ impl<'a> Report<'a> {
             flows: flows.collect(),
             links: links.collect(),
             independent_sets: sets.collect(),
+            warnings: Ceiling::from(optimum).cautions(),
         }
     }
 }
@@ -183,8 +186,16 @@ impl<'a> Report<'a> {
 impl fmt::Display for Report<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "Weighted timely throughput, per slot and subchannel")?;
-        writeln!(out, "optimum      {}  (reached)", figure(self.optimum))?;
-        writeln!(out, "upper bound  {}  (proved)", figure(self.upper_bound))?;
+        writeln!(
+            out,
+            "optimum      {}  (of the relaxed problem, which asks only that shares fit on average)",
+            figure(self.optimum)
+        )?;
+        writeln!(
+            out,
+            "upper bound  {}  (proved; every policy may stay below it)",
+            figure(self.upper_bound)
+        )?;
 
         let flows = self.flows.iter().map(|flow| {
             let name = format!("{} to {}", flow.source, flow.destination);

@@ -55,6 +55,7 @@ fn show(
         Stage::Discovery => ("finding routes", "rounds".to_owned()),
         Stage::Planning => ("planning", "rounds".to_owned()),
         Stage::Warmup => ("warming up", "slots".to_owned()),
+        Stage::Drain => ("following the last packets", "slots".to_owned()),
         Stage::Measured => ("measuring", format!("slots, {delivered} delivered")),
     };
     line.update(task, done, total, detail);

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{Failure, output};
 use crate::policy::{Definition, Policies};
-use crate::scenario::{Scenario, Source};
+use crate::scenario::{EXAMPLES, Scenario, Source};
 
 /// A scenario file and the flags that override it.
 #[derive(Args, Debug)]
@@ -82,10 +82,24 @@ impl ScenarioArguments {
                 )));
             }
         }
-        let source = Source::read(&self.file).map_err(Failure::input)?;
+        let source = Source::read(&self.file)
+            .map_err(|error| Failure::input(format_args!("{error}{}", self.example_hint())))?;
         let mut scenario = format.read(&source).map_err(Failure::input)?;
         scenario.set_all(settings).map_err(Failure::input)?;
         Ok(scenario)
+    }
+
+    /// Advice for a file that is not there and is named like a shipped scenario.
+    fn example_hint(&self) -> String {
+        let stem = self.file.file_stem().filter(|_| !self.file.exists());
+        let found = stem.and_then(|stem| {
+            EXAMPLES
+                .iter()
+                .find(|(name, _)| stem.eq_ignore_ascii_case(name))
+        });
+        found.map_or_else(String::new, |(name, _)| {
+            format!("\n`{name}` is a shipped scenario: `emu example {name} > {name}.yaml` writes it, or pipe it in with `emu example {name} | emu run -`")
+        })
     }
 }
 

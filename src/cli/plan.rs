@@ -35,7 +35,12 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         ..setup
     })?;
     output::report(
-        &PlanReport::new(&scenario, &outcome, arguments.all),
+        &PlanReport::new(
+            &scenario,
+            &outcome,
+            policies.of(&scenario).has_tables(),
+            arguments.all,
+        ),
         arguments.json,
     )?;
     Failure::if_interrupted(outcome.partial)

@@ -1,76 +1,94 @@
-//! Deliveries per batch of slots, in constant memory, for confidence intervals.
+//! Arrivals and deliveries per batch of slots, in constant memory, for confidence intervals.
 
+use std::ops::AddAssign;
+
+use crate::bound::common_period;
 use crate::network::{Flow, FlowId};
 
 /// When this many batches are full, neighbours are merged and the length doubles.
 const MOST_BATCHES: usize = 64;
+/// Batches are whole periods long if the run then has at least this many.
+const FEWEST_ALIGNED: u64 = 8;
 
-/// Each flow's deliveries in consecutive batches of equal length.
+/// One flow's packets in one batch.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct BatchCounts {
+    /// Those that arrived in it.
+    pub arrived: u64,
+    /// Those of them that were delivered, then or later.
+    pub delivered: u64,
+    /// Those that were delivered in it, whenever they arrived.
+    pub delivered_during: u64,
+}
+
+impl AddAssign for BatchCounts {
+    fn add_assign(&mut self, other: Self) {
+        self.arrived += other.arrived;
+        self.delivered += other.delivered;
+        self.delivered_during += other.delivered_during;
+    }
+}
+
+/// The measured slots in consecutive batches of equal length, but for the last.
 #[derive(Clone, Debug)]
 pub struct Batches {
     length: u64,
-    slots_in_current: u64,
-    current: Vec<u64>,
-    full: Vec<Vec<u64>>,
+    /// By flow and then batch.
+    counts: Vec<[BatchCounts; MOST_BATCHES]>,
 }
 
 impl Batches {
     /// Batches for a run of `slots`. Where the run is long enough, their length is a multiple of
     /// every period, so that a periodic pattern does not pass for noise.
     pub fn new(flows: &[Flow], slots: u64) -> Self {
-        let length = flows.iter().fold(1, |length: u64, flow| {
-            let period = u64::from(flow.period);
-            let common = (length / greatest_common_divisor(length, period)).saturating_mul(period);
-            if common <= slots / 16 { common } else { length }
+        let length = flows.iter().fold(1, |length, flow| {
+            let common = common_period([length, flow.period.into()].into_iter());
+            if common <= slots / FEWEST_ALIGNED {
+                common
+            } else {
+                length
+            }
         });
         Self {
             length,
-            slots_in_current: 0,
-            current: vec![0; flows.len()],
-            full: Vec::new(),
+            counts: vec![[BatchCounts::default(); MOST_BATCHES]; flows.len()],
         }
     }
 
-    /// Counts a delivery in the current slot.
-    pub fn count(&mut self, flow: FlowId) {
-        self.current[flow.index()] += 1;
-    }
-
-    /// Ends a slot.
-    pub fn end_slot(&mut self) {
-        self.slots_in_current += 1;
-        if self.slots_in_current == self.length {
-            self.full.push(self.current.clone());
-            self.current.fill(0);
-            self.slots_in_current = 0;
-            if self.full.len() == MOST_BATCHES {
-                self.double();
+    /// Makes room for a measured slot that begins.
+    #[inline]
+    pub(super) fn begin(&mut self, slot: u64) {
+        if slot == self.length.saturating_mul(MOST_BATCHES as u64) {
+            for counts in &mut self.counts {
+                for batch in 1..MOST_BATCHES {
+                    let moved = std::mem::take(&mut counts[batch]);
+                    counts[batch / 2] += moved;
+                }
             }
+            self.length *= 2;
         }
     }
 
-    /// Merges neighbouring batches; an odd one at the end is left out.
-    pub fn double(&mut self) {
-        let sum = |pair: &[Vec<u64>]| pair[0].iter().zip(&pair[1]).map(|(a, b)| a + b).collect();
-        self.full = self.full.chunks_exact(2).map(sum).collect();
-        self.length *= 2;
+    /// A flow's counts in the batch of a measured slot that has begun.
+    pub(super) fn at(&mut self, flow: FlowId, slot: u64) -> &mut BatchCounts {
+        &mut self.counts[flow.index()][(slot / self.length) as usize]
     }
 
-    /// The slots in a batch.
-    pub fn length(&self) -> u64 {
-        self.length
-    }
-
-    /// The full batches, each with a count per flow.
-    pub fn full(&self) -> &[Vec<u64>] {
-        &self.full
-    }
-}
-
-fn greatest_common_divisor(a: u64, b: u64) -> u64 {
-    if b == 0 {
-        a
-    } else {
-        greatest_common_divisor(b, a % b)
+    /// Each flow's counts in at most `most` batches of a run of `slots`, and the slot that ends each batch.
+    pub fn merged(&self, slots: u64, most: u64) -> (Vec<Vec<BatchCounts>>, Vec<u64>) {
+        let fine = slots.div_ceil(self.length);
+        let count = fine.min(most);
+        let ends = Vec::from_iter((1..=count).map(|batch| batch * fine / count));
+        let flows = self.counts.iter().map(|counts| {
+            let mut merged = vec![BatchCounts::default(); ends.len()];
+            for (batch, &own) in (0..fine).zip(counts) {
+                merged[ends.partition_point(|&end| end <= batch)] += own;
+            }
+            merged
+        });
+        let last_slots = ends
+            .iter()
+            .map(|end| end.saturating_mul(self.length).min(slots));
+        (flows.collect(), last_slots.collect())
     }
 }

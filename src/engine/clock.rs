@@ -103,18 +103,32 @@ impl<F: Executor> Clock<F> {
         self.sample(now, last).await
     }
 
-    /// Ends the run, and gives the counts and the snapshots of nodes and of links.
-    pub async fn stop(
+    /// Whether any measured packet has yet to end.
+    pub fn has_measured_packets(&self) -> bool {
+        self.effects.counters.under_way > 0
+    }
+
+    /// The snapshots of nodes and of links.
+    pub async fn inspect(
         &mut self,
         detail: Detail,
-    ) -> Result<(Counters, Vec<Snapshot>, Vec<Snapshot>), RunError> {
+    ) -> Result<(Vec<Snapshot>, Vec<Snapshot>), RunError> {
         let mut nodes = self.executor.inspect(&self.everyone, detail).await?;
-        let mut counters = self.effects.counters.clone();
-        nodes
-            .iter()
-            .for_each(|snapshot| counters.count_in_flight(&snapshot.packets));
         let links = nodes.split_off(self.wiring.nodes() as usize);
-        Ok((counters, nodes, links))
+        Ok((nodes, links))
+    }
+
+    /// Ends the run, and gives the counts.
+    pub async fn stop(&mut self) -> Result<Counters, RunError> {
+        let mut counters = self.effects.counters.clone();
+        for snapshot in self
+            .executor
+            .inspect(&self.everyone, Detail::Packets)
+            .await?
+        {
+            counters.count_in_flight(&snapshot.packets);
+        }
+        Ok(counters)
     }
 
     /// Lets every observer finish, and gives the first failure.

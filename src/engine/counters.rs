@@ -16,7 +16,7 @@ pub struct FlowCounts {
     pub expired: u64,
     /// Packets discarded sooner.
     pub dropped: u64,
-    /// Packets found at an actor when the run ended.
+    /// Packets found at an actor when the run was stopped.
     pub in_flight: u64,
     /// Deliveries by age, which is the delay in slots less one.
     pub delivered_at_age: Vec<u64>,
@@ -75,8 +75,12 @@ pub struct Counters {
     now: Moment,
     nodes: usize,
     scale: u32,
+    /// The measured slots that were asked for.
+    planned_slots: u64,
+    /// Measured packets that have not ended.
+    pub under_way: u64,
     /// By stage.
-    pub talk: [StageTalk; 4],
+    pub talk: [StageTalk; 5],
     /// Measured slots that have ended.
     pub slots: u64,
     /// By flow.
@@ -87,7 +91,7 @@ pub struct Counters {
     pub messages: Vec<MessageCounts>,
     /// Contention rounds in measured slots.
     pub contention_rounds: u64,
-    /// Deliveries by the measured slot in which they happened.
+    /// Arrivals and deliveries over time.
     pub batches: Batches,
     /// Each flow's deliveries, those of the warm-up included.
     pub ever_delivered: Vec<u64>,
@@ -108,9 +112,9 @@ pub struct Outcome {
     pub partial: bool,
     /// Whether planning and warm-up were finished.
     pub prepared: bool,
-    /// Each node's final state.
+    /// Each node's state after the last measured slot.
     pub nodes: Vec<Snapshot>,
-    /// Each link's final state.
+    /// Each link's state then.
     pub links: Vec<Snapshot>,
 }
 
@@ -124,6 +128,8 @@ impl Counters {
             },
             nodes: scenario.network.node_count(),
             scale: scenario.scale,
+            planned_slots: scenario.slots,
+            under_way: 0,
             talk: Default::default(),
             slots: 0,
             flows: vec![FlowCounts::default(); flows.len()],
@@ -139,27 +145,35 @@ impl Counters {
 
     pub(super) fn begin(&mut self, now: Moment) {
         self.now = now;
+        if now.is_measured() {
+            self.batches.begin(now.tick as u64);
+        }
     }
 
     pub(super) fn end(&mut self) {
         self.talk[self.now.stage as usize].ticks += 1;
-        if self.now.is_measured() {
-            self.slots += 1;
-            self.batches.end_slot();
-        }
+        self.slots += u64::from(self.now.is_measured());
     }
 
     pub(super) fn count_fate(&mut self, packet: Packet, fate: Fate) {
         if fate == Fate::Delivered {
             self.ever_delivered[packet.flow.index()] += 1;
             if self.now.is_measured() {
-                self.batches.count(packet.flow);
+                self.batches
+                    .at(packet.flow, self.now.tick as u64)
+                    .delivered_during += 1;
             }
         }
-        if !packet.is_measured() {
+        if !packet.is_measured(self.planned_slots) {
             return;
         }
         let counts = &mut self.flows[packet.flow.index()];
+        let batch = self.batches.at(packet.flow, packet.born as u64);
+        batch.arrived += u64::from(fate == Fate::Arrived);
+        batch.delivered += u64::from(fate == Fate::Delivered);
+        self.under_way = self
+            .under_way
+            .wrapping_add_signed(if fate == Fate::Arrived { 1 } else { -1 });
         match fate {
             Fate::Arrived => counts.arrived += 1,
             Fate::Expired => counts.expired += 1,
@@ -176,7 +190,10 @@ impl Counters {
     }
 
     pub(super) fn count_in_flight(&mut self, packets: &[Packet]) {
-        for packet in packets.iter().filter(|packet| packet.is_measured()) {
+        for packet in packets
+            .iter()
+            .filter(|packet| packet.is_measured(self.planned_slots))
+        {
             self.flows[packet.flow.index()].in_flight += 1;
         }
     }
@@ -189,7 +206,7 @@ impl Counters {
             counts.successes += u64::from(result == AttemptResult::Success);
             counts.collisions += u64::from(result == AttemptResult::Collision);
             counts.borrowed += u64::from(borrowed);
-        } else {
+        } else if self.now.stage == Stage::Warmup {
             self.warmup_attempts += 1;
             self.warmup_borrowed += u64::from(borrowed);
         }

@@ -29,7 +29,7 @@ mod traffic;
 mod watchdog;
 mod wiring;
 
-pub use batches::Batches;
+pub use batches::{BatchCounts, Batches};
 pub use counters::{FlowCounts, Outcome, StageTalk};
 pub use observer::{Observer, Sample};
 pub use scoreboard::{Progress, Scoreboard};

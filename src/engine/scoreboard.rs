@@ -7,11 +7,12 @@ use dashmap::DashMap;
 use super::wiring::ActorIndex;
 use crate::actor::{Fate, Packet, Stage};
 
-const STAGES: [Stage; 4] = [
+const STAGES: [Stage; 5] = [
     Stage::Discovery,
     Stage::Planning,
     Stage::Warmup,
     Stage::Measured,
+    Stage::Drain,
 ];
 
 /// How far a run has come.
@@ -23,7 +24,7 @@ pub struct Progress {
     pub done: u64,
     /// Its rounds or slots in all; 0 in discovery, which has no set length.
     pub total: u64,
-    /// Timely deliveries of measured packets so far.
+    /// Timely deliveries so far, without those of the warm-up.
     pub delivered: u64,
 }
 
@@ -67,7 +68,7 @@ impl Scoreboard {
     #[inline]
     pub(super) fn publish_fates(&self, actor: ActorIndex, fates: &[(Packet, Fate)]) {
         let counted =
-            |(packet, fate): &&(Packet, Fate)| *fate == Fate::Delivered && packet.is_measured();
+            |(packet, fate): &&(Packet, Fate)| *fate == Fate::Delivered && packet.born >= 0;
         let delivered = fates.iter().filter(counted).count() as u64;
         if delivered > 0 {
             *self.delivered.entry(actor).or_default() += delivered;

@@ -1,4 +1,4 @@
-//! The stages of a run: discovery, planning, warm-up and the measured slots.
+//! The stages of a run: discovery, planning, warm-up, the measured slots and the drain.
 
 use std::sync::Arc;
 
@@ -13,6 +13,7 @@ struct Stages {
     scoreboard: Arc<Scoreboard>,
     scale: u32,
     slots: u64,
+    longest_deadline: u32,
     detail: Detail,
     ticks: Option<u32>,
 }
@@ -28,6 +29,8 @@ pub async fn run<F: Executor>(
         scoreboard: Arc::clone(&setup.scoreboard),
         scale: setup.scenario.scale,
         ticks: setup.scenario.ticks(),
+        longest_deadline: (setup.scenario.network.flows().iter())
+            .fold(0, |most, flow| flow.deadline.max(most)),
         slots: if setup.plan_only {
             0
         } else {
@@ -36,7 +39,7 @@ pub async fn run<F: Executor>(
         detail: if setup.tables {
             Detail::Tables
         } else {
-            Detail::Packets
+            Detail::Gauges
         },
     };
     let mut clock = Clock::new(executor, wiring, setup);
@@ -56,7 +59,13 @@ impl Stages {
                 .play_stage(clock, Stage::Warmup, timetable.warmup.into())
                 .await?;
         let complete = prepared && self.play_stage(clock, Stage::Measured, self.slots).await?;
-        let (counters, nodes, links) = clock.stop(self.detail).await?;
+        // The drain lasts as long as any part of the network needs, so no figure may come from its end.
+        let (nodes, links) = clock.inspect(self.detail).await?;
+        let complete = complete
+            && self
+                .play_stage(clock, Stage::Drain, self.longest_deadline.into())
+                .await?;
+        let counters = clock.stop().await?;
         Ok(Outcome {
             counters,
             ticks_used: self.ticks.map(|budget| self.protocol.ticks_used(budget)),
@@ -101,13 +110,16 @@ impl Stages {
         stage: Stage,
         ticks: u64,
     ) -> Result<bool, RunError> {
-        let first = if stage == Stage::Warmup {
-            -(ticks as i64)
-        } else {
-            0
+        let first = match stage {
+            Stage::Warmup => -(ticks as i64),
+            Stage::Drain => self.slots as i64,
+            _ => 0,
         };
         let mut script = Vec::new();
         for done in 0..ticks {
+            if stage == Stage::Drain && !clock.has_measured_packets() {
+                break;
+            }
             if self.scoreboard.stop_requested() {
                 return Ok(false);
             }

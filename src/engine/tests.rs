@@ -36,6 +36,7 @@ fn attempt_on(subchannel: u32) -> Attempt {
         serial: 0,
         deadline: 1,
         destination: NodeId(0),
+        weight: 1.0,
     };
     Attempt {
         packet: Some(packet),

@@ -73,6 +73,7 @@ impl Traffic {
             let Flow {
                 deadline,
                 destination,
+                weight,
                 ..
             } = source.flow;
             let random = if slot < 0 {
@@ -109,6 +110,7 @@ impl Traffic {
                         serial,
                         deadline,
                         destination,
+                        weight,
                     },
                 );
             }

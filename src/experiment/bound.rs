@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::bound::{Budget, optimum};
+use crate::bound::{Budget, Ceiling, DEFAULT_GAP, optimum};
 use crate::scenario::Scenario;
 
 /// An interval that holds a scenario's optimum, which no policy that obeys interference can beat.
@@ -28,14 +28,17 @@ pub struct Bound {
     pub upper_bound: f64,
     /// Each flow's timely throughput in that solution, in the file's order.
     pub throughputs: Vec<f64>,
+    /// Why the bound may be loose, if it may.
+    pub warnings: Vec<String>,
 }
 
 impl Bound {
     /// Solves the relaxed problem with a fixed amount of work, so the result repeats exactly. On a
     /// large network that can leave the two ends apart.
     pub fn of(scenario: &Scenario) -> Self {
-        let found = optimum(&scenario.network, Budget::default());
+        let found = optimum(scenario, DEFAULT_GAP, Budget::default());
         Self {
+            warnings: Ceiling::from(&found).cautions(),
             optimum: found.value,
             upper_bound: found.upper_bound,
             throughputs: found.throughputs,

@@ -5,10 +5,10 @@ use std::{io, thread};
 
 use super::policies::Chosen;
 use super::workers::{no_thread, share_out};
-use crate::bound::{self, Budget};
+use crate::bound::{self, Budget, DEFAULT_GAP};
 use crate::engine::{Engine, RunError};
 use crate::policy::{Definition, Policies, Policy, PolicyName};
-use crate::report::{Comparison, Report};
+use crate::report::{Comparison, PolicyRuns, Report};
 use crate::scenario::Scenario;
 
 /// A comparison that is being set up, as `emu compare` makes it.
@@ -91,7 +91,7 @@ impl Compare {
         let runs = self.policies.len() * self.seeds as usize;
         let mut results: Vec<(usize, Result<Report, RunError>)> = Vec::new();
         let optimum = thread::scope(|scope| -> io::Result<_> {
-            let solve = || bound::optimum(&self.scenario.network, Budget::default());
+            let solve = || bound::optimum(&self.scenario, DEFAULT_GAP, Budget::default());
             let solver = thread::Builder::new()
                 .spawn_scoped(scope, solve)
                 .map_err(no_thread)?;
@@ -105,13 +105,18 @@ impl Compare {
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })?;
         results.sort_by_key(|&(run, _)| run);
-        let mut comparison = Comparison::new(&self.scenario, self.seeds, &optimum);
-        for (position, policy) in self.policies.iter().enumerate() {
+        let policies = self.policies.iter().enumerate().map(|(position, policy)| {
             let own = results.extract_if(.., |(run, _)| *run % self.policies.len() == position);
             let own = own.map(|(_, result)| result).collect();
-            comparison.add(policy.name(), policy.obeys_interference(), own);
-        }
-        Ok(comparison)
+            PolicyRuns::new(policy.name(), policy.obeys_interference(), own)
+        });
+        let policies = Vec::from_iter(policies);
+        Ok(Comparison::new(
+            &self.scenario,
+            self.seeds,
+            &(&optimum).into(),
+            &policies,
+        ))
     }
 
     /// Runs are numbered seed by seed, so that a stop leaves every policy about as many.

@@ -25,6 +25,7 @@ struct Pressure {
 pub struct Aggression {
     value: f64,
     fixed: bool,
+    going_rate: f64,
     conflicts: Vec<Pressure>,
 }
 
@@ -34,6 +35,7 @@ impl Aggression {
         Self {
             value: config.aggression.unwrap_or(1.0),
             fixed: config.aggression.is_some(),
+            going_rate: 0.0,
             conflicts: vec![
                 Pressure {
                     aggression: 1.0,
@@ -48,6 +50,12 @@ impl Aggression {
     #[inline]
     pub fn value(&self) -> f64 {
         self.value
+    }
+
+    /// What a share is worth to the conflicting links, as of the last step: the worth at which this
+    /// link's aggression would stand still.
+    pub fn going_rate(&self) -> f64 {
+        self.going_rate
     }
 
     /// Sets log r, unless the scenario fixes the aggression.
@@ -81,6 +89,9 @@ impl Aggression {
         let harm: f64 = self.conflicts.iter().map(|conflict| conflict.loss).sum();
         let total = self.value + others;
         let benefit = worth * others / (total * total);
+        if others > 0.0 {
+            self.going_rate = harm * total * total / others;
+        }
         if benefit + harm > 0.0 {
             self.set_log(libm::log(self.value) + step * (benefit - harm) / (benefit + harm));
         }

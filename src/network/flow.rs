@@ -28,6 +28,11 @@ impl Spells {
     pub fn active_share(self) -> f64 {
         self.active / (self.active + self.idle)
     }
+
+    /// About the slots for which the present spell says something of a later slot.
+    pub fn memory(self) -> f64 {
+        self.active * self.idle / (self.active + self.idle)
+    }
 }
 
 /// A stream of packets from one node to another.
@@ -54,9 +59,35 @@ pub struct Flow {
 }
 
 impl Flow {
+    /// Mean packets per release and unit of scale, idle spells included.
+    pub fn mean_release(&self) -> f64 {
+        self.rate * self.spells.map_or(1.0, Spells::active_share)
+    }
+
     /// Long-run mean packets per slot and unit of scale.
     pub fn mean_rate(&self) -> f64 {
         self.rate / f64::from(self.period) * self.spells.map_or(1.0, Spells::active_share)
+    }
+
+    /// The measured slot from which it runs: 0, or for a late flow the start of its first period.
+    pub fn start(&self) -> u64 {
+        u64::from(self.offset - self.offset % self.period)
+    }
+
+    /// The releases that are due in the measured slots before `slot`.
+    pub fn releases_before(&self, slot: u64) -> u64 {
+        (slot.saturating_sub(self.offset.into())).div_ceil(self.period.into())
+    }
+
+    /// The periods that each release stands for, in a mean over `slots` measured slots.
+    ///
+    /// It is 1 if they are whole periods. Otherwise it keeps a part of a period from counting as a whole one.
+    pub fn periods_per_release(&self, slots: u64) -> f64 {
+        let periods = slots.saturating_sub(self.start()) as f64 / f64::from(self.period);
+        match self.releases_before(slots) {
+            0 => 1.0,
+            releases => periods / releases as f64,
+        }
     }
 
     /// Whether a release is due in `slot`, unless the flow is idle, where negative slots are the warm-up.

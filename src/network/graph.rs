@@ -67,6 +67,14 @@ impl Network {
         Self { flows, ..self }
     }
 
+    /// Sets each link's reliability.
+    pub fn with_reliabilities(mut self, reliabilities: &[f64]) -> Self {
+        for (link, &reliability) in self.links.iter_mut().zip(reliabilities) {
+            link.reliability = reliability;
+        }
+        self
+    }
+
     /// The number of nodes.
     pub fn node_count(&self) -> usize {
         self.names.len()

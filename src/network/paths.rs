@@ -1,8 +1,9 @@
-//! Hop distances over the directed links.
+//! Distances over the directed links.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
 
-use super::{Network, NodeId};
+use super::{Flow, LinkId, Network, NodeId};
 
 impl Network {
     /// The fewest hops from `source` to each node, where that is at most `limit`.
@@ -17,6 +18,48 @@ impl Network {
         self.breadth_first(destination, limit, |node| {
             self.incoming(node).iter().map(|&link| self.link(link).from)
         })
+    }
+
+    /// Whether a flow has a path that its deadline allows.
+    pub fn is_in_reach(&self, flow: &Flow) -> bool {
+        self.hops_from(flow.source, flow.deadline)[flow.destination.index()].is_some()
+    }
+
+    /// The least sum of `length`, which is not negative, over a flow's paths. It is infinite if there is none.
+    pub fn shortest_length(&self, flow: &Flow, length: impl Fn(LinkId) -> f64) -> f64 {
+        let mut reached = vec![false; self.node_count()];
+        // The bits of numbers that are not negative sort as the numbers do.
+        let mut frontier = BinaryHeap::from([Reverse((0.0_f64.to_bits(), flow.source))]);
+        while let Some(Reverse((bits, node))) = frontier.pop() {
+            if node == flow.destination {
+                return f64::from_bits(bits);
+            }
+            if !std::mem::replace(&mut reached[node.index()], true) {
+                frontier.extend(self.outgoing(node).iter().map(|&link| {
+                    Reverse((
+                        (f64::from_bits(bits) + length(link)).to_bits(),
+                        self.link(link).to,
+                    ))
+                }));
+            }
+        }
+        f64::INFINITY
+    }
+
+    /// The most slots left that a packet can have at each node, if packets start at these nodes with
+    /// these deadlines. It is 0 where none can be with a slot left.
+    pub fn most_slots_left(&self, starts: impl Iterator<Item = (NodeId, u32)>) -> Vec<u32> {
+        let mut most = vec![0; self.node_count()];
+        let mut frontier = BinaryHeap::from_iter(starts.map(|(node, left)| (left, node)));
+        while let Some((left, node)) = frontier.pop() {
+            if left > most[node.index()] {
+                most[node.index()] = left;
+                let onward = self.outgoing(node).iter().map(|&link| self.link(link).to);
+                let unreached = onward.filter(|next| most[next.index()] == 0);
+                frontier.extend(unreached.map(|next| (left - 1, next)));
+            }
+        }
+        most
     }
 
     fn breadth_first<I: Iterator<Item = NodeId>>(

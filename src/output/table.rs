@@ -4,6 +4,8 @@ use std::fmt;
 
 use unicode_width::UnicodeWidthStr;
 
+const MOST_DECIMALS: usize = 15;
+
 /// A table whose first columns hold text, set left, and whose others hold numbers, set right.
 pub struct Table {
     text_columns: usize,
@@ -52,11 +54,12 @@ impl fmt::Display for Table {
     }
 }
 
-/// A number to four decimals, in exponent form if those would hide it, or `-` if there is none.
+/// A number to four decimals, with more or an exponent if those would hide it, or `-` if there is none.
 pub fn number(value: impl Into<Option<f64>>) -> String {
     match value.into().filter(|value| value.is_finite()) {
         None => "-".to_owned(),
         Some(value) if value != 0.0 && value.abs() < 5e-5 => format!("{value:.1e}"),
+        Some(value) if value != 0.0 && value.abs() < 1e-3 => format!("{value:.5}"),
         Some(value) => format!("{:.4}", value + 0.0),
     }
 }
@@ -70,12 +73,38 @@ pub fn percentage(fraction: impl Into<Option<f64>>) -> String {
     )
 }
 
-/// An estimate with its half-width, where it has one.
+/// An estimate with its half-width, where it has one. Both get more decimals where four would hide
+/// either, and a half-width is never rounded to zero.
 pub fn estimate(value: f64, half_width: Option<f64>) -> String {
-    match half_width {
-        Some(half_width) => format!("{} ± {}", number(value), number(half_width)),
-        None => number(value),
-    }
+    let Some(half_width) = half_width.filter(|_| value.is_finite()) else {
+        return number(value);
+    };
+    let decimals =
+        decimals_for(half_width, 4, 1).max(decimals_for(value.abs().max(half_width), 4, 2));
+    format!("{:.decimals$} ± {half_width:.decimals$}", value + 0.0)
+}
+
+/// The same for a fraction, as a percentage.
+pub fn percentage_estimate(fraction: Option<f64>, half_width: Option<f64>) -> String {
+    let Some((fraction, half_width)) = fraction.zip(half_width) else {
+        return percentage(fraction);
+    };
+    let decimals = decimals_for(100.0 * half_width, 1, 1);
+    format!(
+        "{:.decimals$}% ± {:.decimals$}",
+        100.0 * fraction,
+        100.0 * half_width
+    )
+}
+
+/// The decimals, at least `usual`, that show so many significant digits of `size`.
+fn decimals_for(size: f64, usual: usize, digits: usize) -> usize {
+    let zeros = if size > 0.0 {
+        (-libm::log10(size)).ceil()
+    } else {
+        0.0
+    };
+    (zeros as usize + digits - 1).clamp(usual, MOST_DECIMALS)
 }
 
 /// A time or a rate to four significant digits, without trailing zeros.

@@ -21,6 +21,13 @@ pub struct Definition {
     pub build: &'static Build,
 }
 
+impl Definition {
+    /// Whether its nodes keep tables by (flow, age).
+    pub fn has_tables(&self) -> bool {
+        self.plans_on_shares || matches!(self.knowledge, Knowledge::Local(Some(_)))
+    }
+}
+
 /// What a policy's actors know.
 #[derive(Clone, Copy, Debug)]
 pub enum Knowledge {

@@ -1,84 +1,61 @@
 //! Warnings about results that are right but easy to misread.
 
-use super::{FlowReport, Report};
-use crate::network::{Flow, Network};
+use super::{Report, run_length, shortfalls};
+use crate::actor::Stage;
+use crate::engine::Outcome;
 use crate::output::table::percentage;
 use crate::scenario::Scenario;
 
-/// A flow is starved below this on-time fraction, if another's is `STARVED_RATIO` times as high.
-const STARVED_BELOW: f64 = 0.05;
-const STARVED_RATIO: f64 = 5.0;
-/// Fewer packets than this say little about a flow.
-const FEWEST_PACKETS: u64 = 50;
-/// Packets in flight at the end count as undelivered, which matters above this fraction.
-const NOTABLE_IN_FLIGHT: f64 = 0.01;
-/// The most starved flows that are named.
-const MOST_NAMED: usize = 5;
+/// Queues that were still filling matter above this fraction of the throughput, and this multiple of the
+/// few packets that chance explains.
+const NOTABLE_FILLING: (f64, f64) = (0.005, 3.0);
+
+/// An overloaded queue usually fills within this many deadlines.
+const DEADLINES_TO_SETTLE: u64 = 5;
 
 /// Marks the starved flows of a report, and writes its warnings.
-pub fn add(report: &mut Report, scenario: &Scenario) {
+pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
     if report.partial {
         let (done, asked) = (report.slots, scenario.slots);
+        let in_flight: u64 = report.flows.iter().map(|flow| flow.in_flight).sum();
         report.warnings.push(format!(
-            "stopped after {done} of {asked} measured slots; the results are partial"
+            "stopped after {done} of {asked} measured slots; the results are partial, and {in_flight} packets \
+             in flight count as undelivered"
         ));
     }
     if let (Some(airtime), Some(radio)) = (&report.airtime, scenario.radio()) {
         report.warnings.extend(airtime.warnings(&radio));
     }
-    mark_starved(&mut report.flows, &scenario.network);
-    report.warnings.extend(starvation(&report.flows));
-
+    shortfalls::add(report, scenario);
     let disturbed = report.collisions > 0 || !scenario.faults.events.is_empty();
     if disturbed && report.planned_throughput.is_some() {
         let warning = "the planned throughput allows for neither collisions nor timed events";
         report.warnings.push(warning.to_owned());
     }
-
-    let total = |count: fn(&FlowReport) -> u64| report.flows.iter().map(count).sum::<u64>() as f64;
-    let unfinished = total(|flow| flow.in_flight) / total(|flow| flow.arrived);
-    if unfinished > NOTABLE_IN_FLIGHT {
-        report.warnings.push(format!(
-            "{} of the packets were still in flight at the end, so throughputs read low and \
-             intervals are rough; measure more slots",
-            percentage(unfinished)
-        ));
+    if report.slots > 0 {
+        run_length::add(report, scenario);
+        report.warnings.extend(filling(report, scenario, outcome));
     }
 }
 
-fn mark_starved(reports: &mut [FlowReport], network: &Network) {
-    let on_time = |flow: &FlowReport| {
-        flow.on_time
-            .filter(|_| flow.arrived - flow.in_flight >= FEWEST_PACKETS)
-    };
-    let best = reports.iter().filter_map(on_time).fold(0.0, f64::max);
-    let can_arrive = |flow: &Flow| {
-        network.hops_from(flow.source, flow.deadline)[flow.destination.index()].is_some()
-    };
-    for (report, flow) in reports.iter_mut().zip(network.flows()) {
-        let neglected = |own: f64| own < STARVED_BELOW && own * STARVED_RATIO < best;
-        report.starved = on_time(report).is_some_and(neglected) && can_arrive(flow);
-    }
-}
-
-fn starvation(flows: &[FlowReport]) -> Option<String> {
-    let starved: Vec<_> = flows.iter().filter(|flow| flow.starved).collect();
-    let describe = |flow: &&FlowReport| {
+fn filling(report: &Report, scenario: &Scenario, outcome: &Outcome) -> Option<String> {
+    let margin = report.evidence.weighted_throughput().margin;
+    let fraction = margin.filling / report.weighted_throughput;
+    let notable =
+        fraction > NOTABLE_FILLING.0 && margin.filling > NOTABLE_FILLING.1 * margin.unseen;
+    let longest = scenario
+        .network
+        .flows()
+        .iter()
+        .map(|flow| flow.deadline)
+        .max()?;
+    let warmup = outcome.counters.talk[Stage::Warmup as usize].ticks;
+    (notable && !report.partial).then(|| {
         format!(
-            "{}->{} ({} on time)",
-            flow.source,
-            flow.destination,
-            percentage(flow.on_time)
-        )
-    };
-    let mut named: Vec<_> = starved.iter().take(MOST_NAMED).map(describe).collect();
-    if starved.len() > MOST_NAMED {
-        named.push(format!("and {} more", starved.len() - MOST_NAMED));
-    }
-    (!named.is_empty()).then(|| {
-        format!(
-            "starved: {}. Maximizing a weighted sum can leave a costly flow nothing; a higher weight gives it more",
-            named.join(", ")
+            "queues were still growing after the warm-up of {warmup} slots, so the throughput may read {} high, which its \
+             interval includes; try a `warmup` of {}",
+            percentage(fraction),
+            (DEADLINES_TO_SETTLE * u64::from(longest)).max(DEADLINES_TO_SETTLE * warmup)
         )
     })
 }

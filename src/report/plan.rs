@@ -5,9 +5,9 @@ use std::fmt;
 use serde::Serialize;
 
 use super::planned::Planned;
-use crate::actor::TableRow;
+use super::tables;
 use crate::engine::Outcome;
-use crate::network::Network;
+use crate::network::{FlowId, Network};
 use crate::output::table::{Table, number, percentage};
 use crate::scenario::Scenario;
 
@@ -21,6 +21,8 @@ pub struct PlanReport {
     policy: &'static str,
     seed: u64,
     partial: bool,
+    /// Whether the policy keeps tables at all.
+    has_tables: bool,
     planned_throughput: Option<f64>,
     links: Vec<LinkPlan>,
     flows: Vec<FlowPlan>,
@@ -72,7 +74,7 @@ struct Hop {
 
 impl PlanReport {
     /// Reads the final snapshots of a run that kept its tables.
-    pub fn new(scenario: &Scenario, outcome: &Outcome, everything: bool) -> Self {
+    pub fn new(scenario: &Scenario, outcome: &Outcome, has_tables: bool, everything: bool) -> Self {
         let network = &*scenario.network;
         let planned = Planned::evaluate(scenario, outcome);
         let planned = planned.as_ref();
@@ -107,22 +109,20 @@ impl PlanReport {
                 table: Vec::new(),
             });
         let mut flows: Vec<_> = flows.collect();
-        for (node, snapshot) in network.node_ids().zip(&outcome.nodes) {
-            for row in &snapshot.table {
-                let occupancy = planned.map(|planned| planned.occupancy(row.flow, node, row.age));
-                flows[row.flow.index()].table.push(entry(
-                    network,
-                    network.node_name(node),
-                    row,
-                    occupancy,
-                ));
-            }
+        for (id, flow) in (0..).map(FlowId).zip(&mut flows) {
+            let notable = NOTABLE * network.flow(id).mean_rate();
+            flow.table
+                .extend(tables::entries_of(network, &outcome.nodes, id).map(|own| {
+                    let occupancy = planned.map(|planned| planned.occupancy(id, own.node, own.age));
+                    entry(network, &own, occupancy, notable)
+                }));
         }
         Self {
             format: 1,
             policy: scenario.policy.name,
             seed: scenario.seed,
             partial: outcome.partial,
+            has_tables,
             planned_throughput: planned.map(|planned| planned.weighted(network)),
             links: links.collect(),
             flows,
@@ -198,15 +198,19 @@ impl PlanReport {
     }
 }
 
-fn entry(network: &Network, node: &str, row: &TableRow, occupancy: Option<f64>) -> Entry {
+fn entry(
+    network: &Network,
+    row: &tables::Entry<'_>,
+    occupancy: Option<f64>,
+    notable: f64,
+) -> Entry {
     let hops = row.choices.iter().map(|choice| Hop {
         to: network.node_name(network.link(choice.link).to).to_owned(),
         probability: choice.probability,
         gain: choice.gain,
     });
-    let notable = NOTABLE * network.flow(row.flow).mean_rate();
     Entry {
-        node: node.to_owned(),
+        node: network.node_name(row.node).to_owned(),
         age: row.age,
         value: row.value,
         occupancy,
@@ -256,6 +260,13 @@ impl fmt::Display for PlanReport {
         match self.planned_throughput {
             Some(planned) => writeln!(out, ": planned weighted throughput {}\n", number(planned))?,
             None => writeln!(out, "\n")?,
+        }
+        if !self.has_tables {
+            return writeln!(
+                out,
+                "`{}` keeps no (node, age) tables, so it has no plan to show; `emu run --trace` records what it does.",
+                self.policy
+            );
         }
         self.write_links(out)?;
         self.flows

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::actor::{Snapshot, TableRow};
+use crate::actor::Snapshot;
 use crate::engine::Outcome;
 use crate::network::{FlowId, Network, NodeId};
 use crate::scenario::Scenario;
@@ -83,13 +83,13 @@ impl Planned {
             for age in 0..flow.deadline {
                 let mut next: BTreeMap<NodeId, f64> = BTreeMap::new();
                 for (&node, &mass) in &masses {
-                    let table = &nodes[node.index()].table;
-                    let key = |row: &TableRow| (row.flow.index(), row.age);
-                    let Ok(row) = table.binary_search_by_key(&(position, age), key) else {
+                    let Some((_, choices)) =
+                        nodes[node.index()].entry(FlowId::at(position), flow, age)
+                    else {
                         continue;
                     };
                     let mut staying = mass;
-                    for choice in &table[row].choices {
+                    for choice in choices {
                         let link = network.link(choice.link);
                         let attempts =
                             mass * choice.probability.unwrap_or(0.0) * passing[choice.link.index()];

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::Airtime;
+use super::evidence::Evidence;
 
 /// The result of a run. It serializes to the JSON of `emu run --json`, and displays as its text.
 ///
@@ -55,6 +56,10 @@ pub struct Report {
     pub links: Vec<LinkReport>,
     /// What a reader of these numbers should know.
     pub warnings: Vec<String>,
+    /// If the run is too short to tell some flow's figures, the measured slots that would do.
+    pub slots_needed: Option<u64>,
+    #[serde(skip)]
+    pub(crate) evidence: Evidence,
 }
 
 /// One flow. Its counts cover the packets that arrived in measured slots.
@@ -79,6 +84,8 @@ pub struct FlowReport {
     pub planned_throughput: Option<f64>,
     /// The fraction delivered, of the packets that are no longer in flight.
     pub on_time: Option<f64>,
+    /// The half-width of its 95% interval.
+    pub on_time_ci95: Option<f64>,
     /// Whether it gets next to nothing while another flow is served.
     pub starved: bool,
     /// Packets released at the source.
@@ -89,7 +96,7 @@ pub struct FlowReport {
     pub expired: u64,
     /// Packets discarded sooner, by the policy or in a crash.
     pub dropped: u64,
-    /// Packets still under way at the end.
+    /// Packets still under way when the run was stopped. A whole run plays on until there are none.
     pub in_flight: u64,
     /// The delays of delivered packets, if there were any.
     pub delay: Option<Delays>,
@@ -187,4 +194,11 @@ pub struct MessageCost {
     pub messages_per_slot: f64,
     /// Payload bytes per slot.
     pub bytes_per_slot: f64,
+}
+
+impl FlowReport {
+    /// What tables and warnings call it.
+    pub(crate) fn label(&self) -> String {
+        format!("{}->{}", self.source, self.destination)
+    }
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::fmt;
 
 use super::Report;
-use crate::output::table::{Table, brief, estimate, number, percentage};
+use crate::output::table::{Table, brief, estimate, number, percentage, percentage_estimate};
 
 const BUSIEST_LINKS: usize = 8;
 
@@ -31,9 +31,16 @@ impl fmt::Display for Report {
             writeln!(out, "{}", self.link_table())?;
         }
         self.write_totals(out)?;
+        // Seeds differ in their aggressions and tables too, which no single run can show.
+        let is_planned = self.links.iter().any(|link| link.aggression.is_some());
+        let scope = if is_planned {
+            " for this seed's plan"
+        } else {
+            ""
+        };
         writeln!(
             out,
-            "\nRates are packets per slot and subchannel; ± is a 95% interval; delays are in slots."
+            "\nRates are packets per slot and subchannel; ± is a 95% interval{scope}; delays are in slots."
         )
     }
 }
@@ -66,11 +73,11 @@ impl Report {
                 .delivered_per_second
                 .map(|rate| [brief(rate), in_ms.unwrap_or_else(|| "-".to_owned())]);
             let cells = [
-                format!("{}->{}", flow.source, flow.destination),
+                flow.label(),
                 flow.weight.to_string(),
                 number(flow.offered),
                 estimate(flow.throughput, flow.throughput_ci95),
-                percentage(flow.on_time),
+                percentage_estimate(flow.on_time, flow.on_time_ci95),
                 delays.unwrap_or_else(|| "-".to_owned()),
             ];
             let remark = if flow.starved { "starved" } else { "" }.to_owned();

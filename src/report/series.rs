@@ -66,7 +66,8 @@ impl Series {
 
 impl Observer for Series {
     fn wants_sample(&self, now: Moment, last: bool) -> bool {
-        now.stage != Stage::Discovery && (last || (now.tick + 1) % i64::from(self.every) == 0)
+        !matches!(now.stage, Stage::Discovery | Stage::Drain)
+            && (last || (now.tick + 1) % i64::from(self.every) == 0)
     }
 
     fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {

@@ -2,14 +2,6 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use crate::engine::Batches;
-
-/// Batches are merged until they are this many deadlines long, as a packet's life is the main
-/// source of correlation between slots.
-const DEADLINES_PER_BATCH: u64 = 10;
-/// Merging stops short of that when it would leave fewer batches than this.
-const FEWEST_BATCHES: usize = 8;
-
 /// The mean of `values`; NaN if there are none.
 pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
@@ -26,38 +18,6 @@ pub fn half_width(values: &[f64]) -> Option<f64> {
     Some(student_quantile(freedom) * (squares / (freedom * values.len()) as f64).sqrt())
 }
 
-/// Intervals by the method of batch means.
-pub struct BatchMeans {
-    batches: Batches,
-    slots: u64,
-}
-
-impl BatchMeans {
-    /// Prepares the batches of a run of `slots` whose longest deadline is `deadline`.
-    pub fn new(mut batches: Batches, slots: u64, deadline: u32) -> Self {
-        while batches.length() < DEADLINES_PER_BATCH * u64::from(deadline)
-            && batches.full().len() >= 2 * FEWEST_BATCHES
-        {
-            batches.double();
-        }
-        Self { batches, slots }
-    }
-
-    /// The 95% half-width of the per-slot mean of `measure`, a function of each flow's deliveries.
-    pub fn half_width(&self, measure: impl Fn(&[u64]) -> f64) -> Option<f64> {
-        let length = self.batches.length() as f64;
-        let means: Vec<f64> = self
-            .batches
-            .full()
-            .iter()
-            .map(|counts| measure(counts) / length)
-            .collect();
-        // The estimate also uses the slots after the last full batch.
-        let covered = means.len() as f64 * length / self.slots as f64;
-        Some(half_width(&means)? * covered.sqrt())
-    }
-}
-
 /// The first position at which `counts` add up to `percent` of their total, unless that is zero.
 pub fn percentile(counts: &[u64], percent: u64) -> Option<usize> {
     let total: u128 = counts.iter().map(|&count| u128::from(count)).sum();
@@ -69,7 +29,7 @@ pub fn percentile(counts: &[u64], percent: u64) -> Option<usize> {
 }
 
 /// The 97.5% point of Student's t, by bisection on the angle θ = atan(t/√ν).
-fn student_quantile(freedom: usize) -> f64 {
+pub fn student_quantile(freedom: usize) -> f64 {
     let (mut low, mut high) = (0.0, FRAC_PI_2);
     for _ in 0..50 {
         let middle = (low + high) / 2.0;

@@ -1,8 +1,9 @@
 //! From a run's counts to its report.
 
 use super::cautions;
+use super::evidence::Evidence;
 use super::planned::Planned;
-use super::statistics::{BatchMeans, percentile};
+use super::statistics::percentile;
 use super::{Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, MessageCost, Report};
 use crate::engine::{FlowCounts, Outcome};
 use crate::scenario::Scenario;
@@ -11,24 +12,9 @@ impl Report {
     /// Sums up a run of `scenario` under the policy called `policy`.
     pub(crate) fn new(scenario: &Scenario, policy: &str, outcome: &Outcome) -> Self {
         let (network, counters) = (&*scenario.network, &outcome.counters);
-        let scale = f64::from(scenario.scale);
         let planned = Planned::evaluate(scenario, outcome);
-        let longest = network
-            .flows()
-            .iter()
-            .map(|flow| flow.deadline)
-            .max()
-            .unwrap_or(0);
-        let batch_means = BatchMeans::new(counters.batches.clone(), counters.slots, longest);
-        let weighted = |delivered: &[u64]| {
-            let flows = network.flows().iter().zip(delivered);
-            flows.fold(0.0, |sum, (flow, &count)| sum + flow.weight * count as f64) / scale
-        };
-        let delivered: Vec<u64> = counters
-            .flows
-            .iter()
-            .map(|counts| counts.delivered)
-            .collect();
+        let evidence = Evidence::new(scenario, outcome);
+        let weighted = evidence.weighted_throughput();
         let links = link_reports(scenario, outcome);
         let total = |count: fn(&LinkReport) -> u64| links.iter().map(count).sum::<u64>();
         let mut report = Self {
@@ -38,8 +24,8 @@ impl Report {
             slots: counters.slots,
             seed: scenario.seed,
             partial: outcome.partial,
-            weighted_throughput: weighted(&delivered) / counters.slots as f64,
-            weighted_throughput_ci95: batch_means.half_width(weighted),
+            weighted_throughput: weighted.value,
+            weighted_throughput_ci95: weighted.half_width,
             planned_throughput: planned.as_ref().map(|planned| planned.weighted(network)),
             airtime: None,
             net_throughput: None,
@@ -49,14 +35,16 @@ impl Report {
             borrowed: fraction(total(|link| link.borrowed), total(|link| link.attempts)),
             borrowed_in_warmup: fraction(counters.warmup_borrowed, counters.warmup_attempts),
             control: control_cost(outcome),
-            flows: flow_reports(scenario, outcome, &batch_means, planned.as_ref()),
+            flows: flow_reports(scenario, outcome, &evidence, planned.as_ref()),
             links,
             warnings: Vec::new(),
+            slots_needed: None,
+            evidence,
         };
         if let Some(airtime) = Airtime::of(scenario, outcome) {
             report.add_airtime(airtime);
         }
-        cautions::add(&mut report, scenario);
+        cautions::add(&mut report, scenario, outcome);
         report
     }
 
@@ -75,12 +63,12 @@ impl Report {
     /// Adds the figures that need a radio.
     fn add_airtime(&mut self, airtime: Airtime) {
         let slot_ms = airtime.slot_ms;
-        let per_second = |packets: u64| packets as f64 * 1e3 / (self.slots as f64 * slot_ms);
+        let per_second = |rate: f64| rate * f64::from(self.scale) * 1e3 / slot_ms;
         let in_ms = |slots: u32| f64::from(slots) * slot_ms;
         for flow in &mut self.flows {
             flow.deadline_ms = Some(in_ms(flow.deadline));
-            flow.offered_per_second = Some(per_second(flow.arrived));
-            flow.delivered_per_second = Some(per_second(flow.delivered));
+            flow.offered_per_second = Some(per_second(flow.offered));
+            flow.delivered_per_second = Some(per_second(flow.throughput));
             flow.delay_ms = flow.delay.as_ref().map(|delay| DelaysMs {
                 mean: delay.mean * slot_ms,
                 p50: in_ms(delay.p50),
@@ -89,7 +77,7 @@ impl Report {
             });
         }
         self.delivered_per_second = Some(per_second(
-            self.flows.iter().map(|flow| flow.delivered).sum(),
+            self.flows.iter().map(|flow| flow.throughput).sum(),
         ));
         self.net_throughput = Some(self.weighted_throughput * airtime.data);
         self.net_throughput_ci95 = self
@@ -106,11 +94,10 @@ fn fraction(part: u64, whole: u64) -> Option<f64> {
 fn flow_reports(
     scenario: &Scenario,
     outcome: &Outcome,
-    batch_means: &BatchMeans,
+    evidence: &Evidence,
     planned: Option<&Planned>,
 ) -> Vec<FlowReport> {
-    let (network, scale) = (&*scenario.network, f64::from(scenario.scale));
-    let subchannel_slots = outcome.counters.slots as f64 * scale;
+    let network = &*scenario.network;
     let flows = network
         .flows()
         .iter()
@@ -121,14 +108,12 @@ fn flow_reports(
         destination: network.node_name(flow.destination).to_owned(),
         weight: flow.weight,
         deadline: flow.deadline,
-        offered: counts.arrived as f64 / subchannel_slots,
-        throughput: counts.delivered as f64 / subchannel_slots,
-        throughput_ci95: batch_means.half_width(|delivered| delivered[position] as f64 / scale),
+        offered: evidence.offered(position),
+        throughput: evidence.throughput(position).value,
+        throughput_ci95: evidence.throughput(position).half_width,
         planned_throughput: planned.map(|planned| planned.throughputs[position]),
-        on_time: fraction(
-            counts.delivered,
-            counts.delivered + counts.expired + counts.dropped,
-        ),
+        on_time: evidence.on_time(position).map(|(fraction, _)| fraction),
+        on_time_ci95: evidence.on_time(position).map(|(_, width)| width),
         starved: false,
         arrived: counts.arrived,
         delivered: counts.delivered,

@@ -50,6 +50,9 @@ pub struct FlowHeader {
     pub weight: f64,
     /// The deadline in slots.
     pub deadline: u32,
+    /// What its deliveries are multiplied by in a throughput, if the run is not whole periods of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub periods_per_release: Option<f64>,
 }
 
 /// The last line.
@@ -89,6 +92,8 @@ impl Header {
             destination: node(flow.destination),
             weight: flow.weight,
             deadline: flow.deadline,
+            periods_per_release: Some(flow.periods_per_release(scenario.slots))
+                .filter(|&periods| periods != 1.0),
         });
         let links = network.links_as_listed().iter();
         Self {

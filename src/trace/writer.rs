@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::frame::{End, Footer, Header};
 use super::{Encoder, Kind, Record, Selection};
-use crate::actor::{Actor, Event, Moment, Phase};
+use crate::actor::{Actor, Event, Moment, Phase, Stage};
 use crate::engine::{Observer, Setup};
 use crate::output::Sink;
 
@@ -28,6 +28,7 @@ enum Delivery {
 /// The observer behind `emu run --trace`.
 pub struct TraceWriter {
     selection: Selection,
+    slots: u64,
     batch: Batch,
     queue: Sender<Delivery>,
     /// `None` once it has been joined.
@@ -49,6 +50,7 @@ impl TraceWriter {
             .spawn(move || write_events(&deliveries, &header.recorded, encoder, sink))?;
         Ok(Self {
             selection,
+            slots: setup.scenario.slots,
             batch: Vec::with_capacity(BATCH),
             queue,
             thread: Some(thread),
@@ -74,11 +76,24 @@ impl TraceWriter {
 
 impl Observer for TraceWriter {
     fn wants_events(&self, now: Moment) -> bool {
-        self.selection.covers(now)
+        // The drain only follows the measured packets to their ends, so it goes with the last measured slot.
+        let last = self.slots as i64 - 1;
+        let tick = if now.stage == Stage::Drain {
+            last
+        } else {
+            now.tick
+        };
+        self.selection.covers(Moment { tick, ..now })
     }
 
     fn event(&mut self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> io::Result<()> {
-        if self.selection.has_kind(Kind::of(event)) {
+        let is_measured = || {
+            event
+                .packet()
+                .is_some_and(|packet| packet.is_measured(self.slots))
+        };
+        if self.selection.has_kind(Kind::of(event)) && (now.stage != Stage::Drain || is_measured())
+        {
             self.batch.push((now, phase, actor, event.clone()));
         }
         if self.batch.len() == BATCH {

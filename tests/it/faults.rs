@@ -99,18 +99,17 @@ fn a_crash_drops_what_the_node_holds_and_its_neighbours_keep_sending() {
             ),
         )
     };
-    // The last packet is still in flight.
-    assert_eq!(relay(400, ""), [399, 0, 0]);
-    assert_eq!(outage("a"), [249, 0, 150]);
-    assert_eq!(outage("b"), [248, 150, 1]);
-    assert_eq!(outage("c"), [249, 150, 0]);
+    assert_eq!(relay(400, ""), [400, 0, 0]);
+    assert_eq!(outage("a"), [250, 0, 150]);
+    assert_eq!(outage("b"), [249, 150, 1]);
+    assert_eq!(outage("c"), [250, 150, 0]);
 }
 
 #[test]
 fn a_new_reliability_holds_from_its_slot() {
     assert_eq!(
         relay(400, "{at: 100, link: a->b, reliability: 0}"),
-        [100, 299, 0]
+        [100, 300, 0]
     );
     let [delivered, ..] = relay(20_001, "{at: 0, link: b->c, reliability: 0.3}");
     assert_frequency(delivered as f64 / 20_000.0, 0.3, 20_000);

@@ -19,8 +19,8 @@ flows: [{source: a, destination: c, rate: 1, deadline: 2}]",
     );
     let shares: Vec<f64> = report.links.iter().map(|link| link.share).collect();
     assert_eq!(shares, [2.0 / 3.0, 1.0 / 3.0]);
-    // Two of each slot's three packets get through; the last slot's are still under way.
-    assert_eq!(report.flows[0].delivered, 2 * 3999);
+    // Two of each slot's three packets get through.
+    assert_eq!(report.flows[0].delivered, 2 * 4000);
     assert!((report.planned_throughput.unwrap() - 2.0 / 3.0).abs() < 1e-5);
     assert_eq!(report.control.contention_rounds_per_slot, 0.0);
     assert_eq!(report.control.messages_per_slot, 0.0);

@@ -43,9 +43,9 @@ fn a_packet_makes_one_hop_a_slot_and_no_more_than_its_deadline() {
             flow.delay.map(|delay| delay.p99),
         )
     };
-    assert_eq!(line(2), (0, 99, 1, None));
-    assert_eq!(line(3), (98, 0, 2, Some(3)));
-    assert_eq!(line(9), (98, 0, 2, Some(3)));
+    assert_eq!(line(2), (0, 100, 0, None));
+    assert_eq!(line(3), (100, 0, 0, Some(3)));
+    assert_eq!(line(9), (100, 0, 0, Some(3)));
 }
 
 #[test]

@@ -116,7 +116,8 @@ fn each_limit_keeps_exactly_its_part_of_the_whole_trace() {
     let within =
         |tick: &Value, first, last| tick.as_i64().is_some_and(|it| first <= it && it <= last);
     expect("", &|event| {
-        within(&event["slot"], 0, 29) && event["event"] != "message"
+        // After the last measured slot, a trace holds only the measured packets' events.
+        within(&event["slot"], 0, 99) && event["event"] != "message"
     });
     expect("--trace-slots -2..3 --trace-rounds 38..", &|event| {
         within(&event["slot"], -2, 3) || within(&event["round"], 38, 39)

@@ -99,7 +99,8 @@ fn a_starved_flow_is_named_and_an_unreachable_one_is_not() {
         [false, true, false]
     );
     assert!(
-        report.warnings[0].starts_with("starved: a->c"),
+        report.warnings[0].starts_with("nothing delivered: c->a")
+            && report.warnings[1].starts_with("starved: a->c (0 of 10000 on time). "),
         "{:?}",
         report.warnings
     );

@@ -1,16 +1,22 @@
 //! The solvers against closed forms, and against one LP that lists every state and every set.
 
 mod networks;
+mod periodic;
 
 use std::collections::HashMap;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+use super::gradient::projected_gradient;
 use super::independent::Graph;
 use super::*;
 use crate::network::{Flow, LinkId, Network, NodeId};
 use networks::{build, flow, grid, link, random_network, share_a_node};
+
+fn optimum(network: &Network, budget: Budget) -> Optimum {
+    optimum_of_means(network, DEFAULT_GAP, budget)
+}
 
 fn is_independent(network: &Network, links: &[LinkId]) -> bool {
     (links.iter()).all(|&link| network.conflicts(link).iter().all(|l| !links.contains(l)))
@@ -30,20 +36,36 @@ fn every_independent_set(network: &Network) -> Vec<Vec<LinkId>> {
 
 /// The LP in attempts by flow, age and link, over every independent set or at the given shares.
 fn brute_force(network: &Network, shares: Option<&[f64]>) -> f64 {
+    let means = network
+        .flows()
+        .iter()
+        .map(|flow| (flow, 0, flow.mean_rate()));
+    slot_by_slot(network, shares, 1, means.collect())
+}
+
+/// The same with a band for each of `slots` repeating slots, and releases of (flow, slot, packets).
+fn slot_by_slot(
+    network: &Network,
+    shares: Option<&[f64]>,
+    slots: usize,
+    releases: Vec<(&Flow, usize, f64)>,
+) -> f64 {
     let (links, nodes) = (network.links().len(), network.node_count());
     let mut limits = shares.map_or(vec![0.0; links], <[f64]>::to_vec);
     limits.push(1.0);
+    let mut limits = limits.repeat(slots);
     let mut columns = Vec::new();
-    for flow in network.flows() {
+    for (flow, slot, packets) in releases {
         // A row says that a node attempts at some age no more than it has by then.
         let first = limits.len();
         let row = |age: u32, node: NodeId| first + age as usize * nodes + node.index();
         for age in 0..flow.deadline {
-            let supply = |node| f64::from(node == flow.source) * flow.mean_rate();
+            let supply = |node| f64::from(node == flow.source) * packets;
             limits.extend(network.node_ids().map(supply));
+            let band = (slot + age as usize) % slots * (links + 1);
             let senders = network.links().iter().enumerate();
             for (at, link) in senders.filter(|(_, link)| link.from != flow.destination) {
-                let mut entries = vec![(at, 1.0 / f64::from(link.capacity))];
+                let mut entries = vec![(band + at, 1.0 / f64::from(link.capacity))];
                 entries.push((row(age, link.from), 1.0));
                 for later in age + 1..flow.deadline {
                     entries.push((row(later, link.from), link.reliability));
@@ -51,7 +73,10 @@ fn brute_force(network: &Network, shares: Option<&[f64]>) -> f64 {
                 }
                 entries.sort_by_key(|entry| entry.0);
                 let gain = f64::from(link.to == flow.destination) * link.reliability * flow.weight;
-                columns.push(lp::Column { gain, entries });
+                columns.push(lp::Column {
+                    gain: gain / slots as f64,
+                    entries,
+                });
             }
         }
     }
@@ -59,14 +84,13 @@ fn brute_force(network: &Network, shares: Option<&[f64]>) -> f64 {
         .iter()
         .filter(|_| shares.is_none())
     {
-        let entries = set
-            .iter()
-            .map(|link| (link.index(), -1.0))
-            .chain([(links, 1.0)]);
-        columns.push(lp::Column {
-            gain: 0.0,
-            entries: entries.collect(),
-        });
+        for band in (0..slots).map(|slot| slot * (links + 1)) {
+            let entries = set.iter().map(|link| (band + link.index(), -1.0));
+            columns.push(lp::Column {
+                gain: 0.0,
+                entries: entries.chain([(band + links, 1.0)]).collect(),
+            });
+        }
     }
     let solution = lp::maximize(&columns, &limits, &mut Budget::default()).unwrap();
     (columns
@@ -148,7 +172,7 @@ fn random_networks_match_brute_force_and_their_prices_prove_the_bound() {
             .map(|set| set.iter().map(rent).sum())
             .fold(0.0, f64::max);
         let earned = (network.flows().iter()).map(|flow| {
-            flow.mean_rate() * packet::Journey::new(&network, flow).value(&found.prices)
+            flow.mean_rate() * packet::Journey::of_flow(&network, flow).values(&found.prices)[0]
         });
         assert!(
             best_rent + earned.sum::<f64>() <= found.upper_bound,

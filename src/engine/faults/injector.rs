@@ -40,14 +40,14 @@ impl FaultInjector {
                 Stage::Discovery => 0,
                 Stage::Planning => 1,
                 Stage::Warmup => 2,
-                Stage::Measured => 3,
+                Stage::Measured | Stage::Drain => 3,
             };
             key = key.with(stage).with(now.tick as u64).with(cue as u64);
         }
         Self {
             control_loss: faults.control_loss,
             delayed: faults.control_delay > 0,
-            frozen: faults.freeze_control && now.is_measured(),
+            frozen: faults.freeze_control && now.stage >= Stage::Measured,
             missed_carrier: faults.missed_carrier,
             key,
             time: None,

@@ -33,6 +33,7 @@ impl Campaign {
                 format: manifest::FORMAT,
                 emu_version: manifest::VERSION.to_owned(),
                 emu_build: manifest::build_of(policies)?,
+                has_later_columns: true,
                 title: experiment.title,
                 scenarios: experiment.scenarios.iter().map(copy).collect(),
                 settings: experiment.settings.into_iter().collect(),
@@ -149,13 +150,22 @@ impl Campaign {
     }
 }
 
-/// Runs depend on all of a scenario, and are told apart by seed. The optimum needs only its network.
+/// Runs depend on all of a scenario, and are told apart by seed. The optimum needs only its network, and
+/// what changes in the measured slots.
 fn resolution_of(scenario: Scenario, build: &str) -> Resolution {
     let network = scenario.network.clone();
     let mut network_only = Scenario::with_defaults(scenario.format, network, scenario.interference);
     // A fixed number of packets is another rate at each scale.
     if (scenario.network.flows().iter()).any(|flow| matches!(flow.arrivals, Arrivals::Packets(_))) {
         network_only.scale = scenario.scale;
+    }
+    let starts_late = scenario.network.flows().iter().any(|flow| flow.start() > 0);
+    if starts_late || !scenario.faults.events.is_empty() {
+        network_only.slots = scenario.slots;
+        network_only
+            .faults
+            .events
+            .clone_from(&scenario.faults.events);
     }
     Resolution::Valid {
         optimum: Id::of(&network_only.to_yaml(), build),

@@ -8,7 +8,6 @@ use std::path::Path;
 
 use super::Manifest;
 use super::manifest::combinations;
-use super::record::OptimumRecord;
 use super::summary::PointSummary;
 use crate::policy::{Policies, PolicyName};
 use crate::report::plot::{Curve, Mark, Plot, Scale, Style};
@@ -139,7 +138,7 @@ impl Panel<'_> {
     /// proved for the shortfall from a policy's own plan, so this is drawn too.
     fn gap(&self) -> Option<Plot> {
         let mut curves = self.curves(|point| {
-            let (fraction, optimum) = (point.fraction_of_optimum?, point.bound?.optimum);
+            let (fraction, optimum) = (point.fraction_of_optimum?, point.upper_bound?);
             Some((
                 1.0 - fraction,
                 point.weighted_throughput_ci95.map(|width| width / optimum),
@@ -171,23 +170,15 @@ impl Panel<'_> {
 
     /// One line if all curves have the same optimum, and otherwise one for each.
     fn optima(&self) -> Vec<Curve> {
-        let exact = self
-            .points
-            .iter()
-            .filter_map(|point| point.bound)
-            .all(|bound| bound.exact().is_some());
-        let level = |bound: OptimumRecord| {
-            if exact {
-                bound.optimum
-            } else {
-                bound.upper_bound
-            }
+        let solved = || self.points.iter().filter(|point| point.ceiling.is_some());
+        let name = if solved().any(|point| point.misses_events) {
+            "optimum before timed faults"
+        } else if solved().all(|point| point.bound_is_tight) {
+            "optimum"
+        } else {
+            "upper bound"
         };
-        let mut name = if exact { "optimum" } else { "upper bound" }.to_owned();
-        if self.manifest.scenarios.iter().any(|copy| copy.has_events) {
-            name += " before timed faults";
-        }
-        let mut lines = self.curves(|point| Some((level(point.bound?), None)));
+        let mut lines = self.curves(|point| Some((point.upper_bound?, None)));
         lines.sort_by_key(|line| std::cmp::Reverse(line.marks.len()));
         let shared = lines
             .iter()
@@ -199,7 +190,7 @@ impl Panel<'_> {
                     format!("{name}, {}", line.label),
                     Style::Reference(Some(look)),
                 ),
-                _ => (name.clone(), Style::Reference(None)),
+                _ => (name.to_owned(), Style::Reference(None)),
             };
         }
         lines

@@ -6,9 +6,10 @@ use serde::Serialize;
 
 use super::folder::{self, optimum_file, run_file};
 use super::manifest::{Point, Resolution};
-use super::record::{FlowRecord, OptimumRecord, RunRecord, Stored};
+use super::record::{FlowRecord, RunRecord, Stored};
 use super::summary::PointSummary;
 use super::{Folder, Manifest, Summary, SweepError, figures};
+use crate::bound::Ceiling;
 use crate::output::{AtomicFile, text_cell};
 use crate::report::Airtime;
 
@@ -20,10 +21,10 @@ const RESULT_COLUMNS: [&str; 17] = [
     "preparation_seconds", "delivered_per_second", "delay_mean_ms",
 ];
 #[rustfmt::skip]
-const FLOW_COLUMNS: [&str; 23] = [
+const FLOW_COLUMNS: [&str; 24] = [
     "seed", "flow", "source", "destination", "weight", "offered", "throughput", "throughput_ci95",
     "on_time", "arrived", "delivered", "expired", "dropped", "in_flight", "delay_mean", "delay_p50",
-    "delay_p90", "delay_p99", "delivered_per_second", "delay_mean_ms", "delay_p50_ms",
+    "delay_p90", "delay_p99", "on_time_ci95", "delivered_per_second", "delay_mean_ms", "delay_p50_ms",
     "delay_p90_ms", "delay_p99_ms",
 ];
 #[rustfmt::skip]
@@ -34,29 +35,50 @@ const SUMMARY_COLUMNS: [&str; 15] = [
     "delivered_per_second", "delay_mean_ms",
 ];
 
-/// From one of these on, a table has its columns only if the campaign has a radio.
-const FIRST_OF_RADIO: [&str; 2] = ["net_throughput", "delivered_per_second"];
+/// The columns that a table has only if its campaign has a radio.
+#[rustfmt::skip]
+const OF_RADIO: [&str; 12] = [
+    "net_throughput", "net_throughput_ci95", "net_fraction_of_optimum", "airtime_contention", "airtime_control",
+    "airtime_data", "preparation_seconds", "delivered_per_second", "delay_mean_ms", "delay_p50_ms", "delay_p90_ms",
+    "delay_p99_ms",
+];
+/// The columns that the first release's campaigns have no figures for.
+const LATER: [&str; 1] = ["on_time_ci95"];
 
 /// Writes a campaign's tables and plots from the runs that are stored, and sums it up.
 pub fn gather(manifest: &Manifest, folder: &Folder) -> Result<Summary, SweepError> {
     let has_radio = manifest.has_radio();
     let table = |name, columns: &[&str]| {
-        let shown = columns
-            .iter()
-            .take_while(|column| has_radio || !FIRST_OF_RADIO.contains(column));
-        Table::new(manifest, folder, name, &columns[..shown.count()])
+        let is_shown = |column| {
+            (has_radio || !OF_RADIO.contains(column))
+                && (manifest.has_later_columns || !LATER.contains(column))
+        };
+        Table::new(
+            manifest,
+            folder,
+            name,
+            columns,
+            columns.iter().map(is_shown).collect(),
+        )
     };
     let mut results = table(folder::RESULTS, &RESULT_COLUMNS)?;
     let mut flows = table(folder::FLOWS, &FLOW_COLUMNS)?;
     let mut points = table(folder::SUMMARY, &SUMMARY_COLUMNS)?;
     let mut summary = Summary::new(manifest, folder.root());
     for point in &manifest.points {
-        let mut estimates = Vec::new();
+        let optimum = stored_optimum(folder, point)?;
+        let (mut estimates, mut bounds) = (Vec::new(), Vec::new());
         for &seed in &manifest.seeds {
             let stored = stored_run(folder, point, seed)?;
             results.row(point, result_cells(seed, stored.as_ref()))?;
             summary.count(manifest, point, seed, stored.as_ref());
             if let Some(Stored::Done(mut run)) = stored {
+                let offered = run.flows.iter().map(|flow| flow.offered);
+                bounds.extend(
+                    optimum
+                        .as_ref()
+                        .map(|ceiling| ceiling.for_arrivals(offered)),
+                );
                 for (number, flow) in (1..).zip(std::mem::take(&mut run.flows)) {
                     flows.row(point, flow_cells(seed, number, &flow, run.airtime.as_ref()))?;
                 }
@@ -64,8 +86,7 @@ pub fn gather(manifest: &Manifest, folder: &Folder) -> Result<Summary, SweepErro
                 estimates.push(run);
             }
         }
-        let optimum = stored_optimum(folder, point)?;
-        let of_point = PointSummary::new(manifest, point, &estimates, optimum);
+        let of_point = PointSummary::new(manifest, point, &estimates, optimum, &bounds);
         points.row(point, summary_cells(&of_point))?;
         summary.points.push(of_point);
     }
@@ -93,7 +114,7 @@ fn stored_run(
     }
 }
 
-fn stored_optimum(folder: &Folder, point: &Point) -> Result<Option<OptimumRecord>, SweepError> {
+fn stored_optimum(folder: &Folder, point: &Point) -> Result<Option<Ceiling>, SweepError> {
     let Resolution::Valid { optimum, .. } = point.resolution else {
         return Ok(None);
     };
@@ -129,8 +150,8 @@ fn result_cells(seed: u64, stored: Option<&Stored<RunRecord>>) -> [String; RESUL
         cell(run.map(|run| run.control_messages_per_slot)),
         status.to_owned(),
         text_cell(&message),
-        cell(net.map(|net| net.0)),
-        cell(net.map(|net| net.1)),
+        cell(net.map(|net| net.value)),
+        cell(net.map(|net| net.half_width)),
         cell(airtime.map(|own| own.contention)),
         cell(airtime.map(|own| own.control)),
         cell(airtime.map(|own| own.data)),
@@ -167,6 +188,7 @@ fn flow_cells(
         cell(flow.delay_p50),
         cell(flow.delay_p90),
         cell(flow.delay_p99),
+        cell(flow.on_time_ci95),
         cell(flow.delivered_per_second),
         in_ms(flow.delay_mean),
         in_ms(flow.delay_p50.map(f64::from)),
@@ -182,8 +204,8 @@ fn summary_cells(point: &PointSummary) -> [String; SUMMARY_COLUMNS.len()] {
         cell(point.weighted_throughput),
         cell(point.weighted_throughput_ci95),
         cell(point.planned_throughput),
-        cell(point.bound.map(|bound| bound.optimum)),
-        cell(point.bound.map(|bound| bound.upper_bound)),
+        cell(point.optimum),
+        cell(point.upper_bound),
         cell(point.fraction_of_optimum),
         cell(net.map(|net| net.net_throughput)),
         cell(net.map(|net| net.net_throughput_ci95)),
@@ -200,8 +222,8 @@ fn summary_cells(point: &PointSummary) -> [String; SUMMARY_COLUMNS.len()] {
 struct Table {
     path: PathBuf,
     writer: csv::Writer<AtomicFile>,
-    /// The columns after those of the varied keys. Further cells are left out.
-    columns: usize,
+    /// For each column after those of the varied keys, whether the table has it.
+    shown: Vec<bool>,
 }
 
 impl Table {
@@ -210,17 +232,18 @@ impl Table {
         folder: &Folder,
         name: &str,
         columns: &[&str],
+        shown: Vec<bool>,
     ) -> Result<Self, SweepError> {
         let path = folder.path(name);
         let mut writer = csv::Writer::from_writer(folder.create(Path::new(name))?);
         let keys = manifest.vary.iter().map(|axis| axis.key.as_str());
         writer
-            .write_record(keys.chain(columns.iter().copied()))
+            .write_record(keys.chain(only_shown(columns.iter().copied(), &shown)))
             .map_err(SweepError::file("write", &path))?;
         Ok(Self {
             path,
             writer,
-            columns: columns.len(),
+            shown,
         })
     }
 
@@ -232,7 +255,7 @@ impl Table {
         let values = point.values.iter().map(|value| text_cell(value));
         let written = self
             .writer
-            .write_record(values.chain(cells.into_iter().take(self.columns)));
+            .write_record(values.chain(only_shown(cells, &self.shown)));
         written.map_err(SweepError::file("write", &self.path))
     }
 
@@ -241,4 +264,8 @@ impl Table {
         file.and_then(AtomicFile::commit)
             .map_err(SweepError::file("write", &self.path))
     }
+}
+
+fn only_shown<T>(cells: impl IntoIterator<Item = T>, shown: &[bool]) -> impl Iterator<Item = T> {
+    (cells.into_iter().zip(shown)).filter_map(|(cell, &is_shown)| is_shown.then_some(cell))
 }

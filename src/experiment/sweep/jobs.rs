@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::folder::{optimum_file, run_file};
 use super::manifest::Resolution;
-use super::record::{OptimumRecord, RunRecord, Stored};
+use super::record::{RunRecord, Stored};
 use super::{Campaign, Folder, Manifest, SweepError};
-use crate::bound::{Budget, optimum};
+use crate::bound::{Budget, Ceiling, DEFAULT_GAP, optimum};
 use crate::engine::Engine;
 use crate::experiment::policies::Chosen;
 use crate::experiment::workers::share_out;
@@ -61,7 +61,7 @@ pub fn missing_jobs(manifest: &Manifest, folder: &Folder) -> Result<Vec<Job>, Sw
             let missing = if job.is_run() {
                 is_missing::<RunRecord>(folder, file)?
             } else {
-                optima.insert(file.clone()) && is_missing::<OptimumRecord>(folder, file)?
+                optima.insert(file.clone()) && is_missing::<Ceiling>(folder, file)?
             };
             jobs.extend(missing.then_some(job));
         }
@@ -122,8 +122,8 @@ fn perform(
             run(campaign, &scenario()?.with_seed(seed), stop)
         }),
         None => store(folder, file, || {
-            let found = optimum(&scenario()?.network, Budget::default());
-            Ok(Some(OptimumRecord::from(found)))
+            let found = optimum(&scenario()?, DEFAULT_GAP, Budget::default());
+            Ok(Some(Ceiling::from(&found)))
         }),
     }
 }

@@ -34,6 +34,9 @@ pub struct Manifest {
     pub(super) format: u32,
     pub(super) emu_version: String,
     pub(super) emu_build: String,
+    /// False if the first release wrote it, so that its tables keep their columns.
+    #[serde(default)]
+    pub(super) has_later_columns: bool,
     pub(super) title: Option<String>,
     pub(super) scenarios: Vec<ScenarioCopy>,
     pub(super) settings: BTreeMap<String, String>,
@@ -58,7 +61,7 @@ impl Manifest {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ScenarioCopy {
     pub file: String,
-    /// Whether it changes in mid-run, which the optimum does not follow.
+    /// Whether it changes in mid-run, which the first release's optimum does not follow.
     pub has_events: bool,
     /// Its lines.
     pub yaml: Vec<String>,

@@ -1,13 +1,10 @@
-//! What is stored of a run or an optimum. Later releases must read these, so fields are only added,
+//! What is stored of a run. Later releases must read these, so fields are only added,
 //! and with defaults.
 
 use serde::{Deserialize, Serialize};
 
-use crate::bound::Optimum;
+use crate::report::estimate::{Estimate, Margin};
 use crate::report::{Airtime, FlowReport, Report};
-
-/// An optimum that is known less closely than this is only called a bound.
-const EXACT_WITHIN: f64 = 1e-3;
 
 /// The result of a job.
 #[derive(Debug, Serialize, Deserialize)]
@@ -24,6 +21,8 @@ pub enum Stored<T> {
 pub struct RunRecord {
     pub weighted_throughput: f64,
     pub weighted_throughput_ci95: Option<f64>,
+    #[serde(default)]
+    pub margin: Margin,
     pub planned_throughput: Option<f64>,
     pub collisions: u64,
     pub borrowed: Option<f64>,
@@ -48,6 +47,8 @@ pub struct FlowRecord {
     pub throughput: f64,
     pub throughput_ci95: Option<f64>,
     pub on_time: Option<f64>,
+    #[serde(default)]
+    pub on_time_ci95: Option<f64>,
     pub arrived: u64,
     pub delivered: u64,
     pub expired: u64,
@@ -61,17 +62,11 @@ pub struct FlowRecord {
     pub delivered_per_second: Option<f64>,
 }
 
-/// The interval that holds a network's optimum.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct OptimumRecord {
-    pub optimum: f64,
-    pub upper_bound: f64,
-}
-
 impl From<Report> for RunRecord {
     fn from(report: Report) -> Self {
         Self {
             delay_mean_ms: report.delay_mean_ms(),
+            margin: report.evidence.weighted_throughput().margin,
             delivered_per_second: report.delivered_per_second,
             airtime: report.airtime,
             weighted_throughput: report.weighted_throughput,
@@ -87,13 +82,18 @@ impl From<Report> for RunRecord {
 }
 
 impl RunRecord {
-    /// With a radio, the net throughput and the half-width of its interval.
-    pub fn net(&self) -> Option<(f64, Option<f64>)> {
-        let data = self.airtime.as_ref()?.data;
-        Some((
-            self.weighted_throughput * data,
-            self.weighted_throughput_ci95.map(|width| width * data),
-        ))
+    /// The weighted throughput.
+    pub fn throughput(&self) -> Estimate {
+        Estimate {
+            value: self.weighted_throughput,
+            half_width: self.weighted_throughput_ci95,
+            margin: self.margin,
+        }
+    }
+
+    /// With a radio, the net throughput.
+    pub fn net(&self) -> Option<Estimate> {
+        Some(self.throughput().times(self.airtime.as_ref()?.data))
     }
 }
 
@@ -113,27 +113,12 @@ impl From<FlowReport> for FlowRecord {
             throughput: flow.throughput,
             throughput_ci95: flow.throughput_ci95,
             on_time: flow.on_time,
+            on_time_ci95: flow.on_time_ci95,
             arrived: flow.arrived,
             delivered: flow.delivered,
             expired: flow.expired,
             dropped: flow.dropped,
             in_flight: flow.in_flight,
         }
-    }
-}
-
-impl From<Optimum> for OptimumRecord {
-    fn from(optimum: Optimum) -> Self {
-        Self {
-            optimum: optimum.value,
-            upper_bound: optimum.upper_bound,
-        }
-    }
-}
-
-impl OptimumRecord {
-    /// The optimum, if the two ends agree well enough to call it that.
-    pub fn exact(self) -> Option<f64> {
-        (self.optimum >= self.upper_bound * (1.0 - EXACT_WITHIN)).then_some(self.optimum)
     }
 }

@@ -8,12 +8,14 @@ use serde::Serialize;
 
 use super::Manifest;
 use super::manifest::Point;
-use super::record::{OptimumRecord, RunRecord, Stored};
+use super::record::{RunRecord, Stored};
+use crate::bound::Ceiling;
 use crate::output::table::{Table, brief, estimate, number, percentage};
 use crate::report::Airtime;
+use crate::report::estimate::{Estimate, fraction_of};
 use crate::report::statistics::{half_width, mean};
 
-/// The most points in the text, and the most failures in it or the JSON. The tables have them all.
+/// The most points in the text, and the most failures or warnings in it or the JSON. The tables have them all.
 const MOST_ROWS: usize = 60;
 const MOST_FAILURES: usize = 10;
 
@@ -63,8 +65,19 @@ pub struct PointSummary {
     /// Student's interval over the seeds; with one seed, that run's own interval.
     pub weighted_throughput_ci95: Option<f64>,
     pub planned_throughput: Option<f64>,
-    #[serde(flatten)]
-    pub bound: Option<OptimumRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub optimum: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upper_bound: Option<f64>,
+    #[serde(skip)]
+    pub ceiling: Option<Ceiling>,
+    /// Whether its optimum is that of the network before its timed events.
+    #[serde(skip)]
+    pub misses_events: bool,
+
+    /// Whether `fraction_of_optimum` is of the optimum, rather than of a bound that may be loose.
+    pub bound_is_tight: bool,
+    /// Of the upper bound for the arrivals that came.
     pub fraction_of_optimum: Option<f64>,
     #[serde(flatten)]
     pub net: Option<NetSummary>,
@@ -85,19 +98,17 @@ pub struct NetSummary {
 }
 
 impl NetSummary {
-    fn new(runs: &[RunRecord], optimum: Option<f64>) -> Option<Self> {
+    fn new(runs: &[RunRecord], bound: Option<f64>) -> Option<Self> {
         let airtime = Airtime::mean(runs.iter().filter_map(|run| run.airtime.as_ref()))?;
         let each =
             |figure: fn(&RunRecord) -> Option<f64>| Vec::from_iter(runs.iter().filter_map(figure));
-        let (nets, delays) = (
-            each(|run| Some(run.net()?.0)),
-            each(|run| run.delay_mean_ms),
-        );
+        let net = Estimate::of_runs(&Vec::from_iter(runs.iter().filter_map(RunRecord::net)))?;
+        let delays = each(|run| run.delay_mean_ms);
         Some(Self {
             airtime,
-            net_throughput: mean(&nets),
-            net_throughput_ci95: half_width(&nets).or_else(|| runs.first()?.net()?.1),
-            net_fraction_of_optimum: optimum.map(|best| mean(&nets) / best),
+            net_throughput: net.value,
+            net_throughput_ci95: net.half_width,
+            net_fraction_of_optimum: fraction_of(Some(net), bound),
             delivered_per_second: mean(&each(|run| run.delivered_per_second)),
             delay_mean_ms: (!delays.is_empty()).then(|| mean(&delays)),
         })
@@ -105,21 +116,26 @@ impl NetSummary {
 }
 
 impl PointSummary {
+    /// `bounds` has the upper bound for each run's arrivals.
     pub fn new(
         manifest: &Manifest,
         point: &Point,
         runs: &[RunRecord],
-        bound: Option<OptimumRecord>,
+        ceiling: Option<Ceiling>,
+        bounds: &[f64],
     ) -> Self {
         let average = |values: &[f64]| (!values.is_empty()).then(|| mean(values));
-        let throughputs: Vec<f64> = runs.iter().map(|run| run.weighted_throughput).collect();
+        let throughput = Estimate::of_runs(&Vec::from_iter(runs.iter().map(RunRecord::throughput)));
         let planned: Vec<f64> = runs
             .iter()
             .filter_map(|run| run.planned_throughput)
             .collect();
-        let optimum = bound
-            .and_then(OptimumRecord::exact)
-            .filter(|&optimum| optimum > 0.0);
+        let bound = average(bounds).filter(|_| ceiling.as_ref().is_some_and(Ceiling::is_solved));
+        let has_events = manifest
+            .scenarios
+            .get(manifest.scenario_of(&point.values))
+            .is_some_and(|copy| copy.has_events);
+        let misses_events = has_events && ceiling.as_ref().is_some_and(|own| !own.follows_events());
         let to_plan = |run: &RunRecord| {
             let planned = run.planned_throughput.filter(|&planned| planned > 0.0)?;
             Some((
@@ -132,16 +148,17 @@ impl PointSummary {
         Self {
             values: keys.zip(point.values.iter().cloned()).collect(),
             seeds: runs.len(),
-            weighted_throughput: average(&throughputs),
-            weighted_throughput_ci95: half_width(&throughputs)
-                .or_else(|| runs.first()?.weighted_throughput_ci95),
+            weighted_throughput: throughput.map(|own| own.value),
+            weighted_throughput_ci95: throughput.and_then(|own| own.half_width),
             planned_throughput: average(&planned),
-            bound,
-            net: NetSummary::new(runs, optimum),
+            optimum: ceiling.as_ref().map(|own| own.optimum),
+            upper_bound: ceiling.as_ref().map(|own| own.upper_bound),
+            bound_is_tight: !misses_events && ceiling.as_ref().is_some_and(Ceiling::is_tight),
+            misses_events,
+            ceiling,
+            net: NetSummary::new(runs, bound),
             gap_to_plan: average(&gaps).map(|gap| (gap, half_width(&gaps).or(widths[0]))),
-            fraction_of_optimum: average(&throughputs)
-                .zip(optimum)
-                .map(|(own, best)| own / best),
+            fraction_of_optimum: fraction_of(throughput, bound),
         }
     }
 }
@@ -211,11 +228,24 @@ impl Summary {
             ));
         }
         let inexact = |point: &PointSummary| {
-            point.seeds > 0 && point.bound.and_then(OptimumRecord::exact).is_none()
+            point.seeds > 0 && !point.ceiling.as_ref().is_some_and(Ceiling::is_solved)
         };
         if self.points.iter().any(inexact) {
             let warning = "the optimum is not known to 0.1% at every point; plots show its upper bound where there is one";
             self.warnings.push(warning.to_owned());
+        }
+        if self.points.iter().any(|point| point.misses_events) {
+            let warning = "an earlier release stored the optimum of the network before its timed events, which is no bound on these runs";
+            self.warnings.push(warning.to_owned());
+        }
+        let ceilings = self
+            .points
+            .iter()
+            .filter_map(|point| point.ceiling.as_ref());
+        for warning in ceilings.flat_map(Ceiling::cautions) {
+            if !self.warnings.contains(&warning) && self.warnings.len() < MOST_FAILURES {
+                self.warnings.push(warning);
+            }
         }
         if plots_left_out > 0 {
             self.warnings.push(format!(
@@ -235,15 +265,22 @@ impl fmt::Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let keys = self.keys.iter().map(String::as_str);
         let has_radio = self.points.iter().any(|point| point.net.is_some());
+        let is_tight =
+            (self.points.iter()).all(|point| point.bound_is_tight || point.ceiling.is_none());
+        let (name, of_it) = if is_tight {
+            ("optimum", "of optimum")
+        } else {
+            ("upper bound", "of bound")
+        };
         let with_radio = [
             "data airtime",
             "net throughput",
-            "of optimum",
+            of_it,
             "packets/s",
             "delay ms",
         ];
         let headings: Vec<_> = keys
-            .chain(["seeds", "weighted throughput", "optimum", "of optimum"])
+            .chain(["seeds", "weighted throughput", name, of_it])
             .chain(with_radio.into_iter().filter(|_| has_radio))
             .collect();
         let mut table = Table::new(self.keys.len(), &headings);
@@ -264,7 +301,11 @@ impl fmt::Display for Summary {
                     point.weighted_throughput.unwrap_or(f64::NAN),
                     point.weighted_throughput_ci95,
                 ),
-                number(point.bound.and_then(OptimumRecord::exact)),
+                number(if is_tight {
+                    point.optimum
+                } else {
+                    point.upper_bound
+                }),
                 percentage(point.fraction_of_optimum),
             ];
             table.row(values.chain(cells).chain(with_radio.into_iter().flatten()));

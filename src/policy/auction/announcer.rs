@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::actor::{MessageKind, NodeConfig, Outbox, TableMessage};
-use crate::network::NodeId;
+use crate::policy::common::classes::Key;
 
 /// Node to the nodes that can send to it: what a packet is worth there.
 pub const VALUES: TableMessage<Vec<Column>> =
@@ -16,8 +16,8 @@ const COLUMN_BYTES: usize = 16;
 /// One class's part of a table.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Column {
-    /// The class's destination, and the bits of its weight.
-    pub key: (NodeId, u64),
+    /// The class.
+    pub key: Key,
     /// The expected transmissions of the cheapest route.
     pub distance: f32,
 
@@ -29,12 +29,7 @@ pub struct Column {
 
 impl Column {
     /// Rounds values, given as shares of their weight.
-    pub fn new(
-        key: (NodeId, u64),
-        distance: f64,
-        fewest: u32,
-        shares: impl Iterator<Item = f64>,
-    ) -> Self {
+    pub fn new(key: Key, distance: f64, fewest: u32, shares: impl Iterator<Item = f64>) -> Self {
         let mut shares: Vec<u16> = shares.map(|share| (share * FULL).round() as u16).collect();
         while let [.., before, last] = shares[..]
             && before == last
@@ -145,7 +140,12 @@ mod tests {
     use super::*;
 
     fn column(distance: f64, shares: &[f64]) -> Column {
-        Column::new((NodeId(0), 0), distance, 2, shares.iter().copied())
+        Column::new(
+            Key::new(crate::network::NodeId(0), 1.0),
+            distance,
+            2,
+            shares.iter().copied(),
+        )
     }
 
     #[test]

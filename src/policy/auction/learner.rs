@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use super::announcer::{Announcer, VALUES, change};
 use super::backlog::Backlog;
-use super::classes::Classes;
 use super::costs::Costs;
 use super::parameters::Parameters;
 use super::reliability::Reliability;
 use super::table::{Prospect, Table};
-use crate::actor::{Message, NodeConfig, Outbox, Packet, Port, TableRow};
+use crate::actor::{Message, NodeConfig, Outbox, Packet, Port, SharedTable, TableRow};
 use crate::mac::bidding::MiniSlot;
 use crate::policy::common::bidder::{Bidder, Device};
 use crate::policy::common::bidding::is_sampled;
-use crate::policy::common::states::States;
+use crate::policy::common::classes::Classes;
+use crate::policy::common::discovery::Sharing;
 
 /// The slots before the first repeat of a table that has changed much, and of one that has changed little.
 const WAITS: (i64, i64) = (4, 128);
@@ -45,15 +45,15 @@ pub struct Learner {
 }
 
 impl Learner {
-    /// A node that has learned nothing about these states.
-    pub fn new(config: &NodeConfig, states: States, parameters: Arc<Parameters>) -> Self {
+    /// A node that has learned nothing about these classes.
+    pub fn new(config: &NodeConfig, classes: Classes, parameters: Arc<Parameters>) -> Self {
         let (links, random) = (
             config.out_links.len(),
             config.stream.named("costs").stream(),
         );
         let stated = config.out_links.iter().map(|link| link.reliability);
         Self {
-            table: Table::new(Classes::new(&states), &config.out_links),
+            table: Table::new(classes, &config.out_links),
             costs: Costs::new(links, parameters.samples, random),
             slot_costs: Vec::new(),
             prices: vec![0.0; links],
@@ -99,6 +99,8 @@ impl Learner {
 }
 
 impl Bidder for Learner {
+    const SHARING: Sharing = Sharing::ByDestination;
+
     fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) {
         if let (Some(table), Some(link)) = (VALUES.take(message), config.out_link_towards(from)) {
             let change = change(
@@ -113,7 +115,7 @@ impl Bidder for Learner {
 
     fn evaluate(&mut self, node: &mut Device, slot: i64, out: &mut Outbox) {
         let ends_epoch = slot % i64::from(self.parameters.epoch) == 0;
-        if self.table.classes.list.is_empty() {
+        if self.table.classes.all().is_empty() {
             self.urgent = false;
             return;
         }
@@ -146,9 +148,9 @@ impl Bidder for Learner {
             .packets
             .iter()
             .filter_map(|packet| self.table.classes.find(packet, slot));
-        let weighty = places.filter(|(class, _)| class.weight > 0.0);
+        let weighty = places.filter(|(class, _)| class.key.weight() > 0.0);
         let backlog = weighty
-            .map(|(class, state)| self.table.value(state) / class.weight)
+            .map(|(class, state)| self.table.value(state) / class.key.weight())
             .sum();
         self.factor =
             1.0 + self.parameters.eagerness * self.backlog.excess(backlog, slot, node.config.scale);
@@ -174,7 +176,7 @@ impl Bidder for Learner {
             cost_share,
             ..
         } = *self.parameters;
-        if !is_sampled(slot, listening) || self.table.classes.list.is_empty() {
+        if !is_sampled(slot, listening) || self.table.classes.all().is_empty() {
             return;
         }
         // Packets live in the busy slots. Counting the quiet ones in full would make waiting look free.
@@ -206,29 +208,16 @@ impl Bidder for Learner {
     }
 
     fn entry(&self, config: &NodeConfig, packet: &Packet, slot: i64) -> Option<TableRow> {
-        let state = self.table.classes.find(packet, slot)?;
-        Some(
-            self.table
-                .row(state, packet.flow, packet.age(slot), &config.out_links),
-        )
+        let (class, state) = self.table.classes.find(packet, slot)?;
+        Some(TableRow::of(
+            packet,
+            slot,
+            self.table.entry(class, state, &config.out_links),
+        ))
     }
 
-    fn table(&self, config: &NodeConfig) -> Vec<TableRow> {
-        let mut rows = Vec::new();
-        for (window, class) in self
-            .table
-            .classes
-            .flows
-            .iter()
-            .filter(|(window, _)| !window.ends_here)
-        {
-            for age in window.earliest..=window.latest {
-                let state = self.table.classes.state(*class, window.deadline - age);
-                rows.extend(
-                    state.map(|state| self.table.row(state, window.flow, age, &config.out_links)),
-                );
-            }
-        }
-        rows
+    fn table(&self, config: &NodeConfig) -> Vec<SharedTable> {
+        (self.table.classes)
+            .tables(|class, state| self.table.entry(class, state, &config.out_links))
     }
 }

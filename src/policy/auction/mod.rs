@@ -5,7 +5,6 @@
 
 mod announcer;
 mod backlog;
-mod classes;
 mod costs;
 mod learner;
 mod parameters;
@@ -42,7 +41,7 @@ pub const POLICY: Definition = Definition {
             scenario,
             DEFAULT_WARMUP,
             wakes,
-            move |config, states| Learner::new(config, states, Arc::clone(&parameters)),
+            move |config, classes| Learner::new(config, classes, Arc::clone(&parameters)),
         ))
     },
 };

@@ -6,11 +6,10 @@
 use std::sync::Arc;
 
 use super::announcer::Column;
-use super::classes::{Class, Classes};
 use super::costs::Costs;
 use super::parameters::Parameters;
-use crate::actor::{Choice, OutLink, TableRow};
-use crate::network::FlowId;
+use crate::actor::{Choice, OutLink};
+use crate::policy::common::classes::{Class, Classes};
 
 /// Moving must raise a value by this share, or the rounding of tables would send packets in circles.
 const LEAST_RISE: f64 = 0.001;
@@ -53,7 +52,7 @@ impl Table {
             onward: vec![None; out_links.len()],
             values: vec![0.0; classes.states()],
             bids: vec![0.0; classes.states() * out_links.len()],
-            distances: vec![f64::INFINITY; classes.list.len()],
+            distances: vec![f64::INFINITY; classes.all().len()],
             prospects: vec![Prospect::default(); out_links.len()],
             classes,
         }
@@ -77,11 +76,11 @@ impl Table {
             |link| parameters.progress + parameters.quiet_progress * costs.free_share(link);
         let progress = Vec::from_iter((0..prices.len()).map(progress));
         self.prospects.fill(Prospect::default());
-        for position in 0..self.classes.list.len() {
-            let class = self.classes.list[position];
+        for position in 0..self.classes.all().len() {
+            let class = self.classes.all()[position];
             if class.ends_here() {
                 self.distances[position] = 0.0;
-                self.values[class.states()].fill(class.weight);
+                self.values[class.states()].fill(class.key.weight());
             } else {
                 self.update_class(position, costs, prices, &progress, parameters);
             }
@@ -96,7 +95,7 @@ impl Table {
         progress: &[f64],
         parameters: &Parameters,
     ) {
-        let (class, links) = (&self.classes.list[position], prices.len());
+        let (class, links) = (&self.classes.all()[position], prices.len());
         let columns = Vec::from_iter(self.onward.iter().map(|table| column(table, class)));
         let via = |link: usize| {
             let onward = columns[link].map_or(f32::INFINITY, |column| column.distance);
@@ -117,7 +116,7 @@ impl Table {
         for (state, left) in class.states().zip(class.fewest..) {
             for (rise, column) in rises.iter_mut().zip(&columns) {
                 let share = column.map_or(0.0, |column| column.share(left - 1));
-                *rise = class.weight * share - staying * (1.0 + LEAST_RISE);
+                *rise = class.key.weight() * share - staying * (1.0 + LEAST_RISE);
             }
             let gains = rises
                 .iter()
@@ -132,7 +131,8 @@ impl Table {
                     && columns[link].is_some_and(|column| column.reaches(left - 1))
                 {
                     let least = parameters.least_value;
-                    let value = least * class.weight + (1.0 - least) * (staying + gain).max(0.0);
+                    let value =
+                        least * class.key.weight() + (1.0 - least) * (staying + gain).max(0.0);
                     *bid = bid.max(0.0) + progress[link] * value;
                 }
             }
@@ -141,7 +141,7 @@ impl Table {
                 let best = gains.clone().fold(0.0, f64::max);
                 for (prospect, &rise) in self.prospects.iter_mut().zip(&rises) {
                     let bar = best / rise;
-                    if rise > LEAST_PROSPECT * class.weight
+                    if rise > LEAST_PROSPECT * class.key.weight()
                         && rise * (1.0 - bar) > prospect.rise * (1.0 - prospect.bar)
                     {
                         *prospect = Prospect { rise, bar };
@@ -155,24 +155,18 @@ impl Table {
 
     /// The table as it travels.
     pub fn columns(&self) -> Vec<Column> {
-        let classes = self.classes.list.iter().zip(&self.distances);
+        let classes = self.classes.all().iter().zip(&self.distances);
         let columns = classes.map(|(class, &distance)| {
             let shares = self.values[class.states()]
                 .iter()
-                .map(|value| value / class.weight.max(f64::MIN_POSITIVE));
-            Column::new(class.key(), distance, class.fewest, shares)
+                .map(|value| value / class.key.weight().max(f64::MIN_POSITIVE));
+            Column::new(class.key, distance, class.fewest, shares)
         });
         columns.collect()
     }
 
     /// One state as observers see it: the links that would bid for such a packet, highest bid first.
-    pub fn row(
-        &self,
-        (class, state): (&Class, usize),
-        flow: FlowId,
-        age: u32,
-        out_links: &[OutLink],
-    ) -> TableRow {
+    pub fn entry(&self, class: &Class, state: usize, out_links: &[OutLink]) -> (f64, Vec<Choice>) {
         let (bids, above_fewest) = (self.bids(state), state - class.first_state);
         let staying = if above_fewest > 0 {
             self.values[state - 1]
@@ -188,21 +182,16 @@ impl Table {
             Choice {
                 link: out_links[link].link,
                 probability: None,
-                gain: self.reliabilities[link] * (class.weight * share - staying),
+                gain: self.reliabilities[link] * (class.key.weight() * share - staying),
             }
         });
-        TableRow {
-            flow,
-            age,
-            value: self.values[state],
-            choices: choices.collect(),
-        }
+        (self.values[state], choices.collect())
     }
 }
 
 /// A class's part of a neighbour's table.
 fn column<'a>(table: &'a Option<Arc<Vec<Column>>>, class: &Class) -> Option<&'a Column> {
     let table = table.as_ref()?;
-    let found = table.binary_search_by_key(&class.key(), |column| column.key);
+    let found = table.binary_search_by_key(&class.key, |column| column.key);
     found.ok().map(|position| &table[position])
 }

@@ -3,19 +3,22 @@
 use std::sync::Arc;
 
 use super::EVALUATE;
-use super::discovery::Discovery;
-use super::states::States;
+use super::classes::Classes;
+use super::discovery::{Discovery, Sharing};
 use crate::actor::{
     Detail, Event, Machine, Message, NodeConfig, Outbox, Packet, PacketStore, Phase, Port,
-    Snapshot, Step, TableRow, Transmission,
+    SharedTable, Snapshot, Step, TableRow, Transmission,
 };
 use crate::mac::bidding::MiniSlot;
 
-/// Makes a node's [`Bidder`], once the node has discovered its states.
-pub type MakeBidder<B> = dyn Fn(&NodeConfig, States) -> B + Send + Sync;
+/// Makes a node's [`Bidder`], once the node has discovered its classes.
+pub type MakeBidder<B> = dyn Fn(&NodeConfig, Classes) -> B + Send + Sync;
 
 /// The part of a node that differs between bidding policies: what sending a packet is worth.
 pub trait Bidder: Send + 'static {
+    /// Which flows it keeps one table for.
+    const SHARING: Sharing;
+
     /// Takes in a control message.
     fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message);
 
@@ -50,7 +53,7 @@ pub trait Bidder: Send + 'static {
     }
 
     /// The whole table, if the policy has one.
-    fn table(&self, _config: &NodeConfig) -> Vec<TableRow> {
+    fn table(&self, _config: &NodeConfig) -> Vec<SharedTable> {
         Vec::new()
     }
 }
@@ -94,7 +97,7 @@ impl<B: Bidder> BiddingNode<B> {
             epoch: epoch.into(),
             contended_in: None,
             sent: Vec::new(),
-            work: Work::Discovering(Discovery::new(&config), make),
+            work: Work::Discovering(Discovery::new(&config, B::SHARING), make),
             device: Device {
                 store: PacketStore::new(config.id),
                 config,
@@ -191,7 +194,7 @@ impl<B: Bidder> Machine for BiddingNode<B> {
                 return discovery.announce(&device.config, out);
             }
             Work::Discovering(discovery, make) => {
-                self.work = Work::Bidding(make(&device.config, discovery.states()));
+                self.work = Work::Bidding(make(&device.config, discovery.classes()));
                 return self.handle_step(step, out);
             }
         };
@@ -245,7 +248,7 @@ impl<B: Bidder> Machine for BiddingNode<B> {
     fn snapshot(&self, detail: Detail) -> Snapshot {
         let mut snapshot = self.device.store.snapshot(detail);
         if let (Detail::Tables, Work::Bidding(bidder)) = (detail, &self.work) {
-            snapshot.table = bidder.table(&self.device.config);
+            snapshot.shared = bidder.table(&self.device.config);
         }
         snapshot
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::EVALUATE;
 use super::bidder::{Bidder, BiddingNode, MakeBidder};
-use super::states::States;
+use super::classes::Classes;
 use crate::actor::{
     Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, StreamKey, Timetable,
 };
@@ -40,7 +40,7 @@ impl<B: Bidder> Bidding<B> {
         scenario: &Scenario,
         default_warmup: u32,
         wakes: Wakes,
-        make: impl Fn(&NodeConfig, States) -> B + Send + Sync + 'static,
+        make: impl Fn(&NodeConfig, Classes) -> B + Send + Sync + 'static,
     ) -> Self {
         let parameters = Parameters::of(&scenario.parameters);
         Self {

@@ -1,12 +1,13 @@
-//! A decision table: the chance of each action, by (flow, age) and nothing else.
+//! A decision table: the chance of each action, by a packet's class and slots left, and nothing else.
 
 use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::states::{States, Window};
+use super::classes::{Class, Classes};
 use crate::actor::{
-    Choice, Event, Message, OutLink, Outbox, Packet, PacketStore, Port, Random, TableRow,
+    Choice, Detail, Event, Message, OutLink, Outbox, Packet, PacketStore, Port, Random, Snapshot,
+    TableRow,
 };
 
 /// One way to send a packet.
@@ -23,7 +24,7 @@ pub struct Action {
 /// A node's randomized policy.
 #[derive(Debug)]
 pub struct DecisionTable {
-    states: Arc<States>,
+    classes: Arc<Classes>,
     values: Vec<f64>,
     /// Where each state's actions start, and last where they end.
     starts: Vec<usize>,
@@ -44,17 +45,16 @@ impl DecisionTable {
     /// Builds a table from `entry`, which appends a state's actions and returns its value. It is
     /// not asked about packets that have arrived.
     pub fn new(
-        states: Arc<States>,
-        mut entry: impl FnMut(&Window, usize, &mut Vec<Action>) -> f64,
+        classes: Arc<Classes>,
+        mut entry: impl FnMut(&Class, usize, &mut Vec<Action>) -> f64,
     ) -> Self {
         let (mut values, mut starts, mut actions) = (Vec::new(), vec![0], Vec::new());
-        for window in states.windows() {
-            for state in window.states() {
-                let arrived = window.ends_here;
-                values.push(if arrived {
-                    window.weight
+        for class in classes.all() {
+            for state in class.states() {
+                values.push(if class.ends_here() {
+                    class.key.weight()
                 } else {
-                    entry(window, state, &mut actions)
+                    entry(class, state, &mut actions)
                 });
                 starts.push(actions.len());
             }
@@ -67,7 +67,7 @@ impl DecisionTable {
         };
         let send_chances = starts.windows(2).map(send_chance).chain([0.0]).collect();
         Self {
-            states,
+            classes,
             values,
             starts,
             actions,
@@ -94,7 +94,8 @@ impl DecisionTable {
         // Looking all packets up before acting on any lets the processor overlap the lookups.
         let mut draws = std::mem::take(&mut self.draws);
         draws.extend(store.packets.iter().map(|packet| {
-            let state = self.states.find_or_count(packet.flow, packet.age(slot));
+            let state =
+                (self.classes.find(packet, slot)).map_or(self.values.len(), |(_, state)| state);
             let draw: f64 = random.random();
             (state, draw, draw < self.send_chances[state])
         }));
@@ -138,13 +139,9 @@ impl DecisionTable {
         action: Option<&Action>,
         out_links: &[OutLink],
     ) -> Event {
-        let entry = self.states.window(packet.flow).and_then(|window| {
-            Some(Box::new(self.row(
-                window,
-                window.state(packet.age(slot))?,
-                out_links,
-            )))
-        });
+        let place = self.classes.find(&packet, slot);
+        let entry = place
+            .map(|(_, state)| Box::new(TableRow::of(&packet, slot, self.entry(state, out_links))));
         Event::Decision {
             packet,
             link: action.map(|action| out_links[action.out_link].link),
@@ -152,26 +149,21 @@ impl DecisionTable {
         }
     }
 
-    /// The table as observers see it.
-    pub fn rows(&self, out_links: &[OutLink]) -> Vec<TableRow> {
-        let states = self.states.onward();
-        let places = states.flat_map(|window| window.states().map(move |state| (window, state)));
-        places
-            .map(|(window, state)| self.row(window, state, out_links))
-            .collect()
+    /// A node's snapshot, with this table if it is asked for.
+    pub fn snapshot(&self, store: &PacketStore, detail: Detail, out_links: &[OutLink]) -> Snapshot {
+        let mut snapshot = store.snapshot(detail);
+        if detail == Detail::Tables {
+            snapshot.shared = self.classes.tables(|_, state| self.entry(state, out_links));
+        }
+        snapshot
     }
 
-    fn row(&self, window: &Window, state: usize, out_links: &[OutLink]) -> TableRow {
+    fn entry(&self, state: usize, out_links: &[OutLink]) -> (f64, Vec<Choice>) {
         let choices = self.actions(state).iter().map(|action| Choice {
             link: out_links[action.out_link].link,
             probability: Some(action.probability),
             gain: action.gain,
         });
-        TableRow {
-            flow: window.flow,
-            age: window.age(state),
-            value: self.values[state],
-            choices: choices.collect(),
-        }
+        (self.values[state], choices.collect())
     }
 }

@@ -1,62 +1,90 @@
-//! How nodes learn which flows can pass through them, and at which ages.
+//! How nodes learn which classes of flows can pass through them, and with how many slots left.
 //!
-//! Only a source knows its flow. Its advert floods forward, counting hops, for as far as the
-//! deadline allows; the destination answers with a count that floods back. The two counts bound the
-//! ages at which a packet can be here and still arrive, and no table holds any other state.
+//! Only a source knows its flow. Its advert floods forward for as far as the deadline allows, and
+//! merges with those of its class; the destination answers with a count of hops that floods back. The
+//! two bound the slots left with which a packet can be here and still arrive, and no table holds any
+//! other state.
 
 use std::sync::Arc;
 
-use super::states::{States, Window};
+use super::classes::{Class, Classes, Key};
 use crate::actor::{Message, MessageKind, NodeConfig, Outbox, Port, TableMessage};
-use crate::network::{FlowId, NodeId};
+use crate::network::{Flow, FlowId};
 
-/// Node to node: the flows that the sender has heard of.
+/// Node to node: the classes that the sender has heard of.
 const FLOWS: TableMessage<Vec<Advert>> =
     TableMessage::new(&MessageKind::control("flows").urgent().with_id(1));
 const NUMBERS_PER_ADVERT: usize = 7;
 /// Adverts are not acknowledged, so each change is repeated to outlast lost messages.
 const REPEATS: u32 = 24;
 
-/// What a node knows of a flow.
+/// Which flows form a class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    /// Those with one destination and weight.
+    ByDestination,
+    /// Each flow alone.
+    None,
+}
+
+/// What a node knows of a class.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Advert {
-    flow: FlowId,
-    destination: NodeId,
-    weight: f64,
+    key: Key,
     rate: f64,
     deadline: u32,
+    most_left: u32,
     hops_from_source: u32,
     hops_to_destination: Option<u32>,
+}
+
+impl Advert {
+    fn merged(self, other: Self) -> Self {
+        Self {
+            rate: self.rate.max(other.rate),
+            deadline: self.deadline.min(other.deadline),
+            most_left: self.most_left.max(other.most_left),
+            hops_from_source: self.hops_from_source.min(other.hops_from_source),
+            ..self
+        }
+    }
+}
+
+/// A flow's mean rate, up to the most that its source can send.
+pub fn sendable_rate(config: &NodeConfig, flow: &Flow) -> f64 {
+    let room = config.out_links.iter().map(|link| f64::from(link.capacity));
+    flow.mean_rate().min(room.sum())
 }
 
 /// A node's side of the flood.
 #[derive(Debug)]
 pub struct Discovery {
+    /// Sorted by key.
     adverts: Arc<Vec<Advert>>,
     repeats_left: u32,
 }
 
 impl Discovery {
     /// Starts from the node's own flows.
-    pub fn new(config: &NodeConfig) -> Self {
-        let room: f64 = config
-            .out_links
-            .iter()
-            .map(|out_link| f64::from(out_link.capacity))
-            .sum();
-        let own = config.flows.iter().map(|&(id, flow)| Advert {
-            flow: id,
-            destination: flow.destination,
-            weight: flow.weight,
-            rate: flow.mean_rate().min(room),
+    pub fn new(config: &NodeConfig, sharing: Sharing) -> Self {
+        let advert = |(id, flow): &(FlowId, Flow)| Advert {
+            key: match sharing {
+                Sharing::ByDestination => Key::of(flow),
+                Sharing::None => Key::of(flow).only(*id),
+            },
+            rate: sendable_rate(config, flow),
             deadline: flow.deadline,
+            most_left: flow.deadline,
             hops_from_source: 0,
             hops_to_destination: None,
-        });
-        let repeats_left = if config.flows.is_empty() { 0 } else { REPEATS };
+        };
+        let mut own = Vec::from_iter(config.flows.iter().map(advert));
+        own.sort_by_key(|advert| advert.key);
+        let classes = own.chunk_by(|a, b| a.key == b.key);
+        let adverts = classes.filter_map(|alike| alike.iter().copied().reduce(Advert::merged));
         Self {
-            adverts: Arc::new(own.collect()),
-            repeats_left,
+            adverts: Arc::new(adverts.collect()),
+            repeats_left: if own.is_empty() { 0 } else { REPEATS },
         }
     }
 
@@ -68,19 +96,17 @@ impl Discovery {
         let upstream = config.upstream.contains(&from);
         let downstream = config.out_link_towards(from).is_some();
         for theirs in adverts {
-            let found = self
-                .adverts
-                .binary_search_by_key(&theirs.flow, |own| own.flow);
+            let found = (self.adverts).binary_search_by_key(&theirs.key, |own| own.key);
             let known = found.ok().map(|position| self.adverts[position]);
             let mut own = known;
-            let passes_on = theirs.hops_to_destination != Some(0);
-            if upstream && passes_on && theirs.hops_from_source < theirs.deadline {
-                let own = own.get_or_insert(Advert {
-                    hops_from_source: u32::MAX,
-                    hops_to_destination: (theirs.destination == config.id).then_some(0),
+            if upstream && theirs.hops_to_destination != Some(0) && theirs.most_left > 0 {
+                let passed_on = Advert {
+                    most_left: theirs.most_left - 1,
+                    hops_from_source: theirs.hops_from_source + 1,
+                    hops_to_destination: (theirs.key.destination == config.id).then_some(0),
                     ..*theirs
-                });
-                own.hops_from_source = own.hops_from_source.min(theirs.hops_from_source + 1);
+                };
+                own = Some(own.map_or(passed_on, |own| own.merged(passed_on)));
             }
             let Some(mut own) = own else { continue };
             if let (true, Some(hops)) = (downstream, theirs.hops_to_destination) {
@@ -123,19 +149,16 @@ impl Discovery {
     }
 
     /// The states in which a packet can be here and still arrive.
-    pub fn states(&self) -> States {
-        States::new(self.adverts.iter().filter_map(|advert| {
-            let hops_left = advert.hops_to_destination?;
-            let latest = advert.deadline.checked_sub(hops_left)?;
-            (advert.hops_from_source <= latest).then_some(Window {
-                flow: advert.flow,
-                destination: advert.destination,
-                deadline: advert.deadline,
-                weight: advert.weight,
+    pub fn classes(&self) -> Classes {
+        Classes::new(self.adverts.iter().filter_map(|advert| {
+            let fewest = advert.hops_to_destination?;
+            (fewest <= advert.most_left).then_some(Class {
+                key: advert.key,
                 rate: advert.rate,
-                earliest: advert.hops_from_source,
-                latest,
-                ends_here: hops_left == 0,
+                deadline: advert.deadline,
+                hops: advert.hops_from_source + fewest,
+                fewest,
+                most: advert.most_left,
                 first_state: 0,
             })
         }))

@@ -3,15 +3,16 @@
 pub mod bidder;
 pub mod bidding;
 pub mod charges;
+pub mod classes;
 pub mod decisions;
 pub mod discovery;
+pub mod lateness;
 pub mod routes;
-pub mod states;
 pub mod values;
 
 use crate::actor::{MessageKind, Phase, ShortMessage};
 
 /// Nodes update their value tables.
 pub const EVALUATE: Phase = Phase::Named("evaluate");
-/// Link to its node: the price of an attempt.
-pub const PRICE: ShortMessage<1> = ShortMessage(&MessageKind::control("price").with_id(5));
+/// Link to its node: the price of an attempt with its charges, the smoothed price alone, and the link's share.
+pub const PRICE: ShortMessage<3> = ShortMessage(&MessageKind::control("price").with_id(5));

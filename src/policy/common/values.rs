@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::states::{States, Window};
+use super::classes::{Class, Classes};
 use crate::actor::{Message, MessageKind, NodeConfig, Outbox, Port, Recycler, TableMessage};
 
 /// Node to the nodes that can send to it: what a packet is worth there.
@@ -16,51 +16,50 @@ const EARLINESS: f64 = 1e-12;
 /// What a packet is worth at a node, by state.
 #[derive(Clone, Debug, Default, PartialEq)]
 struct ValueTable {
-    states: Arc<States>,
+    classes: Arc<Classes>,
     values: Vec<f64>,
 }
 
 impl ValueTable {
-    /// The numbers in it: each value, and each window's flow and ages.
+    /// The numbers in it: each value, and each class's key and slots left.
     fn numbers(&self) -> usize {
-        self.values.len() + 3 * self.states.windows().len()
+        self.values.len() + 4 * self.classes.all().len()
     }
 }
 
 /// A node's own values, and the last that it heard from the end of each out-link.
 #[derive(Debug, Default)]
 pub struct Values {
-    states: Arc<States>,
+    classes: Arc<Classes>,
     out_links: usize,
-    /// V(here, age), by state.
+    /// V(here, slots left), by state.
     pub own: Vec<f64>,
-    /// V(neighbour, age + 1), by state and then out-link.
+    /// V(neighbour, slots left − 1), by state and then out-link.
     onward: Vec<f64>,
     sent: Recycler<ValueTable>,
 }
 
 impl Values {
     /// Values of zero, except for packets that have arrived.
-    pub fn new(states: States, out_links: usize) -> Self {
-        let mut own = vec![0.0; states.count()];
-        for window in states.windows().iter().filter(|window| window.ends_here) {
-            for state in window.states() {
-                own[state] = window.weight * (1.0 - EARLINESS * f64::from(window.age(state)));
+    pub fn new(classes: Classes, out_links: usize) -> Self {
+        let mut own = vec![0.0; classes.states()];
+        for class in classes.all().iter().filter(|class| class.ends_here()) {
+            for (state, late) in class.states().rev().zip(0..) {
+                own[state] = class.key.weight() * (1.0 - EARLINESS * f64::from(late));
             }
         }
-        let onward = vec![0.0; states.count() * out_links];
         Self {
-            states: Arc::new(states),
+            onward: vec![0.0; classes.states() * out_links],
+            classes: Arc::new(classes),
             out_links,
             own,
-            onward,
             sent: Recycler::default(),
         }
     }
 
-    /// The node's states.
-    pub fn states(&self) -> &Arc<States> {
-        &self.states
+    /// The node's classes.
+    pub fn classes(&self) -> &Arc<Classes> {
+        &self.classes
     }
 
     /// What a packet in `state` would be worth after crossing each out-link.
@@ -71,9 +70,9 @@ impl Values {
 
     /// What a packet in `state` is worth in the next slot if it stays here.
     #[inline]
-    pub fn staying(&self, window: &Window, state: usize) -> f64 {
-        if state + 1 < window.states().end {
-            self.own[state + 1]
+    pub fn staying(&self, class: &Class, state: usize) -> f64 {
+        if state > class.first_state {
+            self.own[state - 1]
         } else {
             0.0
         }
@@ -82,15 +81,19 @@ impl Values {
     /// Takes in a message if it is the table of the node at the end of an out-link, and gives that link.
     pub fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) -> Option<usize> {
         let (table, out_link) = (VALUES.read(message)?, config.out_link_towards(from)?);
-        for window in self.states.onward() {
-            let Some(theirs) = table.states.window(window.flow) else {
+        for class in self.classes.onward() {
+            let Some(theirs) = table.classes.get(class.key) else {
                 continue;
             };
-            let first = (window.earliest + 1).max(theirs.earliest);
-            for next_age in first..=(window.latest + 1).min(theirs.latest) {
-                let state = window.first_state + (next_age - 1 - window.earliest) as usize;
-                let their_state = theirs.first_state + (next_age - theirs.earliest) as usize;
-                self.onward[state * self.out_links + out_link] = table.values[their_state];
+            let fewest = class.fewest.max(theirs.fewest + 1);
+            if let (Some(own), Some(first)) = (class.state(fewest), theirs.state(fewest - 1)) {
+                let entries = self.onward
+                    [own * self.out_links + out_link..class.states().end * self.out_links]
+                    .iter_mut()
+                    .step_by(self.out_links);
+                for (entry, value) in entries.zip(&table.values[first..theirs.states().end]) {
+                    *entry = *value;
+                }
             }
         }
         Some(out_link)
@@ -102,7 +105,7 @@ impl Values {
             return;
         }
         let table = self.sent.fill(|table| {
-            table.states.clone_from(&self.states);
+            table.classes.clone_from(&self.classes);
             table.values.clone_from(&self.own);
         });
         for &port in &config.upstream {
@@ -132,18 +135,18 @@ impl Values {
         best.map(|out_link| (out_link, best_net))
     }
 
-    /// V(s) = V(s+1) + max(0, max over out-links of gain − price), from the oldest age down.
+    /// With s slots left, V(s) = V(s − 1) + max(0, max over out-links of gain − price).
     ///
     /// This is the paper's single-packet recursion (`eq:rl`), with the price subtracted. `actions` gets
     /// each state's best out-link, or `None` for waiting.
     pub fn recurse(&mut self, reliabilities: &[f64], prices: &[f64], actions: &mut [Option<u32>]) {
-        for position in 0..self.states.windows().len() {
-            let window = self.states.windows()[position];
-            if window.ends_here {
+        for position in 0..self.classes.all().len() {
+            let class = self.classes.all()[position];
+            if class.ends_here() {
                 continue;
             }
             let mut value = 0.0;
-            for state in window.states().rev() {
+            for state in class.states() {
                 let best = self.best_out_link(state, value, reliabilities, prices);
                 let worthwhile = best.filter(|&(_, net)| net > 0.0);
                 value += worthwhile.map_or(0.0, |(_, net)| net);

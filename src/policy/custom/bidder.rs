@@ -8,7 +8,8 @@ use crate::actor::{
 };
 use crate::network::FlowId;
 use crate::policy::common::bidder::{Bidder, Device};
-use crate::policy::common::states::States;
+use crate::policy::common::classes::Classes;
+use crate::policy::common::discovery::Sharing;
 
 /// Node to the nodes that can send to it: a policy's own number for each flow.
 const ADVERTS: TableMessage<Vec<(FlowId, Option<f64>)>> =
@@ -20,8 +21,8 @@ const REFRESH: i64 = 8;
 /// A node's bidder under a [`Policy`].
 pub struct RuleBidder<P> {
     policy: P,
-    states: States,
-    /// In the order of the states' windows.
+    classes: Classes,
+    /// In the order of the classes, which hold a flow each.
     flows: Vec<LocalFlow>,
     out_links: usize,
     /// By flow and then out-link.
@@ -37,12 +38,12 @@ pub struct RuleBidder<P> {
 
 impl<P: Policy> RuleBidder<P> {
     /// A node that has heard no advert.
-    pub fn new(config: &NodeConfig, states: States, policy: P) -> Self {
-        let windows = states.windows();
-        let flows = windows.iter().map(|window| LocalFlow {
-            id: window.flow.index(),
-            weight: window.weight,
-            ends_here: window.ends_here,
+    pub fn new(config: &NodeConfig, classes: Classes, policy: P) -> Self {
+        let ids = || classes.all().iter().filter_map(|class| class.key.flow);
+        let flows = ids().zip(classes.all()).map(|(id, class)| LocalFlow {
+            id: id.index(),
+            weight: class.key.weight(),
+            ends_here: class.ends_here(),
             queued: 0,
         });
         let out_links = config.out_links.iter().enumerate();
@@ -56,13 +57,13 @@ impl<P: Policy> RuleBidder<P> {
             policy,
             flows: flows.collect(),
             out_links: config.out_links.len(),
-            links: windows.iter().flat_map(|_| links.clone()).collect(),
-            appraised: vec![0; windows.len()],
-            adverts: windows.iter().map(|window| (window.flow, None)).collect(),
+            links: ids().flat_map(|_| links.clone()).collect(),
+            appraised: vec![0; classes.all().len()],
+            adverts: ids().map(|id| (id, None)).collect(),
             sent: Recycler::default(),
             has_advertised: false,
             shown: Vec::new(),
-            states,
+            classes,
         }
     }
 
@@ -90,6 +91,8 @@ impl<P: Policy> RuleBidder<P> {
 }
 
 impl<P: Policy> Bidder for RuleBidder<P> {
+    const SHARING: Sharing = Sharing::None;
+
     fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) {
         if let Some(adverts) = ADVERTS.read(message)
             && let Some(out_link) = config.out_link_towards(from)
@@ -106,7 +109,12 @@ impl<P: Policy> Bidder for RuleBidder<P> {
         let held = &mut node.store;
         self.shown.clear();
         held.discard(DropCause::Hopeless, out, |packet| {
-            self.states.find(packet.flow, packet.age(slot)).is_none()
+            let class = self
+                .position(packet.flow)
+                .map(|position| &self.classes.all()[position]);
+            class
+                .and_then(|class| class.state(packet.slots_left(slot)))
+                .is_none()
         });
         held.packets
             .sort_unstable_by_key(|packet| (packet.born, packet.flow, packet.serial));

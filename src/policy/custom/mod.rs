@@ -28,9 +28,13 @@ pub fn by_rule<P: Policy>(
         scenario,
         DEFAULT_WARMUP,
         Wakes::EverySlot,
-        move |config, states| {
-            let flows: Vec<_> = states.windows().iter().map(|window| window.flow).collect();
-            bidder::RuleBidder::new(config, states, make(config, &flows))
+        move |config, classes| {
+            let flows: Vec<_> = classes
+                .all()
+                .iter()
+                .filter_map(|class| class.key.flow)
+                .collect();
+            bidder::RuleBidder::new(config, classes, make(config, &flows))
         },
     ))
 }

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::parameters::Parameters;
 use super::price_update::WEIGHT;
-use super::schedule::Epoch;
+use super::schedule::{EPOCH_SLOTS, Epoch};
 use crate::actor::{
     Choice, Event, Message, NodeConfig, OutLink, Outbox, PacketStore, Port, TableRow,
 };
 use crate::policy::common::PRICE;
+use crate::policy::common::classes::{Classes, Key};
 use crate::policy::common::decisions::{Action, DecisionTable};
-use crate::policy::common::states::{States, Window};
+use crate::policy::common::lateness::Lateness;
 use crate::policy::common::values::Values;
 
 /// Epochs between two messages that tell the links the scale of weights, since one may be lost.
@@ -42,6 +43,11 @@ pub struct Learner {
     gains: Vec<f64>,
     /// Each state's greedy action; `None` is waiting.
     greedy: Vec<Option<u32>>,
+    /// By state: the epochs in a row in which packets of that last slot have been told to wait here.
+    waited: Vec<u32>,
+    /// This epoch's attempts per slot and unit of scale, by class and then out-link.
+    loads: Vec<f64>,
+    lateness: Lateness,
     record: Record,
 }
 
@@ -57,11 +63,14 @@ struct Record {
 
 impl Learner {
     /// Starts from zero values and prices.
-    pub fn new(states: States, out_links: usize, parameters: Parameters) -> Self {
-        let count = states.count();
+    pub fn new(config: &NodeConfig, classes: Classes, parameters: Parameters) -> Self {
+        let (count, out_links) = (classes.states(), config.out_links.len());
         Self {
             parameters,
-            values: Values::new(states, out_links),
+            waited: vec![0; count],
+            loads: vec![0.0; classes.all().len() * out_links],
+            lateness: Lateness::new(config, &classes),
+            values: Values::new(classes, out_links),
             experience: vec![Experience::default(); out_links],
             prices: vec![0.0; out_links],
             q: vec![0.0; count * out_links],
@@ -80,7 +89,8 @@ impl Learner {
 
     /// Takes in a link's price or a neighbour's values. A lost one leaves the last in force.
     pub fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) {
-        if let Some([price]) = PRICE.read(message) {
+        if let Some([price, bare, share]) = PRICE.read(message) {
+            self.lateness.hear(from.0 as usize, bare, share);
             self.prices[from.0 as usize] = price;
         } else if let Message::Packet(_) = message
             && let Some(experience) = self.experience.get_mut(from.0 as usize)
@@ -96,11 +106,11 @@ impl Learner {
     /// How an attempt ends does not depend on its packet, so all of a link's outcomes so far are
     /// samples for every state, and the target is their mean.
     pub fn update(&mut self, config: &NodeConfig, epoch: Epoch, out: &mut Outbox) {
-        let (states, out_links) = (Arc::clone(self.values.states()), self.prices.len());
+        let (classes, out_links) = (Arc::clone(self.values.classes()), self.prices.len());
         let step = epoch.value_step(&self.parameters);
-        for window in states.onward() {
+        for class in classes.onward() {
             let mut value = 0.0;
-            for state in window.states().rev() {
+            for state in class.states() {
                 let gains = &mut self.gains[state * out_links..][..out_links];
                 let samples = self.experience.iter().zip(self.values.onward(state));
                 let entries = self.q[state * out_links..].iter_mut().zip(gains.iter_mut());
@@ -114,13 +124,38 @@ impl Learner {
                 let best = best_out_link(gains, &self.prices).filter(|&(_, net)| net > 0.0);
                 value += best.map_or(0.0, |(_, net)| net);
                 self.values.own[state] = value;
+                // A falling price would otherwise release a whole deadline's packets at once.
+                let before = state + EPOCH_SLOTS as usize;
+                let waited = if before < class.states().end {
+                    self.waited[before]
+                } else {
+                    0
+                };
+                let best = best.filter(|_| waited < self.parameters.patience);
+                self.waited[state] = if best.is_some() { 0 } else { waited + 1 };
                 self.greedy[state] = best.map(|(out_link, _)| out_link as u32);
             }
         }
         self.values.announce(config, out);
-        let weights = states
+        // Rare flows need a long memory, so the mean is over most of the epochs so far.
+        self.lateness
+            .count(&self.loads, 3.0 / f64::from(epoch.number + 3));
+        self.loads.fill(0.0);
+        if !epoch.is_recorded()
+            && epoch
+                .number
+                .is_multiple_of(self.parameters.aggression_every)
+        {
+            let reliabilities = self
+                .experience
+                .iter()
+                .map(|own| own.success_rate(self.parameters.optimism));
+            self.lateness
+                .announce(config, &classes, &Vec::from_iter(reliabilities), out);
+        }
+        let weights = classes
             .onward()
-            .map(|window| window.weight)
+            .map(|class| class.key.weight())
             .filter(|&weight| weight > 0.0);
         if epoch.number.is_multiple_of(WEIGHT_EVERY)
             && let Some(smallest) = weights.reduce(f64::min)
@@ -145,20 +180,28 @@ impl Learner {
         &mut self,
         store: &mut PacketStore,
         (slot, epoch): (i64, Epoch),
-        out_links: &[OutLink],
+        config: &NodeConfig,
         out: &mut Outbox,
     ) {
-        let recorded = u64::from(epoch.is_recorded());
+        let (recorded, out_links) = (u64::from(epoch.is_recorded()), &config.out_links);
+        let attempt = 1.0 / f64::from(EPOCH_SLOTS * config.scale);
         store.packets.retain(|&packet| {
-            let window = self.values.states().window(packet.flow);
-            let place = window.and_then(|window| Some((window, window.state(packet.age(slot))?)));
+            let classes = self.values.classes();
+            let class = classes.position(Key::new(packet.destination, packet.weight));
+            let place = class.and_then(|class| {
+                Some((class, classes.all()[class].state(packet.slots_left(slot))?))
+            });
             let out_link = place.and_then(|(_, state)| self.greedy[state]);
             out.note(|| Event::Decision {
                 packet,
                 link: out_link.map(|out_link| out_links[out_link as usize].link),
-                entry: place.map(|(window, state)| Box::new(self.row(window, state, out_links))),
+                entry: place.map(|(_, state)| {
+                    Box::new(TableRow::of(&packet, slot, self.entry(state, out_links)))
+                }),
             });
-            let Some((_, state)) = place else { return true };
+            let Some((class, state)) = place else {
+                return true;
+            };
             self.record.visits[state] += recorded;
             let Some(out_link) = out_link else {
                 return true;
@@ -169,6 +212,7 @@ impl Learner {
             );
             self.record.attempts[entry] += recorded;
             self.experience[out_link].attempts += 1;
+            self.loads[class * out_links.len() + out_link] += attempt;
             out.send(
                 Port::out_link(out_link),
                 Message::Handover(packet, self.gains[entry]),
@@ -178,18 +222,13 @@ impl Learner {
         store.keep_alert(out);
     }
 
-    fn row(&self, window: &Window, state: usize, out_links: &[OutLink]) -> TableRow {
+    fn entry(&self, state: usize, out_links: &[OutLink]) -> (f64, Vec<Choice>) {
         let choice = self.greedy[state].map(|out_link| Choice {
             link: out_links[out_link as usize].link,
             probability: Some(1.0),
             gain: self.gains[state * out_links.len() + out_link as usize],
         });
-        TableRow {
-            flow: window.flow,
-            age: window.age(state),
-            value: self.values.own[state],
-            choices: choice.into_iter().collect(),
-        }
+        (self.values.own[state], choice.into_iter().collect())
     }
 
     /// The final table. At the right prices actions tie and the greedy one keeps changing, so each
@@ -197,7 +236,7 @@ impl Learner {
     pub fn finish(&self) -> DecisionTable {
         let (record, out_links) = (&self.record, self.prices.len());
         let epochs = f64::from(record.epochs.max(1));
-        DecisionTable::new(Arc::clone(self.values.states()), |_, state, actions| {
+        DecisionTable::new(Arc::clone(self.values.classes()), |_, state, actions| {
             let gains = &record.gains[state * out_links..][..out_links];
             let action = |out_link: usize, probability| Action {
                 out_link,

@@ -10,6 +10,7 @@ use crate::mac::REPRICE;
 use crate::mac::aggression::Aggression;
 use crate::mac::backoff::Backoff;
 use crate::mac::transmitter::{Excess, Transmitter};
+use crate::policy::common::lateness::LATENESS;
 
 /// A link's machine.
 pub struct OnlineLink {
@@ -70,6 +71,8 @@ impl Machine for OnlineLink {
             self.transmitter.enqueue(packet, gain);
         } else if let Some([weight]) = WEIGHT.read(&message) {
             self.prices.smallest_weight = weight;
+        } else if let Some([cost]) = LATENESS.read(&message) {
+            self.prices.lateness = cost;
         } else {
             self.aggression.hear(from, &message);
         }

@@ -10,7 +10,7 @@ use crate::actor::{
 };
 use crate::policy::common::EVALUATE;
 use crate::policy::common::decisions::DecisionTable;
-use crate::policy::common::discovery::Discovery;
+use crate::policy::common::discovery::{Discovery, Sharing};
 
 /// A node's machine.
 pub struct OnlineNode {
@@ -38,18 +38,14 @@ impl OnlineNode {
             store: PacketStore::new(config.id),
             random: config.stream.stream(),
             table: DecisionTable::default(),
-            work: Work::Discovering(Discovery::new(&config)),
+            work: Work::Discovering(Discovery::new(&config, Sharing::ByDestination)),
             config,
         }
     }
 
     fn evaluate(&mut self, slot: i64, out: &mut Outbox) {
         if let Work::Discovering(discovery) = &self.work {
-            let learner = Learner::new(
-                discovery.states(),
-                self.config.out_links.len(),
-                *self.parameters,
-            );
+            let learner = Learner::new(&self.config, discovery.classes(), *self.parameters);
             self.work = Work::Learning(Box::new(learner));
         }
         if let Work::Learning(learner) = &mut self.work {
@@ -67,7 +63,7 @@ impl OnlineNode {
         let (store, out_links) = (&mut self.store, &self.config.out_links);
         match (&mut self.work, self.schedule.epoch(slot)) {
             (Work::Learning(learner), Some(epoch)) => {
-                learner.dispatch(store, (slot, epoch), out_links, out);
+                learner.dispatch(store, (slot, epoch), &self.config, out);
             }
             _ => self
                 .table
@@ -102,10 +98,7 @@ impl Machine for OnlineNode {
     }
 
     fn snapshot(&self, detail: Detail) -> Snapshot {
-        let mut snapshot = self.store.snapshot(detail);
-        if detail == Detail::Tables {
-            snapshot.table = self.table.rows(&self.config.out_links);
-        }
-        snapshot
+        self.table
+            .snapshot(&self.store, detail, &self.config.out_links)
     }
 }

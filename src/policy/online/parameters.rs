@@ -24,6 +24,10 @@ crate::scenario::parameters! {
         peak_fraction: f64 = 0.3, real(0.0, 1.0);
         /// A charge on the square of a link's utilization while tuning, per unit of weight.
         crowding: f64 = 0.06, real(0.0, 10.0);
+        /// The epochs for which a packet that keeps being told to wait may still be sent while nodes learn.
+        patience: u32 = 8, whole(1, 1_000_000);
+        /// The weight of the cost of lateness in the worth of a link's share.
+        lateness: f64 = 2.0, real(0.0, 100.0);
         /// A charge on thin shares while tuning, per unit of weight.
         thinness: f64 = 0.03, real(0.0, 10.0);
         /// The charge on thin shares while decisions are recorded.

@@ -24,8 +24,12 @@ pub struct PriceUpdate {
     pub largest_gain: f64,
     /// What the link's node last told it.
     pub smallest_weight: f64,
+    /// What its node last said that lateness adds to the worth of its share.
+    pub lateness: f64,
     load: f64,
     mean_load: f64,
+    /// What an attempt's room is worth to the conflicting links, smoothed.
+    nearby_price: f64,
     peak_load: f64,
     share: f64,
     price: f64,
@@ -43,8 +47,10 @@ impl PriceUpdate {
             parameters,
             largest_gain: 0.0,
             smallest_weight: 0.0,
+            lateness: 0.0,
             load: 0.0,
             mean_load: 0.0,
+            nearby_price: 0.0,
             peak_load: 0.0,
             share: 0.0,
             price: 0.0,
@@ -89,12 +95,17 @@ impl PriceUpdate {
         };
         self.mean_price += weight * (self.price - self.mean_price);
         if self.largest_gain > 0.0 {
-            out.send(Port::TAIL, PRICE.write([self.price + charge]));
+            out.send(
+                Port::TAIL,
+                PRICE.write([self.price + charge, self.mean_price, self.share]),
+            );
         }
     }
 
     /// Climbs the gradient that replaces the paper's `eq:adhoc9`, and at the end of tuning settles on the late average.
     pub fn step_aggression(&mut self, epoch: Epoch, aggression: &mut Aggression, out: &mut Outbox) {
+        self.nearby_price += self.parameters.smoothing
+            * (aggression.going_rate() / self.capacity - self.nearby_price);
         if epoch.number == epoch.tuning {
             aggression.set_log(self.mean_log_aggression);
         }
@@ -106,7 +117,11 @@ impl PriceUpdate {
             return;
         }
         let thinness = self.parameters.thinness * self.thinness() * self.utilization().min(1.0);
-        let worth = self.capacity * (self.mean_price + self.crowding() + thinness);
+        let worth = self.capacity
+            * (self.mean_price
+                + self.crowding()
+                + thinness
+                + self.parameters.lateness * self.lateness);
         aggression.climb(worth, epoch.aggression_step(&self.parameters), out);
         if let Some(late) = epoch.number.checked_sub(epoch.tuning / 2) {
             let gap = libm::log(aggression.value()) - self.mean_log_aggression;
@@ -115,10 +130,12 @@ impl PriceUpdate {
         }
     }
 
-    /// The weight that steps and charges are measured in. It is capped, or one rare heavy packet
-    /// would make the steps too coarse for light flows.
     fn unit(&self) -> f64 {
-        (self.largest_gain).min(2.0 * self.smallest_weight + 3.0 * self.mean_price)
+        charges::unit(
+            self.largest_gain,
+            self.smallest_weight,
+            self.mean_price.max(self.nearby_price),
+        )
     }
 
     fn utilization(&self) -> f64 {

@@ -11,6 +11,7 @@ use crate::mac::REPRICE;
 use crate::mac::aggression::Aggression;
 use crate::mac::backoff::Backoff;
 use crate::mac::transmitter::{Excess, Transmitter};
+use crate::policy::common::lateness::LATENESS;
 
 /// A link's machine.
 pub struct PricedLink {
@@ -54,6 +55,8 @@ impl Machine for PricedLink {
             self.transmitter.enqueue(packet, gain);
         } else if let Some(demand) = Demand::read(&message) {
             self.pricing.demand = demand;
+        } else if let Some([cost]) = LATENESS.read(&message) {
+            self.pricing.lateness = cost;
         } else {
             self.aggression.hear(from, &message);
         }

@@ -5,14 +5,17 @@ use std::sync::Arc;
 use crate::actor::{
     Message, MessageKind, NodeConfig, Outbox, Port, Recycler, ShortMessage, TableMessage,
 };
-use crate::network::FlowId;
-use crate::policy::common::states::States;
+use crate::policy::common::classes::{Classes, Key};
+use crate::policy::common::discovery::sendable_rate;
 
 /// Node to the next node: the packets that its plan expects to pass on.
 pub const MASS: TableMessage<Vec<StateMass>> =
     TableMessage::new(&MessageKind::control("mass").with_id(3));
 /// Node to its link: a [`Demand`].
 const DEMAND: ShortMessage<4> = ShortMessage(&MessageKind::control("demand").with_id(4));
+
+/// Fewer packets than this share of a class's rate are not passed on. Retries leave such a tail in every state.
+const NEGLIGIBLE: f64 = 1e-9;
 
 /// What a node's plan asks of a link.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -48,8 +51,8 @@ impl Demand {
         ])
     }
 
-    fn idle(states: &States) -> Self {
-        let weights = || states.onward().map(|window| window.weight);
+    fn idle(classes: &Classes) -> Self {
+        let weights = || classes.onward().map(|class| class.key.weight());
         let largest_weight = weights().fold(0.0, f64::max);
         Self {
             load: 0.0,
@@ -57,10 +60,7 @@ impl Demand {
             smallest_weight: weights()
                 .filter(|&weight| weight > 0.0)
                 .fold(largest_weight, f64::min),
-            rate: states
-                .onward()
-                .map(|window| window.rate)
-                .fold(0.0, f64::max),
+            rate: classes.onward().map(|class| class.rate).fold(0.0, f64::max),
         }
     }
 }
@@ -68,8 +68,8 @@ impl Demand {
 /// Expected packets per slot and unit of scale that enter a node in one state.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct StateMass {
-    flow: FlowId,
-    age: u32,
+    key: Key,
+    slots_left: u32,
     mass: f64,
 }
 
@@ -82,59 +82,81 @@ pub struct MassFlow {
     /// The packets in each state.
     pub occupancy: Vec<f64>,
     outgoing: Vec<Vec<StateMass>>,
-    /// The attempts on each out-link.
-    loads: Vec<f64>,
+    /// The attempts, by class and then out-link.
+    pub loads: Vec<f64>,
+    /// The states in which the node's own flows arrive, and their rates.
+    arrivals: Vec<(usize, f64)>,
     sent: Vec<Recycler<Vec<StateMass>>>,
 }
 
 impl MassFlow {
     /// No packets anywhere.
-    pub fn new(config: &NodeConfig, states: &States) -> Self {
+    pub fn new(config: &NodeConfig, classes: &Classes) -> Self {
         let out_links = config.out_links.len();
         Self {
-            idle: Demand::idle(states),
+            idle: Demand::idle(classes),
             incoming: vec![Arc::default(); config.upstream.len()],
-            occupancy: vec![0.0; states.count()],
+            occupancy: vec![0.0; classes.states()],
             outgoing: vec![Vec::new(); out_links],
-            loads: vec![0.0; out_links],
+            loads: vec![0.0; classes.all().len() * out_links],
+            arrivals: (config.flows.iter())
+                .filter_map(|(_, flow)| {
+                    Some((
+                        classes.get(Key::of(flow))?.state(flow.deadline)?,
+                        sendable_rate(config, flow),
+                    ))
+                })
+                .collect(),
             sent: (0..out_links).map(|_| Recycler::default()).collect(),
         }
     }
 
-    /// Moves expected packets through the ages, on the `best` out-link of each state, and tells the
+    /// Moves expected packets through the slots, on the `best` out-link of each state, and tells the
     /// links and the next nodes what comes their way.
     pub fn advance(
         &mut self,
         config: &NodeConfig,
-        states: &States,
+        classes: &Classes,
         best: &[Option<u32>],
         out: &mut Outbox,
     ) {
         self.occupancy.fill(0.0);
         self.loads.fill(0.0);
-        for entering in self.incoming.iter().flat_map(|masses| masses.iter()) {
-            if let Some(state) = states.find(entering.flow, entering.age) {
-                self.occupancy[state] += entering.mass;
+        let entering = self
+            .incoming
+            .iter()
+            .flat_map(|masses| masses.chunk_by(|a, b| a.key == b.key));
+        for (class, masses) in
+            entering.filter_map(|masses| Some((classes.get(masses[0].key)?, masses)))
+        {
+            for own in masses {
+                if let Some(state) = class.state(own.slots_left) {
+                    self.occupancy[state] += own.mass;
+                }
             }
         }
-        for window in states.onward() {
-            let mut staying = if window.earliest == 0 {
-                window.rate
-            } else {
-                0.0
-            };
-            for state in window.states() {
+        for &(state, rate) in &self.arrivals {
+            self.occupancy[state] += rate;
+        }
+        let out_links = config.out_links.len();
+        for (position, class) in classes
+            .all()
+            .iter()
+            .enumerate()
+            .filter(|(_, class)| !class.ends_here())
+        {
+            let mut staying = 0.0;
+            for state in class.states().rev() {
                 let here = self.occupancy[state] + staying;
                 (self.occupancy[state], staying) = (here, here);
-                if let Some(out_link) = best[state].filter(|_| here > 0.0) {
+                if let Some(out_link) = best[state].filter(|_| here > NEGLIGIBLE * class.rate) {
                     let out_link = out_link as usize;
                     let mass = here * config.out_links[out_link].reliability;
-                    self.loads[out_link] += here;
+                    self.loads[position * out_links + out_link] += here;
                     staying -= mass;
-                    let age = window.age(state) + 1;
                     self.outgoing[out_link].push(StateMass {
-                        flow: window.flow,
-                        age,
+                        key: class.key,
+                        slots_left: class.slots_left(state) - 1,
                         mass,
                     });
                 }
@@ -149,7 +171,7 @@ impl MassFlow {
             let numbers = 3 * masses.len();
             out.send(config.downstream(out_link), MASS.write(masses, numbers));
             let demand = Demand {
-                load: self.loads[out_link],
+                load: self.loads.iter().skip(out_link).step_by(out_links).sum(),
                 ..self.idle
             };
             out.send(Port::out_link(out_link), demand.write());

@@ -63,7 +63,11 @@ impl Priced {
 
 impl Protocol for Priced {
     fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
-        Box::new(node::PricedNode::new(config, self.schedule))
+        Box::new(node::PricedNode::new(
+            config,
+            self.schedule,
+            Arc::clone(&self.parameters),
+        ))
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {

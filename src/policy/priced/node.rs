@@ -1,5 +1,8 @@
 //! A node under the paper's policy: it plans a table, and then only looks packets up in it.
 
+use std::sync::Arc;
+
+use super::parameters::Parameters;
 use super::planner::Planner;
 use super::schedule::Schedule;
 use crate::actor::{
@@ -7,12 +10,13 @@ use crate::actor::{
 };
 use crate::policy::common::EVALUATE;
 use crate::policy::common::decisions::DecisionTable;
-use crate::policy::common::discovery::Discovery;
+use crate::policy::common::discovery::{Discovery, Sharing};
 
 /// A node's machine.
 pub struct PricedNode {
     config: NodeConfig,
     schedule: Schedule,
+    parameters: Arc<Parameters>,
     store: PacketStore,
     random: Random,
     table: DecisionTable,
@@ -27,22 +31,26 @@ enum Preparation {
 
 impl PricedNode {
     /// A node that knows only its own flows.
-    pub fn new(config: NodeConfig, schedule: Schedule) -> Self {
+    pub fn new(config: NodeConfig, schedule: Schedule, parameters: Arc<Parameters>) -> Self {
         Self {
+            parameters,
             schedule,
 
             store: PacketStore::new(config.id),
             random: config.stream.stream(),
             table: DecisionTable::default(),
-            work: Preparation::Discovering(Discovery::new(&config)),
+            work: Preparation::Discovering(Discovery::new(&config, Sharing::ByDestination)),
             config,
         }
     }
 
     fn plan(&mut self, round: u32, out: &mut Outbox) {
         if let Preparation::Discovering(discovery) = &self.work {
-            self.work =
-                Preparation::Planning(Box::new(Planner::new(&self.config, discovery.states())));
+            self.work = Preparation::Planning(Box::new(Planner::new(
+                &self.config,
+                discovery.classes(),
+                Arc::clone(&self.parameters),
+            )));
         }
         if let Preparation::Planning(planner) = &mut self.work {
             planner.round(&self.config, self.schedule.task(round), out);
@@ -91,10 +99,7 @@ impl Machine for PricedNode {
     }
 
     fn snapshot(&self, detail: Detail) -> Snapshot {
-        let mut snapshot = self.store.snapshot(detail);
-        if detail == Detail::Tables {
-            snapshot.table = self.table.rows(&self.config.out_links);
-        }
-        snapshot
+        self.table
+            .snapshot(&self.store, detail, &self.config.out_links)
     }
 }

@@ -16,6 +16,8 @@ crate::scenario::parameters! {
         last_aggression_step: f64 = 0.01, real(1e-6, 10.0);
         /// A charge on the square of a link's utilization while tuning, per unit of weight.
         crowding: f64 = 0.065, real(0.0, 10.0);
+        /// The weight of the cost of lateness in the worth of a link's share.
+        lateness: f64 = 2.0, real(0.0, 100.0);
         /// A charge on thin shares while tuning, per unit of weight.
         thinness: f64 = 0.01, real(0.0, 10.0);
         /// The charge on thin shares in the final plan.

@@ -7,20 +7,25 @@ use std::sync::Arc;
 
 use super::mass::{MASS, MassFlow};
 
+use super::parameters::Parameters;
 use super::schedule::{Task, averaging_weight};
 use crate::actor::{Message, NodeConfig, Outbox, Port};
 use crate::policy::common::PRICE;
+use crate::policy::common::classes::{Classes, Key};
 use crate::policy::common::decisions::{Action, DecisionTable};
-use crate::policy::common::states::States;
+use crate::policy::common::discovery::sendable_rate;
+use crate::policy::common::lateness::Lateness;
 use crate::policy::common::values::Values;
 
-/// Below this fraction of its flow's rate, a state is one that the plan does not visit.
+/// Below this fraction of its class's rate, a state is one that the plan does not visit.
 const UNVISITED: f64 = 1e-7;
 /// Rarer actions would only clutter the table.
 const LEAST_CHANCE: f64 = 1e-4;
 
 /// A node's plan in the making.
 pub struct Planner {
+    parameters: Arc<Parameters>,
+    lateness: Lateness,
     values: Values,
     reliabilities: Vec<f64>,
     prices: Vec<f64>,
@@ -43,17 +48,25 @@ struct Averages {
 
 impl Planner {
     /// Starts from zero values and prices.
-    pub fn new(config: &NodeConfig, states: States) -> Self {
-        let (count, out_links) = (states.count(), config.out_links.len());
-        let flow = MassFlow::new(config, &states);
+    pub fn new(config: &NodeConfig, classes: Classes, parameters: Arc<Parameters>) -> Self {
+        let (count, out_links) = (classes.states(), config.out_links.len());
+        let flow = MassFlow::new(config, &classes);
         let mut surplus = vec![0.0; count];
-        for (id, own) in &config.flows {
-            if let Some(window) = states.window(*id) {
-                surplus[window.states()].fill(own.mean_rate() - window.rate);
+        for (_, own) in &config.flows {
+            let class = classes.get(Key::of(own));
+            if let Some((first, last)) =
+                class.and_then(|class| Some((class.first_state, class.state(own.deadline)?)))
+            {
+                let excess = own.mean_rate() - sendable_rate(config, own);
+                surplus[first..=last]
+                    .iter_mut()
+                    .for_each(|surplus| *surplus += excess);
             }
         }
         Self {
-            values: Values::new(states, out_links),
+            lateness: Lateness::new(config, &classes),
+            parameters,
+            values: Values::new(classes, out_links),
             reliabilities: config
                 .out_links
                 .iter()
@@ -75,7 +88,8 @@ impl Planner {
 
     /// Takes in a planning message. A lost one leaves the last in force.
     pub fn hear(&mut self, config: &NodeConfig, from: Port, message: Message) {
-        if let Some([price]) = PRICE.read(&message) {
+        if let Some([price, bare, share]) = PRICE.read(&message) {
+            self.lateness.hear(from.0 as usize, bare, share);
             self.prices[from.0 as usize] = price;
         } else if self.values.hear(config, from, &message).is_none()
             && let Some(masses) = MASS.take(&message)
@@ -92,9 +106,17 @@ impl Planner {
         self.values.announce(config, out);
 
         self.flow
-            .advance(config, self.values.states(), &self.best, out);
-        if let Task::Price { round } = task {
-            self.average(averaging_weight(round));
+            .advance(config, self.values.classes(), &self.best, out);
+        match task {
+            Task::Price { round } => self.average(averaging_weight(round)),
+            Task::Tune { round, .. } => {
+                self.lateness
+                    .count(&self.flow.loads, self.parameters.smoothing);
+                if round.is_multiple_of(self.parameters.aggression_every) {
+                    self.lateness
+                        .announce(config, self.values.classes(), &self.reliabilities, out);
+                }
+            }
         }
     }
 
@@ -126,8 +148,8 @@ impl Planner {
     /// plan never visits; those go on the link with the best gain net of its price.
     pub fn finish(&self) -> DecisionTable {
         let (values, averages, out_links) = (&self.values, &self.averages, self.prices.len());
-        DecisionTable::new(Arc::clone(values.states()), |window, state, actions| {
-            let staying = values.staying(window, state);
+        DecisionTable::new(Arc::clone(values.classes()), |class, state, actions| {
+            let staying = values.staying(class, state);
             let action = |out_link: usize, probability| {
                 let gain =
                     self.reliabilities[out_link] * (values.onward(state)[out_link] - staying);
@@ -138,7 +160,7 @@ impl Planner {
                 }
             };
             let occupancy = averages.occupancy[state] + self.surplus[state];
-            if occupancy > UNVISITED * window.rate {
+            if occupancy > UNVISITED * class.rate {
                 let attempts = averages.attempts[state * out_links..][..out_links].iter();
                 let likely = attempts
                     .enumerate()

@@ -16,12 +16,16 @@ pub struct Pricing {
     capacity: f64,
     /// What its node last asked of it.
     pub demand: Demand,
+    /// What its node last said that lateness adds to the worth of its share.
+    pub lateness: f64,
     price: f64,
     /// The smoothed price.
     pub mean_price: f64,
     /// The fraction of trial subchannels won.
     pub share: f64,
     mean_load: f64,
+    /// What an attempt's room is worth to the conflicting links, smoothed.
+    nearby_price: f64,
     mean_log_aggression: f64,
 }
 
@@ -32,10 +36,12 @@ impl Pricing {
             capacity: capacity.into(),
             parameters,
             demand: Demand::default(),
+            lateness: 0.0,
             price: 0.0,
             mean_price: 0.0,
             share: 0.0,
             mean_load: 0.0,
+            nearby_price: 0.0,
             mean_log_aggression: 0.0,
         }
     }
@@ -52,7 +58,10 @@ impl Pricing {
             }
         };
         if self.demand.rate > 0.0 {
-            out.send(Port::TAIL, PRICE.write([self.price + charge]));
+            out.send(
+                Port::TAIL,
+                PRICE.write([self.price + charge, self.mean_price, self.share]),
+            );
         }
     }
 
@@ -71,14 +80,19 @@ impl Pricing {
         self.mean_price += self.parameters.smoothing * (self.price - self.mean_price);
         self.mean_load += self.parameters.smoothing * (self.demand.load - self.mean_load);
 
+        self.nearby_price += self.parameters.smoothing
+            * (aggression.going_rate() / self.capacity - self.nearby_price);
         let progress = f64::from(round) / f64::from(of);
 
         let utilization = charges::utilization(self.mean_load, self.capacity, self.share);
         let crowding = self.parameters.crowding * self.unit() * utilization * utilization;
         let thinness = self.parameters.thinness * self.thinness();
         if round.is_multiple_of(self.parameters.aggression_every) {
-            let worth =
-                self.capacity * (self.mean_price + crowding + thinness * utilization.min(1.0));
+            let worth = self.capacity
+                * (self.mean_price
+                    + crowding
+                    + thinness * utilization.min(1.0)
+                    + self.parameters.lateness * self.lateness);
             let step = self.parameters.aggression_step
                 * libm::pow(
                     self.parameters.last_aggression_step / self.parameters.aggression_step,
@@ -106,20 +120,22 @@ impl Pricing {
             ..
         } = self.demand;
         if rate > 0.0 {
-            let size =
-                self.parameters.price_step * self.unit() / rate / f64::from(round + 1).sqrt();
             let room =
                 self.capacity * self.share * (1.0 - self.parameters.reserve * (1.0 - self.share));
+            // Many rare flows load a link as one frequent flow does, so no step is scaled to less than its room.
+            let size = self.parameters.price_step * self.unit()
+                / rate.max(room)
+                / f64::from(round + 1).sqrt();
             self.price = (self.price + size * (load - room)).clamp(0.0, largest_weight);
         }
     }
 
-    /// The weight that steps and charges are measured in: the largest heard of, but no more than a few
-    /// times the smallest and the price, or the steps would be too coarse for light flows.
     fn unit(&self) -> f64 {
-        self.demand
-            .largest_weight
-            .min(3.0 * self.demand.smallest_weight + 10.0 * self.mean_price)
+        charges::unit(
+            self.demand.largest_weight,
+            self.demand.smallest_weight,
+            self.mean_price.max(self.nearby_price),
+        )
     }
 
     fn thinness(&self) -> f64 {

@@ -123,7 +123,7 @@ impl Series {
 impl Observer for Convergence {
     fn wants_sample(&self, now: Moment, _last: bool) -> bool {
         match now.stage {
-            Stage::Discovery => false,
+            Stage::Discovery | Stage::Drain => false,
             Stage::Planning => self.planning.is_due(now.tick),
             Stage::Warmup | Stage::Measured => self.slots.is_due(now.tick),
         }

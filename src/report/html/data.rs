@@ -7,12 +7,14 @@ use serde::Serialize;
 use super::convergence::{Convergence, Histories};
 use super::layout::{Place, lay_out};
 use super::replay::{Recording, Replay};
-use crate::actor::{Choice, TableRow};
-use crate::bound::{Budget, optimum_within};
+use crate::actor::Choice;
+use crate::bound::{Budget, Ceiling, optimum};
 use crate::engine::Outcome;
-use crate::network::{Flow, LinkId, Network};
+use crate::network::{Flow, FlowId, LinkId, Network};
 use crate::report::Report;
+use crate::report::estimate::fraction_of;
 use crate::report::planned::Planned;
+use crate::report::tables::entries_of;
 use crate::scenario::Scenario;
 
 /// The most entries of conflict lists and of tables, which keeps a page to some megabytes.
@@ -22,14 +24,14 @@ const MOST_STATES: usize = 150_000;
 const MOST_CHOICES: usize = 3;
 /// A conflict graph of more links is drawn over the network's own layout.
 const MOST_LINKS_LAID_OUT: usize = 40;
-/// The optimum gets about a second, and is then called a bound unless it is this close.
+/// The optimum gets about a second, or until it is this close.
 const OPTIMUM_STEPS: u64 = 1_000_000_000;
-const OPTIMUM_GAP: f64 = 1e-3;
+const OPTIMUM_GAP: f64 = 1e-4;
 
 #[derive(Serialize)]
 pub struct Data<'a> {
     report: &'a Report,
-    ceiling: Ceiling,
+    ceiling: CeilingData,
     names: Vec<&'a str>,
     places: Vec<Place>,
     links: Vec<LinkData>,
@@ -42,9 +44,13 @@ pub struct Data<'a> {
 
 /// What no policy can beat.
 #[derive(Serialize)]
-struct Ceiling {
-    label: String,
+struct CeilingData {
+    label: &'static str,
     value: f64,
+    /// The run's throughput over the bound for its arrivals.
+    fraction: Option<f64>,
+    fraction_ci95: Option<f64>,
+    warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -92,7 +98,7 @@ impl<'a> Data<'a> {
         let busiest = busiest_links(network, outcome);
         Self {
             report,
-            ceiling: ceiling(scenario),
+            ceiling: ceiling(scenario, report),
             names: network
                 .node_ids()
                 .map(|node| network.node_name(node))
@@ -119,25 +125,21 @@ fn left_to_right(network: &Network, mut places: Vec<Place>) -> Vec<Place> {
     places
 }
 
-fn ceiling(scenario: &Scenario) -> Ceiling {
-    let found = optimum_within(
-        &scenario.network,
-        OPTIMUM_GAP / 10.0,
-        Budget::work(OPTIMUM_STEPS),
-    );
-    let name = if found.gap() <= OPTIMUM_GAP {
-        "optimum"
-    } else {
-        "upper bound"
-    };
-    let caveat = if scenario.faults.events.is_empty() {
-        ""
-    } else {
-        " before timed faults"
-    };
-    Ceiling {
-        label: format!("{name}{caveat}"),
-        value: found.upper_bound,
+fn ceiling(scenario: &Scenario, report: &Report) -> CeilingData {
+    let ceiling = Ceiling::from(&optimum(scenario, OPTIMUM_GAP, Budget::work(OPTIMUM_STEPS)));
+    let bound = ceiling.for_arrivals(report.flows.iter().map(|flow| flow.offered));
+    let fraction = fraction_of(Some(report.evidence.weighted_throughput()), Some(bound));
+    let excess = fraction.map(|fraction| report.evidence.excess_over(fraction, &ceiling));
+    CeilingData {
+        label: if ceiling.is_tight() {
+            "optimum"
+        } else {
+            "upper bound"
+        },
+        value: ceiling.upper_bound,
+        fraction,
+        fraction_ci95: excess.and_then(|excess| Some(excess.half_width? / bound)),
+        warnings: ceiling.warnings(),
     }
 }
 
@@ -173,49 +175,37 @@ fn links(network: &Network, busiest: &[LinkId]) -> Vec<LinkData> {
 
 fn flows(scenario: &Scenario, outcome: &Outcome) -> Vec<FlowData> {
     let network = &*scenario.network;
-    let mut sizes = vec![0; network.flows().len()];
-    for row in outcome.nodes.iter().flat_map(|snapshot| &snapshot.table) {
-        sizes[row.flow.index()] += 1;
-    }
+    let planned = Planned::evaluate(scenario, outcome);
     let mut room = MOST_STATES;
-    let flows = network
-        .flows()
-        .iter()
-        .zip(sizes)
-        .map(|(flow, size)| FlowData {
+    let flows = (0..).map(FlowId).zip(network.flows()).map(|(id, flow)| {
+        let states = entries_of(network, &outcome.nodes, id).map(|entry| {
+            let occupancy = (planned.as_ref())
+                .map(|planned| planned.occupancy(id, entry.node, entry.age) as f32);
+            (
+                entry.node.0,
+                entry.age,
+                entry.value as f32,
+                occupancy,
+                best_choices(entry.choices),
+            )
+        });
+        let table = Vec::from_iter(states.take(room + 1));
+        FlowData {
             source: flow.source.0,
             destination: flow.destination.0,
-            table: room.checked_sub(size).map(|left| {
+            table: room.checked_sub(table.len()).map(|left| {
                 room = left;
-                Vec::with_capacity(size)
+                table
             }),
-        });
-    let mut flows: Vec<_> = flows.collect();
-    let planned = Planned::evaluate(scenario, outcome);
-    for (node, snapshot) in network.node_ids().zip(&outcome.nodes) {
-        for row in &snapshot.table {
-            if let Some(table) = &mut flows[row.flow.index()].table {
-                let occupancy = planned
-                    .as_ref()
-                    .map(|planned| planned.occupancy(row.flow, node, row.age) as f32);
-                table.push((
-                    node.0,
-                    row.age,
-                    row.value as f32,
-                    occupancy,
-                    best_choices(row),
-                ));
-            }
         }
-    }
-    flows
+    });
+    flows.collect()
 }
 
 /// The likeliest choices or, where bids decide, the most gainful.
-fn best_choices(row: &TableRow) -> Vec<(u32, Option<f32>, f32)> {
+fn best_choices(choices: &[Choice]) -> Vec<(u32, Option<f32>, f32)> {
     let merit = |choice: &Choice| choice.probability.unwrap_or(choice.gain);
-    let mut choices: Vec<_> = row
-        .choices
+    let mut choices: Vec<_> = choices
         .iter()
         .filter(|choice| merit(choice) > 0.0)
         .collect();

@@ -19,6 +19,10 @@ const MOST_PAIRS: usize = 400_000;
 const FEWEST_LANDMARKS: usize = 16;
 /// Small graphs can afford many passes, and need them to straighten out.
 const PASSES: (usize, usize) = (30, 1000);
+/// In a graph of up to `MOST_SPREAD` vertices, none should be closer than this many hops.
+const LEAST_APART: f64 = 0.9;
+const MOST_SPREAD: usize = 300;
+const SPREADING_PASSES: usize = 100;
 /// The width of the page's drawings over their height.
 const ASPECT: f64 = 1.5;
 
@@ -56,7 +60,29 @@ pub fn lay_out(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec
             .iter()
             .for_each(|spring| relax(&mut places, spring, step));
     }
+    if count <= MOST_SPREAD {
+        spread(&mut places);
+    }
     turned_to_fit(&places)
+}
+
+/// Pushes apart the vertices that are too close to be labelled, as those of a dense cluster are.
+fn spread(places: &mut [[f64; 2]]) {
+    for _ in 0..SPREADING_PASSES {
+        for vertex in 0..places.len() {
+            for other in 0..places.len() {
+                let ([x, y], [other_x, other_y]) = (places[vertex], places[other]);
+                if vertex != other && libm::hypot(x - other_x, y - other_y) < LEAST_APART {
+                    let spring = Spring {
+                        vertex: vertex as u32,
+                        landmark: other as u32,
+                        hops: LEAST_APART as f32,
+                    };
+                    relax(places, &spring, 0.3);
+                }
+            }
+        }
+    }
 }
 
 /// A spring from every vertex to every landmark, and along every edge that those leave out.

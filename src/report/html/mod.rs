@@ -22,6 +22,7 @@ use replay::Replay;
 const SCRIPT: &str = concat!(
     "\"use strict\";\n",
     include_str!("page/basics.js"),
+    include_str!("page/labels.js"),
     include_str!("page/view.js"),
     include_str!("page/network.js"),
     include_str!("page/steps.js"),

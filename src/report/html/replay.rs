@@ -10,7 +10,7 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 
 use super::rounds::Contention;
-use crate::actor::{Actor, AttemptResult, DropCause, Event, Fate, Moment, Packet, Phase};
+use crate::actor::{Actor, AttemptResult, DropCause, Event, Fate, Moment, Packet, Phase, Stage};
 use crate::engine::{Observer, Sample};
 use crate::network::{Change, LinkId, Network, NodeId};
 use crate::scenario::Scenario;
@@ -186,7 +186,7 @@ impl Replay {
 
 impl Observer for Replay {
     fn wants_events(&self, now: Moment) -> bool {
-        now.stage.has_packets()
+        matches!(now.stage, Stage::Warmup | Stage::Measured)
             && (self.followed_from..self.wanted.end).contains(&now.tick)
             && !self.recording.cut_short
     }

@@ -104,7 +104,7 @@ impl Summary {
             slots: header.slots,
             recorded: recorded.clone(),
             whole: false,
-            events: BTreeMap::new(),
+            events: recorded.events.iter().map(|&kind| (kind, 0)).collect(),
             weighted_throughput: None,
             collisions: None,
             flows: flows.collect(),
@@ -130,7 +130,11 @@ impl Question for Summary {
     fn take(&mut self, header: &Header, record: &Record<'_>, _: &str) -> Result<bool, String> {
         let kind = record.event;
         *self.events.entry(kind).or_default() += 1;
-        if matches!(kind, Kind::Attempt | Kind::Won) && record.slot.is_some_and(|slot| slot >= 0) {
+        if matches!(kind, Kind::Attempt | Kind::Won)
+            && record
+                .slot
+                .is_some_and(|slot| (0..=header.run_slots().1).contains(&slot))
+        {
             self.count_at_link(record)?;
         }
         if let Some(packet) = record.packet.filter(|packet| packet.born >= 0) {
@@ -156,9 +160,12 @@ impl Question for Summary {
             let (slots, scale) = (self.slots as f64, f64::from(self.scale));
             let mut flows = header.flows.iter().zip(&self.flows);
             let weighted = flows.try_fold(0.0, |sum, (flow, totals)| {
-                Some(sum + flow.weight * totals.delivered? as f64)
+                Some(
+                    sum + flow.weight
+                        * (totals.delivered? as f64 * flow.periods_per_release.unwrap_or(1.0)),
+                )
             });
-            self.weighted_throughput = weighted.map(|weighted| weighted / scale / slots);
+            self.weighted_throughput = weighted.map(|weighted| weighted / (scale * slots));
             for flow in &mut self.flows {
                 let ended: Option<u64> = [flow.delivered, flow.expired, flow.dropped]
                     .into_iter()
@@ -250,7 +257,7 @@ impl Display for Summary {
             "{policy}, scale {scale}, {slots} slots, seed {seed}; traced by emu {version}"
         )?;
         let mut events = Table::new(1, &["event", "lines"]);
-        for (kind, count) in &self.events {
+        for (kind, count) in self.events.iter().filter(|(_, count)| **count > 0) {
             events.row([word(kind), count.to_string()]);
         }
         write!(out, "\n{events}\n{}", self.flow_table())?;

@@ -25,6 +25,11 @@ pub fn topology(name: &str) -> String {
     std::fs::read_to_string(in_checkout(&format!("topologies/{name}.yaml"))).unwrap()
 }
 
+/// The text of a small input that emu once got wrong.
+pub fn case(name: &str) -> String {
+    std::fs::read_to_string(in_checkout(&format!("tests/fixtures/cases/{name}.yaml"))).unwrap()
+}
+
 /// A scenario that must be valid.
 pub fn parse(yaml: &str) -> Scenario {
     Scenario::from_yaml(yaml).unwrap_or_else(|error| panic!("{error}\n{yaml}"))

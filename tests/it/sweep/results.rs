@@ -38,7 +38,13 @@ fn the_summary_has_students_interval_and_each_points_own_optimum() {
     lab.sweep("out").assert().success();
     let (results, points) = (lab.rows("out/results.csv"), lab.rows("out/summary.csv"));
     assert_eq!((results.len(), points.len()), (12, 4));
-    for (point, runs) in points.iter().zip(results.chunks(3)) {
+    let flows = lab.rows("out/flows.csv");
+    for ((point, runs), flows) in points.iter().zip(results.chunks(3)).zip(flows.chunks(3)) {
+        let offered = flows
+            .iter()
+            .map(|flow| number(flow, "offered"))
+            .sum::<f64>()
+            / 3.0;
         let values: Vec<f64> = runs
             .iter()
             .map(|run| number(run, "weighted_throughput"))
@@ -49,13 +55,17 @@ fn the_summary_has_students_interval_and_each_points_own_optimum() {
             .map(|value| (value - mean).powi(2))
             .sum::<f64>()
             / 2.0;
-        let half_width = 4.302_653 * (variance / 3.0).sqrt();
+        // Student's, with 1.96² packets that chance may have left out of all three runs.
+        let half_width = f64::hypot(4.302_653 * (variance / 3.0).sqrt(), 3.8415 / 1500.0);
         let optimum = 0.4 * number(point, "load") * (1.0 - 0.5_f64.powf(number(point, "deadline")));
         for (column, expected) in [
             ("weighted_throughput", mean),
             ("weighted_throughput_ci95", half_width),
             ("optimum", optimum),
-            ("fraction_of_optimum", mean / optimum),
+            (
+                "fraction_of_optimum",
+                mean / optimum * 0.4 * number(point, "load") / offered,
+            ),
         ] {
             assert!(
                 (number(point, column) - expected).abs() < 1e-5,

@@ -7,7 +7,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use crate::actor::{Random, StreamKey};
-use crate::bound::{Budget, Optimum, optimum_within, traffic_at_shares};
+use crate::bound::{Budget, Optimum, optimum_of_means, traffic_at_shares};
 use crate::network::{Flow, LinkId, Network};
 
 /// Rounding loses far more than this fraction, so nothing is solved more exactly.
@@ -83,7 +83,7 @@ impl Schedule {
 
 /// The best schedule found within a fixed amount of work.
 pub fn round_optimum(network: &Network, scale: u32, effort: f64) -> Schedule {
-    let optimum = optimum_within(network, GAP, Budget::default());
+    let optimum = optimum_of_means(network, GAP, Budget::default());
     let mut schedule = round(network, &optimum, scale);
     schedule.fill(network, &optimum.shares);
     if scale <= MOST_SEARCHED && optimum.value > 0.0 {

@@ -17,8 +17,9 @@ const flows = data.flows.map((flow, id) => ({
 
 const INK = "#16202a";
 const ACCENT = "#005a9c";
-const FAINT = "#c6cdd4";
-const FAINTEST = "#dde2e6";
+const USED_LINK = "#7f8c99";
+const IDLE_LINK = "#c2cad2";
+const GRID_LINE = "#dde2e6";
 const GREY = "#8793a0";
 const HIGHLIGHT = "#ffd54d";
 
@@ -40,7 +41,22 @@ const clamp = (value, least, most) => Math.min(most, Math.max(least, value));
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const shortened = (text, most) => ([...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text);
 const percent = (fraction, digits = 1) => (fraction === null ? "–" : `${(100 * fraction).toFixed(digits)}%`);
-const estimate = (value, width) => (width === null ? number(value) : `${number(value)} ± ${number(width)}`);
+
+/** The decimals, at least `usual`, that show so many significant digits of `size`. */
+const decimalsFor = (size, usual, digits) => clamp(size > 0 ? Math.ceil(-Math.log10(size)) + digits - 1 : 0, usual, 15);
+
+/** A half-width is never rounded to zero. */
+function estimate(value, width) {
+  if (value === null || width === null || value >= 1e6) return number(value) + (width ? ` ± ${number(width)}` : "");
+  const decimals = Math.max(decimalsFor(width, 4, 1), decimalsFor(Math.max(value, width), 4, 2));
+  return `${value.toFixed(decimals)} ± ${width.toFixed(decimals)}`;
+}
+
+function percentEstimate(fraction, width) {
+  if (fraction === null || width === null) return percent(fraction);
+  const decimals = decimalsFor(100 * width, 1, 1);
+  return `${percent(fraction, decimals)} ± ${(100 * width).toFixed(decimals)}`;
+}
 
 function number(value, digits = 4) {
   if (value === null) return "–";

@@ -35,7 +35,7 @@ function frame({ width, height, xs, ys, xLabel, label, yText = String }) {
     "svg",
     { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label },
     roundTicks(...ys, height / 45).flatMap((value) => [
-      shape("path", { d: `M${left} ${y(value)}H${right}`, stroke: FAINTEST }),
+      shape("path", { d: `M${left} ${y(value)}H${right}`, stroke: GRID_LINE }),
       text(yText(value), [left - 6, y(value) + 4], "end"),
     ]),
     roundTicks(...xs, width / 60, 1).map((value) => text(`${value}`, [x(value), bottom + 15], "middle")),

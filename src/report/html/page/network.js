@@ -7,16 +7,16 @@ const usedLinks = links.filter((link) => link.attempts > 0);
 const topShare = largest(usedLinks.map((link) => link.share)) || 1;
 const shareLevel = (link) => Math.min(1, link.share / topShare);
 const topPrice = largest(usedLinks.map((link) => link.price));
-const priceLevel = (link) => (topPrice > 0 ? 0.22 + (0.78 * link.price) / topPrice : 0.75);
+const priceLevel = (link) => (topPrice > 0 ? 0.36 + (0.64 * link.price) / topPrice : 0.75);
 const shownLinks = () => (byId("show-idle").checked ? links : usedLinks);
 const selectedConflicts = () => (selection.link?.conflicts ?? []).map((id) => links[id]);
 
 function paintNetwork(view) {
-  const width = (link) => 0.8 + Math.max(view.radius * 0.62, 2.5) * shareLevel(link);
+  const width = (link) => 1.1 + Math.max(view.radius * 0.62, 2.5) * shareLevel(link);
   const showIdle = byId("show-idle").checked;
   for (const link of links.filter((link) => link.attempts === 0)) {
     if (showIdle) view.arrow(view.segment(link), "#aab3bc", width(link), [3, 3]);
-    else view.line([view.points[link.from], view.points[link.to]], FAINTEST, 0.7);
+    else view.line([view.points[link.from], view.points[link.to]], IDLE_LINK, 0.7);
   }
   if (selection.link) view.line(view.segment(selection.link), HIGHLIGHT, width(selection.link) + 10);
   for (const link of [...usedLinks].sort((a, b) => a.share - b.share)) {
@@ -24,14 +24,12 @@ function paintNetwork(view) {
   }
   for (const conflict of selectedConflicts())
     view.text("×", between(...view.segment(conflict), 0.3), { size: 15, bold: true, backed: false });
+  view.labels.avoid(shownLinks());
   view.nodes();
   if (view.room < 150) return;
   for (const link of shownLinks()) {
-    const [from, to] = view.segment(link);
-    const aside = link.hasReverse ? 16 / apart(from, to) : 0;
-    const [x, y] = between(from, to, link.hasReverse ? 0.42 : 0.5);
     const price = link.price === null ? "" : `, price ${number(link.price < topPrice / 1000 ? 0 : link.price, 3)}`;
-    view.text(percent(link.share, 0) + price, [x - (to[1] - from[1]) * aside, y + (to[0] - from[0]) * aside]);
+    view.labels.besideLink(link, percent(link.share, 0) + price, width(link) / 2 + 3);
   }
 }
 
@@ -57,6 +55,7 @@ function paintConflicts(view) {
   const faintness = clamp(12 / Math.sqrt(pairs.length), 0.12, 0.7);
   pairs.forEach((pair, index) => index % stride === 0 && view.line(pair, `rgb(85 96 107 / ${faintness})`, 1));
   for (const conflict of selectedConflicts()) view.line([view.points[selection.link.id], view.points[conflict.id]], INK, 1.8);
+  if (pairs.length <= MOST_AVOIDED) view.labels.lines = pairs;
   const room = Math.min(view.hop, Math.sqrt((view.size[0] * view.size[1]) / shown.size) * view.zoom);
   for (const link of shown) {
     const [x, y] = view.points[link.id];
@@ -64,7 +63,10 @@ function paintConflicts(view) {
     const radius = clamp(room * 0.14, 2, 14) * (0.45 + 0.55 * Math.sqrt(shareLevel(link)));
     if (link === selection.link) view.disc([x, y], radius + 6, HIGHLIGHT);
     view.disc([x, y], radius, link.attempts > 0 ? shade(priceLevel(link)) : "white", INK, 0.7);
-    if (room > 100 || link === selection.link) view.text(shortened(link.name, 24), [x, y - radius - 11]);
+    if (room > 100 || link === selection.link) {
+      const name = shortened(link.name, 24);
+      view.text(name, view.labels.place([x, y], view.measure(name), radius + 3));
+    }
   }
   const notes = [
     `Each dot is a link, and a line joins two that cannot share a subchannel. ${shown.size} of ${counted(links.length, "link")} are shown; ` +
@@ -125,10 +127,10 @@ byId("network-key").append(
   ...(topPrice > 0
     ? [
         "Darkness is its price: 0 ",
-        element("span", { class: "ramp", style: `background: linear-gradient(90deg, ${shade(0.22)}, ${shade(1)})` }),
+        element("span", { class: "ramp", style: `background: linear-gradient(90deg, ${shade(0.36)}, ${shade(1)})` }),
         ` ${number(topPrice, 3)}. `,
       ]
     : ["No link has a price. "]),
-  "Grey links sent nothing, and heavy rings are the ends of flows. Places come from hop counts, not from a map.",
+  "Grey links sent nothing. Sources have a heavy ring, and destinations are dark. Places come from hop counts, not from a map.",
 );
 showNetwork();

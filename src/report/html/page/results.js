@@ -5,11 +5,11 @@
   byId("settings").textContent =
     `${policy}, scale ${scale}, ${counted(report.slots, "measured slot")}, seed ${seed}; ` +
     `${counted(names.length, "node")}, ${counted(links.length, "link")}, ${counted(flows.length, "flow")}`;
-  const fraction = throughput === null || data.ceiling.value === 0 ? null : throughput / data.ceiling.value;
+  const { label, fraction } = data.ceiling;
   const { airtime } = report;
   const netHeadline = () => [
     ["net of airtime", estimate(report.net_throughput, report.net_throughput_ci95)],
-    ["reached, net", percent(fraction === null ? null : fraction * airtime.data)],
+    [`of the ${label}, net`, percent(fraction === null ? null : fraction * airtime.data)],
     [`contention, ${counted(airtime.ticks, "tick")}`, percent(airtime.contention)],
     ["control messages", percent(airtime.control)],
     [`data, of ${airtime.slot_ms} ms`, percent(airtime.data)],
@@ -20,8 +20,8 @@
   const headline = [
     ["weighted timely throughput", estimate(throughput, report.weighted_throughput_ci95)],
     ...(planned === null ? [] : [["planned", number(planned)]]),
-    [data.ceiling.label, number(data.ceiling.value)],
-    ["reached", percent(fraction)],
+    [label, number(data.ceiling.value)],
+    [`of the ${label} for these arrivals`, percentEstimate(fraction, data.ceiling.fraction_ci95)],
     ...(airtime ? netHeadline() : []),
     ["collisions", report.collisions.toLocaleString("en")],
   ];
@@ -33,7 +33,9 @@
       ? [`${percent(report.borrowed)} of the attempts used spare bandwidth, so this run does not obey interference`]
       : [];
   byId("warnings").append(
-    ...[...report.warnings, ...borrowing].map((warning) => element("p", { class: "warning" }, `Warning: ${warning}`)),
+    ...[...report.warnings, ...data.ceiling.warnings, ...borrowing].map((warning) =>
+      element("p", { class: "warning" }, `Warning: ${warning}`),
+    ),
   );
 
   const counts = (item, keys) => keys.map((key) => item[key].toLocaleString("en"));
@@ -42,9 +44,9 @@
     `${flow.weight}`,
     number(flow.offered),
     estimate(flow.throughput, flow.throughput_ci95),
-    percent(flow.on_time),
+    percentEstimate(flow.on_time, flow.on_time_ci95),
     ...inTime(flow),
-    ...counts(flow, ["arrived", "delivered", "expired", "dropped", "in_flight"]),
+    ...counts(flow, ["arrived", "delivered", "expired", "dropped", ...(report.partial ? ["in_flight"] : [])]),
   ];
   const flowHeadings = [
     "flow",
@@ -57,7 +59,7 @@
     "delivered",
     "expired",
     "dropped",
-    "in flight",
+    ...(report.partial ? ["in flight"] : []),
   ];
   byId("flow-list").append(paged(flows, 12, "flow", (some) => table(flowHeadings, some.map(flowRow))));
 

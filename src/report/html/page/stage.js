@@ -10,18 +10,18 @@ const turnAt = (step, progress) => step.from + (step.to - step.from) * progress;
 
 function paintStep(view, step, progress) {
   const { slot, kind } = step;
-  const isRoomy = view.room > 70;
-  for (const link of links)
-    view[isRoomy ? "arrow" : "line"](view.segment(link), isRoomy ? FAINT : FAINTEST, isRoomy ? 1.2 : 0.7);
+  const isRoomy = view.room >= WIDE_OPEN;
+  for (const link of links.filter((link) => link.attempts === 0)) view.line(view.segment(link), IDLE_LINK, 0.7);
+  for (const link of usedLinks) view[isRoomy ? "arrow" : "line"](view.segment(link), USED_LINK, isRoomy ? 1.3 : 1);
+  view.labels.avoid(links.length <= FEW_LINKS ? links : usedLinks);
   if (selection.link) view.line(view.segment(selection.link), HIGHLIGHT, 12);
   if (kind === "contend") paintTimers(view, step.round, turnAt(step, progress));
   if (kind === "send") {
     for (const link of new Set(slot.attempts.map((attempt) => attempt.link)))
       view.arrow(view.segment(link), INK, 1 + view.radius / 8);
   }
-  view.nodes((node) => (slot.down.has(node) ? GREY : "white"));
-  for (const node of slot.down)
-    view.text("down", [view.points[node][0], view.points[node][1] + view.radius + 9], { bold: true });
+  view.nodes((node) => slot.down.has(node));
+  for (const node of slot.down) paintNote(view, node, "down");
   const isOver = progress === 1;
   const held =
     { send: isOver ? slot.after : slot.waiting, age: isOver ? slot.remaining : slot.after }[kind] ?? slot.before;
@@ -42,6 +42,7 @@ function paintTimers(view, { timers, clock }, turn) {
         heavy * 0.8,
       );
     } else if (timer.stopper) {
+      view.line(segment, "white", heavy * 0.6);
       view.line(segment, GREY, heavy * 0.4, [2, 4]);
     }
   }
@@ -59,7 +60,7 @@ function paintPacket(view, [x, y], packets, size = SQUARE) {
     view.text(`${packets.age}`, [x, y + 1], { size: packets.age > 99 ? 7 : 10, colour: inkOn(level), backed: false });
 }
 
-/** A square for each packet, oldest first; where there is no room, the oldest few and a count. */
+/** A square for each packet, oldest first; where there is no room, the oldest and a count. */
 function paintQueue(view, [x, y], groups) {
   if (!view.isVisible([x, y])) return;
   const oldestFirst = [...groups].sort((a, b) => b.age - a.age);
@@ -71,19 +72,15 @@ function paintQueue(view, [x, y], groups) {
   const pitch = SQUARE + 2;
   if (view.room < WIDE_OPEN) {
     const size = clamp(view.radius * 1.3, 5, SQUARE);
-    const few = squares.slice(0, Math.max(1, Math.floor((view.room - 55) / pitch)));
-    const place = (index) => [x + view.radius + size / 3 + index * pitch, y + view.radius + size / 3];
-    few.forEach((packets, index) => paintPacket(view, place(index), packets, size));
-    if (total > few.length && view.room > 60)
-      view.text(`+${total - few.length}`, place(few.length + 0.15), { size: 10, backed: false });
-    return;
+    const more = total > 1 && size >= 11 ? `+${total - 1}` : "";
+    const extra = more ? view.measure(more, { size: 10 })[0] : 0;
+    const [middle, level] = view.labels.besideNode([x, y], [size + extra, size], 3);
+    if (more) view.text(more, [middle + size / 2, level], { size: 10 });
+    return paintPacket(view, [middle - extra / 2, level], squares[0], size);
   }
-  const left = x - ((Math.min(total, SQUARES_A_ROW) - 1) * pitch) / 2;
-  // The queue grows away from the middle, where the links are.
-  const away = y < view.size[1] / 2 - 20 ? -1 : 1;
-  const clear = view.radius + 13 + (away < 0 && names.some((name) => name.length > 3) ? 14 : 0);
-  const row = (index) => y + away * (clear + Math.floor(index / SQUARES_A_ROW) * pitch);
-  const place = (index) => [left + (index % SQUARES_A_ROW) * pitch, row(index)];
+  const size = [Math.min(total, SQUARES_A_ROW), Math.ceil(squares.length / SQUARES_A_ROW)].map((count) => count * pitch);
+  const corner = view.labels.place([x, y], size, view.radius + 3).map((centre, side) => centre - (size[side] - pitch) / 2);
+  const place = (index) => [corner[0] + (index % SQUARES_A_ROW) * pitch, corner[1] + Math.floor(index / SQUARES_A_ROW) * pitch];
   // The last two places are kept for the number left out.
   const shown = total > MOST_SQUARES ? MOST_SQUARES - 2 : total;
   squares.slice(0, shown).forEach((packets, index) => paintPacket(view, place(index), packets));
@@ -115,15 +112,17 @@ function paintAttempts(view, attempts, progress) {
       view.room >= WIDE_OPEN
         ? breakdown(groups, "result")
         : `${crossed ? `✓${crossed}` : ""}${failed ? `×${failed}` : ""}`;
-    view.text(text, between(...segment, 0.5), { bold: true, size: 11 });
+    view.labels.besideLink(link, text, 5, { bold: true, size: 11 });
   }
 }
 
 function paintFates(view, fates) {
-  if (view.room < 60) return;
-  for (const [node, groups] of grouped(fates, (group) => group.node)) {
-    const [x, y] = view.points[node];
-    const towardsMiddle = view.room >= WIDE_OPEN && y < view.size[1] / 2 - 20 ? 1 : -1;
-    view.text(breakdown(groups, "fate"), [x, y + towardsMiddle * (view.radius + 22)], { bold: true, size: 11 });
-  }
+  if (view.room < 40) return;
+  for (const [node, groups] of grouped(fates, (group) => group.node)) paintNote(view, node, breakdown(groups, "fate"));
+}
+
+function paintNote(view, node, text) {
+  if (!view.isVisible(view.points[node])) return;
+  const style = { bold: true, size: 11 };
+  view.text(text, view.labels.besideNode(view.points[node], view.measure(text, style), 7), style);
 }

@@ -102,6 +102,7 @@ class View {
     this.points = this.places.map((place) =>
       place.map((value, side) => this.size[side] / 2 + (value - this.centre[side]) * this.hop),
     );
+    this.labels = new Labels(this);
     this.paint(this);
   }
 
@@ -147,16 +148,18 @@ class View {
     this.pen.stroke();
   }
 
+  /** The width and height that `text` would take. */
+  measure(text, { size = 12, bold = false } = {}) {
+    this.pen.font = `${bold ? "bold " : ""}${size}px ${FONT}`;
+    return [this.pen.measureText(text).width + 4, size + 4];
+  }
+
   text(text, [x, y], { size = 12, colour = INK, backed = true, bold = false } = {}) {
     const { pen } = this;
-    Object.assign(pen, {
-      font: `${bold ? "bold " : ""}${size}px ${FONT}`,
-      textAlign: "center",
-      textBaseline: "middle",
-    });
+    const [width] = this.measure(text, { size, bold });
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
     if (backed) {
-      const width = pen.measureText(text).width + 4;
-      pen.fillStyle = "rgb(255 255 255 / 0.88)";
+      pen.fillStyle = "rgb(255 255 255 / 0.94)";
       pen.fillRect(x - width / 2, y - size / 2 - 2, width, size + 3);
     }
     pen.fillStyle = colour;
@@ -167,17 +170,23 @@ class View {
     return x > -80 && y > -80 && x < this.size[0] + 80 && y < this.size[1] + 80;
   }
 
-  /** The network's nodes, with names where there is room. The ends of flows have a heavy ring. */
-  nodes(fillOf = () => "white") {
+  /** The network's nodes, with names where there is room. Sources have a heavy ring, and destinations are dark. */
+  nodes(isDown = () => false) {
     this.points.forEach((point, node) => {
       if (!this.isVisible(point)) return;
-      const ring = flowEnds.has(node) ? clamp(this.radius / 4, 1.8, 3) : Math.min(1, this.radius / 5);
-      this.disc(point, this.radius, fillOf(node), INK, ring);
-      if (this.radius < 6.5) return;
-      const size = clamp(this.radius, 9, 13);
-      if ([...names[node]].length <= 2 + (this.radius > 11)) this.text(names[node], point, { size, backed: false });
-      else
-        this.text(shortened(names[node], Math.floor(this.room / 9)), [point[0], point[1] - this.radius - 8], { size });
+      const isDark = destinations.has(node) && !isDown(node);
+      const radius = destinations.has(node) ? Math.max(this.radius, 4) : this.radius;
+      const ring = clamp(radius / 4, 1.8, 3);
+      if (sources.has(node)) this.disc(point, radius + (isDark ? ring + 1 : 0), "white", INK, ring);
+      if (isDark || isDown(node) || !sources.has(node))
+        this.disc(point, radius, isDown(node) ? GREY : isDark ? INK : "white", INK, Math.min(1, radius / 5));
+      if (radius < 6.5) return;
+      const size = clamp(radius, 9, 13);
+      if ([...names[node]].length <= 2 + (radius > 11))
+        return this.text(names[node], point, { size, backed: false, colour: isDark ? "white" : INK, bold: isDark });
+      const name = shortened(names[node], Math.floor(this.room / 9));
+      const sides = [-1, 1].map((sign) => [0, sign]);
+      this.text(name, this.labels.place(point, this.measure(name, { size }), radius + 2, sides), { size });
     });
   }
 
@@ -204,7 +213,8 @@ function nearest(candidates, distance) {
   return best;
 }
 
-const flowEnds = new Set(flows.flatMap((flow) => [flow.source, flow.destination]));
+const sources = new Set(flows.map((flow) => flow.source));
+const destinations = new Set(flows.map((flow) => flow.destination));
 const linkEnds = new Set(links.map((link) => `${link.from} ${link.to}`));
 links.forEach((link) => (link.hasReverse = linkEnds.has(`${link.to} ${link.from}`)));
 

@@ -1,0 +1,124 @@
+//! The slots whose shares and prices are told apart, and the packets that are released in them.
+
+use crate::network::Network;
+
+/// The most releases in a common period that are solved one by one.
+const MOST_RELEASES: u64 = 3_000;
+/// The most (link, slot) pairs in one timeline.
+const MOST_LINK_SLOTS: usize = 1_000_000;
+/// The most (release, link, age) triples, which every round of pricing goes through.
+const MOST_STATES: u64 = 30_000_000;
+
+/// One flow's packets of one slot.
+#[derive(Clone, Copy, Debug)]
+pub struct Release {
+    /// The flow's position.
+    pub flow: usize,
+    /// The slot of the timeline.
+    pub slot: usize,
+    /// Mean packets per unit of scale.
+    pub packets: f64,
+}
+
+/// Slots that repeat. A link in a slot is a *link-slot*, numbered slot × links + link.
+#[derive(Debug)]
+pub struct Timeline {
+    pub slots: usize,
+    pub releases: Vec<Release>,
+}
+
+impl Timeline {
+    /// One slot, in which every flow releases its mean.
+    pub fn of_means(network: &Network) -> Self {
+        let flows = network.flows().iter().enumerate();
+        let releases = flows.map(|(position, flow)| Release {
+            flow: position,
+            slot: 0,
+            packets: flow.mean_rate(),
+        });
+        Self {
+            slots: 1,
+            releases: releases.collect(),
+        }
+    }
+
+    /// The flows' common period, cut wherever no packet is alive, unless that is too much to solve.
+    pub fn of_period(network: &Network, period: u64) -> Option<Vec<Self>> {
+        let flows = network.flows();
+        let (mut count, mut ages) = (0_u64, 0_u64);
+        for flow in flows {
+            let own = period / u64::from(flow.period);
+            count = count.saturating_add(own);
+            ages = ages.saturating_add(own.saturating_mul(flow.deadline.into()));
+        }
+        let links = network.links().len();
+        if count > MOST_RELEASES || ages.saturating_mul(links as u64) > MOST_STATES {
+            return None;
+        }
+        let period = usize::try_from(period).ok()?;
+        let mut releases = Vec::new();
+        for (position, flow) in flows.iter().enumerate() {
+            let slots =
+                ((flow.offset % flow.period) as usize..period).step_by(flow.period as usize);
+            releases.extend(slots.map(|slot| Release {
+                flow: position,
+                slot,
+                packets: flow.mean_release(),
+            }));
+        }
+        releases.sort_by_key(|release| release.slot);
+        let end = |release: &Release| release.slot + flows[release.flow].deadline as usize;
+        let timelines = cut(releases, period, end);
+        let fits = |timeline: &Self| timeline.slots.saturating_mul(links) <= MOST_LINK_SLOTS;
+        timelines.iter().all(fits).then_some(timelines)
+    }
+}
+
+/// Splits sorted releases into groups whose packets are never alive together.
+fn cut(
+    mut releases: Vec<Release>,
+    period: usize,
+    end: impl Fn(&Release) -> usize,
+) -> Vec<Timeline> {
+    let mut alive_until =
+        (releases.iter().map(&end).max()).map_or(0, |end| end.saturating_sub(period));
+    let after_a_gap = releases.iter().position(|release| {
+        let is_clear = alive_until <= release.slot;
+        alive_until = alive_until.max(end(release));
+        is_clear
+    });
+    let Some(first) = after_a_gap else {
+        let slots = period;
+        return vec![Timeline { slots, releases }];
+    };
+    (releases[..first].iter_mut()).for_each(|release| release.slot += period);
+    releases.rotate_left(first);
+    let (mut timelines, mut start, mut alive_until) = (Vec::new(), 0, 0);
+    for release in releases {
+        if alive_until <= release.slot {
+            start = release.slot;
+            timelines.push(Timeline {
+                slots: 0,
+                releases: Vec::new(),
+            });
+        }
+        alive_until = alive_until.max(end(&release));
+        if let Some(timeline) = timelines.last_mut() {
+            let slot = release.slot - start;
+            timeline.slots = alive_until - start;
+            timeline.releases.push(Release { slot, ..release });
+        }
+    }
+    timelines
+}
+
+/// The least common multiple of the periods, or the largest number if it is larger.
+pub fn common_period(periods: impl Iterator<Item = u64>) -> u64 {
+    periods.fold(1, |common, period| {
+        let (mut divisor, mut rest) = (common, period);
+        while rest != 0 {
+            (divisor, rest) = (rest, divisor % rest);
+        }
+        (common / divisor).saturating_mul(period)
+    })
+}

@@ -1,0 +1,161 @@
+//! The numbering of a node's states.
+//!
+//! A packet's value depends on its flow only through the destination, the weight and the slots left.
+//! So the flows that agree on the first two form a class, and share one table by slots left.
+
+use std::ops::Range;
+
+use crate::actor::{Choice, Packet, SharedTable};
+use crate::network::{Flow, FlowId, NodeId};
+
+/// What classes are sorted by, and neighbours know them by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Key {
+    /// Set under a policy that tells all flows apart.
+    pub flow: Option<FlowId>,
+    pub destination: NodeId,
+    weight_bits: u64,
+}
+
+impl Key {
+    /// The key of the flows with this destination and weight.
+    #[inline]
+    pub fn new(destination: NodeId, weight: f64) -> Self {
+        Self {
+            flow: None,
+            destination,
+            weight_bits: weight.to_bits(),
+        }
+    }
+
+    /// The key of a flow's class.
+    pub fn of(flow: &Flow) -> Self {
+        Self::new(flow.destination, flow.weight)
+    }
+
+    /// The key of a class that holds only this flow.
+    pub fn only(self, flow: FlowId) -> Self {
+        Self {
+            flow: Some(flow),
+            ..self
+        }
+    }
+
+    /// The worth of a delivery.
+    #[inline]
+    pub fn weight(self) -> f64 {
+        f64::from_bits(self.weight_bits)
+    }
+}
+
+/// The flows at a node that share a table.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Class {
+    pub key: Key,
+    /// The largest mean arrivals among them per slot and unit of scale, up to what the source can send.
+    pub rate: f64,
+    /// The shortest deadline among them.
+    pub deadline: u32,
+    /// The hops of the shortest route through this node, from any of their sources.
+    pub hops: u32,
+    /// The fewest slots left with which a packet here can still arrive; 0 at the destination.
+    pub fewest: u32,
+    /// The most slots left that a packet here can have.
+    pub most: u32,
+    /// The number of the state with the fewest.
+    pub first_state: usize,
+}
+
+impl Class {
+    /// Whether this node is the destination.
+    #[inline]
+    pub fn ends_here(&self) -> bool {
+        self.fewest == 0
+    }
+
+    /// The numbers of its states, by rising slots left.
+    #[inline]
+    pub fn states(&self) -> Range<usize> {
+        self.first_state..self.first_state + (self.most - self.fewest) as usize + 1
+    }
+
+    /// The state with so many slots left, unless no packet here can have them and arrive.
+    #[inline]
+    pub fn state(&self, slots_left: u32) -> Option<usize> {
+        let inside = (self.fewest..=self.most).contains(&slots_left);
+        inside.then(|| self.first_state + (slots_left - self.fewest) as usize)
+    }
+
+    /// The slots left in one of its states.
+    #[inline]
+    pub fn slots_left(&self, state: usize) -> u32 {
+        self.fewest + (state - self.first_state) as u32
+    }
+}
+
+/// All of a node's classes. Their states are numbered from 0.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Classes(Vec<Class>);
+
+impl Classes {
+    /// Numbers the states of classes that come sorted by key, setting each `first_state`.
+    pub fn new(classes: impl Iterator<Item = Class>) -> Self {
+        let mut count = 0;
+        let numbered = classes.map(|class| {
+            let class = Class {
+                first_state: count,
+                ..class
+            };
+            count = class.states().end;
+            class
+        });
+        Self(numbered.collect())
+    }
+
+    /// How many states there are.
+    #[inline]
+    pub fn states(&self) -> usize {
+        self.0.last().map_or(0, |class| class.states().end)
+    }
+
+    /// Every class, sorted by key.
+    #[inline]
+    pub fn all(&self) -> &[Class] {
+        &self.0
+    }
+
+    /// The classes that go on from here.
+    pub fn onward(&self) -> impl Iterator<Item = &Class> + Clone {
+        self.0.iter().filter(|class| !class.ends_here())
+    }
+
+    /// The position of the class with this key.
+    #[inline]
+    pub fn position(&self, key: Key) -> Option<usize> {
+        self.0.binary_search_by_key(&key, |class| class.key).ok()
+    }
+
+    /// The class with this key.
+    #[inline]
+    pub fn get(&self, key: Key) -> Option<&Class> {
+        self.position(key).map(|position| &self.0[position])
+    }
+
+    /// The class and the state of a packet in `slot`, unless it cannot arrive from here.
+    #[inline]
+    pub fn find(&self, packet: &Packet, slot: i64) -> Option<(&Class, usize)> {
+        let class = self.get(Key::new(packet.destination, packet.weight))?;
+        Some((class, class.state(packet.slots_left(slot))?))
+    }
+
+    /// The tables as observers see them, given each state's value and choices.
+    pub fn tables(&self, entry: impl Fn(&Class, usize) -> (f64, Vec<Choice>)) -> Vec<SharedTable> {
+        let tables = self.onward().map(|class| SharedTable {
+            destination: class.key.destination,
+            weight: class.key.weight(),
+            fewest: class.fewest,
+            entries: class.states().map(|state| entry(class, state)).collect(),
+        });
+        tables.collect()
+    }
+}

@@ -1,0 +1,34 @@
+//! The nodes' tables by (flow, node, age), whichever flows share them.
+
+use crate::actor::{Choice, Snapshot};
+use crate::network::{FlowId, Network, NodeId};
+
+/// What a node does with a packet of some flow and one age.
+pub struct Entry<'a> {
+    pub node: NodeId,
+    pub age: u32,
+    pub value: f64,
+    pub choices: &'a [Choice],
+}
+
+/// A flow's entries at the ages at which its packets can be at each node, by node and then age.
+pub fn entries_of<'a>(
+    network: &'a Network,
+    nodes: &'a [Snapshot],
+    id: FlowId,
+) -> impl Iterator<Item = Entry<'a>> {
+    let flow = network.flow(id);
+    let earliest = network.hops_from(flow.source, flow.deadline);
+    let reached = (network.node_ids().zip(earliest)).filter_map(|(node, age)| Some((node, age?)));
+    reached.flat_map(move |(node, earliest)| {
+        (earliest..flow.deadline).filter_map(move |age| {
+            let (value, choices) = nodes[node.index()].entry(id, flow, age)?;
+            Some(Entry {
+                node,
+                age,
+                value,
+                choices,
+            })
+        })
+    })
+}
