@@ -86,22 +86,3 @@ def with_jobs(folder: Path) -> None:
         )
 
     print_table("A campaign of 20 runs:", [["two jobs/one job"], [f"{best(1) / best(2):.2f}"]])
-
-
-def whole_commands(testbed: list[Path], folder: Path) -> None:
-    """Default runs, and a very large one."""
-    commands: list[tuple[str, list[object]]] = [
-        ("run fig5", ["run", ROOT / "topologies/fig5.yaml"])
-    ]
-    for path in testbed:
-        commands += [(f"{verb} {path.stem}", [verb, path]) for verb in ("run", "plan")]
-    large = folder / "large.yaml"
-    shape = ("--nodes", 10_000, "--flows", 100, "--deadline", 20)
-    large.write_text(measure(EMU, "generate", "grid", *shape).output)
-    flags = ["--policy", "auction", "--slots", 1000, "--set", "warmup=1000"]
-    commands.append(("auction, 10,000 nodes, 100 flows, 2,000 slots", ["run", large, *flags]))
-    rows = [["command", *ENGINES]]
-    for name, command in commands:
-        runs = (measure(EMU, *command, "--engine", engine) for engine in ENGINES)
-        rows.append([name, *(f"{run.seconds:.2f} s, {run.megabytes:.0f} MB" for run in runs)])
-    print_table("Whole commands:", rows)

@@ -42,6 +42,11 @@ def measure(*command: object) -> Measured:
         return Measured(seconds, int(peak.read()) / 1024, output.read())
 
 
+def fastest(*command: object, turns: int = 3) -> Measured:
+    """The quickest of several runs of a command."""
+    return min((measure(*command) for _ in range(turns)), key=lambda run: run.seconds)
+
+
 def emu_run(scenario: Path, engine: str, slots: int, *flags: object) -> Measured:
     """`emu run --json`."""
     return measure(EMU, "run", scenario, "--json", "--engine", engine, "--slots", slots, *flags)

@@ -1,6 +1,7 @@
 """The `priced` policy's slots in SimPy, with a process per node and per link.
 
-A backoff is a process too, as SimPy teaches. The tuned form hangs a callback on a bare timeout.
+A backoff is a callback on a bare timeout, which is several times as fast as a process. SimPy cannot
+take an event off its queue, so the form that cancels a timer removes its callback.
 """
 
 import random
@@ -59,7 +60,9 @@ class Node:
 class Link:
     """Sets a timeout per subchannel, senses conflicting links, and sends what fits."""
 
-    def __init__(self, env: simpy.Environment, spec: dict[str, Any], nodes: list[Node]) -> None:
+    def __init__(
+        self, env: simpy.Environment, spec: dict[str, Any], nodes: list[Node], cancels: bool
+    ) -> None:
         self.env = env
         self.spec = spec
         self.tail: Node = nodes[spec["tail"]]
@@ -67,20 +70,21 @@ class Link:
         self.tail.outlets.append(self)
         self.conflicting: list[Link] = []
         self.queue: list[tuple[float, int, Packet]] = []
+        self.cancels = cancels
+        self.timers: list[simpy.Event] = []
         self.busy: set[int] = set()
         self.held: list[int] = []
         self.sending: list[int] = []
 
-    def live(self, tuned: bool) -> Process:
+    def live(self) -> Process:
         aggression, capacity = self.spec["aggression"], self.spec["capacity"]
         while True:
-            self.busy, self.held, self.sending = set(), [], []
+            self.busy, self.held, self.sending, self.timers = set(), [], [], []
             for subchannel in range(self.tail.scale):
                 timer = self.env.timeout(random.expovariate(aggression), subchannel)
-                if tuned:
-                    timer.callbacks.append(self.expire)
-                else:
-                    self.env.process(self.back_off(timer))
+                timer.callbacks.append(self.expire)
+                if self.cancels:
+                    self.timers.append(timer)
             yield self.env.timeout(MINI_SLOT)
             if self.queue:
                 self.queue.sort()
@@ -91,13 +95,13 @@ class Link:
             else:
                 yield self.env.timeout(3)
 
-    def back_off(self, timer: simpy.Event) -> Process:
-        yield timer
-        self.expire(timer)
-
     def expire(self, timer: simpy.Event) -> None:
         subchannel: Any = timer.value
-        if subchannel not in self.busy:
+        if self.cancels:
+            self.held.append(subchannel)
+            for other in self.conflicting:
+                other.timers[subchannel].callbacks = []
+        elif subchannel not in self.busy:
             self.held.append(subchannel)
             for other in self.conflicting:
                 other.busy.add(subchannel)
@@ -114,17 +118,17 @@ class Link:
         self.queue = []
 
 
-def run(model: dict[str, Any], slots: int, tuned: bool) -> dict[str, Any]:
+def run(model: dict[str, Any], slots: int, cancels: bool) -> dict[str, Any]:
     """Returns the seconds taken and the weight delivered in each slot."""
     random.seed(1)
     env = simpy.Environment()
     nodes = [Node(env, model, position) for position in range(len(model["tables"]))]
-    links = [Link(env, spec, nodes) for spec in model["links"]]
+    links = [Link(env, spec, nodes, cancels) for spec in model["links"]]
     delivered = [0.0] * slots
     lives = [env.process(node.live(delivered)) for node in nodes]
     for link in links:
         link.conflicting = [links[other] for other in link.spec["conflicts"]]
-        env.process(link.live(tuned))
+        env.process(link.live())
     started = time.perf_counter()
     env.run(env.all_of(lives))
     return {"seconds": time.perf_counter() - started, "delivered": delivered}

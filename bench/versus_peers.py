@@ -13,6 +13,7 @@ from programs import PEERS, Timer, best_in_turns, emu_run, measure, print_table,
 
 # Planning is not what is timed here, and the peers get whatever tables come of it.
 PLANNING = ("--set", "planning_rounds=600")
+PEERS_TIMED = ["NeXosim", "SimPy"]
 # Slots that a peer's network needs to fill, and the batches for its standard error.
 FILLING = 20
 BATCHES = 20
@@ -41,7 +42,7 @@ def disagreement(delivered: list[float], scale: int, ours: dict[str, float]) -> 
     starts = range(FILLING, FILLING + length * BATCHES, length)
     means = [sum(delivered[start : start + length]) / length / scale for start in starts]
     error = math.hypot(
-        statistics.stdev(means) / math.sqrt(BATCHES), ours["weighted_throughput_ci95"] / 2
+        statistics.stdev(means) / math.sqrt(BATCHES), ours["weighted_throughput_ci95"] / 2.2
     )
     return (statistics.mean(means) - ours["weighted_throughput"]) / error
 
@@ -57,25 +58,29 @@ def one_case(scenario: Path, model: dict[str, Any], folder: Path, effort: float)
     def peer(name: str, count: int, threads: int) -> Timer:
         return lambda: float(measure(PEERS, name, path, count, threads).json()["seconds"] / count)
 
-    def simpy(count: int, tuned: bool) -> Timer:
-        return lambda: float(simpy_model.run(model, count, tuned)["seconds"] / count)
+    def simpy(cancels: bool) -> Timer:
+        count = slots["simpy"]
+        return lambda: float(simpy_model.run(model, count, cancels)["seconds"] / count)
 
     threads = min((1, 2), key=lambda threads: peer("nexosim", 5, threads)())
     timers = {
         "bare": peer("bare", slots["bare"], 1),
-        "NeXosim": peer("nexosim", slots["nexosim"], threads),
-        "SimPy": simpy(slots["simpy"] // 2, tuned=False),
-        "tuned SimPy": simpy(slots["simpy"], tuned=True),
+        "NeXosim firing": peer("nexosim", slots["nexosim"], threads),
+        "NeXosim cancelling": peer("nexosim-keyed", slots["nexosim"], threads),
+        "SimPy firing": simpy(cancels=False),
+        "SimPy cancelling": simpy(cancels=True),
     }
     for engine in ("direct", "actors"):
         timers[engine] = slot_timer(scenario, engine, slots[engine], *flags)
     seconds = best_in_turns(timers, turns)
+    for own in PEERS_TIMED:
+        seconds[own] = min(seconds[f"{own} {form}"] for form in ("firing", "cancelling"))
 
     long = FILLING + max(FEWEST_SLOTS, 4 * slots["simpy"])
     ours = emu_run(scenario, "direct", 10 * long, *flags).json()
     theirs = (
-        measure(PEERS, "nexosim", path, long, threads).json(),
-        simpy_model.run(model, long, tuned=True),
+        measure(PEERS, "nexosim-keyed", path, long, threads).json(),
+        simpy_model.run(model, long, cancels=True),
     )
     errors = [disagreement(run["delivered"], scale, ours) for run in theirs]
     name = [f"{scenario.stem}, {links} links", str(scale)]
@@ -90,15 +95,21 @@ def compare(scenarios: list[Path], scales: list[int], folder: Path, effort: floa
         for scenario, plan in plans.items()
         for scale in scales
     ]
-    peers = ["NeXosim", "SimPy", "tuned SimPy"]
-    for engine, others in (("actors", peers), ("direct", [*peers, "bare"])):
+    for engine, others in (("actors", PEERS_TIMED), ("direct", [*PEERS_TIMED, "bare"])):
         rows = [["network", "scale", *others, "ns per link and slot"]]
         for case in cases:
             own = case.seconds[engine]
             ratios = [case.seconds[other] / own for other in others]
             cells = [f"{ratio:.{0 if ratio >= 10 else 2}f}" for ratio in ratios]
             rows.append([*case.name, *cells, f"{own / case.links * 1e9:.0f}"])
-        print_table(f"How many times as fast `--engine {engine}` is as:", rows)
+        print_table(f"How many times as fast `--engine {engine}` is as the faster form of:", rows)
+
+    rows = [["network", "scale", *PEERS_TIMED]]
+    for case in cases:
+        times = case.seconds
+        gains = (times[f"{name} firing"] / times[f"{name} cancelling"] for name in PEERS_TIMED)
+        rows.append([*case.name, *(f"{gain:.2f}" for gain in gains)])
+    print_table("How many times as fast a peer is if a tone cancels a timer:", rows)
 
     rows = [["network", "scale", "emu", "NeXosim", "SimPy", "NeXosim's best threads"]]
     for case in cases:

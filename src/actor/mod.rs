@@ -12,6 +12,7 @@ mod outbox;
 mod packet;
 mod random;
 mod recycler;
+mod repeater;
 mod snapshot;
 mod step;
 mod store;
@@ -25,6 +26,7 @@ pub use outbox::{Attempt, Outbox, Timer, Tone};
 pub use packet::Packet;
 pub use random::{Random, StreamKey};
 pub use recycler::Recycler;
+pub use repeater::Repeater;
 pub use snapshot::{Choice, Detail, SharedTable, Snapshot, TableRow};
 pub use step::{
     Audience, Carrier, Cue, Moment, Phase, Pulse, Stage, Step, SubchannelSet, Subchannels,

@@ -55,6 +55,8 @@ pub struct Outbox {
     pub timers: Vec<Timer>,
     /// When in this mini-slot a node wants its next step. Equal times wake together.
     pub alarm: Option<f64>,
+    /// The slot at whose start a node wants to be alert, or at the next if that has begun. It may be woken sooner.
+    pub wake_in: Option<i64>,
     /// Busy tones.
     pub tones: Vec<Tone>,
     /// A link's transmissions.

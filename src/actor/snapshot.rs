@@ -19,10 +19,8 @@ pub enum Detail {
 pub struct Snapshot {
     /// The packets that it holds.
     pub packets: Vec<Packet>,
-    /// A node's rows for single flows, by flow and then age.
-    pub table: Vec<TableRow>,
-    /// Its tables that flows share, by destination and then weight.
-    pub shared: Vec<SharedTable>,
+    /// A node's tables, by destination and then weight.
+    pub tables: Vec<SharedTable>,
     /// The subchannel-slots that a link has held in measured slots.
     pub held: u64,
     /// A link's price.
@@ -35,17 +33,11 @@ pub struct Snapshot {
 
 impl Snapshot {
     /// The value and the choices of a packet of this flow and age, if the node has an entry for it.
-    pub fn entry(&self, id: FlowId, flow: &Flow, age: u32) -> Option<(f64, &[Choice])> {
-        if let Ok(row) = self
-            .table
-            .binary_search_by_key(&(id, age), |row| (row.flow, row.age))
-        {
-            return Some((self.table[row].value, &self.table[row].choices));
-        }
+    pub fn entry(&self, flow: &Flow, age: u32) -> Option<(f64, &[Choice])> {
         let key = |table: &SharedTable| (table.destination, table.weight.to_bits());
         let found =
-            (self.shared).binary_search_by_key(&(flow.destination, flow.weight.to_bits()), key);
-        let table = &self.shared[found.ok()?];
+            (self.tables).binary_search_by_key(&(flow.destination, flow.weight.to_bits()), key);
+        let table = &self.tables[found.ok()?];
         let (value, choices) = table
             .entries
             .get(flow.deadline.checked_sub(age + table.fewest)? as usize)?;

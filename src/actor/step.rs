@@ -101,6 +101,8 @@ pub enum Audience {
     AllLinks,
     /// The nodes that have something to do.
     AlertNodes,
+    /// Those, and the nodes that have heard a pulse since their last step.
+    ListeningNodes,
     /// The links that have something to do.
     AlertLinks,
 }

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use super::Budget;
 use super::optimum::DEFAULT_GAP;
-use super::packet::{Journey, Prospect, Visit};
+use super::packet::{Prospect, Visit};
 use super::parts::Part;
 use super::routing::{Limit, Router, Traffic};
 use super::solution::Optimum;
 use super::timeline::Timeline;
-use crate::network::{Flow, FlowId, LinkId, Network, NodeId};
+use crate::network::{Flow, LinkId, Network, NodeId};
 
 /// A link with less than this share is taken to have none.
 const LEAST_SHARE: f64 = 1e-12;
@@ -24,7 +24,7 @@ pub struct FixedShares {
     /// The shadow price of an attempt, by link. A link without a share has a price that no
     /// packet would pay.
     pub prices: Vec<f64>,
-    /// Sorted by flow, node, age and link. A state's probabilities sum to at most 1, and the
+    /// Sorted by node, state and link. A state's probabilities sum to at most 1, and the
     /// packet is otherwise held. An attempt that is never made and gains nothing is absent.
     pub forwarding: Vec<Forwarding>,
 }
@@ -32,15 +32,24 @@ pub struct FixedShares {
 /// The chance that a packet in some state is attempted on a link.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Forwarding {
-    pub flow: FlowId,
+    /// With the weight, this says which flows the entry is for.
+    pub destination: NodeId,
+    pub weight: f64,
     pub node: NodeId,
-    pub age: u32,
+    pub slots_left: u32,
     pub link: LinkId,
     pub probability: f64,
     /// What a packet in this state is worth, net of the prices that it will pay.
     pub value: f64,
     /// The expected rise in that worth from the attempt, before its price.
     pub gain: f64,
+}
+
+impl Forwarding {
+    /// The state at its node: the destination, the bits of the weight, and the slots left.
+    pub fn state(&self) -> (NodeId, u64, u32) {
+        (self.destination, self.weight.to_bits(), self.slots_left)
+    }
 }
 
 /// The best forwarding when each link may make capacity × share attempts a slot on average.
@@ -70,7 +79,7 @@ pub fn at_fixed_shares(network: &Network, shares: &[f64], mut budget: Budget) ->
             total.upper_bound += price * f64::from(link.capacity) * shares[id.index()];
         }
     }
-    forwarding.sort_by_key(|entry| (entry.flow, entry.node, entry.age, entry.link));
+    forwarding.sort_by_key(|entry| (entry.node, entry.state(), entry.link));
     FixedShares {
         value: total.value,
         upper_bound: total.upper_bound,
@@ -130,61 +139,74 @@ fn trim(traffic: &mut Traffic, network: &Network, allowed: &[f64]) {
 
 /// Turns a mixture of rules into one random rule with the same expected attempts in every state.
 fn tabulate(whole: &Network, part: &Part, router: &Router) -> Vec<Forwarding> {
-    let flows = part.network.flows();
-    let journeys = Vec::from_iter(
-        flows
-            .iter()
-            .map(|flow| Journey::of_flow(&part.network, flow)),
-    );
+    let (network, flows) = (&part.network, part.network.flows());
     let mut unsent: Vec<f64> = flows.iter().map(Flow::mean_rate).collect();
-    let mut present = BTreeMap::<(usize, NodeId, u32), f64>::new();
-    let mut attempted = BTreeMap::<(usize, LinkId, u32), f64>::new();
-    for (rule, rate) in &router.traffic.0 {
-        unsent[rule.flow] -= rate;
-        let count = |visit: Visit| {
-            let packets = rate * visit.chance;
-            *present
-                .entry((rule.flow, visit.node, visit.age))
-                .or_default() += packets;
-            if let Some(link) = visit.link {
-                *attempted.entry((rule.flow, link, visit.age)).or_default() += packets;
-            }
-        };
-        if let Some(prices) = &rule.prices {
-            journeys[rule.flow].visits(&part.network, prices, count);
-        }
-    }
     let mut table = Vec::new();
-    for (flow, unsent) in unsent.into_iter().enumerate() {
-        let enter = |prospect: Prospect| {
-            let Prospect {
-                age, value, gain, ..
-            } = prospect;
-            let node = part.network.link(prospect.link).from;
-            let waiting = if node == flows[flow].source {
-                unsent.max(0.0)
-            } else {
-                0.0
+    for journey in router.journeys() {
+        let mut present = BTreeMap::<(NodeId, u32), f64>::new();
+        let mut attempted = BTreeMap::<(LinkId, u32), f64>::new();
+        for (rule, rate) in &router.traffic.0 {
+            let (Ok(position), Some(prices)) =
+                (journey.releases.binary_search(&rule.flow), &rule.prices)
+            else {
+                continue;
             };
-            let packets = attempted
-                .get(&(flow, prospect.link, age))
-                .filter(|&&packets| packets > 0.0);
-            let link = part.links[prospect.link.index()];
-            if packets.is_some() || gain > 0.0 {
-                table.push(Forwarding {
-                    flow: FlowId::at(part.flows[flow]),
-                    node: whole.link(link).from,
-                    age,
-                    link,
-                    probability: packets.map_or(0.0, |packets| {
-                        packets / (present[&(flow, node, age)] + waiting)
-                    }),
-                    value,
-                    gain,
-                });
+            unsent[rule.flow] -= rate;
+            journey.visits(
+                position,
+                network,
+                prices,
+                |Visit {
+                     slots_left,
+                     node,
+                     link,
+                     chance,
+                 }| {
+                    *present.entry((node, slots_left)).or_default() += rate * chance;
+                    if let Some(link) = link {
+                        *attempted.entry((link, slots_left)).or_default() += rate * chance;
+                    }
+                },
+            );
+        }
+        for &flow in &journey.releases {
+            for left in 1..=flows[flow].deadline {
+                *present.entry((flows[flow].source, left)).or_default() += unsent[flow].max(0.0);
             }
-        };
-        journeys[flow].prospects(&router.proof.prices, enter);
+        }
+        let Flow {
+            destination,
+            weight,
+            ..
+        } = whole.flows()[part.flows[journey.releases[0]]];
+        journey.prospects(
+            &router.proof.prices,
+            |Prospect {
+                 slots_left,
+                 link: own,
+                 value,
+                 gain,
+             }| {
+                let packets = attempted
+                    .get(&(own, slots_left))
+                    .filter(|&&packets| packets > 0.0);
+                let link = part.links[own.index()];
+                if packets.is_some() || gain > 0.0 {
+                    table.push(Forwarding {
+                        destination,
+                        weight,
+                        node: whole.link(link).from,
+                        slots_left,
+                        link,
+                        probability: packets.map_or(0.0, |packets| {
+                            packets / present[&(network.link(own).from, slots_left)]
+                        }),
+                        value,
+                        gain,
+                    });
+                }
+            },
+        );
     }
     table
 }

@@ -53,7 +53,7 @@ pub struct Route {
 
 /// A state that a packet visits, and what it does there.
 pub struct Visit {
-    pub age: u32,
+    pub slots_left: u32,
     pub node: NodeId,
     /// The link attempted, unless the packet is held.
     pub link: Option<LinkId>,
@@ -63,7 +63,7 @@ pub struct Visit {
 
 /// An attempt that a packet could make.
 pub struct Prospect {
-    pub age: u32,
+    pub slots_left: u32,
     pub link: LinkId,
     /// What the packet is worth before it.
     pub value: f64,
@@ -194,20 +194,26 @@ impl Journey {
         self.starts.iter().map(route).collect()
     }
 
-    /// Reports each state that a packet of the first release visits under the best rule.
-    pub fn visits(&self, network: &Network, prices: &[f64], mut report: impl FnMut(Visit)) {
+    /// Reports each state that a packet of the release at this position visits under the best rule.
+    pub fn visits(
+        &self,
+        position: usize,
+        network: &Network,
+        prices: &[f64],
+        mut report: impl FnMut(Visit),
+    ) {
         let mut names = vec![None; self.nodes];
         for hop in &self.hops {
             names[hop.from] = Some(network.link(hop.link).from);
         }
-        let start = self.starts[0];
+        let start = self.starts[position];
         self.follow(
             &self.best_actions(prices),
             start,
             |left, node, hop, chance| {
                 if let Some(node) = names[node] {
                     report(Visit {
-                        age: start.deadline - left,
+                        slots_left: left,
                         node,
                         link: hop.map(|hop| hop.link),
                         chance,
@@ -217,14 +223,14 @@ impl Journey {
         );
     }
 
-    /// Reports every attempt that could lead to a timely delivery, in a journey of one flow.
+    /// Reports every attempt that could lead to a timely delivery.
     pub fn prospects(&self, prices: &[f64], mut report: impl FnMut(Prospect)) {
         self.recurse(prices, 0.0, |left, chosen, next| {
             let gain = |hop: &Hop| hop.reliability * (next[hop.to] - next[hop.from]);
             let net = |hop: &Hop| gain(hop) - prices[hop.link.index()];
             for hop in (self.hops.iter()).filter(|hop| (hop.fewest..=hop.most).contains(&left)) {
                 report(Prospect {
-                    age: self.starts[0].deadline - left,
+                    slots_left: left,
                     link: hop.link,
                     value: next[hop.from]
                         + self.hops.get(chosen[hop.from] as usize).map_or(0.0, net),

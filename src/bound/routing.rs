@@ -133,6 +133,11 @@ impl<'a> Router<'a> {
         router
     }
 
+    /// The single-packet problems.
+    pub fn journeys(&self) -> &[Journey] {
+        &self.journeys
+    }
+
     /// By release, the most that a packet can earn at these prices.
     pub fn values(&self, prices: &[f64]) -> Vec<f64> {
         let mut values = vec![0.0; self.timeline.releases.len()];

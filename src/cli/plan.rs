@@ -28,6 +28,9 @@ pub struct Arguments {
 /// Runs the command.
 pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     let scenario = arguments.scenario.load(policies)?;
+    scenario.check_tables_by_flow().map_err(|limit| {
+Failure::input(format_args!("{}: a plan lists every flow's table, which is {limit}; use shorter deadlines or fewer flows", arguments.scenario.file.display()))
+})?;
     let setup = setup_for(&scenario, policies.of(&scenario));
     let outcome = arguments.engine.execute(Setup {
         plan_only: true,

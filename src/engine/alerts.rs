@@ -35,11 +35,12 @@ impl Alerts {
         self.words.fill(0);
     }
 
-    /// Empties the set into `actors`, in rising order.
-    pub fn drain_into(&mut self, actors: &mut Vec<ActorIndex>) {
+    /// Empties the set into `take`, in rising order.
+    #[inline]
+    pub fn drain(&mut self, mut take: impl FnMut(ActorIndex)) {
         for (base, word) in (self.first..).step_by(64).zip(&mut self.words) {
             while *word != 0 {
-                actors.push(base + word.trailing_zeros());
+                take(base + word.trailing_zeros());
                 *word &= *word - 1;
             }
         }

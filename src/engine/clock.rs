@@ -89,6 +89,9 @@ impl<F: Executor> Clock<F> {
             self.apply_changes(now).await?;
         }
         if now.stage.has_packets() {
+            while let Some(node) = self.effects.calendar.take(now.tick) {
+                self.effects.alert(node);
+            }
             self.release_packets(now)?;
         }
         for (position, &cue) in script.iter().enumerate() {
@@ -159,9 +162,16 @@ impl<F: Executor> Clock<F> {
                 .counters
                 .count_contention_round(call.subchannels.count);
         }
+        if audience == Audience::ListeningNodes {
+            for node in self.executor.heard().listeners() {
+                self.effects.alert(node.0);
+            }
+        }
         let (nodes, links) = self.everyone.split_at(self.wiring.nodes() as usize);
         let (alerts, all) = match audience {
-            Audience::AllNodes | Audience::AlertNodes => (&mut self.effects.alert_nodes, nodes),
+            Audience::AllNodes | Audience::AlertNodes | Audience::ListeningNodes => {
+                (&mut self.effects.alert_nodes, nodes)
+            }
             Audience::AllLinks | Audience::AlertLinks => (&mut self.effects.alert_links, links),
         };
         let actors = if matches!(audience, Audience::AllNodes | Audience::AllLinks) {
@@ -169,14 +179,29 @@ impl<F: Executor> Clock<F> {
             all
         } else {
             self.woken.clear();
-            alerts.drain_into(&mut self.woken);
+            alerts.drain(|actor| self.woken.push(actor));
             &self.woken
         };
+        if actors.is_empty() {
+            return Ok(());
+        }
         self.executor
             .wake(&call, actors, &self.medium, &mut self.effects)
             .await?;
         self.end_step(&call)?;
 
+        // Observers are promised the order of the counters.
+        if call.subchannels.count > 0
+            && !(call.observed || self.wake_blocked || self.effects.timers.are_slotted())
+        {
+            let call = Call {
+                phase: Phase::Expire,
+                ..call
+            };
+            self.executor
+                .expire_in_waves(&call, &mut self.effects)
+                .await?;
+        }
         for subchannel in call.subchannels.iter() {
             if !self.effects.timers.start(subchannel, &mut self.expiries) {
                 continue;

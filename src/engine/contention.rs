@@ -40,6 +40,17 @@ impl Timers {
         self.slotted = timer.slotted;
     }
 
+    /// Whether the timers that were set last run in ticks.
+    pub fn are_slotted(&self) -> bool {
+        self.slotted
+    }
+
+    /// One subchannel's timers.
+    #[inline]
+    pub fn on(&mut self, subchannel: u32) -> &mut Vec<u64> {
+        &mut self.keys[subchannel as usize]
+    }
+
     /// Moves one subchannel's timers to `expiries`, and says whether there were any.
     #[inline]
     pub fn start(&mut self, subchannel: u32, expiries: &mut Expiries) -> bool {
@@ -138,13 +149,7 @@ impl Expiries {
     /// unpredictable.
     fn refill(&mut self, stopped: &impl Fn(LinkId) -> bool) {
         if self.next > 0 {
-            let (keys, mut kept) = (self.later.as_mut_slice(), 0);
-            for position in 0..keys.len() {
-                let key = keys[position];
-                keys[kept] = key;
-                kept += usize::from(!stopped(link_of(key)));
-            }
-            self.later.truncate(kept);
+            keep(&mut self.later, |key| !stopped(link_of(key)));
         }
         self.restart();
         let count = self.later.len();
@@ -177,8 +182,21 @@ pub fn sortable(time: f64) -> u64 {
     bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
 }
 
+/// Like `retain`, but without a branch, which would be unpredictable.
 #[inline]
-fn link_of(key: u64) -> LinkId {
+pub fn keep(keys: &mut Vec<u64>, mut is_kept: impl FnMut(u64) -> bool) {
+    let (all, mut kept) = (keys.as_mut_slice(), 0);
+    for position in 0..all.len() {
+        let key = all[position];
+        all[kept] = key;
+        kept += usize::from(is_kept(key));
+    }
+    keys.truncate(kept);
+}
+
+/// The link of a timer.
+#[inline]
+pub fn link_of(key: u64) -> LinkId {
     LinkId((key & ((1 << LINK_BITS) - 1)) as u32)
 }
 

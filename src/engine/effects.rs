@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::alarms::Alarms;
 use super::alerts::Alerts;
+use super::calendar::Calendar;
 use super::contention::Timers;
 use super::counters::Counters;
 use super::receipts::{Envelope, MessageReceipt, Receipts};
@@ -25,6 +26,8 @@ pub struct Effects {
     pub timers: Timers,
     /// The times at which nodes want their next steps.
     pub alarms: Alarms,
+    /// The slots in which nodes want to be alert again.
+    pub calendar: Calendar,
     /// Transmissions, grouped by link.
     pub attempts: Vec<(LinkId, Attempt)>,
     /// Messages that a fault has delayed.
@@ -45,6 +48,7 @@ impl Effects {
             nodes,
             wiring: Arc::clone(wiring),
             alarms: Alarms::default(),
+            calendar: Calendar::new(nodes as usize),
             observed: false,
             alert_nodes: Alerts::new(0, nodes),
             alert_links: Alerts::new(nodes, wiring.actors() - nodes),
@@ -73,6 +77,9 @@ impl Effects {
         out.timers.clear();
         if let Some(time) = out.alarm.take() {
             self.alarms.set(actor, time);
+        }
+        if let Some(slot) = out.wake_in.take() {
+            self.calendar.set(actor, slot);
         }
         out.tones.clear();
         for &attempt in &out.attempts {

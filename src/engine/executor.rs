@@ -38,6 +38,16 @@ pub trait Executor: Send {
         effects: &mut Effects,
     ) -> impl Future<Output = Result<(), RunError>> + Send;
 
+    /// Lets all of a cue's continuous timers expire, in any order that gives the same winners. An
+    /// executor that gains nothing by another order leaves them to the clock.
+    fn expire_in_waves(
+        &mut self,
+        _call: &Call,
+        _effects: &mut Effects,
+    ) -> impl Future<Output = Result<(), RunError>> + Send {
+        async { Ok(()) }
+    }
+
     /// What the links have heard in this contention round.
     fn heard(&mut self) -> &mut Heard;
 

@@ -62,6 +62,12 @@ impl Heard {
         }
     }
 
+    /// The nodes that have pulses waiting.
+    pub fn listeners(&self) -> impl Iterator<Item = NodeId> {
+        let listeners = self.listeners.iter().copied();
+        listeners.filter(|node| !self.pulses[node.index()].is_empty())
+    }
+
     /// Hands a node its pulses, and forgets them.
     #[inline]
     pub fn take_pulses(&mut self, node: NodeId, pulses: &mut Vec<Pulse>) {

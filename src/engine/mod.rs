@@ -8,6 +8,7 @@ mod alarms;
 mod alerts;
 mod band;
 mod batches;
+mod calendar;
 mod clock;
 mod contention;
 mod counters;
@@ -27,6 +28,7 @@ mod supervisor;
 mod tests;
 mod traffic;
 mod watchdog;
+mod waves;
 mod wiring;
 
 pub use batches::{BatchCounts, Batches};

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use rand::RngExt;
 use rand_distr::{Binomial, Poisson};
 
+use super::calendar::Calendar;
 use crate::actor::{Packet, Random, StreamKey};
 use crate::network::{Arrivals, Flow, FlowId, NodeId};
 use crate::scenario::Scenario;
@@ -29,6 +30,12 @@ struct Source {
 /// Every flow's arrival process.
 pub struct Traffic {
     sources: Vec<Source>,
+    /// The flows that draw something in every slot.
+    frequent: Vec<u32>,
+    /// The others, by their next releases.
+    periodic: Calendar,
+    /// Scratch space: the flows of one slot.
+    due: Vec<u32>,
 }
 
 impl Traffic {
@@ -62,14 +69,37 @@ impl Traffic {
                 warmup: key.named("warm-up").stream(),
             }
         });
+        let (mut frequent, mut periodic) = (Vec::new(), Calendar::new(network.flows().len()));
+        for (position, flow) in (0..).zip(network.flows()) {
+            if flow.period == 1 || flow.spells.is_some() {
+                frequent.push(position);
+            } else {
+                periodic.set(position, i64::MIN);
+            }
+        }
         Self {
+            frequent,
+            periodic,
+            due: Vec::new(),
             sources: sources.collect(),
         }
     }
 
     /// Calls `arrive` with each packet of `slot` and its source.
     pub fn release(&mut self, slot: i64, mut arrive: impl FnMut(NodeId, Packet)) {
-        for (position, source) in self.sources.iter_mut().enumerate() {
+        self.due.clone_from(&self.frequent);
+        while let Some(position) = self.periodic.take(slot) {
+            let Flow { period, offset, .. } = self.sources[position as usize].flow;
+            let since_release = (slot - i64::from(offset)).rem_euclid(period.into());
+            self.periodic
+                .set(position, slot - since_release + i64::from(period));
+            self.due.push(position);
+        }
+        if self.due.len() > self.frequent.len() {
+            self.due.sort();
+        }
+        for &position in &self.due {
+            let source = &mut self.sources[position as usize];
             let Flow {
                 deadline,
                 destination,
@@ -100,7 +130,7 @@ impl Traffic {
                 Release::Binomial(binomial) => random.sample(binomial) as u32,
                 Release::Poisson(poisson) => random.sample(poisson) as u32,
             };
-            let flow = FlowId::at(position);
+            let flow = FlowId(position);
             for serial in 0..count {
                 arrive(
                     source.flow.source,

@@ -4,10 +4,13 @@
 //! `docs/model.md` explains. With R = r + Σ r over the conflicting links m, and worth = capacity × price,
 //! ∂F/∂r = worth (R − r)/R² − Σ worth_m r_m/R_m².
 
-use crate::actor::{LinkConfig, Message, MessageKind, Outbox, Port, ShortMessage};
+use crate::actor::{LinkConfig, Message, MessageKind, Outbox, Port, Repeater, ShortMessage};
 
-/// Link to conflicting link: its aggression, and what it loses per unit of the receiver's.
-const PRESSURE: ShortMessage<2> = ShortMessage(&MessageKind::control("pressure").with_id(7));
+/// Link to conflicting link: its aggression, what it loses per unit of the receiver's, and its smallest weight.
+const PRESSURE: ShortMessage<3> = ShortMessage(&MessageKind::control("pressure").with_id(7));
+
+/// A report waits for its repeat unless some number in it has moved by this fraction.
+const RESOLUTION: f64 = 0.03;
 
 /// The range of log r. At its low end, a link without traffic almost never wins a subchannel.
 const LOG_RANGE: (f64, f64) = (-10.0, 6.0);
@@ -18,6 +21,8 @@ struct Pressure {
     aggression: f64,
     /// worth × r/R²: what the sender loses per unit of a neighbour's aggression.
     loss: f64,
+    /// The smallest weight among the flows that could use it, or infinity.
+    weight: f64,
 }
 
 /// One link's aggression, and what it last heard of its conflicting links'.
@@ -26,6 +31,8 @@ pub struct Aggression {
     value: f64,
     fixed: bool,
     going_rate: f64,
+    smallest_weight: f64,
+    reported: Repeater<3>,
     conflicts: Vec<Pressure>,
 }
 
@@ -36,10 +43,13 @@ impl Aggression {
             value: config.aggression.unwrap_or(1.0),
             fixed: config.aggression.is_some(),
             going_rate: 0.0,
+            smallest_weight: f64::INFINITY,
+            reported: Repeater::default(),
             conflicts: vec![
                 Pressure {
                     aggression: 1.0,
-                    loss: 0.0
+                    loss: 0.0,
+                    weight: f64::INFINITY
                 };
                 config.conflicts
             ],
@@ -58,6 +68,11 @@ impl Aggression {
         self.going_rate
     }
 
+    /// The smallest weight at this link and those that conflict with it, as of the last step.
+    pub fn smallest_weight(&self) -> f64 {
+        self.smallest_weight
+    }
+
     /// Sets log r, unless the scenario fixes the aggression.
     pub fn set_log(&mut self, log: f64) {
         if !self.fixed {
@@ -67,12 +82,16 @@ impl Aggression {
 
     /// Takes in a message, if it is a conflicting link's report.
     pub fn hear(&mut self, from: Port, message: &Message) {
-        if let Some([aggression, loss]) = PRESSURE.read(message)
+        if let Some([aggression, loss, weight]) = PRESSURE.read(message)
             && let Some(conflict) = from
                 .conflict_position()
                 .and_then(|at| self.conflicts.get_mut(at))
         {
-            *conflict = Pressure { aggression, loss };
+            *conflict = Pressure {
+                aggression,
+                loss,
+                weight,
+            };
         }
     }
 
@@ -80,7 +99,14 @@ impl Aggression {
     ///
     /// The gradient is divided by the sum of its two terms, which frees the step of the units of
     /// weight and lets a link with a tiny share move as fast as any other.
-    pub fn climb(&mut self, worth: f64, step: f64, out: &mut Outbox) {
+    pub fn climb(&mut self, worth: f64, smallest_weight: f64, step: f64, out: &mut Outbox) {
+        let weight = if smallest_weight > 0.0 {
+            smallest_weight
+        } else {
+            f64::INFINITY
+        };
+        self.smallest_weight =
+            (self.conflicts.iter()).fold(weight, |least, conflict| conflict.weight.min(least));
         let others: f64 = self
             .conflicts
             .iter()
@@ -96,7 +122,10 @@ impl Aggression {
             self.set_log(libm::log(self.value) + step * (benefit - harm) / (benefit + harm));
         }
         let total = self.value + others;
-        let report = [self.value, worth * self.value / (total * total)];
+        let report = [self.value, worth * self.value / (total * total), weight];
+        if !self.reported.is_due(report, RESOLUTION) {
+            return;
+        }
         for conflict in 0..self.conflicts.len() {
             out.send(Port::conflict(conflict), PRESSURE.write(report));
         }

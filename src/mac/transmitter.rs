@@ -75,6 +75,8 @@ impl Transmitter {
 
     /// Sends the queue, highest priority first, then oldest first.
     pub fn transmit(&mut self, excess: Excess, out: &mut Outbox) {
+        // Timers on different subchannels expire in no set order.
+        self.subchannels.sort_unstable();
         let room = self.subchannels.len() * self.capacity as usize;
         if self.queue.len() > room && room > 0 {
             self.queue

@@ -12,6 +12,9 @@ use crate::scenario::Scenario;
 /// Enough passes for cuts at one link to settle at those behind it.
 const MOST_PASSES: usize = 200;
 
+/// Fewer packets than this share of a flow are not followed. Retries leave such a tail at every node and age.
+const NEGLIGIBLE: f64 = 1e-13;
+
 /// Expected traffic per slot and unit of scale.
 #[derive(Clone, Debug)]
 pub struct Planned {
@@ -77,15 +80,13 @@ impl Planned {
 
     fn follow(network: &Network, nodes: &[Snapshot], passing: &[f64]) -> Self {
         let mut loads = vec![0.0; passing.len()];
-        let flows = network.flows().iter().enumerate().map(|(position, flow)| {
+        let flows = network.flows().iter().map(|flow| {
             let (mut delivered, mut by_age) = (0.0, Vec::new());
             let mut masses = BTreeMap::from([(flow.source, flow.mean_rate())]);
             for age in 0..flow.deadline {
                 let mut next: BTreeMap<NodeId, f64> = BTreeMap::new();
                 for (&node, &mass) in &masses {
-                    let Some((_, choices)) =
-                        nodes[node.index()].entry(FlowId::at(position), flow, age)
-                    else {
+                    let Some((_, choices)) = nodes[node.index()].entry(flow, age) else {
                         continue;
                     };
                     let mut staying = mass;
@@ -100,6 +101,7 @@ impl Planned {
                     *next.entry(node).or_default() += staying.max(0.0);
                 }
                 delivered += next.remove(&flow.destination).unwrap_or(0.0);
+                next.retain(|_, mass| *mass > NEGLIGIBLE * flow.mean_rate());
                 by_age.push(std::mem::replace(&mut masses, next));
                 if masses.is_empty() {
                     break;

@@ -22,7 +22,7 @@ pub fn entries_of<'a>(
     let reached = (network.node_ids().zip(earliest)).filter_map(|(node, age)| Some((node, age?)));
     reached.flat_map(move |(node, earliest)| {
         (earliest..flow.deadline).filter_map(move |age| {
-            let (value, choices) = nodes[node.index()].entry(id, flow, age)?;
+            let (value, choices) = nodes[node.index()].entry(flow, age)?;
             Some(Entry {
                 node,
                 age,

@@ -27,7 +27,7 @@ pub const FLOWS: Limit = limit(10_000, "flows");
 pub const EVENTS: Limit = limit(100_000, "fault events");
 pub const CONFLICTS: Limit = limit(10_000_000, "pairs of conflicting links");
 pub const FLOW_LINKS: Limit = limit(50_000_000, "(flow, link) pairs");
-pub const TABLE_STATES: Limit = limit(50_000_000, "(flow, link, age) entries in the tables");
+pub const TABLE_STATES: Limit = limit(50_000_000, "(link, age) entries in the tables");
 pub const LINK_SUBCHANNELS: Limit = limit(50_000_000, "(link, subchannel) pairs");
 pub const PACKETS: Limit = limit(30_000_000, "packets alive at once");
 

@@ -1,8 +1,10 @@
 //! The check of a run's memory, before any is allocated.
 
+use std::collections::BTreeMap;
+
 use super::Scenario;
 use super::limits::{FLOW_LINKS, LINK_SUBCHANNELS, PACKETS, TABLE_STATES};
-use crate::network::{Flow, Network};
+use crate::network::{Flow, Link, Network};
 
 /// Refuses a scenario whose run would need more memory than the limits allow.
 pub fn check_memory(scenario: &Scenario) -> Result<(), String> {
@@ -21,28 +23,46 @@ pub fn check_memory(scenario: &Scenario) -> Result<(), String> {
         .check(links.saturating_mul(flows.len()))
         .map_err(advise("use fewer flows"))?;
 
-    let ages: usize = flows.iter().map(|flow| flow.deadline as usize).sum();
-    if TABLE_STATES.check(links.saturating_mul(ages)).is_ok() {
-        return Ok(());
-    }
-    let mut states = 0;
+    let mut classes = BTreeMap::<_, Vec<&Flow>>::new();
     for flow in flows {
-        states += table_entries(network, flow);
-        TABLE_STATES
-            .check(states)
-            .map_err(advise("use shorter deadlines or fewer flows"))?;
+        classes
+            .entry((flow.destination, flow.weight.to_bits()))
+            .or_default()
+            .push(flow);
     }
-    Ok(())
+    check_tables(network, &Vec::from_iter(classes.into_values())).map_err(advise(
+        "use shorter deadlines, or fewer destinations and weights",
+    ))
 }
 
-/// A node keeps an entry for each of its links, useful or not, at every age at which a packet of
-/// `flow` can be with it and still arrive.
-fn table_entries(network: &Network, flow: &Flow) -> usize {
-    let earliest = network.hops_from(flow.source, flow.deadline);
-    let remaining = network.hops_to(flow.destination, flow.deadline);
-    let ages = network.links().iter().filter_map(|link| {
-        let hops = earliest[link.from.index()]? + remaining[link.from.index()]?;
-        Some((flow.deadline + 1).saturating_sub(hops) as usize)
-    });
-    ages.sum()
+impl Scenario {
+    /// Refuses to list every flow's table apart where that would need more memory than the limits allow.
+    pub(crate) fn check_tables_by_flow(&self) -> Result<(), String> {
+        let flows = self.network.flows().iter().map(|flow| vec![flow]);
+        check_tables(&self.network, &Vec::from_iter(flows))
+    }
+}
+
+/// Each of `classes` is flows to one destination, which share a table.
+fn check_tables(network: &Network, classes: &[Vec<&Flow>]) -> Result<(), String> {
+    let longest = |flows: &Vec<&Flow>| flows.iter().fold(0, |most, flow| flow.deadline.max(most));
+    let ages: usize = classes.iter().map(|flows| longest(flows) as usize).sum();
+    if TABLE_STATES
+        .check(network.links().len().saturating_mul(ages))
+        .is_ok()
+    {
+        return Ok(());
+    }
+    let mut entries = 0;
+    for flows in classes {
+        let most = network.most_slots_left(flows.iter().map(|flow| (flow.source, flow.deadline)));
+        let fewest = network.hops_to(flows[0].destination, longest(flows));
+        // A node keeps an entry for each of its links, useful or not, for as long as a packet can still arrive.
+        let states = |link: &Link| {
+            Some((most[link.from.index()] + 1).saturating_sub(fewest[link.from.index()]?) as usize)
+        };
+        entries += network.links().iter().filter_map(states).sum::<usize>();
+        TABLE_STATES.check(entries)?;
+    }
+    Ok(())
 }

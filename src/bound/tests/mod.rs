@@ -265,14 +265,13 @@ fn the_units_of_weight_do_not_matter() {
 /// The value and the links' attempts when packets follow a forwarding table.
 fn follow(network: &Network, forwarding: &[Forwarding]) -> (f64, Vec<f64>) {
     let (mut value, mut attempts) = (0.0, vec![0.0; network.links().len()]);
-    for (index, flow) in network.flows().iter().enumerate() {
+    for flow in network.flows() {
         let mut present = HashMap::from([(flow.source, flow.mean_rate())]);
         for age in 0..flow.deadline {
             let before = present.clone();
-            for entry in forwarding
-                .iter()
-                .filter(|e| (e.flow.index(), e.age) == (index, age))
-            {
+            for entry in forwarding.iter().filter(|e| {
+                e.state() == (flow.destination, flow.weight.to_bits(), flow.deadline - age)
+            }) {
                 let (link, tried) = (
                     network.link(entry.link),
                     before.get(&entry.node).unwrap_or(&0.0) * entry.probability,

@@ -1,80 +1,125 @@
 //! Each link's carrier sense: a channel from the conflicting links, and the tones that came over it.
 //!
-//! As in a radio, this part runs without waking the link's task. Nothing but its own channel marks a
-//! subchannel as busy for a link, and only that mark stops the link's timer.
+//! As in a radio, this part runs without waking the link's task, and tones that overlap are heard as one.
+//! Nothing but its own channel marks a subchannel as busy for a link, and only that mark stops its timer.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crossbeam_channel::{Receiver, Sender, TrySendError};
+use crossbeam_channel::{Receiver, Sender};
 
-use crate::actor::Tone;
+use crate::actor::{SubchannelSet, Tone};
+use crate::engine::alerts::Alerts;
 use crate::engine::heard::Heard;
 use crate::network::{LinkId, Network};
 
-/// A link seldom hears more tones in one step. An unbounded channel would be a fifth slower.
-const CAPACITY: usize = 4;
-
-/// One end of the channel into a link, and the tones for which that had no room.
-#[derive(Clone, Debug)]
-pub struct End<T>(T, Arc<Mutex<Vec<Tone>>>);
-
-/// The end that conflicting links hold.
-pub type ToneSender = End<Sender<Tone>>;
-
-impl<T> End<T> {
-    fn overflow(&self) -> MutexGuard<'_, Vec<Tone>> {
-        self.1.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+/// The sending ends of all carrier-sense channels.
+///
+/// A message names 64 subchannels, and `pending` says which of them sound. A tone joins a message that
+/// is still in the channel, so a listener gets one message however many links it hears.
+#[derive(Debug)]
+pub struct ToneSenders {
+    senders: Vec<Sender<u32>>,
+    words: usize,
+    /// Whether several threads may send at once. Only then is a locked instruction worth its time.
+    has_threads: bool,
+    /// By link and then word.
+    pending: Vec<AtomicU64>,
 }
 
-impl ToneSender {
-    /// Sounds a tone. It is lost if the channel leads nowhere.
+impl ToneSenders {
+    /// Sounds a tone at a link. It is lost if the channel leads nowhere.
     #[inline]
-    pub fn send(&self, tone: Tone) {
-        if let Err(TrySendError::Full(tone)) = self.0.try_send(tone) {
-            self.overflow().push(tone);
+    pub fn send(&self, listener: LinkId, SubchannelSet { word, mask }: SubchannelSet) {
+        let pending = self.pending(listener, word);
+        let before = if self.has_threads {
+            pending.fetch_or(mask, Relaxed)
+        } else {
+            let before = pending.load(Relaxed);
+            pending.store(before | mask, Relaxed);
+            before
+        };
+        if before == 0 {
+            // There is room for a message about every word.
+            let _ = self.senders[listener.index()].try_send(word);
         }
     }
 
-    /// A sender whose channel leads nowhere.
-    #[cfg(test)]
-    pub fn severed() -> Self {
-        Self(crossbeam_channel::bounded(CAPACITY).0, Arc::default())
+    #[inline]
+    fn pending(&self, listener: LinkId, word: u32) -> &AtomicU64 {
+        &self.pending[listener.index() * self.words + word as usize]
     }
 }
 
 /// The receiving ends of all carrier-sense channels.
 #[derive(Debug)]
 pub struct CarrierSense {
-    channels: Vec<End<Receiver<Tone>>>,
+    /// The other ends.
+    pub senders: Arc<ToneSenders>,
+    receivers: Vec<Receiver<u32>>,
+    /// The links that a tone may have been sent to.
+    reached: Alerts,
     /// What each link has received in this contention round.
     pub heard: Heard,
 }
 
 impl CarrierSense {
-    /// Opens a channel into each link, and gives their sending ends.
-    pub fn new(network: &Network, subchannels: u32) -> (Self, Vec<ToneSender>) {
-        let open = |_| {
-            let ((sender, receiver), overflow) =
-                (crossbeam_channel::bounded(CAPACITY), Arc::default());
-            (End(sender, Arc::clone(&overflow)), End(receiver, overflow))
-        };
-        let (senders, channels) = network.link_ids().map(open).unzip();
-        let heard = Heard::new(network, subchannels);
-        (Self { channels, heard }, senders)
+    /// Opens a channel into each link.
+    pub fn new(network: &Network, subchannels: u32, threads: usize) -> Self {
+        let (links, words) = (network.links().len(), subchannels.div_ceil(64) as usize);
+        let (senders, receivers) = (0..links)
+            .map(|_| crossbeam_channel::bounded(words))
+            .unzip();
+        let pending = (0..links * words).map(|_| AtomicU64::new(0)).collect();
+        Self {
+            senders: Arc::new(ToneSenders {
+                senders,
+                words,
+                has_threads: threads > 1,
+                pending,
+            }),
+            receivers,
+            reached: Alerts::new(0, links as u32),
+            heard: Heard::new(network, subchannels),
+        }
     }
 
-    /// Takes in a tone that waits for a link, if any does. Call it once for each that may have been sent.
+    /// Cuts the channel into a link.
+    #[cfg(test)]
+    pub fn sever(&mut self, link: LinkId) {
+        self.receivers[link.index()] = crossbeam_channel::never();
+    }
+
+    /// Notes that these links are worth polling.
     #[inline]
-    pub fn poll(&mut self, link: LinkId, time: Option<f64>) {
-        let channel = &self.channels[link.index()];
-        if let Some(tone) = channel
-            .0
-            .try_recv()
-            .ok()
-            .or_else(|| channel.overflow().pop())
-        {
-            self.heard.receive(&[link], tone, time);
-        }
+    pub fn expect(&mut self, listeners: &[LinkId]) {
+        listeners.iter().for_each(|link| self.reached.raise(link.0));
+    }
+
+    /// Takes in the tones that wait for those links. No actor may be running.
+    #[inline]
+    pub fn poll(&mut self, time: Option<f64>) {
+        self.reached.drain(|link| {
+            let link = LinkId(link);
+            for word in self.receivers[link.index()]
+                .try_iter()
+                .take(self.senders.words)
+            {
+                let pending = self.senders.pending(link, word);
+                let subchannels = SubchannelSet {
+                    word,
+                    mask: pending.load(Relaxed),
+                };
+                pending.store(0, Relaxed);
+                self.heard.receive(
+                    &[link],
+                    Tone {
+                        out_link: 0,
+                        subchannels,
+                    },
+                    time,
+                );
+            }
+        });
     }
 }

@@ -1,28 +1,31 @@
 //! One actor's task: a machine, its mailbox, and handles on its neighbours only.
 
+use std::future::poll_fn;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::task::Poll;
 
-use tokio::sync::mpsc::UnboundedSender;
-
-use super::carrier_sense::ToneSender;
+use super::answers::Answers;
+use super::carrier_sense::ToneSenders;
 use super::mailbox::{Mail, Mailbox};
 use super::request::{Request, Sequence, Task};
-use crate::actor::{Carrier, Machine, Port, Step, Tone};
+use crate::actor::{Carrier, Machine, Port, Step, SubchannelSet, Subchannels, Tone};
 use crate::engine::Scoreboard;
 use crate::engine::executor::Call;
 use crate::engine::faults::Transport;
 use crate::engine::receipts::Envelope;
 use crate::engine::watchdog::Watchdog;
 use crate::engine::wiring::{ActorIndex, Wiring};
+use crate::network::Network;
 
 /// An actor's handles on its neighbours.
 pub struct Neighbours {
     /// Their mailboxes, by port.
     pub mailboxes: Vec<Arc<Mailbox>>,
-    /// For a link, or for each of a node's out-links: the carrier-sense channels into the links that
-    /// conflict with it.
-    pub tone_channels: Vec<Arc<[ToneSender]>>,
+    /// The carrier-sense channels.
+    pub tone_channels: Arc<ToneSenders>,
+    /// Says which of those a link's tone reaches.
+    pub network: Arc<Network>,
 }
 
 /// An actor's private state.
@@ -47,20 +50,20 @@ pub struct Host {
 
 impl Host {
     /// Answers the clock until the run ends.
-    pub async fn serve(mut self, clock: UnboundedSender<Box<Request>>) {
+    pub fn serve(mut self, clock: Arc<Answers>) -> impl Future<Output = ()> {
         let (actor, watchdog) = (self.actor, Arc::clone(&self.watchdog));
-        loop {
-            let mut request = self.mailbox.next_request(&mut self.unread).await;
-            let answered = watchdog.watch(actor, || {
-                catch_unwind(AssertUnwindSafe(|| self.answer(&mut request)))
-            });
-            if let Err(panic) = answered {
-                request.failure = Some(watchdog.blame(actor, &*panic));
+        poll_fn(move |task| {
+            if let Some(mut request) = self.mailbox.take_request(task, &mut self.unread) {
+                let answered = watchdog.watch(actor, || {
+                    catch_unwind(AssertUnwindSafe(|| self.answer(&mut request)))
+                });
+                if let Err(panic) = answered {
+                    request.failure = Some(Box::new(watchdog.blame(actor, &*panic)));
+                }
+                clock.post(request);
             }
-            if clock.send(request).is_err() {
-                break;
-            }
-        }
+            Poll::Pending
+        })
     }
 
     fn answer(&mut self, request: &mut Request) {
@@ -98,10 +101,33 @@ impl Host {
         };
         let (sender, out, receipts) = (self.actor, &mut request.out, &mut request.receipts);
         out.observed = call.observed;
-        self.machine.handle_step(&step, out);
-        self.scoreboard.publish_fates(sender, &out.fates);
+        if request.due.is_empty() {
+            self.machine.handle_step(&step, out);
+        }
+        for (word, &mask) in (0..).zip(&request.due) {
+            for subchannel in (SubchannelSet { word, mask }).iter() {
+                let subchannels = Subchannels::only(subchannel);
+                self.machine.handle_step(
+                    &Step {
+                        subchannels,
+                        ..step
+                    },
+                    out,
+                );
+            }
+            // One tone on many subchannels takes one message to each listener.
+            out.tones.dedup_by(|later, kept| {
+                let joins = later.subchannels.word == kept.subchannels.word;
+                kept.subchannels.mask |= if joins { later.subchannels.mask } else { 0 };
+                joins
+            });
+        }
+        if !out.fates.is_empty() {
+            self.scoreboard.publish_fates(sender, &out.fates);
+        }
         let mut channels = Channels {
             neighbours: &self.neighbours,
+            wiring: &self.wiring,
             sender,
             sequence: request.sequence,
         };
@@ -112,6 +138,7 @@ impl Host {
 /// An actor's ways to its neighbours during one call.
 struct Channels<'a> {
     neighbours: &'a Neighbours,
+    wiring: &'a Wiring,
     sender: ActorIndex,
     sequence: Sequence,
 }
@@ -128,11 +155,12 @@ impl Transport for Channels<'_> {
     }
 
     #[inline]
-    fn sound(&mut self, _link: ActorIndex, conflict: Option<usize>, tone: Tone) {
-        let channels = &self.neighbours.tone_channels[tone.out_link as usize];
-        match conflict {
-            Some(conflict) => channels[conflict].send(tone),
-            None => channels.iter().for_each(|channel| channel.send(tone)),
+    fn sound(&mut self, link: ActorIndex, conflict: Option<usize>, tone: Tone) {
+        let conflicts = self.neighbours.network.conflicts(self.wiring.link(link));
+        for &listener in conflict.map_or(conflicts, |at| &conflicts[at..=at]) {
+            self.neighbours
+                .tone_channels
+                .send(listener, tone.subchannels);
         }
     }
 }

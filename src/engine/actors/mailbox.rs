@@ -1,9 +1,8 @@
 //! Where an actor's neighbours leave messages for it, and the clock its requests.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-use tokio::sync::Notify;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::task::{Context, Waker};
 
 use super::request::{Request, Sequence};
 use crate::actor::{Message, Port};
@@ -32,7 +31,8 @@ struct Contents {
 #[derive(Debug, Default)]
 pub struct Mailbox {
     contents: Mutex<Contents>,
-    requested: Notify,
+    /// Wakes the owner's task, which keeps one waker for life.
+    owner: OnceLock<Waker>,
     /// Lets the clock find unread mail without the lock. It is written only under the lock.
     has_mail: AtomicBool,
 }
@@ -50,7 +50,10 @@ impl Mailbox {
     #[inline]
     pub fn request(&self, request: Box<Request>) {
         self.lock().request = Some(request);
-        self.requested.notify_one();
+        // A task that has not run yet finds the request when it does.
+        if let Some(owner) = self.owner.get() {
+            owner.wake_by_ref();
+        }
     }
 
     /// Whether any message waits.
@@ -59,18 +62,17 @@ impl Mailbox {
         self.has_mail.load(Relaxed)
     }
 
-    /// Waits for the next request, and moves the waiting messages to `unread`.
+    /// Takes the request, if there is one, and moves the waiting messages to `unread`. The next request wakes the task.
     #[inline]
-    pub async fn next_request(&self, unread: &mut Vec<Mail>) -> Box<Request> {
-        loop {
-            self.requested.notified().await;
-            let mut contents = self.lock();
-            if let Some(request) = contents.request.take() {
-                unread.append(&mut contents.mail);
-                self.has_mail.store(false, Relaxed);
-                return request;
-            }
+    pub fn take_request(&self, task: &Context<'_>, unread: &mut Vec<Mail>) -> Option<Box<Request>> {
+        self.owner.get_or_init(|| task.waker().clone());
+        let mut contents = self.lock();
+        let request = contents.request.take()?;
+        if !contents.mail.is_empty() {
+            unread.append(&mut contents.mail);
+            self.has_mail.store(false, Relaxed);
         }
+        Some(request)
     }
 
     #[inline]

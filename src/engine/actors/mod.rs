@@ -3,6 +3,7 @@
 //! Time is virtual. The clock hands a request to each actor that it wakes, and goes on when all have
 //! answered. Actors leave messages and tones for each other without the clock's help.
 
+mod answers;
 mod carrier_sense;
 mod host;
 mod mailbox;
@@ -12,7 +13,6 @@ use std::io;
 use std::sync::Arc;
 
 use tokio::runtime::Builder;
-use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 use super::effects::Effects;
 use super::executor::{Call, Executor};
@@ -20,17 +20,19 @@ use super::heard::Heard;
 use super::medium::Medium;
 use super::receipts::Envelope;
 use super::watchdog::Watchdog;
+use super::waves::Waves;
 use super::wiring::{ActorIndex, Wiring};
 use super::{Outcome, RunError, Setup, stages};
-use crate::actor::{Actor, Detail, Machine, Phase, Snapshot};
-use crate::network::{LinkId, NodeId};
-use carrier_sense::{CarrierSense, ToneSender};
+use crate::actor::{Detail, Machine, Phase, Snapshot};
+use crate::network::{LinkId, Network, NodeId};
+use answers::Answers;
+use carrier_sense::CarrierSense;
 use host::{Host, Neighbours};
 use mailbox::{Mail, Mailbox};
 use request::{Request, Sequence, Task};
 
 /// Rounds or slots between two emptyings of every mailbox.
-const READ_MAIL_EVERY: u32 = 32;
+const READ_MAIL_EVERY: u32 = 128;
 /// The most actors that are awake at once, so that their memory is still in the cache when the
 /// clock reads their answers.
 const BATCH: usize = 48;
@@ -38,6 +40,10 @@ const BATCH: usize = 48;
 struct Actors {
     tasks: Tasks,
     sense: CarrierSense,
+    waves: Waves,
+    network: Arc<Network>,
+    /// Scratch space: the links of a wave.
+    wave: Vec<ActorIndex>,
     wiring: Arc<Wiring>,
     /// Scratch space: the sender of each tone, or the actors that have mail.
     listed: Vec<ActorIndex>,
@@ -45,13 +51,10 @@ struct Actors {
 }
 
 /// The clock's side of the actors' tasks.
-#[expect(
-    clippy::vec_box,
-    reason = "requests travel through channels by pointer"
-)]
+#[expect(clippy::vec_box, reason = "requests travel by pointer")]
 struct Tasks {
     mailboxes: Vec<Arc<Mailbox>>,
-    answers: UnboundedReceiver<Box<Request>>,
+    answers: Arc<Answers>,
     spare: Vec<Box<Request>>,
     answered: Vec<Box<Request>>,
     watchdog: Arc<Watchdog>,
@@ -66,7 +69,9 @@ pub fn run(
     watchdog: Arc<Watchdog>,
 ) -> Result<Outcome, RunError> {
     let runtime = match setup.threads {
-        0 | 1 => Builder::new_current_thread().build()?,
+        0 | 1 => Builder::new_current_thread()
+            .event_interval(u32::MAX)
+            .build()?,
         threads => Builder::new_multi_thread()
             .worker_threads(threads)
             .build()?,
@@ -90,32 +95,16 @@ impl Actors {
     ) -> Self {
         let mailboxes: Vec<Arc<Mailbox>> = (0..wiring.actors()).map(|_| Arc::default()).collect();
         let network = &setup.scenario.network;
-        let (sense, channels) = CarrierSense::new(network, setup.subchannels());
+        let sense = CarrierSense::new(network, setup.subchannels(), setup.threads);
         #[cfg(test)]
-        let channels = Vec::from_iter((0..).zip(channels).map(|(link, whole)| {
-            let severed = wiring.severed == Some(LinkId(link));
-            if severed {
-                ToneSender::severed()
-            } else {
-                whole
-            }
-        }));
-        let from_link = |link| {
-            network
-                .conflicts(link)
-                .iter()
-                .map(|other| channels[other.index()].clone())
-                .collect()
-        };
-        let from_links: Vec<Arc<[ToneSender]>> = network.link_ids().map(from_link).collect();
-        let (to_clock, answers) = unbounded_channel();
+        let sense = wiring.severed.iter().fold(sense, |mut sense, &link| {
+            sense.sever(link);
+            sense
+        });
+        let answers = Arc::<Answers>::default();
         for (actor, machine) in (0..).zip(machines) {
             let mailbox_of = |actor: ActorIndex| Arc::clone(&mailboxes[actor as usize]);
             let peers = wiring.peers(actor).iter();
-            let sounding = match wiring.actor(actor) {
-                Actor::Node(node) => network.outgoing(node).to_vec(),
-                Actor::Link(link) => vec![link],
-            };
             let host = Host {
                 actor,
                 machine,
@@ -123,16 +112,14 @@ impl Actors {
                 unread: Vec::new(),
                 neighbours: Neighbours {
                     mailboxes: peers.map(|peer| mailbox_of(peer.actor)).collect(),
-                    tone_channels: sounding
-                        .iter()
-                        .map(|link| Arc::clone(&from_links[link.index()]))
-                        .collect(),
+                    tone_channels: Arc::clone(&sense.senders),
+                    network: Arc::clone(network),
                 },
                 wiring: Arc::clone(wiring),
                 watchdog: Arc::clone(&watchdog),
                 scoreboard: Arc::clone(&setup.scoreboard),
             };
-            tokio::spawn(host.serve(to_clock.clone()));
+            tokio::spawn(host.serve(Arc::clone(&answers)));
         }
         Self {
             tasks: Tasks {
@@ -144,11 +131,41 @@ impl Actors {
                 sequence: 0,
             },
             sense,
+            waves: Waves::new(network, setup.subchannels()),
+            network: Arc::clone(network),
+            wave: Vec::new(),
             wiring: Arc::clone(wiring),
             listed: Vec::new(),
             ticks_since_mail: 0,
         }
     }
+}
+
+impl Actors {
+    /// Polls the carrier sense of each link that a tone was sent to.
+    fn poll_listeners(&mut self, time: Option<f64>) {
+        if self.listed.is_empty() {
+            return;
+        }
+        for sender in self.listed.drain(..) {
+            self.sense
+                .expect(self.network.conflicts(self.wiring.link(sender)));
+        }
+        self.sense.poll(time);
+    }
+}
+
+/// Takes in an actor's answer to a step, and lists the link of each tone in `sounded`.
+#[inline]
+fn collect(
+    request: &mut Request,
+    wiring: &Wiring,
+    sounded: &mut Vec<ActorIndex>,
+    effects: &mut Effects,
+) {
+    let tones = request.out.tones.iter();
+    sounded.extend(tones.map(|&tone| wiring.sounder(request.actor, tone)));
+    effects.absorb(request.actor, &mut request.out, &mut request.receipts);
 }
 
 impl Tasks {
@@ -170,15 +187,11 @@ impl Tasks {
                 self.watchdog.expect(actor);
                 self.mailboxes[actor as usize].request(request);
             }
-            while self.answered.len() < batch.len() {
-                if self.answers.recv_many(&mut self.answered, BATCH).await == 0 {
-                    return Err(io::Error::other("the actors' tasks ended early").into());
-                }
-            }
+            self.answers.collect(batch.len(), &mut self.answered).await;
             self.answered.sort_unstable_by_key(|request| request.actor);
             for mut request in self.answered.drain(..) {
                 if let Some(failure) = request.failure.take() {
-                    return Err(failure);
+                    return Err(*failure);
                 }
                 collect(&mut request);
                 self.spare.push(request);
@@ -203,6 +216,7 @@ impl Executor for Actors {
             request.task = Task::Step(*call);
             request.carrier.clear();
             request.acknowledged.clear();
+            request.due.clear();
             if let Some(link) = request.actor.checked_sub(wiring.nodes()).map(LinkId) {
                 request
                     .carrier
@@ -215,24 +229,48 @@ impl Executor for Actors {
                 heard.take_pulses(NodeId(request.actor), &mut request.pulses);
             }
         };
-        sounded.clear();
-        let collect = |request: &mut Request| {
-            sounded.extend(
-                request
-                    .out
-                    .tones
-                    .iter()
-                    .map(|&tone| wiring.sounder(request.actor, tone)),
-            );
-            effects.absorb(request.actor, &mut request.out, &mut request.receipts);
-        };
+        let collect = |request: &mut Request| collect(request, wiring, sounded, effects);
         self.tasks.ask(actors, prepare, collect).await?;
         // Only now, so that links which sound in the same step do not hear each other in time.
-        for &sender in &self.listed {
-            for listener in self.wiring.conflicts(sender) {
-                self.sense.poll(self.wiring.link(listener.actor), call.time);
+        self.poll_listeners(call.time);
+        Ok(())
+    }
+
+    async fn expire_in_waves(
+        &mut self,
+        call: &Call,
+        effects: &mut Effects,
+    ) -> Result<(), RunError> {
+        let mut wave = std::mem::take(&mut self.wave);
+        while (self.waves).next(
+            &mut effects.timers,
+            call.subchannels,
+            &self.sense.heard.busy,
+            &self.network,
+            &mut wave,
+        ) {
+            // No timer of a wave can be stopped, so its tones are taken in while their channels are in the cache.
+            for batch in wave.chunks(8 * BATCH) {
+                let (wiring, sounded) = (&*self.wiring, &mut self.listed);
+                let prepare = |request: &mut Request| {
+                    let link = wiring.link(request.actor);
+                    request.task = Task::Step(*call);
+                    request.pulses.clear();
+                    request.acknowledged.clear();
+                    self.sense
+                        .heard
+                        .busy
+                        .of(link)
+                        .0
+                        .clone_into(&mut request.carrier);
+                    self.waves.due.of(link).0.clone_into(&mut request.due);
+                };
+                let collect = |request: &mut Request| collect(request, wiring, sounded, effects);
+                self.tasks.ask(batch, prepare, collect).await?;
+                self.poll_listeners(None);
             }
         }
+        self.wave = wave;
         Ok(())
     }
 
@@ -267,10 +305,11 @@ impl Executor for Actors {
             return Ok(());
         }
         let mailboxes = (0..).zip(&self.tasks.mailboxes);
-        self.listed.clear();
         self.listed
             .extend(mailboxes.filter_map(|(actor, mailbox)| mailbox.has_mail().then_some(actor)));
         let prepare = |request: &mut Request| request.task = Task::ReadMail;
-        self.tasks.ask(&self.listed, prepare, |_| {}).await
+        self.tasks.ask(&self.listed, prepare, |_| {}).await?;
+        self.listed.clear();
+        Ok(())
     }
 }

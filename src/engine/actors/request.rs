@@ -32,6 +32,8 @@ pub struct Request {
     pub sequence: Sequence,
     /// What a link's carrier sense shows: a bit per subchannel.
     pub carrier: Vec<u64>,
+    /// In a wave, a bit for each subchannel on which the link's timer expires. Otherwise it is empty.
+    pub due: Vec<u64>,
     /// The pulses that a node's out-links have heard.
     pub pulses: Vec<Pulse>,
     /// The results of a link's attempts.
@@ -43,5 +45,5 @@ pub struct Request {
     /// The snapshot asked for.
     pub snapshot: Option<Snapshot>,
     /// Set if the machine panicked.
-    pub failure: Option<RunError>,
+    pub failure: Option<Box<RunError>>,
 }

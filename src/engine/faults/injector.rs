@@ -118,7 +118,9 @@ impl FaultInjector {
                 {
                     heard.subchannels.mask &= !(1 << (missed % 64));
                 }
-                transport.sound(sender, Some(conflict), heard);
+                if heard.subchannels.mask != 0 {
+                    transport.sound(sender, Some(conflict), heard);
+                }
             }
             for subchannel in tone.subchannels.iter().filter(|_| out.observed) {
                 receipts

@@ -61,6 +61,12 @@ impl Level {
             .add((log_bid - level).clamp(-most, most), 1.0);
     }
 
+    /// Whether anything was won or heard in this epoch.
+    #[inline]
+    pub fn has_news(&self) -> bool {
+        self.heard_a_pulse || self.heard.count + self.distances.count > 0.0
+    }
+
     /// Ends an epoch.
     pub fn end_epoch(&mut self, parameters: &Parameters) {
         self.unannounced = self

@@ -70,6 +70,8 @@ pub struct MiniSlot {
     level: Level,
     timing: Timing,
     noise: f64,
+    /// The last answer of `best_link`, until a packet is placed or a subchannel is freed.
+    best: Option<(usize, f64)>,
     /// The time of the node's last step in this mini-slot.
     last_step: f64,
 }
@@ -97,6 +99,7 @@ impl MiniSlot {
             level: Level::default(),
             timing: Timing::Continuous,
             noise: 0.0,
+            best: None,
             last_step: 0.0,
             parameters,
         }
@@ -106,6 +109,7 @@ impl MiniSlot {
     #[inline]
     pub fn clear(&mut self, bonuses: &[f64]) {
         self.claims.clear();
+        self.best = None;
         self.spectra.iter_mut().for_each(Spectrum::clear);
         for (position, link) in self.links.iter_mut().enumerate() {
             link.habit.rewind();
@@ -143,6 +147,7 @@ impl MiniSlot {
             for (link, spectrum) in self.links.iter_mut().zip(&mut self.spectra) {
                 if spectrum.release(tick, self.parameters.silence) {
                     link.habit.rewind();
+                    self.best = None;
                 }
             }
             self.claim_due(now, out);
@@ -155,7 +160,7 @@ impl MiniSlot {
     #[inline]
     pub fn listen(&mut self, pulses: &[Pulse], out: &mut Outbox) {
         self.level.heard_a_pulse |= !pulses.is_empty();
-        let mut gave_way = false;
+        let (mut gave_way, noted) = (false, out.link_events.len());
         for pulse in pulses {
             let (link, heard) = (pulse.out_link as usize, pulse.subchannels);
             self.spectra[link].mark(heard, pulse.time);
@@ -177,6 +182,11 @@ impl MiniSlot {
             }
         }
         if gave_way {
+            // Engines differ in how they group the pulses of one tick.
+            out.link_events[noted..].sort_by_key(|(link, event)| match *event {
+                Event::GaveWay { subchannel, .. } => (*link, subchannel),
+                _ => (*link, 0),
+            });
             self.refill();
         }
     }
@@ -240,7 +250,13 @@ impl MiniSlot {
 
     /// The link whose timer expires next, and the logarithm of its bid.
     #[inline]
-    fn best_link(&self) -> Option<(usize, f64)> {
+    fn best_link(&mut self) -> Option<(usize, f64)> {
+        if self
+            .best
+            .is_some_and(|(link, _)| self.spectra[link].full_at.is_none())
+        {
+            return self.best;
+        }
         let (mut best, mut highest) = (None, 0.0);
         for link in (0..self.links.len()).filter(|&link| self.spectra[link].full_at.is_none()) {
             let bid = self.bid(link);
@@ -248,7 +264,8 @@ impl MiniSlot {
                 (best, highest) = (Some(link), bid);
             }
         }
-        best.map(|link| (link, libm::log(highest)))
+        self.best = best.map(|link| (link, libm::log(highest)));
+        self.best
     }
 
     #[inline]
@@ -273,6 +290,7 @@ impl MiniSlot {
     #[inline]
     fn fill(&mut self, claim: usize) {
         let position = self.claims[claim].link;
+        self.best = None;
         let (room, link) = (
             self.offers.place(position, claim),
             &mut self.links[position],
@@ -284,6 +302,7 @@ impl MiniSlot {
     /// Places the best packets on the claims that are left.
     fn refill(&mut self) {
         self.offers.unplace_all();
+        self.best = None;
         for link in &mut self.links {
             (link.claims, link.has_room) = (0, false);
         }
@@ -354,6 +373,12 @@ impl MiniSlot {
         if let Some([mean, count]) = OWN_LEVEL.read(message) {
             self.level.heard.add(mean, count);
         }
+    }
+
+    /// Whether the end of this epoch will change anything.
+    #[inline]
+    pub fn has_news(&self) -> bool {
+        self.ticks.is_some() && self.level.has_news()
     }
 
     /// Ends an epoch. The links that have won in it announce the node's level.

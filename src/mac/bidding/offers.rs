@@ -86,7 +86,9 @@ impl Offers {
 
     /// Takes every packet off its claim.
     pub fn unplace_all(&mut self) {
-        self.places.fill(None);
+        if !self.places.is_empty() {
+            self.places.fill(None);
+        }
         self.placed.clear();
         self.rankings.iter_mut().for_each(|own| own.next = 0);
     }

@@ -34,8 +34,14 @@ impl Spectrum {
     #[inline]
     pub fn clear(&mut self) {
         if std::mem::take(&mut self.is_used) {
-            self.busy.fill(0);
-            self.by_tick.fill(0);
+            // Clearing an empty vector is slow where memset uses masked stores.
+            if !self.by_tick.is_empty() {
+                self.by_tick.fill(0);
+            }
+            match &mut self.busy[..] {
+                [only] => *only = 0,
+                words => words.fill(0),
+            }
             (self.free, self.full_at) = (self.scale, None);
         }
     }

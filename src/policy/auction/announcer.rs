@@ -30,7 +30,7 @@ pub struct Column {
 impl Column {
     /// Rounds values, given as shares of their weight.
     pub fn new(key: Key, distance: f64, fewest: u32, shares: impl Iterator<Item = f64>) -> Self {
-        let mut shares: Vec<u16> = shares.map(|share| (share * FULL).round() as u16).collect();
+        let mut shares: Vec<u16> = shares.map(|share| (share * FULL + 0.5) as u16).collect();
         while let [.., before, last] = shares[..]
             && before == last
         {
@@ -48,6 +48,11 @@ impl Column {
     #[inline]
     pub fn reaches(&self, slots_left: u32) -> bool {
         slots_left >= self.fewest
+    }
+
+    /// The slots left from which the value stays the same.
+    pub fn steady_from(&self) -> u32 {
+        self.fewest + self.shares.len() as u32 - 1
     }
 
     /// A packet's value as a share of its weight.

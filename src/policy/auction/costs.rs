@@ -15,6 +15,8 @@ pub struct Costs {
     count: usize,
     most: usize,
     random: Random,
+    /// The quiet slots that are owed to the sample.
+    quiet: f64,
     /// Whether any cost has changed since this was last cleared.
     pub changed: bool,
     /// Scratch space: the best profit in each slot.
@@ -30,12 +32,13 @@ impl Costs {
             most: most as usize,
             random,
             changed: false,
+            quiet: 0.0,
             profits: Vec::new(),
         }
     }
 
     /// With this chance, puts a slot in the place of a random one. The sample also grows at first, but
-    /// slowly, so that the earliest slots are forgotten.
+    /// slowly, so that the earliest slots are forgotten. Costs that are left out are 0.
     pub fn add(&mut self, chance: f64, costs: &[f64]) {
         if chance < 1.0 && !self.random.random_bool(chance) {
             return;
@@ -44,12 +47,26 @@ impl Costs {
         if self.count < self.most && self.random.random_bool(0.5) {
             (place, self.count) = (self.count, self.count + 1);
         }
-        for (samples, &cost) in self.samples.iter_mut().zip(costs) {
+        for (samples, &cost) in self
+            .samples
+            .iter_mut()
+            .zip(costs.iter().chain(std::iter::repeat(&0.0)))
+        {
             let cost = cost as f32;
             if cost > 0.0 || !samples.is_empty() {
                 samples.resize(self.count, 0.0);
                 self.changed |= std::mem::replace(&mut samples[place], cost) != cost;
             }
+        }
+    }
+
+    /// Adds so many slots in which no link had a cost. Fractions add up.
+    pub fn add_quiet(&mut self, slots: f64) {
+        // After several times as many as it holds, nothing else is left.
+        self.quiet = (self.quiet + slots).min(8.0 * self.most as f64);
+        while self.quiet >= 1.0 {
+            self.quiet -= 1.0;
+            self.add(1.0, &[]);
         }
     }
 
@@ -73,13 +90,16 @@ impl Costs {
         if costly.peek().is_none() {
             return certain;
         }
-        self.profits.clear();
         self.profits.resize(self.count, 0.0);
-        for (gain, samples) in costly {
-            let excess = (gain - certain) as f32;
+        for (position, (gain, samples)) in costly.enumerate() {
+            // The first link's pass forgets the last call's profits.
+            let (excess, kept) = (
+                (gain - certain) as f32,
+                if position == 0 { 0.0 } else { 1.0 },
+            );
             for (best, cost) in self.profits.iter_mut().zip(samples) {
-                let profit = excess - cost;
-                *best = if profit > *best { profit } else { *best };
+                let (profit, before) = (excess - cost, kept * *best);
+                *best = if profit > before { profit } else { before };
             }
         }
         certain + sum(&self.profits) / self.count as f64

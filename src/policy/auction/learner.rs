@@ -10,15 +10,16 @@ use super::reliability::Reliability;
 use super::table::{Prospect, Table};
 use crate::actor::{Message, NodeConfig, Outbox, Packet, Port, SharedTable, TableRow};
 use crate::mac::bidding::MiniSlot;
-use crate::policy::common::bidder::{Bidder, Device};
+use crate::policy::common::bidder::{Bidder, Device, next_multiple};
 use crate::policy::common::bidding::is_sampled;
 use crate::policy::common::classes::Classes;
 use crate::policy::common::discovery::Sharing;
 
 /// The slots before the first repeat of a table that has changed much, and of one that has changed little.
 const WAITS: (i64, i64) = (4, 128);
-/// A node stays awake for a repeat that is this near. Later ones wait for the end of an epoch.
-const NEAR_REPEAT: i64 = 8;
+/// Where packets are rarer than this in a slot, links are taken to change that much more slowly. Probes
+/// then follow the traffic, and a change costs as many packets before it is found.
+const FREQUENT: f64 = 0.05;
 /// A link is probed only if that is worth this share of what a packet could gain on it.
 const LEAST_BONUS: f64 = 0.1;
 /// A rise in reliability of less than this is not worth probing for.
@@ -35,6 +36,12 @@ pub struct Learner {
     prices: Vec<f64>,
     reliabilities: Vec<Reliability>,
     bonuses: Vec<f64>,
+    /// The slot in which a bonus may next become positive.
+    next_probe: Option<i64>,
+    /// The chance per slot that a link changes.
+    volatility: f64,
+    /// The last slot whose costs were read. Those skipped since were quiet.
+    observed: Option<i64>,
     announcer: Announcer,
     /// Whether the table's inputs have changed at all, and whether so much that it cannot wait.
     stale: bool,
@@ -52,7 +59,12 @@ impl Learner {
             config.stream.named("costs").stream(),
         );
         let stated = config.out_links.iter().map(|link| link.reliability);
+        let packets = (classes.all().iter()).fold(0.0, |most, class| class.rate.max(most))
+            * f64::from(config.scale);
         Self {
+            next_probe: None,
+            observed: None,
+            volatility: parameters.volatility * (packets / FREQUENT).clamp(1e-9, 1.0),
             table: Table::new(classes, &config.out_links),
             costs: Costs::new(links, parameters.samples, random),
             slot_costs: Vec::new(),
@@ -83,13 +95,18 @@ impl Learner {
 
     fn value_probe(&mut self, link: usize, slot: i64) {
         let Prospect { rise, bar } = self.table.prospects[link];
+        if rise == 0.0 {
+            self.bonuses[link] = 0.0;
+            return;
+        }
         let bar = bar.max(self.table.reliabilities[link] + LEAST_IMPROVEMENT);
-        let Parameters {
-            probing,
-            volatility,
-            ..
-        } = *self.parameters;
-        let worth = probing * self.reliabilities[link].upside(slot, bar, volatility);
+        let probing = self.parameters.probing;
+        let (upside, worthwhile_in) =
+            self.reliabilities[link].upside(slot, bar, LEAST_BONUS / probing, self.volatility);
+        let worth = probing * upside;
+        if worth < LEAST_BONUS {
+            self.next_probe = self.next_probe.into_iter().chain(worthwhile_in).min();
+        }
         self.bonuses[link] = if worth >= LEAST_BONUS {
             rise * worth.min(1.0)
         } else {
@@ -116,14 +133,15 @@ impl Bidder for Learner {
     fn evaluate(&mut self, node: &mut Device, slot: i64, out: &mut Outbox) {
         let ends_epoch = slot % i64::from(self.parameters.epoch) == 0;
         if self.table.classes.all().is_empty() {
-            self.urgent = false;
+            (self.stale, self.urgent) = (false, false);
             return;
         }
         let updates = self.urgent || (ends_epoch && (self.stale || self.costs.changed));
         if updates {
             self.update(out);
         }
-        if updates || ends_epoch {
+        if updates || self.next_probe.is_some_and(|at| at <= slot) {
+            self.next_probe = None;
             (0..self.bonuses.len()).for_each(|link| self.value_probe(link, slot));
         }
         let due = self.announcer.due(slot);
@@ -179,6 +197,11 @@ impl Bidder for Learner {
         if !is_sampled(slot, listening) || self.table.classes.all().is_empty() {
             return;
         }
+        let skipped = self
+            .observed
+            .replace(slot)
+            .map_or(0.0, |last| (slot - last) as f64 * listening - 1.0);
+        self.costs.add_quiet(quiet_weight * skipped);
         // Packets live in the busy slots. Counting the quiet ones in full would make waiting look free.
         let costs = &mut self.slot_costs;
         costs.clear();
@@ -190,7 +213,7 @@ impl Bidder for Learner {
 
     fn attempted(&mut self, slot: i64, link: usize, _packet: Option<usize>, acknowledged: bool) {
         let reliability = &mut self.reliabilities[link];
-        reliability.observe(slot, acknowledged, self.parameters.volatility);
+        reliability.observe(slot, acknowledged, self.volatility);
         let change = (reliability.estimate() - self.table.reliabilities[link]).abs();
         self.stale |= change > 0.0;
         self.urgent |= change > self.parameters.alarm;
@@ -199,12 +222,15 @@ impl Bidder for Learner {
         }
     }
 
-    fn is_busy(&self, slot: i64) -> bool {
-        let repeats_soon = self
-            .announcer
-            .next_repeat()
-            .is_some_and(|at| at <= slot + NEAR_REPEAT);
-        self.urgent || repeats_soon || self.bonuses.iter().any(|&bonus| bonus > 0.0)
+    fn next_evaluation(&self, slot: i64) -> Option<i64> {
+        let update = match (self.urgent, self.stale || self.costs.changed) {
+            (true, _) => Some(slot),
+            (false, stale) => stale.then(|| next_multiple(slot, self.parameters.epoch.into())),
+        };
+        [update, self.announcer.next_repeat(), self.next_probe]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     fn entry(&self, config: &NodeConfig, packet: &Packet, slot: i64) -> Option<TableRow> {

@@ -34,7 +34,6 @@ pub const POLICY: Definition = Definition {
     build: &|scenario| {
         let parameters = Arc::new(Parameters::of(&scenario.parameters));
         let wakes = Wakes::ToListen {
-            every: parameters.epoch,
             share: parameters.listening,
         };
         Arc::new(Bidding::new(

@@ -32,7 +32,7 @@ impl Reliability {
 
     /// Takes in an attempt in `slot`. The link may have changed in each slot with the chance `volatility`.
     pub fn observe(&mut self, slot: i64, acknowledged: bool, volatility: f64) {
-        self.chances = self.chances_in(slot, volatility);
+        self.chances = self.chances_with(self.doubt(slot, volatility));
         self.tried_in = Some(slot);
         // One collision must not rule a perfect link out, nor one success a dead one.
         let stated = self.stated.clamp(GRID[0], GRID[GRID.len() - 1]);
@@ -58,23 +58,44 @@ impl Reliability {
             .sum()
     }
 
-    /// The expected amount by which the reliability in `slot` exceeds `bar`.
-    pub fn upside(&mut self, slot: i64, bar: f64, volatility: f64) -> f64 {
-        self.tried_in.get_or_insert(slot);
-        let chances = self.values().zip(self.chances_in(slot, volatility));
-        chances
-            .map(|(value, chance)| chance * (value - bar).max(0.0))
-            .sum()
+    /// The expected amount by which the reliability in `slot` exceeds `bar`, and the slot in which that
+    /// reaches `wanted` if the link is not tried.
+    pub fn upside(
+        &mut self,
+        slot: i64,
+        bar: f64,
+        wanted: f64,
+        volatility: f64,
+    ) -> (f64, Option<i64>) {
+        let tried_in = *self.tried_in.get_or_insert(slot);
+        let excess = |chances| {
+            self.values()
+                .zip(chances)
+                .map(|(value, chance): (f64, f64)| chance * (value - bar).max(0.0))
+                .sum::<f64>()
+        };
+        let (unchanged, changed) = (excess(self.chances), excess(self.chances_with(1.0)));
+        let needed = (wanted - unchanged) / (changed - unchanged);
+        let reached = (changed > unchanged && needed <= MOST_DOUBT)
+            .then(|| tried_in.saturating_add((needed / volatility).ceil() as i64));
+        (
+            unchanged + self.doubt(slot, volatility) * (changed - unchanged),
+            reached,
+        )
     }
 
     fn values(&self) -> impl Iterator<Item = f64> {
         GRID.into_iter().chain([self.stated])
     }
 
-    /// A change leads back to the stated value as often as to all the others.
-    fn chances_in(&self, slot: i64, volatility: f64) -> [f64; GRID.len() + 1] {
+    /// The chance that the link has changed since it was last tried.
+    fn doubt(&self, slot: i64, volatility: f64) -> f64 {
         let elapsed = self.tried_in.map_or(1, |tried| slot - tried);
-        let doubt = (volatility * elapsed as f64).min(MOST_DOUBT);
+        (volatility * elapsed as f64).min(MOST_DOUBT)
+    }
+
+    /// A change leads back to the stated value as often as to all the others.
+    fn chances_with(&self, doubt: f64) -> [f64; GRID.len() + 1] {
         let mut chances = self
             .chances
             .map(|chance| chance * (1.0 - doubt) + doubt / 2.0 / GRID.len() as f64);

@@ -112,6 +112,8 @@ impl Table {
                 0.0
             }
         }));
+        let steady_from =
+            (columns.iter().flatten()).fold(0, |latest, column| column.steady_from().max(latest));
         let (mut staying, mut rises) = (0.0, vec![0.0; links]);
         for (state, left) in class.states().zip(class.fewest..) {
             for (rise, column) in rises.iter_mut().zip(&columns) {
@@ -136,7 +138,10 @@ impl Table {
                     *bid = bid.max(0.0) + progress[link] * value;
                 }
             }
-            if left == class.most {
+            let profit = costs.expected_profit(gains.clone());
+            // Once neither this value nor a neighbour's rises any more, all later states are like this one.
+            let is_last = left == class.most || (profit == 0.0 && left > steady_from);
+            if is_last {
                 // Prices are left out: the traffic that sets a link's price may be the very traffic that would move to it.
                 let best = gains.clone().fold(0.0, f64::max);
                 for (prospect, &rise) in self.prospects.iter_mut().zip(&rises) {
@@ -148,8 +153,17 @@ impl Table {
                     }
                 }
             }
-            staying += costs.expected_profit(gains);
+            staying += profit;
             self.values[state] = staying;
+            if is_last {
+                self.values[state..class.states().end].fill(staying);
+                let (own, later) =
+                    self.bids[state * links..class.states().end * links].split_at_mut(links);
+                later
+                    .chunks_exact_mut(links)
+                    .for_each(|bids| bids.copy_from_slice(own));
+                break;
+            }
         }
     }
 
@@ -157,7 +171,9 @@ impl Table {
     pub fn columns(&self) -> Vec<Column> {
         let classes = self.classes.all().iter().zip(&self.distances);
         let columns = classes.map(|(class, &distance)| {
-            let shares = self.values[class.states()]
+            let values = &self.values[class.states()];
+            let rising = values.partition_point(|value| Some(value) < values.last());
+            let shares = values[..=rising]
                 .iter()
                 .map(|value| value / class.key.weight().max(f64::MIN_POSITIVE));
             Column::new(class.key, distance, class.fewest, shares)

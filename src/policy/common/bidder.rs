@@ -42,9 +42,9 @@ pub trait Bidder: Send + 'static {
     /// Takes in how an attempt went. The packet is given by its place in the order of appraisal.
     fn attempted(&mut self, slot: i64, out_link: usize, packet: Option<usize>, acknowledged: bool);
 
-    /// Whether the node must be woken in the next slot, even if it holds no packet.
-    fn is_busy(&self, _slot: i64) -> bool {
-        false
+    /// The slot in which it must next evaluate, even if it holds no packet and hears nothing.
+    fn next_evaluation(&self, _slot: i64) -> Option<i64> {
+        None
     }
 
     /// The table entry behind a packet's bids, if the policy has a table.
@@ -238,18 +238,29 @@ impl<B: Bidder> Machine for BiddingNode<B> {
             }
             _ => {}
         }
-        if !(device.store.packets.is_empty() && device.access.claims.is_empty())
-            || bidder.is_busy(slot)
-        {
+        let probes = || bidder.bonuses().iter().any(|&bonus| bonus > 0.0);
+        if !(device.store.packets.is_empty() && device.access.claims.is_empty()) || probes() {
             out.stay_alert();
+        } else {
+            let level = device
+                .access
+                .has_news()
+                .then(|| next_multiple(slot, self.epoch));
+            out.wake_in = level.into_iter().chain(bidder.next_evaluation(slot)).min();
         }
     }
 
     fn snapshot(&self, detail: Detail) -> Snapshot {
         let mut snapshot = self.device.store.snapshot(detail);
         if let (Detail::Tables, Work::Bidding(bidder)) = (detail, &self.work) {
-            snapshot.shared = bidder.table(&self.device.config);
+            snapshot.tables = bidder.table(&self.device.config);
         }
         snapshot
     }
+}
+
+/// The first multiple of `epoch` after `slot`.
+#[inline]
+pub fn next_multiple(slot: i64, epoch: i64) -> i64 {
+    slot - slot.rem_euclid(epoch) + epoch
 }

@@ -16,11 +16,13 @@ use crate::scenario::Scenario;
 pub enum Wakes {
     /// Every node evaluates in every slot.
     EverySlot,
-    /// Idle nodes evaluate once in `every` slots, and listen to a `share` of the mini-slots to learn prices.
-    ToListen { every: u32, share: f64 },
+    /// A node sleeps unless it has a packet or news, or has asked to be woken.
+    WhenBusy,
+    /// The same, but in a `share` of the mini-slots a node that has heard a pulse reads the prices from it.
+    ToListen { share: f64 },
 }
 
-/// Whether every node listens in `slot`. A hash picks the slots, so that no period escapes them.
+/// Whether nodes listen in `slot`. A hash picks the slots, so that no period escapes them.
 pub fn is_sampled(slot: i64, share: f64) -> bool {
     StreamKey::ZERO.with(slot as u64).happens(share)
 }
@@ -84,33 +86,28 @@ impl<B: Bidder> Protocol for Bidding<B> {
     }
 
     fn script_slot(&self, slot: i64, _scale: u32, script: &mut Vec<Cue>) {
-        let nodes = |all, phase| {
+        let (evaluating, deciding) = match self.wakes {
+            Wakes::EverySlot => (Audience::AllNodes, Audience::AlertNodes),
+            Wakes::ToListen { share } if is_sampled(slot, share) => {
+                (Audience::AlertNodes, Audience::ListeningNodes)
+            }
+            _ => (Audience::AlertNodes, Audience::AlertNodes),
+        };
+        let is_first = slot == -i64::from(self.warmup);
+        script.extend([
             Cue::new(
-                if all {
+                if is_first {
                     Audience::AllNodes
                 } else {
-                    Audience::AlertNodes
+                    evaluating
                 },
-                phase,
-            )
-        };
-        let (all_evaluate, all_listen) = match self.wakes {
-            Wakes::EverySlot => (true, false),
-            Wakes::ToListen { every, share } => {
-                let is_first = slot == -i64::from(self.warmup);
-                let ends_epoch = [every, self.parameters.epoch]
-                    .iter()
-                    .any(|&epoch| slot % i64::from(epoch) == 0);
-                (is_first || ends_epoch, is_sampled(slot, share))
-            }
-        };
-        script.extend([
-            nodes(all_evaluate, EVALUATE),
+                EVALUATE,
+            ),
             Cue::new(Audience::AlertLinks, ANNOUNCE),
-            nodes(false, Phase::Contend),
-            nodes(all_listen, Phase::Decide),
+            Cue::new(Audience::AlertNodes, Phase::Contend),
+            Cue::new(deciding, Phase::Decide),
             Cue::new(Audience::AlertLinks, Phase::Transmit),
-            nodes(false, Phase::Age),
+            Cue::new(Audience::AlertNodes, Phase::Age),
         ]);
     }
 }

@@ -3,8 +3,8 @@
 /// Avoids dividing by zero when the link's share is 0.
 const SHARE_FLOOR: f64 = 0.01;
 
-/// The unit while nothing has a price, as a share of the smallest weight.
-const FIRST_UNIT: f64 = 0.02;
+/// The unit while nothing has a price, as a multiple of the smallest weight.
+const FIRST_UNIT: f64 = 3.0;
 /// About the attempts on a route, so that the unit is about the weight of a flow that only just pays.
 const UNIT_PER_PRICE: f64 = 10.0;
 
@@ -20,7 +20,8 @@ pub fn thinness(share: f64) -> f64 {
 
 /// The weight that price steps and charges are measured in.
 ///
-/// It follows the prices around a link, up to the `largest` weight there. Measured in a heavy flow's weight
+/// It follows the `smallest` weight and the prices around a link, up to the `largest` weight on it.
+/// Measured in a heavy flow's weight
 /// instead, they would be too coarse for light flows, and would take their shares away.
 pub fn unit(largest: f64, smallest: f64, price: f64) -> f64 {
     largest.min(FIRST_UNIT * smallest + UNIT_PER_PRICE * price)

@@ -153,7 +153,7 @@ impl DecisionTable {
     pub fn snapshot(&self, store: &PacketStore, detail: Detail, out_links: &[OutLink]) -> Snapshot {
         let mut snapshot = store.snapshot(detail);
         if detail == Detail::Tables {
-            snapshot.shared = self.classes.tables(|_, state| self.entry(state, out_links));
+            snapshot.tables = self.classes.tables(|_, state| self.entry(state, out_links));
         }
         snapshot
     }

@@ -4,7 +4,7 @@
 //! subchannel for some slots. For a rare or heavy flow that is all that a share is worth.
 
 use super::classes::{Class, Classes};
-use crate::actor::{MessageKind, NodeConfig, Outbox, Port, ShortMessage};
+use crate::actor::{MessageKind, NodeConfig, Outbox, Port, Repeater, ShortMessage};
 
 /// Node to its link: what to add to the price of an attempt when the link tunes its aggression.
 pub const LATENESS: ShortMessage<1> = ShortMessage(&MessageKind::control("lateness"));
@@ -28,6 +28,7 @@ pub struct Lateness {
     loads: Vec<f64>,
     /// By out-link: its price and its share, once it has told them.
     heard: Vec<Option<(f64, f64)>>,
+    repeaters: Vec<Repeater<1>>,
 }
 
 impl Lateness {
@@ -35,6 +36,7 @@ impl Lateness {
     pub fn new(config: &NodeConfig, classes: &Classes) -> Self {
         Self {
             loads: vec![0.0; classes.all().len() * config.out_links.len()],
+            repeaters: vec![Repeater::default(); config.out_links.len()],
             heard: vec![None; config.out_links.len()],
         }
     }
@@ -52,7 +54,7 @@ impl Lateness {
 
     /// Tells each link its cost of lateness.
     pub fn announce(
-        &self,
+        &mut self,
         config: &NodeConfig,
         classes: &Classes,
         reliabilities: &[f64],
@@ -75,10 +77,10 @@ impl Lateness {
                 .zip(self.loads.iter().copied().skip(link).step_by(links));
             loads.clear();
             loads.extend(own.filter(|&(class, load)| load > LEAST_LOAD * class.rate));
-            out.send(
-                Port::out_link(link),
-                LATENESS.write([outlook.lateness_cost(&mut loads, config.scale)]),
-            );
+            let cost = [outlook.lateness_cost(&mut loads, config.scale)];
+            if self.repeaters[link].is_due(cost, 0.0) {
+                out.send(Port::out_link(link), LATENESS.write(cost));
+            }
         }
     }
 }

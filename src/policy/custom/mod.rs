@@ -22,12 +22,13 @@ const DEFAULT_WARMUP: u32 = 200;
 /// the flows that can pass through the node, in rising order.
 pub fn by_rule<P: Policy>(
     scenario: &Scenario,
+    wakes: Wakes,
     make: impl Fn(&NodeConfig, &[FlowId]) -> P + Send + Sync + 'static,
 ) -> Arc<dyn Protocol> {
     Arc::new(Bidding::new(
         scenario,
         DEFAULT_WARMUP,
-        Wakes::EverySlot,
+        wakes,
         move |config, classes| {
             let flows: Vec<_> = classes
                 .all()
@@ -41,7 +42,7 @@ pub fn by_rule<P: Policy>(
 
 /// The protocol in which every node bids by its own clone of `policy`.
 pub fn own_protocol(scenario: &Scenario, policy: impl Policy) -> Arc<dyn Protocol> {
-    by_rule(scenario, move |_, _| policy.clone())
+    by_rule(scenario, Wakes::EverySlot, move |_, _| policy.clone())
 }
 
 /// The definition of a user's policy, which `make` builds from its parameters.

@@ -6,10 +6,10 @@ use super::parameters::Parameters;
 use super::price_update::{PriceUpdate, WEIGHT};
 use super::schedule::Schedule;
 use crate::actor::{Detail, LinkConfig, Machine, Message, Outbox, Phase, Port, Snapshot, Step};
-use crate::mac::REPRICE;
 use crate::mac::aggression::Aggression;
 use crate::mac::backoff::Backoff;
 use crate::mac::transmitter::{Excess, Transmitter};
+use crate::policy::common::REPRICE;
 use crate::policy::common::lateness::LATENESS;
 
 /// A link's machine.

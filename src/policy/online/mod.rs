@@ -11,12 +11,11 @@ mod schedule;
 
 use std::sync::Arc;
 
-use super::common::EVALUATE;
+use super::common::{EVALUATE, REPRICE};
 use super::{Definition, Knowledge, TableChanges};
 use crate::actor::{
     Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Subchannels, Timetable,
 };
-use crate::mac::REPRICE;
 use crate::scenario::{PolicySchema, Uses};
 use parameters::Parameters;
 use schedule::Schedule;

@@ -30,6 +30,7 @@ pub struct PriceUpdate {
     mean_load: f64,
     /// What an attempt's room is worth to the conflicting links, smoothed.
     nearby_price: f64,
+    nearby_weight: f64,
     peak_load: f64,
     share: f64,
     price: f64,
@@ -51,6 +52,7 @@ impl PriceUpdate {
             load: 0.0,
             mean_load: 0.0,
             nearby_price: 0.0,
+            nearby_weight: f64::INFINITY,
             peak_load: 0.0,
             share: 0.0,
             price: 0.0,
@@ -122,7 +124,13 @@ impl PriceUpdate {
                 + self.crowding()
                 + thinness
                 + self.parameters.lateness * self.lateness);
-        aggression.climb(worth, epoch.aggression_step(&self.parameters), out);
+        aggression.climb(
+            worth,
+            self.smallest_weight,
+            epoch.aggression_step(&self.parameters),
+            out,
+        );
+        self.nearby_weight = aggression.smallest_weight();
         if let Some(late) = epoch.number.checked_sub(epoch.tuning / 2) {
             let gap = libm::log(aggression.value()) - self.mean_log_aggression;
             self.mean_log_aggression +=
@@ -133,7 +141,7 @@ impl PriceUpdate {
     fn unit(&self) -> f64 {
         charges::unit(
             self.largest_gain,
-            self.smallest_weight,
+            self.smallest_weight.min(self.nearby_weight),
             self.mean_price.max(self.nearby_price),
         )
     }

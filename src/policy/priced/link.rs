@@ -6,11 +6,13 @@ use super::mass::Demand;
 use super::parameters::Parameters;
 use super::pricing::Pricing;
 use super::schedule::Schedule;
-use crate::actor::{Detail, LinkConfig, Machine, Message, Outbox, Phase, Port, Snapshot, Step};
-use crate::mac::REPRICE;
+use crate::actor::{
+    Detail, LinkConfig, Machine, Message, Outbox, Phase, Port, Snapshot, Stage, Step,
+};
 use crate::mac::aggression::Aggression;
 use crate::mac::backoff::Backoff;
 use crate::mac::transmitter::{Excess, Transmitter};
+use crate::policy::common::REPRICE;
 use crate::policy::common::lateness::LATENESS;
 
 /// A link's machine.
@@ -21,6 +23,8 @@ pub struct PricedLink {
     excess: Excess,
     schedule: Schedule,
     pricing: Pricing,
+    /// The trial mini-slots whose winnings have not been counted yet.
+    trials: u32,
 }
 
 impl PricedLink {
@@ -37,15 +41,23 @@ impl PricedLink {
             aggression: Aggression::new(config),
             excess,
             schedule,
+            trials: 0,
             pricing: Pricing::new(config.capacity, parameters),
         }
     }
 
     fn reprice(&mut self, step: &Step<'_>, out: &mut Outbox) {
+        let trials = std::mem::take(&mut self.trials);
         let won =
-            self.transmitter.subchannels().len() as f64 / f64::from(step.subchannels.count.max(1));
-        let task = self.schedule.task(step.now.tick as u32);
-        self.pricing.round(task, won, &mut self.aggression, out);
+            (trials > 0).then(|| self.transmitter.subchannels().len() as f64 / f64::from(trials));
+        let round = step.now.tick as u32;
+        self.pricing.round(
+            round,
+            self.schedule.task(round),
+            won,
+            &mut self.aggression,
+            out,
+        );
     }
 }
 
@@ -65,6 +77,10 @@ impl Machine for PricedLink {
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
         match step.phase {
             Phase::Contend => {
+                if step.now.stage == Stage::Planning {
+                    self.reprice(step, out);
+                    self.trials = step.subchannels.count;
+                }
                 self.transmitter.release();
                 self.backoff
                     .draw(self.aggression.value(), step.subchannels, out);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::actor::{
-    Message, MessageKind, NodeConfig, Outbox, Port, Recycler, ShortMessage, TableMessage,
+    Message, MessageKind, NodeConfig, Outbox, Port, Recycler, Repeater, ShortMessage, TableMessage,
 };
 use crate::policy::common::classes::{Classes, Key};
 use crate::policy::common::discovery::sendable_rate;
@@ -12,7 +12,7 @@ use crate::policy::common::discovery::sendable_rate;
 pub const MASS: TableMessage<Vec<StateMass>> =
     TableMessage::new(&MessageKind::control("mass").with_id(3));
 /// Node to its link: a [`Demand`].
-const DEMAND: ShortMessage<4> = ShortMessage(&MessageKind::control("demand").with_id(4));
+const DEMAND: ShortMessage<4> = ShortMessage(&MessageKind::control("demand").urgent().with_id(4));
 
 /// Fewer packets than this share of a class's rate are not passed on. Retries leave such a tail in every state.
 const NEGLIGIBLE: f64 = 1e-9;
@@ -87,6 +87,8 @@ pub struct MassFlow {
     /// The states in which the node's own flows arrive, and their rates.
     arrivals: Vec<(usize, f64)>,
     sent: Vec<Recycler<Vec<StateMass>>>,
+    /// By out-link. They keep one that is not used from being told so in every round.
+    repeaters: Vec<Repeater<1>>,
 }
 
 impl MassFlow {
@@ -107,6 +109,7 @@ impl MassFlow {
                     ))
                 })
                 .collect(),
+            repeaters: vec![Repeater::default(); out_links],
             sent: (0..out_links).map(|_| Recycler::default()).collect(),
         }
     }
@@ -166,14 +169,15 @@ impl MassFlow {
             return;
         }
         for (out_link, outgoing) in self.outgoing.iter_mut().enumerate() {
+            let load = self.loads.iter().skip(out_link).step_by(out_links).sum();
+            if !self.repeaters[out_link].is_due([load], 0.0) && outgoing.is_empty() {
+                continue;
+            }
             let masses = self.sent[out_link].fill(|masses| masses.clone_from(outgoing));
             outgoing.clear();
             let numbers = 3 * masses.len();
             out.send(config.downstream(out_link), MASS.write(masses, numbers));
-            let demand = Demand {
-                load: self.loads.iter().skip(out_link).step_by(out_links).sum(),
-                ..self.idle
-            };
+            let demand = Demand { load, ..self.idle };
             out.send(Port::out_link(out_link), demand.write());
         }
     }

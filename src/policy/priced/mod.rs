@@ -10,12 +10,11 @@ mod schedule;
 
 use std::sync::Arc;
 
-use super::common::EVALUATE;
+use super::common::{EVALUATE, REPRICE};
 use super::{Definition, Knowledge, TableChanges};
 use crate::actor::{
     Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Subchannels, Timetable,
 };
-use crate::mac::REPRICE;
 use crate::mac::transmitter::Excess;
 use crate::scenario::{PolicySchema, Scenario, Uses};
 use parameters::Parameters;
@@ -87,12 +86,17 @@ impl Protocol for Priced {
         }
     }
 
-    fn script_round(&self, _round: u32, script: &mut Vec<Cue>) {
+    fn script_round(&self, round: u32, script: &mut Vec<Cue>) {
         script.push(Cue::new(Audience::AllNodes, EVALUATE));
-        // The trials do not depend on the scale, so neither does the plan.
-        let trials = Subchannels::lowest(self.parameters.trials);
-        script.push(Cue::new(Audience::AllLinks, Phase::Contend).on(trials));
-        script.push(Cue::new(Audience::AllLinks, REPRICE).on(trials));
+        script.push(if round.is_multiple_of(self.parameters.aggression_every) {
+            // Links step their prices and aggressions on the last trials, and then hold new ones.
+            Cue::new(Audience::AllLinks, Phase::Contend)
+                .on(Subchannels::lowest(self.parameters.trials))
+        } else if round + 1 == self.schedule.rounds() {
+            Cue::new(Audience::AllLinks, REPRICE)
+        } else {
+            Cue::new(Audience::AlertLinks, REPRICE)
+        });
     }
 
     fn script_slot(&self, _slot: i64, scale: u32, script: &mut Vec<Cue>) {

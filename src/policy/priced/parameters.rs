@@ -24,7 +24,7 @@ crate::scenario::parameters! {
         final_thinness: f64 = 0.002, real(0.0, 10.0);
         /// The part of a contested share that prices keep free.
         reserve: f64 = 0.005, real(0.0, 1.0);
-        /// The trial mini-slots of a round, in which links measure their shares.
-        trials: u32 = 8, whole(1, 64);
+        /// The trial mini-slots after each such step, in which links measure their shares.
+        trials: u32 = 32, whole(1, 64);
     }
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use nexosim::model::{Context, Model, schedulable};
 use nexosim::ports::Output;
+use nexosim::simulation::EventKey;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
@@ -23,6 +24,9 @@ pub struct Link {
     pub back: Output<Packet>,
     pub onward: Output<Packet>,
     spec: LinkSpec,
+    /// Whether a tone cancels the timer on its subchannel. Otherwise that fires, and finds it busy.
+    cancels: bool,
+    timers: Vec<Option<EventKey>>,
     busy: Vec<bool>,
     jammed: Vec<bool>,
     held: Vec<usize>,
@@ -31,13 +35,15 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn new(network: &Network, position: usize) -> Self {
+    pub fn new(network: &Network, position: usize, cancels: bool) -> Self {
         Self {
             tone: Output::new(),
             signal: Output::new(),
             back: Output::new(),
             onward: Output::new(),
             spec: network.links[position].clone(),
+            cancels,
+            timers: vec![None; network.scale],
             busy: vec![false; network.scale],
             jammed: vec![false; network.scale],
             held: Vec::new(),
@@ -55,6 +61,9 @@ impl Link {
 
     pub fn hear_tone(&mut self, subchannel: usize) {
         self.busy[subchannel] = true;
+        if let Some(timer) = self.timers[subchannel].take() {
+            timer.cancel();
+        }
     }
 
     pub fn hear_signal(&mut self, subchannel: usize) {
@@ -68,9 +77,17 @@ impl Link {
         for subchannel in 0..self.busy.len() {
             let counter = self.random.sample::<f64, _>(Exp1) / self.spec.aggression;
             let wait = Duration::from_secs_f64(counter) + Duration::from_nanos(1);
-            context
-                .schedule_event(wait, schedulable!(Self::expire), subchannel)
-                .expect("the wait is positive");
+            let expire = schedulable!(Self::expire);
+            self.timers[subchannel] = if self.cancels {
+                context
+                    .schedule_keyed_event(wait, expire, subchannel)
+                    .map(Some)
+            } else {
+                context
+                    .schedule_event(wait, expire, subchannel)
+                    .map(|()| None)
+            }
+            .expect("the wait is positive");
         }
     }
 

@@ -28,12 +28,17 @@ pub struct Packet {
 }
 
 /// Returns the seconds taken and the weight delivered in each slot.
-pub fn run(network: &Network, slots: usize, threads: usize) -> Result<Value, Box<dyn Error>> {
+pub fn run(
+    network: &Network,
+    slots: usize,
+    threads: usize,
+    cancels: bool,
+) -> Result<Value, Box<dyn Error>> {
     let mut nodes: Vec<_> = (0..network.tables.len())
         .map(|node| Node::new(network, node))
         .collect();
     let mut links: Vec<_> = (0..network.links.len())
-        .map(|link| Link::new(network, link))
+        .map(|link| Link::new(network, link, cancels))
         .collect();
     let node_boxes: Vec<_> = nodes
         .iter()

@@ -5,6 +5,7 @@
 //! So the weight also rises with a packet's chance of arriving, and with its nearness.
 
 use crate::mac::bidding;
+use crate::policy::common::bidding::Wakes;
 use crate::policy::common::routes::{LocalRoutes, Routes};
 use crate::policy::custom::by_rule;
 use crate::policy::{Definition, HeldPacket, Knowledge, LocalFlow, LocalLink, Policy};
@@ -29,9 +30,11 @@ pub const POLICY: Definition = Definition {
     build: &|scenario| {
         let routes = Routes::new(&scenario.network);
         let parameters = Parameters::of(&scenario.parameters);
-        by_rule(scenario, move |config, flows| Backpressure {
-            routes: routes.at(config, flows),
-            bias: parameters.bias * f64::from(config.scale),
+        by_rule(scenario, Wakes::EverySlot, move |config, flows| {
+            Backpressure {
+                routes: routes.at(config, flows),
+                bias: parameters.bias * f64::from(config.scale),
+            }
         })
     },
 };

@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use crate::actor::{
     Choice, Detail, Event, LinkConfig, Machine, Message, NodeConfig, Outbox, Packet, PacketStore,
-    Phase, Port, Random, Snapshot, Step, TableRow,
+    Phase, Port, Random, SharedTable, Snapshot, Step, TableRow,
 };
 use crate::bound::Forwarding;
 use crate::mac::transmitter::{Excess, Transmitter};
@@ -19,7 +19,7 @@ pub struct Node {
     /// By out-link.
     links: Vec<LinkId>,
     room: Vec<usize>,
-    /// Sorted by flow, age and link.
+    /// Sorted by state and link.
     forwarding: Vec<Forwarding>,
     scratch: Scratch,
 }
@@ -107,8 +107,9 @@ impl Node {
             out.note(|| Event::Decision {
                 packet,
                 link: entry.map(|entry| self.forwarding[entry].link),
-                entry: row(&self.forwarding[entries(&self.forwarding, &packet, slot)])
-                    .map(Box::new),
+                entry: Some(&self.forwarding[entries(&self.forwarding, &packet, slot)])
+                    .filter(|own| !own.is_empty())
+                    .map(|own| Box::new(TableRow::of(&packet, slot, shown(own)))),
             });
             if let Some(entry) = entry {
                 let handover = Message::Handover(packet, self.forwarding[entry].gain);
@@ -122,29 +123,45 @@ impl Node {
 
 /// Where a packet's state is in a node's table.
 fn entries(forwarding: &[Forwarding], packet: &Packet, slot: i64) -> Range<usize> {
-    let state = (packet.flow, packet.age(slot));
-    let start = forwarding.partition_point(|entry| (entry.flow, entry.age) < state);
+    let state = (
+        packet.destination,
+        packet.weight.to_bits(),
+        packet.slots_left(slot),
+    );
+    let start = forwarding.partition_point(|entry| entry.state() < state);
     let own = forwarding[start..]
         .iter()
-        .take_while(|e| (e.flow, e.age) == state);
+        .take_while(|entry| entry.state() == state);
     start..start + own.count()
 }
 
-/// One state's entries, as observers see them.
-fn row(entries: &[Forwarding]) -> Option<TableRow> {
+/// One state's value and choices, as observers see them.
+fn shown(entries: &[Forwarding]) -> (f64, Vec<Choice>) {
     let choices = entries.iter().map(|entry| Choice {
         link: entry.link,
         probability: Some(entry.probability),
         gain: entry.gain,
     });
-    entries.first().map(|first| TableRow {
-        flow: first.flow,
-        age: first.age,
-        value: first.value,
-        choices: choices
-            .filter(|choice| choice.probability != Some(0.0))
-            .collect(),
-    })
+    let made = choices.filter(|choice| choice.probability != Some(0.0));
+    (
+        entries.first().map_or(0.0, |first| first.value),
+        made.collect(),
+    )
+}
+
+/// One class's entries, of which there must be some, as observers see them.
+fn table(entries: &[Forwarding]) -> SharedTable {
+    let (first, last) = (entries[0], entries[entries.len() - 1]);
+    let mut states = vec![(0.0, Vec::new()); (last.slots_left - first.slots_left) as usize + 1];
+    for alike in entries.chunk_by(|a, b| a.slots_left == b.slots_left) {
+        states[(alike[0].slots_left - first.slots_left) as usize] = shown(alike);
+    }
+    SharedTable {
+        destination: first.destination,
+        weight: first.weight,
+        fewest: first.slots_left,
+        entries: states,
+    }
 }
 
 impl Machine for Node {
@@ -166,8 +183,9 @@ impl Machine for Node {
     fn snapshot(&self, detail: Detail) -> Snapshot {
         let mut snapshot = self.store.snapshot(detail);
         if detail == Detail::Tables {
-            let states = (self.forwarding).chunk_by(|a, b| (a.flow, a.age) == (b.flow, b.age));
-            snapshot.table = states.filter_map(row).collect();
+            let classes = (self.forwarding)
+                .chunk_by(|a, b| (a.destination, a.weight) == (b.destination, b.weight));
+            snapshot.tables = classes.map(table).collect();
         }
         snapshot
     }

@@ -35,7 +35,7 @@ struct FixedSchedule {
     /// By link.
     subchannels: Vec<Vec<u32>>,
     prices: Vec<f64>,
-    /// By node, and then sorted by flow, age and link.
+    /// By node, and then sorted by state and link.
     forwarding: Vec<Vec<Forwarding>>,
 }
 

@@ -4,6 +4,7 @@
 //! only scales a packet's expected weight per remaining transmission.
 
 use crate::mac::bidding;
+use crate::policy::common::bidding::Wakes;
 use crate::policy::common::routes::{LocalRoutes, Route, Routes};
 use crate::policy::custom::by_rule;
 use crate::policy::{Definition, HeldPacket, Knowledge, LocalLink, Policy};
@@ -30,9 +31,11 @@ pub const POLICY: Definition = Definition {
     build: &|scenario| {
         let routes = Routes::new(&scenario.network);
         let parameters = Parameters::of(&scenario.parameters);
-        by_rule(scenario, move |config, flows| LeastLaxity {
-            routes: routes.at(config, flows),
-            parameters,
+        by_rule(scenario, Wakes::WhenBusy, move |config, flows| {
+            LeastLaxity {
+                routes: routes.at(config, flows),
+                parameters,
+            }
         })
     },
 };

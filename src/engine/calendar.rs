@@ -1,0 +1,46 @@
+//! Things that are due in later slots, so that nothing has to be looked at in the slots between.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// For each of some numbered things, the slot in which it is next due.
+#[derive(Debug)]
+pub struct Calendar {
+    due: Vec<Option<i64>>,
+    /// An entry that `due` no longer agrees with has been replaced.
+    entries: BinaryHeap<Reverse<(i64, u32)>>,
+}
+
+impl Calendar {
+    /// None of `count` things is due.
+    pub fn new(count: usize) -> Self {
+        Self {
+            due: vec![None; count],
+            entries: BinaryHeap::new(),
+        }
+    }
+
+    /// Makes a thing due in `slot`, unless it is due sooner.
+    #[inline]
+    pub fn set(&mut self, thing: u32, slot: i64) {
+        let due = &mut self.due[thing as usize];
+        if due.is_none_or(|due| slot < due) {
+            *due = Some(slot);
+            self.entries.push(Reverse((slot, thing)));
+        }
+    }
+
+    /// Takes the next thing that is due by `slot`. Those of one slot come in rising order.
+    #[inline]
+    pub fn take(&mut self, slot: i64) -> Option<u32> {
+        while let Some(&Reverse((at, thing))) = self.entries.peek()
+            && at <= slot
+        {
+            self.entries.pop();
+            if self.due[thing as usize].take_if(|due| *due == at).is_some() {
+                return Some(thing);
+            }
+        }
+        None
+    }
+}
