@@ -3,21 +3,38 @@
 //! Nothing can stop such a timer any more, so all of them may expire at once, on every subchannel. The
 //! winners are those of taking the timers one by one, and each link is woken far less often.
 
+use std::hint::select_unpredictable;
+
 use super::alerts::Alerts;
 use super::band::Band;
 use super::contention::{Timers, keep, link_of};
 use super::wiring::ActorIndex;
 use crate::actor::{SubchannelSet, Subchannels};
-use crate::network::Network;
+use crate::network::{LinkId, Network};
 
 const NOT_RUNNING: u64 = u64::MAX;
+
+/// Each wave takes in this many more links. A large network is then swept once, and not once by every
+/// wave, so that its actors are still in the cache when they are needed again.
+const LINKS_PER_WAVE: usize = 192;
+
+/// One subchannel's timers.
+#[derive(Debug, Default)]
+struct Race {
+    /// By link.
+    keys: Vec<u64>,
+    /// The timers that have been taken in, and have neither expired nor been seen to stop.
+    running: Vec<u64>,
+}
 
 /// The search for the next wave.
 #[derive(Debug)]
 pub struct Waves {
     nodes: u32,
-    /// By link: its timer on the subchannel that is being searched.
-    keys: Vec<u64>,
+    subchannels: Subchannels,
+    races: Vec<Race>,
+    /// The links that have been taken in.
+    admitted: usize,
     /// By link: the conflicting link that last came before it, which is likely to do so again.
     earlier: Vec<u32>,
     links: Alerts,
@@ -31,40 +48,68 @@ impl Waves {
         let (nodes, links) = (network.node_count() as u32, network.links().len());
         Self {
             nodes,
-            keys: vec![NOT_RUNNING; links],
+            subchannels: Subchannels::default(),
+            races: Vec::new(),
+            admitted: 0,
             earlier: (0..links as u32).collect(),
             links: Alerts::new(nodes, links as u32),
             due: Band::new(links, subchannels),
         }
     }
 
-    /// Takes the next wave out of `timers`, and lists its links in `woken`. A timer on a subchannel
-    /// that its link has heard to be `busy` is stopped. Returns false when no timer is left.
-    pub fn next(
-        &mut self,
-        timers: &mut Timers,
-        subchannels: Subchannels,
-        busy: &Band,
-        network: &Network,
-        woken: &mut Vec<ActorIndex>,
-    ) -> bool {
-        self.due.clear();
-        for subchannel in subchannels.iter() {
-            let (running, is_stopped) = (timers.on(subchannel), busy.is_set_on(subchannel));
-            keep(running, |key| !is_stopped(link_of(key)));
-            for &key in running.iter() {
-                self.keys[link_of(key).index()] = key;
+    /// Takes over the timers on these subchannels.
+    pub fn start(&mut self, timers: &mut Timers, subchannels: Subchannels) {
+        (self.subchannels, self.admitted) = (subchannels, 0);
+        self.races.resize_with(
+            self.races.len().max(subchannels.count as usize),
+            Race::default,
+        );
+        for (race, subchannel) in self.races.iter_mut().zip(subchannels.iter()) {
+            race.keys.resize(self.earlier.len(), NOT_RUNNING);
+            for key in timers.on(subchannel).drain(..) {
+                race.keys[link_of(key).index()] = key;
             }
+        }
+    }
+
+    /// Replaces the links in `woken` by those of the next wave. A timer on a subchannel that its link has
+    /// heard to be `busy` is stopped. Returns false when no timer is left.
+    pub fn next(&mut self, busy: &Band, network: &Network, woken: &mut Vec<ActorIndex>) -> bool {
+        for actor in woken.drain(..) {
+            let link = LinkId(actor - self.nodes);
+            for (word, &mask) in (0..).zip(self.due.of(link).0) {
+                for subchannel in (SubchannelSet { word, mask }).iter() {
+                    self.races[(subchannel - self.subchannels.first) as usize].keys[link.index()] =
+                        NOT_RUNNING;
+                }
+            }
+            self.due.clear_link(link);
+        }
+        let newcomers = self.admitted..self.earlier.len().min(self.admitted + LINKS_PER_WAVE);
+        self.admitted = newcomers.end;
+        for (Race { keys, running }, subchannel) in
+            self.races.iter_mut().zip(self.subchannels.iter())
+        {
+            let is_stopped = busy.is_set_on(subchannel);
+            running.extend(
+                keys[newcomers.clone()]
+                    .iter()
+                    .filter(|&&key| key != NOT_RUNNING),
+            );
+            keep(running, |key| {
+                let own = &mut keys[link_of(key).index()];
+                *own = select_unpredictable(is_stopped(link_of(key)), NOT_RUNNING, *own);
+                *own != NOT_RUNNING
+            });
             for &key in running.iter() {
                 let link = link_of(key);
                 let earlier = &mut self.earlier[link.index()];
-                if self.keys[*earlier as usize] < key {
+                if keys[*earlier as usize] < key {
                     continue;
                 }
                 let conflicts = network.conflicts(link).iter();
-                let first = conflicts.fold(NOT_RUNNING, |first, other| {
-                    self.keys[other.index()].min(first)
-                });
+                let first =
+                    conflicts.fold(NOT_RUNNING, |first, other| keys[other.index()].min(first));
                 if first < key {
                     *earlier = link_of(first).0;
                 } else {
@@ -72,14 +117,8 @@ impl Waves {
                     self.links.raise(self.nodes + link.0);
                 }
             }
-            let is_due = self.due.is_set_on(subchannel);
-            keep(running, |key| {
-                self.keys[link_of(key).index()] = NOT_RUNNING;
-                !is_due(link_of(key))
-            });
         }
-        woken.clear();
         self.links.drain(|link| woken.push(link));
-        !woken.is_empty()
+        !woken.is_empty() || self.admitted < self.earlier.len()
     }
 }

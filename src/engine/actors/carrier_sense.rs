@@ -1,7 +1,7 @@
-//! Each link's carrier sense: a channel from the conflicting links, and the tones that came over it.
+//! Each device's carrier sense: a channel from the links that conflict with its own, and the tones that came over it.
 //!
 //! As in a radio, this part runs without waking the link's task, and tones that overlap are heard as one.
-//! Nothing but its own channel marks a subchannel as busy for a link, and only that mark stops its timer.
+//! Nothing but its device's channel marks a subchannel as busy for a link, and only that mark stops its timer.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -11,15 +11,18 @@ use crossbeam_channel::{Receiver, Sender};
 use crate::actor::{SubchannelSet, Tone};
 use crate::engine::alerts::Alerts;
 use crate::engine::heard::Heard;
-use crate::network::{LinkId, Network};
+use crate::network::{LinkId, Network, NodeId};
 
 /// The sending ends of all carrier-sense channels.
 ///
-/// A message names 64 subchannels, and `pending` says which of them sound. A tone joins a message that
-/// is still in the channel, so a listener gets one message however many links it hears.
+/// A message names a link and 64 subchannels, and `pending` says which of them sound. A tone joins a message that
+/// is still in the channel, so a listener gets one message however many others it hears.
 #[derive(Debug)]
 pub struct ToneSenders {
-    senders: Vec<Sender<u32>>,
+    /// By node. A channel for each link would make a large network several times too much for the cache.
+    senders: Vec<Sender<(LinkId, u32)>>,
+    /// By link: the node that transmits on it.
+    devices: Vec<NodeId>,
     words: usize,
     /// Whether several threads may send at once. Only then is a locked instruction worth its time.
     has_threads: bool,
@@ -40,8 +43,8 @@ impl ToneSenders {
             before
         };
         if before == 0 {
-            // There is room for a message about every word.
-            let _ = self.senders[listener.index()].try_send(word);
+            // There is room for a message about every link and word.
+            let _ = self.senders[self.devices[listener.index()].index()].try_send((listener, word));
         }
     }
 
@@ -56,7 +59,7 @@ impl ToneSenders {
 pub struct CarrierSense {
     /// The other ends.
     pub senders: Arc<ToneSenders>,
-    receivers: Vec<Receiver<u32>>,
+    receivers: Vec<Receiver<(LinkId, u32)>>,
     /// The links that a tone may have been sent to.
     reached: Alerts,
     /// What each link has received in this contention round.
@@ -64,16 +67,18 @@ pub struct CarrierSense {
 }
 
 impl CarrierSense {
-    /// Opens a channel into each link.
+    /// Opens a channel into each device.
     pub fn new(network: &Network, subchannels: u32, threads: usize) -> Self {
         let (links, words) = (network.links().len(), subchannels.div_ceil(64) as usize);
-        let (senders, receivers) = (0..links)
-            .map(|_| crossbeam_channel::bounded(words))
+        let (senders, receivers) = network
+            .node_ids()
+            .map(|node| crossbeam_channel::bounded(words * network.outgoing(node).len()))
             .unzip();
         let pending = (0..links * words).map(|_| AtomicU64::new(0)).collect();
         Self {
             senders: Arc::new(ToneSenders {
                 senders,
+                devices: network.links().iter().map(|link| link.from).collect(),
                 words,
                 has_threads: threads > 1,
                 pending,
@@ -84,10 +89,10 @@ impl CarrierSense {
         }
     }
 
-    /// Cuts the channel into a link.
+    /// Cuts the channel into a link's device.
     #[cfg(test)]
     pub fn sever(&mut self, link: LinkId) {
-        self.receivers[link.index()] = crossbeam_channel::never();
+        self.receivers[self.senders.devices[link.index()].index()] = crossbeam_channel::never();
     }
 
     /// Notes that these links are worth polling.
@@ -100,11 +105,8 @@ impl CarrierSense {
     #[inline]
     pub fn poll(&mut self, time: Option<f64>) {
         self.reached.drain(|link| {
-            let link = LinkId(link);
-            for word in self.receivers[link.index()]
-                .try_iter()
-                .take(self.senders.words)
-            {
+            let channel = &self.receivers[self.senders.devices[link as usize].index()];
+            for (link, word) in channel.try_iter().take(self.senders.words) {
                 let pending = self.senders.pending(link, word);
                 let subchannels = SubchannelSet {
                     word,

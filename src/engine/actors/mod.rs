@@ -242,33 +242,28 @@ impl Executor for Actors {
         effects: &mut Effects,
     ) -> Result<(), RunError> {
         let mut wave = std::mem::take(&mut self.wave);
-        while (self.waves).next(
-            &mut effects.timers,
-            call.subchannels,
-            &self.sense.heard.busy,
-            &self.network,
-            &mut wave,
-        ) {
-            // No timer of a wave can be stopped, so its tones are taken in while their channels are in the cache.
-            for batch in wave.chunks(8 * BATCH) {
-                let (wiring, sounded) = (&*self.wiring, &mut self.listed);
-                let prepare = |request: &mut Request| {
-                    let link = wiring.link(request.actor);
-                    request.task = Task::Step(*call);
-                    request.pulses.clear();
-                    request.acknowledged.clear();
-                    self.sense
-                        .heard
-                        .busy
-                        .of(link)
-                        .0
-                        .clone_into(&mut request.carrier);
-                    self.waves.due.of(link).0.clone_into(&mut request.due);
-                };
-                let collect = |request: &mut Request| collect(request, wiring, sounded, effects);
-                self.tasks.ask(batch, prepare, collect).await?;
-                self.poll_listeners(None);
-            }
+        self.waves.start(&mut effects.timers, call.subchannels);
+        while self
+            .waves
+            .next(&self.sense.heard.busy, &self.network, &mut wave)
+        {
+            let (wiring, sounded) = (&*self.wiring, &mut self.listed);
+            let prepare = |request: &mut Request| {
+                let link = wiring.link(request.actor);
+                request.task = Task::Step(*call);
+                request.pulses.clear();
+                request.acknowledged.clear();
+                self.sense
+                    .heard
+                    .busy
+                    .of(link)
+                    .0
+                    .clone_into(&mut request.carrier);
+                self.waves.due.of(link).0.clone_into(&mut request.due);
+            };
+            let collect = |request: &mut Request| collect(request, wiring, sounded, effects);
+            self.tasks.ask(&wave, prepare, collect).await?;
+            self.poll_listeners(None);
         }
         self.wave = wave;
         Ok(())

@@ -7,18 +7,23 @@ use crate::actor::Random;
 /// Sums are kept in this many parts, which the compiler can then add side by side.
 const LANES: usize = 8;
 
+/// A change in one of this many sampled slots is lost in the sample's own noise.
+const SLOTS_PER_CHANGE: usize = 100;
+
 /// A node's sample of costs.
 #[derive(Debug)]
 pub struct Costs {
-    /// By out-link and then slot. A link's is empty until it has had a cost.
+    /// By out-link and then slot. A link's is empty while it has no cost.
     samples: Vec<Vec<f32>>,
+    /// By out-link: the slots in which it had a cost.
+    costly: Vec<usize>,
     count: usize,
     most: usize,
     random: Random,
     /// The quiet slots that are owed to the sample.
     quiet: f64,
-    /// Whether any cost has changed since this was last cleared.
-    pub changed: bool,
+    /// The slots whose costs have changed since this was last cleared.
+    pub changes: usize,
     /// Scratch space: the best profit in each slot.
     profits: Vec<f32>,
 }
@@ -28,10 +33,11 @@ impl Costs {
     pub fn new(links: usize, most: u32, random: Random) -> Self {
         Self {
             samples: vec![Vec::new(); links],
+            costly: vec![0; links],
             count: 1,
             most: most as usize,
             random,
-            changed: false,
+            changes: 0,
             quiet: 0.0,
             profits: Vec::new(),
         }
@@ -47,17 +53,27 @@ impl Costs {
         if self.count < self.most && self.random.random_bool(0.5) {
             (place, self.count) = (self.count, self.count + 1);
         }
-        for (samples, &cost) in self
-            .samples
-            .iter_mut()
+        let mut changed = false;
+        for ((samples, costly), &cost) in (self.samples.iter_mut().zip(&mut self.costly))
             .zip(costs.iter().chain(std::iter::repeat(&0.0)))
         {
             let cost = cost as f32;
             if cost > 0.0 || !samples.is_empty() {
                 samples.resize(self.count, 0.0);
-                self.changed |= std::mem::replace(&mut samples[place], cost) != cost;
+                let old = std::mem::replace(&mut samples[place], cost);
+                *costly = *costly + usize::from(cost > 0.0) - usize::from(old > 0.0);
+                changed |= old != cost;
+                if *costly == 0 {
+                    samples.clear();
+                }
             }
         }
+        self.changes += usize::from(changed);
+    }
+
+    /// Whether so much has changed that values are worth working out again.
+    pub fn has_moved(&self) -> bool {
+        self.changes > self.count / SLOTS_PER_CHANGE
     }
 
     /// Adds so many slots in which no link had a cost. Fractions add up.
@@ -72,8 +88,7 @@ impl Costs {
 
     /// The share of the slots in which a link had a subchannel to spare.
     pub fn free_share(&self, link: usize) -> f64 {
-        let costly = self.samples[link].iter().filter(|&&cost| cost > 0.0);
-        1.0 - costly.count() as f64 / self.count as f64
+        1.0 - self.costly[link] as f64 / self.count as f64
     }
 
     /// A link's mean cost.

@@ -90,7 +90,7 @@ impl Learner {
         }
         self.table
             .update(&mut self.costs, &self.prices, &self.parameters);
-        (self.stale, self.urgent, self.costs.changed) = (false, false, false);
+        (self.stale, self.urgent, self.costs.changes) = (false, false, 0);
     }
 
     fn value_probe(&mut self, link: usize, slot: i64) {
@@ -136,7 +136,7 @@ impl Bidder for Learner {
             (self.stale, self.urgent) = (false, false);
             return;
         }
-        let updates = self.urgent || (ends_epoch && (self.stale || self.costs.changed));
+        let updates = self.urgent || (ends_epoch && (self.stale || self.costs.has_moved()));
         if updates {
             self.update(out);
         }
@@ -223,7 +223,7 @@ impl Bidder for Learner {
     }
 
     fn next_evaluation(&self, slot: i64) -> Option<i64> {
-        let update = match (self.urgent, self.stale || self.costs.changed) {
+        let update = match (self.urgent, self.stale || self.costs.has_moved()) {
             (true, _) => Some(slot),
             (false, stale) => stale.then(|| next_multiple(slot, self.parameters.epoch.into())),
         };

@@ -3,9 +3,9 @@
 crate::scenario::parameters! {
     "auction" {
         /// The share of the mini-slots from which a node learns its links' costs.
-        listening: f64 = 0.2, real(0.0, 1.0);
+        listening: f64 = 0.4, real(0.0, 1.0);
         /// How many of those it remembers.
-        samples: u32 = 192, whole(1, 4096);
+        samples: u32 = 256, whole(1, 4096);
         /// How much a slot counts among them if none of its links ran out of subchannels. It counts 1 if all did.
         quiet_weight: f64 = 0.007, real(0.0, 1.0);
         /// The share of a winning bid that counts as a cost, since part of a bid is for progress.
@@ -27,7 +27,7 @@ crate::scenario::parameters! {
         /// The chance per slot that a link's reliability has changed, as the nodes assume.
         volatility: f64 = 0.0001, real(1e-9, 0.1);
         /// The slots between updates of a node's table.
-        epoch: u32 = 32, whole(1, 1_000_000);
+        epoch: u32 = 8, whole(1, 1_000_000);
         /// A table is sent after an update if some value has moved by this share of its weight.
         tolerance: f64 = 0.004, real(0.0, 1.0);
         /// A change of this share, in a neighbour's value or a link's reliability, does not wait for the epoch.

@@ -22,7 +22,8 @@ pub struct PricedLink {
     aggression: Aggression,
     excess: Excess,
     schedule: Schedule,
-    pricing: Pricing,
+    /// Boxed, so that what a slot needs lies in few cache lines.
+    pricing: Box<Pricing>,
     /// The trial mini-slots whose winnings have not been counted yet.
     trials: u32,
 }
@@ -42,7 +43,7 @@ impl PricedLink {
             excess,
             schedule,
             trials: 0,
-            pricing: Pricing::new(config.capacity, parameters),
+            pricing: Box::new(Pricing::new(config.capacity, parameters)),
         }
     }
 
