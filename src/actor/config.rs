@@ -72,6 +72,17 @@ impl NodeConfig {
         Port((self.out_links.len() + out_link) as u32)
     }
 
+    /// The ports of the nodes that have a link to or from this one.
+    pub fn neighbours(&self) -> impl Iterator<Item = Port> {
+        let downstream = (0..self.out_links.len()).map(|out_link| self.downstream(out_link));
+        downstream.chain(
+            self.upstream
+                .iter()
+                .copied()
+                .filter(|&port| self.out_link_towards(port).is_none()),
+        )
+    }
+
     /// The out-link that leads to the node behind `port`, if there is one.
     pub fn out_link_towards(&self, port: Port) -> Option<usize> {
         let out_link = (port.0 as usize).checked_sub(self.out_links.len())?;

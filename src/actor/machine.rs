@@ -1,6 +1,7 @@
 //! What a policy gives to an engine: a state machine per actor, and the clock's script.
 
 use super::{Cue, Detail, LinkConfig, Message, NodeConfig, Outbox, Port, Snapshot, Step};
+use crate::network::Objective;
 
 /// The private state of one actor.
 ///
@@ -38,6 +39,11 @@ pub trait Protocol: Send + Sync {
 
     /// The lengths of the stages before measurement.
     fn timetable(&self) -> Timetable;
+
+    /// The objective that it pursues, along with the requirements. Its flows then have their starting weights.
+    fn objective(&self) -> Option<Objective> {
+        None
+    }
 
     /// The ticks that one mini-slot takes, given that it may take `budget`.
     fn ticks_used(&self, budget: u32) -> u32 {

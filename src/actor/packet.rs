@@ -11,11 +11,13 @@ pub struct Packet {
     pub born: i64,
     /// Its position among the flow's arrivals of that slot.
     pub serial: u32,
+    /// How many packets its flow released before it, modulo 2³².
+    pub number: u32,
     /// It may be attempted at ages below this.
     pub deadline: u32,
     /// Where it is going.
     pub destination: NodeId,
-    /// What its delivery is worth.
+    /// What its delivery is worth, before any multiplier of a policy that pursues a goal.
     pub weight: f64,
 }
 

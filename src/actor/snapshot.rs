@@ -19,8 +19,10 @@ pub enum Detail {
 pub struct Snapshot {
     /// The packets that it holds.
     pub packets: Vec<Packet>,
-    /// A node's tables, by destination and then weight.
+    /// A node's tables, sorted by flow, destination and weight.
     pub tables: Vec<SharedTable>,
+    /// The multipliers of the weights of the flows that end at a node, sorted by flow.
+    pub multipliers: Vec<(FlowId, f64)>,
     /// The subchannel-slots that a link has held in measured slots.
     pub held: u64,
     /// A link's price.
@@ -33,11 +35,13 @@ pub struct Snapshot {
 
 impl Snapshot {
     /// The value and the choices of a packet of this flow and age, if the node has an entry for it.
-    pub fn entry(&self, flow: &Flow, age: u32) -> Option<(f64, &[Choice])> {
-        let key = |table: &SharedTable| (table.destination, table.weight.to_bits());
-        let found =
-            (self.tables).binary_search_by_key(&(flow.destination, flow.weight.to_bits()), key);
-        let table = &self.tables[found.ok()?];
+    pub fn entry(&self, id: FlowId, flow: &Flow, age: u32) -> Option<(f64, &[Choice])> {
+        let key = |table: &SharedTable| (table.flow, table.destination, table.weight.to_bits());
+        let find = |only| {
+            (self.tables)
+                .binary_search_by_key(&(only, flow.destination, flow.weight.to_bits()), key)
+        };
+        let table = &self.tables[find(Some(id)).or_else(|_| find(None)).ok()?];
         let (value, choices) = table
             .entries
             .get(flow.deadline.checked_sub(age + table.fewest)? as usize)?;
@@ -48,6 +52,8 @@ impl Snapshot {
 /// What a node does with the packets of all flows that have one destination and weight.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SharedTable {
+    /// Set if it is for one of them alone.
+    pub flow: Option<FlowId>,
     /// Their destination.
     pub destination: NodeId,
     /// Their weight.

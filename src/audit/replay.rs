@@ -13,7 +13,7 @@ use crate::actor::{
     Port, Protocol, Pulse, Snapshot, Step, Subchannels, Timetable,
 };
 use crate::engine::Setup;
-use crate::network::Network;
+use crate::network::{Network, Objective};
 
 const CLAIM: &str = "each actor, replayed alone from its own inputs, gave the same outputs";
 /// The logs of all actors together hold about this many bytes at most.
@@ -158,6 +158,10 @@ impl Protocol for Replayed {
 
     fn timetable(&self) -> Timetable {
         self.live.timetable()
+    }
+
+    fn objective(&self) -> Option<Objective> {
+        self.live.objective()
     }
 
     fn ticks_used(&self, budget: u32) -> u32 {

@@ -2,8 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Budget;
+use super::goals::utility;
 use super::solution::{Looseness, Optimum, relative_gap};
+use super::stretches::optimum;
+use crate::network::Objective;
 use crate::output::table::percentage;
+use crate::scenario::Scenario;
 
 /// An optimum that is known less closely than this is only called a bound.
 const EXACT_WITHIN: f64 = 1e-3;
@@ -27,6 +32,9 @@ pub struct Ceiling {
     /// By flow: the mean arrivals, and what one packet adds to the upper bound.
     #[serde(default)]
     flows: Vec<(f64, f64)>,
+    /// The interval that holds the best value of an objective other than the sum.
+    #[serde(default)]
+    utility: Option<(f64, f64)>,
 }
 
 impl From<&Optimum> for Ceiling {
@@ -38,11 +46,34 @@ impl From<&Optimum> for Ceiling {
             allowance: Some(optimum.allowance),
             loose: optimum.loose.clone(),
             flows: offered.zip(optimum.packet_values.iter().copied()).collect(),
+            utility: None,
         }
     }
 }
 
 impl Ceiling {
+    /// That of a scenario, each of its problems to within the fraction `gap` or as far as `budget` goes.
+    pub fn of(scenario: &Scenario, gap: f64, budget: Budget) -> Self {
+        let mut ceiling = Self::from(&optimum(scenario, gap, budget));
+        if scenario.objective != Objective::Sum {
+            // A policy that misses a requirement could exceed a bound that assumed it.
+            let found = utility(scenario, false, gap, budget);
+            ceiling.utility = Some((found.value, found.upper_bound));
+            let new = found
+                .solution
+                .loose
+                .into_iter()
+                .filter(|cause| !ceiling.loose.contains(cause));
+            ceiling.loose.extend(Vec::from_iter(new));
+        }
+        ceiling
+    }
+
+    /// The upper bound on the objective.
+    pub fn utility_bound(&self) -> f64 {
+        self.utility.map_or(self.upper_bound, |(_, bound)| bound)
+    }
+
     /// Whether the two ends agree but for the allowance.
     pub fn is_solved(&self) -> bool {
         self.unsolved() <= EXACT_WITHIN
@@ -108,9 +139,11 @@ impl Ceiling {
     }
 
     fn unsolved(&self) -> f64 {
-        relative_gap(
+        let sum = relative_gap(
             self.optimum,
             self.upper_bound - self.allowance.unwrap_or(0.0),
-        )
+        );
+        self.utility
+            .map_or(sum, |(value, bound)| sum.max(relative_gap(value, bound)))
     }
 }

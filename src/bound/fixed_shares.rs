@@ -6,9 +6,10 @@ use super::Budget;
 use super::optimum::DEFAULT_GAP;
 use super::packet::{Prospect, Visit};
 use super::parts::Part;
-use super::routing::{Limit, Router, Traffic};
+use super::routing::{Limit, Router};
 use super::solution::Optimum;
 use super::timeline::Timeline;
+use super::traffic::Traffic;
 use crate::network::{Flow, LinkId, Network, NodeId};
 
 /// A link with less than this share is taken to have none.
@@ -117,7 +118,7 @@ pub(super) fn route_within<'a>(
     gap: f64,
     budget: &mut Budget,
 ) -> Router<'a> {
-    let mut router = Router::new(network, means, budget);
+    let mut router = Router::new(network, means, None, budget);
     router.improve(gap, budget, |needed, _| {
         (network.link_ids().zip(needed.iter().zip(allowed)))
             .filter(|(_, (needed, allowed))| needed > allowed)
@@ -155,6 +156,7 @@ fn tabulate(whole: &Network, part: &Part, router: &Router) -> Vec<Forwarding> {
             journey.visits(
                 position,
                 network,
+                flows[rule.flow].weight,
                 prices,
                 |Visit {
                      slots_left,
@@ -180,6 +182,7 @@ fn tabulate(whole: &Network, part: &Part, router: &Router) -> Vec<Forwarding> {
             ..
         } = whole.flows()[part.flows[journey.releases[0]]];
         journey.prospects(
+            weight,
             &router.proof.prices,
             |Prospect {
                  slots_left,

@@ -6,9 +6,10 @@ use super::band::Band;
 use super::fixed_shares::route_within;
 use super::independent::Graph;
 use super::parts::Part;
-use super::routing::{Proof, Router, Traffic};
+use super::routing::Router;
 use super::solution::Optimum;
 use super::timeline::Timeline;
+use super::traffic::{Proof, Traffic};
 use crate::network::{LinkId, Network};
 
 const MOST_SETS: usize = 2_000;

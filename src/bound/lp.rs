@@ -1,7 +1,9 @@
 //! Linear programs, solved by Clarabel's interior-point method.
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT};
+use clarabel::solver::{
+    DefaultSettings, DefaultSolver, ExponentialConeT, IPSolver, NonnegativeConeT,
+};
 
 use super::Budget;
 
@@ -26,6 +28,16 @@ pub struct Solution {
 
 /// Maximizes the gain while each row sums to at most its limit.
 pub fn maximize(columns: &[Column], limits: &[f64], budget: &mut Budget) -> Option<Solution> {
+    maximize_with_logs(columns, limits, 0, budget)
+}
+
+/// The same, where the last 2 × `logs` columns are pairs (x, y) with x ≥ −log y.
+pub fn maximize_with_logs(
+    columns: &[Column],
+    limits: &[f64],
+    logs: usize,
+    budget: &mut Budget,
+) -> Option<Solution> {
     if budget.is_spent() {
         return None;
     }
@@ -37,11 +49,22 @@ pub fn maximize(columns: &[Column], limits: &[f64], budget: &mut Budget) -> Opti
             indices.push(row);
             values.push(value);
         }
+        // A pair's cone is (−x, 1, y), with exp(−x) ≤ y.
+        if let Some(place) = (index + 2 * logs).checked_sub(width) {
+            indices.push(rows + width + place / 2 * 3 + place % 2 * 2);
+            values.push(if place % 2 == 0 { 1.0 } else { -1.0 });
+        }
         starts.push(indices.len());
     }
     let costs: Vec<f64> = columns.iter().map(|column| -column.gain).collect();
     let mut bounds = limits.to_vec();
     bounds.resize(rows + width, 0.0);
+    bounds.extend([0.0, 1.0, 0.0].repeat(logs));
+    let cones = [
+        vec![NonnegativeConeT(rows + width)],
+        vec![ExponentialConeT(); logs],
+    ]
+    .concat();
     let settings = DefaultSettings {
         verbose: false,
         tol_gap_abs: 1e-9,
@@ -55,9 +78,9 @@ pub fn maximize(columns: &[Column], limits: &[f64], budget: &mut Budget) -> Opti
     let mut solver = DefaultSolver::new(
         &CscMatrix::zeros((width, width)),
         &costs,
-        &CscMatrix::new(rows + width, width, starts, indices, values),
+        &CscMatrix::new(bounds.len(), width, starts, indices, values),
         &bounds,
-        &[NonnegativeConeT(rows + width)],
+        &cones,
         settings.clone(),
     )
     .ok()?;

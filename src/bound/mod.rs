@@ -3,6 +3,7 @@
 //! That is the paper's `eq:intavg1`. No policy that obeys interference delivers more. All figures are per slot and unit of scale.
 //! `docs/optimum.md` explains the method and why both ends of the interval can be trusted.
 
+mod aim;
 mod band;
 mod budget;
 mod ceiling;
@@ -10,6 +11,7 @@ mod cliques;
 mod colouring;
 mod fitting;
 mod fixed_shares;
+mod goals;
 mod gradient;
 mod independent;
 mod lp;
@@ -22,11 +24,13 @@ mod stretches;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod traffic;
 
 pub use budget::Budget;
 pub use ceiling::Ceiling;
 pub use fixed_shares::{Forwarding, at_fixed_shares, traffic_at_shares};
+pub use goals::{Headroom, headroom, utility};
 pub use optimum::{DEFAULT_GAP, optimum_of_means};
-pub use solution::Optimum;
+pub use solution::{Looseness, Optimum};
 pub use stretches::{optimum, optimum_by_gradient};
 pub use timeline::common_period;

@@ -1,10 +1,12 @@
 //! The relaxed problem: routing under limits on shares, and colouring to find those limits.
 
+use super::aim::Aim;
 use super::band::Band;
 use super::parts::Part;
-use super::routing::{Proof, Router, Traffic};
+use super::routing::Router;
 use super::solution::{Looseness, Optimum, mean_sets};
 use super::timeline::{Timeline, common_period};
+use super::traffic::{Proof, Traffic};
 use super::{Budget, cliques, fitting};
 use crate::network::{Flow, Network};
 
@@ -97,9 +99,11 @@ fn solve_period(
 }
 
 /// Traffic, and for each slot a band no longer than 1 that has room for it.
-struct Schedule {
-    traffic: Traffic,
-    bands: Vec<Band>,
+pub(super) struct Schedule {
+    pub traffic: Traffic,
+    pub bands: Vec<Band>,
+    /// What it reaches.
+    pub value: f64,
 }
 
 fn solve_fairly(
@@ -108,22 +112,25 @@ fn solve_fairly(
     gap: f64,
     budget: &mut Budget,
 ) -> (Schedule, Proof) {
-    let (schedule, proof) = solve(network, timeline, gap, budget);
+    let (schedule, proof, _) = solve(network, timeline, None, gap, budget);
     let fairer = serve_light_flows(network, timeline, gap, proof.bound, budget);
     (fairer.unwrap_or(schedule), proof)
 }
 
-fn solve(
+/// The best schedule for `aim`, or else for the weighted sum, its proof, and the flows' weights in that.
+pub(super) fn solve(
     network: &Network,
     timeline: &Timeline,
+    aim: Option<&Aim>,
     gap: f64,
     budget: &mut Budget,
-) -> (Schedule, Proof) {
-    let mut router = Router::new(network, timeline, budget);
+) -> (Schedule, Proof, Vec<f64>) {
+    let mut router = Router::new(network, timeline, aim, budget);
     let mut latest = vec![Band::empty(network.links().len()); timeline.slots];
     let mut best = Schedule {
         traffic: Traffic::default(),
         bands: latest.clone(),
+        value: 0.0,
     };
     // Rough passes come first, so that there is a fair solution whenever the budget ends.
     let mut precision = 0.05_f64.max(gap / 2.0);
@@ -152,14 +159,20 @@ fn solve(
         let excess = latest.iter().map(Band::length).fold(1.0, f64::max);
         traffic.thin(excess);
         latest.iter_mut().for_each(|band| band.shrink(excess));
-        if traffic.value(network) > best.traffic.value(network) {
+        let value = router.worth(&traffic);
+        if value > best.value || best.value == 0.0 {
             let bands = latest.clone();
-            best = Schedule { traffic, bands };
+            best = Schedule {
+                traffic,
+                bands,
+                value,
+            };
         }
-        let open = 1.0 - best.traffic.value(network) / router.proof.bound;
+        let open = 1.0 - best.value / router.proof.bound;
         let exhausted = !tightened && precision <= gap / 8.0;
-        if open <= gap || router.proof.bound == 0.0 || exhausted || budget.is_spent() {
-            return (best, router.proof);
+        let suffices = aim.is_some_and(|aim| best.value >= aim.enough);
+        if open <= gap || suffices || router.proof.bound == 0.0 || exhausted || budget.is_spent() {
+            return (best, router.proof, router.weights);
         }
         let wanted = if tightened { open } else { open.min(precision) };
         precision = precision.min(wanted / 8.0).max(gap / 8.0);
@@ -192,6 +205,6 @@ fn serve_light_flows(
         }
     });
     let narrowed = network.clone().with_flows(narrowed.collect());
-    let (schedule, _) = solve(&narrowed, timeline, gap / 2.0, budget);
+    let (schedule, ..) = solve(&narrowed, timeline, None, gap / 2.0, budget);
     (schedule.traffic.value(network) >= bound * (1.0 - gap)).then_some(schedule)
 }

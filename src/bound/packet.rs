@@ -37,7 +37,6 @@ pub struct Journey {
     starts: Vec<Start>,
     hops: Vec<Hop>,
     nodes: usize,
-    weight: f64,
     /// By slots left, from 1 to the longest deadline: the first link-slot of that slot.
     offsets: Vec<usize>,
 }
@@ -95,7 +94,7 @@ impl Journey {
         journeys.collect()
     }
 
-    /// `flows` have one destination and weight, and `slot` is the slot of a packet with so many left.
+    /// `flows` have one destination, and `slot` is the slot of a packet with so many left.
     fn new(
         network: &Network,
         releases: Vec<usize>,
@@ -143,7 +142,6 @@ impl Journey {
             starts,
             hops,
             nodes,
-            weight: flows[0].weight,
             offsets: (1..=longest).map(offset).collect(),
         }
     }
@@ -153,15 +151,15 @@ impl Journey {
         self.hops.iter().map(|hop| hop.link)
     }
 
-    /// The work of finding its values and its routes.
-    pub fn steps(&self) -> usize {
-        let forward = self.nodes * (self.starts.len() - 1) / 3;
+    /// The work of finding its values, and the routes of so many releases.
+    pub fn steps(&self, releases: usize) -> usize {
+        let forward = self.nodes * (releases - 1) / 3;
         12 * (self.hops.len() + self.nodes + forward) * self.offsets.len()
     }
 
     /// For each release, the most that a new packet can earn: its weight if it arrives, less the prices
     /// that it pays.
-    pub fn values(&self, prices: &[f64]) -> Vec<f64> {
+    pub fn values(&self, weight: f64, prices: &[f64]) -> Vec<f64> {
         let mut earned = vec![0.0; self.starts.len()];
         let mut read = |left: u32, values: &[f64]| {
             for (earned, start) in earned.iter_mut().zip(&self.starts) {
@@ -170,15 +168,16 @@ impl Journey {
                 }
             }
         };
-        let last = self.recurse(prices, 0.0, |left, _, next| read(left - 1, next));
+        let last = self.recurse(weight, prices, 0.0, |left, _, next| read(left - 1, next));
         read(self.offsets.len() as u32, &last);
         earned
     }
 
-    /// For each release, the best rule at these prices.
-    pub fn best_routes(&self, prices: &[f64]) -> Vec<Route> {
-        let actions = self.best_actions(prices);
-        let route = |&start| {
+    /// For the releases at these positions, the best rule at these prices.
+    pub fn best_routes(&self, positions: &[usize], weight: f64, prices: &[f64]) -> Vec<Route> {
+        let actions = self.best_actions(weight, prices);
+        let route = |&position: &usize| {
+            let start = self.starts[position];
             let mut attempts = Vec::new();
             let delivery = self.follow(&actions, start, |left, _, hop, chance| {
                 let offset = self.offsets[left as usize - 1];
@@ -191,7 +190,7 @@ impl Journey {
             });
             Route { delivery, attempts }
         };
-        self.starts.iter().map(route).collect()
+        positions.iter().map(route).collect()
     }
 
     /// Reports each state that a packet of the release at this position visits under the best rule.
@@ -199,6 +198,7 @@ impl Journey {
         &self,
         position: usize,
         network: &Network,
+        weight: f64,
         prices: &[f64],
         mut report: impl FnMut(Visit),
     ) {
@@ -208,7 +208,7 @@ impl Journey {
         }
         let start = self.starts[position];
         self.follow(
-            &self.best_actions(prices),
+            &self.best_actions(weight, prices),
             start,
             |left, node, hop, chance| {
                 if let Some(node) = names[node] {
@@ -224,8 +224,8 @@ impl Journey {
     }
 
     /// Reports every attempt that could lead to a timely delivery.
-    pub fn prospects(&self, prices: &[f64], mut report: impl FnMut(Prospect)) {
-        self.recurse(prices, 0.0, |left, chosen, next| {
+    pub fn prospects(&self, weight: f64, prices: &[f64], mut report: impl FnMut(Prospect)) {
+        self.recurse(weight, prices, 0.0, |left, chosen, next| {
             let gain = |hop: &Hop| hop.reliability * (next[hop.to] - next[hop.from]);
             let net = |hop: &Hop| gain(hop) - prices[hop.link.index()];
             for hop in (self.hops.iter()).filter(|hop| (hop.fewest..=hop.most).contains(&left)) {
@@ -241,11 +241,11 @@ impl Journey {
     }
 
     /// The best hop, by slots left and then node.
-    fn best_actions(&self, prices: &[f64]) -> Vec<u32> {
+    fn best_actions(&self, weight: f64, prices: &[f64]) -> Vec<u32> {
         let mut actions = Vec::with_capacity(self.nodes * self.offsets.len());
         // Free links tie with one another, and a packet would wander over them. A slight toll
         // makes it take few attempts.
-        self.recurse(prices, 1e-10, |_, chosen, _| actions.extend(chosen));
+        self.recurse(weight, prices, 1e-10, |_, chosen, _| actions.extend(chosen));
         actions
     }
 
@@ -280,12 +280,13 @@ impl Journey {
     /// node's best hop, and the values a slot later.
     fn recurse(
         &self,
+        weight: f64,
         prices: &[f64],
         toll: f64,
         mut decided: impl FnMut(u32, &[u32], &[f64]),
     ) -> Vec<f64> {
         let mut values = vec![0.0; self.nodes];
-        values[DESTINATION] = self.weight;
+        values[DESTINATION] = weight;
         let mut gains = vec![0.0; self.nodes];
         let mut chosen = vec![HOLD; self.nodes];
         for (left, &offset) in (1..).zip(&self.offsets) {

@@ -5,8 +5,10 @@
 
 use std::rc::Rc;
 
-use super::packet::{Journey, Route};
+use super::aim::{Aim, Figure};
+use super::packet::Journey;
 use super::timeline::Timeline;
+use super::traffic::{Proof, Rule, Traffic, capacity};
 use super::{Budget, lp};
 use crate::network::{LinkId, Network};
 
@@ -15,86 +17,22 @@ const PATIENCE: u32 = 6;
 /// Rounds without any gain after which rounding errors are taken to have the last word.
 const STALL: u32 = 12;
 
+/// A smaller amount of a rule is the solver's rounding.
+const DUST: f64 = 2e-8;
+/// Until limits are known, the band that a load needs is taken to be this, so that the shares overflow.
+const NARROWEST_BAND: f64 = 1e-6;
+
 /// The constraint Σ coefficient × share ≤ 1, sorted by link.
 pub type Limit = Vec<(LinkId, f64)>;
-
-/// A rule for the packets of one release.
-pub struct Rule {
-    pub flow: usize,
-    release: usize,
-    pub route: Route,
-    /// The prices at which the rule is best, from which its actions can be found again. They are not kept
-    /// in a timeline of several slots.
-    pub prices: Option<Rc<[f64]>>,
-}
-
-/// Rules, each with the packets per turn of the timeline that follow it. Other packets are never sent.
-#[derive(Clone, Default)]
-pub struct Traffic(pub Vec<(Rc<Rule>, f64)>);
-
-impl Traffic {
-    /// The fraction of the band that each link needs, in each of the timeline's `slots`.
-    pub fn shares(&self, network: &Network, slots: usize) -> Vec<f64> {
-        let mut shares = vec![0.0; network.links().len() * slots];
-        for (rule, rate) in &self.0 {
-            for &(link_slot, attempts) in &rule.route.attempts {
-                shares[link_slot] += rate * attempts / capacity(network, link_slot);
-            }
-        }
-        shares
-    }
-
-    /// Each flow's timely deliveries.
-    pub fn throughputs(&self, network: &Network) -> Vec<f64> {
-        let mut throughputs = vec![0.0; network.flows().len()];
-        for (rule, rate) in &self.0 {
-            throughputs[rule.flow] += rate * rule.route.delivery;
-        }
-        throughputs
-    }
-
-    /// The weighted throughput.
-    pub fn value(&self, network: &Network) -> f64 {
-        (self.0.iter()).fold(0.0, |sum, (rule, rate)| {
-            sum + network.flows()[rule.flow].weight * rate * rule.route.delivery
-        })
-    }
-
-    /// Divides every rate by `factor`.
-    pub fn thin(&mut self, factor: f64) {
-        self.0.iter_mut().for_each(|(_, rate)| *rate /= factor);
-    }
-}
-
-/// Prices by link-slot, and the upper bound that they prove.
-#[derive(Clone)]
-pub struct Proof {
-    pub prices: Rc<[f64]>,
-    /// No shares within the limits earn more than this at these prices.
-    pub rent: f64,
-    /// By release: the most that one of its packets can earn.
-    pub values: Vec<f64>,
-    /// The rent plus the most that all packets can earn.
-    pub bound: f64,
-}
-
-impl Proof {
-    /// The proof by prices with this rent, at which the timeline's packets have these values.
-    pub fn new(prices: Rc<[f64]>, rent: f64, values: Vec<f64>, timeline: &Timeline) -> Self {
-        let earned = timeline.releases.iter().zip(&values);
-        Self {
-            bound: earned.fold(rent, |sum, (release, value)| sum + release.packets * value),
-            prices,
-            rent,
-            values,
-        }
-    }
-}
 
 /// The state of the column generation, which can be resumed with more limits.
 pub struct Router<'a> {
     network: &'a Network,
     timeline: &'a Timeline,
+    /// `None` is the weighted sum.
+    aim: Option<&'a Aim>,
+    /// By flow: the weights at which `proof` holds.
+    pub weights: Vec<f64>,
     journeys: Vec<Journey>,
     /// Each rule, with the rounds since it was last used.
     rules: Vec<(Rc<Rule>, u32)>,
@@ -109,11 +47,18 @@ pub struct Router<'a> {
 
 impl<'a> Router<'a> {
     /// Starts from free links, with every packet on its most reliable route.
-    pub fn new(network: &'a Network, timeline: &'a Timeline, budget: &mut Budget) -> Self {
+    pub fn new(
+        network: &'a Network,
+        timeline: &'a Timeline,
+        aim: Option<&'a Aim>,
+        budget: &mut Budget,
+    ) -> Self {
         let free: Rc<[f64]> = vec![0.0; network.links().len() * timeline.slots].into();
         let mut router = Self {
             network,
             timeline,
+            aim,
+            weights: Vec::new(),
             journeys: Journey::of_timeline(network, timeline),
             rules: Vec::new(),
             limits: Vec::new(),
@@ -126,11 +71,29 @@ impl<'a> Router<'a> {
                 bound: f64::INFINITY,
             },
         };
-        router.try_prices(free, 0.0, budget);
+        let mut weights = Vec::from_iter(network.flows().iter().map(|flow| flow.weight));
+        if let Some(aim) = aim {
+            weights.fill(
+                aim.members
+                    .iter()
+                    .map(|member| member.offered)
+                    .sum::<f64>()
+                    .recip(),
+            );
+        }
+        router.try_prices(free, 0.0, weights, budget);
         let everything =
             |(rule, _): &(Rc<Rule>, u32)| (rule.clone(), timeline.releases[rule.release].packets);
         router.traffic = Traffic(router.rules.iter().map(everything).collect());
         router
+    }
+
+    /// What some traffic reaches.
+    pub fn worth(&self, traffic: &Traffic) -> f64 {
+        match self.aim {
+            Some(aim) => aim.value(traffic, self.timeline),
+            None => traffic.value(self.network),
+        }
     }
 
     /// The single-packet problems.
@@ -142,7 +105,9 @@ impl<'a> Router<'a> {
     pub fn values(&self, prices: &[f64]) -> Vec<f64> {
         let mut values = vec![0.0; self.timeline.releases.len()];
         for journey in &self.journeys {
-            for (&release, value) in journey.releases.iter().zip(journey.values(prices)) {
+            let weight =
+                self.network.flows()[self.timeline.releases[journey.releases[0]].flow].weight;
+            for (&release, value) in journey.releases.iter().zip(journey.values(weight, prices)) {
                 values[release] = value;
             }
         }
@@ -182,7 +147,7 @@ impl<'a> Router<'a> {
                     tightened |= self.add_limit(slot, limit);
                 }
             }
-            let open = self.proof.bound - self.traffic.value(self.network);
+            let open = self.proof.bound - self.worth(&self.traffic);
             if solved && !tightened && open <= gap * self.proof.bound {
                 return;
             }
@@ -193,34 +158,50 @@ impl<'a> Router<'a> {
             } else {
                 stalled += 1;
             }
-            let Some((prices, rent)) = self.mix(budget) else {
+            let Some((prices, rent, weights)) = self.mix(budget) else {
                 return;
             };
             solved = true;
             // The LP's prices swing from round to round. Points on the way to them from the best
             // prices so far give better rules and better bounds.
-            let centre = self.proof.clone();
+            let (centre, old_weights) = (self.proof.clone(), self.weights.clone());
             for step in [1.0, 0.4, 0.1] {
                 let between = |old: f64, new: f64| old + step * (new - old);
                 let blend = (centre.prices.iter().zip(&prices)).map(|(&a, &b)| between(a, b));
-                self.try_prices(blend.collect(), between(centre.rent, rent), budget);
+                let weights = (old_weights.iter().zip(&weights)).map(|(&a, &b)| between(a, b));
+                self.try_prices(
+                    blend.collect(),
+                    between(centre.rent, rent),
+                    weights.collect(),
+                    budget,
+                );
             }
         }
     }
 
     /// Evaluates the dual function, and keeps each release's best rule.
-    fn try_prices(&mut self, prices: Rc<[f64]>, rent: f64, budget: &mut Budget) {
-        let (flows, releases) = (self.network.flows(), &self.timeline.releases);
-        let mut values = Vec::from_iter(releases.iter().map(|own| flows[own.flow].weight));
+    fn try_prices(&mut self, prices: Rc<[f64]>, rent: f64, weights: Vec<f64>, budget: &mut Budget) {
+        let releases = &self.timeline.releases;
+        let mut values = Vec::from_iter(releases.iter().map(|own| weights[own.flow]));
         let mut routes = vec![None; releases.len()];
         for journey in &self.journeys {
-            if budget.is_spent() {
-                break;
-            }
-            budget.spend(journey.steps() + journey.releases.len() * self.rules.len());
-            let found = (journey.values(&prices).into_iter()).zip(journey.best_routes(&prices));
-            for (&release, (value, route)) in journey.releases.iter().zip(found) {
-                (values[release], routes[release]) = (value, Some(route));
+            let weight = |position: usize| weights[releases[journey.releases[position]].flow];
+            let mut positions = Vec::from_iter(0..journey.releases.len());
+            positions.sort_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+            for alike in positions.chunk_by(|&a, &b| weight(a) == weight(b)) {
+                if budget.is_spent() {
+                    break;
+                }
+                budget.spend(journey.steps(alike.len()) + alike.len() * self.rules.len());
+                let earned = journey.values(weight(alike[0]), &prices);
+                for (&position, route) in
+                    alike
+                        .iter()
+                        .zip(journey.best_routes(alike, weight(alike[0]), &prices))
+                {
+                    let release = journey.releases[position];
+                    (values[release], routes[release]) = (earned[position], Some(route));
+                }
             }
         }
         for (rule, idle) in &mut self.rules {
@@ -242,9 +223,12 @@ impl<'a> Router<'a> {
                 self.rules.push((Rc::new(rule), 0));
             }
         }
-        let proof = Proof::new(prices, rent, values, self.timeline);
+        let mut proof = Proof::new(prices, rent, values, self.timeline);
+        if let Some(aim) = self.aim {
+            proof.bound = aim.bound(&weights, rent, proof.bound - rent);
+        }
         if proof.bound < self.proof.bound {
-            self.proof = proof;
+            (self.proof, self.weights) = (proof, weights);
         }
     }
 
@@ -262,10 +246,11 @@ impl<'a> Router<'a> {
             .collect()
     }
 
-    /// Finds the best mixture of the known rules, and gives the links' prices and their rent.
-    fn mix(&mut self, budget: &mut Budget) -> Option<(Vec<f64>, f64)> {
+    /// Finds the best mixture of the known rules, and gives the links' prices, their rent and the flows' weights.
+    fn mix(&mut self, budget: &mut Budget) -> Option<(Vec<f64>, f64, Vec<f64>)> {
         self.rules.retain(|&(_, idle)| idle < PATIENCE);
         let (flows, releases) = (self.network.flows(), &self.timeline.releases);
+        let scales_load = self.aim.is_some_and(|aim| aim.figure == Figure::Load);
         // A rule's variable is the fraction of the most packets that could follow it, and gains
         // are fractions of the largest, so the LP is well scaled whatever the input's units.
         let (mut columns, mut units) = (Vec::new(), Vec::new());
@@ -276,29 +261,47 @@ impl<'a> Router<'a> {
                 self.limits.len() + rule.release,
                 1.0 / releases[rule.release].packets,
             ));
-            let unit = 1.0 / entries.iter().fold(0.0, |most, entry| entry.1.max(most));
+            let unit = if scales_load {
+                releases[rule.release].packets
+            } else {
+                1.0 / entries.iter().fold(0.0, |most, entry| entry.1.max(most))
+            };
             entries.iter_mut().for_each(|(_, used)| *used *= unit);
             let gain = flow.weight * rule.route.delivery * unit;
             columns.push(lp::Column { gain, entries });
             units.push(unit);
         }
-        let worth = columns.iter().map(|column| column.gain).reduce(f64::max);
-        let worth = worth.filter(|&worth| worth > 0.0)?;
-        columns.iter_mut().for_each(|column| column.gain /= worth);
         let rows = self.limits.len() + releases.len();
         budget.spend(rows * columns.len());
-        let solution = lp::maximize(&columns, &vec![1.0; rows], budget)?;
-
-        let amounts = within_limits(&columns, solution.primal, rows);
+        let mut weights = Vec::from_iter(flows.iter().map(|flow| flow.weight));
+        let (solution, worth) = if let Some(aim) = self.aim {
+            let solution = self.mix_for(aim, &columns, &units, budget)?;
+            for (member, dual) in aim.members.iter().zip(&solution.dual[rows..]) {
+                weights[member.flow] = dual / member.offered;
+            }
+            (solution, 1.0)
+        } else {
+            let worth = columns.iter().map(|column| column.gain).reduce(f64::max);
+            let worth = worth.filter(|&worth| worth > 0.0)?;
+            columns.iter_mut().for_each(|column| column.gain /= worth);
+            (lp::maximize(&columns, &vec![1.0; rows], budget)?, worth)
+        };
+        let mut amounts = solution.primal[..columns.len()].to_vec();
+        let load = if scales_load {
+            1.0 / solution.primal[columns.len()].max(NARROWEST_BAND)
+        } else {
+            amounts = within_limits(&columns, amounts, rows);
+            1.0
+        };
         let mut traffic = Traffic::default();
         for (((rule, idle), amount), unit) in self.rules.iter_mut().zip(amounts).zip(units) {
             *idle = if amount > 1e-6 { 0 } else { *idle + 1 };
-            if amount > 0.0 {
-                traffic.0.push((rule.clone(), amount * unit));
+            if amount > DUST {
+                traffic.0.push((rule.clone(), amount * unit * load));
             }
         }
         // A solve that was cut short may be far worse than the one before.
-        if !budget.is_spent() || traffic.value(self.network) > self.traffic.value(self.network) {
+        if !budget.is_spent() || self.worth(&traffic) > self.worth(&self.traffic) {
             self.traffic = traffic;
         }
 
@@ -311,20 +314,43 @@ impl<'a> Router<'a> {
             let per_share = (limits.iter()).fold(0.0, |sum, &(row, a)| sum + a * multipliers[row]);
             worth * per_share / f64::from(link.capacity)
         });
-        Some((prices.collect(), worth * multipliers.iter().sum::<f64>()))
+        Some((
+            prices.collect(),
+            worth * multipliers.iter().sum::<f64>(),
+            weights,
+        ))
     }
-}
 
-fn capacity(network: &Network, link_slot: usize) -> f64 {
-    let links = network.links();
-    links[link_slot % links.len()].capacity.into()
+    /// Solves for `aim`, with a row for each of its members after those that the rules' `columns` have.
+    fn mix_for(
+        &self,
+        aim: &Aim,
+        columns: &[lp::Column],
+        units: &[f64],
+        budget: &mut Budget,
+    ) -> Option<lp::Solution> {
+        let mut limits = vec![1.0; self.limits.len() + self.timeline.releases.len()];
+        let columns =
+            (columns.iter().zip(units).zip(&self.rules)).map(|((column, unit), (rule, _))| {
+                let member = aim.member(rule.flow);
+                let on_time = unit * rule.route.delivery / aim.members[member].offered;
+                lp::Column {
+                    gain: 0.0,
+                    entries: [&column.entries[..], &[(limits.len() + member, -on_time)]].concat(),
+                }
+            });
+        let mut columns = Vec::from_iter(columns);
+        limits.resize(limits.len() + aim.members.len(), 0.0);
+        let logs = aim.complete(&mut columns, &mut limits, self.limits.len());
+        lp::maximize_with_logs(&columns, &limits, logs, budget)
+    }
 }
 
 /// Drops the solver's dust, and shrinks each column by the worst excess among its rows.
 fn within_limits(columns: &[lp::Column], mut amounts: Vec<f64>, rows: usize) -> Vec<f64> {
     let mut totals = vec![0.0; rows];
     for (column, amount) in columns.iter().zip(&mut amounts) {
-        if *amount < 2e-8 {
+        if *amount <= DUST {
             *amount = 0.0;
         }
         for &(row, used) in &column.entries {

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::band::IndependentSet;
 use super::parts::Part;
-use super::routing::{Proof, Traffic};
 use super::timeline::{Timeline, common_period};
+use super::traffic::{Proof, Traffic};
 use crate::network::{Flow, Network};
 
 /// The relative margin added to a bound, to cover rounding in the sums that prove it.

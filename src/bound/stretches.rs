@@ -72,7 +72,9 @@ pub fn optimum(scenario: &Scenario, gap: f64, mut budget: Budget) -> Optimum {
             optimum
         }
     };
-    note_spells(&mut optimum, network);
+    if has_spells(network) {
+        optimum.note(Looseness::OnOff);
+    }
     optimum
 }
 
@@ -82,22 +84,37 @@ pub fn optimum_by_gradient(
     gap: f64,
     budget: Budget,
 ) -> Result<Optimum, TooManySets> {
-    let network = best_case(scenario).network(&scenario.network);
+    let (network, loose) = at_its_best(scenario);
     let mut optimum = projected_gradient(&network, gap, budget)?;
-    note_spells(&mut optimum, &network);
+    optimum.loose = loose;
     if network.flows().iter().any(|flow| flow.period > 1) {
         optimum.note(Looseness::Periods);
-    }
-    if stretches(scenario).is_none_or(|states| states.len() > 1) {
-        optimum.note(Looseness::Events);
     }
     Ok(optimum)
 }
 
-fn note_spells(optimum: &mut Optimum, network: &Network) {
-    if (network.flows().iter()).any(|flow| flow.spells.is_some() && flow.rate > 0.0) {
-        optimum.note(Looseness::OnOff);
-    }
+/// One network that is at least as good as the scenario's in every measured slot, and why a bound on it may be loose.
+pub(super) fn at_its_best(scenario: &Scenario) -> (Network, Vec<Looseness>) {
+    let states = stretches(scenario).filter(|states| states.len() == 1);
+    let only = states.and_then(|states| states.into_keys().next());
+    let loose = [
+        (only.is_none(), Looseness::Events),
+        (has_spells(&scenario.network), Looseness::OnOff),
+    ];
+    let network = only
+        .unwrap_or_else(|| best_case(scenario))
+        .network(&scenario.network);
+    (
+        network,
+        loose
+            .into_iter()
+            .filter_map(|(holds, cause)| holds.then_some(cause))
+            .collect(),
+    )
+}
+
+fn has_spells(network: &Network) -> bool {
+    (network.flows().iter()).any(|flow| flow.spells.is_some() && flow.rate > 0.0)
 }
 
 /// The measured slots by the state of the network, unless there are too many states.

@@ -1,5 +1,7 @@
 //! The slots whose shares and prices are told apart, and the packets that are released in them.
 
+use std::collections::BTreeSet;
+
 use crate::network::Network;
 
 /// The most releases in a common period that are solved one by one.
@@ -69,9 +71,41 @@ impl Timeline {
         releases.sort_by_key(|release| release.slot);
         let end = |release: &Release| release.slot + flows[release.flow].deadline as usize;
         let timelines = cut(releases, period, end);
-        let fits = |timeline: &Self| timeline.slots.saturating_mul(links) <= MOST_LINK_SLOTS;
-        timelines.iter().all(fits).then_some(timelines)
+        timelines
+            .iter()
+            .all(|timeline| timeline.fits(links))
+            .then_some(timelines)
     }
+
+    fn fits(&self, links: usize) -> bool {
+        self.slots.saturating_mul(links) <= MOST_LINK_SLOTS
+    }
+}
+
+/// Puts the timelines that have a flow in common one after the other, unless that makes one too long.
+pub fn joined_by_flow(timelines: Vec<Timeline>, links: usize) -> Option<Vec<Timeline>> {
+    let mut joined: Vec<Timeline> = Vec::new();
+    for mut timeline in timelines {
+        let flows = BTreeSet::from_iter(timeline.releases.iter().map(|release| release.flow));
+        for earlier in joined.extract_if(.., |other| {
+            other
+                .releases
+                .iter()
+                .any(|release| flows.contains(&release.flow))
+        }) {
+            let shifted = earlier.releases.iter().map(|&release| Release {
+                slot: release.slot + timeline.slots,
+                ..release
+            });
+            timeline.releases.extend(shifted);
+            timeline.slots += earlier.slots;
+        }
+        joined.push(timeline);
+    }
+    joined
+        .iter()
+        .all(|timeline| timeline.fits(links))
+        .then_some(joined)
 }
 
 /// Splits sorted releases into groups whose packets are never alive together.

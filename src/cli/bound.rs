@@ -11,8 +11,9 @@ use super::input::ScenarioArguments;
 use super::{Failure, output};
 use crate::bound::{self, Budget, Ceiling, DEFAULT_GAP, Optimum};
 use crate::network::Network;
-use crate::output::table::Table;
+use crate::output::table::{Table, percentage};
 use crate::policy::Policies;
+use crate::report::GoalBound;
 
 /// Rows of links and of sets in the text; the JSON has them all.
 const ROWS: usize = 12;
@@ -65,7 +66,9 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
 pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     let scenario = arguments.scenario.load_for(policies, policies.all())?;
     let network = &*scenario.network;
-    let budget = Budget::time(arguments.time_limit);
+    // A goal adds up to two problems to that of the plain sum.
+    let share = || Budget::time(arguments.time_limit / if scenario.has_goal() { 3 } else { 1 });
+    let budget = share();
     let spinner = spinner(arguments.time_limit);
     let gap = arguments.gap.unwrap_or(match arguments.method {
         Method::Lp => DEFAULT_GAP,
@@ -75,12 +78,19 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         Method::Lp => Ok(bound::optimum(&scenario, gap, budget)),
         Method::Gradient => bound::optimum_by_gradient(&scenario, gap, budget),
     };
+    let is_spent = budget.is_spent();
+    let solved = optimum.map(|optimum| {
+        (
+            GoalBound::new(&scenario, &optimum, gap.min(GRADIENT_GAP), share),
+            optimum,
+        )
+    });
     spinner.finish_and_clear();
-    let optimum =
-        optimum.map_err(|error| Failure::input(format_args!("{error}; use `--method lp`")))?;
+    let (goal, optimum) =
+        solved.map_err(|error| Failure::input(format_args!("{error}; use `--method lp`")))?;
     let converged = optimum.unsolved() <= gap * 1.01;
     if !converged {
-        let reason = if budget.is_spent() {
+        let reason = if is_spent {
             "time ran out, and `--time-limit` gives more"
         } else {
             "the method can narrow it no further"
@@ -90,7 +100,7 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
             100.0 * optimum.unsolved()
         ));
     }
-    let report = Report::new(network, &optimum, arguments.method, converged);
+    let report = Report::new(network, &optimum, &goal, arguments.method, converged);
     output::report(&report, arguments.json)?;
     report.warnings.iter().for_each(output::warn);
     Ok(())
@@ -115,6 +125,8 @@ struct Report<'a> {
     upper_bound: f64,
     gap: f64,
     converged: bool,
+    #[serde(flatten)]
+    goal: &'a GoalBound,
     flows: Vec<FlowRow<'a>>,
     links: Vec<LinkRow<'a>>,
     independent_sets: Vec<SetRow>,
@@ -123,11 +135,14 @@ struct Report<'a> {
 
 #[derive(Serialize)]
 struct FlowRow<'a> {
+    name: Option<&'a str>,
     source: &'a str,
     destination: &'a str,
     weight: f64,
     offered: f64,
     throughput: f64,
+    on_time: Option<f64>,
+    required: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -145,19 +160,33 @@ struct SetRow {
 }
 
 impl<'a> Report<'a> {
-    fn new(network: &'a Network, optimum: &Optimum, method: Method, converged: bool) -> Self {
+    fn new(
+        network: &'a Network,
+        sum: &Optimum,
+        goal: &'a GoalBound,
+        method: Method,
+        converged: bool,
+    ) -> Self {
+        let optimum = goal.solution.as_ref().unwrap_or(sum);
+        let mut warnings = Ceiling::from(sum).cautions();
+        goal.add_warnings(&mut warnings);
         let flows = network
             .flows()
             .iter()
             .zip(&optimum.throughputs)
             .zip(&optimum.offered);
-        let flows = flows.map(|((flow, &throughput), &offered)| FlowRow {
-            source: network.node_name(flow.source),
-            destination: network.node_name(flow.destination),
-            weight: flow.weight,
-            offered,
-            throughput,
-        });
+        let flows = flows
+            .enumerate()
+            .map(|(position, ((flow, &throughput), &offered))| FlowRow {
+                name: network.flow_name(position),
+                on_time: (offered > 0.0).then(|| (throughput / offered).min(1.0)),
+                required: flow.required,
+                source: network.node_name(flow.source),
+                destination: network.node_name(flow.destination),
+                weight: flow.weight,
+                offered,
+                throughput,
+            });
         let links = network.links_as_listed().iter().map(|&link| LinkRow {
             from: network.node_name(network.link(link).from),
             to: network.node_name(network.link(link).to),
@@ -171,21 +200,31 @@ impl<'a> Report<'a> {
         Self {
             format: 1,
             method,
-            optimum: optimum.value,
-            upper_bound: optimum.upper_bound,
-            gap: optimum.gap(),
+            optimum: sum.value,
+            upper_bound: sum.upper_bound,
+            gap: sum.gap(),
+            goal,
             converged,
             flows: flows.collect(),
             links: links.collect(),
             independent_sets: sets.collect(),
-            warnings: Ceiling::from(optimum).cautions(),
+            warnings,
         }
     }
 }
 
 impl fmt::Display for Report<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "Weighted timely throughput, per slot and subchannel")?;
+        let aside = if self.flows.iter().any(|flow| flow.required.is_some()) {
+            ", requirements aside"
+        } else {
+            ""
+        };
+        writeln!(
+            out,
+            "{}Weighted timely throughput, per slot and subchannel{aside}",
+            self.goal
+        )?;
         writeln!(
             out,
             "optimum      {}  (of the relaxed problem, which asks only that shares fit on average)",
@@ -198,11 +237,24 @@ impl fmt::Display for Report<'_> {
         )?;
 
         let flows = self.flows.iter().map(|flow| {
-            let name = format!("{} to {}", flow.source, flow.destination);
+            let name = flow.name.map_or_else(
+                || format!("{} to {}", flow.source, flow.destination),
+                str::to_owned,
+            );
             let weight = flow.weight.to_string();
-            [name, weight, figure(flow.offered), figure(flow.throughput)]
+            [
+                name,
+                weight,
+                figure(flow.offered),
+                figure(flow.throughput),
+                percentage(flow.on_time),
+            ]
         });
-        columns(out, ["flow", "weight", "offered", "throughput"], flows)?;
+        columns(
+            out,
+            ["flow", "weight", "offered", "throughput", "on time"],
+            flows,
+        )?;
 
         let mut busy: Vec<_> = self.links.iter().filter(|l| l.share >= 5e-7).collect();
         busy.sort_by(|a, b| b.share.total_cmp(&a.share));

@@ -22,6 +22,9 @@ pub struct Arguments {
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
+    /// Exit with status 1 unless the run shows that every flow gets what it requires
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     recording: RecordingArguments,
     #[command(flatten)]
@@ -44,5 +47,17 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     if let Some(page) = page {
         page.write(&report, &outcome)?;
     }
-    Failure::if_interrupted(report.partial)
+    Failure::if_interrupted(report.partial)?;
+    match report.verdicts() {
+        [0, 0, 0] if arguments.strict => {
+            output::warn("--strict has no effect: no flow has a `required` on-time fraction");
+            Ok(())
+        }
+        [met, missed, open] if arguments.strict && missed + open > 0 => {
+            Err(Failure::other(format_args!(
+                "not every requirement is met: {met} met, {missed} missed, {open} with too few packets to tell"
+            )))
+        }
+        _ => Ok(()),
+    }
 }

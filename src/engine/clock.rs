@@ -42,7 +42,7 @@ pub struct Clock<F> {
 impl<F: Executor> Clock<F> {
     /// A clock before its first round.
     pub fn new(executor: F, wiring: Arc<Wiring>, setup: Setup) -> Self {
-        let subchannels = setup.subchannels();
+        let (subchannels, objective) = (setup.subchannels(), setup.protocol.objective());
         let Setup {
             scenario,
             observers,
@@ -56,7 +56,7 @@ impl<F: Executor> Clock<F> {
                 Arc::clone(&wiring),
                 subchannels,
             ),
-            traffic: Traffic::new(&scenario),
+            traffic: Traffic::new(&scenario, objective),
             effects: Effects::new(&wiring, subchannels, Counters::new(&scenario)),
             listening: vec![false; observers.len()],
             observers,

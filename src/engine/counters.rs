@@ -1,8 +1,8 @@
 //! The counts of a run, each taken where the thing happens.
 
 use super::Batches;
-use crate::actor::{AttemptResult, Fate, MessageKind, Moment, Packet, Snapshot, Stage};
-use crate::network::{LinkId, NodeId};
+use crate::actor::{AttemptResult, Choice, Fate, MessageKind, Moment, Packet, Snapshot, Stage};
+use crate::network::{Flow, FlowId, LinkId, NodeId, Objective};
 use crate::scenario::Scenario;
 
 /// What became of the packets that arrived in measured slots.
@@ -108,6 +108,8 @@ pub struct Outcome {
     pub counters: Counters,
     /// The ticks that the policy's mini-slot took, if timers have ticks.
     pub ticks_used: Option<u32>,
+    /// The objective that the policy pursued, along with the requirements.
+    pub objective: Option<Objective>,
     /// Whether it was stopped early.
     pub partial: bool,
     /// Whether planning and warm-up were finished.
@@ -116,6 +118,27 @@ pub struct Outcome {
     pub nodes: Vec<Snapshot>,
     /// Each link's state then.
     pub links: Vec<Snapshot>,
+}
+
+impl Outcome {
+    /// The value and the choices of a flow's packet at a node and an age, if the node has an entry for it.
+    pub fn entry(
+        &self,
+        (id, flow): (FlowId, &Flow),
+        node: NodeId,
+        age: u32,
+    ) -> Option<(f64, &[Choice])> {
+        self.nodes[node.index()].entry(id, &flow.under(self.objective), age)
+    }
+
+    /// What the policy counted one delivery of a flow as in the end, if its weights move.
+    pub fn final_weight(&self, id: FlowId, flow: &Flow) -> Option<f64> {
+        let multipliers = &self.nodes[flow.destination.index()].multipliers;
+        let found = multipliers
+            .binary_search_by_key(&id, |&(own, _)| own)
+            .ok()?;
+        Some(flow.under(self.objective).weight * multipliers[found].1)
+    }
 }
 
 impl Counters {

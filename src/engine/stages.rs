@@ -69,6 +69,7 @@ impl Stages {
         Ok(Outcome {
             counters,
             ticks_used: self.ticks.map(|budget| self.protocol.ticks_used(budget)),
+            objective: self.protocol.objective(),
             partial: !complete,
             prepared,
             nodes,

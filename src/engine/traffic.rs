@@ -7,7 +7,7 @@ use rand_distr::{Binomial, Poisson};
 
 use super::calendar::Calendar;
 use crate::actor::{Packet, Random, StreamKey};
-use crate::network::{Arrivals, Flow, FlowId, NodeId};
+use crate::network::{Arrivals, Flow, FlowId, NodeId, Objective};
 use crate::scenario::Scenario;
 
 enum Release {
@@ -20,6 +20,7 @@ enum Release {
 struct Source {
     flow: Flow,
     release: Release,
+    released: u32,
     /// Measured slots have their own stream, so policies see the same arrivals whatever their warm-up.
     measured: Random,
     warmup: Random,
@@ -40,7 +41,7 @@ pub struct Traffic {
 
 impl Traffic {
     /// Keys each flow by its ends and its rank among the flows with the same ends.
-    pub fn new(scenario: &Scenario) -> Self {
+    pub fn new(scenario: &Scenario, objective: Option<Objective>) -> Self {
         let network = &scenario.network;
         let root = StreamKey::from_seed(scenario.seed).named("flow");
         let mut seen = HashMap::new();
@@ -62,7 +63,8 @@ impl Traffic {
                 Arrivals::Packets(count) => Some(Release::Packets(count)),
             };
             Source {
-                flow,
+                flow: flow.under(objective),
+                released: 0,
                 release: release.unwrap_or(Release::Nothing),
                 measured: key.stream(),
                 is_active: None,
@@ -138,12 +140,14 @@ impl Traffic {
                         flow,
                         born: slot,
                         serial,
+                        number: source.released.wrapping_add(serial),
                         deadline,
                         destination,
                         weight,
                     },
                 );
             }
+            source.released = source.released.wrapping_add(count);
         }
     }
 }

@@ -146,7 +146,8 @@ impl Wiring {
         let network = &scenario.network;
         let mut flows = vec![Vec::new(); network.node_count()];
         for (position, flow) in network.flows().iter().enumerate() {
-            flows[flow.source.index()].push((FlowId::at(position), *flow));
+            flows[flow.source.index()]
+                .push((FlowId::at(position), flow.under(protocol.objective())));
         }
         let nodes = network.node_ids().zip(flows).map(|(id, flows)| {
             let out_links = network.outgoing(id).iter().map(|&link| {

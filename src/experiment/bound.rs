@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::bound::{Budget, Ceiling, DEFAULT_GAP, optimum};
+use crate::report::GoalBound;
 use crate::scenario::Scenario;
 
 /// An interval that holds a scenario's optimum, which no policy that obeys interference can beat.
@@ -28,6 +29,15 @@ pub struct Bound {
     pub upper_bound: f64,
     /// Each flow's timely throughput in that solution, in the file's order.
     pub throughputs: Vec<f64>,
+    /// The value of the scenario's objective in a solution that meets the requirements, or ignores them if they cannot be met.
+    pub utility: f64,
+    /// A proved limit on that value.
+    pub utility_upper_bound: f64,
+    /// Whether the relaxed problem can meet every requirement, which a policy needs and is not sure to manage.
+    /// It is `None` if the work ran out first.
+    pub feasible: Option<bool>,
+    /// The largest multiplier of all arrivals at which it is known to, if there are requirements.
+    pub headroom: Option<f64>,
     /// Why the bound may be loose, if it may.
     pub warnings: Vec<String>,
 }
@@ -37,8 +47,15 @@ impl Bound {
     /// large network that can leave the two ends apart.
     pub fn of(scenario: &Scenario) -> Self {
         let found = optimum(scenario, DEFAULT_GAP, Budget::default());
+        let goal = GoalBound::new(scenario, &found, DEFAULT_GAP, Budget::default);
+        let mut warnings = Ceiling::from(&found).cautions();
+        goal.add_warnings(&mut warnings);
         Self {
-            warnings: Ceiling::from(&found).cautions(),
+            warnings,
+            utility: goal.utility,
+            utility_upper_bound: goal.utility_upper_bound,
+            feasible: goal.feasible,
+            headroom: goal.headroom,
             optimum: found.value,
             upper_bound: found.upper_bound,
             throughputs: found.throughputs,

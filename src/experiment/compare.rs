@@ -5,7 +5,7 @@ use std::{io, thread};
 
 use super::policies::Chosen;
 use super::workers::{no_thread, share_out};
-use crate::bound::{self, Budget, DEFAULT_GAP};
+use crate::bound::{Budget, Ceiling, DEFAULT_GAP};
 use crate::engine::{Engine, RunError};
 use crate::policy::{Definition, Policies, Policy, PolicyName};
 use crate::report::{Comparison, PolicyRuns, Report};
@@ -91,7 +91,7 @@ impl Compare {
         let runs = self.policies.len() * self.seeds as usize;
         let mut results: Vec<(usize, Result<Report, RunError>)> = Vec::new();
         let optimum = thread::scope(|scope| -> io::Result<_> {
-            let solve = || bound::optimum(&self.scenario, DEFAULT_GAP, Budget::default());
+            let solve = || Ceiling::of(&self.scenario, DEFAULT_GAP, Budget::default());
             let solver = thread::Builder::new()
                 .spawn_scoped(scope, solve)
                 .map_err(no_thread)?;
@@ -114,7 +114,7 @@ impl Compare {
         Ok(Comparison::new(
             &self.scenario,
             self.seeds,
-            &(&optimum).into(),
+            &optimum,
             &policies,
         ))
     }

@@ -56,6 +56,8 @@ pub struct Flow {
     pub arrivals: Arrivals,
     /// Set if it is switched on and off at random.
     pub spells: Option<Spells>,
+    /// The least on-time fraction that it must get.
+    pub required: Option<f64>,
 }
 
 impl Flow {

@@ -1,6 +1,9 @@
 //! Nodes, links and the conflicts between links.
 
+use std::collections::BTreeMap;
+
 use super::{Flow, FlowId, LinkId, NodeId};
+use crate::output::table::flow_label;
 
 /// A directed radio link.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,6 +30,7 @@ pub struct Network {
     incoming: Vec<Vec<LinkId>>,
     conflicts: Vec<Vec<LinkId>>,
     flows: Vec<Flow>,
+    flow_names: BTreeMap<FlowId, String>,
 }
 
 impl Network {
@@ -54,6 +58,7 @@ impl Network {
             incoming,
             conflicts: vec![Vec::new(); links.len()],
             flows: Vec::new(),
+            flow_names: BTreeMap::new(),
         }
     }
 
@@ -65,6 +70,11 @@ impl Network {
     /// Sets the traffic.
     pub fn with_flows(self, flows: Vec<Flow>) -> Self {
         Self { flows, ..self }
+    }
+
+    /// Names some of the flows.
+    pub fn with_flow_names(self, flow_names: BTreeMap<FlowId, String>) -> Self {
+        Self { flow_names, ..self }
     }
 
     /// Sets each link's reliability.
@@ -153,6 +163,18 @@ impl Network {
     /// The flows, indexed by [`FlowId`].
     pub fn flows(&self) -> &[Flow] {
         &self.flows
+    }
+
+    /// The name of the flow at a position, if it has one.
+    pub fn flow_name(&self, flow: usize) -> Option<&str> {
+        self.flow_names.get(&FlowId::at(flow)).map(String::as_str)
+    }
+
+    /// Its name, or else its ends.
+    pub fn flow_label(&self, flow: usize) -> String {
+        let [source, destination] =
+            [self.flows[flow].source, self.flows[flow].destination].map(|end| self.node_name(end));
+        flow_label(self.flow_name(flow), source, destination)
     }
 
     /// One flow.

@@ -7,6 +7,7 @@ mod faults;
 mod flow;
 mod graph;
 mod ids;
+mod objective;
 mod paths;
 mod radio;
 
@@ -14,4 +15,5 @@ pub use faults::{Change, Faults, TimedChange};
 pub use flow::{Arrivals, Flow, Spells};
 pub use graph::{Link, Network};
 pub use ids::{FlowId, LinkId, NodeId};
+pub use objective::{MOST_OWN_TABLES, Objective};
 pub use radio::{Profile, Radio};

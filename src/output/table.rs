@@ -115,3 +115,26 @@ pub fn brief(value: f64) -> String {
     let rounded = format!("{value:.3e}").parse().unwrap_or(value);
     rounded.to_string()
 }
+
+/// What tables and sentences call a flow: its name, or else its ends.
+pub fn flow_label(name: Option<&str>, source: &str, destination: &str) -> String {
+    name.map_or_else(|| format!("{source}->{destination}"), str::to_owned)
+}
+
+/// A fraction that a user stated, as a percentage with all of its digits.
+pub fn stated_percentage(fraction: f64) -> String {
+    let digits = format!("{:.10}", 100.0 * fraction);
+    format!("{}%", digits.trim_end_matches('0').trim_end_matches('.'))
+}
+
+/// The first few of some things, for a sentence, and how many more there are.
+pub fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+    const MOST_NAMED: usize = 5;
+    let more = items.len().checked_sub(MOST_NAMED).filter(|&more| more > 0);
+    Vec::from_iter(
+        items
+            .take(MOST_NAMED)
+            .chain(more.map(|more| format!("and {more} more"))),
+    )
+    .join(", ")
+}

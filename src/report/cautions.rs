@@ -1,6 +1,6 @@
 //! Warnings about results that are right but easy to misread.
 
-use super::{Report, run_length, shortfalls};
+use super::{Report, requirements, run_length, shortfalls};
 use crate::actor::Stage;
 use crate::engine::Outcome;
 use crate::output::table::percentage;
@@ -34,6 +34,7 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
     }
     if report.slots > 0 {
         run_length::add(report, scenario);
+        requirements::add(report, scenario);
         report.warnings.extend(filling(report, scenario, outcome));
     }
 }

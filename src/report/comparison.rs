@@ -29,8 +29,15 @@ pub struct Comparison {
     pub upper_bound_for_arrivals: f64,
     /// False if the upper bound may be well above the optimum. A warning then says why.
     pub bound_is_tight: bool,
-    /// The policy that delivered most, net of airtime if there is a radio, of those that obey interference.
+    /// The scenario's objective: `sum`, `proportional` or `max-min`.
+    pub objective: String,
+    /// A proved limit on its value, requirements aside.
+    pub utility_upper_bound: f64,
+    /// The first of `ranking`.
     pub best: Option<String>,
+    /// The policies that obey interference: those that miss the fewest requirements first, and then by the objective.
+    /// With a radio, throughputs count net of airtime.
+    pub ranking: Vec<String>,
     /// A row for each policy.
     pub policies: Vec<PolicyResult>,
     /// What a reader of these numbers should know.
@@ -55,6 +62,16 @@ pub struct PolicyResult {
     pub fraction_of_optimum: Option<f64>,
     /// The half-width of its 95% interval.
     pub fraction_of_optimum_ci95: Option<f64>,
+    /// The mean value of the objective.
+    pub utility: Option<f64>,
+    /// The half-width of its 95% interval.
+    pub utility_ci95: Option<f64>,
+    /// Whether it pursues requirements and objectives. If not, it is only judged by them.
+    pub pursues_goal: bool,
+    /// The flows whose requirements it is shown to meet.
+    pub flows_met: usize,
+    /// Those that it is shown to miss.
+    pub flows_missed: usize,
     /// Its weighted throughput less the best policy's on the same arrivals; net, if there is a radio.
     pub difference_from_best: Option<f64>,
     /// The half-width of its 95% interval.
@@ -95,6 +112,8 @@ pub struct PolicyResult {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct FlowResult {
+    /// Its name, if the scenario gives one.
+    pub name: Option<String>,
     /// The source's name.
     pub source: String,
     /// The destination's name.
@@ -107,6 +126,10 @@ pub struct FlowResult {
     pub on_time: Option<f64>,
     /// The half-width of its 95% interval.
     pub on_time_ci95: Option<f64>,
+    /// The least on-time fraction that it must get.
+    pub required: Option<f64>,
+    /// Whether it gets that. It is `None` without a requirement, or with too few packets to tell.
+    pub met: Option<bool>,
     /// Packets released at the source.
     pub arrived: u64,
     /// Packets that reached the destination in time.

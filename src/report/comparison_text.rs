@@ -3,7 +3,10 @@
 use std::fmt;
 
 use super::{Comparison, PolicyResult};
-use crate::output::table::{Table, brief, estimate, number, percentage, percentage_estimate};
+use crate::network::Objective;
+use crate::output::table::{
+    Table, brief, estimate, flow_label, number, percentage, percentage_estimate,
+};
 
 /// The ends of the optimum's interval, or two bounds, are both shown if they differ by this fraction.
 const NOTABLE_GAP: f64 = 1e-3;
@@ -24,6 +27,7 @@ impl fmt::Display for Comparison {
         };
         writeln!(out, "{partial}\n")?;
         self.write_policies(out)?;
+        self.write_goal(out)?;
         self.write_flows(out)?;
         writeln!(
             out,
@@ -119,6 +123,72 @@ impl Comparison {
         cells
     }
 
+    /// The policies in the order of their ranks, if the scenario asks for more than the weighted sum.
+    fn write_goal(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let required = self.policies.iter().map(|row| {
+            row.flows
+                .iter()
+                .filter(|flow| flow.required.is_some())
+                .count()
+        });
+        let required = required.max().unwrap_or(0);
+        let fair = [Objective::Proportional, Objective::MaxMin]
+            .into_iter()
+            .find(|own| own.name() == self.objective);
+        if required == 0 && fair.is_none() {
+            return Ok(());
+        }
+        let verdicts = ["requirements met", "missed", "too few packets"]
+            .into_iter()
+            .filter(|_| required > 0);
+        let figures = fair.into_iter().flat_map(|own| [own.figure(), "of bound"]);
+        let mut table = Table::new(
+            1,
+            &Vec::from_iter(
+                ["by rank"]
+                    .into_iter()
+                    .chain(verdicts)
+                    .chain(figures)
+                    .chain(["pursues the goal"]),
+            ),
+        );
+        for row in self
+            .ranking
+            .iter()
+            .filter_map(|name| self.policies.iter().find(|row| row.policy == *name))
+        {
+            let verdicts = [
+                row.flows_met,
+                row.flows_missed,
+                required - row.flows_met - row.flows_missed,
+            ]
+            .map(|count| count.to_string());
+            let figures = fair.into_iter().flat_map(|own| {
+                let utility = if own == Objective::MaxMin {
+                    percentage_estimate(row.utility, row.utility_ci95)
+                } else {
+                    estimate(row.utility.unwrap_or(f64::NAN), row.utility_ci95)
+                };
+                [
+                    utility,
+                    percentage(
+                        row.utility
+                            .map(|utility| utility / self.utility_upper_bound),
+                    ),
+                ]
+            });
+            let pursues = if row.pursues_goal { "yes" } else { "no" };
+            table.row(
+                [row.policy.clone()]
+                    .into_iter()
+                    .chain(verdicts.into_iter().filter(|_| required > 0))
+                    .chain(figures)
+                    .chain([pursues.to_owned()]),
+            );
+        }
+        write!(out, "\n{table}")
+    }
+
     fn write_flows(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rows = Vec::from_iter(self.policies.iter().filter(|row| !row.flows.is_empty()));
         let Some(flows) = rows.first().map(|row| &row.flows) else {
@@ -137,9 +207,19 @@ impl Comparison {
         let mut table = Table::new(1, &Vec::from_iter(headings));
         for flow in shown {
             let cells = rows.iter().map(|row| {
-                percentage_estimate(row.flows[flow].on_time, row.flows[flow].on_time_ci95)
+                let own = &row.flows[flow];
+                percentage_estimate(own.on_time, own.on_time_ci95)
+                    + if own.met == Some(false) {
+                        " missed"
+                    } else {
+                        ""
+                    }
             });
-            let name = format!("{}->{}", flows[flow].source, flows[flow].destination);
+            let name = flow_label(
+                flows[flow].name.as_deref(),
+                &flows[flow].source,
+                &flows[flow].destination,
+            );
             table.row([name].into_iter().chain(cells));
         }
         write!(out, "\n{table}")?;

@@ -1,9 +1,10 @@
 //! A run's packets batch by batch, and the estimates that follow from them.
 
-use super::estimate::{Estimate, Term, UNSEEN_EVENTS, on_time};
+use super::estimate::{Estimate, Margin, Term, UNSEEN_EVENTS, on_time};
+use super::verdict::Verdict;
 use crate::bound::Ceiling;
 use crate::engine::{BatchCounts, Outcome};
-use crate::network::Flow;
+use crate::network::{Flow, Objective};
 use crate::scenario::Scenario;
 
 /// Few batches are long, and so nearly independent. Fewer still would make the width itself too uncertain.
@@ -70,11 +71,74 @@ impl Evidence {
 
     /// The weighted timely throughput.
     pub fn weighted_throughput(&self) -> Estimate {
-        self.sum_of(&self.flows, |flow| flow.weight)
+        self.sum_of(&self.flows, |own| own.flow.weight)
     }
 
-    /// A flow's on-time fraction and its half-width, unless no packet has ended.
-    pub fn on_time(&self, flow: usize) -> Option<(f64, f64)> {
+    /// The value of an objective, unless no flow that counts in it has had a packet.
+    pub fn utility(&self, objective: Objective) -> Option<Estimate> {
+        let counted =
+            (0..self.flows.len()).filter(|&flow| objective.counts(&self.flows[flow].flow));
+        match objective {
+            Objective::Sum => Some(self.weighted_throughput()),
+            Objective::MaxMin => {
+                let fractions = Vec::from_iter(counted.filter_map(|flow| self.on_time(flow)));
+                let value = fractions.iter().map(|own| own.0).reduce(f64::min)?;
+                // Any flow whose interval reaches lower may be the true least.
+                let lowest = fractions
+                    .iter()
+                    .fold(value, |least, own| least.min(own.0 - own.1));
+                Some(Estimate {
+                    value,
+                    half_width: Some(value - lowest),
+                    margin: Margin::default(),
+                })
+            }
+            Objective::Proportional => {
+                let flows = Vec::from_iter(counted.map(|flow| self.flows[flow].clone()));
+                let total = flows
+                    .iter()
+                    .map(|own| own.flow.weight)
+                    .reduce(|a, b| a + b)?;
+                let throughput = |own: &FlowEvidence| {
+                    self.rate(own.total.delivered as f64 * own.flow.periods_per_release(self.slots))
+                };
+                let value = libm::exp(
+                    flows
+                        .iter()
+                        .map(|own| own.flow.weight / total * libm::log(throughput(own)))
+                        .sum(),
+                );
+                if value == 0.0 {
+                    return Some(Estimate {
+                        value,
+                        half_width: None,
+                        margin: Margin::default(),
+                    });
+                }
+                // To first order it is the sum of the throughputs, each times its slope.
+                Some(Estimate {
+                    value,
+                    ..self.sum_of(&flows, |own| {
+                        value * own.flow.weight / total / throughput(own)
+                    })
+                })
+            }
+        }
+    }
+
+    /// Whether a flow gets what it requires, if anything.
+    pub fn verdict(&self, flow: usize) -> Verdict {
+        let own = &self.flows[flow].flow;
+        let required = own
+            .required
+            .map(|required| if own.rate > 0.0 { required } else { 0.0 });
+        required.map_or_else(Verdict::default, |required| {
+            Verdict::new(required, &self.ended(flow), self.on_time(flow))
+        })
+    }
+
+    /// By batch: a flow's packets that have ended, and those delivered.
+    fn ended(&self, flow: usize) -> Vec<(u64, u64)> {
         let own = &self.flows[flow];
         let mut counts = Vec::from_iter(
             own.batches
@@ -87,11 +151,17 @@ impl Evidence {
             let here = in_flight.min(*ended - *delivered);
             (*ended, in_flight) = (*ended - here, in_flight - here);
         }
+        counts
+    }
+
+    /// A flow's on-time fraction and its half-width, unless no packet has ended.
+    pub fn on_time(&self, flow: usize) -> Option<(f64, f64)> {
+        let own = &self.flows[flow];
         // A queue wanders by about the root of a spell's packets, and a long spell loses them together.
         let spell = own.flow.spells.map_or(1.0, |spells| {
             spells.memory() / f64::from(own.flow.period) * own.flow.rate * self.scale
         });
-        on_time(&counts, spell.sqrt())
+        on_time(&self.ended(flow), spell.sqrt())
     }
 
     /// The weighted throughput less `fraction` of the bound for the arrivals that came.
@@ -128,13 +198,12 @@ impl Evidence {
         packets / (self.scale * self.slots as f64)
     }
 
-    fn sum_of(&self, flows: &[FlowEvidence], weight: impl Fn(&Flow) -> f64) -> Estimate {
+    fn sum_of(&self, flows: &[FlowEvidence], weight: impl Fn(&FlowEvidence) -> f64) -> Estimate {
         let worth = |own: &FlowEvidence| {
-            weight(&own.flow)
-                * (own.total.delivered as f64 * own.flow.periods_per_release(self.slots))
+            weight(own) * (own.total.delivered as f64 * own.flow.periods_per_release(self.slots))
         };
         let terms = flows.iter().map(|own| {
-            let weight = weight(&own.flow);
+            let weight = weight(own);
             self.term(
                 own,
                 weight,

@@ -8,7 +8,7 @@ use super::planned::Planned;
 use super::tables;
 use crate::engine::Outcome;
 use crate::network::{FlowId, Network};
-use crate::output::table::{Table, number, percentage};
+use crate::output::table::{Table, brief, number, percentage};
 use crate::scenario::Scenario;
 
 /// The text leaves out links and nodes that see less than this fraction of a flow.
@@ -45,9 +45,12 @@ struct LinkPlan {
 
 #[derive(Debug, Serialize)]
 struct FlowPlan {
+    name: Option<String>,
     source: String,
     destination: String,
     weight: f64,
+    /// The weight that the values are for, if the policy has moved it.
+    final_weight: Option<f64>,
     deadline: u32,
     planned_throughput: Option<f64>,
     table: Vec<Entry>,
@@ -101,6 +104,8 @@ impl PlanReport {
             .iter()
             .enumerate()
             .map(|(position, flow)| FlowPlan {
+                name: network.flow_name(position).map(str::to_owned),
+                final_weight: outcome.final_weight(FlowId::at(position), flow),
                 source: network.node_name(flow.source).to_owned(),
                 destination: network.node_name(flow.destination).to_owned(),
                 weight: flow.weight,
@@ -112,7 +117,7 @@ impl PlanReport {
         for (id, flow) in (0..).map(FlowId).zip(&mut flows) {
             let notable = NOTABLE * network.flow(id).mean_rate();
             flow.table
-                .extend(tables::entries_of(network, &outcome.nodes, id).map(|own| {
+                .extend(tables::entries_of(network, outcome, id).map(|own| {
                     let occupancy = planned.map(|planned| planned.occupancy(id, own.node, own.age));
                     entry(network, &own, occupancy, notable)
                 }));
@@ -163,9 +168,17 @@ impl PlanReport {
             deadline,
             ..
         } = flow;
+        let name = flow
+            .name
+            .as_ref()
+            .map_or_else(String::new, |name| format!("{name}, "));
+        let moved = flow
+            .final_weight
+            .filter(|own| own != weight)
+            .map_or_else(String::new, |own| format!(" (moved to {})", brief(own)));
         write!(
             out,
-            "\nflow {source}->{destination}, weight {weight}, deadline {deadline}"
+            "\nflow {name}{source}->{destination}, weight {weight}{moved}, deadline {deadline}"
         )?;
         match flow.planned_throughput {
             Some(planned) => writeln!(out, ", planned throughput {}", number(planned))?,

@@ -4,7 +4,6 @@
 
 use std::collections::BTreeMap;
 
-use crate::actor::Snapshot;
 use crate::engine::Outcome;
 use crate::network::{FlowId, Network, NodeId};
 use crate::scenario::Scenario;
@@ -30,7 +29,7 @@ impl Planned {
     /// Evaluates the tables, if the policy plans on shares. Except under `relaxed`, a link that is
     /// asked for more than its share cuts all of its traffic in proportion.
     pub fn evaluate(scenario: &Scenario, outcome: &Outcome) -> Option<Self> {
-        let (network, Outcome { nodes, links, .. }) = (&*scenario.network, outcome);
+        let (network, links) = (&*scenario.network, &outcome.links);
         let truncated = scenario.policy.obeys_interference;
         if !outcome.prepared {
             return None;
@@ -41,7 +40,7 @@ impl Planned {
             .map(|(snapshot, link)| Some(snapshot.planned_share? * f64::from(link.capacity)));
         let room: Vec<f64> = room.collect::<Option<_>>()?;
         let mut passing = vec![1.0; room.len()];
-        let mut planned = Self::follow(network, nodes, &passing);
+        let mut planned = Self::follow(network, outcome, &passing);
         for _ in 0..if truncated { MOST_PASSES } else { 0 } {
             let mut settled = true;
             for ((passing, &load), &room) in passing.iter_mut().zip(&planned.loads).zip(&room) {
@@ -56,7 +55,7 @@ impl Planned {
             if settled {
                 break;
             }
-            planned = Self::follow(network, nodes, &passing);
+            planned = Self::follow(network, outcome, &passing);
         }
         Some(planned)
     }
@@ -78,15 +77,15 @@ impl Planned {
             .unwrap_or(0.0)
     }
 
-    fn follow(network: &Network, nodes: &[Snapshot], passing: &[f64]) -> Self {
+    fn follow(network: &Network, outcome: &Outcome, passing: &[f64]) -> Self {
         let mut loads = vec![0.0; passing.len()];
-        let flows = network.flows().iter().map(|flow| {
+        let flows = (0..).map(FlowId).zip(network.flows()).map(|(id, flow)| {
             let (mut delivered, mut by_age) = (0.0, Vec::new());
             let mut masses = BTreeMap::from([(flow.source, flow.mean_rate())]);
             for age in 0..flow.deadline {
                 let mut next: BTreeMap<NodeId, f64> = BTreeMap::new();
                 for (&node, &mass) in &masses {
-                    let Some((_, choices)) = nodes[node.index()].entry(flow, age) else {
+                    let Some((_, choices)) = outcome.entry((id, flow), node, age) else {
                         continue;
                     };
                     let mut staying = mass;

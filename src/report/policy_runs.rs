@@ -1,11 +1,15 @@
 //! From each policy's runs to a comparison.
 
+use std::cmp::{Ordering, Reverse};
+
 use super::comparison::{Comparison, FlowResult, PolicyResult};
 use super::estimate::{Estimate, fraction_of, on_time};
 use super::statistics::mean;
+use super::verdict::Verdict;
 use super::{Airtime, Report};
 use crate::bound::Ceiling;
 use crate::engine::RunError;
+use crate::network::Objective;
 use crate::scenario::Scenario;
 
 /// What came of running one policy.
@@ -47,11 +51,17 @@ impl PolicyRuns {
     }
 
     /// What policies are ranked by. Queues that were still filling earn no rank.
-    fn merit(&self) -> Option<f64> {
-        self.mean(|run| {
-            let own = run.evidence.weighted_throughput();
-            Some(data_share(run) * (own.value - own.margin.filling.max(0.0)))
-        })
+    fn merit(&self, objective: Objective) -> Option<(Reverse<usize>, f64)> {
+        let utility = self.mean(|run| {
+            let own = run.evidence.utility(objective)?;
+            let share = if objective == Objective::MaxMin {
+                1.0
+            } else {
+                data_share(run)
+            };
+            Some(share * (own.value - own.margin.filling.max(0.0)))
+        })?;
+        Some((Reverse(with_verdict(&self.flows(), false)), utility))
     }
 
     fn lead_over(&self, best: &Self) -> Option<Estimate> {
@@ -75,7 +85,17 @@ impl PolicyRuns {
             } else {
                 flow.on_time.zip(flow.on_time_ci95)
             };
+            let met = flow.required.and_then(|required| {
+                if counts.len() > 1 && flow.offered > 0.0 {
+                    Verdict::new(required, &counts, on_time).met
+                } else {
+                    flow.met
+                }
+            });
             Some(FlowResult {
+                name: flow.name.clone(),
+                required: flow.required,
+                met,
                 source: flow.source.clone(),
                 destination: flow.destination.clone(),
                 throughput: throughput.value,
@@ -89,7 +109,7 @@ impl PolicyRuns {
         flows.collect()
     }
 
-    fn row(&self, ceiling: &Ceiling, best: Option<&Self>) -> PolicyResult {
+    fn row(&self, objective: Objective, ceiling: &Ceiling, best: Option<&Self>) -> PolicyResult {
         let reports = &self.reports;
         let throughput = self.estimate(|run| Some(run.evidence.weighted_throughput()));
         let net = self.estimate(|run| {
@@ -106,7 +126,13 @@ impl PolicyRuns {
         let lead = best.and_then(|best| self.lead_over(best));
         let starved = |report: &Report| report.flows.iter().filter(|flow| flow.starved).count();
         let flows = self.flows();
+        let utility = self.estimate(|run| run.evidence.utility(objective));
         PolicyResult {
+            utility: utility.map(|own| own.value),
+            utility_ci95: utility.and_then(|own| own.half_width),
+            pursues_goal: reports.iter().any(|run| run.pursues_goal),
+            flows_met: with_verdict(&flows, true),
+            flows_missed: with_verdict(&flows, false),
             policy: self.name.clone(),
             obeys_interference: self.obeys_interference,
             runs: reports.len(),
@@ -145,9 +171,11 @@ impl Comparison {
         policies: &[PolicyRuns],
     ) -> Self {
         let rivals = policies.iter().filter(|policy| policy.obeys_interference);
-        let merits = rivals.filter_map(|policy| Some((policy.merit()?, policy)));
-        let best = merits.reduce(|best, other| if other.0 > best.0 { other } else { best });
-        let best = best.map(|(_, policy)| policy);
+        let mut ranking = Vec::from_iter(
+            rivals.filter_map(|policy| Some((policy.merit(scenario.objective)?, policy))),
+        );
+        ranking.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(Ordering::Equal));
+        let best = ranking.first().map(|&(_, policy)| policy);
         let most_runs = policies.iter().max_by_key(|policy| policy.reports.len());
         let is_partial =
             |policy: &PolicyRuns| policy.error.is_none() && policy.reports.len() < seeds as usize;
@@ -163,10 +191,16 @@ impl Comparison {
             upper_bound_for_arrivals: (most_runs.and_then(|policy| policy.bound(ceiling)))
                 .unwrap_or(ceiling.upper_bound),
             bound_is_tight: ceiling.is_tight(),
+            objective: scenario.objective.name().to_owned(),
+            utility_upper_bound: ceiling.utility_bound(),
             best: best.map(|policy| policy.name.clone()),
+            ranking: ranking
+                .iter()
+                .map(|(_, policy)| policy.name.clone())
+                .collect(),
             policies: policies
                 .iter()
-                .map(|policy| policy.row(ceiling, best))
+                .map(|policy| policy.row(scenario.objective, ceiling, best))
                 .collect(),
             warnings: [ceiling.warnings(), warnings_of(policies)].concat(),
         }
@@ -178,6 +212,10 @@ impl Comparison {
             .filter_map(|row| Some(format!("{}: {}", row.policy, row.error.as_ref()?)))
             .collect()
     }
+}
+
+fn with_verdict(flows: &[FlowResult], met: bool) -> usize {
+    flows.iter().filter(|flow| flow.met == Some(met)).count()
 }
 
 fn data_share(run: &Report) -> f64 {
@@ -193,8 +231,18 @@ fn warnings_of(policies: &[PolicyRuns]) -> Vec<String> {
             .first()
             .into_iter()
             .flat_map(|report| &report.warnings);
-        // Starvation has a column of its own.
-        for warning in own.filter(|warning| !warning.starts_with("starved")) {
+        // Starvation and verdicts have columns of their own.
+        let is_shown = |warning: &String| {
+            [
+                "starved",
+                "requirements missed",
+                "too few packets",
+                "this policy does not",
+            ]
+            .iter()
+            .any(|start| warning.starts_with(start))
+        };
+        for warning in own.filter(|warning| !is_shown(warning)) {
             match warnings.iter_mut().find(|(known, _)| *known == warning) {
                 Some((_, names)) => names.push(&policy.name),
                 None => warnings.push((warning, vec![&policy.name])),

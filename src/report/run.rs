@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::Airtime;
 use super::evidence::Evidence;
+use crate::output::table::flow_label;
 
 /// The result of a run. It serializes to the JSON of `emu run --json`, and displays as its text.
 ///
@@ -28,6 +29,14 @@ pub struct Report {
     pub weighted_throughput: f64,
     /// The half-width of its 95% interval.
     pub weighted_throughput_ci95: Option<f64>,
+    /// The scenario's objective: `sum`, `proportional` or `max-min`.
+    pub objective: String,
+    /// Its value: the weighted throughput, the weighted geometric mean of the throughputs, or the least on-time fraction.
+    pub utility: Option<f64>,
+    /// The half-width of its 95% interval.
+    pub utility_ci95: Option<f64>,
+    /// Whether the policy pursues requirements and objectives. If not, it is only judged by them.
+    pub pursues_goal: bool,
     /// With a radio: the division of a slot among contention, control and data.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub airtime: Option<Airtime>,
@@ -66,6 +75,8 @@ pub struct Report {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct FlowReport {
+    /// Its name, if the scenario gives one.
+    pub name: Option<String>,
     /// The source's name.
     pub source: String,
     /// The destination's name.
@@ -86,6 +97,14 @@ pub struct FlowReport {
     pub on_time: Option<f64>,
     /// The half-width of its 95% interval.
     pub on_time_ci95: Option<f64>,
+    /// The least on-time fraction that it must get.
+    pub required: Option<f64>,
+    /// Whether it gets that. It is `None` without a requirement, or with too few packets to tell.
+    pub met: Option<bool>,
+    /// With too few packets to tell: about how many would do.
+    pub packets_needed: Option<u64>,
+    /// What the policy counted one delivery as in the end, if it moved the flow's weight.
+    pub final_weight: Option<f64>,
     /// Whether it gets next to nothing while another flow is served.
     pub starved: bool,
     /// Packets released at the source.
@@ -196,9 +215,22 @@ pub struct MessageCost {
     pub bytes_per_slot: f64,
 }
 
+impl Report {
+    /// How many of the flows that have a requirement got each verdict: met, missed, and too few packets to tell.
+    pub(crate) fn verdicts(&self) -> [usize; 3] {
+        let count = |met| {
+            self.flows
+                .iter()
+                .filter(|flow| flow.required.is_some() && flow.met == met)
+                .count()
+        };
+        [Some(true), Some(false), None].map(count)
+    }
+}
+
 impl FlowReport {
     /// What tables and warnings call it.
     pub(crate) fn label(&self) -> String {
-        format!("{}->{}", self.source, self.destination)
+        flow_label(self.name.as_deref(), &self.source, &self.destination)
     }
 }

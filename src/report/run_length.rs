@@ -1,5 +1,6 @@
 //! Whether a run is long enough to tell each flow's figures, and what length would be.
 
+use super::verdict::rounded_up;
 use super::{FlowReport, Report};
 use crate::network::Flow;
 use crate::scenario::Scenario;
@@ -74,11 +75,4 @@ fn need(flow: &Flow, own: &FlowReport, report: &Report) -> (f64, String) {
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .unwrap_or_default();
     ((flow.start() as f64 + slots).round(), cause)
-}
-
-/// Up to two significant digits.
-fn rounded_up(slots: f64) -> u64 {
-    let slots = slots as u64;
-    let unit = 10_u64.pow(slots.max(10).ilog10() - 1);
-    slots.div_ceil(unit).saturating_mul(unit)
 }

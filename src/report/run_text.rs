@@ -3,8 +3,11 @@
 use std::cmp::Reverse;
 use std::fmt;
 
-use super::Report;
-use crate::output::table::{Table, brief, estimate, number, percentage, percentage_estimate};
+use super::{Report, verdict};
+use crate::network::Objective;
+use crate::output::table::{
+    Table, brief, estimate, number, percentage, percentage_estimate, stated_percentage,
+};
 
 const BUSIEST_LINKS: usize = 8;
 
@@ -59,7 +62,14 @@ impl Report {
             .airtime
             .iter()
             .flat_map(|_| ["packets/s", "delay in ms"]);
-        let mut table = Table::new(1, &Vec::from_iter(headings.into_iter().chain(with_radio)));
+        let has_requirements = self.flows.iter().any(|flow| flow.required.is_some());
+        let with_goal = ["required", "verdict"]
+            .into_iter()
+            .filter(|_| has_requirements);
+        let mut table = Table::new(
+            1,
+            &Vec::from_iter(headings.into_iter().chain(with_radio).chain(with_goal)),
+        );
         for flow in &self.flows {
             let delays = flow
                 .delay
@@ -80,11 +90,20 @@ impl Report {
                 percentage_estimate(flow.on_time, flow.on_time_ci95),
                 delays.unwrap_or_else(|| "-".to_owned()),
             ];
+            let with_goal = flow
+                .required
+                .map_or([String::new(), String::new()], |required| {
+                    [
+                        stated_percentage(required),
+                        verdict::word(flow.met).to_owned(),
+                    ]
+                });
             let remark = if flow.starved { "starved" } else { "" }.to_owned();
             table.row(
                 cells
                     .into_iter()
                     .chain(with_radio.into_iter().flatten())
+                    .chain(with_goal.into_iter().filter(|_| has_requirements))
                     .chain([remark]),
             );
         }
@@ -122,6 +141,24 @@ impl Report {
             "weighted throughput",
             estimate(self.weighted_throughput, self.weighted_throughput_ci95),
         )?;
+        if self.objective == Objective::MaxMin.name() {
+            line(
+                Objective::MaxMin.figure(),
+                percentage_estimate(self.utility, self.utility_ci95),
+            )?;
+        } else if self.objective == Objective::Proportional.name() {
+            line(
+                Objective::Proportional.figure(),
+                estimate(self.utility.unwrap_or(f64::NAN), self.utility_ci95),
+            )?;
+        }
+        let [met, missed, open] = self.verdicts();
+        if met + missed + open > 0 {
+            line(
+                "requirements",
+                format!("{met} met, {missed} missed, {open} with too few packets to tell"),
+            )?;
+        }
         if let (Some(airtime), Some(net)) = (&self.airtime, self.net_throughput) {
             let [contention, control, data] =
                 [airtime.contention, airtime.control, airtime.data].map(percentage);

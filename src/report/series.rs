@@ -32,10 +32,8 @@ impl Series {
             delivered: vec![0; network.flows().len()],
         };
         // A name never starts a cell, so no spreadsheet takes one for a formula.
-        let flows = network.flows().iter().enumerate().map(|(position, flow)| {
-            let [from, to] = [flow.source, flow.destination].map(|end| network.node_name(end));
-            format!("throughput:{position}:{from}->{to}")
-        });
+        let flows = (0..network.flows().len())
+            .map(|flow| format!("throughput:{flow}:{}", network.flow_label(flow)));
         let links = |gauge: &'static str| {
             let links = network.links_as_listed().iter();
             links.map(move |&link| format!("{gauge}:{}", network.link_name(link)))

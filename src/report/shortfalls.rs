@@ -3,7 +3,7 @@
 use super::run_length::FEWEST_PACKETS;
 use super::{FlowReport, LinkReport, Report};
 use crate::network::{Flow, Network};
-use crate::output::table::percentage;
+use crate::output::table::{listed, percentage};
 use crate::scenario::Scenario;
 
 /// A flow is starved below this on-time fraction, if another's is `STARVED_RATIO` times as high.
@@ -15,8 +15,6 @@ const FAR_SHORT: f64 = 0.5;
 const SLOW_ROUTE: f64 = 0.7;
 /// Collisions are named as a cause above this share of the attempts.
 const NOTABLE_COLLISIONS: f64 = 0.05;
-/// The most flows that are named in one warning.
-const MOST_NAMED: usize = 5;
 
 /// Why a flow falls short. Flows with one cause share a warning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,10 +57,10 @@ impl Cause {
             ),
             Self::Starved => (
                 "starved",
-                "Other flows were served, and a weighted sum does not ask that all are",
+                "Other flows were served in its place. A `required` fraction or a fair `objective` asks a policy to serve it",
             ),
             Self::Unknown => (
-                "nothing delivered",
+                "little or nothing delivered",
                 "`emu run --trace` and `emu trace --expired` show where the packets ended",
             ),
         }
@@ -110,7 +108,12 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
             None if is_short && disturbed => Cause::Faults,
             None if is_short && is_bursty(flow, report.scale) => Cause::Bursts,
             None if is_short => Cause::Truncation,
-            None if own.starved => Cause::Starved,
+            None if own.met == Some(false) && own.delivered > 0 => continue,
+            None if own.starved
+                && !(report.pursues_goal && scenario.objective.singles_out(flow)) =>
+            {
+                Cause::Starved
+            }
             None if is_flagged => Cause::Unknown,
             None => continue,
         };
@@ -118,14 +121,11 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
     }
     found.sort_by_key(|&(cause, _)| cause);
     for alike in found.chunk_by(|a, b| a.0 == b.0) {
-        let mut named = Vec::from_iter(alike.iter().take(MOST_NAMED).map(|(_, flow)| flow.clone()));
-        if alike.len() > MOST_NAMED {
-            named.push(format!("and {} more", alike.len() - MOST_NAMED));
-        }
+        let named = listed(alike.iter().map(|(_, flow)| flow.clone()));
         let (symptom, reason) = alike[0].0.wording();
         report
             .warnings
-            .push(format!("{symptom}: {}. {reason}", named.join(", ")));
+            .push(format!("{symptom}: {named}. {reason}"));
     }
 }
 

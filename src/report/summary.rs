@@ -6,6 +6,7 @@ use super::planned::Planned;
 use super::statistics::percentile;
 use super::{Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, MessageCost, Report};
 use crate::engine::{FlowCounts, Outcome};
+use crate::network::FlowId;
 use crate::scenario::Scenario;
 
 impl Report {
@@ -15,6 +16,7 @@ impl Report {
         let planned = Planned::evaluate(scenario, outcome);
         let evidence = Evidence::new(scenario, outcome);
         let weighted = evidence.weighted_throughput();
+        let utility = evidence.utility(scenario.objective);
         let links = link_reports(scenario, outcome);
         let total = |count: fn(&LinkReport) -> u64| links.iter().map(count).sum::<u64>();
         let mut report = Self {
@@ -26,6 +28,10 @@ impl Report {
             partial: outcome.partial,
             weighted_throughput: weighted.value,
             weighted_throughput_ci95: weighted.half_width,
+            objective: scenario.objective.name().to_owned(),
+            utility: utility.map(|own| own.value),
+            utility_ci95: utility.and_then(|own| own.half_width),
+            pursues_goal: outcome.objective.is_some(),
             planned_throughput: planned.as_ref().map(|planned| planned.weighted(network)),
             airtime: None,
             net_throughput: None,
@@ -104,6 +110,7 @@ fn flow_reports(
         .zip(&outcome.counters.flows)
         .enumerate();
     let reports = flows.map(|(position, (flow, counts))| FlowReport {
+        name: network.flow_name(position).map(str::to_owned),
         source: network.node_name(flow.source).to_owned(),
         destination: network.node_name(flow.destination).to_owned(),
         weight: flow.weight,
@@ -114,6 +121,10 @@ fn flow_reports(
         planned_throughput: planned.map(|planned| planned.throughputs[position]),
         on_time: evidence.on_time(position).map(|(fraction, _)| fraction),
         on_time_ci95: evidence.on_time(position).map(|(_, width)| width),
+        required: flow.required,
+        met: evidence.verdict(position).met,
+        packets_needed: evidence.verdict(position).packets_needed,
+        final_weight: outcome.final_weight(FlowId::at(position), flow),
         starved: false,
         arrived: counts.arrived,
         delivered: counts.delivered,

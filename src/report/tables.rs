@@ -1,6 +1,7 @@
 //! The nodes' tables by (flow, node, age), whichever flows share them.
 
-use crate::actor::{Choice, Snapshot};
+use crate::actor::Choice;
+use crate::engine::Outcome;
 use crate::network::{FlowId, Network, NodeId};
 
 /// What a node does with a packet of some flow and one age.
@@ -14,7 +15,7 @@ pub struct Entry<'a> {
 /// A flow's entries at the ages at which its packets can be at each node, by node and then age.
 pub fn entries_of<'a>(
     network: &'a Network,
-    nodes: &'a [Snapshot],
+    outcome: &'a Outcome,
     id: FlowId,
 ) -> impl Iterator<Item = Entry<'a>> {
     let flow = network.flow(id);
@@ -22,7 +23,7 @@ pub fn entries_of<'a>(
     let reached = (network.node_ids().zip(earliest)).filter_map(|(node, age)| Some((node, age?)));
     reached.flat_map(move |(node, earliest)| {
         (earliest..flow.deadline).filter_map(move |age| {
-            let (value, choices) = nodes[node.index()].entry(flow, age)?;
+            let (value, choices) = outcome.entry((id, flow), node, age)?;
             Some(Entry {
                 node,
                 age,

@@ -10,7 +10,7 @@ use super::field::{
 use super::interference::Interference;
 use super::limits::{CONFLICTS, EVENTS, FLOWS, LINKS, Limit};
 use super::scalar::{Kind, Scalar, TINIEST};
-use crate::network::{Arrivals, Profile};
+use crate::network::{Arrivals, Objective, Profile};
 
 const MOST_SLOTS: u64 = 1_000_000_000_000;
 const BILLION: u32 = 1_000_000_000;
@@ -31,6 +31,8 @@ mapping! {
         seed: u64 = large(0, u64::MAX),
         /// Who sends what. Default priced.
         policy: usize = Field::new(Shape::Scalar(Kind::Word(&[])), Scalar::word_position),
+        /// What to raise, once every `required` is met. Default sum.
+        objective: Objective = keyword::<Objective>(),
         /// Rounds of planning, for priced and relaxed.
         planning_rounds: Option<u32> = whole_or_none(1, BILLION),
         /// Unmeasured slots before the measured ones.
@@ -53,6 +55,8 @@ mapping! {
     ALL_FLOWS: AllFlowsKeys {
         /// One deadline for every flow.
         deadline: u32 = DEADLINE,
+        /// One requirement for every flow.
+        required: f64 = PROBABILITY,
         /// A multiplier of every flow's rate or packets.
         load: f64 = real(0.0, 1e9),
     }
@@ -95,6 +99,8 @@ mapping! {
 mapping! {
     /// An item of `flows`.
     FLOW: FlowKeys {
+        /// What reports call it. Default its ends.
+        name: () = NODE,
         /// Where packets appear.
         source: () = NODE.required(),
         /// Where they must go.
@@ -107,6 +113,8 @@ mapping! {
         deadline: u32 = DEADLINE.required(),
         /// The worth of one timely delivery. Default 1.
         weight: f64 = real(0.0, 1e9),
+        /// The least fraction of its packets that must be on time. Default none.
+        required: f64 = PROBABILITY,
         /// Slots between releases. Default 1.
         period: u32 = slots_or_time(&Kind::Whole(1, BILLION as u64), Scalar::small),
         /// The measured slot of the first release. Default 0.
@@ -182,6 +190,15 @@ pub enum NodeState {
 impl Keyword for NodeState {
     const VALUES: &[Self] = &[Self::Down, Self::Up];
     const NAMES: &[&str] = &["down", "up"];
+}
+
+impl Keyword for Objective {
+    const VALUES: &[Self] = &[Self::Sum, Self::Proportional, Self::MaxMin];
+    const NAMES: &[&str] = &[
+        Self::Sum.name(),
+        Self::Proportional.name(),
+        Self::MaxMin.name(),
+    ];
 }
 
 impl Keyword for Profile {

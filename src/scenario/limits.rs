@@ -20,7 +20,7 @@ pub const VALUES: Limit = limit(
     "keys and values in a file, with aliases expanded",
 );
 pub const ALIASES: Limit = limit(250_000, "YAML aliases");
-pub const NAME_BYTES: Limit = limit(200, "bytes in a node's name");
+pub const NAME_BYTES: Limit = limit(200, "bytes in a name");
 pub const NODES: Limit = limit(100_000, "nodes");
 pub const LINKS: Limit = limit(200_000, "directed links");
 pub const FLOWS: Limit = limit(10_000, "flows");

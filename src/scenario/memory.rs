@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Scenario;
 use super::limits::{FLOW_LINKS, LINK_SUBCHANNELS, PACKETS, TABLE_STATES};
-use crate::network::{Flow, Link, Network};
+use crate::network::{Flow, Link, MOST_OWN_TABLES, Network};
 
 /// Refuses a scenario whose run would need more memory than the limits allow.
 pub fn check_memory(scenario: &Scenario) -> Result<(), String> {
@@ -26,11 +26,25 @@ pub fn check_memory(scenario: &Scenario) -> Result<(), String> {
     let mut classes = BTreeMap::<_, Vec<&Flow>>::new();
     for flow in flows {
         classes
-            .entry((flow.destination, flow.weight.to_bits()))
+            .entry((
+                flow.destination,
+                scenario.objective.starting_weight(flow).to_bits(),
+            ))
             .or_default()
             .push(flow);
     }
-    check_tables(network, &Vec::from_iter(classes.into_values())).map_err(advise(
+    let mut tables = Vec::from_iter(classes.into_values());
+    for class in tables.clone().iter().filter(|class| class.len() > 1) {
+        let own = class
+            .iter()
+            .filter(|flow| scenario.objective.singles_out(flow))
+            .count();
+        tables.extend(std::iter::repeat_n(
+            class.clone(),
+            if own <= MOST_OWN_TABLES { own } else { 0 },
+        ));
+    }
+    check_tables(network, &tables).map_err(advise(
         "use shorter deadlines, or fewer destinations and weights",
     ))
 }

@@ -75,6 +75,12 @@ impl Scenario {
                 Ok(())
             })?;
         }
+        if let Some(required) = stated.read(&ALL_FLOWS.required) {
+            self.change_flows(|flow| {
+                flow.required = Some(required);
+                Ok(())
+            })?;
+        }
         if let Some(load) = stated.read(&ALL_FLOWS.load) {
             let changed = self.change_flows(|flow| {
                 // Twelve digits, so that 0.1 × 3 is 0.3 and 0.2 × 5 is not above 1.

@@ -1,6 +1,6 @@
 //! A parsed file to a [`Scenario`]: names resolved, and values checked against each other.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
 use super::error::{Problem, quoted};
@@ -13,7 +13,9 @@ use super::stated_times::Timed;
 use super::tree::Value;
 use super::yaml::Grammar;
 use super::{Scenario, ScenarioError, Source};
-use crate::network::{Arrivals, Change, Flow, Link, LinkId, Network, NodeId, Spells, TimedChange};
+use crate::network::{
+    Arrivals, Change, Flow, FlowId, Link, LinkId, Network, NodeId, Spells, TimedChange,
+};
 
 impl Format {
     /// Validates a scenario.
@@ -32,7 +34,8 @@ impl Format {
 }
 
 fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
-    let network = links(root.get(&SCENARIO.links))?;
+    let network =
+        links(root.get(&SCENARIO.links))?.with_flow_names(flow_names(root.get(&SCENARIO.flows))?);
     let flows = root.get(&SCENARIO.flows).items().iter();
     let flows = flows
         .map(|item| flow(&network, item))
@@ -158,6 +161,20 @@ fn links(list: &Value) -> Result<Network, Problem> {
     ))
 }
 
+fn flow_names(list: &Value) -> Result<BTreeMap<FlowId, String>, Problem> {
+    let (mut names, mut seen) = (BTreeMap::new(), HashSet::new());
+    for (position, item) in list.items().iter().enumerate() {
+        let Some(name) = item.find(&FLOW.name) else {
+            continue;
+        };
+        if !seen.insert(name.name()) {
+            return Err(name.problem(format!("two flows are called {}", quoted(name.name()))));
+        }
+        names.insert(FlowId::at(position), name.name().to_owned());
+    }
+    Ok(names)
+}
+
 fn flow(network: &Network, item: &Value) -> Result<Flow, Problem> {
     let flow = Flow {
         source: node(network, item.get(&FLOW.source))?,
@@ -169,6 +186,7 @@ fn flow(network: &Network, item: &Value) -> Result<Flow, Problem> {
         offset: item.read(&FLOW.offset).unwrap_or(0),
         arrivals: arrivals(item)?,
         spells: spells(item)?,
+        required: item.read(&FLOW.required),
     };
     if flow.source == flow.destination {
         return Err(item

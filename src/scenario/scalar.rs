@@ -197,7 +197,7 @@ pub fn check_name(name: &str) -> Result<(), String> {
     } else {
         return Ok(());
     };
-    Err(format!("the node name {} {fault}", quoted(name)))
+    Err(format!("the name {} {fault}", quoted(name)))
 }
 
 impl Scalar {

@@ -10,7 +10,7 @@ use super::policy_schema::PolicySchema;
 use super::radio::StatedRadio;
 use super::stated_times::{StatedTimes, Timed};
 use super::tree::Value;
-use crate::network::{Arrivals, Faults, Flow, Network, Radio};
+use crate::network::{Arrivals, Faults, Flow, Network, Objective, Radio};
 
 /// A network, its traffic and faults, and the settings of one run.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +22,7 @@ pub struct Scenario {
     pub(crate) slots: u64,
     pub(crate) seed: u64,
     pub(crate) policy: &'static PolicySchema,
+    pub(crate) objective: Objective,
     /// Rounds of planning; `None` is the policy's default.
     pub(crate) planning_rounds: Option<u32>,
     /// Unmeasured slots before the measured ones; `None` is the policy's default.
@@ -51,6 +52,7 @@ impl Scenario {
             slots: 10_000,
             seed: 1,
             policy: format.policies[0],
+            objective: Objective::Sum,
             planning_rounds: None,
             warmup: None,
             parameters: ParameterValues::default(),
@@ -61,6 +63,16 @@ impl Scenario {
             assumption: None,
             format,
         }
+    }
+
+    /// Whether it asks for anything but the weighted sum.
+    pub(crate) fn has_goal(&self) -> bool {
+        self.objective != Objective::Sum
+            || self
+                .network
+                .flows()
+                .iter()
+                .any(|flow| flow.required.is_some())
     }
 
     /// The radio, if the scenario has one.
@@ -94,6 +106,7 @@ impl Scenario {
     pub(super) fn take_settings(&mut self, stated: &Value) {
         stated.update(&SCENARIO.scale, &mut self.scale);
         stated.update(&SCENARIO.slots, &mut self.slots);
+        stated.update(&SCENARIO.objective, &mut self.objective);
         stated.update(&SCENARIO.seed, &mut self.seed);
         stated.update(&SCENARIO.planning_rounds, &mut self.planning_rounds);
         stated.update(&SCENARIO.warmup, &mut self.warmup);

@@ -184,5 +184,6 @@ fn flow(source: NodeId, destination: NodeId, rate: f64, deadline: u32) -> Flow {
         offset: 0,
         arrivals,
         spells: None,
+        required: None,
     }
 }

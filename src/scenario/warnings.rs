@@ -94,10 +94,10 @@ impl Scenario {
                 network.node_name(flow.source),
                 network.node_name(flow.destination),
             );
-            Some(format!(
-                "flow {} ({source} to {destination}) {reason}",
-                index + 1
-            ))
+            let name = network
+                .flow_name(index)
+                .map_or_else(|| (index + 1).to_string(), str::to_owned);
+            Some(format!("flow {name} ({source} to {destination}) {reason}"))
         };
         network
             .flows()

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter, Write};
 use super::Scenario;
 use super::scalar::spell_duration;
 use super::stated_times::Timed;
-use crate::network::{Arrivals, Change, Faults, Link, LinkId, NodeId};
+use crate::network::{Arrivals, Change, Faults, Link, LinkId, NodeId, Objective};
 
 /// Comments to write above parts of a scenario.
 #[derive(Debug, Default)]
@@ -45,6 +45,11 @@ impl Scenario {
         writeln!(
             out,
             "scale: {scale}\nslots: {slots}\nseed: {seed}\npolicy: {policy}"
+        )?;
+        line(
+            out,
+            "objective",
+            unless(self.objective, Objective::Sum).map(Objective::name),
         )?;
         line(out, "planning_rounds", self.planning_rounds)?;
         line(out, "warmup", self.times.spell(Timed::Warmup, self.warmup))?;
@@ -135,7 +140,11 @@ impl Scenario {
         )?;
         for (at, flow) in self.network.flows().iter().enumerate() {
             let (source, destination) = (self.node(flow.source), self.node(flow.destination));
-            write!(out, "  - {{source: {source}, destination: {destination}")?;
+            write!(out, "  - {{")?;
+            if let Some(name) = self.network.flow_name(at) {
+                write!(out, "name: {}, ", spelt(name))?;
+            }
+            write!(out, "source: {source}, destination: {destination}")?;
             match flow.arrivals {
                 Arrivals::Packets(count) => write!(out, ", packets: {count}")?,
                 _ => write!(out, ", rate: {}", flow.rate)?,
@@ -147,6 +156,7 @@ impl Scenario {
                 times.spell(Timed::Deadline(at), Some(flow.deadline)),
             )?;
             field(out, "weight", unless(flow.weight, 1.0))?;
+            field(out, "required", flow.required)?;
             field(
                 out,
                 "period",
@@ -222,12 +232,7 @@ impl Scenario {
     }
 
     fn node(&self, node: NodeId) -> String {
-        let name = self.network.node_name(node);
-        if is_plain(name) {
-            name.to_owned()
-        } else {
-            in_quotes(name)
-        }
+        spelt(self.network.node_name(node))
     }
 
     fn link(&self, link: LinkId) -> String {
@@ -285,6 +290,14 @@ fn needs_escape(letter: char) -> bool {
             letter,
             '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}'
         )
+}
+
+fn spelt(name: &str) -> String {
+    if is_plain(name) {
+        name.to_owned()
+    } else {
+        in_quotes(name)
+    }
 }
 
 fn in_quotes(text: &str) -> String {

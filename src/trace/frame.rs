@@ -42,6 +42,10 @@ pub struct Header {
 /// One flow in a [`Header`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct FlowHeader {
+    /// Its name, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+
     /// The source's name.
     pub source: String,
     /// The destination's name.
@@ -87,14 +91,19 @@ impl Header {
     pub fn new(scenario: &Scenario, warmup: u32, recorded: Selection) -> Self {
         let network = &scenario.network;
         let node = |node| network.node_name(node).to_owned();
-        let flows = network.flows().iter().map(|flow| FlowHeader {
-            source: node(flow.source),
-            destination: node(flow.destination),
-            weight: flow.weight,
-            deadline: flow.deadline,
-            periods_per_release: Some(flow.periods_per_release(scenario.slots))
-                .filter(|&periods| periods != 1.0),
-        });
+        let flows = network
+            .flows()
+            .iter()
+            .enumerate()
+            .map(|(position, flow)| FlowHeader {
+                name: network.flow_name(position).map(str::to_owned),
+                source: node(flow.source),
+                destination: node(flow.destination),
+                weight: flow.weight,
+                deadline: flow.deadline,
+                periods_per_release: Some(flow.periods_per_release(scenario.slots))
+                    .filter(|&periods| periods != 1.0),
+            });
         let links = network.links_as_listed().iter();
         Self {
             event: Start::Start,

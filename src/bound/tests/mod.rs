@@ -172,7 +172,8 @@ fn random_networks_match_brute_force_and_their_prices_prove_the_bound() {
             .map(|set| set.iter().map(rent).sum())
             .fold(0.0, f64::max);
         let earned = (network.flows().iter()).map(|flow| {
-            flow.mean_rate() * packet::Journey::of_flow(&network, flow).values(&found.prices)[0]
+            flow.mean_rate()
+                * packet::Journey::of_flow(&network, flow).values(flow.weight, &found.prices)[0]
         });
         assert!(
             best_rent + earned.sum::<f64>() <= found.upper_bound,

@@ -18,6 +18,7 @@ pub fn link(from: u32, to: u32, reliability: f64, capacity: u32) -> Link {
 pub fn flow(source: u32, destination: u32, rate: f64, deadline: u32, weight: f64) -> Flow {
     Flow {
         spells: None,
+        required: None,
         source: NodeId(source),
         destination: NodeId(destination),
         rate,

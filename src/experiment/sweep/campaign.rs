@@ -159,6 +159,7 @@ fn resolution_of(scenario: Scenario, build: &str) -> Resolution {
     if (scenario.network.flows().iter()).any(|flow| matches!(flow.arrivals, Arrivals::Packets(_))) {
         network_only.scale = scenario.scale;
     }
+    network_only.objective = scenario.objective;
     let starts_late = scenario.network.flows().iter().any(|flow| flow.start() > 0);
     if starts_late || !scenario.faults.events.is_empty() {
         network_only.slots = scenario.slots;

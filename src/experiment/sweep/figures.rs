@@ -8,7 +8,8 @@ use std::path::Path;
 
 use super::Manifest;
 use super::manifest::combinations;
-use super::summary::PointSummary;
+use super::point::PointSummary;
+use crate::network::Objective;
 use crate::policy::{Policies, PolicyName};
 use crate::report::plot::{Curve, Mark, Plot, Scale, Style};
 use crate::scenario::Axis;
@@ -78,6 +79,8 @@ pub fn plots(manifest: &Manifest, points: &[PointSummary]) -> (Vec<(String, Plot
                 ("throughput", panel.throughput()),
                 ("net-throughput", panel.net_throughput()),
                 ("gap", panel.gap()),
+                ("utility", panel.utility()),
+                ("flows-met", panel.flows_met()),
             ] {
                 plots.extend(plot.map(|plot| (unique(panel.name(quantity), &mut names), plot)));
             }
@@ -99,7 +102,7 @@ impl Panel<'_> {
     fn throughput(&self) -> Option<Plot> {
         let curves =
             self.curves(|point| Some((point.weighted_throughput?, point.weighted_throughput_ci95)));
-        self.beside_the_optimum(curves, "weighted timely throughput / scale")
+        self.beside(curves, self.optima(), "weighted timely throughput / scale")
     }
 
     fn net_throughput(&self) -> Option<Plot> {
@@ -109,17 +112,71 @@ impl Panel<'_> {
                 .as_ref()
                 .map(|net| (net.net_throughput, net.net_throughput_ci95))
         });
-        self.beside_the_optimum(curves, "timely throughput / scale, net of airtime")
+        self.beside(
+            curves,
+            self.optima(),
+            "timely throughput / scale, net of airtime",
+        )
     }
 
-    fn beside_the_optimum(&self, mut curves: Vec<Curve>, y_label: &str) -> Option<Plot> {
+    /// The value of a fair objective, where all points have the same one.
+    fn utility(&self) -> Option<Plot> {
+        let mut objectives = self
+            .points
+            .iter()
+            .filter_map(|point| Some(point.goal.as_ref()?.objective));
+        let objective = objectives
+            .next()
+            .filter(|&first| objectives.all(|other| other == first))?;
+        let label = match objective {
+            Objective::Sum => return None,
+            Objective::Proportional => "weighted geometric mean of throughputs / scale",
+            Objective::MaxMin => "least on-time fraction of any flow",
+        };
+        let curves = self.curves(|point| {
+            point
+                .goal
+                .as_ref()
+                .and_then(|goal| Some((goal.utility?, goal.utility_ci95)))
+        });
+        self.beside(
+            curves,
+            self.references("upper bound", |point| {
+                point.goal.as_ref()?.utility_upper_bound
+            }),
+            label,
+        )
+    }
+
+    fn flows_met(&self) -> Option<Plot> {
+        let with_requirements = |point: &PointSummary| {
+            point
+                .goal
+                .as_ref()
+                .filter(|goal| goal.flows_required > 0)
+                .map(|goal| (goal.flows_met, goal.flows_met_ci95, goal.flows_required))
+        };
+        let curves =
+            self.curves(|point| with_requirements(point).map(|(met, width, _)| (met, width)));
+        let all = self.references("flows with a requirement", |point| {
+            Some(with_requirements(point)?.2 as f64)
+        });
+        self.beside(curves, all, "flows shown to meet their requirements")
+    }
+
+    fn beside(
+        &self,
+        mut curves: Vec<Curve>,
+        references: Vec<Curve>,
+        y_label: &str,
+    ) -> Option<Plot> {
         if curves.is_empty() {
             return None;
         }
         if numbers(self.across).is_none() {
             set_side_by_side(&mut curves);
         }
-        curves.extend(self.optima());
+        curves.extend(references);
         let across = match numbers(self.across) {
             Some(numbers) if is_geometric(&numbers) => Scale::Log,
             Some(_) => Scale::Linear,
@@ -168,7 +225,6 @@ impl Panel<'_> {
         ))
     }
 
-    /// One line if all curves have the same optimum, and otherwise one for each.
     fn optima(&self) -> Vec<Curve> {
         let solved = || self.points.iter().filter(|point| point.ceiling.is_some());
         let name = if solved().any(|point| point.misses_events) {
@@ -178,7 +234,12 @@ impl Panel<'_> {
         } else {
             "upper bound"
         };
-        let mut lines = self.curves(|point| Some((point.upper_bound?, None)));
+        self.references(name, |point| point.upper_bound)
+    }
+
+    /// One line if all curves have the same reference, and otherwise one for each.
+    fn references(&self, name: &str, value: impl Fn(&PointSummary) -> Option<f64>) -> Vec<Curve> {
+        let mut lines = self.curves(|point| Some((value(point)?, None)));
         lines.sort_by_key(|line| std::cmp::Reverse(line.marks.len()));
         let shared = lines
             .iter()

@@ -6,33 +6,35 @@ use serde::Serialize;
 
 use super::folder::{self, optimum_file, run_file};
 use super::manifest::{Point, Resolution};
+use super::point::PointSummary;
 use super::record::{FlowRecord, RunRecord, Stored};
-use super::summary::PointSummary;
 use super::{Folder, Manifest, Summary, SweepError, figures};
 use crate::bound::Ceiling;
 use crate::output::{AtomicFile, text_cell};
 use crate::report::Airtime;
 
 #[rustfmt::skip]
-const RESULT_COLUMNS: [&str; 17] = [
+const RESULT_COLUMNS: [&str; 21] = [
     "seed", "weighted_throughput", "weighted_throughput_ci95", "planned_throughput", "collisions",
     "borrowed", "control_messages_per_slot", "status", "message", "net_throughput",
     "net_throughput_ci95", "airtime_contention", "airtime_control", "airtime_data",
-    "preparation_seconds", "delivered_per_second", "delay_mean_ms",
+    "preparation_seconds", "delivered_per_second", "delay_mean_ms", "utility", "utility_ci95",
+    "flows_met", "flows_missed",
 ];
 #[rustfmt::skip]
-const FLOW_COLUMNS: [&str; 24] = [
+const FLOW_COLUMNS: [&str; 27] = [
     "seed", "flow", "source", "destination", "weight", "offered", "throughput", "throughput_ci95",
     "on_time", "arrived", "delivered", "expired", "dropped", "in_flight", "delay_mean", "delay_p50",
     "delay_p90", "delay_p99", "on_time_ci95", "delivered_per_second", "delay_mean_ms", "delay_p50_ms",
-    "delay_p90_ms", "delay_p99_ms",
+    "delay_p90_ms", "delay_p99_ms", "name", "required", "met",
 ];
 #[rustfmt::skip]
-const SUMMARY_COLUMNS: [&str; 15] = [
+const SUMMARY_COLUMNS: [&str; 20] = [
     "seeds", "weighted_throughput", "weighted_throughput_ci95", "planned_throughput", "optimum",
     "upper_bound", "fraction_of_optimum", "net_throughput", "net_throughput_ci95",
     "net_fraction_of_optimum", "airtime_contention", "airtime_control", "airtime_data",
-    "delivered_per_second", "delay_mean_ms",
+    "delivered_per_second", "delay_mean_ms", "utility", "utility_ci95", "utility_upper_bound",
+    "flows_met", "flows_missed",
 ];
 
 /// The columns that a table has only if its campaign has a radio.
@@ -43,14 +45,20 @@ const OF_RADIO: [&str; 12] = [
     "delay_p99_ms",
 ];
 /// The columns that the first release's campaigns have no figures for.
-const LATER: [&str; 1] = ["on_time_ci95"];
+const LATER: [&str; 2] = ["on_time_ci95", "name"];
+/// The columns that a table has only if its campaign has a requirement or an objective.
+#[rustfmt::skip]
+const OF_GOAL: [&str; 7] = [
+    "utility", "utility_ci95", "utility_upper_bound", "flows_met", "flows_missed", "required", "met",
+];
 
 /// Writes a campaign's tables and plots from the runs that are stored, and sums it up.
 pub fn gather(manifest: &Manifest, folder: &Folder) -> Result<Summary, SweepError> {
-    let has_radio = manifest.has_radio();
+    let (has_radio, has_goal) = (manifest.has_radio(), manifest.has_goal());
     let table = |name, columns: &[&str]| {
         let is_shown = |column| {
             (has_radio || !OF_RADIO.contains(column))
+                && (has_goal || !OF_GOAL.contains(column))
                 && (manifest.has_later_columns || !LATER.contains(column))
         };
         Table::new(
@@ -136,6 +144,7 @@ fn result_cells(seed: u64, stored: Option<&Stored<RunRecord>>) -> [String; RESUL
         Some(Stored::Failed(cause)) => (None, "failed", cause.replace('\n', " ")),
         None => (None, "missing", String::new()),
     };
+    let verdicts = |kind: usize| cell(run.and_then(|run| Some(run.goal?.verdicts[kind])));
     let (net, airtime) = (
         run.and_then(RunRecord::net),
         run.and_then(|run| run.airtime.as_ref()),
@@ -158,6 +167,10 @@ fn result_cells(seed: u64, stored: Option<&Stored<RunRecord>>) -> [String; RESUL
         cell(airtime.map(|own| own.preparation_seconds)),
         cell(run.map(|run| run.delivered_per_second)),
         cell(run.map(|run| run.delay_mean_ms)),
+        cell(run.map(|run| run.utility().map(|own| own.value))),
+        cell(run.map(|run| run.utility().map(|own| own.half_width))),
+        verdicts(0),
+        verdicts(1),
     ]
 }
 
@@ -194,11 +207,14 @@ fn flow_cells(
         in_ms(flow.delay_p50.map(f64::from)),
         in_ms(flow.delay_p90.map(f64::from)),
         in_ms(flow.delay_p99.map(f64::from)),
+        text_cell(flow.name.as_deref().unwrap_or_default()),
+        cell(flow.required),
+        cell(flow.met),
     ]
 }
 
 fn summary_cells(point: &PointSummary) -> [String; SUMMARY_COLUMNS.len()] {
-    let net = point.net.as_ref();
+    let (net, goal) = (point.net.as_ref(), point.goal.as_ref());
     [
         cell(point.seeds),
         cell(point.weighted_throughput),
@@ -215,6 +231,11 @@ fn summary_cells(point: &PointSummary) -> [String; SUMMARY_COLUMNS.len()] {
         cell(net.map(|net| net.airtime.data)),
         cell(net.map(|net| net.delivered_per_second)),
         cell(net.map(|net| net.delay_mean_ms)),
+        cell(goal.map(|own| own.utility)),
+        cell(goal.map(|own| own.utility_ci95)),
+        cell(goal.map(|own| own.utility_upper_bound)),
+        cell(goal.map(|own| own.flows_met)),
+        cell(goal.map(|own| own.flows_missed)),
     ]
 }
 

@@ -13,7 +13,7 @@ use super::folder::{optimum_file, run_file};
 use super::manifest::Resolution;
 use super::record::{RunRecord, Stored};
 use super::{Campaign, Folder, Manifest, SweepError};
-use crate::bound::{Budget, Ceiling, DEFAULT_GAP, optimum};
+use crate::bound::{Budget, Ceiling, DEFAULT_GAP};
 use crate::engine::Engine;
 use crate::experiment::policies::Chosen;
 use crate::experiment::workers::share_out;
@@ -122,8 +122,11 @@ fn perform(
             run(campaign, &scenario()?.with_seed(seed), stop)
         }),
         None => store(folder, file, || {
-            let found = optimum(&scenario()?, DEFAULT_GAP, Budget::default());
-            Ok(Some(Ceiling::from(&found)))
+            Ok(Some(Ceiling::of(
+                &scenario()?,
+                DEFAULT_GAP,
+                Budget::default(),
+            )))
         }),
     }
 }
@@ -150,7 +153,7 @@ fn run(
     let policy = Chosen::Listed(campaign.policies.of(scenario));
     let report = policy.run(scenario, (Engine::Direct, 1), stop);
     let report = report.map_err(|error| error.to_string())?;
-    Ok((!report.partial).then(|| report.into()))
+    Ok((!report.partial).then(|| RunRecord::new(scenario, report)))
 }
 
 #[cfg(test)]

@@ -55,6 +55,18 @@ impl Manifest {
             .chain(self.vary.iter().map(|axis| &axis.key));
         keys.any(|key| key.starts_with("radio"))
     }
+
+    /// Whether any of them speaks of a requirement or an objective.
+    pub(super) fn has_goal(&self) -> bool {
+        let is_goal = |key: &String| key == "objective" || key == "required";
+        let mut lines = self.scenarios.iter().flat_map(|scenario| &scenario.yaml);
+        lines.any(|line| line.starts_with("objective: ") || line.contains(", required: "))
+            || self
+                .settings
+                .keys()
+                .chain(self.vary.iter().map(|axis| &axis.key))
+                .any(is_goal)
+    }
 }
 
 /// A scenario file as it was understood, before the experiment's settings.

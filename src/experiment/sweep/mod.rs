@@ -12,6 +12,7 @@ mod gather;
 mod hash;
 mod jobs;
 mod manifest;
+mod point;
 mod record;
 pub mod slurm;
 mod summary;

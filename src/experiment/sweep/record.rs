@@ -3,8 +3,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::network::Objective;
 use crate::report::estimate::{Estimate, Margin};
 use crate::report::{Airtime, FlowReport, Report};
+use crate::scenario::Scenario;
 
 /// The result of a job.
 #[derive(Debug, Serialize, Deserialize)]
@@ -23,6 +25,9 @@ pub struct RunRecord {
     pub weighted_throughput_ci95: Option<f64>,
     #[serde(default)]
     pub margin: Margin,
+    /// Set if the scenario asks for more than the weighted sum.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub goal: Option<GoalRecord>,
     pub planned_throughput: Option<f64>,
     pub collisions: u64,
     pub borrowed: Option<f64>,
@@ -37,9 +42,25 @@ pub struct RunRecord {
     pub warnings: Vec<String>,
 }
 
+/// How a run fared against its scenario's goal.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct GoalRecord {
+    pub objective: Objective,
+    pub utility: Option<f64>,
+    pub utility_ci95: Option<f64>,
+    /// The flows whose requirements were met, missed, and had too few packets to tell.
+    pub verdicts: [usize; 3],
+}
+
 /// One flow of a run.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct FlowRecord {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub required: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub met: Option<bool>,
     pub source: String,
     pub destination: String,
     pub weight: f64,
@@ -62,9 +83,16 @@ pub struct FlowRecord {
     pub delivered_per_second: Option<f64>,
 }
 
-impl From<Report> for RunRecord {
-    fn from(report: Report) -> Self {
+impl RunRecord {
+    /// That of a run of `scenario`.
+    pub fn new(scenario: &Scenario, report: Report) -> Self {
         Self {
+            goal: scenario.has_goal().then(|| GoalRecord {
+                objective: scenario.objective,
+                utility: report.utility,
+                utility_ci95: report.utility_ci95,
+                verdicts: report.verdicts(),
+            }),
             delay_mean_ms: report.delay_mean_ms(),
             margin: report.evidence.weighted_throughput().margin,
             delivered_per_second: report.delivered_per_second,
@@ -79,15 +107,25 @@ impl From<Report> for RunRecord {
             warnings: report.warnings,
         }
     }
-}
 
-impl RunRecord {
     /// The weighted throughput.
     pub fn throughput(&self) -> Estimate {
         Estimate {
             value: self.weighted_throughput,
             half_width: self.weighted_throughput_ci95,
             margin: self.margin,
+        }
+    }
+
+    /// The value of the objective.
+    pub fn utility(&self) -> Option<Estimate> {
+        match self.goal {
+            Some(goal) if goal.objective != Objective::Sum => Some(Estimate {
+                value: goal.utility?,
+                half_width: goal.utility_ci95,
+                margin: Margin::default(),
+            }),
+            _ => Some(self.throughput()),
         }
     }
 
@@ -106,6 +144,9 @@ impl From<FlowReport> for FlowRecord {
             delay_p90: delay.map(|delay| delay.p90),
             delay_p99: delay.map(|delay| delay.p99),
             delivered_per_second: flow.delivered_per_second,
+            name: flow.name,
+            required: flow.required,
+            met: flow.met,
             source: flow.source,
             destination: flow.destination,
             weight: flow.weight,

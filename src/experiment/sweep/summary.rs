@@ -1,6 +1,5 @@
 //! A campaign summed up: each point's mean and interval, and what went wrong.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
@@ -8,12 +7,11 @@ use serde::Serialize;
 
 use super::Manifest;
 use super::manifest::Point;
+use super::point::PointSummary;
 use super::record::{RunRecord, Stored};
 use crate::bound::Ceiling;
+use crate::network::Objective;
 use crate::output::table::{Table, brief, estimate, number, percentage};
-use crate::report::Airtime;
-use crate::report::estimate::{Estimate, fraction_of};
-use crate::report::statistics::{half_width, mean};
 
 /// The most points in the text, and the most failures or warnings in it or the JSON. The tables have them all.
 const MOST_ROWS: usize = 60;
@@ -54,113 +52,6 @@ pub struct Failure {
     point: String,
     seed: u64,
     error: String,
-}
-
-/// One point, over the seeds that have a result.
-#[derive(Debug, Serialize)]
-pub struct PointSummary {
-    pub values: BTreeMap<String, String>,
-    pub seeds: usize,
-    pub weighted_throughput: Option<f64>,
-    /// Student's interval over the seeds; with one seed, that run's own interval.
-    pub weighted_throughput_ci95: Option<f64>,
-    pub planned_throughput: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub optimum: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub upper_bound: Option<f64>,
-    #[serde(skip)]
-    pub ceiling: Option<Ceiling>,
-    /// Whether its optimum is that of the network before its timed events.
-    #[serde(skip)]
-    pub misses_events: bool,
-
-    /// Whether `fraction_of_optimum` is of the optimum, rather than of a bound that may be loose.
-    pub bound_is_tight: bool,
-    /// Of the upper bound for the arrivals that came.
-    pub fraction_of_optimum: Option<f64>,
-    #[serde(flatten)]
-    pub net: Option<NetSummary>,
-    /// The mean of 1 − throughput/plan, where each seed has its own plan, and its half-width.
-    #[serde(skip)]
-    pub gap_to_plan: Option<(f64, Option<f64>)>,
-}
-
-/// A point's figures that need a radio.
-#[derive(Debug, Serialize)]
-pub struct NetSummary {
-    pub airtime: Airtime,
-    pub net_throughput: f64,
-    pub net_throughput_ci95: Option<f64>,
-    pub net_fraction_of_optimum: Option<f64>,
-    pub delivered_per_second: f64,
-    pub delay_mean_ms: Option<f64>,
-}
-
-impl NetSummary {
-    fn new(runs: &[RunRecord], bound: Option<f64>) -> Option<Self> {
-        let airtime = Airtime::mean(runs.iter().filter_map(|run| run.airtime.as_ref()))?;
-        let each =
-            |figure: fn(&RunRecord) -> Option<f64>| Vec::from_iter(runs.iter().filter_map(figure));
-        let net = Estimate::of_runs(&Vec::from_iter(runs.iter().filter_map(RunRecord::net)))?;
-        let delays = each(|run| run.delay_mean_ms);
-        Some(Self {
-            airtime,
-            net_throughput: net.value,
-            net_throughput_ci95: net.half_width,
-            net_fraction_of_optimum: fraction_of(Some(net), bound),
-            delivered_per_second: mean(&each(|run| run.delivered_per_second)),
-            delay_mean_ms: (!delays.is_empty()).then(|| mean(&delays)),
-        })
-    }
-}
-
-impl PointSummary {
-    /// `bounds` has the upper bound for each run's arrivals.
-    pub fn new(
-        manifest: &Manifest,
-        point: &Point,
-        runs: &[RunRecord],
-        ceiling: Option<Ceiling>,
-        bounds: &[f64],
-    ) -> Self {
-        let average = |values: &[f64]| (!values.is_empty()).then(|| mean(values));
-        let throughput = Estimate::of_runs(&Vec::from_iter(runs.iter().map(RunRecord::throughput)));
-        let planned: Vec<f64> = runs
-            .iter()
-            .filter_map(|run| run.planned_throughput)
-            .collect();
-        let bound = average(bounds).filter(|_| ceiling.as_ref().is_some_and(Ceiling::is_solved));
-        let has_events = manifest
-            .scenarios
-            .get(manifest.scenario_of(&point.values))
-            .is_some_and(|copy| copy.has_events);
-        let misses_events = has_events && ceiling.as_ref().is_some_and(|own| !own.follows_events());
-        let to_plan = |run: &RunRecord| {
-            let planned = run.planned_throughput.filter(|&planned| planned > 0.0)?;
-            Some((
-                1.0 - run.weighted_throughput / planned,
-                run.weighted_throughput_ci95.map(|width| width / planned),
-            ))
-        };
-        let (gaps, widths): (Vec<_>, Vec<_>) = runs.iter().filter_map(to_plan).unzip();
-        let keys = manifest.vary.iter().map(|axis| axis.key.clone());
-        Self {
-            values: keys.zip(point.values.iter().cloned()).collect(),
-            seeds: runs.len(),
-            weighted_throughput: throughput.map(|own| own.value),
-            weighted_throughput_ci95: throughput.and_then(|own| own.half_width),
-            planned_throughput: average(&planned),
-            optimum: ceiling.as_ref().map(|own| own.optimum),
-            upper_bound: ceiling.as_ref().map(|own| own.upper_bound),
-            bound_is_tight: !misses_events && ceiling.as_ref().is_some_and(Ceiling::is_tight),
-            misses_events,
-            ceiling,
-            net: NetSummary::new(runs, bound),
-            gap_to_plan: average(&gaps).map(|gap| (gap, half_width(&gaps).or(widths[0]))),
-            fraction_of_optimum: fraction_of(throughput, bound),
-        }
-    }
 }
 
 impl Summary {
@@ -279,8 +170,26 @@ impl fmt::Display for Summary {
             "packets/s",
             "delay ms",
         ];
+        let goals = || self.points.iter().filter_map(|point| point.goal.as_ref());
+        let is_fair = goals().any(|goal| goal.objective != Objective::Sum);
+        let has_requirements = goals().any(|goal| goal.flows_required > 0);
+        let with_goal = |at: usize| if at < 2 { is_fair } else { has_requirements };
+        let of_goal = [
+            "objective's value",
+            "of its bound",
+            "requirements met",
+            "missed",
+        ]
+        .into_iter()
+        .enumerate();
         let headings: Vec<_> = keys
-            .chain(["seeds", "weighted throughput", name, of_it])
+            .chain(["seeds"])
+            .chain(
+                of_goal
+                    .filter(|&(at, _)| with_goal(at))
+                    .map(|(_, heading)| heading),
+            )
+            .chain(["weighted throughput", name, of_it])
             .chain(with_radio.into_iter().filter(|_| has_radio))
             .collect();
         let mut table = Table::new(self.keys.len(), &headings);
@@ -296,7 +205,6 @@ impl fmt::Display for Summary {
                 ]
             });
             let cells = [
-                point.seeds.to_string(),
                 estimate(
                     point.weighted_throughput.unwrap_or(f64::NAN),
                     point.weighted_throughput_ci95,
@@ -308,7 +216,31 @@ impl fmt::Display for Summary {
                 }),
                 percentage(point.fraction_of_optimum),
             ];
-            table.row(values.chain(cells).chain(with_radio.into_iter().flatten()));
+            let of_goal = point.goal.as_ref().map(|goal| {
+                [
+                    estimate(goal.utility.unwrap_or(f64::NAN), goal.utility_ci95),
+                    percentage(
+                        goal.utility
+                            .zip(goal.utility_upper_bound)
+                            .map(|(own, bound)| own / bound),
+                    ),
+                    format!("{} of {}", brief(goal.flows_met), goal.flows_required),
+                    brief(goal.flows_missed),
+                ]
+            });
+            let of_goal = of_goal
+                .unwrap_or_default()
+                .into_iter()
+                .enumerate()
+                .filter(|&(at, _)| with_goal(at))
+                .map(|(_, cell)| cell);
+            table.row(
+                values
+                    .chain([point.seeds.to_string()])
+                    .chain(of_goal)
+                    .chain(cells)
+                    .chain(with_radio.into_iter().flatten()),
+            );
         }
         write!(out, "{table}")?;
         if self.points.len() > MOST_ROWS {

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::actor::{MessageKind, NodeConfig, Outbox, TableMessage};
+use crate::actor::{MessageKind, Outbox, Port, TableMessage};
 use crate::policy::common::classes::Key;
+use crate::policy::common::goals::{Multipliers, is_newer};
 
 /// Node to the nodes that can send to it: what a packet is worth there.
 pub const VALUES: TableMessage<Vec<Column>> =
@@ -21,6 +22,8 @@ pub struct Column {
     /// The expected transmissions of the cheapest route.
     pub distance: f32,
 
+    /// The latest multipliers that the sender knows of.
+    pub multipliers: Option<Arc<Multipliers>>,
     /// The slots left at the first value. With fewer, a packet is worth nothing.
     fewest: u32,
     /// By rising slots left. The last holds for all later ones.
@@ -39,6 +42,7 @@ impl Column {
         Self {
             key,
             distance: distance as f32,
+            multipliers: None,
             fewest,
             shares,
         }
@@ -93,15 +97,31 @@ pub fn change(new: &[Column], old: Option<&[Column]>) -> f64 {
     })
 }
 
+/// Whether a node's table has later multipliers than its last.
+pub fn has_news(new: &[Column], old: Option<&[Column]>) -> bool {
+    (new.iter().zip(old.into_iter().flatten()))
+        .any(|(new, old)| is_newer(&new.multipliers, &old.multipliers))
+}
+
 /// Sends a table when it has changed, and again after ever longer waits in case it was lost.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Announcer {
+    audience: Vec<Port>,
     sent: Option<Arc<Vec<Column>>>,
     /// The slot of the next repeat, and the wait before it.
     repeat: Option<(i64, i64)>,
 }
 
 impl Announcer {
+    /// Has sent nothing yet to the nodes at these ports.
+    pub fn new(audience: Vec<Port>) -> Self {
+        Self {
+            audience,
+            sent: None,
+            repeat: None,
+        }
+    }
+
     /// The last table that was sent.
     pub fn sent(&self) -> Option<&[Column]> {
         self.sent.as_deref().map(Vec::as_slice)
@@ -113,20 +133,17 @@ impl Announcer {
     }
 
     /// Sends a table, and sets its first repeat `wait` slots later.
-    pub fn announce(
-        &mut self,
-        table: Vec<Column>,
-        slot: i64,
-        wait: i64,
-        config: &NodeConfig,
-        out: &mut Outbox,
-    ) {
+    pub fn announce(&mut self, table: Vec<Column>, slot: i64, wait: i64, out: &mut Outbox) {
         let bytes = table
             .iter()
-            .map(|column| COLUMN_BYTES + 2 * column.shares.len())
+            .map(|column| {
+                COLUMN_BYTES
+                    + 2 * column.shares.len()
+                    + 4 * column.multipliers.as_ref().map_or(0, |own| own.numbers())
+            })
             .sum();
         let table = self.sent.insert(Arc::new(table));
-        for &port in &config.upstream {
+        for &port in &self.audience {
             out.send(port, VALUES.write_rounded(Arc::clone(table), bytes));
         }
         self.repeat = Some((slot + wait, wait));

@@ -2,18 +2,23 @@
 
 use std::sync::Arc;
 
-use super::announcer::{Announcer, VALUES, change};
+use rand::RngExt;
+
+use super::announcer::{Announcer, VALUES, change, has_news};
 use super::backlog::Backlog;
 use super::costs::Costs;
+use super::deliveries::Deliveries;
 use super::parameters::Parameters;
 use super::reliability::Reliability;
 use super::table::{Prospect, Table};
-use crate::actor::{Message, NodeConfig, Outbox, Packet, Port, SharedTable, TableRow};
+use crate::actor::{Message, NodeConfig, Outbox, Packet, Port, Random, SharedTable, TableRow};
 use crate::mac::bidding::MiniSlot;
+use crate::network::FlowId;
 use crate::policy::common::bidder::{Bidder, Device, next_multiple};
 use crate::policy::common::bidding::is_sampled;
-use crate::policy::common::classes::Classes;
+use crate::policy::common::classes::{Classes, Key};
 use crate::policy::common::discovery::Sharing;
+use crate::policy::common::tie_breaker;
 
 /// The slots before the first repeat of a table that has changed much, and of one that has changed little.
 const WAITS: (i64, i64) = (4, 128);
@@ -47,13 +52,20 @@ pub struct Learner {
     stale: bool,
     urgent: bool,
     backlog: Backlog,
+    deliveries: Deliveries,
+    ties: Random,
     /// What this slot's bids are multiplied by.
     factor: f64,
 }
 
 impl Learner {
     /// A node that has learned nothing about these classes.
-    pub fn new(config: &NodeConfig, classes: Classes, parameters: Arc<Parameters>) -> Self {
+    pub fn new(
+        config: &NodeConfig,
+        classes: Classes,
+        deliveries: Deliveries,
+        parameters: Arc<Parameters>,
+    ) -> Self {
         let (links, random) = (
             config.out_links.len(),
             config.stream.named("costs").stream(),
@@ -71,7 +83,13 @@ impl Learner {
             prices: vec![0.0; links],
             reliabilities: stated.map(Reliability::new).collect(),
             bonuses: vec![0.0; links],
-            announcer: Announcer::default(),
+            announcer: Announcer::new(if deliveries.pursuit.compares() {
+                config.neighbours().collect()
+            } else {
+                config.upstream.clone()
+            }),
+            deliveries,
+            ties: config.stream.named("ties").stream(),
             stale: true,
             urgent: true,
             parameters,
@@ -91,6 +109,15 @@ impl Learner {
         self.table
             .update(&mut self.costs, &self.prices, &self.parameters);
         (self.stale, self.urgent, self.costs.changes) = (false, false, 0);
+    }
+
+    fn move_weights(&mut self, slot: i64) {
+        self.deliveries.count(slot);
+        for (key, multipliers) in self.deliveries.pursuit.news() {
+            if let Some(position) = self.table.classes.position(key) {
+                (self.table.multipliers[position], self.stale) = (Some(multipliers), true);
+            }
+        }
     }
 
     fn value_probe(&mut self, link: usize, slot: i64) {
@@ -119,22 +146,34 @@ impl Bidder for Learner {
     const SHARING: Sharing = Sharing::ByDestination;
 
     fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) {
-        if let (Some(table), Some(link)) = (VALUES.take(message), config.out_link_towards(from)) {
-            let change = change(
-                &table,
-                self.table.onward[link].as_deref().map(Vec::as_slice),
-            );
-            self.stale |= change > 0.0;
+        let Some(table) = VALUES.take(message) else {
+            return;
+        };
+        if self.deliveries.pursuit.compares() {
+            for column in table.iter() {
+                column
+                    .multipliers
+                    .iter()
+                    .for_each(|own| self.deliveries.pursuit.overhear(column.key, own));
+            }
+        }
+        if let Some(link) = config.out_link_towards(from) {
+            let old = self.table.onward[link].as_deref().map(Vec::as_slice);
+            let change = change(&table, old);
+            self.stale |= change > 0.0 || has_news(&table, old);
             self.urgent |= change > self.parameters.alarm;
             self.table.onward[link] = Some(table);
         }
     }
 
-    fn evaluate(&mut self, node: &mut Device, slot: i64, out: &mut Outbox) {
+    fn evaluate(&mut self, _node: &mut Device, slot: i64, out: &mut Outbox) {
         let ends_epoch = slot % i64::from(self.parameters.epoch) == 0;
         if self.table.classes.all().is_empty() {
             (self.stale, self.urgent) = (false, false);
             return;
+        }
+        if ends_epoch && self.deliveries.due.is_some_and(|due| due <= slot) {
+            self.move_weights(slot);
         }
         let updates = self.urgent || (ends_epoch && (self.stale || self.costs.has_moved()));
         if updates {
@@ -151,11 +190,12 @@ impl Bidder for Learner {
             let wait = if change > self.parameters.alarm {
                 Some(WAITS.0)
             } else {
-                due.or((ends_epoch && change > self.parameters.tolerance).then_some(WAITS.1))
+                let is_worthwhile =
+                    change > self.parameters.tolerance || has_news(&table, self.announcer.sent());
+                due.or((ends_epoch && is_worthwhile).then_some(WAITS.1))
             };
             if let Some(wait) = wait {
-                self.announcer
-                    .announce(table, slot, wait, &node.config, out);
+                self.announcer.announce(table, slot, wait, out);
             }
         }
     }
@@ -166,9 +206,9 @@ impl Bidder for Learner {
             .packets
             .iter()
             .filter_map(|packet| self.table.classes.find(packet, slot));
-        let weighty = places.filter(|(class, _)| class.key.weight() > 0.0);
+        let weighty = places.filter(|(class, _)| class.weight() > 0.0);
         let backlog = weighty
-            .map(|(class, state)| self.table.value(state) / class.key.weight())
+            .map(|(class, state)| self.table.value(state) / class.weight())
             .sum();
         self.factor =
             1.0 + self.parameters.eagerness * self.backlog.excess(backlog, slot, node.config.scale);
@@ -176,9 +216,18 @@ impl Bidder for Learner {
 
     #[inline]
     fn appraise(&mut self, packet: &Packet, slot: i64, bids: &mut [f64]) {
-        if let Some((_, state)) = self.table.classes.find(packet, slot) {
+        let classes = &self.table.classes;
+        if let Some(position) = classes.position(Key::new(packet.destination, packet.weight))
+            && let Some(state) = classes.all()[position].state(packet.slots_left(slot))
+        {
+            // A flow whose weight differs from its class's scales the class's bids, and needs no table of its own.
+            let ratio = self.table.multipliers[position]
+                .as_ref()
+                .map_or(1.0, |own| own.ratio(packet.flow));
+            let factor =
+                self.factor * ratio * tie_breaker(packet.slots_left(slot), self.ties.random());
             for (bid, own) in bids.iter_mut().zip(self.table.bids(state)) {
-                *bid = own * self.factor;
+                *bid = own * factor;
             }
         }
     }
@@ -222,12 +271,22 @@ impl Bidder for Learner {
         }
     }
 
+    fn delivered(&mut self, packet: &Packet, slot: i64) {
+        self.deliveries.add(packet, slot);
+    }
+
+    fn multipliers(&self) -> Vec<(FlowId, f64)> {
+        self.deliveries.pursuit.multipliers()
+    }
+
     fn next_evaluation(&self, slot: i64) -> Option<i64> {
         let update = match (self.urgent, self.stale || self.costs.has_moved()) {
             (true, _) => Some(slot),
             (false, stale) => stale.then(|| next_multiple(slot, self.parameters.epoch.into())),
         };
-        [update, self.announcer.next_repeat(), self.next_probe]
+        let count = (self.deliveries.due)
+            .map(|due| next_multiple(due.max(slot + 1) - 1, self.parameters.epoch.into()));
+        [update, count, self.announcer.next_repeat(), self.next_probe]
             .into_iter()
             .flatten()
             .min()

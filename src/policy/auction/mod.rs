@@ -6,6 +6,7 @@
 mod announcer;
 mod backlog;
 mod costs;
+mod deliveries;
 mod learner;
 mod parameters;
 mod reliability;
@@ -14,9 +15,11 @@ mod table;
 use std::sync::Arc;
 
 use super::common::bidding::{Bidding, Wakes};
+use super::common::goals;
 use super::{Definition, Knowledge, TableChanges};
 use crate::mac::bidding;
 use crate::scenario::{PolicySchema, Uses};
+use deliveries::Deliveries;
 use learner::Learner;
 use parameters::Parameters;
 
@@ -26,7 +29,11 @@ const DEFAULT_WARMUP: u32 = 2000;
 pub const POLICY: Definition = Definition {
     schema: PolicySchema::new(
         "auction",
-        &[Parameters::SECTION, bidding::Parameters::SECTION],
+        &[
+            Parameters::SECTION,
+            bidding::Parameters::SECTION,
+            goals::Parameters::SECTION,
+        ],
         Uses::TIMERS_AND_MESSAGES,
     ),
     knowledge: Knowledge::Local(Some(TableChanges::Always)),
@@ -36,11 +43,19 @@ pub const POLICY: Definition = Definition {
         let wakes = Wakes::ToListen {
             share: parameters.listening,
         };
-        Arc::new(Bidding::new(
-            scenario,
-            DEFAULT_WARMUP,
-            wakes,
-            move |config, classes| Learner::new(config, classes, Arc::clone(&parameters)),
-        ))
+        let (objective, goals) = (
+            scenario.objective,
+            goals::Parameters::of(&scenario.parameters),
+        );
+        let bidding = Bidding::new(scenario, DEFAULT_WARMUP, wakes, move |config, discovery| {
+            let deliveries = Deliveries::new(config, &discovery.requests(config), objective, goals);
+            Learner::new(
+                config,
+                discovery.classes(),
+                deliveries,
+                Arc::clone(&parameters),
+            )
+        });
+        Arc::new(bidding.pursuing(objective))
     },
 };

@@ -10,6 +10,7 @@ use super::costs::Costs;
 use super::parameters::Parameters;
 use crate::actor::{Choice, OutLink};
 use crate::policy::common::classes::{Class, Classes};
+use crate::policy::common::goals::{Multipliers, is_newer};
 
 /// Moving must raise a value by this share, or the rounding of tables would send packets in circles.
 const LEAST_RISE: f64 = 0.001;
@@ -34,6 +35,8 @@ pub struct Table {
     pub reliabilities: Vec<f64>,
     /// The last table heard from the end of each out-link.
     pub onward: Vec<Option<Arc<Vec<Column>>>>,
+    /// By class: the latest that are known.
+    pub multipliers: Vec<Option<Arc<Multipliers>>>,
     /// By state.
     values: Vec<f64>,
     /// By state and then out-link.
@@ -50,6 +53,7 @@ impl Table {
         Self {
             reliabilities: out_links.iter().map(|link| link.reliability).collect(),
             onward: vec![None; out_links.len()],
+            multipliers: vec![None; classes.all().len()],
             values: vec![0.0; classes.states()],
             bids: vec![0.0; classes.states() * out_links.len()],
             distances: vec![f64::INFINITY; classes.all().len()],
@@ -77,13 +81,29 @@ impl Table {
         let progress = Vec::from_iter((0..prices.len()).map(progress));
         self.prospects.fill(Prospect::default());
         for position in 0..self.classes.all().len() {
+            self.adopt_multipliers(position);
             let class = self.classes.all()[position];
             if class.ends_here() {
                 self.distances[position] = 0.0;
-                self.values[class.states()].fill(class.key.weight());
+                self.values[class.states()].fill(class.weight());
             } else {
                 self.update_class(position, costs, prices, &progress, parameters);
             }
+        }
+    }
+
+    fn adopt_multipliers(&mut self, position: usize) {
+        let (class, own) = (
+            self.classes.all()[position],
+            &mut self.multipliers[position],
+        );
+        for column in self.onward.iter().filter_map(|table| column(table, &class)) {
+            if is_newer(&column.multipliers, own) {
+                own.clone_from(&column.multipliers);
+            }
+        }
+        if let Some(own) = own {
+            self.classes.set_multiplier(position, own.class);
         }
     }
 
@@ -118,7 +138,7 @@ impl Table {
         for (state, left) in class.states().zip(class.fewest..) {
             for (rise, column) in rises.iter_mut().zip(&columns) {
                 let share = column.map_or(0.0, |column| column.share(left - 1));
-                *rise = class.key.weight() * share - staying * (1.0 + LEAST_RISE);
+                *rise = class.weight() * share - staying * (1.0 + LEAST_RISE);
             }
             let gains = rises
                 .iter()
@@ -133,8 +153,7 @@ impl Table {
                     && columns[link].is_some_and(|column| column.reaches(left - 1))
                 {
                     let least = parameters.least_value;
-                    let value =
-                        least * class.key.weight() + (1.0 - least) * (staying + gain).max(0.0);
+                    let value = least * class.weight() + (1.0 - least) * (staying + gain).max(0.0);
                     *bid = bid.max(0.0) + progress[link] * value;
                 }
             }
@@ -146,7 +165,7 @@ impl Table {
                 let best = gains.clone().fold(0.0, f64::max);
                 for (prospect, &rise) in self.prospects.iter_mut().zip(&rises) {
                     let bar = best / rise;
-                    if rise > LEAST_PROSPECT * class.key.weight()
+                    if rise > LEAST_PROSPECT * class.weight()
                         && rise * (1.0 - bar) > prospect.rise * (1.0 - prospect.bar)
                     {
                         *prospect = Prospect { rise, bar };
@@ -169,14 +188,21 @@ impl Table {
 
     /// The table as it travels.
     pub fn columns(&self) -> Vec<Column> {
-        let classes = self.classes.all().iter().zip(&self.distances);
-        let columns = classes.map(|(class, &distance)| {
+        let classes = self
+            .classes
+            .all()
+            .iter()
+            .zip(&self.distances)
+            .zip(&self.multipliers);
+        let columns = classes.map(|((class, &distance), multipliers)| {
             let values = &self.values[class.states()];
             let rising = values.partition_point(|value| Some(value) < values.last());
             let shares = values[..=rising]
                 .iter()
-                .map(|value| value / class.key.weight().max(f64::MIN_POSITIVE));
-            Column::new(class.key, distance, class.fewest, shares)
+                .map(|value| value / class.weight().max(f64::MIN_POSITIVE));
+            let mut column = Column::new(class.key, distance, class.fewest, shares);
+            column.multipliers.clone_from(multipliers);
+            column
         });
         columns.collect()
     }
@@ -198,7 +224,7 @@ impl Table {
             Choice {
                 link: out_links[link].link,
                 probability: None,
-                gain: self.reliabilities[link] * (class.key.weight() * share - staying),
+                gain: self.reliabilities[link] * (class.weight() * share - staying),
             }
         });
         (self.values[state], choices.collect())

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use super::EVALUATE;
-use super::classes::Classes;
 use super::discovery::{Discovery, Sharing};
 use crate::actor::{
-    Detail, Event, Machine, Message, NodeConfig, Outbox, Packet, PacketStore, Phase, Port,
+    Detail, Event, Fate, Machine, Message, NodeConfig, Outbox, Packet, PacketStore, Phase, Port,
     SharedTable, Snapshot, Step, TableRow, Transmission,
 };
 use crate::mac::bidding::MiniSlot;
+use crate::network::{FlowId, Objective};
 
 /// Makes a node's [`Bidder`], once the node has discovered its classes.
-pub type MakeBidder<B> = dyn Fn(&NodeConfig, Classes) -> B + Send + Sync;
+pub type MakeBidder<B> = dyn Fn(&NodeConfig, &Discovery) -> B + Send + Sync;
 
 /// The part of a node that differs between bidding policies: what sending a packet is worth.
 pub trait Bidder: Send + 'static {
@@ -41,6 +41,14 @@ pub trait Bidder: Send + 'static {
 
     /// Takes in how an attempt went. The packet is given by its place in the order of appraisal.
     fn attempted(&mut self, slot: i64, out_link: usize, packet: Option<usize>, acknowledged: bool);
+
+    /// Takes in a packet that has reached this node, its destination.
+    fn delivered(&mut self, _packet: &Packet, _slot: i64) {}
+
+    /// The multipliers of the flows that end here, if the policy moves weights.
+    fn multipliers(&self) -> Vec<(FlowId, f64)> {
+        Vec::new()
+    }
 
     /// The slot in which it must next evaluate, even if it holds no packet and hears nothing.
     fn next_evaluation(&self, _slot: i64) -> Option<i64> {
@@ -92,12 +100,18 @@ enum Work<B> {
 
 impl<B: Bidder> BiddingNode<B> {
     /// A node that knows only its own flows.
-    pub fn new(config: NodeConfig, access: MiniSlot, epoch: u32, make: Arc<MakeBidder<B>>) -> Self {
+    pub fn new(
+        config: NodeConfig,
+        access: MiniSlot,
+        epoch: u32,
+        objective: Option<Objective>,
+        make: Arc<MakeBidder<B>>,
+    ) -> Self {
         Self {
             epoch: epoch.into(),
             contended_in: None,
             sent: Vec::new(),
-            work: Work::Discovering(Discovery::new(&config, B::SHARING), make),
+            work: Work::Discovering(Discovery::new(&config, B::SHARING, objective), make),
             device: Device {
                 store: PacketStore::new(config.id),
                 config,
@@ -194,7 +208,7 @@ impl<B: Bidder> Machine for BiddingNode<B> {
                 return discovery.announce(&device.config, out);
             }
             Work::Discovering(discovery, make) => {
-                self.work = Work::Bidding(make(&device.config, discovery.classes()));
+                self.work = Work::Bidding(make(&device.config, discovery));
                 return self.handle_step(step, out);
             }
         };
@@ -228,6 +242,13 @@ impl<B: Bidder> Machine for BiddingNode<B> {
                 }
                 device.access.end_slot();
                 device.store.end_slot(slot, out);
+                for (packet, _) in out
+                    .fates
+                    .iter()
+                    .filter(|(_, fate)| *fate == Fate::Delivered)
+                {
+                    bidder.delivered(packet, slot);
+                }
             }
             Phase::Crash => device.store.crash(out),
             EVALUATE => {
@@ -252,8 +273,11 @@ impl<B: Bidder> Machine for BiddingNode<B> {
 
     fn snapshot(&self, detail: Detail) -> Snapshot {
         let mut snapshot = self.device.store.snapshot(detail);
-        if let (Detail::Tables, Work::Bidding(bidder)) = (detail, &self.work) {
-            snapshot.tables = bidder.table(&self.device.config);
+        if let Work::Bidding(bidder) = &self.work {
+            snapshot.multipliers = bidder.multipliers();
+            if detail == Detail::Tables {
+                snapshot.tables = bidder.table(&self.device.config);
+            }
         }
         snapshot
     }

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::EVALUATE;
 use super::bidder::{Bidder, BiddingNode, MakeBidder};
-use super::classes::Classes;
+use super::discovery::Discovery;
 use crate::actor::{
     Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, StreamKey, Timetable,
 };
 use crate::mac::bidding::{ANNOUNCE, BiddingLink, MiniSlot, Parameters, Ticks};
+use crate::network::Objective;
 use crate::scenario::Scenario;
 
 /// How a bidding policy's nodes are woken.
@@ -33,6 +34,7 @@ pub struct Bidding<B> {
     ticks: Option<Ticks>,
     warmup: u32,
     wakes: Wakes,
+    objective: Option<Objective>,
     make: Arc<MakeBidder<B>>,
 }
 
@@ -42,7 +44,7 @@ impl<B: Bidder> Bidding<B> {
         scenario: &Scenario,
         default_warmup: u32,
         wakes: Wakes,
-        make: impl Fn(&NodeConfig, Classes) -> B + Send + Sync + 'static,
+        make: impl Fn(&NodeConfig, &Discovery) -> B + Send + Sync + 'static,
     ) -> Self {
         let parameters = Parameters::of(&scenario.parameters);
         Self {
@@ -50,7 +52,16 @@ impl<B: Bidder> Bidding<B> {
             parameters: Arc::new(parameters),
             warmup: scenario.warmup.unwrap_or(default_warmup),
             wakes,
+            objective: None,
             make: Arc::new(make),
+        }
+    }
+
+    /// The same for bidders that pursue this objective and the requirements.
+    pub fn pursuing(self, objective: Objective) -> Self {
+        Self {
+            objective: Some(objective),
+            ..self
         }
     }
 }
@@ -62,6 +73,7 @@ impl<B: Bidder> Protocol for Bidding<B> {
             config,
             access,
             self.parameters.epoch,
+            self.objective,
             self.make.clone(),
         ))
     }
@@ -79,6 +91,10 @@ impl<B: Bidder> Protocol for Bidding<B> {
             planning_rounds: 0,
             warmup: self.warmup,
         }
+    }
+
+    fn objective(&self) -> Option<Objective> {
+        self.objective
     }
 
     fn ticks_used(&self, _budget: u32) -> u32 {

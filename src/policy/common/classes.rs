@@ -11,7 +11,7 @@ use crate::network::{Flow, FlowId, NodeId};
 /// What classes are sorted by, and neighbours know them by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key {
-    /// Set under a policy that tells all flows apart.
+    /// Set if the class holds this flow alone.
     pub flow: Option<FlowId>,
     pub destination: NodeId,
     weight_bits: u64,
@@ -41,7 +41,7 @@ impl Key {
         }
     }
 
-    /// The worth of a delivery.
+    /// The worth of a delivery, before any multiplier.
     #[inline]
     pub fn weight(self) -> f64 {
         f64::from_bits(self.weight_bits)
@@ -52,6 +52,8 @@ impl Key {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Class {
     pub key: Key,
+    /// What its weight is multiplied by, under a policy that pursues a goal.
+    pub multiplier: f64,
     /// The largest mean arrivals among them per slot and unit of scale, up to what the source can send.
     pub rate: f64,
     /// The shortest deadline among them.
@@ -67,6 +69,12 @@ pub struct Class {
 }
 
 impl Class {
+    /// What a delivery counts as now.
+    #[inline]
+    pub fn weight(&self) -> f64 {
+        self.key.weight() * self.multiplier
+    }
+
     /// Whether this node is the destination.
     #[inline]
     pub fn ends_here(&self) -> bool {
@@ -141,16 +149,34 @@ impl Classes {
         self.position(key).map(|position| &self.0[position])
     }
 
+    /// The class of one flow, given the key that it shares with others.
+    #[inline]
+    pub fn of_flow(&self, flow: FlowId, shared: Key) -> Option<&Class> {
+        let own = self
+            .0
+            .last()?
+            .key
+            .flow
+            .and_then(|_| self.get(shared.only(flow)));
+        own.or_else(|| self.get(shared))
+    }
+
+    /// Sets the multiplier of the class at a position.
+    pub fn set_multiplier(&mut self, position: usize, multiplier: f64) {
+        self.0[position].multiplier = multiplier;
+    }
+
     /// The class and the state of a packet in `slot`, unless it cannot arrive from here.
     #[inline]
     pub fn find(&self, packet: &Packet, slot: i64) -> Option<(&Class, usize)> {
-        let class = self.get(Key::new(packet.destination, packet.weight))?;
+        let class = self.of_flow(packet.flow, Key::new(packet.destination, packet.weight))?;
         Some((class, class.state(packet.slots_left(slot))?))
     }
 
     /// The tables as observers see them, given each state's value and choices.
     pub fn tables(&self, entry: impl Fn(&Class, usize) -> (f64, Vec<Choice>)) -> Vec<SharedTable> {
         let tables = self.onward().map(|class| SharedTable {
+            flow: class.key.flow,
             destination: class.key.destination,
             weight: class.key.weight(),
             fewest: class.fewest,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::classes::{Class, Classes};
+use super::tie_breaker;
 use crate::actor::{
     Choice, Detail, Event, Message, OutLink, Outbox, Packet, PacketStore, Port, Random, Snapshot,
     TableRow,
@@ -52,7 +53,7 @@ impl DecisionTable {
         for class in classes.all() {
             for state in class.states() {
                 values.push(if class.ends_here() {
-                    class.key.weight()
+                    class.weight()
                 } else {
                     entry(class, state, &mut actions)
                 });
@@ -107,7 +108,11 @@ impl DecisionTable {
             if let Some(action) = action {
                 out.send(
                     Port::out_link(action.out_link),
-                    Message::Handover(packet, action.gain),
+                    Message::Handover(
+                        packet,
+                        action.gain
+                            * tie_breaker(packet.slots_left(slot), draw / self.send_chances[state]),
+                    ),
                 );
             } else {
                 store.packets[kept] = packet;

@@ -8,15 +8,14 @@
 use std::sync::Arc;
 
 use super::classes::{Class, Classes, Key};
+use super::goals::{REPEATS, Request, Requests};
 use crate::actor::{Message, MessageKind, NodeConfig, Outbox, Port, TableMessage};
-use crate::network::{Flow, FlowId};
+use crate::network::{Flow, FlowId, Objective};
 
 /// Node to node: the classes that the sender has heard of.
 const FLOWS: TableMessage<Vec<Advert>> =
     TableMessage::new(&MessageKind::control("flows").urgent().with_id(1));
 const NUMBERS_PER_ADVERT: usize = 7;
-/// Adverts are not acknowledged, so each change is repeated to outlast lost messages.
-const REPEATS: u32 = 24;
 
 /// Which flows form a class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,11 +61,13 @@ pub struct Discovery {
     /// Sorted by key.
     adverts: Arc<Vec<Advert>>,
     repeats_left: u32,
+    /// Set under a policy that pursues goals.
+    requests: Option<Requests>,
 }
 
 impl Discovery {
     /// Starts from the node's own flows.
-    pub fn new(config: &NodeConfig, sharing: Sharing) -> Self {
+    pub fn new(config: &NodeConfig, sharing: Sharing, objective: Option<Objective>) -> Self {
         let advert = |(id, flow): &(FlowId, Flow)| Advert {
             key: match sharing {
                 Sharing::ByDestination => Key::of(flow),
@@ -84,17 +85,21 @@ impl Discovery {
         let adverts = classes.filter_map(|alike| alike.iter().copied().reduce(Advert::merged));
         Self {
             adverts: Arc::new(adverts.collect()),
+            requests: objective.map(|objective| Requests::new(config, objective)),
             repeats_left: if own.is_empty() { 0 } else { REPEATS },
         }
     }
 
     /// Takes in a message, if it holds a neighbour's adverts.
     pub fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) {
+        if let Some(requests) = &mut self.requests {
+            requests.hear(message);
+        }
         let Some(adverts) = FLOWS.read(message) else {
             return;
         };
         let upstream = config.upstream.contains(&from);
-        let downstream = config.out_link_towards(from).is_some();
+        let downstream = config.out_link_towards(from);
         for theirs in adverts {
             let found = (self.adverts).binary_search_by_key(&theirs.key, |own| own.key);
             let known = found.ok().map(|position| self.adverts[position]);
@@ -109,11 +114,13 @@ impl Discovery {
                 own = Some(own.map_or(passed_on, |own| own.merged(passed_on)));
             }
             let Some(mut own) = own else { continue };
-            if let (true, Some(hops)) = (downstream, theirs.hops_to_destination) {
-                let shortest = own
-                    .hops_to_destination
-                    .map_or(hops + 1, |own| own.min(hops + 1));
-                own.hops_to_destination = Some(shortest);
+            if let (Some(out_link), Some(hops)) = (downstream, theirs.hops_to_destination)
+                && own.hops_to_destination.is_none_or(|own| hops + 1 < own)
+            {
+                own.hops_to_destination = Some(hops + 1);
+                if let Some(requests) = &mut self.requests {
+                    requests.route(own.key, out_link);
+                }
             }
             if known != Some(own) {
                 self.repeats_left = REPEATS;
@@ -127,16 +134,14 @@ impl Discovery {
 
     /// One round of [`Phase::Discover`](crate::actor::Phase::Discover).
     pub fn announce(&mut self, config: &NodeConfig, out: &mut Outbox) {
+        if let Some(requests) = &mut self.requests {
+            requests.announce(config, out);
+        }
         if self.repeats_left == 0 {
             return;
         }
         self.repeats_left -= 1;
-        let downstream = (0..config.out_links.len()).map(|out_link| config.downstream(out_link));
-        let others = config
-            .upstream
-            .iter()
-            .filter(|&&port| config.out_link_towards(port).is_none());
-        for port in downstream.chain(others.copied()) {
+        for port in config.neighbours() {
             out.send(
                 port,
                 FLOWS.write(
@@ -148,12 +153,26 @@ impl Discovery {
         out.stay_alert();
     }
 
+    /// The requests of the flows that end here and can arrive, sorted by flow.
+    pub fn requests(&self, config: &NodeConfig) -> Vec<Request> {
+        let heard = self.requests.iter().flat_map(Requests::all);
+        let is_known = |key| {
+            (self.adverts)
+                .binary_search_by_key(&key, |own| own.key)
+                .is_ok()
+        };
+        heard
+            .filter(|own| own.key.destination == config.id && is_known(own.key))
+            .collect()
+    }
+
     /// The states in which a packet can be here and still arrive.
     pub fn classes(&self) -> Classes {
         Classes::new(self.adverts.iter().filter_map(|advert| {
             let fewest = advert.hops_to_destination?;
             (fewest <= advert.most_left).then_some(Class {
                 key: advert.key,
+                multiplier: 1.0,
                 rate: advert.rate,
                 deadline: advert.deadline,
                 hops: advert.hops_from_source + fewest,

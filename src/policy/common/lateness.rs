@@ -98,10 +98,10 @@ impl Outlook {
     /// each class per slot and unit of scale.
     fn lateness_cost(&self, loads: &mut [(&Class, f64)], scale: u32) -> f64 {
         let share = self.share.clamp(EDGE, 1.0 - EDGE);
-        loads.sort_by(|a, b| b.0.key.weight().total_cmp(&a.0.key.weight()));
+        loads.sort_by(|a, b| b.0.weight().total_cmp(&a.0.weight()));
         // For each class: the packets saved, a packet's weight, and the attempts that it must pay for.
         let (mut ahead, mut savings) = (0.0, Vec::new());
-        for alike in loads.chunk_by(|a, b| a.0.key.weight() == b.0.key.weight()) {
+        for alike in loads.chunk_by(|a, b| a.0.weight() == b.0.weight()) {
             ahead += alike.iter().map(|(_, load)| load).sum::<f64>() / self.capacity;
             let used = ahead.min(FULLEST * share);
             for &(class, load) in alike {
@@ -114,7 +114,7 @@ impl Outlook {
                 let packets = load * self.reliability * used / ahead;
                 savings.push((
                     packets * slope,
-                    class.key.weight(),
+                    class.weight(),
                     LEAST_RETURN * f64::from(class.hops) / self.reliability,
                 ));
             }
@@ -156,6 +156,7 @@ mod tests {
     fn for_a_rare_packet_it_is_the_slope_of_the_chance_of_crossing_in_time() {
         let class = Class {
             key: Key::new(NodeId(0), 1000.0),
+            multiplier: 1.0,
             rate: 0.0,
             deadline: 5,
             hops: 1,

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::classes::{Class, Classes};
+use super::classes::{Class, Classes, Key};
+use super::goals::Multipliers;
 use crate::actor::{Message, MessageKind, NodeConfig, Outbox, Port, Recycler, TableMessage};
 
 /// Node to the nodes that can send to it: what a packet is worth there.
@@ -18,12 +19,21 @@ const EARLINESS: f64 = 1e-12;
 struct ValueTable {
     classes: Arc<Classes>,
     values: Vec<f64>,
+    /// By shared class. It is empty until some weight has moved.
+    multipliers: Vec<Option<Arc<Multipliers>>>,
 }
 
 impl ValueTable {
-    /// The numbers in it: each value, and each class's key and slots left.
+    /// The numbers in it: each value, and each class's key, slots left and multipliers.
     fn numbers(&self) -> usize {
-        self.values.len() + 4 * self.classes.all().len()
+        self.values.len()
+            + 4 * self.classes.all().len()
+            + self
+                .multipliers
+                .iter()
+                .flatten()
+                .map(|own| own.numbers())
+                .sum::<usize>()
     }
 }
 
@@ -36,25 +46,41 @@ pub struct Values {
     pub own: Vec<f64>,
     /// V(neighbour, slots left − 1), by state and then out-link.
     onward: Vec<f64>,
+    /// By shared class: the latest that are known. It is empty until some weight has moved.
+    pub multipliers: Vec<Option<Arc<Multipliers>>>,
     sent: Recycler<ValueTable>,
 }
 
 impl Values {
     /// Values of zero, except for packets that have arrived.
     pub fn new(classes: Classes, out_links: usize) -> Self {
-        let mut own = vec![0.0; classes.states()];
-        for class in classes.all().iter().filter(|class| class.ends_here()) {
-            for (state, late) in class.states().rev().zip(0..) {
-                own[state] = class.key.weight() * (1.0 - EARLINESS * f64::from(late));
-            }
-        }
-        Self {
+        let mut values = Self {
+            own: vec![0.0; classes.states()],
             onward: vec![0.0; classes.states() * out_links],
             classes: Arc::new(classes),
             out_links,
-            own,
-            sent: Recycler::default(),
+            ..Self::default()
+        };
+        (0..values.classes.all().len()).for_each(|position| values.set_multiplier(position, 1.0));
+        values
+    }
+
+    /// Sets the multiplier of the class at a position.
+    pub fn set_multiplier(&mut self, position: usize, multiplier: f64) {
+        Arc::make_mut(&mut self.classes).set_multiplier(position, multiplier);
+        let class = self.classes.all()[position];
+        for (state, late) in class.states().rev().zip(0..).filter(|_| class.ends_here()) {
+            self.own[state] = class.weight() * (1.0 - EARLINESS * f64::from(late));
         }
+    }
+
+    /// The multipliers in a message, if it is a neighbour's table.
+    pub fn multipliers_in(message: &Message) -> impl Iterator<Item = (Key, &Arc<Multipliers>)> {
+        let pairs = VALUES
+            .read(message)
+            .into_iter()
+            .flat_map(|table| table.classes.all().iter().zip(&table.multipliers));
+        pairs.filter_map(|(class, multipliers)| Some((class.key, multipliers.as_ref()?)))
     }
 
     /// The node's classes.
@@ -82,7 +108,13 @@ impl Values {
     pub fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) -> Option<usize> {
         let (table, out_link) = (VALUES.read(message)?, config.out_link_towards(from)?);
         for class in self.classes.onward() {
-            let Some(theirs) = table.classes.get(class.key) else {
+            // A neighbour that has not heard of a split yet still has the shared class.
+            let shared = Key::new(class.key.destination, class.key.weight());
+            let Some(theirs) = table
+                .classes
+                .get(class.key)
+                .or_else(|| table.classes.get(shared))
+            else {
                 continue;
             };
             let fewest = class.fewest.max(theirs.fewest + 1);
@@ -99,16 +131,17 @@ impl Values {
         Some(out_link)
     }
 
-    /// Sends the node's table to every node that can send to it.
-    pub fn announce(&mut self, config: &NodeConfig, out: &mut Outbox) {
+    /// Sends the node's table to the nodes at these ports.
+    pub fn announce(&mut self, audience: &[Port], out: &mut Outbox) {
         if self.own.is_empty() {
             return;
         }
         let table = self.sent.fill(|table| {
             table.classes.clone_from(&self.classes);
             table.values.clone_from(&self.own);
+            table.multipliers.clone_from(&self.multipliers);
         });
-        for &port in &config.upstream {
+        for &port in audience {
             out.send(port, VALUES.write(Arc::clone(&table), table.numbers()));
         }
     }

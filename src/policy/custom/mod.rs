@@ -29,7 +29,8 @@ pub fn by_rule<P: Policy>(
         scenario,
         DEFAULT_WARMUP,
         wakes,
-        move |config, classes| {
+        move |config, discovery| {
+            let classes = discovery.classes();
             let flows: Vec<_> = classes
                 .all()
                 .iter()

@@ -136,7 +136,7 @@ impl Learner {
                 self.greedy[state] = best.map(|(out_link, _)| out_link as u32);
             }
         }
-        self.values.announce(config, out);
+        self.values.announce(&config.upstream, out);
         // Rare flows need a long memory, so the mean is over most of the epochs so far.
         self.lateness
             .count(&self.loads, 3.0 / f64::from(epoch.number + 3));

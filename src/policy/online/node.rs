@@ -38,7 +38,7 @@ impl OnlineNode {
             store: PacketStore::new(config.id),
             random: config.stream.stream(),
             table: DecisionTable::default(),
-            work: Work::Discovering(Discovery::new(&config, Sharing::ByDestination)),
+            work: Work::Discovering(Discovery::new(&config, Sharing::ByDestination, None)),
             config,
         }
     }

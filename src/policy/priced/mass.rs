@@ -52,7 +52,7 @@ impl Demand {
     }
 
     fn idle(classes: &Classes) -> Self {
-        let weights = || classes.onward().map(|class| class.key.weight());
+        let weights = || classes.onward().map(|class| class.weight());
         let largest_weight = weights().fold(0.0, f64::max);
         Self {
             load: 0.0,
@@ -102,9 +102,9 @@ impl MassFlow {
             outgoing: vec![Vec::new(); out_links],
             loads: vec![0.0; classes.all().len() * out_links],
             arrivals: (config.flows.iter())
-                .filter_map(|(_, flow)| {
+                .filter_map(|(id, flow)| {
                     Some((
-                        classes.get(Key::of(flow))?.state(flow.deadline)?,
+                        classes.of_flow(*id, Key::of(flow))?.state(flow.deadline)?,
                         sendable_rate(config, flow),
                     ))
                 })
@@ -112,6 +112,11 @@ impl MassFlow {
             repeaters: vec![Repeater::default(); out_links],
             sent: (0..out_links).map(|_| Recycler::default()).collect(),
         }
+    }
+
+    /// Takes in that the weights have moved.
+    pub fn reweigh(&mut self, classes: &Classes) {
+        self.idle = Demand::idle(classes);
     }
 
     /// Moves expected packets through the slots, on the `best` out-link of each state, and tells the

@@ -1,5 +1,6 @@
 //! `priced`, the paper's policy: tables planned by prices, over CSMA that ignores what links hold.
 
+mod goal;
 mod link;
 mod mass;
 mod node;
@@ -10,13 +11,15 @@ mod schedule;
 
 use std::sync::Arc;
 
-use super::common::{EVALUATE, REPRICE};
+use super::common::{EVALUATE, REPRICE, goals};
 use super::{Definition, Knowledge, TableChanges};
 use crate::actor::{
     Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Subchannels, Timetable,
 };
 use crate::mac::transmitter::Excess;
+use crate::network::Objective;
 use crate::scenario::{PolicySchema, Scenario, Uses};
+use goal::Goal;
 use parameters::Parameters;
 use schedule::Schedule;
 
@@ -27,7 +30,7 @@ const DEFAULT_WARMUP: u32 = 200;
 pub const POLICY: Definition = Definition {
     schema: PolicySchema::new(
         "priced",
-        &[Parameters::SECTION],
+        &[Parameters::SECTION, goals::Parameters::SECTION],
         Uses {
             planning_rounds: true,
             aggression: true,
@@ -45,6 +48,7 @@ pub struct Priced {
     parameters: Arc<Parameters>,
     schedule: Schedule,
     warmup: u32,
+    goal: Goal,
     excess: Excess,
 }
 
@@ -55,6 +59,7 @@ impl Priced {
             parameters: Arc::new(Parameters::of(&scenario.parameters)),
             schedule: Schedule::new(scenario.planning_rounds.unwrap_or(DEFAULT_ROUNDS)),
             warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
+            goal: Goal::new(scenario),
             excess,
         }
     }
@@ -65,6 +70,7 @@ impl Protocol for Priced {
         Box::new(node::PricedNode::new(
             config,
             self.schedule,
+            self.goal,
             Arc::clone(&self.parameters),
         ))
     }
@@ -84,6 +90,10 @@ impl Protocol for Priced {
             planning_rounds: self.schedule.rounds(),
             warmup: self.warmup,
         }
+    }
+
+    fn objective(&self) -> Option<Objective> {
+        Some(self.goal.objective)
     }
 
     fn script_round(&self, round: u32, script: &mut Vec<Cue>) {

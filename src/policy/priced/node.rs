@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use super::goal::{Destination, Goal};
 use super::parameters::Parameters;
 use super::planner::Planner;
 use super::schedule::Schedule;
 use crate::actor::{
     Detail, Machine, Message, NodeConfig, Outbox, PacketStore, Phase, Port, Random, Snapshot, Step,
 };
+use crate::network::FlowId;
 use crate::policy::common::EVALUATE;
 use crate::policy::common::decisions::DecisionTable;
 use crate::policy::common::discovery::{Discovery, Sharing};
@@ -16,6 +18,9 @@ use crate::policy::common::discovery::{Discovery, Sharing};
 pub struct PricedNode {
     config: NodeConfig,
     schedule: Schedule,
+    goal: Goal,
+    /// Those of the flows that end here, as planning left them.
+    multipliers: Vec<(FlowId, f64)>,
     parameters: Arc<Parameters>,
     store: PacketStore,
     random: Random,
@@ -31,15 +36,26 @@ enum Preparation {
 
 impl PricedNode {
     /// A node that knows only its own flows.
-    pub fn new(config: NodeConfig, schedule: Schedule, parameters: Arc<Parameters>) -> Self {
+    pub fn new(
+        config: NodeConfig,
+        schedule: Schedule,
+        goal: Goal,
+        parameters: Arc<Parameters>,
+    ) -> Self {
         Self {
             parameters,
             schedule,
 
+            goal,
+            multipliers: Vec::new(),
             store: PacketStore::new(config.id),
             random: config.stream.stream(),
             table: DecisionTable::default(),
-            work: Preparation::Discovering(Discovery::new(&config, Sharing::ByDestination)),
+            work: Preparation::Discovering(Discovery::new(
+                &config,
+                Sharing::ByDestination,
+                Some(goal.objective),
+            )),
             config,
         }
     }
@@ -49,6 +65,7 @@ impl PricedNode {
             self.work = Preparation::Planning(Box::new(Planner::new(
                 &self.config,
                 discovery.classes(),
+                Destination::new(discovery.requests(&self.config), self.goal),
                 Arc::clone(&self.parameters),
             )));
         }
@@ -59,7 +76,7 @@ impl PricedNode {
             && let Preparation::Planning(planner) =
                 std::mem::replace(&mut self.work, Preparation::Done)
         {
-            self.table = planner.finish();
+            (self.table, self.multipliers) = (planner.finish(), planner.multipliers());
         }
     }
 }
@@ -99,7 +116,11 @@ impl Machine for PricedNode {
     }
 
     fn snapshot(&self, detail: Detail) -> Snapshot {
-        self.table
-            .snapshot(&self.store, detail, &self.config.out_links)
+        Snapshot {
+            multipliers: self.multipliers.clone(),
+            ..self
+                .table
+                .snapshot(&self.store, detail, &self.config.out_links)
+        }
     }
 }

@@ -5,15 +5,18 @@
 
 use std::sync::Arc;
 
+use super::goal::Destination;
 use super::mass::{MASS, MassFlow};
 
 use super::parameters::Parameters;
 use super::schedule::{Task, averaging_weight};
 use crate::actor::{Message, NodeConfig, Outbox, Port};
+use crate::network::FlowId;
 use crate::policy::common::PRICE;
-use crate::policy::common::classes::{Classes, Key};
+use crate::policy::common::classes::{Class, Classes, Key};
 use crate::policy::common::decisions::{Action, DecisionTable};
 use crate::policy::common::discovery::sendable_rate;
+use crate::policy::common::goals::Multipliers;
 use crate::policy::common::lateness::Lateness;
 use crate::policy::common::values::Values;
 
@@ -26,6 +29,11 @@ const LEAST_CHANCE: f64 = 1e-4;
 pub struct Planner {
     parameters: Arc<Parameters>,
     lateness: Lateness,
+    destination: Destination,
+    /// The ports that its table goes to.
+    audience: Vec<Port>,
+    /// Multipliers that have been heard since the last round.
+    news: Vec<(Key, Arc<Multipliers>)>,
     values: Values,
     reliabilities: Vec<f64>,
     prices: Vec<f64>,
@@ -48,12 +56,17 @@ struct Averages {
 
 impl Planner {
     /// Starts from zero values and prices.
-    pub fn new(config: &NodeConfig, classes: Classes, parameters: Arc<Parameters>) -> Self {
+    pub fn new(
+        config: &NodeConfig,
+        classes: Classes,
+        destination: Destination,
+        parameters: Arc<Parameters>,
+    ) -> Self {
         let (count, out_links) = (classes.states(), config.out_links.len());
         let flow = MassFlow::new(config, &classes);
         let mut surplus = vec![0.0; count];
-        for (_, own) in &config.flows {
-            let class = classes.get(Key::of(own));
+        for (id, own) in &config.flows {
+            let class = classes.of_flow(*id, Key::of(own));
             if let Some((first, last)) =
                 class.and_then(|class| Some((class.first_state, class.state(own.deadline)?)))
             {
@@ -65,6 +78,13 @@ impl Planner {
         }
         Self {
             lateness: Lateness::new(config, &classes),
+            audience: if destination.pursuit.compares() {
+                config.neighbours().collect()
+            } else {
+                config.upstream.clone()
+            },
+            destination,
+            news: Vec::new(),
             parameters,
             values: Values::new(classes, out_links),
             reliabilities: config
@@ -88,6 +108,12 @@ impl Planner {
 
     /// Takes in a planning message. A lost one leaves the last in force.
     pub fn hear(&mut self, config: &NodeConfig, from: Port, message: Message) {
+        for (key, multipliers) in Values::multipliers_in(&message) {
+            self.destination.pursuit.overhear(key, multipliers);
+            if self.is_news(key, multipliers) {
+                self.news.push((key, Arc::clone(multipliers)));
+            }
+        }
         if let Some([price, bare, share]) = PRICE.read(&message) {
             self.lateness.hear(from.0 as usize, bare, share);
             self.prices[from.0 as usize] = price;
@@ -101,12 +127,22 @@ impl Planner {
 
     /// One planning round.
     pub fn round(&mut self, config: &NodeConfig, task: Task, out: &mut Outbox) {
+        for (key, multipliers) in std::mem::take(&mut self.news) {
+            self.adopt(config, key, multipliers);
+        }
         self.values
             .recurse(&self.reliabilities, &self.prices, &mut self.best);
-        self.values.announce(config, out);
+        self.values.announce(&self.audience, out);
 
         self.flow
             .advance(config, self.values.classes(), &self.best, out);
+        let tuning_round = match task {
+            Task::Tune { round, of } if round < of / 2 => Some(round),
+            _ => None,
+        };
+        self.news =
+            self.destination
+                .count(self.values.classes(), &self.flow.occupancy, tuning_round);
         match task {
             Task::Price { round } => self.average(averaging_weight(round)),
             Task::Tune { round, .. } => {
@@ -117,6 +153,75 @@ impl Planner {
                         .announce(config, self.values.classes(), &self.reliabilities, out);
                 }
             }
+        }
+    }
+
+    /// The multipliers of the flows that end here.
+    pub fn multipliers(&self) -> Vec<(FlowId, f64)> {
+        self.destination.pursuit.multipliers()
+    }
+
+    fn is_news(&self, key: Key, heard: &Multipliers) -> bool {
+        self.values.classes().position(key).is_some_and(|position| {
+            let known = self
+                .values
+                .multipliers
+                .get(position)
+                .and_then(Option::as_ref);
+            known.is_none_or(|known| known.version < heard.version)
+        })
+    }
+
+    fn adopt(&mut self, config: &NodeConfig, key: Key, heard: Arc<Multipliers>) {
+        let classes = self.values.classes();
+        let Some(position) = classes.position(key).filter(|_| self.is_news(key, &heard)) else {
+            return;
+        };
+        let (shared, unsplit) = (
+            classes.all()[position],
+            heard
+                .flows
+                .iter()
+                .filter(|(flow, _)| classes.get(key.only(*flow)).is_none()),
+        );
+        let added = Vec::from_iter(unsplit.map(|&(flow, _)| Class {
+            key: key.only(flow),
+            ..shared
+        }));
+        if !added.is_empty() {
+            self.add_classes(config, added);
+        }
+        let values = &mut self.values;
+        values.set_multiplier(position, heard.class);
+        for &(flow, ratio) in &heard.flows {
+            if let Some(own) = values.classes().position(key.only(flow)) {
+                values.set_multiplier(own, heard.class * ratio);
+            }
+        }
+        values
+            .multipliers
+            .resize(values.multipliers.len().max(position + 1), None);
+        values.multipliers[position] = Some(heard);
+        self.flow.reweigh(values.classes());
+    }
+
+    /// Starts afresh but for the prices and weights. The next round's messages fill the tables again.
+    fn add_classes(&mut self, config: &NodeConfig, mut classes: Vec<Class>) {
+        classes.extend(self.values.classes().all());
+        classes.sort_by_key(|class| class.key);
+        let destination = self.destination.clone();
+        let old = std::mem::replace(
+            self,
+            Self::new(
+                config,
+                Classes::new(classes.iter().copied()),
+                destination,
+                Arc::clone(&self.parameters),
+            ),
+        );
+        (self.prices, self.values.multipliers) = (old.prices, old.values.multipliers);
+        for (position, class) in classes.iter().enumerate() {
+            self.values.set_multiplier(position, class.multiplier);
         }
     }
 

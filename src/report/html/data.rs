@@ -8,7 +8,7 @@ use super::convergence::{Convergence, Histories};
 use super::layout::{Place, lay_out};
 use super::replay::{Recording, Replay};
 use crate::actor::Choice;
-use crate::bound::{Budget, Ceiling, optimum};
+use crate::bound::{Budget, Ceiling};
 use crate::engine::Outcome;
 use crate::network::{Flow, FlowId, LinkId, Network};
 use crate::report::Report;
@@ -47,6 +47,8 @@ pub struct Data<'a> {
 struct CeilingData {
     label: &'static str,
     value: f64,
+    /// The upper bound on the objective.
+    utility: f64,
     /// The run's throughput over the bound for its arrivals.
     fraction: Option<f64>,
     fraction_ci95: Option<f64>,
@@ -126,7 +128,7 @@ fn left_to_right(network: &Network, mut places: Vec<Place>) -> Vec<Place> {
 }
 
 fn ceiling(scenario: &Scenario, report: &Report) -> CeilingData {
-    let ceiling = Ceiling::from(&optimum(scenario, OPTIMUM_GAP, Budget::work(OPTIMUM_STEPS)));
+    let ceiling = Ceiling::of(scenario, OPTIMUM_GAP, Budget::work(OPTIMUM_STEPS));
     let bound = ceiling.for_arrivals(report.flows.iter().map(|flow| flow.offered));
     let fraction = fraction_of(Some(report.evidence.weighted_throughput()), Some(bound));
     let excess = fraction.map(|fraction| report.evidence.excess_over(fraction, &ceiling));
@@ -137,6 +139,7 @@ fn ceiling(scenario: &Scenario, report: &Report) -> CeilingData {
             "upper bound"
         },
         value: ceiling.upper_bound,
+        utility: ceiling.utility_bound(),
         fraction,
         fraction_ci95: excess.and_then(|excess| Some(excess.half_width? / bound)),
         warnings: ceiling.warnings(),
@@ -178,7 +181,7 @@ fn flows(scenario: &Scenario, outcome: &Outcome) -> Vec<FlowData> {
     let planned = Planned::evaluate(scenario, outcome);
     let mut room = MOST_STATES;
     let flows = (0..).map(FlowId).zip(network.flows()).map(|(id, flow)| {
-        let states = entries_of(network, &outcome.nodes, id).map(|entry| {
+        let states = entries_of(network, outcome, id).map(|entry| {
             let occupancy = (planned.as_ref())
                 .map(|planned| planned.occupancy(id, entry.node, entry.age) as f32);
             (

@@ -107,9 +107,14 @@ impl Display for Journey {
             None => "the trace does not show its end",
         };
         let packet = self.packet;
+        let name = self
+            .flow
+            .name
+            .as_ref()
+            .map_or_else(String::new, |name| format!(" of {name}"));
         writeln!(
             out,
-            "packet {packet}, from {source} to {destination}, deadline {deadline}: {outcome}"
+            "packet {packet}{name}, from {source} to {destination}, deadline {deadline}: {outcome}"
         )?;
         write!(out, "\n{}", self.events)
     }

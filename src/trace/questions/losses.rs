@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::Question;
 use super::coverage::Coverage;
 use super::wording::known;
-use crate::output::table::{Table, percentage};
+use crate::output::table::{Table, flow_label, percentage};
 use crate::trace::frame::Header;
 use crate::trace::{Kind, PacketId, Record, Span};
 
@@ -35,6 +35,9 @@ pub struct Losses {
 #[derive(Serialize)]
 struct Place {
     flow: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
+
     source: String,
     destination: String,
     node: String,
@@ -197,6 +200,7 @@ impl Question for Losses {
             let ends = header.flow(flow)?;
             let (source, destination) = (ends.source.clone(), ends.destination.clone());
             self.places.push(Place {
+                name: ends.name.clone(),
                 flow,
                 source,
                 destination,
@@ -258,7 +262,11 @@ impl Display for Losses {
         let mut table = Table::new(4, &["flow", "at node", "fate", "why", "packets", "such as"]);
         for place in self.places.iter().take(SHOWN) {
             table.row([
-                format!("{}: {}->{}", place.flow, place.source, place.destination),
+                format!(
+                    "{}: {}",
+                    place.flow,
+                    flow_label(place.name.as_deref(), &place.source, &place.destination)
+                ),
                 place.node.clone(),
                 crate::trace::word(place.fate),
                 place.cause.to_string(),

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::Question;
 use super::coverage::Coverage;
 use super::wording::known;
-use crate::output::table::{Table, number, percentage};
+use crate::output::table::{Table, flow_label, number, percentage};
 use crate::trace::frame::Header;
 use crate::trace::{Kind, PacketId, Record, Selection, word};
 
@@ -41,6 +41,9 @@ pub struct Summary {
 
 #[derive(Serialize)]
 struct FlowTotals {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
+
     source: String,
     destination: String,
     arrived: Option<u64>,
@@ -75,6 +78,7 @@ impl Summary {
             |kind, actors: bool| (measured && actors && recorded.has_kind(kind)).then_some(0);
         let everywhere = header.has_all_nodes();
         let flows = header.flows.iter().map(|flow| FlowTotals {
+            name: flow.name.clone(),
             source: flow.source.clone(),
             destination: flow.destination.clone(),
             arrived: zero(Kind::Arrived, recorded.has_actor(&flow.source)),
@@ -202,7 +206,10 @@ impl Summary {
         ];
         let mut table = Table::new(1, &headings);
         for (position, flow) in self.flows.iter().enumerate() {
-            let name = format!("{position}: {}->{}", flow.source, flow.destination);
+            let name = format!(
+                "{position}: {}",
+                flow_label(flow.name.as_deref(), &flow.source, &flow.destination)
+            );
             let counts = [
                 flow.arrived,
                 flow.delivered,

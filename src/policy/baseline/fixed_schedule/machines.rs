@@ -157,6 +157,7 @@ fn table(entries: &[Forwarding]) -> SharedTable {
         states[(alike[0].slots_left - first.slots_left) as usize] = shown(alike);
     }
     SharedTable {
+        flow: None,
         destination: first.destination,
         weight: first.weight,
         fewest: first.slots_left,

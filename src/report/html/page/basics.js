@@ -12,7 +12,7 @@ const links = data.links.map((link, id) => ({
 const flows = data.flows.map((flow, id) => ({
   ...report.flows[id],
   ...flow,
-  name: `${names[flow.source]} → ${names[flow.destination]}`,
+  name: report.flows[id].name ?? `${names[flow.source]} → ${names[flow.destination]}`,
 }));
 
 const INK = "#16202a";

@@ -17,7 +17,23 @@
   ];
   const inTime = ({ delivered_per_second: rate, delay_ms: delay }) =>
     airtime ? [number(rate, 1), delay ? [delay.p50, delay.p99].map((ms) => +ms.toPrecision(4)).join(" / ") : "-"] : [];
+  const required = flows.filter((flow) => flow.required !== null);
+  const verdict = ({ met }) => (met === null ? "too few packets" : met ? "met" : "missed");
+  const againstGoal = (flow) => (flow.required === null ? ["", ""] : [`${+(100 * flow.required).toFixed(10)}%`, verdict(flow)]);
+  const goalHeadline = {
+    sum: [],
+    proportional: [
+      ["geometric mean", estimate(report.utility, report.utility_ci95)],
+      ["its upper bound", number(data.ceiling.utility)],
+    ],
+    "max-min": [
+      ["least on time", percentEstimate(report.utility, report.utility_ci95)],
+      ["its upper bound", percent(data.ceiling.utility)],
+    ],
+  }[report.objective];
   const headline = [
+    ...(required.length ? [["requirements met", `${required.filter((flow) => flow.met).length} of ${required.length}`]] : []),
+    ...goalHeadline,
     ["weighted timely throughput", estimate(throughput, report.weighted_throughput_ci95)],
     ...(planned === null ? [] : [["planned", number(planned)]]),
     [label, number(data.ceiling.value)],
@@ -45,6 +61,7 @@
     number(flow.offered),
     estimate(flow.throughput, flow.throughput_ci95),
     percentEstimate(flow.on_time, flow.on_time_ci95),
+    ...(required.length ? againstGoal(flow) : []),
     ...inTime(flow),
     ...counts(flow, ["arrived", "delivered", "expired", "dropped", ...(report.partial ? ["in_flight"] : [])]),
   ];
@@ -54,6 +71,7 @@
     "offered",
     "throughput",
     "on time",
+    ...(required.length ? ["required", "verdict"] : []),
     ...(airtime ? ["packets/s", "delay 50/99%, ms"] : []),
     "arrived",
     "delivered",

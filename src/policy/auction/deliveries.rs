@@ -1,0 +1,185 @@
+//! How a destination tells what its flows lose: by the gaps in the packets' numbers, and by silence.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::actor::{NodeConfig, Packet};
+use crate::network::Objective;
+use crate::policy::common::goals::{Pace, Parameters, Pursuit, Request};
+
+/// The slots after which the faster pace of the start has fallen by half.
+const START_SLOTS: f64 = 500.0;
+/// A loss shows only after its deadline, so a slot weighs at most this over the deadline.
+const MOST_PER_DEADLINE: f64 = 0.3;
+
+/// One flow's packets.
+#[derive(Debug)]
+struct Meter {
+    request: Request,
+    /// The number of the first packet that has not been counted.
+    next: u64,
+    /// The number and the birth of each delivered packet after that one.
+    waiting: BinaryHeap<Reverse<(u64, i64)>>,
+    /// From this slot on, silence means that packets are being lost at the flow's rate.
+    silent_from: Option<f64>,
+    /// The losses that silence has stood for since the last packet.
+    presumed: f64,
+}
+
+impl Meter {
+    fn silence_after(&self, born: i64) -> f64 {
+        born as f64 + f64::from(self.request.deadline) + self.request.longest_gap
+    }
+
+    /// The packets that are known by `slot` to have ended since the last call, and those delivered.
+    fn settle(&mut self, slot: i64, packets_per_slot: f64) -> (f64, f64) {
+        let (mut ended, mut delivered) = (0.0, 0.0);
+        while let Some(&Reverse((number, born))) = self.waiting.peek()
+            && (number == self.next || born + i64::from(self.request.deadline) <= slot)
+        {
+            self.waiting.pop();
+            let lost = (number - self.next) as f64 - std::mem::take(&mut self.presumed);
+            (ended, delivered) = (ended + 1.0 + lost.max(0.0), delivered + 1.0);
+            self.next = number + 1;
+        }
+        let first = self.silence_after(self.request.start.unwrap_or(slot));
+        let silent_from = self.silent_from.get_or_insert(first);
+        if slot as f64 >= *silent_from {
+            let lost = ((slot as f64 - *silent_from) * packets_per_slot).floor() + 1.0;
+            *silent_from += lost / packets_per_slot;
+            (ended, self.presumed) = (ended + lost, self.presumed + lost);
+        }
+        (ended, delivered)
+    }
+
+    fn next_due(&self) -> i64 {
+        let gap_ends = self
+            .waiting
+            .peek()
+            .map(|&Reverse((_, born))| born + i64::from(self.request.deadline));
+        gap_ends
+            .unwrap_or(i64::MAX)
+            .min(self.silent_from.map_or(i64::MIN, |slot| slot.ceil() as i64))
+    }
+}
+
+/// The flows that end at a node.
+#[derive(Debug)]
+pub struct Deliveries {
+    /// Their multipliers.
+    pub pursuit: Pursuit,
+    parameters: Parameters,
+    scale: f64,
+    /// Sorted by flow.
+    meters: Vec<Meter>,
+    /// The first slot in which there may be something to count.
+    pub due: Option<i64>,
+    first_slot: Option<i64>,
+}
+
+impl Deliveries {
+    /// Nothing has been delivered yet.
+    pub fn new(
+        config: &NodeConfig,
+        requests: &[Request],
+        objective: Objective,
+        parameters: Parameters,
+    ) -> Self {
+        let meter = |&request| Meter {
+            request,
+            next: 0,
+            waiting: BinaryHeap::new(),
+            silent_from: None,
+            presumed: 0.0,
+        };
+        Self {
+            pursuit: Pursuit::new(requests, objective, parameters),
+            parameters,
+            scale: config.scale.into(),
+            meters: requests.iter().map(meter).collect(),
+            due: (!requests.is_empty()).then_some(i64::MIN),
+            first_slot: None,
+        }
+    }
+
+    /// Notes a delivery.
+    pub fn add(&mut self, packet: &Packet, slot: i64) {
+        if let Ok(position) = self
+            .meters
+            .binary_search_by_key(&packet.flow, |own| own.request.flow)
+        {
+            let meter = &mut self.meters[position];
+            let number = meter.next + u64::from(packet.number.wrapping_sub(meter.next as u32));
+            meter.waiting.push(Reverse((number, packet.born)));
+            meter.silent_from = Some(meter.silence_after(packet.born));
+            self.due = Some(slot);
+        }
+    }
+
+    /// Moves the multipliers by what is known in `slot`.
+    pub fn count(&mut self, slot: i64) {
+        let Parameters {
+            smoothing,
+            packet_smoothing,
+            start,
+            ..
+        } = self.parameters;
+        let elapsed = (slot - *self.first_slot.get_or_insert(slot)) as f64;
+        let per_slot = smoothing * (1.0 + (start - 1.0) / (1.0 + elapsed / START_SLOTS));
+        let mut due = i64::MAX;
+        for (position, meter) in self.meters.iter_mut().enumerate() {
+            if !meter.waiting.is_empty() || meter.next_due() <= slot {
+                let (ended, delivered) = meter.settle(slot, meter.request.rate * self.scale);
+                let pace = Pace {
+                    per_slot: per_slot.min(MOST_PER_DEADLINE / f64::from(meter.request.deadline)),
+                    per_packet: packet_smoothing * self.scale,
+                };
+                self.pursuit
+                    .count(position, ended / self.scale, delivered / self.scale, pace);
+            }
+            due = due.min(meter.next_due());
+        }
+        self.due = Some(due).filter(|&due| due < i64::MAX / 2);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::network::{FlowId, NodeId};
+    use crate::policy::common::classes::Key;
+
+    #[test]
+    fn a_packet_counts_as_lost_once_and_only_when_it_can_no_longer_come() {
+        let request = Request {
+            flow: FlowId(0),
+            key: Key::new(NodeId(0), 1.0),
+            required: None,
+            is_singled_out: false,
+            rate: 0.1,
+            deadline: 5,
+            start: None,
+            longest_gap: 10.0,
+        };
+        let mut meter = Meter {
+            request,
+            next: 0,
+            waiting: BinaryHeap::new(),
+            silent_from: Some(25.0),
+            presumed: 0.0,
+        };
+        meter.waiting.push(Reverse((1, 10)));
+        assert_eq!(
+            [14, 15].map(|slot| meter.settle(slot, 0.1)),
+            [(0.0, 0.0), (2.0, 1.0)]
+        );
+        // The packets of slots 20 and 30 never come.
+        assert_eq!(
+            [24, 36].map(|slot| meter.settle(slot, 0.1)),
+            [(0.0, 0.0), (2.0, 0.0)]
+        );
+        meter.waiting.push(Reverse((4, 40)));
+        meter.silent_from = Some(55.0);
+        assert_eq!(meter.settle(45, 0.1), (1.0, 1.0));
+    }
+}
