@@ -1,39 +1,27 @@
-//! Fingerprints the source code as `EMU_BUILD`.
+//! Fingerprints the source code and its dependencies as `EMU_BUILD`.
 //!
 //! People change a policy without changing the version number, and a campaign must not mix the
 //! results from before and after.
 
-use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::io;
+use std::path::Path;
 
+#[path = "src/experiment/sweep/fingerprint.rs"]
+mod fingerprint;
 #[path = "src/experiment/sweep/hash.rs"]
 mod hash;
 
 fn main() -> io::Result<()> {
-    println!("cargo::rerun-if-changed=src");
-    let mut files = Vec::new();
-    find_sources(Path::new("src"), &mut files)?;
-    files.sort();
-    let mut code = Vec::new();
-    for file in files {
-        code.extend(fs::read(file)?);
+    for path in fingerprint::MANIFESTS
+        .into_iter()
+        .chain(["src"])
+        .filter(|path| Path::new(path).exists())
+    {
+        println!("cargo::rerun-if-changed={path}");
     }
-    code.retain(|&byte| byte != b'\r');
     println!(
         "cargo::rustc-env=EMU_BUILD={:016x}",
-        hash::hash(&code) >> 64
+        fingerprint::fingerprint(Path::new("."))?
     );
-    Ok(())
-}
-
-fn find_sources(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        if path.is_file() && path.extension().is_some_and(|extension| extension == "rs") {
-            files.push(path);
-        } else if path.is_dir() {
-            find_sources(&path, files)?;
-        }
-    }
     Ok(())
 }

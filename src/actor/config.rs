@@ -1,6 +1,6 @@
 //! All that an actor is told about the network: itself, and the ports to its neighbours.
 
-use super::StreamKey;
+use super::{StreamKey, Transceivers};
 use crate::network::{Flow, FlowId, LinkId, NodeId};
 
 /// One of an actor's connections. There is no other way to address a message.
@@ -40,6 +40,8 @@ pub struct OutLink {
     pub neighbour: NodeId,
     /// Its reliability at the start of the run.
     pub reliability: f64,
+    /// The mean length of its bad spells, unless its losses are independent.
+    pub burst_length: Option<f64>,
     /// Its attempts per subchannel.
     pub capacity: u32,
 }
@@ -56,6 +58,10 @@ pub struct NodeConfig {
     pub stream: StreamKey,
     /// The number of subchannels.
     pub scale: u32,
+    /// Set if they are limited.
+    pub transceivers: Option<Transceivers>,
+    /// Whether it cannot send and receive in one slot.
+    pub half_duplex: bool,
     /// Its outgoing links.
     pub out_links: Vec<OutLink>,
     /// For each of those, the positions of the others that conflict with it.
@@ -101,6 +107,8 @@ pub struct LinkConfig {
     pub scale: u32,
     /// Its attempts per subchannel.
     pub capacity: u32,
+    /// Its node's, if they are limited.
+    pub transceivers: Option<Transceivers>,
     /// An aggression that must not be tuned.
     pub aggression: Option<f64>,
     /// The number of links that conflict with it.

@@ -36,7 +36,7 @@ pub enum AttemptResult {
     Success,
     /// The channel lost it.
     Lost,
-    /// A conflicting link sent on the same subchannel.
+    /// A conflicting link sent on the same subchannel, or a radio's limit was broken.
     Collision,
     /// The receiving node was down.
     ReceiverDown,
@@ -75,13 +75,13 @@ pub enum Event {
         /// The time of expiry within the round, or its tick.
         counter: f64,
     },
-    /// At a link: a conflicting link sounded its tone.
+    /// At a link: a link that conflicts with it, or shares one of its radios, sounded its tone.
     Tone {
         /// The subchannel of the tone.
         subchannel: u32,
         /// The link that sounded it.
         from: LinkId,
-        /// False if a fault made this link miss it.
+        /// False if this link missed it, through a fault or because it is hidden.
         heard: bool,
         /// Its time in the mini-slot, if it was a pulse.
         time: Option<f64>,

@@ -1,7 +1,9 @@
 //! What a policy gives to an engine: a state machine per actor, and the clock's script.
 
+use std::sync::Arc;
+
 use super::{Cue, Detail, LinkConfig, Message, NodeConfig, Outbox, Port, Snapshot, Step};
-use crate::network::Objective;
+use crate::network::{Frame, Objective};
 
 /// The private state of one actor.
 ///
@@ -42,6 +44,11 @@ pub trait Protocol: Send + Sync {
 
     /// The objective that it pursues, along with the requirements. Its flows then have their starting weights.
     fn objective(&self) -> Option<Objective> {
+        None
+    }
+
+    /// Its cells, if it follows a schedule.
+    fn frame(&self) -> Option<Arc<Frame>> {
         None
     }
 

@@ -16,6 +16,7 @@ mod repeater;
 mod snapshot;
 mod step;
 mod store;
+mod transceivers;
 
 pub use address::Actor;
 pub use config::{LinkConfig, NodeConfig, OutLink, Port};
@@ -32,3 +33,4 @@ pub use step::{
     Audience, Carrier, Cue, Moment, Phase, Pulse, Stage, Step, SubchannelSet, Subchannels,
 };
 pub use store::PacketStore;
+pub use transceivers::Transceivers;

@@ -11,14 +11,17 @@ use crate::network::Network;
 /// The check of every message and tone.
 pub struct Locality {
     network: Arc<Network>,
+    /// Whether links that share a node share a limited radio, and so must hear each other.
+    radios_are_limited: bool,
     findings: Findings,
 }
 
 impl Locality {
     /// A check against `network`.
-    pub fn new(network: Arc<Network>) -> Self {
+    pub fn new(network: Arc<Network>, radios_are_limited: bool) -> Self {
         Self {
             network,
+            radios_are_limited,
             findings: Findings::default(),
         }
     }
@@ -33,7 +36,9 @@ impl Locality {
         self.findings.examined += 1;
         let network = &*self.network;
         let needs_a_link = kind.is_none() && matches!(to, Actor::Node(_));
-        if needs_a_link || !are_neighbours(network, from, to) {
+        let is_signature =
+            kind.is_none() && self.radios_are_limited && share_a_node(network, from, to);
+        if needs_a_link || !(is_signature || are_neighbours(network, from, to)) {
             self.findings.violation(|| {
                 let what = kind.map_or("a tone".into(), |kind| format!("a {} message", kind.name));
                 let (from, to) = (from.describe(network), to.describe(network));
@@ -51,6 +56,14 @@ impl Locality {
         self.findings
             .check("neighbours", "messages and tones", claim)
     }
+}
+
+fn share_a_node(network: &Network, one: Actor, other: Actor) -> bool {
+    let (Actor::Link(one), Actor::Link(other)) = (one, other) else {
+        return false;
+    };
+    let [one, other] = [one, other].map(|link| [network.link(link).from, network.link(link).to]);
+    one.iter().any(|end| other.contains(end))
 }
 
 fn are_neighbours(network: &Network, one: Actor, other: Actor) -> bool {

@@ -61,7 +61,7 @@ impl Audit {
     ) -> Self {
         let network = &setup.scenario.network;
         let witness = Arc::new(Mutex::new(Witness {
-            locality: Locality::new(Arc::clone(network)),
+            locality: Locality::new(Arc::clone(network), setup.scenario.limits().any()),
             overhead: Overhead::new(Arc::clone(network)),
             lookups: tables.map(|tables| Lookups::new(Arc::clone(network), tables)),
         }));

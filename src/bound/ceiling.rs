@@ -84,6 +84,11 @@ impl Ceiling {
         self.is_solved() && self.loose.is_empty() && self.allowed() <= NOTABLE_ALLOWANCE
     }
 
+    /// Whether no policy can beat it.
+    pub fn is_bound(&self) -> bool {
+        !self.loose.contains(&Looseness::Channels)
+    }
+
     /// Whether it follows timed events, as those that the first release stored do not.
     pub fn follows_events(&self) -> bool {
         self.allowance.is_some()
@@ -145,5 +150,14 @@ impl Ceiling {
         );
         self.utility
             .map_or(sum, |(value, bound)| sum.max(relative_gap(value, bound)))
+    }
+}
+
+/// What tables call a ceiling, and a fraction of it.
+pub fn ceiling_names(is_bound: bool, is_tight: bool) -> (&'static str, &'static str) {
+    match (is_bound, is_tight) {
+        (false, _) => ("reference", "of reference"),
+        (true, true) => ("optimum", "of optimum"),
+        (true, false) => ("upper bound", "of bound"),
     }
 }

@@ -25,9 +25,10 @@ mod stretches;
 mod tests;
 mod timeline;
 mod traffic;
+mod transceivers;
 
 pub use budget::Budget;
-pub use ceiling::Ceiling;
+pub use ceiling::{Ceiling, ceiling_names};
 pub use fixed_shares::{Forwarding, at_fixed_shares, traffic_at_shares};
 pub use goals::{Headroom, headroom, utility};
 pub use optimum::{DEFAULT_GAP, optimum_of_means};

@@ -7,7 +7,7 @@ use super::routing::Router;
 use super::solution::{Looseness, Optimum, mean_sets};
 use super::timeline::{Timeline, common_period};
 use super::traffic::{Proof, Traffic};
-use super::{Budget, cliques, fitting};
+use super::{Budget, cliques, fitting, transceivers};
 use crate::network::{Flow, Network};
 
 /// The relative width of interval at which the search stops by default.
@@ -137,7 +137,11 @@ pub(super) fn solve(
     loop {
         budget.portion(2, |budget| {
             router.improve(precision, budget, |shares, budget| {
-                cliques::overfull(network, shares, budget)
+                [
+                    transceivers::overbooked(network, shares),
+                    cliques::overfull(network, shares, budget),
+                ]
+                .concat()
             });
         });
         let mut traffic = router.traffic.clone();
@@ -156,7 +160,14 @@ pub(super) fn solve(
                 tightened |= router.add_limit(slot, limit);
             }
         }
-        let excess = latest.iter().map(Band::length).fold(1.0, f64::max);
+        let radios = shares
+            .chunks(network.links().len())
+            .map(|shares| transceivers::busiest(network, shares));
+        let excess = latest
+            .iter()
+            .map(Band::length)
+            .chain(radios)
+            .fold(1.0, f64::max);
         traffic.thin(excess);
         latest.iter_mut().for_each(|band| band.shrink(excess));
         let value = router.worth(&traffic);

@@ -42,7 +42,8 @@ impl Part {
         });
         let network = Network::new(names.collect(), &own_links)
             .with_conflicts(conflicts.collect())
-            .with_flows(own_flows.collect());
+            .with_flows(own_flows.collect())
+            .with_node_share(whole.node_share());
         Self {
             network,
             links,
@@ -80,6 +81,21 @@ impl Part {
             for other in network.conflicts(link).iter().copied().filter(is_used) {
                 groups.join(link, other);
             }
+        }
+        for node in network
+            .node_ids()
+            .filter(|_| network.node_share().is_some())
+        {
+            let own = Vec::from_iter(
+                network
+                    .outgoing(node)
+                    .iter()
+                    .chain(network.incoming(node))
+                    .copied()
+                    .filter(is_used),
+            );
+            own.windows(2)
+                .for_each(|pair| groups.join(pair[0], pair[1]));
         }
         let mut members = vec![(Vec::new(), Vec::new()); self.links.len()];
         for link in network.link_ids().filter(is_used) {

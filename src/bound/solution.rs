@@ -53,13 +53,16 @@ pub enum Looseness {
     Periods,
     /// Every link counts at its best, and every flow from the start.
     Events,
+    /// Links count by their mean reliabilities, so it is no bound at all.
+    Channels,
 }
 
 impl Looseness {
     /// A sentence for a reader of the bound.
     pub fn warning(self) -> String {
         let cause = match self {
-            Self::OnOff => "on-off flows count by their mean rates",
+            Self::Channels => return "the optimum is a reference and no bound: it takes each link at its mean reliability, and with channels that differ or losses in bursts a policy can beat it by waiting for a good moment".to_owned(),
+ Self::OnOff => "on-off flows count by their mean rates",
             Self::Periods => {
                 "periodic flows count by their mean rates, and not slot by slot over their common period"
             }

@@ -40,7 +40,7 @@ impl State {
 
 /// A scenario's optimum to within the fraction `gap`, or the interval reached when the budget ends.
 pub fn optimum(scenario: &Scenario, gap: f64, mut budget: Budget) -> Optimum {
-    let network = &*scenario.network;
+    let network = &*scenario.limited_network();
     let states = stretches(scenario);
     let count = states.as_ref().map_or(1, BTreeMap::len);
     let mut solve = |state: &State, portions| {
@@ -72,9 +72,7 @@ pub fn optimum(scenario: &Scenario, gap: f64, mut budget: Budget) -> Optimum {
             optimum
         }
     };
-    if has_spells(network) {
-        optimum.note(Looseness::OnOff);
-    }
+    unmodelled(scenario).for_each(|cause| optimum.note(cause));
     optimum
 }
 
@@ -97,24 +95,31 @@ pub fn optimum_by_gradient(
 pub(super) fn at_its_best(scenario: &Scenario) -> (Network, Vec<Looseness>) {
     let states = stretches(scenario).filter(|states| states.len() == 1);
     let only = states.and_then(|states| states.into_keys().next());
-    let loose = [
-        (only.is_none(), Looseness::Events),
-        (has_spells(&scenario.network), Looseness::OnOff),
-    ];
-    let network = only
-        .unwrap_or_else(|| best_case(scenario))
-        .network(&scenario.network);
+    let loose = only
+        .is_none()
+        .then_some(Looseness::Events)
+        .into_iter()
+        .chain(unmodelled(scenario))
+        .collect();
     (
-        network,
-        loose
-            .into_iter()
-            .filter_map(|(holds, cause)| holds.then_some(cause))
-            .collect(),
+        only.unwrap_or_else(|| best_case(scenario))
+            .network(&scenario.limited_network()),
+        loose,
     )
 }
 
-fn has_spells(network: &Network) -> bool {
-    (network.flows().iter()).any(|flow| flow.spells.is_some() && flow.rate > 0.0)
+/// What the relaxed problem takes by its mean, however it is solved.
+fn unmodelled(scenario: &Scenario) -> impl Iterator<Item = Looseness> {
+    let has_spells =
+        (scenario.network.flows().iter()).any(|flow| flow.spells.is_some() && flow.rate > 0.0);
+    [
+        has_spells.then_some(Looseness::OnOff),
+        scenario
+            .has_varying_channels()
+            .then_some(Looseness::Channels),
+    ]
+    .into_iter()
+    .flatten()
 }
 
 /// The measured slots by the state of the network, unless there are too many states.

@@ -65,6 +65,11 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
 /// Runs the command.
 pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     let scenario = arguments.scenario.load_for(policies, policies.all())?;
+    if matches!(arguments.method, Method::Gradient) && scenario.limits().transceivers.is_some() {
+        return Err(Failure::input(
+            "the gradient method knows nothing of `radio.transceivers`; use `--method lp`",
+        ));
+    }
     let network = &*scenario.network;
     // A goal adds up to two problems to that of the plain sum.
     let share = || Budget::time(arguments.time_limit / if scenario.has_goal() { 3 } else { 1 });
@@ -230,11 +235,15 @@ impl fmt::Display for Report<'_> {
             "optimum      {}  (of the relaxed problem, which asks only that shares fit on average)",
             figure(self.optimum)
         )?;
-        writeln!(
-            out,
-            "upper bound  {}  (proved; every policy may stay below it)",
-            figure(self.upper_bound)
-        )?;
+        let (name, status) = if self.goal.is_bound {
+            ("upper bound", "proved; every policy may stay below it")
+        } else {
+            (
+                "reference",
+                "no bound: a policy may beat it on these channels",
+            )
+        };
+        writeln!(out, "{name:<13}{}  ({status})", figure(self.upper_bound))?;
 
         let flows = self.flows.iter().map(|flow| {
             let name = flow.name.map_or_else(

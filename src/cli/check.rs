@@ -50,6 +50,9 @@ struct RadioSummary {
     ticks: u32,
     bitrate: f64,
     header: u32,
+    half_duplex: bool,
+    transceivers: Option<u32>,
+    sensing: &'static str,
 }
 
 /// Runs the command.
@@ -86,6 +89,9 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
             ticks: radio.ticks,
             bitrate: radio.bitrate,
             header: radio.header,
+            half_duplex: radio.limits.half_duplex,
+            transceivers: radio.limits.transceivers,
+            sensing: radio.sensing.name(),
         }),
         warnings,
     };
@@ -116,11 +122,20 @@ impl fmt::Display for Summary {
             ticks,
             bitrate,
             header,
+            half_duplex,
+            transceivers,
+            sensing,
         }) = self.radio
         {
             writeln!(
                 out,
                 "radio      {profile}: slots of {slot_ms} ms, up to {ticks} ticks of {tick_us} us, {bitrate} bit/s, headers of {header} bytes"
+            )?;
+            let duplex = if half_duplex { "half" } else { "full" };
+            let most = transceivers.map_or("any number".to_owned(), |most| most.to_string());
+            writeln!(
+                out,
+                "           {duplex} duplex, transceivers: {most}, sensing: {sensing}"
             )?;
         }
         if self.events > 0 {

@@ -39,7 +39,7 @@ pub fn run(mut arguments: Arguments, policies: &Policies) -> Result<(), Failure>
     let scenario = arguments.scenario.load_for(policies, &chosen)?;
     let stop = Arc::new(AtomicBool::new(false));
     let flag = Arc::clone(&stop);
-    interrupt::on_interrupt(move || flag.store(true, Relaxed))?;
+    interrupt::on_interrupt(move |_| flag.store(true, Relaxed))?;
     let mut compare = Compare::among(&scenario, &chosen).seeds(arguments.seeds);
     if let Some(jobs) = arguments.jobs {
         compare = compare.jobs(jobs.into());

@@ -36,7 +36,7 @@ impl EngineArguments {
     pub fn execute(self, mut setup: Setup) -> Result<Outcome, Failure> {
         (setup.engine, setup.threads) = (self.engine, self.threads.into());
         let scoreboard = Arc::clone(&setup.scoreboard);
-        interrupt::on_interrupt(move || scoreboard.request_stop())?;
+        interrupt::on_interrupt(move |_| scoreboard.request_stop())?;
         let mut line = ProgressLine::new();
         emulate(setup, |progress| show(&mut line, progress)).map_err(Failure::other)
     }

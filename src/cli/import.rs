@@ -24,6 +24,15 @@ pub struct Arguments {
     /// The column or attribute that holds quality; its number in a table without a header
     #[arg(long, value_name = "NAME")]
     quality: Option<String>,
+    /// The column or attribute that holds the quality of the way back
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["reliability", "undirected"])]
+    reverse_quality: Option<String>,
+    /// Keep each channel of a K7 trace apart, as a list of reliabilities
+    #[arg(long, conflicts_with_all = ["reliability", "undirected"])]
+    per_channel: bool,
+    /// Take a node-link graph's ends as positions in its list of nodes, as NetworkX 1.x wrote them
+    #[arg(long)]
+    positions: bool,
     /// What the quality means
     #[arg(long, value_name = "MEANING", ignore_case = true)]
     quality_as: Option<Meaning>,
@@ -72,6 +81,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         graph: arguments.graph,
         link_types: arguments.link_types.clone(),
         quality: arguments.quality.clone(),
+        reverse_quality: arguments.reverse_quality.clone(),
+        per_channel: arguments.per_channel,
+        positions: arguments.positions,
         meaning: arguments.quality_as,
         reliability: arguments.reliability,
         directed: (arguments.directed || arguments.undirected).then_some(arguments.directed),

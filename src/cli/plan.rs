@@ -8,7 +8,7 @@ use super::{Failure, output};
 use crate::engine::Setup;
 use crate::experiment::setup_for;
 use crate::policy::Policies;
-use crate::report::PlanReport;
+use crate::report::{FrameReport, PlanReport};
 
 /// The arguments of `emu plan`.
 #[derive(Args)]
@@ -23,6 +23,9 @@ pub struct Arguments {
     /// Print the whole plan as JSON
     #[arg(long)]
     json: bool,
+    /// Print the cells of a schedule as CSV
+    #[arg(long, conflicts_with_all = ["json", "all"])]
+    csv: bool,
 }
 
 /// Runs the command.
@@ -32,6 +35,19 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
 Failure::input(format_args!("{}: a plan lists every flow's table, which is {limit}; use shorter deadlines or fewer flows", arguments.scenario.file.display()))
 })?;
     let setup = setup_for(&scenario, policies.of(&scenario));
+    if arguments.csv {
+        let frame = setup.protocol.frame().ok_or_else(|| {
+            Failure::input(format_args!(
+                "--csv: `{}` has no cells; `slotframe` and `fixed-schedule` do",
+                scenario.policy.name
+            ))
+        })?;
+        return output::print(
+            FrameReport::new(&scenario.network, &frame)
+                .to_csv()
+                .map_err(Failure::other)?,
+        );
+    }
     let outcome = arguments.engine.execute(Setup {
         plan_only: true,
         tables: true,

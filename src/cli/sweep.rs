@@ -2,13 +2,14 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use clap::Args;
 
+use super::interrupt::Signal;
 use super::progress::ProgressLine;
 use super::{Failure, interrupt, output};
-use crate::experiment::sweep::slurm::{self, Cluster};
+use crate::experiment::sweep::slurm::{self, Cluster, Queued};
 use crate::experiment::sweep::{
     Campaign, Folder, Job, Manifest, Summary, SweepError, gather, missing_jobs, work,
 };
@@ -20,6 +21,8 @@ const USUAL_TASKS: usize = 100;
 const RESUME: &str = "finished runs are kept, and the same command resumes";
 
 static STOP: AtomicBool = AtomicBool::new(false);
+/// Only Ctrl-C cancels a Slurm job. It outlives a logout.
+static CANCEL: AtomicBool = AtomicBool::new(false);
 
 /// The arguments of `emu sweep`.
 #[derive(Args)]
@@ -56,7 +59,7 @@ struct SlurmArguments {
     #[arg(long, value_name = "LIMIT", requires = "slurm")]
     time: Option<String>,
     /// Any other option for sbatch, such as --sbatch=--mem=2G; repeatable
-    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true, value_parser = sbatch_option)]
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true, value_parser = slurm::check_option)]
     sbatch: Vec<String>,
     /// Submit and return; the same command without this waits and gathers
     #[arg(long, requires = "slurm", conflicts_with = "json")]
@@ -89,7 +92,10 @@ pub fn run(arguments: &Arguments, policies: &'static Policies) -> Result<(), Fai
     let manifest = &campaign.manifest;
     let (folder, remark) = Folder::begin(&arguments.out, manifest).map_err(failure)?;
     remark.into_iter().for_each(output::warn);
-    interrupt::on_interrupt(|| STOP.store(true, Relaxed))?;
+    interrupt::on_interrupt(|signal| {
+        CANCEL.store(signal == Signal::Interrupt, SeqCst);
+        STOP.store(true, SeqCst);
+    })?;
 
     let jobs = missing_jobs(manifest, &folder).map_err(failure)?;
     let to_do = count_runs(&jobs);
@@ -102,15 +108,15 @@ pub fn run(arguments: &Arguments, policies: &'static Policies) -> Result<(), Fai
     let mut advice = RESUME.to_owned();
     let at_a_time = arguments.jobs.map(usize::from);
     if arguments.cluster.slurm && !jobs.is_empty() {
-        let logs = arguments
+        let cause = arguments
             .cluster
             .run(manifest, &folder, jobs, at_a_time)
             .map_err(failure)?;
         if arguments.cluster.detach {
             return Ok(());
         }
-        if let Some(logs) = logs {
-            advice = format!("the tasks' logs are in {}; {RESUME}", logs.display());
+        if let Some(cause) = cause {
+            advice = format!("{cause}; {RESUME}");
         }
     } else {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
@@ -134,18 +140,19 @@ pub fn run(arguments: &Arguments, policies: &'static Policies) -> Result<(), Fai
 
 /// Runs one task of a Slurm job array.
 pub fn run_task(task: &TaskArguments, policies: &'static Policies) -> Result<(), Failure> {
+    output::note(format_args!("{} {}", slurm::TASK_GREETING, task.threads));
     slurm::run_task(&task.submission, task.index, task.threads.get(), policies).map_err(failure)
 }
 
 impl SlurmArguments {
-    /// Has the cluster do `jobs`, and gives the folder of the logs if it submitted any.
+    /// Has the cluster do `jobs`, and says why some may be missing if it submitted any.
     fn run(
         &self,
         manifest: &Manifest,
         folder: &Folder,
         mut jobs: Vec<Job>,
         tasks: Option<usize>,
-    ) -> Result<Option<PathBuf>, SweepError> {
+    ) -> Result<Option<String>, SweepError> {
         let cluster = Cluster::new(folder)?;
         let wait = |tasks: &[Vec<Job>]| {
             cluster.wait(
@@ -153,17 +160,18 @@ impl SlurmArguments {
                 tasks,
                 &STOP,
                 progress(count_runs(&tasks.concat())),
+                output::note,
             )?;
-            if STOP.load(Relaxed) {
+            if CANCEL.load(SeqCst) {
                 cluster.cancel()
             } else {
                 Ok(())
             }
         };
-        if cluster.is_busy()? {
-            output::note(
-                "an earlier job for this folder is still in Slurm's queue; nothing is submitted until it ends",
-            );
+        if let Some(Queued { id, state, .. }) = cluster.queue()?.first() {
+            output::note(format_args!(
+                "an earlier job for this folder, {id}, is still in Slurm's queue ({state}); nothing is submitted until it ends"
+            ));
             if self.detach {
                 return Ok(None);
             }
@@ -171,13 +179,16 @@ impl SlurmArguments {
             wait(&singly)?;
             jobs = missing_jobs(manifest, folder)?;
         }
-        if jobs.is_empty() || STOP.load(Relaxed) {
+        if jobs.is_empty() || STOP.load(SeqCst) {
             return Ok(None);
         }
         let named = [("partition", &self.partition), ("time", &self.time)].into_iter();
         let named = named.filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
         let options: Vec<String> = named.chain(self.sbatch.iter().cloned()).collect();
-        let submission = cluster.submit(manifest, &jobs, tasks.unwrap_or(USUAL_TASKS), &options)?;
+        let submission = cluster.submit(manifest, &jobs, tasks.unwrap_or(USUAL_TASKS), &options);
+        // Ctrl-C may have hit sbatch just after it had submitted the job.
+        let submission =
+            submission.inspect_err(|_| drop(CANCEL.load(SeqCst).then(|| cluster.cancel())))?;
         output::note(format_args!(
             "submitted Slurm job {} as an array of {}",
             submission.id,
@@ -186,32 +197,11 @@ impl SlurmArguments {
         if !self.detach {
             wait(&submission.tasks)?;
         }
-        Ok(Some(submission.folder))
-    }
-}
-
-/// Refuses what `sbatch` would take for its script, and the options that emu relies on.
-fn sbatch_option(option: &str) -> Result<String, String> {
-    const OURS: [&str; 8] = [
-        "--array",
-        "-a",
-        "--job-name",
-        "-J",
-        "--clusters",
-        "-M",
-        "--wrap",
-        "--test-only",
-    ];
-    let name = option.split('=').next().unwrap_or_default();
-    if !option.starts_with('-') || name.contains(' ') {
-        Err("write the option and its value as one word, such as --sbatch=--mem=2G".to_owned())
-    } else if OURS
-        .iter()
-        .any(|&ours| name == ours || (ours.len() == 2 && name.starts_with(ours)))
-    {
-        Err("emu could not follow the job with it; --jobs sets the size of the array".to_owned())
-    } else {
-        Ok(option.to_owned())
+        Ok(Some(match (STOP.load(SeqCst), CANCEL.load(SeqCst)) {
+            (true, true) => format!("Slurm job {} is cancelled", submission.id),
+            (true, false) => format!("Slurm job {} goes on", submission.id),
+            _ => submission.explain(),
+        }))
     }
 }
 
@@ -227,7 +217,7 @@ fn count_runs(jobs: &[Job]) -> usize {
 }
 
 fn progress(total: usize) -> impl FnMut(usize) {
-    let mut line = ProgressLine::new();
+    let mut line = ProgressLine::or_log();
     move |ended| line.update("sweeping", ended as u64, total as u64, "runs".to_owned())
 }
 
@@ -244,7 +234,7 @@ fn conclude(summary: &Summary, json: bool, advice: &str) -> Result<(), Failure> 
         missing,
         ..
     } = summary;
-    let interrupted = if STOP.load(Relaxed) {
+    let interrupted = if STOP.load(SeqCst) {
         "interrupted: "
     } else {
         ""

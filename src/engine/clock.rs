@@ -51,11 +51,7 @@ impl<F: Executor> Clock<F> {
         } = setup;
         Self {
             executor,
-            medium: Medium::new(
-                Arc::clone(&scenario.network),
-                Arc::clone(&wiring),
-                subchannels,
-            ),
+            medium: Medium::new(&scenario, Arc::clone(&wiring), subchannels),
             traffic: Traffic::new(&scenario, objective),
             effects: Effects::new(&wiring, subchannels, Counters::new(&scenario)),
             listening: vec![false; observers.len()],
@@ -191,7 +187,10 @@ impl<F: Executor> Clock<F> {
         self.end_step(&call)?;
 
         // Observers are promised the order of the counters.
-        if call.subchannels.count > 0
+        if call.subchannels.count > 0 && self.scenario.limits().any() {
+            self.expire_across_subchannels(call).await?;
+        } else if call.subchannels.count > 0
+            && self.wiring.hearing.is_none()
             && !(call.observed || self.wake_blocked || self.effects.timers.are_slotted())
         {
             let call = Call {
@@ -235,7 +234,7 @@ impl<F: Executor> Clock<F> {
         if !self.effects.attempts.is_empty() {
             self.woken.clear();
             self.medium
-                .carry_attempts(&mut self.effects, &mut self.woken);
+                .carry_attempts(call.now.tick, &mut self.effects, &mut self.woken);
             self.end_step(&call)?;
             let call = Call {
                 phase: Phase::Conclude,
@@ -245,6 +244,38 @@ impl<F: Executor> Clock<F> {
                 .wake(&call, &self.woken, &self.medium, &mut self.effects)
                 .await?;
             self.end_step(&call)?;
+        }
+        Ok(())
+    }
+
+    /// Lets the timers of all subchannels expire in one order, since a tone on one can rule out others.
+    async fn expire_across_subchannels(&mut self, cue: Call) -> Result<(), RunError> {
+        let timers = self.effects.timers.drain_in_order(cue.subchannels);
+        let is_slotted = self.effects.timers.are_slotted();
+        for together in timers.chunk_by(|a, b| is_slotted && a.counter == b.counter) {
+            // Timers of one tick do not hear each other in time.
+            self.executor.heard().hold();
+            for alike in together.chunk_by(|a, b| a.subchannel == b.subchannel) {
+                let (subchannel, busy) = (alike[0].subchannel, &self.executor.heard().busy);
+                let running = alike
+                    .iter()
+                    .filter(|own| self.wake_blocked || !busy.of(own.link).is_busy(subchannel));
+                self.woken.clear();
+                self.woken
+                    .extend(running.map(|own| self.wiring.nodes() + own.link.0));
+                if !self.woken.is_empty() {
+                    let call = Call {
+                        phase: Phase::Expire,
+                        subchannels: Subchannels::only(subchannel),
+                        ..cue
+                    };
+                    self.executor
+                        .wake(&call, &self.woken, &self.medium, &mut self.effects)
+                        .await?;
+                    self.end_step(&call)?;
+                }
+            }
+            self.executor.heard().release();
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::actor::Timer;
+use crate::actor::{Subchannels, Timer};
 use crate::network::LinkId;
 
 /// The low bits of a key hold the link. The rest keep 32 bits of the counter's mantissa.
@@ -21,6 +21,15 @@ const PIVOT_RANK: usize = 1;
 pub struct Timers {
     keys: Vec<Vec<u64>>,
     slotted: bool,
+}
+
+/// One timer among those of several subchannels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Expiry {
+    /// It sorts as the counter does.
+    pub counter: u64,
+    pub subchannel: u32,
+    pub link: LinkId,
 }
 
 impl Timers {
@@ -49,6 +58,21 @@ impl Timers {
     #[inline]
     pub fn on(&mut self, subchannel: u32) -> &mut Vec<u64> {
         &mut self.keys[subchannel as usize]
+    }
+
+    /// Takes out the timers of these subchannels, earliest first.
+    pub fn drain_in_order(&mut self, subchannels: Subchannels) -> Vec<Expiry> {
+        let mut timers = Vec::new();
+        for subchannel in subchannels.iter() {
+            let keys = self.keys[subchannel as usize].drain(..);
+            timers.extend(keys.map(|key| Expiry {
+                counter: key >> LINK_BITS,
+                subchannel,
+                link: link_of(key),
+            }));
+        }
+        timers.sort_unstable();
+        timers
     }
 
     /// Moves one subchannel's timers to `expiries`, and says whether there were any.

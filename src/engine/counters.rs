@@ -1,8 +1,10 @@
 //! The counts of a run, each taken where the thing happens.
 
+use std::sync::Arc;
+
 use super::Batches;
 use crate::actor::{AttemptResult, Choice, Fate, MessageKind, Moment, Packet, Snapshot, Stage};
-use crate::network::{Flow, FlowId, LinkId, NodeId, Objective};
+use crate::network::{Flow, FlowId, Frame, LinkId, NodeId, Objective};
 use crate::scenario::Scenario;
 
 /// What became of the packets that arrived in measured slots.
@@ -110,6 +112,8 @@ pub struct Outcome {
     pub ticks_used: Option<u32>,
     /// The objective that the policy pursued, along with the requirements.
     pub objective: Option<Objective>,
+    /// Its cells, if it followed a schedule.
+    pub frame: Option<Arc<Frame>>,
     /// Whether it was stopped early.
     pub partial: bool,
     /// Whether planning and warm-up were finished.

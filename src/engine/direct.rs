@@ -13,7 +13,9 @@ use super::receipts::{Envelope, Receipts};
 use super::watchdog::Watchdog;
 use super::wiring::{ActorIndex, Wiring};
 use super::{Outcome, RunError, Scoreboard, Setup, stages};
-use crate::actor::{Carrier, Detail, Machine, Outbox, Phase, Port, Pulse, Snapshot, Step, Tone};
+use crate::actor::{
+    Carrier, Detail, Machine, Outbox, Phase, Port, Pulse, Snapshot, Step, SubchannelSet, Tone,
+};
 use crate::network::{LinkId, Network, NodeId};
 
 struct Direct {
@@ -35,6 +37,8 @@ struct InTransit {
     messages: Vec<Envelope>,
     /// Each tone's link, and the position of its listener unless all hear it.
     tones: Vec<(ActorIndex, Option<u32>, Tone)>,
+    /// What tones rule out at single links.
+    addressed: Vec<(LinkId, SubchannelSet)>,
 }
 
 /// Runs `machines` to the end.
@@ -111,6 +115,16 @@ impl Direct {
             self.heard.receive(listeners, tone, call.time);
         }
         self.in_transit.tones.clear();
+        for (listener, subchannels) in self.in_transit.addressed.drain(..) {
+            self.heard.receive(
+                &[listener],
+                Tone {
+                    out_link: 0,
+                    subchannels,
+                },
+                call.time,
+            );
+        }
         if !self.in_transit.messages.is_empty() {
             for Envelope { to, port, message } in self.in_transit.messages.drain(..) {
                 let machine = &mut self.machines[to as usize];
@@ -129,6 +143,11 @@ impl Transport for InTransit {
     #[inline]
     fn sound(&mut self, link: ActorIndex, conflict: Option<usize>, tone: Tone) {
         self.tones.push((link, conflict.map(|at| at as u32), tone));
+    }
+
+    #[inline]
+    fn sound_at(&mut self, listener: LinkId, subchannels: SubchannelSet) {
+        self.addressed.push((listener, subchannels));
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the links have heard in the current contention round.
 
 use super::band::Band;
-use crate::actor::{Pulse, Tone};
+use crate::actor::{Pulse, SubchannelSet, Tone};
 use crate::network::{LinkId, Network, NodeId};
 
 /// Every link's carrier sense.
@@ -10,6 +10,9 @@ pub struct Heard {
     /// The subchannels on which each link has heard a lasting tone.
     pub busy: Band,
     any_busy: bool,
+    /// Whether lasting tones wait in `held`.
+    is_holding: bool,
+    held: Vec<(LinkId, SubchannelSet)>,
     /// By node: the pulses that its out-links have heard since its last step.
     pulses: Vec<Vec<Pulse>>,
     /// The nodes whose pulses may not be empty.
@@ -25,6 +28,8 @@ impl Heard {
         Self {
             busy: Band::new(network.links().len(), subchannels),
             any_busy: false,
+            is_holding: false,
+            held: Vec::new(),
             pulses: vec![Vec::new(); network.node_count()],
             listeners: Vec::new(),
             devices: network.node_ids().flat_map(out_links).collect(),
@@ -46,6 +51,11 @@ impl Heard {
     pub fn receive(&mut self, links: &[LinkId], tone: Tone, time: Option<f64>) {
         let Some(time) = time else {
             self.any_busy = true;
+            if self.is_holding {
+                return self
+                    .held
+                    .extend(links.iter().map(|&link| (link, tone.subchannels)));
+            }
             return self.busy.set(links, tone.subchannels);
         };
         for link in links {
@@ -59,6 +69,19 @@ impl Heard {
                 subchannels: tone.subchannels,
                 time,
             });
+        }
+    }
+
+    /// Keeps lasting tones from being heard until [`release`](Self::release).
+    pub fn hold(&mut self) {
+        self.is_holding = true;
+    }
+
+    /// Lets them be heard.
+    pub fn release(&mut self) {
+        self.is_holding = false;
+        for (link, subchannels) in self.held.drain(..) {
+            self.busy.set(&[link], subchannels);
         }
     }
 

@@ -3,23 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rand::RngExt;
-
 use super::band::Band;
+use super::channel::Channel;
 use super::effects::Effects;
 use super::wiring::{ActorIndex, Wiring};
-use crate::actor::{AttemptResult, Carrier, Event, Random, SubchannelSet};
-use crate::network::{LinkId, Network, NodeId};
-
-/// The physical state of a link, which its actor can only learn by trying.
-#[derive(Debug)]
-struct Channel {
-    reliability: f64,
-    receiver: NodeId,
-    random: Random,
-    /// Where its results are in `acknowledged`.
-    results: Range<usize>,
-}
+use crate::actor::{AttemptResult, Carrier, Event, SubchannelSet};
+use crate::network::{LinkId, Network, NodeId, RadioUse};
+use crate::scenario::Scenario;
 
 /// The radio environment.
 #[derive(Debug)]
@@ -29,26 +19,44 @@ pub struct Medium {
     sending: Band,
     jammed: Vec<u64>,
     channels: Vec<Channel>,
+    /// By link: where its results are in `acknowledged`.
+    results: Vec<Range<usize>>,
+    /// Set if radios have limits.
+    radios: Option<RadioUse>,
     down: Vec<bool>,
     acknowledged: Vec<bool>,
 }
 
 impl Medium {
     /// An idle band of this many subchannels, with every node up.
-    pub fn new(network: Arc<Network>, wiring: Arc<Wiring>, subchannels: u32) -> Self {
+    pub fn new(scenario: &Scenario, wiring: Arc<Wiring>, subchannels: u32) -> Self {
+        let network = Arc::clone(&scenario.network);
         let links = network.links().len();
-        let channels = (wiring.nodes()..)
-            .zip(network.links())
-            .map(|(actor, link)| Channel {
-                reliability: link.reliability,
-                receiver: link.to,
-                random: wiring.key(actor).named("channel").stream(),
-                results: 0..0,
-            });
+        let channels = network.link_ids().map(|link| {
+            let listed = network
+                .channels()
+                .get(&link)
+                .map(|own| &own.reliabilities[..])
+                .filter(|own| !own.is_empty());
+            let random = wiring
+                .key(wiring.nodes() + link.0)
+                .named("channel")
+                .stream();
+            Channel::new(
+                listed.unwrap_or(&[network.link(link).reliability]),
+                scenario.burst_length_of(link),
+                random,
+            )
+        });
         Self {
             sending: Band::new(links, subchannels),
             jammed: vec![0; subchannels.div_ceil(64) as usize],
             channels: channels.collect(),
+            results: vec![0..0; links],
+            radios: scenario
+                .limits()
+                .any()
+                .then(|| RadioUse::new(&network, scenario.limits())),
             down: vec![false; network.node_count()],
             acknowledged: Vec::new(),
             network,
@@ -58,7 +66,7 @@ impl Medium {
 
     /// Changes a link's reliability.
     pub fn set_reliability(&mut self, link: LinkId, reliability: f64) {
-        self.channels[link.index()].reliability = reliability;
+        self.channels[link.index()].set_reliability(reliability);
     }
 
     /// Takes a node down or up, and says whether that changed anything.
@@ -74,14 +82,24 @@ impl Medium {
     /// The results of a link's last attempts.
     #[inline]
     pub fn acknowledged(&self, link: LinkId) -> &[bool] {
-        &self.acknowledged[self.channels[link.index()].results.clone()]
+        &self.acknowledged[self.results[link.index()].clone()]
     }
 
     /// Settles the waiting attempts from who really sent, and lists the senders.
-    pub fn carry_attempts(&mut self, effects: &mut Effects, senders: &mut Vec<ActorIndex>) {
+    pub fn carry_attempts(
+        &mut self,
+        slot: i64,
+        effects: &mut Effects,
+        senders: &mut Vec<ActorIndex>,
+    ) {
         let mut attempts = std::mem::take(&mut effects.attempts);
         for &(link, attempt) in &attempts {
             if let Some(subchannel) = attempt.subchannel {
+                if let Some(radios) = &mut self.radios
+                    && !self.sending.of(link).is_busy(subchannel)
+                {
+                    radios.add(self.network.link(link));
+                }
                 self.sending.set(&[link], SubchannelSet::only(subchannel));
             }
         }
@@ -92,14 +110,22 @@ impl Medium {
             senders.push(actor);
             (self.sending).union(self.network.conflicts(link), &mut self.jammed);
             let channel = &mut self.channels[link.index()];
-            channel.results = self.acknowledged.len()..self.acknowledged.len() + of_one_link.len();
+            let own = self.network.link(link);
+            let is_spoilt = self
+                .radios
+                .as_ref()
+                .is_some_and(|radios| radios.spoils(own));
+            self.results[link.index()] =
+                self.acknowledged.len()..self.acknowledged.len() + of_one_link.len();
             for &(_, attempt) in of_one_link {
                 let (packet, subchannel) = (attempt.packet, attempt.subchannel);
-                let result = if subchannel.is_some_and(|used| Carrier(&self.jammed).is_busy(used)) {
+                let result = if subchannel
+                    .is_some_and(|used| is_spoilt || Carrier(&self.jammed).is_busy(used))
+                {
                     AttemptResult::Collision
-                } else if self.down[channel.receiver.index()] {
+                } else if self.down[own.to.index()] {
                     AttemptResult::ReceiverDown
-                } else if channel.random.random::<f64>() < channel.reliability {
+                } else if channel.carries(slot, subchannel.unwrap_or(0)) {
                     AttemptResult::Success
                 } else {
                     AttemptResult::Lost
@@ -121,7 +147,18 @@ impl Medium {
             }
         }
         for &sender in senders.iter() {
-            self.sending.clear_link(self.wiring.link(sender));
+            let link = self.wiring.link(sender);
+            if let Some(radios) = &mut self.radios {
+                let used: u32 = self
+                    .sending
+                    .of(link)
+                    .0
+                    .iter()
+                    .map(|word| word.count_ones())
+                    .sum();
+                (0..used).for_each(|_| radios.remove(self.network.link(link)));
+            }
+            self.sending.clear_link(link);
         }
         attempts.clear();
         effects.attempts = attempts;

@@ -70,6 +70,7 @@ impl Stages {
             counters,
             ticks_used: self.ticks.map(|budget| self.protocol.ticks_used(budget)),
             objective: self.protocol.objective(),
+            frame: self.protocol.frame(),
             partial: !complete,
             prepared,
             nodes,

@@ -15,7 +15,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Runs `setup`, calling `watch` on this thread ten times a second.
 pub fn emulate(setup: Setup, watch: impl FnMut(Progress)) -> Result<Outcome, RunError> {
-    let wiring = Wiring::new(&setup.scenario.network, setup.scenario.seed);
+    let wiring = Wiring::new(&setup.scenario);
     emulate_on(wiring, setup, watch)
 }
 
@@ -27,7 +27,7 @@ pub fn emulate_miswired(
     port: crate::actor::Port,
     to: u32,
 ) -> Result<Outcome, RunError> {
-    let mut wiring = Wiring::new(&setup.scenario.network, setup.scenario.seed);
+    let mut wiring = Wiring::new(&setup.scenario);
     wiring.miswire(actor, port, to);
     emulate_on(wiring, setup, |_| {})
 }

@@ -31,6 +31,7 @@ const NO_PREPARATION: Timetable = Timetable {
 
 fn attempt_on(subchannel: u32) -> Attempt {
     let packet = Packet {
+        number: 0,
         flow: FlowId(0),
         born: 0,
         serial: 0,
@@ -252,7 +253,7 @@ fn a_link_whose_tone_channel_is_severed_collides_and_only_with_its_neighbours() 
             threads,
             ..saturated(&yaml, false)
         };
-        let mut wiring = Wiring::new(&setup.scenario.network, setup.scenario.seed);
+        let mut wiring = Wiring::new(&setup.scenario);
         wiring.severed = severed;
         emulate_on(wiring, setup, |_| {}).unwrap().counters.links
     };

@@ -1,7 +1,8 @@
 //! Who is connected to whom, and what each actor is told about itself.
 
+use super::hearing::Hearing;
 use crate::actor::{
-    Actor, LinkConfig, Machine, NodeConfig, OutLink, Port, Protocol, StreamKey, Tone,
+    Actor, LinkConfig, Machine, NodeConfig, OutLink, Port, Protocol, StreamKey, Tone, Transceivers,
 };
 use crate::network::{FlowId, LinkId, Network, NodeId};
 use crate::scenario::Scenario;
@@ -27,6 +28,8 @@ pub struct Wiring {
     keys: Vec<StreamKey>,
     /// By link: the node that transmits on it.
     tails: Vec<NodeId>,
+    /// Set unless every tone simply reaches the conflicting links.
+    pub hearing: Option<Hearing>,
     /// A link whose carrier-sense channel is cut, on the actors.
     #[cfg(test)]
     pub severed: Option<LinkId>,
@@ -34,7 +37,8 @@ pub struct Wiring {
 
 impl Wiring {
     /// Connects each actor to its neighbours, in the order that [`NodeConfig`] and [`Port`] state.
-    pub fn new(network: &Network, seed: u64) -> Self {
+    pub fn new(scenario: &Scenario) -> Self {
+        let (network, seed) = (&*scenario.network, scenario.seed);
         let nodes = network.node_count() as u32;
         let of_nodes = network
             .node_ids()
@@ -74,6 +78,9 @@ impl Wiring {
             starts,
             peers,
             tails: network.links().iter().map(|link| link.from).collect(),
+            hearing: scenario
+                .radio()
+                .and_then(|radio| Hearing::new(network, &radio, scenario.scale)),
             keys: node_keys.chain(link_keys).collect(),
             #[cfg(test)]
             severed: None,
@@ -144,6 +151,10 @@ impl Wiring {
     /// Builds every actor's machine from its own configuration.
     pub fn machines(&self, scenario: &Scenario, protocol: &dyn Protocol) -> Vec<Box<dyn Machine>> {
         let network = &scenario.network;
+        let limits = scenario.limits();
+        let transceivers = limits
+            .transceivers
+            .map(|count| Transceivers::new(count, scenario.scale));
         let mut flows = vec![Vec::new(); network.node_count()];
         for (position, flow) in network.flows().iter().enumerate() {
             flows[flow.source.index()]
@@ -156,6 +167,7 @@ impl Wiring {
                     link,
                     neighbour: own.to,
                     reliability: own.reliability,
+                    burst_length: scenario.burst_length_of(link),
                     capacity: own.capacity,
                 }
             });
@@ -169,6 +181,8 @@ impl Wiring {
                 id,
                 stream: self.key(id.0),
                 scale: scenario.scale,
+                transceivers: transceivers.clone(),
+                half_duplex: limits.half_duplex,
                 out_links: out_links.collect(),
                 own_conflicts: own_conflicts(network, id),
                 upstream: upstream.map(|(port, _)| Port(port)).collect(),
@@ -181,6 +195,7 @@ impl Wiring {
                 stream: self.key(self.nodes + id.0),
                 scale: scenario.scale,
                 capacity: network.link(id).capacity,
+                transceivers: transceivers.clone(),
                 aggression: network.link(id).aggression,
                 conflicts: network.conflicts(id).len(),
                 backoff_slots: scenario.ticks(),

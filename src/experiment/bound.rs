@@ -38,6 +38,8 @@ pub struct Bound {
     pub feasible: Option<bool>,
     /// The largest multiplier of all arrivals at which it is known to, if there are requirements.
     pub headroom: Option<f64>,
+    /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.
+    pub is_bound: bool,
     /// Why the bound may be loose, if it may.
     pub warnings: Vec<String>,
 }
@@ -52,6 +54,7 @@ impl Bound {
         goal.add_warnings(&mut warnings);
         Self {
             warnings,
+            is_bound: goal.is_bound,
             utility: goal.utility,
             utility_upper_bound: goal.utility_upper_bound,
             feasible: goal.feasible,

@@ -1,6 +1,9 @@
 //! A link's part of one slot: the subchannels that it holds and the packets queued on them.
 
-use crate::actor::{Attempt, Event, Message, Outbox, Packet, Port, Snapshot, Stage, Step, Tone};
+use crate::actor::{
+    Attempt, Event, LinkConfig, Message, Outbox, Packet, Port, Snapshot, Stage, Step, Tone,
+    Transceivers,
+};
 
 /// What a link does with packets beyond the subchannels that it won.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,16 +18,18 @@ pub enum Excess {
 #[derive(Debug)]
 pub struct Transmitter {
     capacity: u32,
+    transceivers: Option<Transceivers>,
     queue: Vec<(Packet, f64)>,
     subchannels: Vec<u32>,
     measured_holdings: u64,
 }
 
 impl Transmitter {
-    /// An idle radio that makes `capacity` attempts per subchannel.
-    pub fn new(capacity: u32) -> Self {
+    /// An idle radio.
+    pub fn new(config: &LinkConfig) -> Self {
         Self {
-            capacity,
+            capacity: config.capacity,
+            transceivers: config.transceivers.clone(),
             queue: Vec::new(),
             subchannels: Vec::new(),
             measured_holdings: 0,
@@ -59,10 +64,20 @@ impl Transmitter {
     #[inline]
     pub fn take_if_clear(&mut self, step: &Step<'_>, out: &mut Outbox) {
         let subchannel = step.subchannels.first;
-        if !step.carrier.is_busy(subchannel) {
+        if !step.carrier.is_busy(subchannel)
+            && self.can_add(subchannel, self.subchannels.iter().copied())
+        {
             out.tones.push(Tone::on(subchannel));
             self.hold(subchannel, step, out);
         }
+    }
+
+    /// Whether a transceiver is left for `subchannel` beside the others of those `held`.
+    #[inline]
+    pub fn can_add(&self, subchannel: u32, mut held: impl Iterator<Item = u32>) -> bool {
+        (self.transceivers.as_ref()).is_none_or(|own| {
+            held.all(|other| other == subchannel || own.serving(other) != own.serving(subchannel))
+        })
     }
 
     /// Holds a subchannel for this slot.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Flow, FlowId, LinkId, NodeId};
+use super::{Channels, Flow, FlowId, LinkId, NodeId};
 use crate::output::table::flow_label;
 
 /// A directed radio link.
@@ -12,7 +12,7 @@ pub struct Link {
     pub from: NodeId,
     /// The receiving node; never `from`.
     pub to: NodeId,
-    /// The chance, from 0 to 1, that an attempt without a collision succeeds.
+    /// The mean chance, from 0 to 1, that an attempt without a collision succeeds.
     pub reliability: f64,
     /// Attempts per slot on each subchannel held; at least 1.
     pub capacity: u32,
@@ -31,6 +31,8 @@ pub struct Network {
     conflicts: Vec<Vec<LinkId>>,
     flows: Vec<Flow>,
     flow_names: BTreeMap<FlowId, String>,
+    channels: BTreeMap<LinkId, Channels>,
+    node_share: Option<f64>,
 }
 
 impl Network {
@@ -59,6 +61,8 @@ impl Network {
             conflicts: vec![Vec::new(); links.len()],
             flows: Vec::new(),
             flow_names: BTreeMap::new(),
+            channels: BTreeMap::new(),
+            node_share: None,
         }
     }
 
@@ -75,6 +79,26 @@ impl Network {
     /// Names some of the flows.
     pub fn with_flow_names(self, flow_names: BTreeMap<FlowId, String>) -> Self {
         Self { flow_names, ..self }
+    }
+
+    /// Describes the channels of some links. Their reliabilities must be the means.
+    pub fn with_channels(self, channels: BTreeMap<LinkId, Channels>) -> Self {
+        Self { channels, ..self }
+    }
+
+    /// The links that state more than a mean reliability.
+    pub fn channels(&self) -> &BTreeMap<LinkId, Channels> {
+        &self.channels
+    }
+
+    /// Limits the sum of the shares of each node's links, in the relaxed problem.
+    pub fn with_node_share(self, node_share: Option<f64>) -> Self {
+        Self { node_share, ..self }
+    }
+
+    /// That limit, if there is one.
+    pub fn node_share(&self) -> Option<f64> {
+        self.node_share
     }
 
     /// Sets each link's reliability.

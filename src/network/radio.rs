@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use super::Limits;
+
 /// A family of radios, with the timing that it has unless a scenario says otherwise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Profile {
@@ -10,6 +12,26 @@ pub enum Profile {
     Ofdm,
     /// The TSCH timeslot, and the unit backoff period of IEEE 802.15.4.
     Ieee802154,
+}
+
+/// Which conflicting links a link can hear.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sensing {
+    /// All of them, as the paper assumes.
+    #[default]
+    Conflicts,
+    /// Those whose transmitter is its own, or has a link to or from its own.
+    Transmitters,
+}
+
+impl Sensing {
+    /// The name in files and reports.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Conflicts => "conflicts",
+            Self::Transmitters => "transmitters",
+        }
+    }
 }
 
 /// A radio.
@@ -27,6 +49,10 @@ pub struct Radio {
     pub bitrate: f64,
     /// The bytes that a device adds in each slot in which it sends control messages.
     pub header: u32,
+    /// What a node can do at once.
+    pub limits: Limits,
+    /// Whom a link can hear.
+    pub sensing: Sensing,
 }
 
 impl Profile {
@@ -51,6 +77,11 @@ impl Profile {
             ticks,
             bitrate,
             header,
+            limits: Limits {
+                half_duplex: false,
+                transceivers: (self == Self::Ieee802154).then_some(1),
+            },
+            sensing: Sensing::Conflicts,
         }
     }
 }

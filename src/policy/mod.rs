@@ -25,5 +25,6 @@ list::policies! {
         FixedSchedule in fixed_schedule: "The optimum's independent sets, rounded to the subchannels.",
         LeastLaxity in least_laxity: "Greedy by urgency on least-expected-transmission routes.",
         Backpressure in backpressure: "Greedy max-weight on queue differences.",
+        Slotframe in slotframe: "A repeating frame of cells, as TSCH and WirelessHART use.",
     }
 }

@@ -29,6 +29,8 @@ pub struct Comparison {
     pub upper_bound_for_arrivals: f64,
     /// False if the upper bound may be well above the optimum. A warning then says why.
     pub bound_is_tight: bool,
+    /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.
+    pub is_bound: bool,
     /// The scenario's objective: `sum`, `proportional` or `max-min`.
     pub objective: String,
     /// A proved limit on its value, requirements aside.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Comparison, PolicyResult};
+use crate::bound::ceiling_names;
 use crate::network::Objective;
 use crate::output::table::{
     Table, brief, estimate, flow_label, number, percentage, percentage_estimate,
@@ -38,11 +39,7 @@ impl fmt::Display for Comparison {
 
 impl Comparison {
     fn write_policies(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, of_it) = if self.bound_is_tight {
-            ("optimum", "of optimum")
-        } else {
-            ("upper bound", "of bound")
-        };
+        let (name, of_it) = ceiling_names(self.is_bound, self.bound_is_tight);
         let has_radio = self.policies.iter().any(|row| row.airtime.is_some());
         let with_radio = [
             "contention",
@@ -141,7 +138,9 @@ impl Comparison {
         let verdicts = ["requirements met", "missed", "too few packets"]
             .into_iter()
             .filter(|_| required > 0);
-        let figures = fair.into_iter().flat_map(|own| [own.figure(), "of bound"]);
+        let figures = fair
+            .into_iter()
+            .flat_map(|own| [own.figure(), ceiling_names(self.is_bound, false).1]);
         let mut table = Table::new(
             1,
             &Vec::from_iter(

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::bound::{Budget, Headroom, Looseness, Optimum, headroom, utility};
+use crate::bound::{Budget, Headroom, Looseness, Optimum, ceiling_names, headroom, utility};
 use crate::network::{Network, Objective};
 use crate::output::table::{brief, listed, number, stated_percentage};
 use crate::scenario::Scenario;
@@ -12,6 +12,8 @@ use crate::scenario::Scenario;
 /// The goal's part of `emu bound`.
 #[derive(Serialize)]
 pub struct GoalBound {
+    /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.
+    pub is_bound: bool,
     objective: Objective,
     /// The objective's value in a solution that meets the requirements, or ignores them if they cannot be met.
     pub utility: f64,
@@ -93,6 +95,7 @@ impl GoalBound {
             .flat_map(|own| &own.loose)
             .chain(found.iter().flat_map(|own| &own.solution.loose));
         Self {
+            is_bound: !scenario.has_varying_channels(),
             objective: scenario.objective,
             utility: value,
             utility_upper_bound: upper_bound,
@@ -124,6 +127,9 @@ impl GoalBound {
         let verdict = match self.feasible {
             Some(true) => {
                 "feasible  (a necessary condition only: run a policy to see whether it meets them)"
+            }
+            Some(false) if !self.is_bound => {
+                "NOT feasible  (at the links' mean reliabilities, which a policy may beat here)"
             }
             Some(false) => {
                 "NOT feasible  (proved: no policy that obeys interference meets them all)"
@@ -204,6 +210,11 @@ impl fmt::Display for GoalBound {
             "optimum      {}  (the tables below show this solution)",
             digits(self.utility)
         )?;
-        writeln!(out, "upper bound  {}\n", digits(self.utility_upper_bound))
+        writeln!(
+            out,
+            "{:<13}{}\n",
+            ceiling_names(self.is_bound, false).0,
+            digits(self.utility_upper_bound)
+        )
     }
 }

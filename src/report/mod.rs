@@ -6,6 +6,7 @@ mod comparison;
 mod comparison_text;
 pub mod estimate;
 mod evidence;
+mod frame;
 mod goal_bound;
 pub mod html;
 mod log;
@@ -26,6 +27,7 @@ mod verdict;
 
 pub use airtime::Airtime;
 pub use comparison::{Comparison, FlowResult, PolicyResult};
+pub use frame::FrameReport;
 pub use goal_bound::GoalBound;
 pub use log::{Log, SPAN_TARGET};
 pub use plan::PlanReport;

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::frame::FrameReport;
 use super::planned::Planned;
 use super::tables;
 use crate::engine::Outcome;
@@ -24,6 +25,8 @@ pub struct PlanReport {
     /// Whether the policy keeps tables at all.
     has_tables: bool,
     planned_throughput: Option<f64>,
+    /// Set under a schedule.
+    frame: Option<FrameReport>,
     links: Vec<LinkPlan>,
     flows: Vec<FlowPlan>,
     /// Whether the text also shows the links and nodes that the plan does not use.
@@ -127,7 +130,11 @@ impl PlanReport {
             policy: scenario.policy.name,
             seed: scenario.seed,
             partial: outcome.partial,
-            has_tables,
+            has_tables: has_tables || outcome.frame.is_some(),
+            frame: outcome
+                .frame
+                .as_ref()
+                .map(|frame| FrameReport::new(network, frame)),
             planned_throughput: planned.map(|planned| planned.weighted(network)),
             links: links.collect(),
             flows,
@@ -281,7 +288,12 @@ impl fmt::Display for PlanReport {
                 self.policy
             );
         }
-        self.write_links(out)?;
+        if let Some(frame) = &self.frame {
+            writeln!(out, "{frame}")?;
+        }
+        if self.links.iter().any(|link| link.price.is_some()) {
+            self.write_links(out)?;
+        }
         self.flows
             .iter()
             .try_for_each(|flow| self.write_flow(flow, out))?;

@@ -191,6 +191,7 @@ impl Comparison {
             upper_bound_for_arrivals: (most_runs.and_then(|policy| policy.bound(ceiling)))
                 .unwrap_or(ceiling.upper_bound),
             bound_is_tight: ceiling.is_tight(),
+            is_bound: ceiling.is_bound(),
             objective: scenario.objective.name().to_owned(),
             utility_upper_bound: ceiling.utility_bound(),
             best: best.map(|policy| policy.name.clone()),

@@ -72,6 +72,21 @@ impl Problem {
         Self::at(start + within.sum::<usize>(), cause)
     }
 
+    /// The cause and its line, for a note about something that was left out.
+    pub fn briefly(&self, text: &str) -> String {
+        match self.place {
+            Place::Offset(offset) => format!(
+                "line {}: {}",
+                text[..text.floor_char_boundary(offset)]
+                    .matches('\n')
+                    .count()
+                    + 1,
+                self.cause
+            ),
+            _ => self.cause.clone(),
+        }
+    }
+
     /// The error to show for this problem in the file `name`.
     pub fn in_file(self, name: &str, text: &str) -> ScenarioError {
         let Self { place, cause } = self;

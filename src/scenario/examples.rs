@@ -14,5 +14,6 @@ pub const EXAMPLES: &[(&str, &str)] = shipped![
     "grid-light",
     "grid-heavy",
     "mesh-two-hop",
-    "mesh-heavy"
+    "mesh-heavy",
+    "plant"
 ];

@@ -8,9 +8,9 @@ use super::field::{
     slots_or_time, tree, whole, whole_or_none,
 };
 use super::interference::Interference;
-use super::limits::{CONFLICTS, EVENTS, FLOWS, LINKS, Limit};
+use super::limits::{CHANNELS, CONFLICTS, EVENTS, FLOWS, LINKS, Limit};
 use super::scalar::{Kind, Scalar, TINIEST};
-use crate::network::{Arrivals, Objective, Profile};
+use crate::network::{Arrivals, Objective, Profile, Sensing};
 
 const MOST_SLOTS: u64 = 1_000_000_000_000;
 const BILLION: u32 = 1_000_000_000;
@@ -39,11 +39,13 @@ mapping! {
         warmup: Option<u32> = slots_or_time(&Kind::WholeOrNone(0, BILLION as u64), |slots| Some(slots.small())),
         /// Directed radio links, which also name the nodes.
         links: () = tree(Shape::List(&Shape::Map(LinkKeys::KEYS), LINKS)).required(),
+        /// The mean length of a spell in which every attempt fails, for links that give none. Default independent losses.
+        burst_length: f64 = SPELL,
         /// Which links conflict. Default node-exclusive.
         interference: Interference = keyword_or::<Interference>(ConflictKeys::KEYS),
         /// Streams of packets.
         flows: () = tree(Shape::List(&Shape::Map(FlowKeys::KEYS), FLOWS)).required(),
-        /// The radio's timing, from which airtime follows: a profile, or a mapping. Default none.
+        /// The radio's timing and limits: a profile, or a mapping. Default none.
         radio: Option<Profile> = keyword_or::<Option<Profile>>(RadioKeys::KEYS),
         /// Departures from the ideal model.
         faults: () = tree(Shape::Map(FaultKeys::KEYS)),
@@ -69,8 +71,10 @@ mapping! {
         from: () = NODE.required(),
         /// The receiving node.
         to: () = NODE.required(),
-        /// The chance that an attempt succeeds. Default 1.
-        reliability: f64 = PROBABILITY,
+        /// The chance that an attempt succeeds, or a list with one for each channel that subchannels hop over. Default 1.
+        reliability: f64 = Field::new(Shape::Several(Kind::Real(0.0, 1.0), CHANNELS), Scalar::real),
+        /// The mean length of a spell in which every attempt fails. Default the scenario's.
+        burst_length: f64 = SPELL,
         /// Attempts per slot on each subchannel held. Default 1.
         capacity: u32 = whole(1, 10_000),
         /// Adds the reverse link with the same values. Default false.
@@ -143,6 +147,12 @@ mapping! {
         bitrate: f64 = real(1.0, 1e15),
         /// The bytes that a device adds in each slot in which it sends control messages.
         header: u32 = whole(0, 1_000_000),
+        /// Whether a node that sends in a slot receives nothing in it. Default false.
+        half_duplex: bool = flag(),
+        /// The most subchannels on which a node sends or receives in a slot. Default 1 for 802.15.4, and otherwise none.
+        transceivers: Option<u32> = whole_or_none(1, 65_536),
+        /// Which conflicting links a link hears: all, or those with a transmitter next to its own. Default conflicts.
+        sensing: Sensing = keyword::<Sensing>(),
     }
 }
 
@@ -201,6 +211,11 @@ impl Keyword for Objective {
     ];
 }
 
+impl Keyword for Sensing {
+    const VALUES: &[Self] = &[Self::Conflicts, Self::Transmitters];
+    const NAMES: &[&str] = &[Self::Conflicts.name(), Self::Transmitters.name()];
+}
+
 impl Keyword for Profile {
     const VALUES: &[Self] = &[Self::Ofdm, Self::Ieee802154];
     const NAMES: &[&str] = &[Self::Ofdm.name(), Self::Ieee802154.name()];
@@ -218,7 +233,7 @@ impl Keyword for Arrivals {
 
 /// Reads a reliability given as a flag.
 pub fn parse_probability(text: &str) -> Result<f64, String> {
-    LINK.reliability.parse(text)
+    EVENT.reliability.parse(text)
 }
 
 /// Reads a flow's rate given as a flag.

@@ -31,11 +31,16 @@ pub const TABLE_STATES: Limit = limit(50_000_000, "(link, age) entries in the ta
 pub const LINK_SUBCHANNELS: Limit = limit(50_000_000, "(link, subchannel) pairs");
 pub const PACKETS: Limit = limit(30_000_000, "packets alive at once");
 
+pub const BIDS: Limit = limit(60_000_000, "(packet, out-link) pairs");
+pub const LATE_MESSAGES: Limit = limit(50_000_000, "control messages on their way at once");
+pub const LATE_ENTRIES: Limit = limit(100_000_000, "table entries on their way at once");
+pub const SHARED_RADIOS: Limit = limit(10_000_000, "pairs of links that share a radio");
 pub const IMPORT_BYTES: Limit = limit(100 << 20, "bytes in a file to import, after decompression");
 pub const IMPORT_VALUES: Limit = limit(4_000_000, "values in a file to import");
 pub const IMPORT_ROWS: Limit = limit(400_000, "links listed in a file to import");
 pub const COLUMNS: Limit = limit(1_000, "columns or attributes");
-pub const CHANNELS: Limit = limit(256, "channels in a trace");
+pub const CHANNELS: Limit = limit(256, "channels");
+pub const MEASUREMENTS: Limit = limit(20_000_000, "measurements in a trace");
 pub const LINES: Limit = limit(1_000_000, "lines in an edge list");
 pub const LINE_BYTES: Limit = limit(1 << 16, "bytes in a line of a table");
 

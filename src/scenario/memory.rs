@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::Scenario;
-use super::limits::{FLOW_LINKS, LINK_SUBCHANNELS, PACKETS, TABLE_STATES};
+use super::limits::{
+    BIDS, FLOW_LINKS, LATE_ENTRIES, LATE_MESSAGES, LINK_SUBCHANNELS, PACKETS, SHARED_RADIOS,
+    TABLE_STATES,
+};
 use crate::network::{Flow, Link, MOST_OWN_TABLES, Network};
 
 /// Refuses a scenario whose run would need more memory than the limits allow.
@@ -19,6 +22,26 @@ pub fn check_memory(scenario: &Scenario) -> Result<(), String> {
     PACKETS
         .check(packets as usize)
         .map_err(advise("lower `scale`, or the flows' rates or deadlines"))?;
+    let degrees = || {
+        network
+            .node_ids()
+            .map(|node| (network.outgoing(node).len(), network.incoming(node).len()))
+    };
+    BIDS.check((packets as usize).saturating_mul(degrees().fold(0, |most, own| own.0.max(most))))
+        .map_err(advise("lower `scale`, or the flows' rates or deadlines"))?;
+    if scenario.limits().any() {
+        SHARED_RADIOS
+            .check(
+                degrees()
+                    .map(|(sent, received)| (sent + received).pow(2) / 2)
+                    .sum(),
+            )
+            .map_err(advise("leave out weak links"))?;
+    }
+    let delay = scenario.faults.control_delay as usize;
+    LATE_MESSAGES
+        .check(delay.saturating_mul(2 * network.conflict_count() + 4 * links))
+        .map_err(advise("lower `faults.control_delay`"))?;
     FLOW_LINKS
         .check(links.saturating_mul(flows.len()))
         .map_err(advise("use fewer flows"))?;
@@ -44,6 +67,14 @@ pub fn check_memory(scenario: &Scenario) -> Result<(), String> {
             if own <= MOST_OWN_TABLES { own } else { 0 },
         ));
     }
+    let ages: usize = tables.iter().map(|flows| longest(flows) as usize).sum();
+    LATE_ENTRIES
+        .check(
+            delay
+                .saturating_mul(ages)
+                .saturating_mul(network.node_count()),
+        )
+        .map_err(advise("lower `faults.control_delay`"))?;
     check_tables(network, &tables).map_err(advise(
         "use shorter deadlines, or fewer destinations and weights",
     ))
@@ -57,9 +88,12 @@ impl Scenario {
     }
 }
 
+fn longest(flows: &[&Flow]) -> u32 {
+    flows.iter().fold(0, |most, flow| flow.deadline.max(most))
+}
+
 /// Each of `classes` is flows to one destination, which share a table.
 fn check_tables(network: &Network, classes: &[Vec<&Flow>]) -> Result<(), String> {
-    let longest = |flows: &Vec<&Flow>| flows.iter().fold(0, |most, flow| flow.deadline.max(most));
     let ages: usize = classes.iter().map(|flows| longest(flows) as usize).sum();
     if TABLE_STATES
         .check(network.links().len().saturating_mul(ages))

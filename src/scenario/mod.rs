@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows a policy. A [`Format`] is made from the schemas of those that there are.
 
+mod bursts;
 mod draft;
 mod error;
 mod examples;
@@ -15,6 +16,7 @@ mod interference;
 mod keys;
 mod limits;
 mod memory;
+mod names;
 mod overrides;
 mod parameters;
 mod policy_schema;

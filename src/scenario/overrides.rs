@@ -54,7 +54,15 @@ impl Scenario {
             .convert_times()
             .map_err(|(_, cause)| ScenarioError::new(cause))?;
         changed.scale_rates();
-        if changed.scale != self.scale || !Arc::ptr_eq(&changed.network, &self.network) {
+        let sizes = |own: &Self| {
+            (
+                own.scale,
+                own.objective,
+                own.limits(),
+                own.faults.control_delay,
+            )
+        };
+        if sizes(&changed) != sizes(self) || !Arc::ptr_eq(&changed.network, &self.network) {
             check_memory(&changed).map_err(ScenarioError::new)?;
         }
         *self = changed;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::keys::{RADIO, SCENARIO};
 use super::tree::Value;
-use crate::network::{Profile, Radio};
+use crate::network::{Limits, Profile, Radio, Sensing};
 
 /// A radio's settings; `None` is the profile's value. Its ticks are kept as `faults.backoff_slots`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -14,6 +14,9 @@ pub struct StatedRadio {
     pub tick: Option<Duration>,
     pub bitrate: Option<f64>,
     pub header: Option<u32>,
+    pub half_duplex: Option<bool>,
+    pub transceivers: Option<Option<u32>>,
+    pub sensing: Option<Sensing>,
 }
 
 impl StatedRadio {
@@ -32,6 +35,9 @@ impl StatedRadio {
         own.tick = section.read(&RADIO.tick).or(own.tick);
         own.bitrate = section.read(&RADIO.bitrate).or(own.bitrate);
         own.header = section.read(&RADIO.header).or(own.header);
+        own.half_duplex = section.read(&RADIO.half_duplex).or(own.half_duplex);
+        own.transceivers = section.read(&RADIO.transceivers).or(own.transceivers);
+        own.sensing = section.read(&RADIO.sensing).or(own.sensing);
         *radio = Some(own);
     }
 
@@ -45,6 +51,11 @@ impl StatedRadio {
             ticks: ticks.unwrap_or(usual.ticks),
             bitrate: self.bitrate.unwrap_or(usual.bitrate),
             header: self.header.unwrap_or(usual.header),
+            limits: Limits {
+                half_duplex: self.half_duplex.unwrap_or(usual.limits.half_duplex),
+                transceivers: self.transceivers.unwrap_or(usual.limits.transceivers),
+            },
+            sensing: self.sensing.unwrap_or(usual.sensing),
         }
     }
 }

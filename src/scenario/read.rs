@@ -14,7 +14,7 @@ use super::tree::Value;
 use super::yaml::Grammar;
 use super::{Scenario, ScenarioError, Source};
 use crate::network::{
-    Arrivals, Change, Flow, FlowId, Link, LinkId, Network, NodeId, Spells, TimedChange,
+    Arrivals, Change, Channels, Flow, FlowId, Link, LinkId, Network, NodeId, Spells, TimedChange,
 };
 
 impl Format {
@@ -34,8 +34,8 @@ impl Format {
 }
 
 fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
-    let network =
-        links(root.get(&SCENARIO.links))?.with_flow_names(flow_names(root.get(&SCENARIO.flows))?);
+    let (network, link_items) = links(root.get(&SCENARIO.links))?;
+    let network = network.with_flow_names(flow_names(root.get(&SCENARIO.flows))?);
     let flows = root.get(&SCENARIO.flows).items().iter();
     let flows = flows
         .map(|item| flow(&network, item))
@@ -56,7 +56,12 @@ fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
     scenario.faults.events = events;
     scenario.take_settings(root);
     check_ticks(root)?;
-    let timed = timed_values(root);
+    let mut timed = timed_values(root);
+    timed.push((Timed::BurstLength, root.get(&SCENARIO.burst_length)));
+    let bursts = link_items
+        .into_iter()
+        .filter_map(|(link, item)| Some((Timed::LinkBurst(link), item.find(&LINK.burst_length)?)));
+    timed.extend(bursts);
     for &(which, value) in &timed {
         scenario.times.set(which, value.scalar().duration());
     }
@@ -105,7 +110,8 @@ fn check_ticks(root: &Value) -> Result<(), Problem> {
     }
 }
 
-fn links(list: &Value) -> Result<Network, Problem> {
+/// The network, and the item that each of its links comes from.
+fn links(list: &Value) -> Result<(Network, Vec<(LinkId, &Value)>), Problem> {
     if list.items().is_empty() {
         return Err(list.problem("`links` is empty; a scenario needs at least one link"));
     }
@@ -119,13 +125,13 @@ fn links(list: &Value) -> Result<Network, Problem> {
     let names: Vec<&str> = names.into_iter().collect();
     let id = |name| NodeId::at(names.partition_point(|own| *own < name));
 
-    let mut links = Vec::new();
+    let (mut links, mut items) = (Vec::new(), Vec::new());
     let mut seen = HashSet::new();
     for item in list.items() {
         let link = Link {
             from: id(item.get(&LINK.from).name()),
             to: id(item.get(&LINK.to).name()),
-            reliability: item.read(&LINK.reliability).unwrap_or(1.0),
+            reliability: mean_reliability(item)?,
             capacity: item.read(&LINK.capacity).unwrap_or(1),
             aggression: item.read(&LINK.aggression),
         };
@@ -146,6 +152,7 @@ fn links(list: &Value) -> Result<Network, Problem> {
                 "is given twice, counting both directions of a `bidirectional` link"
             } else {
                 links.push(link);
+                items.push(item);
                 continue;
             };
             let (from, to) = (names[link.from.index()], names[link.to.index()]);
@@ -155,10 +162,39 @@ fn links(list: &Value) -> Result<Network, Problem> {
             .check(links.len())
             .map_err(|cause| item.problem(cause))?;
     }
-    Ok(Network::new(
-        names.into_iter().map(str::to_owned).collect(),
-        &links,
-    ))
+    let network = Network::new(names.into_iter().map(str::to_owned).collect(), &links);
+    let items = Vec::from_iter(network.links_as_listed().iter().copied().zip(items));
+    let channels = items.iter().map(|&(link, item)| {
+        (
+            link,
+            Channels {
+                reliabilities: listed_reliabilities(item).collect(),
+                burst_length: item.read(&LINK.burst_length),
+            },
+        )
+    });
+    let channels = channels
+        .filter(|(_, own)| *own != Channels::default())
+        .collect();
+    Ok((network.with_channels(channels), items))
+}
+
+fn listed_reliabilities(link: &Value) -> impl Iterator<Item = f64> {
+    link.get(&LINK.reliability)
+        .items()
+        .iter()
+        .filter_map(|item| item.scalar().real())
+}
+
+fn mean_reliability(link: &Value) -> Result<f64, Problem> {
+    let stated = link.get(&LINK.reliability);
+    match stated.items().len() {
+        0 if stated.is_list() => {
+            Err(stated.problem("this list of reliabilities is empty; give one for each channel"))
+        }
+        0 => Ok(link.read(&LINK.reliability).unwrap_or(1.0)),
+        count => Ok(listed_reliabilities(link).sum::<f64>() / count as f64),
+    }
 }
 
 fn flow_names(list: &Value) -> Result<BTreeMap<FlowId, String>, Problem> {

@@ -10,7 +10,7 @@ use super::policy_schema::PolicySchema;
 use super::radio::StatedRadio;
 use super::stated_times::{StatedTimes, Timed};
 use super::tree::Value;
-use crate::network::{Arrivals, Faults, Flow, Network, Objective, Radio};
+use crate::network::{Arrivals, Faults, Flow, Limits, Network, Objective, Radio};
 
 /// A network, its traffic and faults, and the settings of one run.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +29,8 @@ pub struct Scenario {
     pub(crate) warmup: Option<u32>,
     pub(crate) parameters: ParameterValues,
     pub(crate) faults: Faults,
+    /// For the links that state none.
+    pub(crate) burst_length: Option<f64>,
     pub(crate) stated_radio: Option<StatedRadio>,
     pub(crate) times: StatedTimes,
     /// The rule that gave the conflicts; `None` if they were listed.
@@ -57,6 +59,7 @@ impl Scenario {
             warmup: None,
             parameters: ParameterValues::default(),
             faults: Faults::default(),
+            burst_length: None,
             stated_radio: None,
             times: StatedTimes::default(),
             interference,
@@ -78,6 +81,21 @@ impl Scenario {
     /// The radio, if the scenario has one.
     pub(crate) fn radio(&self) -> Option<Radio> {
         (self.stated_radio).map(|stated| stated.resolve(self.faults.backoff_slots))
+    }
+
+    /// What a node's radio can do at once.
+    pub(crate) fn limits(&self) -> Limits {
+        self.radio()
+            .map_or_else(Limits::default, |radio| radio.limits)
+    }
+
+    /// The network whose relaxed problem obeys those limits.
+    pub(crate) fn limited_network(&self) -> Arc<Network> {
+        if self.limits().any() {
+            Arc::new(self.network.within(self.limits(), self.scale))
+        } else {
+            Arc::clone(&self.network)
+        }
     }
 
     /// The most ticks in a mini-slot; `None` is continuous time.
@@ -121,6 +139,11 @@ impl Scenario {
         section.update(&FAULTS.backoff_slots, &mut faults.backoff_slots);
         section.update(&FAULTS.freeze_control, &mut faults.freeze_control);
 
+        if stated.find(&SCENARIO.burst_length).is_some() {
+            self.burst_length = stated.read(&SCENARIO.burst_length);
+        }
+        self.times
+            .note(Timed::BurstLength, stated, &SCENARIO.burst_length);
         self.times.note(Timed::Slots, stated, &SCENARIO.slots);
         self.times.note(Timed::Warmup, stated, &SCENARIO.warmup);
         self.times

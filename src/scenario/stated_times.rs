@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::field::Field;
 use super::scalar::spell_duration;
 use super::tree::Value;
+use crate::network::LinkId;
 
 /// A value that may be a time. Flows and events are known by their positions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,6 +15,8 @@ pub enum Timed {
     Slots,
     Warmup,
     ControlDelay,
+    BurstLength,
+    LinkBurst(LinkId),
     Event(usize),
     Deadline(usize),
     Period(usize),

@@ -11,6 +11,8 @@ use super::ScenarioError;
 use super::error::Problem;
 use super::limits::{FILE_BYTES, Limit};
 
+/// How the error about a file that is UTF-8 only in part ends.
+pub const MIXED_ENCODINGS: &str = "save the whole file as UTF-8";
 const NOT_TEXT: &str = "it holds NUL bytes, so it is not text in UTF-8 or UTF-16";
 
 /// A file's text, with `\n` line ends and no byte-order mark.
@@ -58,6 +60,9 @@ impl Source {
         text.drain(..marks);
         // DOS tools end a file with Ctrl-Z.
         text.truncate(text.trim_end_matches('\u{1a}').len());
+        if text.trim_start().starts_with('{') {
+            text = join_surrogates(text);
+        }
         if text.contains('\r') {
             text = text.replace("\r\n", "\n");
             text = text.replace('\r', "\n");
@@ -72,6 +77,45 @@ impl Source {
     /// The error to show for a problem in this file.
     pub(super) fn refuse(&self, problem: impl Into<Problem>) -> ScenarioError {
         problem.into().in_file(&self.name, &self.text)
+    }
+}
+
+/// Writes out the characters that JSON escapes as surrogates, which YAML refuses. Python's `json.dumps` gives
+/// a pair for an emoji, and a lone one for a byte that it could not decode.
+fn join_surrogates(text: String) -> String {
+    let unit = |text: &str| {
+        let digits = text.strip_prefix("\\u")?.get(..4)?;
+        u16::from_str_radix(digits, 16)
+            .ok()
+            .filter(|unit| (0xd800..0xe000).contains(unit))
+    };
+    let (mut joined, mut rest) = (String::new(), text.as_str());
+    while let Some(start) = rest.find('\\') {
+        joined.push_str(&rest[..start]);
+        rest = &rest[start..];
+        let (letter, length) = match (unit(rest), rest.get(6..).and_then(unit)) {
+            (Some(byte @ 0xdca0..=0xdcff), _) => (Some(char::from(byte as u8)), 6),
+            (Some(high), Some(low)) => (
+                char::decode_utf16([high, low]).next().and_then(Result::ok),
+                12,
+            ),
+            _ => (None, 0),
+        };
+        let length = if letter.is_some() {
+            length
+        } else {
+            1 + usize::from(rest.starts_with("\\\\"))
+        };
+        match letter {
+            Some(letter) => joined.push(letter),
+            None => joined.push_str(&rest[..length]),
+        }
+        rest = &rest[length..];
+    }
+    if joined.is_empty() {
+        text
+    } else {
+        joined + rest
     }
 }
 
@@ -142,7 +186,7 @@ fn assume_code_page(bytes: &[u8]) -> Result<(String, Option<String>), String> {
     let line = first_line(false).unwrap_or(1);
     if let Some(other) = first_line(true) {
         return Err(format!(
-            "line {other} reads as UTF-8 but line {line} does not; save the whole file as UTF-8"
+            "line {other} reads as UTF-8 but line {line} does not; {MIXED_ENCODINGS}"
         ));
     }
     let assumption = format!(

@@ -10,23 +10,37 @@ use super::field::Field;
 use super::keys::{EVENT, FAULTS, FLOW, SCENARIO};
 use super::scalar::spell_duration;
 use super::stated_times::Timed;
-use crate::network::{Flow, Network};
+use crate::network::{Channels, Flow, LinkId, Network};
 
 impl Scenario {
     /// Turns every stated time into slots, and sorts the events. An error names the value at fault.
     pub(super) fn convert_times(&mut self) -> Result<(), (Timed, String)> {
-        let mut flows = self.network.flows().to_vec();
+        let (mut flows, mut channels) = (
+            self.network.flows().to_vec(),
+            self.network.channels().clone(),
+        );
         for (timed, time) in self.times.0.clone() {
-            (self.convert(timed, time, &mut flows)).map_err(|cause| (timed, cause))?;
+            (self.convert(timed, time, &mut flows, &mut channels))
+                .map_err(|cause| (timed, cause))?;
         }
-        if flows != self.network.flows() {
-            self.network = Arc::new(Network::clone(&self.network).with_flows(flows));
+        if flows != self.network.flows() || channels != *self.network.channels() {
+            self.network = Arc::new(
+                Network::clone(&self.network)
+                    .with_flows(flows)
+                    .with_channels(channels),
+            );
         }
         self.sort_events();
-        Ok(())
+        self.check_bursts()
     }
 
-    fn convert(&mut self, timed: Timed, time: Duration, flows: &mut [Flow]) -> Result<(), String> {
+    fn convert(
+        &mut self,
+        timed: Timed,
+        time: Duration,
+        flows: &mut [Flow],
+        channels: &mut BTreeMap<LinkId, Channels>,
+    ) -> Result<(), String> {
         let Some(radio) = self.radio() else {
             return Err(format!(
                 "a time such as {} needs a `radio`, which gives the length of a slot; add `radio: ofdm`, or count in slots",
@@ -42,6 +56,11 @@ impl Scenario {
             Timed::Warmup => self.warmup = time.rounded_down(&SCENARIO.warmup)?,
             Timed::ControlDelay => {
                 self.faults.control_delay = time.rounded_down(&FAULTS.control_delay)?
+            }
+            Timed::BurstLength => self.burst_length = Some(time.exact(&SCENARIO.burst_length)?),
+            Timed::LinkBurst(link) => {
+                channels.entry(link).or_default().burst_length =
+                    Some(time.exact(&SCENARIO.burst_length)?)
             }
             Timed::Event(event) => self.faults.events[event].at = time.rounded_down(&EVENT.at)?,
             Timed::Deadline(flow) => flows[flow].deadline = time.rounded_down(&FLOW.deadline)?,

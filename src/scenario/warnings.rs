@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::names::plain_spelling;
 use super::{PolicySchema, Scenario, Uses};
 use crate::network::{Change, Flow, Link, Network, NodeId};
 
@@ -22,6 +23,7 @@ impl Scenario {
         let advise = |policy: &&PolicySchema| (policy.advise)(self.warmup, &self.parameters);
         warnings.extend(policies.iter().filter_map(advise));
         warnings.extend(abridged(self.rounded_times(), "times"));
+        warnings.extend(self.lengthened_bursts());
         warnings.extend(abridged(self.lookalike_nodes(), "nodes"));
         warnings.extend(abridged(self.idle_flows(), "flows"));
         warnings.extend(abridged(self.idle_events(), "events"));
@@ -71,11 +73,15 @@ impl Scenario {
             .network
             .node_ids()
             .map(|node| self.network.node_name(node));
-        let clashes =
-            names.filter_map(|name| Some((seen.insert(name.trim().to_lowercase(), name)?, name)));
+        let clashes = names.filter_map(|name| {
+            Some((
+                seen.insert(plain_spelling(name.trim()).to_lowercase(), name)?,
+                name,
+            ))
+        });
         let describe = |(first, second)| {
             format!(
-                "`{first}` and `{second}` are two nodes, because case and spaces count in names"
+                "`{first}` and `{second}` are two nodes, because names are compared as typed: case, spaces, a final `.0` and the encoding of accents all count"
             )
         };
         clashes.map(describe).collect()

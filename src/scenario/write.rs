@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter, Write};
 use super::Scenario;
 use super::scalar::spell_duration;
 use super::stated_times::Timed;
-use crate::network::{Arrivals, Change, Faults, Link, LinkId, NodeId, Objective};
+use crate::network::{Arrivals, Change, Faults, Link, LinkId, NodeId, Objective, Sensing};
 
 /// Comments to write above parts of a scenario.
 #[derive(Debug, Default)]
@@ -51,6 +51,11 @@ impl Scenario {
             "objective",
             unless(self.objective, Objective::Sum).map(Objective::name),
         )?;
+        line(
+            out,
+            "burst_length",
+            self.times.spell(Timed::BurstLength, self.burst_length),
+        )?;
         line(out, "planning_rounds", self.planning_rounds)?;
         line(out, "warmup", self.times.spell(Timed::Warmup, self.warmup))?;
         let mut open_section = None;
@@ -78,14 +83,35 @@ impl Scenario {
         field(out, "ticks", self.faults.backoff_slots)?;
         field(out, "bitrate", radio.bitrate)?;
         field(out, "header", radio.header)?;
+        field(out, "half_duplex", radio.half_duplex)?;
+        field(
+            out,
+            "transceivers",
+            radio
+                .transceivers
+                .map(|most| most.map_or("none".to_owned(), |most| most.to_string())),
+        )?;
+        field(out, "sensing", radio.sensing.map(Sensing::name))?;
         writeln!(out, "}}")
     }
 
     fn write_links(&self, out: &mut Formatter<'_>) -> fmt::Result {
         writeln!(out, "links:")?;
         let listed = self.network.links_as_listed().iter();
-        let mut links = listed.map(|&link| *self.network.link(link)).peekable();
-        while let Some(link) = links.next() {
+        let described = |&id: &LinkId| {
+            let channels = self.network.channels().get(&id);
+            let burst_length = self.times.spell(
+                Timed::LinkBurst(id),
+                channels.and_then(|own| own.burst_length),
+            );
+            (
+                *self.network.link(id),
+                channels.map_or(&[][..], |own| &own.reliabilities),
+                burst_length,
+            )
+        };
+        let mut links = listed.map(described).peekable();
+        while let Some((link, reliabilities, burst_length)) = links.next() {
             let reverse = Link {
                 from: link.to,
                 to: link.from,
@@ -97,13 +123,23 @@ impl Scenario {
                 self.node(link.from),
                 self.node(link.to)
             )?;
-            field(out, "reliability", Some(link.reliability))?;
+            match reliabilities {
+                [] => field(out, "reliability", Some(link.reliability))?,
+                _ => write!(
+                    out,
+                    ", reliability: [{}]",
+                    Vec::from_iter(reliabilities.iter().map(f64::to_string)).join(", ")
+                )?,
+            }
+            field(out, "burst_length", burst_length.as_ref())?;
             field(out, "capacity", unless(link.capacity, 1))?;
             field(out, "aggression", link.aggression)?;
             field(
                 out,
                 "bidirectional",
-                links.next_if_eq(&reverse).map(|_| true),
+                links
+                    .next_if_eq(&(reverse, reliabilities, burst_length))
+                    .map(|_| true),
             )?;
             writeln!(out, "}}")?;
         }

@@ -16,7 +16,7 @@ use crate::engine::faults::Transport;
 use crate::engine::receipts::Envelope;
 use crate::engine::watchdog::Watchdog;
 use crate::engine::wiring::{ActorIndex, Wiring};
-use crate::network::Network;
+use crate::network::{LinkId, Network};
 
 /// An actor's handles on its neighbours.
 pub struct Neighbours {
@@ -162,5 +162,10 @@ impl Transport for Channels<'_> {
                 .tone_channels
                 .send(listener, tone.subchannels);
         }
+    }
+
+    #[inline]
+    fn sound_at(&mut self, listener: LinkId, subchannels: SubchannelSet) {
+        self.neighbours.tone_channels.send(listener, subchannels);
     }
 }

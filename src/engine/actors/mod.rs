@@ -148,8 +148,14 @@ impl Actors {
             return;
         }
         for sender in self.listed.drain(..) {
-            self.sense
-                .expect(self.network.conflicts(self.wiring.link(sender)));
+            let link = self.wiring.link(sender);
+            match &self.wiring.hearing {
+                Some(hearing) => hearing
+                    .listeners(link)
+                    .iter()
+                    .for_each(|own| self.sense.expect(&[own.link])),
+                None => self.sense.expect(self.network.conflicts(link)),
+            }
         }
         self.sense.poll(time);
     }

@@ -3,10 +3,13 @@
 //! Each verdict is a hash of the time and the two actors' names. No random stream is consumed, so
 //! it is the same wherever and in whatever order it is asked for.
 
-use crate::actor::{MessageFate, MessageKind, Moment, Outbox, Port, Stage, StreamKey, Tone};
+use crate::actor::{
+    MessageFate, MessageKind, Moment, Outbox, Port, Stage, StreamKey, SubchannelSet, Tone,
+};
+use crate::engine::hearing::Hearing;
 use crate::engine::receipts::{Envelope, MessageReceipt, Receipts, ToneReceipt};
 use crate::engine::wiring::{ActorIndex, Wiring};
-use crate::network::Faults;
+use crate::network::{Faults, LinkId};
 
 /// How an executor carries what the faults let through from one actor.
 pub trait Transport {
@@ -15,6 +18,9 @@ pub trait Transport {
 
     /// Carries a link's tone to the conflicting link at this position, or with `None` to them all.
     fn sound(&mut self, link: ActorIndex, conflict: Option<usize>, tone: Tone);
+
+    /// Marks subchannels as busy at one link.
+    fn sound_at(&mut self, listener: LinkId, subchannels: SubchannelSet);
 }
 
 /// The faults in force for one cue.
@@ -80,7 +86,9 @@ impl FaultInjector {
         transport: &mut impl Transport,
         receipts: &mut Receipts,
     ) {
-        if self.missed_carrier > 0.0 || out.observed {
+        if let Some(hearing) = &wiring.hearing {
+            self.forward_to_listeners(wiring, hearing, sender, out, transport, receipts);
+        } else if self.missed_carrier > 0.0 || out.observed {
             self.forward_tones_singly(wiring, sender, out, transport, receipts);
         } else {
             for &tone in &out.tones {
@@ -104,20 +112,10 @@ impl FaultInjector {
         for &tone in &out.tones {
             let sender = wiring.sounder(sender, tone);
             let conflicts = wiring.conflicts(sender);
-            let misses = |listener, subchannel: u32| {
-                self.missed_carrier > 0.0
-                    && (self.draw(wiring, sender, listener).with(subchannel.into()))
-                        .happens(self.missed_carrier)
-            };
             for (conflict, peer) in conflicts.iter().enumerate() {
                 let mut heard = tone;
-                for missed in tone
-                    .subchannels
-                    .iter()
-                    .filter(|&own| misses(peer.actor, own))
-                {
-                    heard.subchannels.mask &= !(1 << (missed % 64));
-                }
+                heard.subchannels.mask &=
+                    !self.missed(wiring, sender, peer.actor, tone.subchannels);
                 if heard.subchannels.mask != 0 {
                     transport.sound(sender, Some(conflict), heard);
                 }
@@ -130,10 +128,87 @@ impl FaultInjector {
                         time: self.time,
                         listener: peer.actor,
                         subchannel,
-                        heard: !misses(peer.actor, subchannel),
+                        heard: self.missed(
+                            wiring,
+                            sender,
+                            peer.actor,
+                            SubchannelSet::only(subchannel),
+                        ) == 0,
                     }));
             }
         }
+    }
+
+    #[inline(never)]
+    fn forward_to_listeners(
+        &self,
+        wiring: &Wiring,
+        hearing: &Hearing,
+        sender: ActorIndex,
+        out: &Outbox,
+        transport: &mut impl Transport,
+        receipts: &mut Receipts,
+    ) {
+        for &tone in &out.tones {
+            let sender = wiring.sounder(sender, tone);
+            for own in hearing.listeners(wiring.link(sender)) {
+                let listener = wiring.nodes() + own.link.0;
+                let mask = if own.is_hidden {
+                    tone.subchannels.mask
+                } else {
+                    self.missed(wiring, sender, listener, tone.subchannels)
+                };
+                let (missed, heard) = (
+                    SubchannelSet {
+                        mask,
+                        ..tone.subchannels
+                    },
+                    SubchannelSet {
+                        mask: tone.subchannels.mask & !mask,
+                        ..tone.subchannels
+                    },
+                );
+                hearing.widen(heard, own.reach, |subchannels| {
+                    transport.sound_at(own.link, subchannels)
+                });
+                for (subchannels, heard) in [(heard, true), (missed, false)]
+                    .into_iter()
+                    .filter(|_| out.observed)
+                {
+                    hearing.widen(subchannels, own.reach, |subchannels| {
+                        let receipt = |subchannel| ToneReceipt {
+                            sender,
+                            time: self.time,
+                            listener,
+                            subchannel,
+                            heard,
+                        };
+                        receipts.tones.extend(subchannels.iter().map(receipt));
+                    });
+                }
+            }
+        }
+    }
+
+    /// A bit for each of a tone's subchannels on which a fault makes `listener` miss it.
+    #[inline]
+    fn missed(
+        &self,
+        wiring: &Wiring,
+        sender: ActorIndex,
+        listener: ActorIndex,
+        tone: SubchannelSet,
+    ) -> u64 {
+        if self.missed_carrier == 0.0 {
+            return 0;
+        }
+        let misses = |&subchannel: &u32| {
+            (self.draw(wiring, sender, listener).with(subchannel.into()))
+                .happens(self.missed_carrier)
+        };
+        tone.iter()
+            .filter(misses)
+            .fold(0, |mask, subchannel| mask | 1 << (subchannel % 64))
     }
 
     fn forward_messages(

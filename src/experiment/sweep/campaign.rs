@@ -1,6 +1,7 @@
 //! From an experiment to the scenario of each of its points.
 
 use super::SweepError;
+use super::copy::marked_lines;
 use super::manifest::{self, Id, Manifest, Point, Resolution, ScenarioCopy, combinations};
 use crate::network::Arrivals;
 use crate::policy::Policies;
@@ -23,10 +24,13 @@ pub struct Campaign {
 impl Campaign {
     /// Resolves every point. One whose settings do not go together is kept, as a failure.
     pub fn new(experiment: Experiment, policies: &'static Policies) -> Result<Self, SweepError> {
+        let varied = experiment.vary.iter().map(|axis| axis.key.as_str());
+        let fixed = experiment.settings.iter().map(|(key, _)| key.as_str());
+        let overridden = Vec::from_iter(varied.chain(fixed).chain(["seed"]));
         let copy = |(file, scenario): &(String, Scenario)| ScenarioCopy {
             file: file.clone(),
             has_events: !scenario.faults.events.is_empty(),
-            yaml: scenario.to_yaml().lines().map(str::to_owned).collect(),
+            yaml: marked_lines(scenario, &overridden),
         };
         let mut campaign = Self {
             manifest: Manifest {
@@ -36,7 +40,7 @@ impl Campaign {
                 has_later_columns: true,
                 title: experiment.title,
                 scenarios: experiment.scenarios.iter().map(copy).collect(),
-                settings: experiment.settings.into_iter().collect(),
+                settings: experiment.settings.iter().cloned().collect(),
                 vary: experiment.vary.clone(),
                 seeds: experiment.seeds,
                 points: Vec::new(),
@@ -159,7 +163,11 @@ fn resolution_of(scenario: Scenario, build: &str) -> Resolution {
     if (scenario.network.flows().iter()).any(|flow| matches!(flow.arrivals, Arrivals::Packets(_))) {
         network_only.scale = scenario.scale;
     }
-    network_only.objective = scenario.objective;
+    (network_only.objective, network_only.burst_length) =
+        (scenario.objective, scenario.burst_length);
+    if scenario.limits().any() {
+        (network_only.scale, network_only.stated_radio) = (scenario.scale, scenario.stated_radio);
+    }
     let starts_late = scenario.network.flows().iter().any(|flow| flow.start() > 0);
     if starts_late || !scenario.faults.events.is_empty() {
         network_only.slots = scenario.slots;

@@ -9,6 +9,7 @@ use std::path::Path;
 use super::Manifest;
 use super::manifest::combinations;
 use super::point::PointSummary;
+use crate::bound::ceiling_names;
 use crate::network::Objective;
 use crate::policy::{Policies, PolicyName};
 use crate::report::plot::{Curve, Mark, Plot, Scale, Style};
@@ -16,7 +17,7 @@ use crate::scenario::Axis;
 
 /// The most plots against one key, and the most curves in one.
 const MOST_PLOTS: usize = 48;
-const MOST_CURVES: usize = 8;
+const MOST_CURVES: usize = 9;
 /// Values that span this ratio, and crowd at the low end, get a logarithmic axis.
 const LOG_SPAN: f64 = 16.0;
 
@@ -141,7 +142,7 @@ impl Panel<'_> {
         });
         self.beside(
             curves,
-            self.references("upper bound", |point| {
+            self.references(ceiling_names(self.is_bound(), false).0, |point| {
                 point.goal.as_ref()?.utility_upper_bound
             }),
             label,
@@ -225,14 +226,16 @@ impl Panel<'_> {
         ))
     }
 
+    fn is_bound(&self) -> bool {
+        self.points.iter().all(|point| point.is_bound)
+    }
+
     fn optima(&self) -> Vec<Curve> {
         let solved = || self.points.iter().filter(|point| point.ceiling.is_some());
         let name = if solved().any(|point| point.misses_events) {
             "optimum before timed faults"
-        } else if solved().all(|point| point.bound_is_tight) {
-            "optimum"
         } else {
-            "upper bound"
+            ceiling_names(self.is_bound(), solved().all(|point| point.bound_is_tight)).0
         };
         self.references(name, |point| point.upper_bound)
     }

@@ -1,5 +1,6 @@
 //! A campaign's folder: where everything is kept, and how nothing in it gets lost.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -164,6 +165,22 @@ impl Folder {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             Err(error) => Err(SweepError::file("read", &path)(error)),
         }
+    }
+
+    /// Creates the folders that these files go in. A network file system remembers for a while that a folder
+    /// was missing, so they must be there before anyone looks.
+    pub(super) fn make_room_for(
+        &self,
+        files: impl Iterator<Item = PathBuf>,
+    ) -> Result<(), SweepError> {
+        let folders = files.filter_map(|file| file.parent().map(Path::to_owned));
+        for folder in BTreeSet::from_iter(folders.chain([DRAFTS.into()]))
+            .iter()
+            .map(|name| self.path(name))
+        {
+            fs::create_dir_all(&folder).map_err(SweepError::file("create", &folder))?;
+        }
+        Ok(())
     }
 
     /// Lists the folders of results, so that a network file system forgets which files were absent.

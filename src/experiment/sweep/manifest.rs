@@ -7,6 +7,7 @@ use std::{env, fmt, fs};
 use serde::{Deserialize, Serialize};
 
 use super::SweepError;
+use super::copy::is_same;
 use super::hash::hash;
 use crate::policy::Policies;
 use crate::scenario::Axis;
@@ -69,7 +70,7 @@ impl Manifest {
     }
 }
 
-/// A scenario file as it was understood, before the experiment's settings.
+/// A scenario file as it was understood, with marks where the experiment's settings take over.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ScenarioCopy {
     pub file: String,
@@ -205,7 +206,7 @@ impl Manifest {
         let edited = |copy: &&ScenarioCopy| {
             let single = self.scenarios.len() == 1 && earlier.scenarios.len() == 1;
             let mut before = earlier.scenarios.iter();
-            before.any(|old| (single || old.file == copy.file) && old.yaml != copy.yaml)
+            before.any(|old| (single || old.file == copy.file) && !is_same(&old.yaml, &copy.yaml))
         };
         if (&earlier.emu_version, &earlier.emu_build) != (&self.emu_version, &self.emu_build) {
             Some(format!(

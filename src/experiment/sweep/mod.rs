@@ -5,8 +5,11 @@
 //! folder alone, so they cannot depend on who did the work. `docs/campaigns.md` has the format.
 
 mod campaign;
+mod copy;
 mod error;
 mod figures;
+#[cfg(test)]
+mod fingerprint;
 mod folder;
 mod gather;
 mod hash;

@@ -34,6 +34,8 @@ pub struct PointSummary {
 
     /// Whether `fraction_of_optimum` is of the optimum, rather than of a bound that may be loose.
     pub bound_is_tight: bool,
+    /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.
+    pub is_bound: bool,
     /// Of the upper bound for the arrivals that came.
     pub fraction_of_optimum: Option<f64>,
     #[serde(flatten)]
@@ -153,6 +155,7 @@ impl PointSummary {
             upper_bound: ceiling.as_ref().map(|own| own.upper_bound),
             bound_is_tight: !misses_events && ceiling.as_ref().is_some_and(Ceiling::is_tight),
             misses_events,
+            is_bound: ceiling.as_ref().is_none_or(Ceiling::is_bound),
             goal: GoalSummary::new(runs, ceiling.as_ref(), manifest.has_goal()),
             ceiling,
             net: NetSummary::new(runs, bound),

@@ -9,7 +9,7 @@ use super::Manifest;
 use super::manifest::Point;
 use super::point::PointSummary;
 use super::record::{RunRecord, Stored};
-use crate::bound::Ceiling;
+use crate::bound::{Ceiling, ceiling_names};
 use crate::network::Objective;
 use crate::output::table::{Table, brief, estimate, number, percentage};
 
@@ -158,11 +158,8 @@ impl fmt::Display for Summary {
         let has_radio = self.points.iter().any(|point| point.net.is_some());
         let is_tight =
             (self.points.iter()).all(|point| point.bound_is_tight || point.ceiling.is_none());
-        let (name, of_it) = if is_tight {
-            ("optimum", "of optimum")
-        } else {
-            ("upper bound", "of bound")
-        };
+        let is_bound = self.points.iter().all(|point| point.is_bound);
+        let (name, of_it) = ceiling_names(is_bound, is_tight);
         let with_radio = [
             "data airtime",
             "net throughput",
@@ -176,7 +173,7 @@ impl fmt::Display for Summary {
         let with_goal = |at: usize| if at < 2 { is_fair } else { has_requirements };
         let of_goal = [
             "objective's value",
-            "of its bound",
+            ceiling_names(is_bound, false).1,
             "requirements met",
             "missed",
         ]

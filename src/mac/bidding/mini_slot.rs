@@ -13,7 +13,9 @@ use super::messages::{OWN_LEVEL, OWN_PRICE};
 use super::offers::Offers;
 use super::spectrum::Spectrum;
 use super::timing::{Ticks, Timing};
-use crate::actor::{Event, Message, NodeConfig, Outbox, Port, Pulse, Random, SubchannelSet, Tone};
+use crate::actor::{
+    Event, Message, NodeConfig, Outbox, Port, Pulse, Random, SubchannelSet, Tone, Transceivers,
+};
 
 /// A subchannel that a link has taken.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +62,7 @@ pub struct MiniSlot {
     ticks: Option<Ticks>,
     random: Random,
     scale: u32,
+    transceivers: Option<Transceivers>,
     links: Vec<OutLink>,
     /// By out-link.
     spectra: Vec<Spectrum>,
@@ -70,6 +73,9 @@ pub struct MiniSlot {
     level: Level,
     timing: Timing,
     noise: f64,
+    half_duplex: bool,
+    /// What the log bid for its first subchannel is lowered by.
+    discount: f64,
     /// The last answer of `best_link`, until a packet is placed or a subchannel is freed.
     best: Option<(usize, f64)>,
     /// The time of the node's last step in this mini-slot.
@@ -92,6 +98,7 @@ impl MiniSlot {
             ticks,
             random: config.stream.stream(),
             scale: config.scale,
+            transceivers: config.transceivers.clone(),
             links: links.collect(),
             spectra: config.out_links.iter().map(spectrum).collect(),
             offers: Offers::new(capacities, parameters.takeovers),
@@ -99,6 +106,8 @@ impl MiniSlot {
             level: Level::default(),
             timing: Timing::Continuous,
             noise: 0.0,
+            half_duplex: config.half_duplex,
+            discount: 0.0,
             best: None,
             last_step: 0.0,
             parameters,
@@ -120,6 +129,15 @@ impl MiniSlot {
 
     /// Sets the timers for the offers, which must be open.
     pub fn start(&mut self, out: &mut Outbox) {
+        if self.half_duplex {
+            // Its first claim keeps it and its receiver to their roles on every subchannel, however few it can fill.
+            let usable = self
+                .transceivers
+                .as_ref()
+                .map_or(self.scale, Transceivers::count);
+            self.discount =
+                -self.parameters.filling * libm::log(self.offers.filled_share(usable as usize));
+        }
         let Some((_, log_bid)) = self.best_link() else {
             return;
         };
@@ -203,7 +221,13 @@ impl MiniSlot {
             } else {
                 link.listening[own.word as usize] |= own.mask;
             }
-            occupy(&mut self.spectra, claim.link, &link.siblings, own, now);
+            occupy(
+                &mut self.spectra,
+                claim,
+                &link.siblings,
+                self.transceivers.as_ref(),
+                now,
+            );
         }
     }
 
@@ -235,9 +259,9 @@ impl MiniSlot {
             let own = SubchannelSet::only(subchannel);
             occupy(
                 &mut self.spectra,
-                link,
+                &self.claims[self.claims.len() - 1],
                 &self.links[link].siblings,
-                own,
+                self.transceivers.as_ref(),
                 now,
             );
             out.note_at(link, || Event::Counter {
@@ -264,7 +288,12 @@ impl MiniSlot {
                 (best, highest) = (Some(link), bid);
             }
         }
-        self.best = best.map(|link| (link, libm::log(highest)));
+        let discount = if self.half_duplex && !self.claims.iter().any(|claim| claim.kept) {
+            self.discount
+        } else {
+            0.0
+        };
+        self.best = best.map(|link| (link, libm::log(highest) - discount));
         self.best
     }
 
@@ -399,8 +428,23 @@ impl MiniSlot {
 
 /// A device knows what it holds itself, whether or not its other links hear a pulse.
 #[inline]
-fn occupy(spectra: &mut [Spectrum], link: usize, siblings: &[u32], own: SubchannelSet, now: f64) {
-    spectra[link].mark(own, now);
+fn occupy(
+    spectra: &mut [Spectrum],
+    claim: &Claim,
+    siblings: &[u32],
+    transceivers: Option<&Transceivers>,
+    now: f64,
+) {
+    if let Some(transceivers) = transceivers {
+        for &lost in transceivers.along_with(claim.subchannel) {
+            spectra
+                .iter_mut()
+                .for_each(|spectrum| spectrum.mark(lost, now));
+        }
+        return;
+    }
+    let own = SubchannelSet::only(claim.subchannel);
+    spectra[claim.link].mark(own, now);
     for &sibling in siblings {
         spectra[sibling as usize].mark(own, now);
     }

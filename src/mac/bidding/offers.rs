@@ -84,6 +84,17 @@ impl Offers {
         self.unplace_all();
     }
 
+    /// The mean of the best bids for the best `count` packets, over the best of all. It is 1 if there is no bid.
+    pub fn filled_share(&self, count: usize) -> f64 {
+        let best = |bids: &[f64]| bids.iter().fold(0.0, |best, bid| bid.max(best));
+        let mut bids = Vec::from_iter(self.bids.chunks(self.rankings.len().max(1)).map(best));
+        bids.sort_unstable_by(|a, b| b.total_cmp(a));
+        let highest = bids.first().filter(|&&bid| bid > 0.0);
+        highest.map_or(1.0, |highest| {
+            bids.iter().take(count).sum::<f64>() / (highest * count as f64)
+        })
+    }
+
     /// Takes every packet off its claim.
     pub fn unplace_all(&mut self) {
         if !self.places.is_empty() {

@@ -70,7 +70,10 @@ impl Learner {
             config.out_links.len(),
             config.stream.named("costs").stream(),
         );
-        let stated = config.out_links.iter().map(|link| link.reliability);
+        let stated = config
+            .out_links
+            .iter()
+            .map(|link| Reliability::new(link.reliability, link.burst_length));
         let packets = (classes.all().iter()).fold(0.0, |most, class| class.rate.max(most))
             * f64::from(config.scale);
         Self {
@@ -81,7 +84,7 @@ impl Learner {
             costs: Costs::new(links, parameters.samples, random),
             slot_costs: Vec::new(),
             prices: vec![0.0; links],
-            reliabilities: stated.map(Reliability::new).collect(),
+            reliabilities: stated.collect(),
             bonuses: vec![0.0; links],
             announcer: Announcer::new(if deliveries.pursuit.compares() {
                 config.neighbours().collect()

@@ -9,10 +9,15 @@ const MOST_DOUBT: f64 = 0.3;
 /// The stated value is used while its chance is above this, so that luck does not move the tables.
 const LEAST_TRUST: f64 = 0.2;
 
+/// A two-state chain forgets its state within about this many bad spells.
+const SPELLS_REMEMBERED: f64 = 2.0;
+
 /// The chance of each value: those of the grid, and last the stated one.
 #[derive(Clone, Debug)]
 pub struct Reliability {
     stated: f64,
+    /// The slots after which an attempt says as much as if it were independent of the last.
+    memory: Option<f64>,
     chances: [f64; GRID.len() + 1],
     /// The slot of the last attempt, or of the first look at this link.
     tried_in: Option<i64>,
@@ -20,11 +25,12 @@ pub struct Reliability {
 
 impl Reliability {
     /// Full trust in the stated value.
-    pub fn new(stated: f64) -> Self {
+    pub fn new(stated: f64, burst_length: Option<f64>) -> Self {
         let mut chances = [0.0; GRID.len() + 1];
         chances[GRID.len()] = 1.0;
         Self {
             stated,
+            memory: burst_length.map(|length| SPELLS_REMEMBERED * length),
             chances,
             tried_in: None,
         }
@@ -33,7 +39,15 @@ impl Reliability {
     /// Takes in an attempt in `slot`. The link may have changed in each slot with the chance `volatility`.
     pub fn observe(&mut self, slot: i64, acknowledged: bool, volatility: f64) {
         self.chances = self.chances_with(self.doubt(slot, volatility));
-        self.tried_in = Some(slot);
+        // Attempts within one spell are one observation, or an ordinary bad spell would pass for a dead link.
+        let elapsed = self
+            .tried_in
+            .replace(slot)
+            .map(|tried| (slot - tried) as f64);
+        let weight = elapsed
+            .zip(self.memory)
+            .map(|(elapsed, memory)| elapsed / memory)
+            .filter(|&weight| weight < 1.0);
         // One collision must not rule a perfect link out, nor one success a dead one.
         let stated = self.stated.clamp(GRID[0], GRID[GRID.len() - 1]);
         for (chance, value) in self
@@ -41,7 +55,8 @@ impl Reliability {
             .iter_mut()
             .zip(GRID.into_iter().chain([stated]))
         {
-            *chance *= if acknowledged { value } else { 1.0 - value };
+            let likelihood = if acknowledged { value } else { 1.0 - value };
+            *chance *= weight.map_or(likelihood, |weight| libm::pow(likelihood, weight));
         }
         let scale = self.chances.iter().sum::<f64>().recip();
         self.chances.iter_mut().for_each(|chance| *chance *= scale);
@@ -110,7 +125,7 @@ mod tests {
 
     #[test]
     fn the_estimate_keeps_to_a_stated_value_that_fits_and_follows_a_change() {
-        let (mut reliability, mut slots) = (Reliability::new(0.75), 0..);
+        let (mut reliability, mut slots) = (Reliability::new(0.75, None), 0..);
         let mut estimate_after = |count: usize, succeeds: fn(i64) -> bool| {
             for slot in slots.by_ref().take(count) {
                 reliability.observe(slot, succeeds(slot), 1e-4);
@@ -120,5 +135,20 @@ mod tests {
         assert_eq!(estimate_after(1000, |slot| slot % 4 != 0), 0.75);
         assert!(estimate_after(20, |_| false) < 0.05);
         assert!((estimate_after(300, |slot| slot % 10 < 3) - 0.3).abs() < 0.02);
+    }
+
+    #[test]
+    fn a_long_bad_spell_is_no_dead_link_and_an_endless_one_is() {
+        let mut reliability = Reliability::new(0.8, Some(20.0));
+        let mut estimate_after = |slots: std::ops::Range<i64>, succeeds| {
+            slots.for_each(|slot| reliability.observe(slot, succeeds, 1e-4));
+            reliability.estimate()
+        };
+        // One spell in 55 lasts four times the mean.
+        assert_eq!(
+            [estimate_after(0..80, true), estimate_after(80..160, false)],
+            [0.8, 0.8]
+        );
+        assert!(estimate_after(160..600, false) < 0.1);
     }
 }

@@ -29,7 +29,7 @@ impl OnlineLink {
     pub fn new(config: &LinkConfig, schedule: Schedule, parameters: Arc<Parameters>) -> Self {
         Self {
             schedule,
-            transmitter: Transmitter::new(config.capacity),
+            transmitter: Transmitter::new(config),
             backoff: Backoff::new(config),
             aggression: Aggression::new(config),
             prices: PriceUpdate::new(config, parameters),

@@ -61,7 +61,7 @@ impl Protocol for Online {
     fn node(&self, mut config: NodeConfig) -> Box<dyn Machine> {
         // The learner must not know reliabilities or rates, so it is not told them.
         for out_link in &mut config.out_links {
-            out_link.reliability = 0.0;
+            (out_link.reliability, out_link.burst_length) = (0.0, None);
         }
         for (_, flow) in &mut config.flows {
             (flow.rate, flow.period, flow.offset) = (0.0, 1, 0);

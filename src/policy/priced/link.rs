@@ -37,7 +37,7 @@ impl PricedLink {
         excess: Excess,
     ) -> Self {
         Self {
-            transmitter: Transmitter::new(config.capacity),
+            transmitter: Transmitter::new(config),
             backoff: Backoff::new(config),
             aggression: Aggression::new(config),
             excess,

@@ -48,6 +48,8 @@ pub struct Priced {
     parameters: Arc<Parameters>,
     schedule: Schedule,
     warmup: u32,
+    /// The subchannels of a round of trials.
+    trials: u32,
     goal: Goal,
     excess: Excess,
 }
@@ -55,8 +57,16 @@ pub struct Priced {
 impl Priced {
     /// The protocol whose links treat packets beyond the subchannels won as `excess` says.
     pub fn new(scenario: &Scenario, excess: Excess) -> Self {
+        let parameters = Parameters::of(&scenario.parameters);
+        // A radio's limits tie the subchannels of a slot together, so trials then come in whole bands.
+        let band = if scenario.limits().any() {
+            scenario.scale
+        } else {
+            1
+        };
         Self {
-            parameters: Arc::new(Parameters::of(&scenario.parameters)),
+            trials: (parameters.trials / band).max(1) * band,
+            parameters: Arc::new(parameters),
             schedule: Schedule::new(scenario.planning_rounds.unwrap_or(DEFAULT_ROUNDS)),
             warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
             goal: Goal::new(scenario),
@@ -100,8 +110,7 @@ impl Protocol for Priced {
         script.push(Cue::new(Audience::AllNodes, EVALUATE));
         script.push(if round.is_multiple_of(self.parameters.aggression_every) {
             // Links step their prices and aggressions on the last trials, and then hold new ones.
-            Cue::new(Audience::AllLinks, Phase::Contend)
-                .on(Subchannels::lowest(self.parameters.trials))
+            Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(self.trials))
         } else if round + 1 == self.schedule.rounds() {
             Cue::new(Audience::AllLinks, REPRICE)
         } else {

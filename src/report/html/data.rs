@@ -8,18 +8,19 @@ use super::convergence::{Convergence, Histories};
 use super::layout::{Place, lay_out};
 use super::replay::{Recording, Replay};
 use crate::actor::Choice;
-use crate::bound::{Budget, Ceiling};
+use crate::bound::{Budget, Ceiling, ceiling_names};
 use crate::engine::Outcome;
-use crate::network::{Flow, FlowId, LinkId, Network};
+use crate::network::{Flow, FlowId, Frame, LinkId, Network};
 use crate::report::Report;
 use crate::report::estimate::fraction_of;
 use crate::report::planned::Planned;
 use crate::report::tables::entries_of;
 use crate::scenario::Scenario;
 
-/// The most entries of conflict lists and of tables, which keeps a page to some megabytes.
+/// The most entries of conflict lists, tables and frames, which keeps a page to some megabytes.
 const MOST_CONFLICTS: usize = 400_000;
 const MOST_STATES: usize = 150_000;
+const MOST_CELLS: usize = 100_000;
 /// The most choices kept of one state.
 const MOST_CHOICES: usize = 3;
 /// A conflict graph of more links is drawn over the network's own layout.
@@ -39,7 +40,31 @@ pub struct Data<'a> {
     conflict_places: Option<Vec<Place>>,
     flows: Vec<FlowData>,
     convergence: Histories,
+    frame: Option<FrameData>,
     replay: &'a Recording,
+}
+
+/// A schedule.
+#[derive(Serialize)]
+struct FrameData {
+    length: usize,
+    count: usize,
+    /// The first cells, as slot, subchannel and link.
+    cells: Vec<(usize, u32, u32)>,
+}
+
+fn frame(frame: &Frame) -> FrameData {
+    let slots = frame.slots().iter().enumerate();
+    let cells = slots.flat_map(|(slot, cells)| {
+        cells
+            .iter()
+            .map(move |cell| (slot, cell.subchannel, cell.link.0))
+    });
+    FrameData {
+        length: frame.slots().len(),
+        count: cells.clone().count(),
+        cells: cells.take(MOST_CELLS).collect(),
+    }
 }
 
 /// What no policy can beat.
@@ -113,6 +138,7 @@ impl<'a> Data<'a> {
             flows: flows(scenario, outcome),
             convergence: convergence.histories(&busiest),
             replay: replay.recording(),
+            frame: outcome.frame.as_deref().map(frame),
         }
     }
 }
@@ -133,11 +159,7 @@ fn ceiling(scenario: &Scenario, report: &Report) -> CeilingData {
     let fraction = fraction_of(Some(report.evidence.weighted_throughput()), Some(bound));
     let excess = fraction.map(|fraction| report.evidence.excess_over(fraction, &ceiling));
     CeilingData {
-        label: if ceiling.is_tight() {
-            "optimum"
-        } else {
-            "upper bound"
-        },
+        label: ceiling_names(ceiling.is_bound(), ceiling.is_tight()).0,
         value: ceiling.upper_bound,
         utility: ceiling.utility_bound(),
         fraction,

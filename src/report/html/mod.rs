@@ -29,6 +29,7 @@ const SCRIPT: &str = concat!(
     include_str!("page/stage.js"),
     include_str!("page/replay.js"),
     include_str!("page/tables.js"),
+    include_str!("page/schedule.js"),
     include_str!("page/charts.js"),
     include_str!("page/results.js"),
 );

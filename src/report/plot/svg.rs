@@ -19,7 +19,7 @@ const LEGEND_ROW: f64 = 20.0;
 const LETTER: f64 = 0.58;
 
 /// Colours that stay apart under the common kinds of colour blindness, each with its own marker.
-const LOOKS: [(&str, &str); 8] = [
+const LOOKS: [(&str, &str); 9] = [
     ("#0072b2", "m-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0z"),
     ("#cc79a7", "m0-5.5l5.5 5.5l-5.5 5.5l-5.5-5.5z"),
     (
@@ -31,6 +31,7 @@ const LOOKS: [(&str, &str); 8] = [
     ("#56b4e9", "m-5-5h10l-10 10h10z"),
     ("#882255", "m5.5 0l-9.5 5.5v-11z"),
     ("#777777", "m-5.5 0l9.5 5.5v-11z"),
+    ("#332288", "m0 5.5l5.5-9.5h-11z"),
 ];
 /// An arrow that hangs from an upper limit.
 const LIMIT: &str = "m-5 0h10m-5 0v13m-4-5l4 5l4-5";

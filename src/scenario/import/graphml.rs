@@ -48,6 +48,11 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     let graph = choose_graph(&children(root, "graph").collect::<Vec<_>>(), options)?;
 
     let mut listing = Listing::new("GraphML");
+    listing.is_map = true;
+    let edges = graph
+        .descendants()
+        .filter(|element| is_named(*element, "edge"))
+        .count();
     for element in graph.descendants().filter(Node::is_element) {
         let offset = start + element.range().start;
         let require = |name| {
@@ -69,15 +74,22 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         } else if is_named(element, "edge") {
             let direction =
                 direction(element, owner).map_err(|cause| Problem::at(offset, cause))?;
-            listing.link(offset, require("source")?, require("target")?, direction)?;
+            let ends = require("source").and_then(|source| Ok((source, require("target")?)));
+            let Some((source, target)) = listing.tolerate(ends, edges)? else {
+                continue;
+            };
+            listing.link(offset, source, target, direction)?;
             let mut given = Vec::new();
             for data in children(element, "data") {
                 let id = data.attribute("key").unwrap_or_default();
-                listing.describe(by_id.get(id).unwrap_or(&id), &content(data))?;
-                given.push(id);
+                let name = *by_id.get(id).unwrap_or(&id);
+                listing.describe(name, &content(data))?;
+                given.push(name);
             }
-            for Attribute { id, name, default } in &attributes {
-                if let Some(default) = default.as_ref().filter(|_| !given.contains(id)) {
+            // NetworkX declares an attribute once for each type that its values have.
+            for Attribute { name, default, .. } in &attributes {
+                if let Some(default) = default.as_ref().filter(|_| !given.contains(name)) {
+                    given.push(name);
                     listing.describe(name, default)?;
                 }
             }

@@ -3,23 +3,22 @@
 use std::collections::HashMap;
 
 use super::json::Json;
-use super::listing::{Direction, Listing};
-use super::quality::Number;
+use super::listing::{Direction, Listing, same_node};
+use super::number::Number;
 use super::rows::{Cells, DELIMITERS, Rows};
+use super::trace_means::{Measurement, mean_on, seconds};
 use super::{Meaning, Options};
+use crate::output::table::listed;
 use crate::scenario::error::{Problem, counted, quoted};
-use crate::scenario::limits::{CHANNELS, LINKS};
-
-/// The sum and the number of measurements.
-type Tally = (f64, f64);
+use crate::scenario::limits::{CHANNELS, LINKS, MEASUREMENTS};
+use crate::scenario::names::plain_spelling;
+use crate::scenario::scalar::rounded;
 
 /// What was measured from one node to another.
 #[derive(Default)]
 struct Pair {
     offset: usize,
-    by_channel: Vec<(u32, Tally)>,
-    /// Measurements that hold for every channel.
-    overall: Tally,
+    measurements: Vec<Measurement>,
 }
 
 /// Whether a file's second line is a trace's CSV header.
@@ -32,7 +31,8 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     let start = text.len() - text.trim_start().len();
     let end = start + text[start..].find('\n').unwrap_or(0);
     let mut channels = Vec::new();
-    for channel in Json::parse(&text[..end])?.object()?.items("channels")? {
+    let first_line = Json::parse(&text[..end])?.object()?;
+    for channel in first_line.items("channels")? {
         for number in
             channel_numbers(&channel.text()?).map_err(|cause| Problem::at(channel.offset, cause))?
         {
@@ -64,6 +64,7 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         })
     };
     let (source, destination, pdr) = (require("src")?, require("dst")?, require("pdr")?);
+    let time = find("datetime");
     let channel = find("channel").or(find("channels"));
     let meaning = options.meaning.unwrap_or(Meaning::Probability);
     if meaning == Meaning::Etx {
@@ -73,7 +74,10 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     }
 
     let mut pairs: HashMap<(String, String), Pair> = HashMap::new();
-    let (mut used, mut incomplete) = (0, 0);
+    let (mut used, mut incomplete, mut values) = (0, 0, 0);
+    let (mut spellings, mut respelt) = (HashMap::new(), None);
+    // The end of the trace, unless some time cannot be read.
+    let mut last = Some(seconds(&first_line.word("stop_date")?).unwrap_or(f64::MIN));
     for row in rows {
         let row = row?;
         if row.is_comment || row.cells == header.cells {
@@ -81,7 +85,18 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         }
         let refuse = |cause: String| Problem::at(row.offset, cause);
         let ratio = ratio(&row, pdr, header.cells.len(), meaning).map_err(refuse)?;
-        let ends = (row.get(source).to_owned(), row.get(destination).to_owned());
+        let ends: (String, String) = [source, destination]
+            .map(|end| {
+                let (typed, plain) = (row.get(end), plain_spelling(row.get(end)));
+                let known = spellings
+                    .entry(plain.clone())
+                    .or_insert_with(|| typed.to_owned());
+                if known != typed && respelt.is_none() {
+                    respelt = Some(same_node(known, typed));
+                }
+                plain
+            })
+            .into();
         let Some(ratio) = ratio.filter(|_| !ends.0.is_empty() && !ends.1.is_empty()) else {
             incomplete += 1;
             continue;
@@ -100,7 +115,20 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
             offset: row.offset,
             ..Pair::default()
         });
-        pair.add(&numbers, ratio);
+        let time = time.and_then(|column| seconds(row.get(column)));
+        last = last.zip(time).map(|(last, time)| last.max(time));
+        let on = numbers
+            .iter()
+            .copied()
+            .map(Some)
+            .chain(numbers.is_empty().then_some(None));
+        pair.measurements.extend(on.map(|channel| Measurement {
+            time: time.unwrap_or_default(),
+            channel,
+            ratio,
+        }));
+        values += numbers.len().max(1);
+        MEASUREMENTS.check(values).map_err(refuse)?;
         used += 1;
         LINKS.check(pairs.len()).map_err(refuse)?;
     }
@@ -108,8 +136,18 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     let mut listing = Listing::new("a K7 trace");
     listing.quality = Some(("pdr", Some(meaning)));
     listing.notes.push(format!(
-        "averaged {} over time, then over {}{}, counting a silent channel as 0",
+        "averaged {} {}, {} {}{}, counting a silent channel as 0",
         counted(used, "row"),
+        if last.is_some() {
+            "over time"
+        } else {
+            "with equal weights, as their times cannot be read"
+        },
+        if options.per_channel {
+            "on each of"
+        } else {
+            "then over"
+        },
         counted(channels.len().max(1), "channel"),
         if declared {
             ""
@@ -117,48 +155,52 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
             " (the first line lists none)"
         }
     ));
+    listing.notes.extend(respelt);
+    let taken = [Some(source), Some(destination), Some(pdr), channel, time];
+    let unused = header
+        .cells
+        .iter()
+        .enumerate()
+        .filter(|(column, name)| !taken.contains(&Some(*column)) && !name.is_empty());
+    let unused = Vec::from_iter(unused.map(|(_, name)| quoted(name)));
+    listing.notes.extend(
+        (!unused.is_empty()).then(|| format!("left unused: {}", listed(unused.into_iter()))),
+    );
     if incomplete > 0 {
         listing.notes.push(format!(
             "left out {} with an empty src, dst or pdr",
             counted(incomplete, "row")
         ));
     }
-    let mut pairs: Vec<_> = pairs.iter().collect();
+    let mut pairs: Vec<_> = pairs.iter_mut().collect();
     // Shorter names first puts numbers in order.
-    pairs.sort_unstable_by_key(|((from, to), _)| (from.len(), from, to.len(), to));
+    pairs.sort_unstable_by_key(|&((from, to), _)| (from.len(), from, to.len(), to));
     for ((from, to), pair) in pairs {
         listing.link(pair.offset, from, to, Direction::OneWay)?;
-        listing.describe("pdr", &format!("{:.11e}", pair.mean(channels.len().max(1))))?;
+        pair.measurements.sort_by(|a, b| a.time.total_cmp(&b.time));
+        let on = channels
+            .iter()
+            .copied()
+            .map(Some)
+            .chain(channels.is_empty().then_some(None));
+        let means = Vec::from_iter(on.map(|channel| mean_on(&pair.measurements, channel, last)));
+        listing.describe(
+            "pdr",
+            &format!("{:.11e}", means.iter().sum::<f64>() / means.len() as f64),
+        )?;
+        if let Some(row) = listing.rows.last_mut().filter(|_| options.per_channel) {
+            // Rounding comes first, as a mean of ones can be a hair above one.
+            row.channels = means
+                .iter()
+                .map(|mean| {
+                    meaning
+                        .reliability((mean * 1e4).round() / 1e4)
+                        .map(|own| rounded(own, 6))
+                })
+                .collect::<Result<_, _>>()?;
+        }
     }
     Ok(listing)
-}
-
-impl Pair {
-    fn add(&mut self, channels: &[u32], ratio: f64) {
-        let add = |tally: &mut Tally| *tally = (tally.0 + ratio, tally.1 + 1.0);
-        if channels.is_empty() {
-            add(&mut self.overall);
-        }
-        for &channel in channels {
-            match self.by_channel.iter_mut().find(|(own, _)| *own == channel) {
-                Some((_, tally)) => add(tally),
-                None => self.by_channel.push((channel, (ratio, 1.0))),
-            }
-        }
-    }
-
-    /// The mean over `channels` channels of each one's mean over time.
-    fn mean(&self, channels: usize) -> f64 {
-        let over_time =
-            |(sum, count): Tally| (sum + self.overall.0) / (count + self.overall.1).max(1.0);
-        let measured: f64 = self
-            .by_channel
-            .iter()
-            .map(|&(_, tally)| over_time(tally))
-            .sum();
-        let others = (channels - self.by_channel.len()) as f64 * over_time((0.0, 0.0));
-        (measured + others) / channels as f64
-    }
 }
 
 /// A row's delivery ratio, checked here because averaging would hide a bad one.

@@ -1,9 +1,10 @@
 //! Finding a table's delimiter, its header and the columns of a link's ends.
 
 use super::Options;
-use super::quality::Number;
+use super::ends::{Ends, Sample};
+use super::number::Number;
 use super::rows::{Cells, DELIMITERS, Rows, SPACE};
-use crate::scenario::error::Problem;
+use crate::scenario::error::{Problem, quoted};
 use crate::scenario::spelling::unknown;
 
 /// The rows that are examined to find the layout.
@@ -11,7 +12,7 @@ const SAMPLE: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
 
 /// The usual names of a link's ends, in lower case and without `node`, `id` or punctuation.
-const END_NAMES: [(&str, &str); 13] = [
+const END_NAMES: [(&str, &str); 17] = [
     ("from", "to"),
     ("source", "target"),
     ("source", "destination"),
@@ -22,6 +23,10 @@ const END_NAMES: [(&str, &str); 13] = [
     ("sender", "receiver"),
     ("transmitter", "receiver"),
     ("start", "end"),
+    ("mote", "neighbor"),
+    ("mote", "neighbour"),
+    ("node", "neighbor"),
+    ("node", "neighbour"),
     ("node1", "node2"),
     ("nodea", "nodeb"),
     ("u", "v"),
@@ -38,7 +43,9 @@ pub struct Layout {
     pub has_header: bool,
     pub width: usize,
     /// The columns of the transmitter and the receiver.
-    pub ends: (usize, usize),
+    pub ends: Ends,
+    /// Other columns that the header names like ends.
+    rivals: Vec<Ends>,
 }
 
 impl Layout {
@@ -94,10 +101,19 @@ pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
         )
     });
     if let Some(layout) = headed.min_by_key(|layout| layout.first.offset) {
-        return Ok(Layout {
-            ends: numbered.unwrap_or(layout.ends),
-            ..layout
-        });
+        let rows = samples
+            .iter()
+            .filter(|(delimiter, _)| *delimiter == layout.delimiter)
+            .flat_map(|(_, rows)| rows);
+        let below = Vec::from_iter(rows.filter(|row| {
+            row.offset > layout.first.offset && !row.is_comment && row.cells != layout.first.cells
+        }));
+        let ends = match numbered {
+            Some(ends) => ends,
+            None if options.ends.is_some() => layout.ends,
+            None => settle_named_ends(&layout, Sample(&below))?,
+        };
+        return Ok(Layout { ends, ..layout });
     }
 
     let Some((delimiter, rows)) = choose_delimiter(&samples) else {
@@ -117,10 +133,15 @@ pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
             || length >= 2 && row.cells[..2].iter().any(is_end);
         length != width && !could_be_link
     };
+    let is_cut_link = |row: &&Cells| {
+        delimiter == SPACE
+            && row.cells.len() > 2
+            && row.cells.iter().any(|cell| cell.starts_with('{'))
+    };
     let rows: Vec<&Cells> = rows
         .iter()
         .filter(|row| !row.is_comment)
-        .skip_while(is_title)
+        .skip_while(|row| is_title(row) && !is_cut_link(row))
         .collect();
     let Some((&first, rest)) = rows.split_first() else {
         return Err("it has no rows".to_owned().into());
@@ -148,20 +169,134 @@ pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
         }
         (None, _) if has_header => Err(Problem::at(
             first.offset,
-            format!(
-                "this header does not say which columns are a link's ends; name them, as in --from {} --to {}",
-                first.get(0),
-                first.get(1)
-            ),
+            match Sample(rest).likeliest(first) {
+   Some(ends) => format!("this header does not say which columns are a link's ends; name them, as in {}", flags(first, ends)),
+   None => "this header does not say which columns are a link's ends, nor do the values; name them with --from and --to".to_owned(),
+ },
         )),
         _ => Ok(Layout {
             delimiter,
             first: first.clone(),
             has_header,
             width,
-            ends: numbered.unwrap_or((0, 1)),
+            ends: numbered.map_or_else(|| settle_bare_ends(delimiter, width, Sample(&rows)), Ok)?, rivals: Vec::new(),
         }),
     }
+}
+
+/// The flags that choose two columns, by number where a name would need quoting.
+fn flags(header: &Cells, (from, to): Ends) -> String {
+    let is_plain = |name: &str| {
+        name.starts_with(char::is_alphabetic)
+            && name
+                .chars()
+                .all(|letter| letter.is_alphanumeric() || "_.".contains(letter))
+    };
+    if is_plain(header.get(from)) && is_plain(header.get(to)) {
+        format!("--from {} --to {}", header.get(from), header.get(to))
+    } else {
+        format!("--from {} --to {}", from + 1, to + 1)
+    }
+}
+
+/// Chooses among the columns that are named like ends. `tx` and `rx` often count packets, and `start` and `end` are times.
+fn settle_named_ends(layout: &Layout, below: Sample<'_>) -> Result<Ends, Problem> {
+    let header = &layout.first;
+    let is_counter =
+        |ends: Ends| plain_name(header.get(ends.0)) == "tx" && below.could_be_counts(ends);
+    let mut readings = [&[layout.ends][..], &layout.rivals].concat();
+    if readings.len() > 1 {
+        readings.retain(|&ends| {
+            !is_counter(ends)
+                && !below.are_times(ends)
+                && below.could_be_nodes(ends.0)
+                && below.could_be_nodes(ends.1)
+        });
+    } else if is_counter(layout.ends) {
+        let mut others = header.clone();
+        [layout.ends.0, layout.ends.1]
+            .into_iter()
+            .for_each(|column| others.cells[column].clear());
+        readings.extend(
+            below
+                .likeliest(&others)
+                .filter(|&ends| below.overlap(ends) >= below.overlap(layout.ends)),
+        );
+    }
+    let [one, other] = match readings[..] {
+        [only] => return Ok(only),
+        [one, other, ..] => [one, other],
+        [] => [layout.ends, layout.rivals[0]],
+    };
+    let name = |(from, to): Ends| {
+        format!(
+            "{} and {} ({})",
+            quoted(header.get(from)),
+            quoted(header.get(to)),
+            flags(header, (from, to))
+        )
+    };
+    Err(Problem::at(
+        header.offset,
+        format!(
+            "a link's ends could be {}, or {}; choose one pair",
+            name(one),
+            name(other)
+        ),
+    ))
+}
+
+/// The ends in a table without a header: the first two columns, unless the first numbers or labels the rows.
+fn settle_bare_ends(delimiter: u8, width: usize, rows: Sample<'_>) -> Result<Ends, Problem> {
+    let refuse = |cause: &str| Err(Problem::at(rows.0[0].offset, cause));
+    let [first, shifted] = [(0, 1), (1, 2)].map(|ends| rows.overlap(ends));
+    let could_shift = width > 2 && rows.could_be_nodes(1) && rows.could_be_nodes(2);
+    let has_late_dictionary = rows
+        .0
+        .iter()
+        .any(|row| row.cells.iter().skip(3).any(|cell| cell.starts_with('{')));
+    let is_uneven = rows.0.iter().any(|row| row.cells.len() != width);
+    if could_shift
+        && !has_late_dictionary
+        && rows.rises(0)
+        && rows.has_words(1)
+        && rows.has_words(2)
+    {
+        Ok((1, 2))
+    } else if could_shift
+        && !has_late_dictionary
+        && (shifted > first || width > 3 && rows.rises(0) && shifted > 0)
+    {
+        refuse(
+            "a link's ends could be columns 1 and 2 (--from 1 --to 2), or columns 2 and 3 after a row's number or label (--from 2 --to 3); choose one pair",
+        )
+    } else if delimiter == SPACE
+        && (has_late_dictionary
+            || rows.has_words(2) && (is_uneven || first == 0 || rows.overlap((0, 2)) > 0))
+    {
+        refuse(
+            "either the nodes' names have spaces in them, or the ends are the first two words; if they have, quote them or write the file with commas between its columns, and otherwise give --from 1 --to 2",
+        )
+    } else {
+        Ok((0, 1))
+    }
+}
+
+/// Whether the rows below a header start with a name that has no heading, as R's `write.table` gives them.
+fn has_row_names(delimiter: u8, header: &Cells, (from, to): Ends, below: &[Cells]) -> bool {
+    let rows = Vec::from_iter(below.iter().filter(|row| !row.is_comment));
+    let (rows, width) = (Sample(&rows), header.cells.len());
+    let has_decimal_comma = delimiter == b','
+        && rows.0.iter().all(|row| {
+            ["0", "1"].contains(&row.get(width - 1)) && row.get(width).parse::<u64>().is_ok()
+        });
+    usual_width(below) == width + 1
+        && !header.is_comment
+        && !has_decimal_comma
+        && rows.is_distinct(0)
+        && rows.could_be_nodes(from + 1)
+        && rows.could_be_nodes(to + 1)
+        && (rows.rises(0) || rows.overlap((from + 1, to + 1)) > rows.overlap((from, to)))
 }
 
 /// The layout under the first row that names both ends.
@@ -182,7 +317,8 @@ fn find_header(delimiter: u8, rows: &[Cells], stated: Option<&(String, String)>)
                 .iter()
                 .position(|own| own.to_lowercase() == name.to_lowercase())
         };
-        let ends = match stated {
+        let mut rivals = Vec::new();
+        let mut ends = match stated {
             Some((from, to)) => exact(from).zip(exact(to))?,
             None => {
                 // Nodes may well be called `u` or `node1`, so those count in a table's first row only.
@@ -190,9 +326,22 @@ fn find_header(delimiter: u8, rows: &[Cells], stated: Option<&(String, String)>)
                 let mut names = names.filter(|&(rank, _)| {
                     rank < UNMISTAKABLE || heads_alone(&rows[..index], row, &rows[index + 1..])
                 });
-                names.find_map(|(_, (from, to))| find(from).zip(find(to)))?
+                let ends = names.find_map(|(_, (from, to))| find(from).zip(find(to)))?;
+                rivals.extend(
+                    END_NAMES
+                        .iter()
+                        .filter_map(|(from, to)| find(from).zip(find(to)))
+                        .filter(|&other| other != ends),
+                );
+                ends
             }
         };
+        if has_row_names(delimiter, &header, ends, &rows[index + 1..]) {
+            header.cells.insert(0, String::new());
+            for ends in rivals.iter_mut().chain([&mut ends]) {
+                *ends = (ends.0 + 1, ends.1 + 1);
+            }
+        }
         // A title or a comment may say "from A to B" too.
         let width = header.cells.len();
         let is_prose = (delimiter == SPACE || row.is_comment)
@@ -208,6 +357,7 @@ fn find_header(delimiter: u8, rows: &[Cells], stated: Option<&(String, String)>)
             has_header: true,
             width,
             ends,
+            rivals,
         })
     })
 }
@@ -265,7 +415,10 @@ fn plain_name(name: &str) -> String {
         .filter(|letter| letter.is_alphanumeric())
         .collect();
     let name = name.strip_suffix("id").unwrap_or(&name);
-    name.strip_suffix("node").unwrap_or(name).to_owned()
+    name.strip_suffix("node")
+        .filter(|rest| !rest.is_empty())
+        .unwrap_or(name)
+        .to_owned()
 }
 
 /// The delimiter of a table without a known header, and the rows that it gives.
@@ -275,7 +428,7 @@ fn choose_delimiter(samples: &[(u8, Vec<Cells>)]) -> Option<(u8, &[Cells])> {
             .cells
             .iter()
             .take(2)
-            .all(|end| !end.contains([',', ';', '|']));
+            .all(|end| end.starts_with('(') || !end.contains([',', ';', '|']));
         ends_are_bare && (Number::is_one(row.get(2)) || row.get(2).starts_with('{'))
     };
     // In `a b 0,8` the comma also gives two cells, so three cells count for more than two.
@@ -284,9 +437,20 @@ fn choose_delimiter(samples: &[(u8, Vec<Cells>)]) -> Option<(u8, &[Cells])> {
             2 * rows.iter().filter(|row| is_weighted(row)).count()
                 > rows.iter().filter(|row| !row.is_comment).count()
         }
-        _ => usual_width(rows) >= 3 && !rows.iter().any(|row| row.get(0).contains(" {'")),
+        _ => {
+            usual_width(rows) >= 3
+                && !rows
+                    .iter()
+                    .any(|row| row.get(0).contains(" {'") || row.get(0).contains(") ("))
+        }
     };
-    let has_two = |(_, rows): &&(u8, Vec<Cells>)| usual_width(rows) >= 2;
+    let has_two = |(delimiter, rows): &&(u8, Vec<Cells>)| {
+        usual_width(rows) >= 2
+            && (*delimiter == SPACE
+                || !rows
+                    .iter()
+                    .any(|row| row.get(0).contains(" {'") || row.get(0).contains(") (")))
+    };
     let (delimiter, rows) = samples
         .iter()
         .find(has_three)

@@ -1,10 +1,12 @@
 //! A file's links as it lists them, before any is judged.
 
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
 use super::Meaning;
 use crate::scenario::error::{Problem, quoted};
 use crate::scenario::limits::{COLUMNS, IMPORT_ROWS, IMPORT_VALUES, NODES};
+use crate::scenario::names::plain_spelling;
 use crate::scenario::scalar::check_name;
 
 /// What a file says about the way back along a link.
@@ -21,13 +23,15 @@ pub enum Direction {
 }
 
 /// One listed link.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Row {
     /// The byte offset of the link in the file.
     pub offset: usize,
     pub from: Box<str>,
     pub to: Box<str>,
     pub direction: Direction,
+    /// Its reliability on each channel, if those are kept apart.
+    pub channels: Vec<f64>,
     cells: Vec<(usize, Box<str>)>,
 }
 
@@ -46,8 +50,13 @@ pub struct Listing {
     /// The name that the file gives to its measure of quality.
     pub metric: Option<String>,
     pub notes: Vec<String>,
+    /// Whether a program wrote it from many nodes' reports, of which some may be bad.
+    pub is_map: bool,
+    /// The records that were left out for that.
+    pub skipped: RefCell<Vec<Problem>>,
     positions: HashMap<String, usize>,
     cell_count: usize,
+    bad_links: usize,
 }
 
 impl Listing {
@@ -76,6 +85,7 @@ impl Listing {
             from,
             to,
             direction,
+            channels: Vec::new(),
             cells,
         });
         Ok(())
@@ -100,18 +110,88 @@ impl Listing {
         Ok(())
     }
 
-    /// Adds a node that the file lists.
+    /// Adds a node that the file lists. A second with the same id is left out.
     pub fn node(&mut self, offset: usize, name: &str) -> Result<(), Problem> {
         NODES.check(self.nodes.len() + 1)?;
-        if self.nodes.insert(name.into()) {
-            Ok(())
-        } else {
-            Err(Problem::at(
+        if !self.nodes.insert(name.into()) {
+            self.skipped.get_mut().push(Problem::at(
                 offset,
                 format!("two nodes have the id {}", quoted(name)),
-            ))
+            ));
         }
+        Ok(())
     }
+
+    /// Leaves out a link's record if it is bad. Refuses the file once most of its `records` are.
+    pub fn tolerate<T>(
+        &mut self,
+        record: Result<T, Problem>,
+        records: usize,
+    ) -> Result<Option<T>, Problem> {
+        let problem = match record {
+            Ok(record) => return Ok(Some(record)),
+            Err(problem) => problem,
+        };
+        self.bad_links += 1;
+        if 2 * self.bad_links > records {
+            return Err(problem);
+        }
+        self.skipped.get_mut().push(problem);
+        Ok(None)
+    }
+
+    /// Makes every row one-way, and adds its reverse after them all.
+    pub fn add_reverse_rows(&mut self) {
+        self.rows
+            .iter_mut()
+            .for_each(|row| row.direction = Direction::OneWay);
+        let reversed = Vec::from_iter(self.rows.iter().map(|row| Row {
+            from: row.to.clone(),
+            to: row.from.clone(),
+            ..row.clone()
+        }));
+        self.rows.extend(reversed);
+    }
+
+    /// If some node is spelt in two ways, gives every node its plain spelling, and says so.
+    pub fn unify_spellings(&mut self) -> Option<String> {
+        let mut seen = HashMap::new();
+        let mut listed = Vec::from_iter(&self.nodes);
+        listed.sort_unstable();
+        let mut names = self
+            .rows
+            .iter()
+            .flat_map(|row| [&row.from, &row.to])
+            .chain(listed);
+        let note = names.find_map(|name| {
+            seen.insert(plain_spelling(name), name)
+                .filter(|&other| other != name)
+                .map(|other| same_node(other, name))
+        })?;
+        drop(names);
+        for name in self
+            .rows
+            .iter_mut()
+            .flat_map(|row| [&mut row.from, &mut row.to])
+        {
+            *name = plain_spelling(name).into();
+        }
+        self.nodes = self
+            .nodes
+            .iter()
+            .map(|name| plain_spelling(name).into())
+            .collect();
+        Some(note)
+    }
+}
+
+/// The note that two spellings were taken for one node.
+pub fn same_node(one: &str, other: &str) -> String {
+    format!(
+        "took {} and {} for one node, and likewise all ids that differ only in a final `.0` or in Unicode normalization",
+        quoted(one),
+        quoted(other)
+    )
 }
 
 impl Row {

@@ -1,6 +1,7 @@
 //! The JSON formats: NetJSON NetworkGraph, meshviewer.json and NetworkX node-link data.
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::json::{Json, Object};
 use super::listing::{Direction, Listing};
@@ -11,6 +12,7 @@ use crate::scenario::limits::{COLUMNS, IMPORT_ROWS};
 use crate::scenario::scalar::check_name;
 use crate::scenario::spelling::same_keyword;
 
+pub const NODE_LINK: &str = "a node-link graph";
 pub const MESHVIEWER: &str = "a meshviewer map";
 
 const UNKNOWN: &str = "this JSON is no NetJSON NetworkGraph, meshviewer.json or node-link graph: it has no `links` or `edges` at its top";
@@ -43,13 +45,17 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         link.object()
             .is_ok_and(|link| !matches!(link.get("source_tq"), Ok(None)))
     };
-    if same_keyword(&graph.word("type")?, "NetworkGraph") {
+    let listing = if same_keyword(&graph.word("type")?, "NetworkGraph") {
         netjson(&graph, &links)
     } else if links.iter().take(100).any(has_tq) {
         meshviewer(&graph, &links, options)
     } else {
-        node_link(&graph, &links)
-    }
+        node_link(&graph, &links, options)
+    };
+    listing.map(|mut listing| {
+        listing.is_map = true;
+        listing
+    })
 }
 
 fn netjson(graph: &Object<'_>, links: &[Json<'_>]) -> Result<Listing, Problem> {
@@ -60,15 +66,26 @@ fn netjson(graph: &Object<'_>, links: &[Json<'_>]) -> Result<Listing, Problem> {
         .split(['_', '-'])
         .next()
         .is_some_and(|word| same_keyword(word, "etx"));
-    listing.quality = Some(("cost", is_etx.then_some(Meaning::Etx)));
+    let is_babel = graph.word("protocol")?.to_lowercase().starts_with("babel");
+    listing.quality = Some(("cost", (is_etx && !is_babel).then_some(Meaning::Etx)));
+    let metric = if is_babel {
+        format!("{metric} of Babel, which is scaled by 256")
+    } else {
+        metric
+    };
     listing.metric = Some(metric).filter(|metric| !metric.is_empty());
     add_nodes(&mut listing, graph, "id")?;
     add_links(&mut listing, links, Direction::Mirrored)?;
+    resolve_aliases(&mut listing, graph)?;
     Ok(listing)
 }
 
-fn node_link(graph: &Object<'_>, links: &[Json<'_>]) -> Result<Listing, Problem> {
-    let mut listing = Listing::new("a node-link graph");
+fn node_link(
+    graph: &Object<'_>,
+    links: &[Json<'_>],
+    options: &Options,
+) -> Result<Listing, Problem> {
+    let mut listing = Listing::new(NODE_LINK);
     let direction = match graph.word("directed")?.to_lowercase().as_str() {
         "true" | "1" => Direction::OneWay,
         "false" | "0" => Direction::BothWays,
@@ -86,7 +103,21 @@ fn node_link(graph: &Object<'_>, links: &[Json<'_>]) -> Result<Listing, Problem>
     // NetworkX before 2.0, like d3, refers to a node by its position in the list.
     let at = |end: &str| ids.get(end.parse::<usize>().ok()?);
     let ends = || listing.rows.iter().flat_map(|row| [&row.from, &row.to]);
-    if ends().all(|end| at(end).is_some()) && !ends().all(|end| listing.nodes.contains(end)) {
+    let (are_positions, are_ids) = (
+        ends().all(|end| at(end).is_some()),
+        ends().all(|end| listing.nodes.contains(end)),
+    );
+    if options.positions && !are_positions {
+        return Err(
+            "--positions: some `source` or `target` is no position in `nodes`"
+                .to_owned()
+                .into(),
+        );
+    } else if are_positions && are_ids && !options.positions {
+        if ends().any(|end| at(end).is_some_and(|id| **id != **end)) {
+            listing.notes.push("took `source` and `target` as ids; NetworkX 1.x and d3 meant positions in `nodes`, which gives another network here, and --positions reads that".to_owned());
+        }
+    } else if are_positions {
         for row in &mut listing.rows {
             for end in [&mut row.from, &mut row.to] {
                 let name = at(end).map_or("", String::as_str);
@@ -94,10 +125,14 @@ fn node_link(graph: &Object<'_>, links: &[Json<'_>]) -> Result<Listing, Problem>
                 *end = name.into();
             }
         }
-        listing.notes.push(
-            "took `source` and `target` as positions in `nodes`, because they are not all ids"
-                .to_owned(),
-        );
+        listing.notes.push(format!(
+            "took `source` and `target` as positions in `nodes`{}",
+            if are_ids {
+                ""
+            } else {
+                ", because they are not all ids"
+            }
+        ));
     }
     Ok(listing)
 }
@@ -117,18 +152,22 @@ fn meshviewer(
             .any(|own| same_keyword(own, kind) || same_keyword(own, "all")),
     };
     let mut left_out: BTreeMap<String, usize> = BTreeMap::new();
+    let (offline, mut stale) = (offline_nodes(graph)?, 0);
+    listing.notes.push("a TQ is a chance of delivery under batman-adv; in the map of a Babel network it is made from a routing cost, and is no probability".to_owned());
     for link in links {
-        let link = link.object()?;
+        let Some((link, source, target)) = listing.tolerate(with_ends(*link), links.len())? else {
+            continue;
+        };
         let kind = link.word("type")?.to_lowercase();
         if !wanted(&kind) {
             *left_out.entry(kind).or_default() += 1;
             COLUMNS.check(left_out.len())?;
             continue;
         }
-        let (source, target) = (
-            link.require("source")?.name()?,
-            link.require("target")?.name()?,
-        );
+        if offline.contains(&*source) || offline.contains(&*target) {
+            stale += 1;
+            continue;
+        }
         for (from, to, key) in [
             (&source, &target, "source_tq"),
             (&target, &source, "target_tq"),
@@ -142,6 +181,16 @@ fn meshviewer(
         .iter()
         .map(|(kind, &count)| format!("{} of type {}", counted(count, "link"), quoted(kind)));
     let others = others.collect::<Vec<_>>().join(" and ");
+    if stale > 0 {
+        let note = format!(
+            "left out {} to nodes that are offline",
+            counted(stale, "link")
+        );
+        if listing.rows.is_empty() {
+            return Err(format!("no usable link remains: {note}").into());
+        }
+        listing.notes.push(note);
+    }
     if listing.rows.is_empty() {
         let sought = if options.link_types.is_empty() {
             "wifi".to_owned()
@@ -164,6 +213,73 @@ fn meshviewer(
             .push(format!("left out {others}; --link-types chooses the types"));
     }
     Ok(listing)
+}
+
+/// A link's record, and the names of its ends.
+fn with_ends(link: Json<'_>) -> Result<(Object<'_>, Cow<'_, str>, Cow<'_, str>), Problem> {
+    let link = link.object()?;
+    let end = |key| {
+        let name = link.require(key)?.name()?;
+        check_name(&name)
+            .map(|()| name)
+            .map_err(|cause| Problem::at(link.offset, cause))
+    };
+    let (source, target) = (end("source")?, end("target")?);
+    Ok((link, source, target))
+}
+
+fn offline_nodes(graph: &Object<'_>) -> Result<HashSet<String>, Problem> {
+    let mut offline = HashSet::new();
+    for node in graph
+        .items("nodes")?
+        .into_iter()
+        .filter_map(|node| node.object().ok())
+    {
+        if node.word("is_online")?.eq_ignore_ascii_case("false") {
+            offline.insert(node.word("node_id")?);
+        }
+    }
+    Ok(offline)
+}
+
+/// Gives its node's id to each end that is named by one of the node's `local_addresses`.
+fn resolve_aliases(listing: &mut Listing, graph: &Object<'_>) -> Result<(), Problem> {
+    let mut ids = HashMap::new();
+    for node in graph
+        .items("nodes")?
+        .into_iter()
+        .filter_map(|node| node.object().ok())
+    {
+        let id = node.word("id")?;
+        for address in node
+            .items("local_addresses")
+            .unwrap_or_default()
+            .into_iter()
+            .filter(|_| check_name(&id).is_ok())
+        {
+            // An address that two nodes claim stands for neither.
+            ids.entry(address.name()?)
+                .and_modify(|known: &mut Option<String>| drop(known.take_if(|known| *known != id)))
+                .or_insert(Some(id.clone()));
+        }
+    }
+    let mut renamed = 0;
+    for end in listing
+        .rows
+        .iter_mut()
+        .flat_map(|row| [&mut row.from, &mut row.to])
+    {
+        if let Some(Some(id)) = ids.get(&**end).filter(|_| !listing.nodes.contains(end)) {
+            (*end, renamed) = (id.as_str().into(), renamed + 1);
+        }
+    }
+    if renamed > 0 {
+        listing.notes.push(format!(
+            "took {} of links for the nodes that list them in `local_addresses`",
+            counted(renamed, "end")
+        ));
+    }
+    Ok(())
 }
 
 /// Adds the nodes that have an id, and gives those ids in order.
@@ -191,11 +307,9 @@ fn add_links(
     direction: Direction,
 ) -> Result<(), Problem> {
     for link in links {
-        let link = link.object()?;
-        let (source, target) = (
-            link.require("source")?.name()?,
-            link.require("target")?.name()?,
-        );
+        let Some((link, source, target)) = listing.tolerate(with_ends(*link), links.len())? else {
+            continue;
+        };
         listing.link(link.offset, &source, &target, direction)?;
         for (key, value) in &link.members {
             let key = key.trim().to_lowercase();

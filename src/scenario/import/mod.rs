@@ -3,22 +3,27 @@
 //! Each format's reader gives a [`Listing`] of links with their attributes as text. From there
 //! all formats share one path: `quality` finds the reliabilities, and `select` picks the links.
 
+mod ends;
 mod graphml;
 mod json;
 mod k7;
 mod layout;
 mod listing;
 mod maps;
+mod meaning;
+mod number;
 mod options;
 mod quality;
 mod rows;
 mod select;
 mod table;
+mod trace_means;
 
 use std::path::Path;
 
-use super::error::Problem;
+use super::error::{Problem, counted};
 use super::limits::IMPORT_BYTES;
+use super::text::MIXED_ENCODINGS;
 use super::{Draft, ScenarioError, Setup, Source};
 use listing::Listing;
 pub use options::{Meaning, Merge, Options};
@@ -34,9 +39,23 @@ enum Syntax {
 
 /// Writes the scenario of a file, or of standard input for `-`.
 pub fn import(path: &Path, options: &Options, setup: &Setup) -> Result<Draft, ScenarioError> {
-    let source = Source::read_with(path, IMPORT_BYTES, options.encoding)?;
-    let mut draft =
-        convert(&source.text, options, setup).map_err(|problem| source.refuse(problem))?;
+    const ADVICE: &str = "name its code page with --encoding, such as windows-1251 or shift_jis";
+    let source = Source::read_with(path, IMPORT_BYTES, options.encoding).map_err(|error| {
+        if error.to_string().ends_with(MIXED_ENCODINGS) {
+            ScenarioError::new(format_args!("{error}, or {ADVICE}"))
+        } else {
+            error
+        }
+    })?;
+    // In some code pages a letter's second byte is a backslash, so a wrong guess breaks the syntax.
+    let mut draft = convert(&source.text, options, setup).map_err(|problem| {
+        match (source.refuse(problem), &source.assumption) {
+            (error, Some(_)) => ScenarioError::new(format_args!(
+                "{error}\nThe file is not UTF-8, which may be the cause: {ADVICE}"
+            )),
+            (error, None) => error,
+        }
+    })?;
     if let Some(assumption) = source.assumption {
         draft.notes.insert(
             0,
@@ -49,7 +68,15 @@ pub fn import(path: &Path, options: &Options, setup: &Setup) -> Result<Draft, Sc
 pub(super) fn convert(text: &str, options: &Options, setup: &Setup) -> Result<Draft, Problem> {
     let mut listing = read(text, options)?;
     let mut notes = std::mem::take(&mut listing.notes);
-    let reliabilities = quality::reliabilities(&listing, options, &mut notes)?;
+    notes.extend(listing.unify_spellings());
+    let reliabilities = quality::reliabilities(&mut listing, options, &mut notes)?;
+    if let skipped @ [first, ..] = &listing.skipped.borrow()[..] {
+        notes.push(format!(
+            "left out {} that could not be read; the first is at {}",
+            counted(skipped.len(), "record"),
+            first.briefly(text)
+        ));
+    }
     let network = select::network(&listing, &reliabilities, options, &mut notes)?;
     let title = format!("Imported by emu from {}.", listing.format);
     Ok(Draft::new(title, network, setup, notes)?)
@@ -57,6 +84,11 @@ pub(super) fn convert(text: &str, options: &Options, setup: &Setup) -> Result<Dr
 
 fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     let syntax = recognize(text)?;
+    if options.per_channel && syntax != Syntax::K7 {
+        return Err("--per-channel needs a K7 trace, and this is none"
+            .to_owned()
+            .into());
+    }
     let mut listing = match syntax {
         Syntax::K7 => k7::read(text, options),
         Syntax::Json => maps::read(text, options),
@@ -73,6 +105,10 @@ fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
             options.graph.is_some() && matches!(syntax, Syntax::K7 | Syntax::Table),
         ),
         (
+            "--positions",
+            options.positions && listing.format != maps::NODE_LINK,
+        ),
+        (
             "--link-types",
             !options.link_types.is_empty() && listing.format != maps::MESHVIEWER,
         ),
@@ -82,6 +118,15 @@ fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
             "ignored {flag}, which {} has no use for",
             listing.format
         ));
+    }
+    if let Some((from, to)) = match syntax {
+        Syntax::K7 => Some(("src", "dst")),
+        Syntax::Table => None,
+        _ => Some(("source", "target")),
+    } {
+        listing
+            .notes
+            .insert(0, format!("took `{from}` and `{to}` for a link's ends"));
     }
     if listing.rows.is_empty() {
         return Err(format!("read as {}, it lists no links", listing.format).into());
@@ -96,7 +141,12 @@ fn recognize(text: &str) -> Result<Syntax, Problem> {
     let after_bracket = content.strip_prefix('[').map(str::trim_start);
     let is_markup = ["<?", "<!", "<graphml", "<html", "<gexf"]
         .iter()
-        .any(|start| content.starts_with(start));
+        .any(|start| content.starts_with(start))
+        || content.starts_with('<')
+            && content
+                .split([' ', '\n', '>'])
+                .next()
+                .is_some_and(|tag| tag.ends_with(":graphml"));
     let is_scenario = |key| content.lines().any(|line| line.starts_with(key));
     Ok(if content.is_empty() {
         return Err("it is empty".to_owned().into());
@@ -120,6 +170,13 @@ fn recognize(text: &str) -> Result<Syntax, Problem> {
         return Err(
             format!("it looks like {format}, which is not read; export it as GraphML").into(),
         );
+    } else if content
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .take(1000)
+        .any(is_tossim_gain)
+    {
+        return Err("it looks like a TOSSIM link gain file, whose gains in dB are no reliabilities; turn them into delivery ratios, and list those as from,to,pdr".to_owned().into());
     } else if is_scenario("links:") && is_scenario("flows:") {
         return Err("it is a scenario already; give it to `emu run`"
             .to_owned()
@@ -129,12 +186,24 @@ fn recognize(text: &str) -> Result<Syntax, Problem> {
     })
 }
 
+fn is_tossim_gain(line: &str) -> bool {
+    let cells = Vec::from_iter(line.split_whitespace().take(5));
+    matches!(cells[..], ["gain", from, to, gain] if [from, to].iter().all(|id| id.parse::<u32>().is_ok()) && gain.parse::<f64>().is_ok())
+}
+
 /// The name of a graph format whose lines could pass for an edge list's.
 fn unsupported_format(content: &str) -> Option<&'static str> {
     content.lines().take(5).find_map(|line| {
         let line = line[..line.floor_char_boundary(200)].trim().to_lowercase();
         match line.split([' ', '{', '[']).next()? {
             "*vertices" | "*network" => Some("Pajek"),
+            "p" if line.split_whitespace().count() == 4
+                && ["p edge ", "p sp ", "p col ", "p max "]
+                    .iter()
+                    .any(|start| line.starts_with(start)) =>
+            {
+                Some("DIMACS")
+            }
             "graph" if line == "graph" || line.ends_with('[') => Some("GML"),
             "graph" | "digraph" | "strict" if line.contains('{') => Some("DOT"),
             _ => None,

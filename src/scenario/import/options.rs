@@ -18,6 +18,12 @@ pub struct Options {
     pub link_types: Vec<String>,
     /// The column or attribute that holds quality.
     pub quality: Option<String>,
+    /// The one that holds the quality of the way back.
+    pub reverse_quality: Option<String>,
+    /// Whether to keep a trace's channels apart.
+    pub per_channel: bool,
+    /// Whether a node-link graph's ends are positions in its list of nodes.
+    pub positions: bool,
     /// What that quality means.
     pub meaning: Option<Meaning>,
     /// One reliability for all links, instead of the file's.
@@ -61,4 +67,8 @@ pub enum Meaning {
     Percent,
     /// Expected transmissions, from 1 up; reliability is 1/ETX
     Etx,
+    /// The chance of a loss, from 0 to 1
+    Loss,
+    /// The same from 0 to 100
+    LossPercent,
 }

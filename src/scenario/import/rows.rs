@@ -4,7 +4,7 @@
 //! not split at runs of spaces.
 
 use crate::scenario::error::Problem;
-use crate::scenario::limits::{COLUMNS, LINE_BYTES};
+use crate::scenario::limits::{COLUMNS, LINE_BYTES, NAME_BYTES};
 
 /// The delimiter that stands for any run of spaces and tabs.
 pub const SPACE: u8 = b' ';
@@ -83,10 +83,12 @@ impl<'a> Rows<'a> {
             } else {
                 // NetworkX ends a line with a Python dictionary, which has spaces and commas in it.
                 let whole = cells.len() == 2 && rest.starts_with("{'");
+                // It writes a grid's nodes as tuples, which have them too.
+                let tuple = if is_comment { 0 } else { tuple_length(rest) };
                 let length = if whole {
                     rest.find('\n')
                 } else {
-                    rest.find(is_end)
+                    rest[tuple..].find(is_end).map(|length| tuple + length)
                 };
                 let (cell, after) = rest.split_at(length.unwrap_or(rest.len()));
                 cells.push(cell.trim_end().to_owned());
@@ -130,6 +132,22 @@ impl Iterator for Rows<'_> {
             }
         }
     }
+}
+
+/// The bytes of the brackets that a text starts with, if they close within its line.
+fn tuple_length(text: &str) -> usize {
+    let mut depth = 0_usize;
+    for (offset, byte) in text.bytes().enumerate().take(NAME_BYTES.most as usize) {
+        depth = match byte {
+            b'(' => depth + 1,
+            _ if depth == 0 => break,
+            b')' if depth == 1 => return offset + 1,
+            b')' => depth - 1,
+            b'\n' => break,
+            _ => depth,
+        };
+    }
+    0
 }
 
 /// A quoted cell's content and what follows its closing quote, given what follows its opening one.

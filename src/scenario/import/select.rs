@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::listing::{Direction, Listing, Row};
 use super::{Merge, Options};
-use crate::network::Network;
+use crate::network::{Channels, Network};
 use crate::scenario::draft::{NamedLink, network_of, parts};
 use crate::scenario::error::counted;
 use crate::scenario::scalar::{TINIEST, rounded};
@@ -107,7 +107,19 @@ pub fn network(
             counted(feeble, "directed link")
         ));
     }
-    Ok(network)
+    let measured = listing.rows.iter().filter(|row| !row.channels.is_empty());
+    let channels = measured.filter_map(|row| {
+        let link = network.find_link(network.find_node(&row.from)?, network.find_node(&row.to)?)?;
+        Some((
+            link,
+            Channels {
+                reliabilities: row.channels.clone(),
+                burst_length: None,
+            },
+        ))
+    });
+    let channels = channels.collect();
+    Ok(network.with_channels(channels))
 }
 
 /// One link for each direction that the rows cover, in the order of first mention.

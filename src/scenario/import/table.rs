@@ -16,6 +16,7 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         has_header,
         width,
         ends: (from, to),
+        ..
     } = &layout;
     let mut listing = Listing::new("an edge list");
     let is_title = |line: &&str| {
@@ -32,7 +33,7 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     }
     if !has_header && options.ends.is_none() {
         listing.notes.push(
-            format!("found no header, so the first link is from {} to {}; --from and --to choose other columns", quoted(first.get(0)), quoted(first.get(1))),
+            format!("found no header, so the first link is from {} to {}; --from and --to choose other columns", quoted(first.get(*from)), quoted(first.get(*to))),
         );
     }
     let name = |column: usize| match first.get(column) {
@@ -40,6 +41,15 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         _ => (column + 1).to_string(),
     };
     let names: Vec<String> = (0..*width).map(name).collect();
+    let called = |column: usize| match names.get(column) {
+        Some(name) if name.parse::<usize>().is_err() => quoted(name),
+        _ => format!("column {}", column + 1),
+    };
+    listing.notes.push(format!(
+        "took {} for the transmitter and {} for the receiver",
+        called(*from),
+        called(*to)
+    ));
     let type_column = names
         .iter()
         .position(|name| name.eq_ignore_ascii_case("type"));
@@ -86,11 +96,6 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
 /// Adds the attributes that NetworkX writes as `{'weight': 0.5, 'key': 1}`.
 fn add_dictionary(listing: &mut Listing, pairs: &str) -> Result<(), Problem> {
     for (key, value) in pairs.split(',').filter_map(|pair| pair.split_once(':')) {
-        let value = value.trim();
-        let value = value
-            .strip_prefix("np.float64(")
-            .and_then(|rest| rest.strip_suffix(')'))
-            .unwrap_or(value);
         listing.describe(key.trim().trim_matches(['\'', '"']), value)?;
     }
     Ok(())

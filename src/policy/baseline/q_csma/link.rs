@@ -27,7 +27,7 @@ impl QCsmaLink {
     /// A link that is off everywhere.
     pub fn new(config: &LinkConfig, parameters: Parameters) -> Self {
         Self {
-            transmitter: Transmitter::new(config.capacity),
+            transmitter: Transmitter::new(config),
             random: config.stream.stream(),
             parameters,
             on: vec![false; config.scale as usize],
@@ -56,10 +56,13 @@ impl QCsmaLink {
     /// The carrier now shows where a conflicting link was on in the last slot.
     fn switch_and_transmit(&mut self, step: &Step<'_>, out: &mut Outbox) {
         let activation = self.parameters.activation(self.transmitter.queued());
-        for subchannel in self.intents.drain(..) {
-            self.on[subchannel as usize] =
-                !step.carrier.is_busy(subchannel) && self.random.random::<f64>() < activation;
+        for position in 0..self.intents.len() {
+            let subchannel = self.intents[position];
+            self.on[subchannel as usize] = !step.carrier.is_busy(subchannel)
+                && self.random.random::<f64>() < activation
+                && self.transmitter.can_add(subchannel, self.subchannels_on());
         }
+        self.intents.clear();
         self.transmitter.release();
         for (subchannel, _) in (0..).zip(&self.on).filter(|(_, on)| **on) {
             self.transmitter.hold(subchannel, step, out);

@@ -24,11 +24,11 @@
     sum: [],
     proportional: [
       ["geometric mean", estimate(report.utility, report.utility_ci95)],
-      ["its upper bound", number(data.ceiling.utility)],
+      [`its ${label === "reference" ? label : "upper bound"}`, number(data.ceiling.utility)],
     ],
     "max-min": [
       ["least on time", percentEstimate(report.utility, report.utility_ci95)],
-      ["its upper bound", percent(data.ceiling.utility)],
+      [`its ${label === "reference" ? label : "upper bound"}`, percent(data.ceiling.utility)],
     ],
   }[report.objective];
   const headline = [

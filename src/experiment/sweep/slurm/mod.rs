@@ -3,9 +3,11 @@
 //! A submission is a folder `slurm/N` with a script, a copy of the manifest and the jobs of each
 //! task. The tasks store results as a local sweep does, so nothing else needs to be sent back.
 
-use std::ffi::OsString;
+mod commands;
+
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
@@ -17,13 +19,15 @@ use super::hash::hash;
 use super::{Campaign, Folder, Job, Manifest, SweepError, work};
 use crate::actor::StreamKey;
 use crate::policy::Policies;
+pub use commands::{Queued, check_option};
+use commands::{array_limit, check_environment, job_id, output_of};
 
-/// Slurm's own default for `MaxArraySize`, for a cluster that does not tell.
-const USUAL_ARRAY_LIMIT: usize = 1001;
+/// How the first line of a task's log starts.
+pub const TASK_GREETING: &str = "threads:";
 /// The queue is asked often at first, and then no more often than is polite on a shared cluster.
 const PAUSES: (Duration, Duration) = (Duration::from_millis(500), Duration::from_secs(15));
 /// How often in a row the controller may fail to answer.
-const MOST_SILENCES: u32 = 10;
+const MOST_SILENCES: u32 = 6;
 
 /// The cluster's jobs for one campaign folder, which are known by their name.
 pub struct Cluster<'a> {
@@ -42,9 +46,36 @@ pub struct Submission {
     pub folder: PathBuf,
 }
 
+impl Submission {
+    /// Why runs may be missing after the job has ended, as far as its logs show.
+    pub fn explain(&self) -> String {
+        let logs = (0..self.tasks.len())
+            .filter_map(|index| fs::read(self.folder.join(format!("task-{index}.log"))).ok());
+        let logs = Vec::from_iter(logs.map(|log| String::from_utf8_lossy(&log).into_owned()));
+        let (id, folder) = (&self.id, self.folder.display());
+        if logs.is_empty() {
+            return format!(
+                "no task of Slurm job {id} wrote a log in {folder}: unless it was cancelled before it started, the nodes cannot see that folder, and --out must be on a file system that they share"
+            );
+        }
+        let complaint = logs
+            .iter()
+            .flat_map(|log| log.lines())
+            .find(|line| !line.trim().is_empty() && !line.starts_with(TASK_GREETING));
+        let complaint = complaint.map_or_else(String::new, |line| {
+            format!(
+                ", and one says {:?}",
+                &line[..line.floor_char_boundary(300)]
+            )
+        });
+        format!("the tasks' logs are in {folder}{complaint}")
+    }
+}
+
 impl<'a> Cluster<'a> {
     /// Asks nothing of Slurm yet.
     pub fn new(folder: &'a Folder) -> Result<Self, SweepError> {
+        check_environment()?;
         let root =
             fs::canonicalize(folder.root()).map_err(SweepError::file("find", folder.root()))?;
         let job_name = format!(
@@ -58,24 +89,31 @@ impl<'a> Cluster<'a> {
         })
     }
 
-    /// Whether any task for this folder is waiting or running.
-    pub fn is_busy(&self) -> Result<bool, SweepError> {
+    /// The user's tasks for this folder that are waiting or running.
+    pub fn queue(&self) -> Result<Vec<Queued>, SweepError> {
         let mut squeue = Command::new("squeue");
+        // Asking for one user's jobs spares the controller from sending everyone's.
         squeue.args([
             "--noheader",
             "--all",
-            "--format=%i",
+            "--me",
+            "--format=%F|%T|%r",
             "--name",
             &self.job_name,
         ]);
-        Ok(!output_of(squeue)?.trim().is_empty())
+        Ok(Queued::read(&output_of(squeue)?))
     }
 
     /// Ends this folder's tasks.
     pub fn cancel(&self) -> Result<(), SweepError> {
+        let ids = BTreeSet::from_iter(self.queue()?.into_iter().map(|job| job.id));
         let mut scancel = Command::new("scancel");
-        scancel.args(["--name", &self.job_name]);
-        output_of(scancel).map(drop)
+        scancel.args(&ids);
+        if ids.is_empty() {
+            Ok(())
+        } else {
+            output_of(scancel).map(drop)
+        }
     }
 
     /// Submits `jobs` as at most `most_tasks` tasks. `options` go to `sbatch`.
@@ -89,7 +127,12 @@ impl<'a> Cluster<'a> {
         let mut scontrol = Command::new("scontrol");
         scontrol.args(["show", "config"]);
         let limit = array_limit(&output_of(scontrol).unwrap_or_default());
+        if limit == 0 {
+            return Err(SweepError::Other("this cluster has job arrays disabled (MaxArraySize is 0); run `emu sweep` without --slurm inside one job".to_owned()));
+        }
         let tasks = deal(jobs, most_tasks.min(limit));
+        self.folder
+            .make_room_for(jobs.iter().filter_map(|job| job.file(manifest)))?;
 
         let name = self.folder.new_numbered("slurm")?;
         self.folder.write_json(&name.join(MANIFEST), manifest)?;
@@ -107,13 +150,14 @@ impl<'a> Cluster<'a> {
         let mut sbatch = Command::new("sbatch");
         sbatch.current_dir(&folder);
         sbatch
-            .args(["--output", log, "--open-mode=append"])
+            .args(["--parsable", "--output", log, "--open-mode=append"])
             .args(options);
+        // An option that lacks its value takes this second `--parsable`, and nothing that matters.
         sbatch.args(["--parsable", "--job-name", &self.job_name]);
         sbatch
             .arg(format!("--array=0-{}", tasks.len() - 1))
             .arg("job.sh");
-        let id = output_of(sbatch)?.trim().to_owned();
+        let id = job_id(&output_of(sbatch)?)?;
         Ok(Submission {
             id,
             tasks,
@@ -122,14 +166,21 @@ impl<'a> Cluster<'a> {
     }
 
     /// Waits until the queue holds nothing for this folder, or `stop` is set. `watch` is told how
-    /// many of the runs in `tasks` have ended.
+    /// many of the runs in `tasks` have ended, and `remark` why nothing happens.
     pub fn wait(
         &self,
         manifest: &Manifest,
         tasks: &[Vec<Job>],
         stop: &AtomicBool,
         mut watch: impl FnMut(usize),
+        remark: impl Fn(String),
     ) -> Result<(), SweepError> {
+        let mut said = BTreeSet::new();
+        let mut say = |sentence: String| {
+            if said.insert(sentence.clone()) {
+                remark(sentence);
+            }
+        };
         let has_ended = |job: &Job| {
             job.file(manifest)
                 .is_some_and(|file| self.folder.path(file).exists())
@@ -138,14 +189,30 @@ impl<'a> Cluster<'a> {
         let mut waiting: Vec<_> = tasks.iter().map(|task| task.iter().peekable()).collect();
         let (mut pause, mut silences, mut ended) = (PAUSES.0, 0, 0);
         loop {
-            match self.is_busy() {
-                Ok(false) => {
+            match self.queue() {
+                Ok(queue) if queue.is_empty() => {
                     self.folder.refresh();
                     return Ok(());
                 }
-                Ok(true) => silences = 0,
-                Err(error) if silences == MOST_SILENCES => return Err(error),
-                Err(_) => silences += 1,
+                Ok(queue) => {
+                    silences = 0;
+                    if queue
+                        .iter()
+                        .all(|job| job.state != "RUNNING" && job.reason != "None")
+                    {
+                        say(queue[0].describe());
+                    }
+                }
+                Err(_) if stop.load(Relaxed) => return Ok(()),
+                Err(error) if silences == MOST_SILENCES => {
+                    return Err(SweepError::Other(format!(
+                        "Slurm's controller does not answer ({error}); the job may well go on, and the same command picks it up again"
+                    )));
+                }
+                Err(_) => {
+                    silences += 1;
+                    say("Slurm's controller does not answer; the job may well go on, so emu keeps asking".to_owned());
+                }
             }
             for task in &mut waiting {
                 while let Some(job) = task.next_if(|job| has_ended(job)) {
@@ -206,27 +273,10 @@ fn deal(jobs: &[Job], most_tasks: usize) -> Vec<Vec<Job>> {
     (0..count).map(hand).collect()
 }
 
-/// The most tasks in an array, from the output of `scontrol show config`.
-fn array_limit(config: &str) -> usize {
-    let value = |key: &str| {
-        let rest = config.split_once(key)?.1.trim_start().strip_prefix('=')?;
-        rest.trim_start()
-            .split(|letter: char| !letter.is_ascii_digit())
-            .next()?
-            .parse()
-            .ok()
-    };
-    let size = value("MaxArraySize").unwrap_or(USUAL_ARRAY_LIMIT);
-    let tasks = value("max_array_tasks").unwrap_or(size);
-    // Every task is a job, and the cluster's other jobs need room too.
-    let jobs = value("MaxJobCount").map_or(size, |count: usize| count / 2);
-    size.min(tasks).min(jobs)
-}
-
 fn script(emu: &Path, submission: &Path) -> Vec<u8> {
     const TASK: &str = r#"
 exec >> "$submission/task-$SLURM_ARRAY_TASK_ID.log" 2>&1
-exec "$emu" sweep-task "$submission" "$SLURM_ARRAY_TASK_ID" "${SLURM_CPUS_PER_TASK:-1}"
+exec "$emu" sweep-task "$submission" "$SLURM_ARRAY_TASK_ID" "${SLURM_CPUS_ON_NODE:-${SLURM_CPUS_PER_TASK:-1}}"
 "#;
     [
         b"#!/bin/sh\nemu=".as_slice(),
@@ -248,50 +298,9 @@ fn shell_word(path: &Path) -> Vec<u8> {
     [b"'", inner.as_slice(), b"'"].concat()
 }
 
-/// Runs one of Slurm's commands, without the user's default filters on the queue.
-fn output_of(mut command: Command) -> Result<String, SweepError> {
-    let is_filter = |name: &OsString| {
-        ["SQUEUE_", "SCANCEL_"]
-            .iter()
-            .any(|prefix| name.to_string_lossy().starts_with(prefix))
-    };
-    for name in env::vars_os().map(|(name, _)| name).filter(is_filter) {
-        command.env_remove(name);
-    }
-    let program = command.get_program().to_string_lossy().into_owned();
-    let output = command.stdin(Stdio::null()).output().map_err(|error| {
-        SweepError::Other(format!(
-            "cannot run {program}: {error}; --slurm needs Slurm's commands on the PATH"
-        ))
-    })?;
-    if output.status.success() {
-        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
-    } else {
-        let complaint = String::from_utf8_lossy(&output.stderr);
-        Err(SweepError::Other(format!(
-            "{program} failed: {}",
-            complaint.trim()
-        )))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_array_limit_is_the_least_that_the_cluster_states() {
-        let usual = "MaxArraySize            = 1001\nMaxJobCount             = 10000\n";
-        assert_eq!(array_limit(usual), 1001);
-        assert_eq!(
-            array_limit(&format!(
-                "{usual}SchedulerParameters = max_array_tasks=40,defer\n"
-            )),
-            40
-        );
-        assert_eq!(array_limit("MaxArraySize = 4\n"), 4);
-        assert_eq!(array_limit(""), USUAL_ARRAY_LIMIT);
-    }
 
     #[test]
     fn every_job_is_dealt_once_and_evenly() {
@@ -322,7 +331,7 @@ mod tests {
             shell
                 .args(["-c", &script])
                 .env("SLURM_ARRAY_TASK_ID", "3")
-                .env("SLURM_CPUS_PER_TASK", "2");
+                .env("SLURM_CPUS_ON_NODE", "2");
             output_of(shell).unwrap();
             let log = fs::read_to_string(submission.join("task-3.log")).unwrap();
             assert_eq!(log, format!("sweep-task {} 3 2\n", submission.display()));

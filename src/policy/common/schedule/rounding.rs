@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 
 use crate::actor::{Random, StreamKey};
 use crate::bound::{Budget, Optimum, optimum_of_means, traffic_at_shares};
-use crate::network::{Flow, LinkId, Network};
+use crate::network::{Cell, Flow, Limits, LinkId, Network, RadioUse};
 
 /// Rounding loses far more than this fraction, so nothing is solved more exactly.
 const GAP: f64 = 2e-3;
@@ -23,6 +23,7 @@ const MOST_SEARCHED: u32 = 64;
 #[derive(Clone, PartialEq)]
 pub struct Schedule {
     scale: u32,
+    limits: Limits,
     held: Vec<Vec<u32>>,
 }
 
@@ -36,9 +37,37 @@ impl Schedule {
         .collect()
     }
 
-    /// Each link's subchannels, sorted.
-    pub fn into_subchannels(self) -> Vec<Vec<u32>> {
-        self.held
+    /// Its cells.
+    pub fn cells(&self) -> Vec<Cell> {
+        let links = (0..).map(LinkId).zip(&self.held);
+        links
+            .flat_map(|(link, held)| {
+                held.iter()
+                    .map(move |&subchannel| Cell { link, subchannel })
+            })
+            .collect()
+    }
+
+    /// Keeps what the radios allow, the cells with the highest claim per subchannel held first.
+    fn keep_to_limits(&mut self, network: &Network, claims: &[f64]) {
+        let mut cells = Vec::new();
+        for (link, held) in network.link_ids().zip(&mut self.held) {
+            cells.extend(held.drain(..).zip(0..).map(|(subchannel, rank)| {
+                (
+                    claims[link.index()] / (f64::from(rank) + 0.5),
+                    link,
+                    subchannel,
+                )
+            }));
+        }
+        cells.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut radios = RadioUse::new(network, self.limits);
+        for (_, link, subchannel) in cells {
+            if radios.has_room(network.link(link)) {
+                radios.add(network.link(link));
+                self.held[link.index()].push(subchannel);
+            }
+        }
     }
 
     fn holds(&self, link: LinkId, subchannel: u32) -> bool {
@@ -78,13 +107,16 @@ impl Schedule {
                 }
             }
         }
+        if self.limits.any() {
+            self.keep_to_limits(network, claims);
+        }
     }
 }
 
 /// The best schedule found within a fixed amount of work.
-pub fn round_optimum(network: &Network, scale: u32, effort: f64) -> Schedule {
+pub fn round_optimum(network: &Network, scale: u32, limits: Limits, effort: f64) -> Schedule {
     let optimum = optimum_of_means(network, GAP, Budget::default());
-    let mut schedule = round(network, &optimum, scale);
+    let mut schedule = round(network, &optimum, scale, limits);
     schedule.fill(network, &optimum.shares);
     if scale <= MOST_SEARCHED && optimum.value > 0.0 {
         schedule = improve(network, &optimum, schedule, effort);
@@ -94,7 +126,7 @@ pub fn round_optimum(network: &Network, scale: u32, effort: f64) -> Schedule {
 
 /// Gives each set the whole subchannels in its bandwidth, and each subchannel that remains to
 /// the set that makes up most of the links' shortfall.
-fn round(network: &Network, optimum: &Optimum, scale: u32) -> Schedule {
+fn round(network: &Network, optimum: &Optimum, scale: u32, limits: Limits) -> Schedule {
     let mut held = vec![Vec::new(); network.links().len()];
     let whole = |bandwidth: f64| (bandwidth * f64::from(scale)) as usize;
     let mut sure =
@@ -114,7 +146,11 @@ fn round(network: &Network, optimum: &Optimum, scale: u32) -> Schedule {
             held[link.index()].push(subchannel);
         }
     }
-    Schedule { scale, held }
+    Schedule {
+        scale,
+        limits,
+        held,
+    }
 }
 
 fn improve(network: &Network, optimum: &Optimum, mut schedule: Schedule, effort: f64) -> Schedule {

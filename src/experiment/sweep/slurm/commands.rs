@@ -1,0 +1,209 @@
+//! Slurm's commands: what they are given, and how their answers are read.
+
+use std::env;
+use std::ffi::OsString;
+use std::process::{Command, Stdio};
+
+use crate::experiment::sweep::SweepError;
+
+/// Slurm's own default for `MaxArraySize`, for a cluster that does not tell.
+const USUAL_ARRAY_LIMIT: usize = 1001;
+/// The options of `sbatch` with which emu could not follow a job. Slurm takes any prefix for them.
+#[rustfmt::skip]
+const OURS: [&str; 10] = [
+    "array", "job-name", "clusters", "wrap", "test-only", "wait", "quiet", "help", "usage", "version",
+];
+const OUR_LETTERS: [char; 7] = ['a', 'J', 'M', 'W', 'Q', 'h', 'V'];
+/// The short options that take no value, so that another may follow in the same word.
+const FLAG_LETTERS: [char; 4] = ['H', 'O', 's', 'v'];
+
+/// A job in the queue.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Queued {
+    /// The number of its array.
+    pub id: String,
+    pub state: String,
+    /// Why it waits; `None` is Slurm's word for no reason.
+    pub reason: String,
+}
+
+impl Queued {
+    /// The jobs in the lines of `squeue --format=%F|%T|%r`.
+    pub(super) fn read(lines: &str) -> Vec<Self> {
+        let jobs = lines.lines().filter_map(|line| {
+            let mut cells = line.splitn(3, '|').map(|cell| cell.trim().to_owned());
+            Some(Self {
+                id: cells.next()?,
+                state: cells.next()?,
+                reason: cells.next()?,
+            })
+        });
+        jobs.collect()
+    }
+
+    /// A sentence about it.
+    pub fn describe(&self) -> String {
+        let Self { id, state, reason } = self;
+        let is_lasting = [
+            "Partition",
+            "Invalid",
+            "JobHeld",
+            "BadConstraints",
+            "NeverSatisfied",
+            "PerJob",
+            "NotAllowed",
+        ]
+        .iter()
+        .any(|word| reason.contains(word));
+        let advice = if is_lasting {
+            "; it will not start as things stand, and Ctrl-C cancels it"
+        } else {
+            ""
+        };
+        format!("Slurm job {id} is {state}, reason {reason}{advice}")
+    }
+}
+
+/// Refuses what `sbatch` would take for its script, and the options that emu relies on.
+pub fn check_option(option: &str) -> Result<String, String> {
+    let name = option.split('=').next().unwrap_or_default();
+    let is_ours = match name.strip_prefix("--") {
+        Some(long) => OURS.iter().any(|ours| ours.starts_with(long)),
+        None => name
+            .trim_start_matches('-')
+            .trim_start_matches(FLAG_LETTERS)
+            .starts_with(OUR_LETTERS),
+    };
+    if !option.starts_with('-') || option == "-" || name.contains(' ') {
+        Err("write the option and its value as one word, such as --sbatch=--mem=2G".to_owned())
+    } else if is_ours {
+        Err("emu could not follow the job with it; --jobs sets the size of the array, and emu itself waits unless given --detach".to_owned())
+    } else {
+        Ok(option.to_owned())
+    }
+}
+
+/// Refuses an environment that would send the job where `squeue` does not look.
+pub(super) fn check_environment() -> Result<(), SweepError> {
+    match env::var_os("SBATCH_CLUSTERS") {
+        Some(clusters) if !clusters.is_empty() && Some(&clusters) != env::var_os("SLURM_CLUSTERS").as_ref() => Err(SweepError::Input(
+            "SBATCH_CLUSTERS would submit the job where emu could not follow it; unset it, or set SLURM_CLUSTERS to the same".to_owned(),
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// The job's number in what `sbatch --parsable` wrote. A site's plug-ins may write lines of their own.
+pub(super) fn job_id(output: &str) -> Result<String, SweepError> {
+    let mut ids = output
+        .lines()
+        .rev()
+        .filter_map(|line| line.trim().split(';').next()?.parse::<u32>().ok());
+    let id = ids.find(|&id| id > 0).ok_or_else(|| SweepError::Other("sbatch gave no job id, so nothing was submitted; check the --sbatch options and the SBATCH_ variables".to_owned()))?;
+    Ok(id.to_string())
+}
+
+/// The most tasks in an array, from the output of `scontrol show config`.
+pub(super) fn array_limit(config: &str) -> usize {
+    let value = |key: &str| {
+        let rest = config.split_once(key)?.1.trim_start().strip_prefix('=')?;
+        rest.trim_start()
+            .split(|letter: char| !letter.is_ascii_digit())
+            .next()?
+            .parse()
+            .ok()
+    };
+    let size = value("MaxArraySize").unwrap_or(USUAL_ARRAY_LIMIT);
+    let tasks = value("max_array_tasks").unwrap_or(size);
+    // Every task is a job, and the cluster's other jobs need room too.
+    let jobs = value("MaxJobCount").map_or(size, |count: usize| count / 2);
+    size.min(tasks).min(jobs)
+}
+
+/// Runs one of Slurm's commands, without the user's default filters on the queue, and without waiting.
+pub(super) fn output_of(mut command: Command) -> Result<String, SweepError> {
+    let is_filter = |name: &OsString| {
+        ["SQUEUE_", "SCANCEL_", "SBATCH_WAIT"]
+            .iter()
+            .any(|prefix| name.to_string_lossy().starts_with(prefix))
+            && name != "SBATCH_WAIT_ALL_NODES"
+            && name != "SBATCH_WAIT4SWITCH"
+    };
+    for name in env::vars_os().map(|(name, _)| name).filter(is_filter) {
+        command.env_remove(name);
+    }
+    let program = command.get_program().to_string_lossy().into_owned();
+    let output = command.stdin(Stdio::null()).output().map_err(|error| {
+        SweepError::Other(format!(
+            "cannot run {program}: {error}; --slurm needs Slurm's commands on the PATH"
+        ))
+    })?;
+    if output.status.success() {
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    } else {
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        Err(SweepError::Other(format!(
+            "{program} failed: {}",
+            complaint.trim()
+        )))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_array_limit_is_the_least_that_the_cluster_states() {
+        let usual = "MaxArraySize            = 1001\nMaxJobCount             = 10000\n";
+        assert_eq!(array_limit(usual), 1001);
+        assert_eq!(
+            array_limit(&format!(
+                "{usual}SchedulerParameters = max_array_tasks=40,defer\n"
+            )),
+            40
+        );
+        assert_eq!(array_limit("MaxArraySize = 4\n"), 4);
+        assert_eq!(array_limit(""), USUAL_ARRAY_LIMIT);
+    }
+
+    #[test]
+    fn no_spelling_of_an_option_that_emu_relies_on_passes() {
+        for option in [
+            "--test",
+            "--arr=1-2",
+            "--cluster=x",
+            "--job=x",
+            "--wait",
+            "-W",
+            "-vW",
+            "-Mx",
+            "-HJx",
+            "--",
+            "--vers",
+            "job.sh",
+        ] {
+            assert!(check_option(option).is_err(), "{option}");
+        }
+        for option in [
+            "--wait-all-nodes=1",
+            "--cluster-constraint=x",
+            "--time=5",
+            "-pWide",
+            "-AMine",
+            "--qos=x",
+            "--hold",
+            "-H",
+        ] {
+            assert!(check_option(option).is_ok(), "{option}");
+        }
+    }
+
+    #[test]
+    fn only_a_number_is_a_job_id() {
+        assert_eq!(job_id("a site's greeting\n4711;north\n").unwrap(), "4711");
+        assert!(
+            job_id("").is_err() && job_id("slurm 24.11.5\n").is_err() && job_id("0\n").is_err()
+        );
+    }
+}

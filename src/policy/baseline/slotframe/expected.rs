@@ -1,0 +1,277 @@
+//! The packets that the planner expects at each node, slot by slot.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::bound::Forwarding;
+use crate::network::{Arrivals, Flow, LinkId, NodeId};
+use crate::policy::common::schedule::entries;
+use crate::scenario::Scenario;
+
+/// Less than this share of a slot's release is not followed, so spare cells end at about this chance of a loss.
+const NEGLIGIBLE: f64 = 1e-6;
+
+/// Flows whose packets are ranked alike.
+#[derive(Clone, Copy)]
+struct Group {
+    flow: usize,
+    /// The packets that a slot's release is drawn from, or `None` if their number is certain.
+    trials: Option<f64>,
+    least: f64,
+    released: f64,
+    delivered: f64,
+}
+
+/// A group's packets at one node that must arrive before one slot.
+#[derive(Clone, Copy)]
+struct Batch {
+    node: NodeId,
+    group: usize,
+    due: i64,
+    packets: f64,
+    /// Those that have no cell in this slot yet.
+    idle: f64,
+}
+
+/// The expected packets. They move as real ones would, but each batch as if it were independent of the others.
+pub struct Expected<'a> {
+    scenario: &'a Scenario,
+    forwarding: &'a [Arc<[Forwarding]>],
+    priorities: &'a [f64],
+    /// The flows whose periods divide this are released on time. The others count by their means.
+    period: u64,
+    /// Whether on-off flows are taken to be always on.
+    at_peak: bool,
+    groups: Vec<Group>,
+    group_of: Vec<usize>,
+    batches: Vec<Batch>,
+    /// By link: each batch's gain and position, highest first.
+    offers: Vec<Vec<(f64, usize)>>,
+    /// The links that have offers.
+    pub active: Vec<LinkId>,
+    /// Packets released in these slots count in `on_time`.
+    pub counted: std::ops::Range<i64>,
+    /// Steps taken so far.
+    pub work: u64,
+}
+
+impl<'a> Expected<'a> {
+    /// No packets yet.
+    pub fn new(
+        scenario: &'a Scenario,
+        forwarding: &'a [Arc<[Forwarding]>],
+        priorities: &'a [f64],
+        period: u64,
+        at_peak: bool,
+    ) -> Self {
+        let (mut groups, mut positions) = (Vec::new(), BTreeMap::new());
+        let (scale, is_per_flow) = (f64::from(scenario.scale), scenario.has_goal());
+        let group_of = scenario
+            .network
+            .flows()
+            .iter()
+            .enumerate()
+            .map(|(position, flow)| {
+                let is_certain = flow.spells.is_none()
+                    && period.is_multiple_of(flow.period.into())
+                    && (matches!(flow.arrivals, Arrivals::Packets(_))
+                        || flow.arrivals == Arrivals::Binomial && flow.rate == 1.0);
+                let key = (
+                    is_per_flow.then_some(position),
+                    flow.destination,
+                    flow.weight.to_bits(),
+                    flow.deadline,
+                    is_certain,
+                );
+                let group = *positions.entry(key).or_insert_with(|| {
+                    groups.push(Group {
+                        flow: position,
+                        trials: (!is_certain).then_some(0.0),
+                        least: f64::INFINITY,
+                        released: 0.0,
+                        delivered: 0.0,
+                    });
+                    groups.len() - 1
+                });
+                let own = &mut groups[group];
+                own.trials = own.trials.map(|trials| {
+                    trials
+                        + if flow.arrivals == Arrivals::Binomial {
+                            scale
+                        } else {
+                            1e3 * scale
+                        }
+                });
+                own.least = own.least.min(NEGLIGIBLE * scale * flow.mean_rate());
+                group
+            });
+        Self {
+            group_of: group_of.collect(),
+            scenario,
+            forwarding,
+            priorities,
+            period,
+            at_peak,
+            groups,
+            batches: Vec::new(),
+            offers: vec![Vec::new(); scenario.network.links().len()],
+            active: Vec::new(),
+            counted: 0..0,
+            work: 0,
+        }
+    }
+
+    /// Releases a slot's packets, and ranks all that are held for each link.
+    pub fn open(&mut self, slot: i64) {
+        let flows = self.scenario.network.flows();
+        for (flow, &group) in flows.iter().zip(&self.group_of) {
+            let packets = self.release(flow, slot);
+            if packets > 0.0 {
+                self.batches.push(Batch {
+                    node: flow.source,
+                    group,
+                    due: slot + i64::from(flow.deadline),
+                    packets,
+                    idle: 0.0,
+                });
+                self.groups[group].released += if self.counted.contains(&slot) {
+                    packets
+                } else {
+                    0.0
+                };
+            }
+        }
+        self.batches
+            .sort_by_key(|batch| (batch.node, batch.due, batch.group));
+        self.batches.dedup_by(|later, kept| {
+            let is_same = (later.node, later.due, later.group) == (kept.node, kept.due, kept.group);
+            kept.packets += if is_same { later.packets } else { 0.0 };
+            is_same
+        });
+        self.batches
+            .retain(|batch| batch.due > slot && batch.packets > self.groups[batch.group].least);
+        self.active
+            .drain(..)
+            .for_each(|link| self.offers[link.index()].clear());
+        for (position, batch) in self.batches.iter_mut().enumerate() {
+            batch.idle = batch.packets;
+            let own = self.groups[batch.group].flow;
+            let state = (
+                flows[own].destination,
+                flows[own].weight.to_bits(),
+                (batch.due - slot) as u32,
+            );
+            for entry in entries(&self.forwarding[batch.node.index()], state) {
+                let offers = &mut self.offers[entry.link.index()];
+                self.active.extend(offers.is_empty().then_some(entry.link));
+                offers.push((entry.gain * self.priorities[own], position));
+                self.work += 10;
+            }
+        }
+        self.work += (30 * self.batches.len() + flows.len()) as u64;
+        for link in &self.active {
+            self.offers[link.index()].sort_by(|a, b| b.0.total_cmp(&a.0));
+        }
+    }
+
+    /// The expected gain from giving a link one more cell.
+    pub fn worth(&mut self, link: LinkId) -> f64 {
+        let (mut empty, mut worth, mut idle) = (1.0, 0.0, 0.0);
+        for &(gain, batch) in &self.offers[link.index()] {
+            let sent = empty * self.chance_of_any(batch);
+            (empty, worth, idle) = (
+                empty - sent,
+                worth + sent * gain,
+                idle + self.batches[batch].idle,
+            );
+        }
+        self.work += 5 * self.offers[link.index()].len() as u64;
+        worth * idle.clamp(1.0, self.scenario.network.link(link).capacity.into())
+    }
+
+    /// Sends the best packets in one of a link's cells.
+    pub fn send(&mut self, id: LinkId) {
+        let link = self.scenario.network.link(id);
+        for _ in 0..link.capacity {
+            let mut empty = 1.0;
+            for &(_, position) in &self.offers[id.index()] {
+                let sent = empty * self.chance_of_any(position);
+                let (batch, crossed) = (&mut self.batches[position], sent * link.reliability);
+                (empty, batch.idle, batch.packets) =
+                    (empty - sent, batch.idle - sent, batch.packets - crossed);
+                let (batch, group) = (*batch, &mut self.groups[batch.group]);
+                let flow = &self.scenario.network.flows()[group.flow];
+                if link.to == flow.destination
+                    && self
+                        .counted
+                        .contains(&(batch.due - i64::from(flow.deadline)))
+                {
+                    group.delivered += crossed;
+                } else if link.to != flow.destination && crossed > 0.0 {
+                    self.batches.push(Batch {
+                        node: link.to,
+                        packets: crossed,
+                        ..batch
+                    });
+                }
+            }
+            self.work += 5 * self.offers[id.index()].len() as u64;
+            if empty > 1.0 - NEGLIGIBLE {
+                break;
+            }
+        }
+    }
+
+    /// By node: the packets held, where those with more time count for more. Two slots in which this is alike
+    /// can be joined.
+    pub fn holdings(&self, slot: i64) -> Vec<f64> {
+        let mut held = vec![0.0; self.scenario.network.node_count()];
+        for batch in &self.batches {
+            let deadline = self.scenario.network.flows()[self.groups[batch.group].flow].deadline;
+            held[batch.node.index()] +=
+                batch.packets * (1.0 + (batch.due - slot) as f64 / f64::from(deadline));
+        }
+        held
+    }
+
+    /// By flow: the fraction delivered of the packets that were counted.
+    pub fn on_time(&self) -> Vec<f64> {
+        let groups = self.group_of.iter().map(|&group| self.groups[group]);
+        groups
+            .map(|own| {
+                if own.released > 0.0 {
+                    own.delivered / own.released
+                } else {
+                    1.0
+                }
+            })
+            .collect()
+    }
+
+    fn release(&self, flow: &Flow, slot: i64) -> f64 {
+        let packets = f64::from(self.scenario.scale)
+            * if self.at_peak {
+                flow.rate
+            } else {
+                flow.mean_release()
+            };
+        if !self.period.is_multiple_of(flow.period.into()) {
+            packets / f64::from(flow.period)
+        } else if (slot - i64::from(flow.offset)).rem_euclid(flow.period.into()) == 0 {
+            packets
+        } else {
+            0.0
+        }
+    }
+
+    /// The chance that a batch has an idle packet.
+    fn chance_of_any(&self, batch: usize) -> f64 {
+        let Batch { idle, group, .. } = self.batches[batch];
+        match self.groups[group].trials {
+            Some(trials) if idle > 1e-3 && trials > 1.0 => {
+                1.0 - (1.0 - idle / trials).max(0.0).powi(trials.min(1e9) as i32)
+            }
+            _ => idle.clamp(0.0, 1.0),
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! `slotframe`: a central, repeating schedule of (slot, subchannel) cells, as TSCH and WirelessHART use.
+//!
+//! The planner follows the expected packets through the slots, and gives each slot's cells to the links on
+//! which they gain most. A packet that may have been lost is still expected, so it gets spare cells. Several such
+//! frames are rehearsed with random packets, beside that of `fixed-schedule`, and the best is kept.
+
+mod expected;
+mod gains;
+mod packing;
+mod recording;
+mod rehearsal;
+mod search;
+
+use std::sync::Arc;
+
+use crate::policy::common::schedule::Scheduled;
+use crate::policy::{Definition, Knowledge};
+use crate::scenario::{PolicySchema, Uses, parameters};
+
+parameters! {
+    "slotframe" {
+        /// The most work of the search for a frame; 1 is a few seconds.
+        effort: f64 = 1.0, real(0.0, 1e6);
+        /// The most slots in a frame, unless the flows' common period is longer.
+        length: u32 = 400, whole(1, 65_535);
+    }
+}
+
+/// The policy.
+pub const POLICY: Definition = Definition {
+    schema: PolicySchema::new("slotframe", &[Parameters::SECTION], Uses::NOTHING),
+    knowledge: Knowledge::Central("a schedule and tables"),
+    plans_on_shares: false,
+    build: &|scenario| {
+        let Parameters { effort, length } = Parameters::of(&scenario.parameters);
+        Arc::new(Scheduled::new(
+            scenario,
+            search::best_plan(scenario, effort, length),
+        ))
+    },
+};

@@ -1,0 +1,180 @@
+//! The nodes and links of a schedule.
+
+use std::sync::Arc;
+
+use super::dispatch::{Dispatcher, entries};
+use super::plan::Plan;
+use crate::actor::{
+    Choice, Detail, Event, LinkConfig, Machine, Message, NodeConfig, Outbox, PacketStore, Phase,
+    Port, Random, SharedTable, Snapshot, Step, TableRow,
+};
+use crate::bound::Forwarding;
+use crate::mac::transmitter::{Excess, Transmitter};
+use crate::network::{Frame, LinkId};
+
+/// A node, which knows how many attempts each of its links has in every slot.
+pub struct Node {
+    store: PacketStore,
+    random: Random,
+    dispatcher: Dispatcher,
+    /// Whether packets draw their links.
+    draws: bool,
+    /// Scratch space.
+    chosen: Vec<Option<(usize, f64)>>,
+}
+
+impl Node {
+    /// A node with its part of the plan.
+    pub fn new(config: &NodeConfig, plan: &Plan) -> Self {
+        let links = config.out_links.iter().map(|own| (own.link, own.capacity));
+        Self {
+            store: PacketStore::new(config.id),
+            random: config.stream.stream(),
+            dispatcher: Dispatcher::new(plan, config.id, links.collect()),
+            draws: plan.prices.is_some(),
+            chosen: Vec::new(),
+        }
+    }
+
+    fn dispatch(&mut self, slot: i64, out: &mut Outbox) {
+        self.dispatcher.choose(
+            &self.store.packets,
+            slot,
+            &mut self.random,
+            &mut self.chosen,
+        );
+        let mut chosen = self.chosen.drain(..);
+        self.store.packets.retain(|&packet| {
+            let choice = chosen.next().flatten();
+            let state = (
+                packet.destination,
+                packet.weight.to_bits(),
+                packet.slots_left(slot),
+            );
+            out.note(|| Event::Decision {
+                packet,
+                link: choice.map(|(out_link, _)| self.dispatcher.link(out_link)),
+                entry: Some(entries(&self.dispatcher.forwarding, state))
+                    .filter(|own| !own.is_empty())
+                    .map(|own| Box::new(TableRow::of(&packet, slot, shown(own, self.draws)))),
+            });
+            if let Some((out_link, gain)) = choice {
+                out.send(Port::out_link(out_link), Message::Handover(packet, gain));
+            }
+            choice.is_none()
+        });
+        self.store.keep_alert(out);
+    }
+}
+
+/// One state's value and choices, as observers see them.
+fn shown(entries: &[Forwarding], draws: bool) -> (f64, Vec<Choice>) {
+    let choices = entries.iter().map(|entry| Choice {
+        link: entry.link,
+        probability: draws.then_some(entry.probability),
+        gain: entry.gain,
+    });
+    let made = choices.filter(|choice| choice.probability != Some(0.0));
+    (
+        entries.first().map_or(0.0, |first| first.value),
+        made.collect(),
+    )
+}
+
+/// One class's entries, of which there must be some, as observers see them.
+fn table(entries: &[Forwarding], draws: bool) -> SharedTable {
+    let (first, last) = (entries[0], entries[entries.len() - 1]);
+    let mut states = vec![(0.0, Vec::new()); (last.slots_left - first.slots_left) as usize + 1];
+    for alike in entries.chunk_by(|a, b| a.slots_left == b.slots_left) {
+        states[(alike[0].slots_left - first.slots_left) as usize] = shown(alike, draws);
+    }
+    SharedTable {
+        flow: None,
+        destination: first.destination,
+        weight: first.weight,
+        fewest: first.slots_left,
+        entries: states,
+    }
+}
+
+impl Machine for Node {
+    fn handle_message(&mut self, _from: Port, message: Message) {
+        if let Message::Packet(packet) = message {
+            self.store.packets.push(packet);
+        }
+    }
+
+    fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
+        match step.phase {
+            Phase::Decide => self.dispatch(step.now.tick, out),
+            Phase::Age => self.store.end_slot(step.now.tick, out),
+            Phase::Crash => self.store.crash(out),
+            _ => {}
+        }
+    }
+
+    fn snapshot(&self, detail: Detail) -> Snapshot {
+        let mut snapshot = self.store.snapshot(detail);
+        if detail == Detail::Tables {
+            let classes = (self.dispatcher.forwarding)
+                .chunk_by(|a, b| (a.destination, a.weight) == (b.destination, b.weight));
+            snapshot.tables = classes.map(|own| table(own, self.draws)).collect();
+        }
+        snapshot
+    }
+}
+
+/// A link, which holds the subchannels of its cells.
+pub struct Link {
+    id: LinkId,
+    transmitter: Transmitter,
+    frame: Arc<Frame>,
+    share: Option<f64>,
+    price: Option<f64>,
+}
+
+impl Link {
+    /// A link with its part of the plan.
+    pub fn new(config: &LinkConfig, plan: &Plan) -> Self {
+        let (cells, prices) = (plan.frame.of_link(0, config.id).len(), plan.prices.as_ref());
+        Self {
+            id: config.id,
+            transmitter: Transmitter::new(config),
+            frame: Arc::clone(&plan.frame),
+            share: prices.map(|_| cells as f64 / f64::from(config.scale)),
+            price: prices
+                .filter(|_| cells > 0)
+                .map(|prices| prices[config.id.index()]),
+        }
+    }
+}
+
+impl Machine for Link {
+    fn handle_message(&mut self, _from: Port, message: Message) {
+        if let Message::Handover(packet, gain) = message {
+            self.transmitter.enqueue(packet, gain);
+        }
+    }
+
+    fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
+        match step.phase {
+            Phase::Transmit => {
+                self.transmitter.release();
+                for cell in self.frame.of_link(step.now.tick, self.id) {
+                    self.transmitter.hold(cell.subchannel, step, out);
+                }
+                self.transmitter.transmit(Excess::Truncate, out);
+            }
+            Phase::Conclude => self.transmitter.conclude(step, out),
+            _ => {}
+        }
+    }
+
+    fn snapshot(&self, _detail: Detail) -> Snapshot {
+        Snapshot {
+            price: self.price,
+            planned_share: self.share,
+            ..self.transmitter.snapshot()
+        }
+    }
+}

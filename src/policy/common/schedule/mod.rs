@@ -1,0 +1,78 @@
+//! Central schedules: a repeating frame of cells, and tables that say which packets go in them.
+//!
+//! Nobody contends, and no control message is sent.
+
+mod dispatch;
+mod machines;
+mod plan;
+mod rounding;
+
+use std::sync::Arc;
+
+use crate::actor::{Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Timetable};
+use crate::network::{Frame, Objective};
+use crate::scenario::Scenario;
+pub use dispatch::{Dispatcher, entries};
+pub use plan::{Plan, by_node};
+
+const DEFAULT_WARMUP: u32 = 200;
+
+/// The protocol that follows a plan.
+pub struct Scheduled {
+    plan: Plan,
+    warmup: u32,
+}
+
+impl Scheduled {
+    /// The protocol of this plan.
+    pub fn new(scenario: &Scenario, plan: Plan) -> Self {
+        Self {
+            plan,
+            warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
+        }
+    }
+}
+
+impl Protocol for Scheduled {
+    fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
+        Box::new(machines::Node::new(&config, &self.plan))
+    }
+
+    fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
+        Box::new(machines::Link::new(&config, &self.plan))
+    }
+
+    fn timetable(&self) -> Timetable {
+        Timetable {
+            discovery: false,
+            planning_rounds: 0,
+            warmup: self.warmup,
+        }
+    }
+
+    fn objective(&self) -> Option<Objective> {
+        self.plan.objective
+    }
+
+    fn frame(&self) -> Option<Arc<Frame>> {
+        Some(Arc::clone(&self.plan.frame))
+    }
+
+    fn ticks_used(&self, _budget: u32) -> u32 {
+        0
+    }
+
+    fn script_slot(&self, _slot: i64, _scale: u32, script: &mut Vec<Cue>) {
+        // In a longer frame most links have no cell in most slots, so only those with packets are woken.
+        let links = if self.plan.frame.slots().len() == 1 {
+            Audience::AllLinks
+        } else {
+            Audience::AlertLinks
+        };
+        script.extend([
+            Cue::new(Audience::AlertNodes, Phase::Decide),
+            Cue::new(links, Phase::Transmit),
+            Cue::new(Audience::AlertNodes, Phase::Age),
+        ]);
+    }
+}
