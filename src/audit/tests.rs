@@ -207,7 +207,7 @@ fn neighbourhood_is_exactly_what_the_model_says() {
     let network = Scenario::from_yaml(line).unwrap().network;
     let actors: Vec<Actor> = (0..7).map(|index| Actor::at(index, 4)).collect();
     let passes = |actor, event| {
-        let mut locality = Locality::new(Arc::clone(&network));
+        let mut locality = Locality::new(Arc::clone(&network), false);
         locality.see(
             Moment {
                 stage: Stage::Measured,

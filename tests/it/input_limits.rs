@@ -194,3 +194,30 @@ fn imports_are_bounded() {
             .contains("XML entities")
     );
 }
+
+#[test]
+fn queues_of_late_messages_bids_and_shared_radios_count_against_memory() {
+    let star = |leaves: usize, flow: &str| {
+        let links = Vec::from_iter((0..leaves).map(|leaf| format!("{{from: hub, to: {leaf}}}")));
+        format!("interference: none\nlinks: [{}]\nflows: [{{source: hub, destination: 0, {flow}}}]", links.join(", "))
+    };
+    let folder = crate::support::Folder::with("net.yaml", star(5000, "rate: 1, deadline: 100"));
+    folder.text("check net.yaml");
+    for (settings, limit) in [
+        ("--set radio=802.15.4", "pairs of links that share a radio"),
+        ("--scale 200", "(packet, out-link) pairs"),
+        ("--set faults.control_delay=1000", "table entries on their way"),
+    ] {
+        folder.fails(&format!("check net.yaml {settings}"), 2, limit);
+    }
+    folder.write("net.yaml", star(300, "rate: 1, deadline: 1"));
+    folder.fails("check net.yaml --set interference=all --set faults.control_delay=1000", 2, "control messages on their way");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn late_messages_on_a_wide_band_fit_in_a_gigabyte() {
+    let script = "ulimit -v 1000000; exec \"$0\" run \"$1\" --policy least-laxity --scale 256 --set faults.control_delay=1000 --slots 1200 --engine direct";
+    let mut shell = assert_cmd::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_emu")]).arg(crate::support::in_checkout("topologies/mesh-two-hop.yaml")).assert().success();
+}

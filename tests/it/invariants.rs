@@ -5,11 +5,11 @@ use proptest::prelude::*;
 
 use crate::support::{RandomNetwork, cases, parse, run};
 
-/// Every policy but the one that solves a problem over the whole network.
+/// Every policy but those that solve a problem over the whole network.
 fn local_policies() -> impl Iterator<Item = &'static PolicyName> {
     PolicyName::ALL
         .iter()
-        .filter(|&&policy| policy != PolicyName::FixedSchedule)
+        .filter(|&&policy| ![PolicyName::FixedSchedule, PolicyName::Slotframe].contains(&policy))
 }
 
 fn run_under(network: &RandomNetwork, policy: &PolicyName) -> Report {
@@ -71,6 +71,23 @@ proptest! {
     }
 
     #[test]
+    fn real_radios_and_goals_keep_packets_and_bytes(seed: u64, upset: bool) {
+        let network = RandomNetwork::new(seed, "", 1.0);
+        let mut network = if upset { network.with_upsets() } else { network };
+        network.scale = network.scale.min(5);
+        let network = network.with_real_radios().with_a_goal();
+        for policy in PolicyName::ALL {
+            let scenario = parse(&network.yaml(policy.as_str()));
+            let direct = run(&scenario);
+            assert_conserved_and_timely(&direct);
+            let actors = Run::new(&scenario).threads(1 + usize::from(upset)).execute().unwrap();
+            let bytes = |report| serde_json::to_string(report).unwrap();
+            prop_assert_eq!(bytes(&actors), bytes(&direct), "{}", policy);
+            prop_assert_eq!(&parse(&scenario.to_yaml()), &scenario);
+        }
+    }
+
+    #[test]
     fn reordering_links_changes_nothing(seed: u64) {
         let network = RandomNetwork::new(seed, "", 1.0).with_upsets();
         let shuffled = network.clone().shuffled();
@@ -84,7 +101,7 @@ proptest! {
     #[test]
     fn a_disconnected_network_with_other_weights_changes_no_count(seed: u64, faulty: bool) {
         let alone = RandomNetwork::new(seed, "a", 1.0);
-        let mut alone = if faulty { alone.with_upsets().with_poor_radios() } else { alone };
+        let mut alone = if faulty { alone.with_upsets().with_poor_radios() } else { alone.with_a_goal() };
         // Under `all`, no two networks are disconnected.
         alone.rule = alone.rule.filter(|&rule| rule != "all");
         let stranger = RandomNetwork::new(!seed, "b", 40.0);

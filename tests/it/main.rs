@@ -14,6 +14,12 @@ mod faults;
 mod field_data;
 mod fixed_schedule;
 mod generators;
+mod goals;
+mod import_cases;
+mod radios;
+mod slotframe;
+#[cfg(unix)]
+mod signals;
 mod hard_inputs;
 mod html;
 mod input_files;

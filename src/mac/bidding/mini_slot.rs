@@ -74,7 +74,7 @@ pub struct MiniSlot {
     timing: Timing,
     noise: f64,
     half_duplex: bool,
-    /// What the log bid for its first subchannel is lowered by.
+    /// What its log bids are lowered by in this slot.
     discount: f64,
     /// The last answer of `best_link`, until a packet is placed or a subchannel is freed.
     best: Option<(usize, f64)>,
@@ -130,7 +130,7 @@ impl MiniSlot {
     /// Sets the timers for the offers, which must be open.
     pub fn start(&mut self, out: &mut Outbox) {
         if self.half_duplex {
-            // Its first claim keeps it and its receiver to their roles on every subchannel, however few it can fill.
+            // A claim keeps it and its receiver to their roles on every subchannel, however few it can fill.
             let usable = self
                 .transceivers
                 .as_ref()
@@ -288,13 +288,8 @@ impl MiniSlot {
                 (best, highest) = (Some(link), bid);
             }
         }
-        let discount = if self.half_duplex && !self.claims.iter().any(|claim| claim.kept) {
-            self.discount
-        } else {
-            0.0
-        };
-        self.best = best.map(|link| (link, libm::log(highest) - discount));
-        self.best
+        self.best = best.map(|link| (link, libm::log(highest) - self.discount));
+self.best
     }
 
     #[inline]

@@ -28,8 +28,8 @@ crate::scenario::parameters! {
         reuse: f64 = 4.0, real(0.0, 100.0);
         /// The share of its own bid at which a link guesses the next, when its only packet took its last free subchannel.
         runner_up: f64 = 0.45, real(0.0, 1.0);
-        /// With half duplex, a node's first bid is multiplied by the share of its subchannels that it could fill, to this power.
-        filling: f64 = 0.7, real(0.0, 10.0);
+        /// With half duplex, a node's bids are multiplied by the share of its subchannels that it could fill, to this power.
+        filling: f64 = 0.55, real(0.0, 10.0);
         /// A link may take over one of the last so many packets that its node placed on other links.
         takeovers: u32 = 8, whole(0, 1000);
     }

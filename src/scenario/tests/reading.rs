@@ -145,9 +145,13 @@ fn no_key_of_the_format_is_read_and_then_ignored() {
         &mut keys,
     );
     let with_radio = Scenario::from_yaml(
-        "radio: {profile: 802.15.4, slot: 5ms, tick: 1us, ticks: 9, bitrate: 7, header: 3}
-links: [{from: a, to: b}]
-flows: [{source: a, destination: b, packets: 2, deadline: 1, active: 3, idle: 4}]",
+        "radio: {profile: 802.15.4, slot: 5ms, tick: 1us, ticks: 9, bitrate: 7, header: 3,
+  half_duplex: true, transceivers: 2, sensing: transmitters}
+objective: max-min
+burst_length: 5
+links: [{from: a, to: b, reliability: [0.5, 0.9], burst_length: 7}]
+flows: [{name: valve, source: a, destination: b, packets: 2, deadline: 1, active: 3, idle: 4,
+  required: 0.9}]",
     )
     .unwrap();
     assert_eq!(

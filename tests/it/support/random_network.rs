@@ -28,6 +28,8 @@ pub struct RandomNetwork {
     pub flows: Vec<String>,
     pub faults: Vec<String>,
     pub events: Vec<String>,
+ /// Further lines at the top level.
+ pub settings: Vec<String>,
     ends: Vec<(String, String)>,
     random: Xoshiro256PlusPlus,
 }
@@ -96,7 +98,7 @@ impl RandomNetwork {
             conflicts,
             flows,
             faults: Vec::new(),
-            events: Vec::new(),
+            events: Vec::new(), settings: Vec::new(),
             ends,
             random,
         }
@@ -147,6 +149,34 @@ impl RandomNetwork {
         self
     }
 
+    /// Adds a radio with random limits and sensing, lists of reliabilities, and perhaps bursts.
+    pub fn with_real_radios(mut self) -> Self {
+        let random = &mut self.random;
+        self.settings.push(format!(
+            "radio: {{half_duplex: {}, transceivers: {}, sensing: {}}}",
+            random.random_bool(0.5),
+            ["none", "1", "1", "2", "3"].choose(random).unwrap(),
+            ["conflicts", "transmitters"].choose(random).unwrap(),
+        ));
+        if self.events.is_empty() && random.random_bool(0.5) {
+            self.settings.push("burst_length: 4".to_owned());
+        }
+        for link in &mut self.links {
+            *link = link.replace("reliability: 0.7", "reliability: [0.9, 0, 1]");
+        }
+        self
+    }
+
+    /// Adds an objective, and a requirement to some flows.
+    pub fn with_a_goal(mut self) -> Self {
+        let random = &mut self.random;
+        self.settings.push(format!("objective: {}", ["sum", "proportional", "max-min"].choose(random).unwrap()));
+        for flow in &mut self.flows {
+            *flow = flow.replacen('{', ["{", "{required: 0.3, ", "{required: 0.99, "].choose(random).unwrap(), 1);
+        }
+        self
+    }
+
     /// The same network with its links and conflicts in another order.
     pub fn shuffled(mut self) -> Self {
         self.links.shuffle(&mut self.random);
@@ -165,13 +195,13 @@ impl RandomNetwork {
             .collect();
         format!(
             "policy: {policy}\nscale: {}\nslots: {}\nplanning_rounds: 80\nwarmup: 60\nlinks: [{}]\n\
-             interference: {}\nflows: [{}]\nfaults: {{{faults}events: [{}]}}\n",
+             interference: {}\nflows: [{}]\nfaults: {{{faults}events: [{}]}}\nslotframe: {{effort: 0.03, length: 40}}\n{}\n",
             self.scale,
             Self::SLOTS,
             list(&self.links),
             self.rule.unwrap_or(&listed),
             list(&self.flows),
-            list(&self.events),
+            list(&self.events), self.settings.join("\n"),
         )
     }
 }

@@ -248,3 +248,14 @@ fn the_figures_script_makes_every_figure_in_the_manual() {
         );
     }
 }
+
+#[test]
+fn the_manifest_shows_no_overridden_value_as_if_it_held() {
+    let lab = Lab::new("vary: {scale: [2, 3]}\nslots: 50\ndeadline: 6");
+    lab.sweep("out").assert().success();
+    let manifest: serde_json::Value = serde_json::from_str(&lab.read("out/campaign.json")).unwrap();
+    let lines: Vec<String> = serde_json::from_value(manifest["scenarios"][0]["yaml"].clone()).unwrap();
+    for (start, is_shown) in [("scale:", false), ("slots:", false), ("seed:", false), ("warmup: 20", true), ("flows: # set by the experiment: deadline", true)] {
+        assert_eq!(lines.iter().any(|line| line.starts_with(start)), is_shown, "{start}");
+    }
+}

@@ -63,3 +63,80 @@ fn a_job_array_gives_the_same_bytes_as_a_local_sweep() {
         assert!(lab.read(log).contains(expected), "{}", lab.read(log));
     }
 }
+
+/// What goes wrong on clusters. `fake` holds commands that stand in front of Slurm's.
+const TROUBLE: &str = r#"
+emu=$1
+sweep() { name=$1; shift; "$emu" sweep "$@" --out "$name" --slurm 2> "$name.log"; }
+start() { name=$1; shift; "$emu" sweep "$@" --out "$name" --slurm 2> "$name.log" & }
+ends_with() { expected=$1; shift; status=0; "$@" || status=$?; test $status = $expected; }
+logged() { until grep -q "$2" "$1.log"; do sleep 0.1; done; }
+emptied() { until [ -z "$(squeue --noheader)" ]; do sleep 0.2; done; }
+fake() { rm -rf fake; mkdir fake; printf '#!/bin/sh\n%s\n' "$2" > "fake/$1"; chmod +x "fake/$1"; }
+real=$(dirname "$(command -v sbatch)")
+PATH=$PWD/fake:$PATH
+
+scontrol update PartitionName=main MaxTime=5
+start stuck experiment.yaml --time 60
+logged stuck 'is PENDING, reason PartitionTimeLimit'
+test "$(ls stuck/runs | wc -l)" = 2
+kill -INT $!
+ends_with 1 wait $!
+emptied
+
+for signal in HUP TERM; do
+  start $signal endless.yaml --jobs 1
+  logged $signal submitted
+  kill -$signal $!
+  wait $! || true
+  test -n "$(squeue --noheader)"
+  scancel --me
+  emptied
+done
+
+SBATCH_WAIT=1 sweep detached endless.yaml --detach --jobs 1
+test -n "$(squeue --noheader)"
+fake squeue "echo \"\$*\" >> asked.log; test -e answered && echo 'Unable to contact slurm controller' >&2 && exit 1; touch answered; exec $real/squeue \"\$@\""
+ends_with 1 sweep detached endless.yaml
+rm -r fake
+scancel --me
+emptied
+
+ends_with 2 sweep abbreviated experiment.yaml --sbatch=--test
+(export SBATCH_CLUSTERS=other; ends_with 2 sweep elsewhere experiment.yaml)
+sweep exclusive experiment.yaml --jobs 1 --sbatch=--exclusive
+fake sbatch true
+ends_with 1 sweep silent experiment.yaml
+# The node is given a folder that is not there, as if it had another file system.
+fake sbatch "exec $real/sbatch --chdir=/absent \"\$@\""
+ends_with 1 sweep unseen experiment.yaml --jobs 1
+rm -r fake
+
+echo MaxArraySize=0 >> "$SLURM_CONF"
+scontrol reconfigure
+until scontrol show config | grep -q 'MaxArraySize *= 0'; do sleep 0.5; done
+ends_with 1 sweep disabled experiment.yaml
+"#;
+
+#[test]
+#[ignore = "needs root, Slurm and ../shared/with-slurm"]
+fn every_trouble_on_a_cluster_is_named() {
+    let lab = Lab::new("vary: {scale: [1, 2]}");
+    lab.write("endless.yaml", "scenario: net.yaml\nslots: 1e12");
+    let mut cluster = assert_cmd::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/with-slurm"));
+    cluster.current_dir(&lab.0).args(["timeout", "200", "sh", "-exc", TROUBLE, "sh", EMU]).assert().success();
+    for (log, expected) in [
+        ("stuck.log", "Slurm job 1 is PENDING, reason PartitionTimeLimit; it will not start"),
+        ("TERM.log", "goes on"),
+        ("detached.log", "controller does not answer"),
+        ("asked.log", "--me"),
+        ("abbreviated.log", "could not follow the job"),
+        ("elsewhere.log", "SBATCH_CLUSTERS"),
+        ("exclusive/slurm/1/task-0.log", "threads: 2"),
+        ("silent.log", "no job id"),
+        ("unseen.log", "the nodes cannot see that folder"),
+        ("disabled.log", "job arrays disabled"),
+    ] {
+        assert!(lab.read(log).contains(expected), "{log}: {}", lab.read(log));
+    }
+}

@@ -1,0 +1,190 @@
+//! Requirements and fair objectives: their bounds, their pursuit and their verdicts.
+
+use emu::{Bound, Report, Scenario};
+
+use crate::support::{Folder, in_checkout, parse, run, topology};
+
+/// The `max-min` and `proportional` optima, from another solver.
+const OPTIMA: [(&str, f64, f64); 5] = [
+    ("fig3", 0.201880, 0.161504),
+    ("fig5", 0.156097, 0.124877),
+    ("grid-heavy", 0.701965, 0.211295),
+    ("mesh-two-hop", 0.555085, 0.072627),
+    ("mesh-heavy", 0.375641, 0.110182),
+];
+
+fn with_ofdm(yaml: &str, settings: &str) -> Scenario {
+    parse(&format!("{yaml}radio: ofdm\npolicy: auction\n{settings}"))
+}
+
+fn requiring(yaml: &str, required: f64) -> String {
+    yaml.replace("deadline:", &format!("required: {required}, deadline:"))
+}
+
+fn on_time(report: &Report) -> Vec<f64> {
+    report.flows.iter().map(|flow| flow.on_time.unwrap()).collect()
+}
+
+/// One sender's voice clients, as Hou, Borkar and Kumar have them.
+fn voice(strict: u32, lenient: u32) -> String {
+    let clients = (1..=strict).map(|n| ('a', n, 0.99)).chain((1..=lenient).map(|n| ('b', n, 0.8)));
+    let (links, flows): (String, String) = clients
+        .map(|(group, n, required)| {
+            (
+                format!("  - {{from: ap, to: {group}{n}, reliability: 0.{}}}\n", 60 + n),
+                format!("  - {{source: ap, destination: {group}{n}, packets: 1, period: 32, deadline: 32, required: {required}}}\n"),
+            )
+        })
+        .unzip();
+    format!("policy: auction\nlinks:\n{links}flows:\n{flows}")
+}
+
+fn assert_fair_objectives(yaml: &str, [max_min, proportional]: [f64; 2], floor: f64) {
+    for (objective, optimum) in [("max-min", max_min), ("proportional", proportional)] {
+        let scenario = with_ofdm(yaml, &format!("objective: {objective}"));
+        let bound = Bound::of(&scenario);
+        for end in [bound.utility, bound.utility_upper_bound] {
+            assert!((end / optimum - 1.0).abs() < 0.002, "{objective}: {end}, not {optimum}");
+        }
+        let reached = run(&scenario).utility.unwrap() / optimum;
+        assert!(reached > floor, "{objective} reaches {reached} of {optimum}");
+    }
+    let required = 0.7 * max_min;
+    let report = run(&with_ofdm(&requiring(yaml, required), ""));
+    assert!(on_time(&report).iter().all(|&own| own > 0.98 * required), "{report}");
+}
+
+#[test]
+fn the_bound_matches_another_solver_and_the_auction_comes_near_it() {
+    for (name, max_min, proportional) in OPTIMA {
+        assert_fair_objectives(&topology(name), [max_min, proportional], if name.starts_with("fig") { 0.95 } else { 0.75 });
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_same_holds_on_the_testbed_and_its_sensors_meet_their_requirements() {
+    let shared = |path| std::fs::read_to_string(in_checkout(&format!("../shared/{path}"))).unwrap();
+    assert_fair_objectives(&shared("scenarios/grenoble.yaml"), [0.994249, 0.119904], 0.95);
+    for policy in ["auction", "priced"] {
+        let report = run(&parse(&format!("{}policy: {policy}", requiring(&shared("cases/sensors.yaml"), 0.99))));
+        assert!(on_time(&report).iter().all(|&own| own >= 0.99), "{report}");
+    }
+}
+
+#[test]
+fn voice_clients_are_served_as_far_as_hou_s_condition_allows() {
+    let crowded = Bound::of(&parse(&voice(12, 12)));
+    assert_eq!(crowded.feasible, Some(false));
+    assert!((crowded.headroom.unwrap() - 32.0 / 32.39).abs() < 5e-4);
+
+    let scenario = parse(&voice(11, 12));
+    assert_eq!(Bound::of(&scenario).feasible, Some(true));
+    for flow in run(&scenario.with_slots(30_000).unwrap()).flows {
+        assert!(flow.on_time.unwrap() > flow.required.unwrap() - 0.01, "{flow:?}");
+    }
+}
+
+#[test]
+fn the_bound_names_what_is_in_the_way() {
+    // Each packet needs 2 attempts, so the first two flows need 0.9 × (0.4 + 0.4) × 2 of the band.
+    let yaml = "links: [{from: a, to: z, reliability: 0.5}, {from: b, to: z, reliability: 0.5}, {from: c, to: d, reliability: 0.5}]
+flows: [{name: left, source: a, destination: z, rate: 0.4, deadline: 20, required: 0.9},
+  {name: right, source: b, destination: z, rate: 0.4, deadline: 20, required: 0.9},
+  {name: apart, source: c, destination: d, rate: 0.1, deadline: 4, required: 0.9}]";
+    let folder = Folder::with("net.yaml", yaml);
+    let bound = folder.json("bound net.yaml");
+    assert_eq!(bound["feasible"], false);
+    assert!((bound["headroom"].as_f64().unwrap() * 1.44 - 1.0).abs() < 1e-3);
+    for (key, expected) in [("flows", ["left", "right"]), ("links", ["a->z", "b->z"])] {
+        let mut named: Vec<String> = serde_json::from_value(bound["bottleneck"][key].clone()).unwrap();
+        named.sort();
+        assert_eq!(named, expected);
+    }
+    assert!(folder.text("bound net.yaml --set load=0.69").contains("feasible  (a necessary condition only"));
+    assert!(folder.text("bound net.yaml --set required=0.95").contains("apart requires 95%, and alone in the network would get 93.75%"));
+}
+
+#[test]
+fn flows_that_cost_the_same_get_about_the_same() {
+    let twins = "links: [{from: a, to: b}]\nflows: [{source: a, destination: b, rate: 1, deadline: 3}, {source: a, destination: b, rate: 1, deadline: 3}]\n";
+    let networks = [with_ofdm(&topology("fig3"), ""), with_ofdm(&topology("fig5"), ""), with_ofdm(twins, ""), parse(twins)];
+    for (scenario, seed) in networks.iter().flat_map(|scenario| (1..=10).map(move |seed| (scenario, seed))) {
+        let report = run(&scenario.clone().with_seed(seed));
+        assert!(report.flows.iter().all(|flow| flow.throughput > 0.4 * report.weighted_throughput), "{report}");
+    }
+}
+
+#[test]
+fn requirements_that_cannot_be_met_are_named_and_nothing_collapses() {
+    let report = run(&with_ofdm(&requiring(&topology("grid-heavy"), 0.99), ""));
+    assert!(report.weighted_throughput > 0.8 * 1.273797, "{report}");
+    assert!(report.flows.iter().all(|flow| flow.final_weight.unwrap() < 2e4));
+    let warning = report.warnings.iter().find(|own| own.starts_with("requirements missed")).unwrap();
+    let worst = report.flows.iter().min_by(|a, b| a.throughput.total_cmp(&b.throughput)).unwrap();
+    assert!(warning.contains(&format!("{}->{}", worst.source, worst.destination)), "{warning}");
+}
+
+/// Two senders of one class share a receiver. The sum serves only the better link.
+const UNEQUAL: &str = "scale: 64\nslots: 3000\nlinks: [{from: a, to: z, reliability: 0.9}, {from: b, to: z, reliability: 0.3}]
+flows: [{name: near, source: a, destination: z, rate: 1, deadline: 8}, {name: far, source: b, destination: z, rate: 1, deadline: 8}]\n";
+
+#[test]
+fn every_policy_that_pursues_a_goal_finds_its_closed_form() {
+    let required = UNEQUAL.replace("name: far,", "name: far, required: 0.15,");
+    for policy in ["auction", "priced", "slotframe"] {
+        // Max-min has x / 0.9 + x / 0.3 = 1, and proportional fairness gives each half of the band.
+        for (objective, optimum) in [("max-min", 0.225), ("proportional", f64::sqrt(0.45 * 0.15))] {
+            let report = run(&parse(&format!("{UNEQUAL}policy: {policy}\nobjective: {objective}")));
+            assert!(report.pursues_goal && report.utility.unwrap() > 0.88 * optimum, "{report}");
+        }
+        let report = run(&parse(&format!("{required}policy: {policy}")));
+        assert!(on_time(&report)[1] > 0.147 && on_time(&report)[0] > 0.3, "{report}");
+    }
+}
+
+#[test]
+fn the_audit_passes_under_every_objective() {
+    let folder = Folder::with("net.yaml", requiring(&topology("grid-heavy"), 0.6));
+    for policy in ["auction --set warmup=300", "priced --set planning_rounds=1000"] {
+        for objective in ["sum", "proportional", "max-min"] {
+            folder.text(&format!("audit net.yaml --engine direct --slots 200 --policy {policy} --set objective={objective}"));
+        }
+    }
+}
+
+#[test]
+fn strict_fails_unless_the_run_shows_every_requirement_met() {
+    // Three tries on this link get 87.5% through.
+    let folder = Folder::with("net.yaml", "policy: least-laxity\nlinks: [{from: a, to: b, reliability: 0.5}]
+flows: [{name: valve, source: a, destination: b, packets: 1, period: 4, deadline: 3}]");
+    for (settings, met, status, says) in [
+        ("required=0.8", Some(true), 0, "does not pursue"),
+        ("required=0.95", Some(false), 1, "requirements missed: valve"),
+        ("required=0.8 --slots 100", None, 1, "valve (had 25, needs about"),
+    ] {
+        assert_eq!(folder.json(&format!("run net.yaml --set {settings}"))["flows"][0]["met"].as_bool(), met);
+        let ended = folder.emu(&format!("run net.yaml --strict --set {settings}")).assert().code(status);
+        assert!(String::from_utf8_lossy(&ended.get_output().stderr).contains(says), "{settings}");
+    }
+}
+
+#[test]
+fn names_and_goals_reach_every_output() {
+    let folder = Folder::with("net.yaml", UNEQUAL.replace("scale: 64", "policy: auction\nobjective: max-min").replace("name: far,", "name: far, required: 0.1,"));
+    for command in ["run net.yaml --trace t.jsonl --series s.csv --html p.html", "plan net.yaml", "bound net.yaml", "trace t.jsonl", "trace t.jsonl --expired", "trace t.jsonl --packet 1:5:0"] {
+        assert!(folder.text(command).contains("far"), "{command}");
+    }
+    // Under the sum, least-laxity would come first.
+    let comparison = folder.json("compare net.yaml --policy least-laxity,auction");
+    assert_eq!(comparison["ranking"], serde_json::json!(["auction", "least-laxity"]));
+    assert_eq!(comparison["policies"][1]["flows"][1]["name"], "far");
+
+    folder.write("loads.yaml", "scenario: net.yaml\nvary: {load: [0.1, 1]}");
+    let points = folder.json("sweep loads.yaml --out loads")["points"].clone();
+    assert_eq!([&points[0]["flows_met"], &points[1]["flows_met"]], [1.0, 1.0]);
+    assert!((points[1]["utility_upper_bound"].as_f64().unwrap() - 0.225).abs() < 1e-4);
+    for (file, text) in [("s.csv", "throughput:1:far"), ("p.html", "\"name\":\"far\""), ("loads/flows.csv", "far,0.1,true"), ("loads/plots/utility-vs-load.svg", "least on-time"), ("loads/plots/flows-met-vs-load.svg", "requirement")] {
+        assert!(String::from_utf8(folder.read(file)).unwrap().contains(text), "{file}");
+    }
+}
