@@ -62,7 +62,7 @@ impl Looseness {
     pub fn warning(self) -> String {
         let cause = match self {
             Self::Channels => return "the optimum is a reference and no bound: it takes each link at its mean reliability, and with channels that differ or losses in bursts a policy can beat it by waiting for a good moment".to_owned(),
- Self::OnOff => "on-off flows count by their mean rates",
+            Self::OnOff => "on-off flows count by their mean rates",
             Self::Periods => {
                 "periodic flows count by their mean rates, and not slot by slot over their common period"
             }

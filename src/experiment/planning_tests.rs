@@ -7,8 +7,8 @@ use crate::bound::{Budget, at_fixed_shares};
 use crate::engine::Engine;
 use crate::scenario::Scenario;
 
-/// Returns the plan's value, after checking it against the LP at the shares measured in a run.
-fn plan_near_its_lp(scenario: Scenario) -> f64 {
+/// The plan's value, and that of the LP at the shares measured in a run.
+fn plan_and_lp(scenario: Scenario) -> (f64, f64) {
     let scenario = scenario.with_scale(16).unwrap();
     let report = Run::new(&scenario)
         .engine(Engine::Direct)
@@ -24,11 +24,13 @@ fn plan_near_its_lp(scenario: Scenario) -> f64 {
         "planned {planned:.6}, LP at the measured shares {:.6}",
         lp.upper_bound
     );
-    assert!(
-        (planned / lp.upper_bound - 1.0).abs() < 0.02,
-        "{planned} against {}",
-        lp.upper_bound
-    );
+    (planned, lp.upper_bound)
+}
+
+/// Returns the plan's value, after checking it against its LP.
+fn plan_near_its_lp(scenario: Scenario) -> f64 {
+    let (planned, lp) = plan_and_lp(scenario);
+    assert!((planned / lp - 1.0).abs() < 0.02, "{planned} against {lp}");
     planned
 }
 
@@ -94,7 +96,8 @@ fn plans_reach_their_lp_whatever_the_units() {
     }
 }
 
-/// Here every action ties, and the least overload at a source would delay all of its packets.
+/// Here every action ties, and the least overload at a source delays all of its packets. About one
+/// seed in twelve ends with such an overload.
 #[test]
 fn a_plan_over_perfect_links_reaches_its_lp() {
     let across = (1..=25)
@@ -112,5 +115,9 @@ fn a_plan_over_perfect_links_reaches_its_lp() {
         links.join(", "),
         flows.join(", ")
     );
-    plan_near_its_lp(Scenario::from_yaml(&yaml).unwrap());
+    let scenario = Scenario::from_yaml(&yaml).unwrap();
+    let plans = (1..=5).map(|seed| plan_and_lp(scenario.clone().with_seed(seed)));
+    let mut fractions = Vec::from_iter(plans.map(|(planned, lp)| planned / lp));
+    fractions.sort_by(f64::total_cmp);
+    assert!(fractions[0] > 0.93 && fractions[2] > 0.98, "{fractions:?}");
 }

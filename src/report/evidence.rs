@@ -43,7 +43,6 @@ impl Evidence {
             let has_packets = flow.rate > 0.0 && flow.start() < counters.slots;
             FlowEvidence {
                 can_deliver: has_packets && (total.delivered > 0 || network.is_in_reach(&flow)),
-
                 in_flight: counts.in_flight,
                 flow,
                 batches,

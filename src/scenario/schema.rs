@@ -23,8 +23,11 @@ fn of_shape(shape: Shape) -> Value {
         Shape::Map(keys) => of_map(keys),
         Shape::Either(kind, keys) => json!({"oneOf": [of_kind(kind), of_map(keys)]}),
         Shape::Several(kind, limit) => {
-            let list = json!({"type": "array", "items": of_kind(kind), "maxItems": limit.most});
-            json!({"oneOf": [of_kind(kind), list]})
+            let mut schema = of_kind(kind);
+            schema["type"] = json!([schema["type"], "array"]);
+            schema["items"] = of_kind(kind);
+            schema["maxItems"] = json!(limit.most);
+            schema
         }
     }
 }

@@ -45,7 +45,6 @@ pub struct FlowHeader {
     /// Its name, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
-
     /// The source's name.
     pub source: String,
     /// The destination's name.

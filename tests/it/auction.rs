@@ -123,7 +123,7 @@ fn capacity_counts_in_the_bid() {
     // Three packets of weight 1 fit on the subchannel that one of weight 2 would take.
     let light = "{source: a, destination: z, rate: 1, deadline: 1}";
     let report = run(&parse(&format!(
-        "{{policy: auction, slots: 500, links: [{{from: a, to: z, capacity: 3}}, {{from: b, to: z}}],
+        "{{policy: auction, slots: 500, goals: {{sharing: 0}}, links: [{{from: a, to: z, capacity: 3}}, {{from: b, to: z}}],
           flows: [{light}, {light}, {light},
           {{source: b, destination: z, rate: 1, deadline: 1, weight: 2}}]}}"
     )));
@@ -135,7 +135,7 @@ fn capacity_counts_in_the_bid() {
 fn a_price_is_read_from_the_pulses_with_no_message() {
     // The middle link is kept out by the end that bids more. Each end would have to outbid itself.
     let report = run(&parse(
-        "{policy: auction, slots: 5000, faults: {freeze_control: true},
+        "{policy: auction, slots: 5000, faults: {freeze_control: true}, goals: {sharing: 0},
           auction: {progress: 0, quiet_progress: 0, eagerness: 0, cost_share: 1}, bidding: {runner_up: 1},
           links: [{from: a, to: b}, {from: b, to: c}, {from: c, to: d}], flows: [
           {source: a, destination: b, rate: 1, deadline: 1, weight: 2},

@@ -13,7 +13,7 @@ fn line(hops: u32, reliability: f64) -> String {
 /// The throughput with continuous timers and with a radio.
 fn throughputs(yaml: &str, policy: &str) -> [f64; 2] {
     ["none", "ofdm"].map(|radio| {
-        let settings = format!("\npolicy: {policy}\nradio: {radio}\nslots: 5000");
+        let settings = format!("\npolicy: {policy}\nradio: {radio}\nslots: 15000");
         run(&parse(&format!("{yaml}{settings}"))).weighted_throughput
     })
 }

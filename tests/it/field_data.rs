@@ -57,15 +57,14 @@ fn the_k7_trace_gives_the_links_of_grenoble() {
         links.collect()
     };
     let trace = shared("field-data/k7-grenoble-6tisch.k7.gz");
-    let found = reliabilities(
-        pipe("import -", trace)
-            .unwrap()
-            .0
-            .as_bytes(),
-    );
+    let found = reliabilities(pipe("import -", trace).unwrap().0.as_bytes());
     let expected = reliabilities(&shared("scenarios/grenoble.yaml"));
     // That file has the means by row, which are near those by time.
     assert_eq!((found.len(), expected.len()), (477, 337));
-    for (ends, reliability) in expected { assert!((found[&ends] - reliability).abs() < 0.15, "{ends:?}"); }
-    for (ends, by_time) in [((0, 7), 0.9613), ((1, 5), 0.6244), ((1, 19), 0.5320)] { assert!((found[&ends] - by_time).abs() < 5e-5, "{ends:?}"); }
+    for (ends, reliability) in expected {
+        assert!((found[&ends] - reliability).abs() < 0.15, "{ends:?}");
+    }
+    for (ends, by_time) in [((0, 7), 0.9613), ((1, 5), 0.6244), ((1, 19), 0.5320)] {
+        assert!((found[&ends] - by_time).abs() < 5e-5, "{ends:?}");
+    }
 }

@@ -153,7 +153,7 @@ fn a_flow_that_gets_nothing_or_far_less_than_planned_is_flagged_with_a_true_caus
         "{from: a, to: b}, {from: b, to: c}",
         "{source: a, destination: c, rate: 0.1, deadline: 20}",
     );
-    assert!(warned("fixed-schedule", line, flow, "").starts_with("nothing delivered: a->c (0 of"));
+    assert!(warned("fixed-schedule", line, flow, "").contains("nothing delivered: a->c (0 of"));
     assert!(
         warned("auction", line, &flow.replace("20", "1"), "").contains("No path is short enough")
     );

@@ -133,11 +133,7 @@ fn a_run_s_memory_is_bounded_after_overrides() {
         &*grid,
         "50,000,000 (link, subchannel)",
     );
-    assert_refused(
-        "check - --deadline 1000",
-        &*grid,
-        "50,000,000 (flow, link, age)",
-    );
+    assert_refused("check - --deadline 1000", &*grid, "50,000,000 (link, age)");
 
     // Each flow can use one link of the hub, which keeps an entry for every link all the same.
     let leaves = |entry: fn(u32) -> String| (0..1000).map(entry).collect::<Vec<_>>().join(", ");
@@ -146,7 +142,7 @@ fn a_run_s_memory_is_bounded_after_overrides() {
         leaves(|leaf| format!("{{from: hub, to: {leaf}}}")),
         leaves(|leaf| format!("{{source: hub, destination: {leaf}, rate: 0.001, deadline: 500}}"))
     );
-    assert_refused("check -", hub, "50,000,000 (flow, link, age)");
+    assert_refused("check -", hub, "50,000,000 (link, age)");
     assert_refused("check - --set interference=all", &*grid, "10,000,000 pairs");
     assert_refused(
         "check - --scale 65536",
@@ -199,19 +195,29 @@ fn imports_are_bounded() {
 fn queues_of_late_messages_bids_and_shared_radios_count_against_memory() {
     let star = |leaves: usize, flow: &str| {
         let links = Vec::from_iter((0..leaves).map(|leaf| format!("{{from: hub, to: {leaf}}}")));
-        format!("interference: none\nlinks: [{}]\nflows: [{{source: hub, destination: 0, {flow}}}]", links.join(", "))
+        format!(
+            "interference: none\nlinks: [{}]\nflows: [{{source: hub, destination: 0, {flow}}}]",
+            links.join(", ")
+        )
     };
     let folder = crate::support::Folder::with("net.yaml", star(5000, "rate: 1, deadline: 100"));
     folder.text("check net.yaml");
     for (settings, limit) in [
         ("--set radio=802.15.4", "pairs of links that share a radio"),
         ("--scale 200", "(packet, out-link) pairs"),
-        ("--set faults.control_delay=1000", "table entries on their way"),
+        (
+            "--set faults.control_delay=1000",
+            "table entries on their way",
+        ),
     ] {
         folder.fails(&format!("check net.yaml {settings}"), 2, limit);
     }
     folder.write("net.yaml", star(300, "rate: 1, deadline: 1"));
-    folder.fails("check net.yaml --set interference=all --set faults.control_delay=1000", 2, "control messages on their way");
+    folder.fails(
+        "check net.yaml --set interference=all --set faults.control_delay=1000",
+        2,
+        "control messages on their way",
+    );
 }
 
 #[test]
@@ -219,5 +225,9 @@ fn queues_of_late_messages_bids_and_shared_radios_count_against_memory() {
 fn late_messages_on_a_wide_band_fit_in_a_gigabyte() {
     let script = "ulimit -v 1000000; exec \"$0\" run \"$1\" --policy least-laxity --scale 256 --set faults.control_delay=1000 --slots 1200 --engine direct";
     let mut shell = assert_cmd::Command::new("sh");
-    shell.args(["-c", script, env!("CARGO_BIN_EXE_emu")]).arg(crate::support::in_checkout("topologies/mesh-two-hop.yaml")).assert().success();
+    shell
+        .args(["-c", script, env!("CARGO_BIN_EXE_emu")])
+        .arg(crate::support::in_checkout("topologies/mesh-two-hop.yaml"))
+        .assert()
+        .success();
 }

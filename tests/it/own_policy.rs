@@ -171,7 +171,7 @@ fn the_example_runs_with_parameters_traces_and_a_page() {
     assert!(
         folder
             .text("run --help")
-            .contains("backpressure, cheapest-first")
+            .contains("slotframe, cheapest-first")
     );
     assert!(folder.text("schema").contains("learning_rate"));
 }

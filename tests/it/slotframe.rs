@@ -14,18 +14,36 @@ fn throughput(scenario: &Scenario, policy: PolicyName) -> f64 {
 #[test]
 fn it_gets_the_exact_best_of_a_burst() {
     for (name, best) in [("burst-two-hops", 0.05), ("synchronized-sensors", 0.1)] {
-        assert!((throughput(&parse(&case(name)), PolicyName::Slotframe) - best).abs() < 1e-12, "{name}");
+        assert!(
+            (throughput(&parse(&case(name)), PolicyName::Slotframe) - best).abs() < 1e-12,
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn it_is_no_worse_than_one_slot_and_relays_at_scale_one() {
-    for name in ["fig3", "fig5", "diamond", "grid-light", "grid-heavy", "mesh-two-hop", "mesh-heavy"] {
+    for name in [
+        "fig3",
+        "fig5",
+        "diamond",
+        "grid-light",
+        "grid-heavy",
+        "mesh-two-hop",
+        "mesh-heavy",
+    ] {
         let scenario = shipped(name);
         let fixed = run(&scenario.clone().with_policy(PolicyName::FixedSchedule));
-        assert!(throughput(&scenario, PolicyName::Slotframe) >= fixed.weighted_throughput - fixed.weighted_throughput_ci95.unwrap(), "{name}");
+        assert!(
+            throughput(&scenario, PolicyName::Slotframe)
+                >= fixed.weighted_throughput - fixed.weighted_throughput_ci95.unwrap(),
+            "{name}"
+        );
         let narrow = scenario.with_scale(1).unwrap();
-        assert!(throughput(&narrow, PolicyName::Slotframe) > 0.2 * Bound::of(&narrow).optimum, "{name}");
+        assert!(
+            throughput(&narrow, PolicyName::Slotframe) > 0.2 * Bound::of(&narrow).optimum,
+            "{name}"
+        );
     }
 }
 
@@ -33,10 +51,24 @@ fn it_is_no_worse_than_one_slot_and_relays_at_scale_one() {
 #[ignore = "needs ../shared"]
 fn it_gives_sensors_three_nines_on_one_transceiver() {
     let yaml = std::fs::read_to_string(in_checkout("../shared/cases/sensors.yaml")).unwrap();
-    let scenario = parse(&format!("{}radio: 802.15.4\npolicy: slotframe", yaml.replace("rate: 1,", "packets: 1,")));
-    let report = run(&scenario.with_scale(16).unwrap().with_slots(3_600_000).unwrap());
-    let lost: u64 = report.flows.iter().map(|flow| flow.arrived - flow.delivered).sum();
-    assert!(report.flows.iter().all(|flow| flow.arrived == 600) && lost < 15, "{lost} of 29,400");
+    let scenario = parse(&format!(
+        "{}radio: 802.15.4\npolicy: slotframe",
+        yaml.replace("rate: 1,", "packets: 1,")
+    ));
+    let report = run(&scenario
+        .with_scale(16)
+        .unwrap()
+        .with_slots(3_600_000)
+        .unwrap());
+    let lost: u64 = report
+        .flows
+        .iter()
+        .map(|flow| flow.arrived - flow.delivered)
+        .sum();
+    assert!(
+        report.flows.iter().all(|flow| flow.arrived == 600) && lost < 15,
+        "{lost} of 29,400"
+    );
 }
 
 #[test]
@@ -47,8 +79,17 @@ fn the_csv_and_the_json_hold_the_same_cells() {
         let [from, to] = ["from", "to"].map(|end| cell[end].as_str().unwrap());
         format!("{},{},{from},{to},100\n", cell["slot"], cell["subchannel"])
     });
-    assert_eq!(folder.text("plan net.yaml --policy slotframe --csv"), format!("slot,subchannel,from,to,frame_length\n{}", String::from_iter(rows)));
-    assert_eq!((&frame["length"], frame["cells"].as_array().unwrap().len()), (&100.into(), 10));
+    assert_eq!(
+        folder.text("plan net.yaml --policy slotframe --csv"),
+        format!(
+            "slot,subchannel,from,to,frame_length\n{}",
+            String::from_iter(rows)
+        )
+    );
+    assert_eq!(
+        (&frame["length"], frame["cells"].as_array().unwrap().len()),
+        (&100.into(), 10)
+    );
     folder.fails("plan net.yaml --policy auction --csv", 2, "has no cells");
 }
 

@@ -12,7 +12,7 @@ fn packets_in_flight_at_the_end_are_followed_to_their_fates() {
     )));
     let width = report.weighted_throughput_ci95.unwrap();
     assert!(
-        (report.weighted_throughput - 0.5).abs() <= width && width < 0.002,
+        (report.weighted_throughput - 0.5).abs() <= width.min(0.001),
         "{report}"
     );
     assert_eq!((report.flows[0].in_flight, report.warnings.len()), (0, 0));

@@ -31,7 +31,6 @@ pub struct PointSummary {
     /// Whether its optimum is that of the network before its timed events.
     #[serde(skip)]
     pub misses_events: bool,
-
     /// Whether `fraction_of_optimum` is of the optimum, rather than of a bound that may be loose.
     pub bound_is_tight: bool,
     /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.

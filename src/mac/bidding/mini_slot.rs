@@ -289,7 +289,7 @@ impl MiniSlot {
             }
         }
         self.best = best.map(|link| (link, libm::log(highest) - self.discount));
-self.best
+        self.best
     }
 
     #[inline]

@@ -21,7 +21,6 @@ pub struct Column {
     pub key: Key,
     /// The expected transmissions of the cheapest route.
     pub distance: f32,
-
     /// The latest multipliers that the sender knows of.
     pub multipliers: Option<Arc<Multipliers>>,
     /// The slots left at the first value. With fewer, a packet is worth nothing.

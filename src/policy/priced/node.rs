@@ -45,7 +45,6 @@ impl PricedNode {
         Self {
             parameters,
             schedule,
-
             goal,
             multipliers: Vec::new(),
             store: PacketStore::new(config.id),

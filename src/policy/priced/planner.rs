@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use super::goal::Destination;
 use super::mass::{MASS, MassFlow};
-
 use super::parameters::Parameters;
 use super::schedule::{Task, averaging_weight};
 use crate::actor::{Message, NodeConfig, Outbox, Port};
@@ -40,7 +39,6 @@ pub struct Planner {
     best: Vec<Option<u32>>,
     flow: MassFlow,
     averages: Averages,
-
     /// By state: the arrivals beyond all that the node could send. They would dominate the price
     /// steps, so planning lets them wait, and the table thins its chances to make up for them.
     surplus: Vec<f64>,
@@ -101,7 +99,6 @@ impl Planner {
                 occupancy: vec![0.0; count],
                 attempts: vec![0.0; count * out_links],
             },
-
             surplus,
         }
     }

@@ -3,9 +3,11 @@
 use std::collections::HashSet;
 
 use super::Meaning;
+use super::delimiter::usual_width;
 use super::number::Number;
-use super::rows::Cells;
+use super::rows::{Cells, SPACE};
 use super::trace_means::seconds;
+use crate::scenario::error::Problem;
 
 /// The first rows below a table's header.
 #[derive(Clone, Copy)]
@@ -108,4 +110,72 @@ impl<'a> Sample<'a> {
 fn is_index_name(name: &str) -> bool {
     let name = name.to_lowercase();
     ["", "#", "index", "row", "...1"].contains(&name.as_str()) || name.starts_with("unnamed")
+}
+
+/// The flags that choose two columns, by number where a name would need quoting.
+pub fn flags(header: &Cells, (from, to): Ends) -> String {
+    let is_plain = |name: &str| {
+        name.starts_with(char::is_alphabetic)
+            && name
+                .chars()
+                .all(|letter| letter.is_alphanumeric() || "_.".contains(letter))
+    };
+    if is_plain(header.get(from)) && is_plain(header.get(to)) {
+        format!("--from {} --to {}", header.get(from), header.get(to))
+    } else {
+        format!("--from {} --to {}", from + 1, to + 1)
+    }
+}
+
+/// The ends in a table without a header: the first two columns, unless the first numbers or labels the rows.
+pub fn settle_bare_ends(delimiter: u8, width: usize, rows: Sample<'_>) -> Result<Ends, Problem> {
+    let refuse = |cause: &str| Err(Problem::at(rows.0[0].offset, cause));
+    let [first, shifted] = [(0, 1), (1, 2)].map(|ends| rows.overlap(ends));
+    let could_shift = width > 2 && rows.could_be_nodes(1) && rows.could_be_nodes(2);
+    let has_late_dictionary = rows
+        .0
+        .iter()
+        .any(|row| row.cells.iter().skip(3).any(|cell| cell.starts_with('{')));
+    let is_uneven = rows.0.iter().any(|row| row.cells.len() != width);
+    if could_shift
+        && !has_late_dictionary
+        && rows.rises(0)
+        && rows.has_words(1)
+        && rows.has_words(2)
+    {
+        Ok((1, 2))
+    } else if could_shift
+        && !has_late_dictionary
+        && (shifted > first || width > 3 && rows.rises(0) && shifted > 0)
+    {
+        refuse(
+            "a link's ends could be columns 1 and 2 (--from 1 --to 2), or columns 2 and 3 after a row's number or label (--from 2 --to 3); choose one pair",
+        )
+    } else if delimiter == SPACE
+        && (has_late_dictionary
+            || rows.has_words(2) && (is_uneven || first == 0 || rows.overlap((0, 2)) > 0))
+    {
+        refuse(
+            "either the nodes' names have spaces in them, or the ends are the first two words; if they have, quote them or write the file with commas between its columns, and otherwise give --from 1 --to 2",
+        )
+    } else {
+        Ok((0, 1))
+    }
+}
+
+/// Whether the rows below a header start with a name that has no heading, as R's `write.table` gives them.
+pub fn has_row_names(delimiter: u8, header: &Cells, (from, to): Ends, below: &[Cells]) -> bool {
+    let rows = Vec::from_iter(below.iter().filter(|row| !row.is_comment));
+    let (rows, width) = (Sample(&rows), header.cells.len());
+    let has_decimal_comma = delimiter == b','
+        && rows.0.iter().all(|row| {
+            ["0", "1"].contains(&row.get(width - 1)) && row.get(width).parse::<u64>().is_ok()
+        });
+    usual_width(below) == width + 1
+        && !header.is_comment
+        && !has_decimal_comma
+        && rows.is_distinct(0)
+        && rows.could_be_nodes(from + 1)
+        && rows.could_be_nodes(to + 1)
+        && (rows.rises(0) || rows.overlap((from + 1, to + 1)) > rows.overlap((from, to)))
 }

@@ -1,7 +1,8 @@
 //! Finding a table's delimiter, its header and the columns of a link's ends.
 
 use super::Options;
-use super::ends::{Ends, Sample};
+use super::delimiter::{choose_delimiter, usual_width};
+use super::ends::{Ends, Sample, flags, has_row_names, settle_bare_ends};
 use super::number::Number;
 use super::rows::{Cells, DELIMITERS, Rows, SPACE};
 use crate::scenario::error::{Problem, quoted};
@@ -167,35 +168,22 @@ pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
                 unknown("column", absent, first.cells.iter().map(String::as_str)),
             ))
         }
-        (None, _) if has_header => Err(Problem::at(
-            first.offset,
-            match Sample(rest).likeliest(first) {
-   Some(ends) => format!("this header does not say which columns are a link's ends; name them, as in {}", flags(first, ends)),
-   None => "this header does not say which columns are a link's ends, nor do the values; name them with --from and --to".to_owned(),
- },
-        )),
+        (None, _) if has_header => {
+            let advice = match Sample(rest).likeliest(first) {
+                Some(ends) => format!("; name them, as in {}", flags(first, ends)),
+                None => ", nor do the values; name them with --from and --to".to_owned(),
+            };
+            let cause = format!("this header does not say which columns are a link's ends{advice}");
+            Err(Problem::at(first.offset, cause))
+        }
         _ => Ok(Layout {
             delimiter,
             first: first.clone(),
             has_header,
             width,
-            ends: numbered.map_or_else(|| settle_bare_ends(delimiter, width, Sample(&rows)), Ok)?, rivals: Vec::new(),
+            ends: numbered.map_or_else(|| settle_bare_ends(delimiter, width, Sample(&rows)), Ok)?,
+            rivals: Vec::new(),
         }),
-    }
-}
-
-/// The flags that choose two columns, by number where a name would need quoting.
-fn flags(header: &Cells, (from, to): Ends) -> String {
-    let is_plain = |name: &str| {
-        name.starts_with(char::is_alphabetic)
-            && name
-                .chars()
-                .all(|letter| letter.is_alphanumeric() || "_.".contains(letter))
-    };
-    if is_plain(header.get(from)) && is_plain(header.get(to)) {
-        format!("--from {} --to {}", header.get(from), header.get(to))
-    } else {
-        format!("--from {} --to {}", from + 1, to + 1)
     }
 }
 
@@ -244,59 +232,6 @@ fn settle_named_ends(layout: &Layout, below: Sample<'_>) -> Result<Ends, Problem
             name(other)
         ),
     ))
-}
-
-/// The ends in a table without a header: the first two columns, unless the first numbers or labels the rows.
-fn settle_bare_ends(delimiter: u8, width: usize, rows: Sample<'_>) -> Result<Ends, Problem> {
-    let refuse = |cause: &str| Err(Problem::at(rows.0[0].offset, cause));
-    let [first, shifted] = [(0, 1), (1, 2)].map(|ends| rows.overlap(ends));
-    let could_shift = width > 2 && rows.could_be_nodes(1) && rows.could_be_nodes(2);
-    let has_late_dictionary = rows
-        .0
-        .iter()
-        .any(|row| row.cells.iter().skip(3).any(|cell| cell.starts_with('{')));
-    let is_uneven = rows.0.iter().any(|row| row.cells.len() != width);
-    if could_shift
-        && !has_late_dictionary
-        && rows.rises(0)
-        && rows.has_words(1)
-        && rows.has_words(2)
-    {
-        Ok((1, 2))
-    } else if could_shift
-        && !has_late_dictionary
-        && (shifted > first || width > 3 && rows.rises(0) && shifted > 0)
-    {
-        refuse(
-            "a link's ends could be columns 1 and 2 (--from 1 --to 2), or columns 2 and 3 after a row's number or label (--from 2 --to 3); choose one pair",
-        )
-    } else if delimiter == SPACE
-        && (has_late_dictionary
-            || rows.has_words(2) && (is_uneven || first == 0 || rows.overlap((0, 2)) > 0))
-    {
-        refuse(
-            "either the nodes' names have spaces in them, or the ends are the first two words; if they have, quote them or write the file with commas between its columns, and otherwise give --from 1 --to 2",
-        )
-    } else {
-        Ok((0, 1))
-    }
-}
-
-/// Whether the rows below a header start with a name that has no heading, as R's `write.table` gives them.
-fn has_row_names(delimiter: u8, header: &Cells, (from, to): Ends, below: &[Cells]) -> bool {
-    let rows = Vec::from_iter(below.iter().filter(|row| !row.is_comment));
-    let (rows, width) = (Sample(&rows), header.cells.len());
-    let has_decimal_comma = delimiter == b','
-        && rows.0.iter().all(|row| {
-            ["0", "1"].contains(&row.get(width - 1)) && row.get(width).parse::<u64>().is_ok()
-        });
-    usual_width(below) == width + 1
-        && !header.is_comment
-        && !has_decimal_comma
-        && rows.is_distinct(0)
-        && rows.could_be_nodes(from + 1)
-        && rows.could_be_nodes(to + 1)
-        && (rows.rises(0) || rows.overlap((from + 1, to + 1)) > rows.overlap((from, to)))
 }
 
 /// The layout under the first row that names both ends.
@@ -404,7 +339,10 @@ fn looks_like_header(row: &Cells, below: &[&Cells]) -> bool {
         cells.clone().all(|cell| cell.is_ok()) && cells.any(|cell| matches!(cell, Ok(Some(_))))
     };
     let is_label = |column: usize| is_numeric(column) && Number::parse(row.get(column)).is_err();
-    !looks_like_data(row) && ((is_label(0) && is_label(1)) || (2..row.cells.len()).any(is_label))
+    // A word above whole numbers in one of the first two columns may just be a node.
+    let is_heading =
+        |column: usize| is_label(column) && (column > 1 || !Sample(below).could_be_nodes(column));
+    !looks_like_data(row) && (is_label(0) && is_label(1) || (0..row.cells.len()).any(is_heading))
 }
 
 /// A column's name as [`END_NAMES`] has it: `Source Node ID` is `source`.
@@ -419,52 +357,4 @@ fn plain_name(name: &str) -> String {
         .filter(|rest| !rest.is_empty())
         .unwrap_or(name)
         .to_owned()
-}
-
-/// The delimiter of a table without a known header, and the rows that it gives.
-fn choose_delimiter(samples: &[(u8, Vec<Cells>)]) -> Option<(u8, &[Cells])> {
-    let is_weighted = |row: &Cells| {
-        let ends_are_bare = row
-            .cells
-            .iter()
-            .take(2)
-            .all(|end| end.starts_with('(') || !end.contains([',', ';', '|']));
-        ends_are_bare && (Number::is_one(row.get(2)) || row.get(2).starts_with('{'))
-    };
-    // In `a b 0,8` the comma also gives two cells, so three cells count for more than two.
-    let has_three = |(delimiter, rows): &&(u8, Vec<Cells>)| match *delimiter {
-        SPACE => {
-            2 * rows.iter().filter(|row| is_weighted(row)).count()
-                > rows.iter().filter(|row| !row.is_comment).count()
-        }
-        _ => {
-            usual_width(rows) >= 3
-                && !rows
-                    .iter()
-                    .any(|row| row.get(0).contains(" {'") || row.get(0).contains(") ("))
-        }
-    };
-    let has_two = |(delimiter, rows): &&(u8, Vec<Cells>)| {
-        usual_width(rows) >= 2
-            && (*delimiter == SPACE
-                || !rows
-                    .iter()
-                    .any(|row| row.get(0).contains(" {'") || row.get(0).contains(") (")))
-    };
-    let (delimiter, rows) = samples
-        .iter()
-        .find(has_three)
-        .or_else(|| samples.iter().find(has_two))?;
-    Some((*delimiter, rows))
-}
-
-/// The commonest number of cells in a row, and of equally common ones the last row's.
-fn usual_width(rows: &[Cells]) -> usize {
-    let widths: Vec<usize> = rows
-        .iter()
-        .filter(|row| !row.is_comment)
-        .map(|row| row.cells.len())
-        .collect();
-    let frequency = |width: &usize| widths.iter().filter(|&own| own == width).count();
-    widths.iter().copied().max_by_key(frequency).unwrap_or(0)
 }

@@ -3,6 +3,7 @@
 //! Each format's reader gives a [`Listing`] of links with their attributes as text. From there
 //! all formats share one path: `quality` finds the reliabilities, and `select` picks the links.
 
+mod delimiter;
 mod ends;
 mod graphml;
 mod json;
@@ -188,7 +189,10 @@ fn recognize(text: &str) -> Result<Syntax, Problem> {
 
 fn is_tossim_gain(line: &str) -> bool {
     let cells = Vec::from_iter(line.split_whitespace().take(5));
-    matches!(cells[..], ["gain", from, to, gain] if [from, to].iter().all(|id| id.parse::<u32>().is_ok()) && gain.parse::<f64>().is_ok())
+    let ["gain", from, to, gain] = cells[..] else {
+        return false;
+    };
+    [from, to].iter().all(|id| id.parse::<u32>().is_ok()) && gain.parse::<f64>().is_ok()
 }
 
 /// The name of a graph format whose lines could pass for an edge list's.

@@ -32,9 +32,10 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         ));
     }
     if !has_header && options.ends.is_none() {
-        listing.notes.push(
-            format!("found no header, so the first link is from {} to {}; --from and --to choose other columns", quoted(first.get(*from)), quoted(first.get(*to))),
-        );
+        let [from, to] = [from, to].map(|&column| quoted(first.get(column)));
+        listing.notes.push(format!(
+            "found no header, so the first link is from {from} to {to}; --from and --to choose other columns"
+        ));
     }
     let name = |column: usize| match first.get(column) {
         name if *has_header && !name.is_empty() => name.to_owned(),

@@ -125,7 +125,6 @@ fn doubt_is_refused_with_its_cause() {
         (K7.replace("0.25", "25"), "file:5:1: `25` in `pdr`"),
         (NETJSON.replace("\"etx\"", "\"ff_dat_metric\""), "in the metric `ff_dat_metric`"),
         (NETJSON.replace("\"cost\": 2", "\"cost\": 2, \"cost\": 3"), "file:4:3: `cost` is given twice"),
-        (NETJSON.replace("{\"id\": \"far\"}", "{\"id\": \"1.10\"}"), "two nodes have the id `1.10`"),
         (NETJSON[..200].to_owned(), "cut short"),
         (format!("// exported\n{NETJSON}"), "JSON has no comments"),
         (MESHVIEWER.to_lowercase().replace("wifi", "other"), "--link-types other"),

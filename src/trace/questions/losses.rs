@@ -37,7 +37,6 @@ struct Place {
     flow: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<String>,
-
     source: String,
     destination: String,
     node: String,

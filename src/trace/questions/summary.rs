@@ -43,7 +43,6 @@ pub struct Summary {
 struct FlowTotals {
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<String>,
-
     source: String,
     destination: String,
     arrived: Option<u64>,

@@ -28,8 +28,8 @@ pub struct RandomNetwork {
     pub flows: Vec<String>,
     pub faults: Vec<String>,
     pub events: Vec<String>,
- /// Further lines at the top level.
- pub settings: Vec<String>,
+    /// Further lines at the top level.
+    pub settings: Vec<String>,
     ends: Vec<(String, String)>,
     random: Xoshiro256PlusPlus,
 }
@@ -98,7 +98,8 @@ impl RandomNetwork {
             conflicts,
             flows,
             faults: Vec::new(),
-            events: Vec::new(), settings: Vec::new(),
+            events: Vec::new(),
+            settings: Vec::new(),
             ends,
             random,
         }
@@ -170,9 +171,18 @@ impl RandomNetwork {
     /// Adds an objective, and a requirement to some flows.
     pub fn with_a_goal(mut self) -> Self {
         let random = &mut self.random;
-        self.settings.push(format!("objective: {}", ["sum", "proportional", "max-min"].choose(random).unwrap()));
+        self.settings.push(format!(
+            "objective: {}",
+            ["sum", "proportional", "max-min"].choose(random).unwrap()
+        ));
         for flow in &mut self.flows {
-            *flow = flow.replacen('{', ["{", "{required: 0.3, ", "{required: 0.99, "].choose(random).unwrap(), 1);
+            *flow = flow.replacen(
+                '{',
+                ["{", "{required: 0.3, ", "{required: 0.99, "]
+                    .choose(random)
+                    .unwrap(),
+                1,
+            );
         }
         self
     }
@@ -201,7 +211,8 @@ impl RandomNetwork {
             list(&self.links),
             self.rule.unwrap_or(&listed),
             list(&self.flows),
-            list(&self.events), self.settings.join("\n"),
+            list(&self.events),
+            self.settings.join("\n"),
         )
     }
 }

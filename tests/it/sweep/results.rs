@@ -67,8 +67,14 @@ fn the_summary_has_students_interval_and_each_points_own_optimum() {
                 mean / optimum * 0.4 * number(point, "load") / offered,
             ),
         ] {
+            // An interval also allows for the packets that are alive at either end of a run.
+            let alive = if column.ends_with("ci95") {
+                number(point, "deadline") - 1.0
+            } else {
+                0.0
+            };
             assert!(
-                (number(point, column) - expected).abs() < 1e-5,
+                (-1e-5..1e-5 + alive / 500.0).contains(&(number(point, column) - expected)),
                 "{column} of {point:?}"
             );
         }
@@ -195,9 +201,10 @@ fn odd_names_stay_text_in_tables_and_plots() {
 #[cfg(unix)]
 fn brief_experiments() -> Lab {
     let (lab, root) = (Lab::new(""), crate::support::in_checkout(""));
-    for folder in ["experiments", "topologies"] {
+    for folder in ["experiments", "experiments/radios", "topologies"] {
         fs::create_dir(lab.path(folder)).unwrap();
-        for entry in fs::read_dir(root.join(folder)).unwrap().map(Result::unwrap) {
+        let entries = fs::read_dir(root.join(folder)).unwrap().map(Result::unwrap);
+        for entry in entries.filter(|entry| entry.path().is_file()) {
             let mut text = fs::read_to_string(entry.path()).unwrap();
             if entry
                 .path()
@@ -221,7 +228,7 @@ fn brief_experiments() -> Lab {
 #[test]
 fn the_auction_s_campaigns_run() {
     let script = "set -e; for file in experiments/auction-*.yaml; do $0 sweep $file --out $file.out; done; \
-                  EMU=$0 sh experiments/family.sh";
+                  EMU=$0 sh experiments/family.sh; EMU=$0 sh experiments/radios.sh";
     brief_experiments().shell(script).assert().success();
 }
 
@@ -254,8 +261,19 @@ fn the_manifest_shows_no_overridden_value_as_if_it_held() {
     let lab = Lab::new("vary: {scale: [2, 3]}\nslots: 50\ndeadline: 6");
     lab.sweep("out").assert().success();
     let manifest: serde_json::Value = serde_json::from_str(&lab.read("out/campaign.json")).unwrap();
-    let lines: Vec<String> = serde_json::from_value(manifest["scenarios"][0]["yaml"].clone()).unwrap();
-    for (start, is_shown) in [("scale:", false), ("slots:", false), ("seed:", false), ("warmup: 20", true), ("flows: # set by the experiment: deadline", true)] {
-        assert_eq!(lines.iter().any(|line| line.starts_with(start)), is_shown, "{start}");
+    let lines: Vec<String> =
+        serde_json::from_value(manifest["scenarios"][0]["yaml"].clone()).unwrap();
+    for (start, is_shown) in [
+        ("scale:", false),
+        ("slots:", false),
+        ("seed:", false),
+        ("warmup: 20", true),
+        ("flows: # set by the experiment: deadline", true),
+    ] {
+        assert_eq!(
+            lines.iter().any(|line| line.starts_with(start)),
+            is_shown,
+            "{start}"
+        );
     }
 }

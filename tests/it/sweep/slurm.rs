@@ -123,10 +123,18 @@ ends_with 1 sweep disabled experiment.yaml
 fn every_trouble_on_a_cluster_is_named() {
     let lab = Lab::new("vary: {scale: [1, 2]}");
     lab.write("endless.yaml", "scenario: net.yaml\nslots: 1e12");
-    let mut cluster = assert_cmd::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/with-slurm"));
-    cluster.current_dir(&lab.0).args(["timeout", "200", "sh", "-exc", TROUBLE, "sh", EMU]).assert().success();
+    let mut cluster =
+        assert_cmd::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/with-slurm"));
+    cluster
+        .current_dir(&lab.0)
+        .args(["timeout", "200", "sh", "-exc", TROUBLE, "sh", EMU])
+        .assert()
+        .success();
     for (log, expected) in [
-        ("stuck.log", "Slurm job 1 is PENDING, reason PartitionTimeLimit; it will not start"),
+        (
+            "stuck.log",
+            "Slurm job 1 is PENDING, reason PartitionTimeLimit; it will not start",
+        ),
         ("TERM.log", "goes on"),
         ("detached.log", "controller does not answer"),
         ("asked.log", "--me"),

@@ -85,12 +85,13 @@ pub fn check_option(option: &str) -> Result<String, String> {
 
 /// Refuses an environment that would send the job where `squeue` does not look.
 pub(super) fn check_environment() -> Result<(), SweepError> {
-    match env::var_os("SBATCH_CLUSTERS") {
-        Some(clusters) if !clusters.is_empty() && Some(&clusters) != env::var_os("SLURM_CLUSTERS").as_ref() => Err(SweepError::Input(
-            "SBATCH_CLUSTERS would submit the job where emu could not follow it; unset it, or set SLURM_CLUSTERS to the same".to_owned(),
-        )),
-        _ => Ok(()),
+    let clusters = env::var_os("SBATCH_CLUSTERS").filter(|clusters| !clusters.is_empty());
+    if clusters.is_none() || clusters == env::var_os("SLURM_CLUSTERS") {
+        return Ok(());
     }
+    let cause = "SBATCH_CLUSTERS would submit the job where emu could not follow it; \
+                 unset it, or set SLURM_CLUSTERS to the same";
+    Err(SweepError::Input(cause.to_owned()))
 }
 
 /// The job's number in what `sbatch --parsable` wrote. A site's plug-ins may write lines of their own.
@@ -99,8 +100,10 @@ pub(super) fn job_id(output: &str) -> Result<String, SweepError> {
         .lines()
         .rev()
         .filter_map(|line| line.trim().split(';').next()?.parse::<u32>().ok());
-    let id = ids.find(|&id| id > 0).ok_or_else(|| SweepError::Other("sbatch gave no job id, so nothing was submitted; check the --sbatch options and the SBATCH_ variables".to_owned()))?;
-    Ok(id.to_string())
+    let cause = "sbatch gave no job id, so nothing was submitted; \
+                 check the --sbatch options and the SBATCH_ variables";
+    let id = ids.find(|&id| id > 0).map(|id| id.to_string());
+    id.ok_or_else(|| SweepError::Other(cause.to_owned()))
 }
 
 /// The most tasks in an array, from the output of `scontrol show config`.
