@@ -18,6 +18,9 @@ const NOT_RUNNING: u64 = u64::MAX;
 /// wave, so that its actors are still in the cache when they are needed again.
 const LINKS_PER_WAVE: usize = 192;
 
+/// So many conflicting links are compared without a branch, before the search for an earlier one may end.
+const SEARCHED_TOGETHER: usize = 12;
+
 /// One subchannel's timers.
 #[derive(Debug, Default)]
 struct Race {
@@ -107,10 +110,14 @@ impl Waves {
                 if keys[*earlier as usize] < key {
                     continue;
                 }
-                let conflicts = network.conflicts(link).iter();
-                let first =
-                    conflicts.fold(NOT_RUNNING, |first, other| keys[other.index()].min(first));
-                if first < key {
+                let earliest = |links: &[LinkId]| {
+                    (links.iter()).fold(NOT_RUNNING, |first, other| keys[other.index()].min(first))
+                };
+                let mut firsts = network
+                    .conflicts(link)
+                    .chunks(SEARCHED_TOGETHER)
+                    .map(earliest);
+                if let Some(first) = firsts.find(|&first| first < key) {
                     *earlier = link_of(first).0;
                 } else {
                     self.due.set(&[link], SubchannelSet::only(subchannel));

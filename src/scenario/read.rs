@@ -110,8 +110,10 @@ fn check_ticks(root: &Value) -> Result<(), Problem> {
     }
 }
 
-/// The network, and the item that each of its links comes from.
-fn links(list: &Value) -> Result<(Network, Vec<(LinkId, &Value)>), Problem> {
+/// Each link with the item that it comes from.
+type LinkItems<'a> = Vec<(LinkId, &'a Value)>;
+
+fn links(list: &Value) -> Result<(Network, LinkItems<'_>), Problem> {
     if list.items().is_empty() {
         return Err(list.problem("`links` is empty; a scenario needs at least one link"));
     }

@@ -3,7 +3,9 @@
 //! Links that keep to their subchannels come to share them with the same distant links slot after
 //! slot, which packs the band more tightly than a fresh choice does.
 
-/// A link chooses among this many of its favourite free subchannels, so that a wide band stays quick.
+use std::hint::select_unpredictable;
+
+/// A link chooses among this many subchannels, from its favourite free one on, so that a wide band stays quick.
 const CANDIDATES: usize = 16;
 
 /// A link's scores.
@@ -41,14 +43,14 @@ impl Habit {
         while is_busy(self.order.get(self.next)?.1) {
             self.next += 1;
         }
-        let free = (self.next..)
-            .zip(&self.order[self.next..])
-            .filter(|(_, (_, own))| !is_busy(*own));
-        let scored = free
-            .take(CANDIDATES)
-            .map(|(position, &(score, own))| (score + bonus(own), position as u32, own));
-        let best = scored.reduce(|best, other| if other.0 > best.0 { other } else { best });
-        best.map(|(_, position, subchannel)| (position, subchannel))
+        // The bits of positive numbers are in their order, and a key needs no branch.
+        let key = |(position, &(score, own)): (u32, &(f32, u32))| {
+            let key = u64::from((score + bonus(own)).to_bits()) << 32 | u64::from(!position);
+            select_unpredictable(is_busy(own), 0, key)
+        };
+        let candidates = (self.next as u32..).zip(&self.order[self.next..]);
+        let position = !(candidates.take(CANDIDATES).map(key).max()? as u32);
+        Some((position, self.order[position as usize].1))
     }
 
     /// Counts a claim at a position that `choose` gave in this slot. A slot's first lets all scores fade.

@@ -6,6 +6,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::Parameters;
+use super::claim::{Claim, occupy, sound};
 use super::countdown::Countdown;
 use super::habit::Habit;
 use super::level::Level;
@@ -14,28 +15,8 @@ use super::offers::Offers;
 use super::spectrum::Spectrum;
 use super::timing::{Ticks, Timing};
 use crate::actor::{
-    Event, Message, NodeConfig, Outbox, Port, Pulse, Random, SubchannelSet, Tone, Transceivers,
+    Event, Message, NodeConfig, Outbox, Port, Pulse, Random, SubchannelSet, Transceivers,
 };
-
-/// A subchannel that a link has taken.
-#[derive(Clone, Copy, Debug)]
-pub struct Claim {
-    /// The link's position among the node's out-links.
-    pub link: usize,
-    /// The subchannel.
-    pub subchannel: u32,
-    /// False once the link has given way.
-    pub kept: bool,
-    /// Whether no packet is placed on it, so that it can carry a probe.
-    pub is_empty: bool,
-    /// Whether an attempt on it went unacknowledged.
-    pub failed: bool,
-    /// The subchannel's position in the link's habit.
-    position: u32,
-    time: f64,
-    log_bid: f64,
-    countdown: Countdown,
-}
 
 /// What a node keeps for one of its links.
 #[derive(Debug, Default)]
@@ -101,7 +82,7 @@ impl MiniSlot {
             transceivers: config.transceivers.clone(),
             links: links.collect(),
             spectra: config.out_links.iter().map(spectrum).collect(),
-            offers: Offers::new(capacities, parameters.takeovers),
+            offers: Offers::new(capacities),
             claims: Vec::new(),
             level: Level::default(),
             timing: Timing::Continuous,
@@ -300,13 +281,14 @@ impl MiniSlot {
 
     #[inline]
     fn choose_subchannel(&mut self, link: usize) -> Option<(u32, u32)> {
-        let (spectra, reuse) = (&self.spectra, self.parameters.reuse as f32);
+        let spectra = &self.spectra;
+        let reuse = self.parameters.reuse as f32 / spectra.len() as f32;
         let is_busy = |subchannel| spectra[link].is_busy(subchannel);
         self.links[link]
             .habit
             .choose(self.scale, is_busy, |subchannel| {
                 let blocked = spectra.iter().filter(|other| other.is_busy(subchannel));
-                reuse * blocked.count() as f32 / spectra.len() as f32
+                reuse * blocked.count() as f32
             })
     }
 
@@ -418,44 +400,5 @@ impl MiniSlot {
     /// Tells a link its price, for observers to see.
     pub fn show_price(link: usize, price: f64, out: &mut Outbox) {
         out.send(Port::out_link(link), OWN_PRICE.write([price]));
-    }
-}
-
-/// A device knows what it holds itself, whether or not its other links hear a pulse.
-#[inline]
-fn occupy(
-    spectra: &mut [Spectrum],
-    claim: &Claim,
-    siblings: &[u32],
-    transceivers: Option<&Transceivers>,
-    now: f64,
-) {
-    if let Some(transceivers) = transceivers {
-        for &lost in transceivers.along_with(claim.subchannel) {
-            spectra
-                .iter_mut()
-                .for_each(|spectrum| spectrum.mark(lost, now));
-        }
-        return;
-    }
-    let own = SubchannelSet::only(claim.subchannel);
-    spectra[claim.link].mark(own, now);
-    for &sibling in siblings {
-        spectra[sibling as usize].mark(own, now);
-    }
-}
-
-/// Sounds a pulse, together with one of the link's last where they fit in one tone.
-#[inline]
-fn sound(link: usize, subchannels: SubchannelSet, out: &mut Outbox) {
-    let out_link = link as u32;
-    let mut recent = out.tones.iter_mut().rev().take(4);
-    match recent.find(|tone| (tone.out_link, tone.subchannels.word) == (out_link, subchannels.word))
-    {
-        Some(tone) => tone.subchannels.mask |= subchannels.mask,
-        None => out.tones.push(Tone {
-            out_link,
-            subchannels,
-        }),
     }
 }

@@ -37,22 +37,17 @@ pub struct Offers {
     places: Vec<Option<u32>>,
     /// By packet and then out-link.
     bids: Vec<f64>,
-    /// The packets placed on links of capacity 1, each with its link, in the order of placing.
-    placed: Vec<(usize, usize)>,
-    /// How many of the last of those another link may take over.
-    takeovers: usize,
 }
 
 impl Offers {
     /// No packets, at a node whose links have these capacities.
-    pub fn new(capacities: impl Iterator<Item = u32>, takeovers: u32) -> Self {
+    pub fn new(capacities: impl Iterator<Item = u32>) -> Self {
         let rankings = capacities.map(|capacity| Ranking {
             capacity: capacity as usize,
             ..Ranking::default()
         });
         Self {
             rankings: rankings.collect(),
-            takeovers: takeovers as usize,
             ..Self::default()
         }
     }
@@ -76,9 +71,11 @@ impl Offers {
                 }
             }
         }
+        // The bits of positive numbers are in their order.
         for ranking in &mut self.rankings {
-            (ranking.offers)
-                .sort_unstable_by(|a, b| b.bid.total_cmp(&a.bid).then(a.packet.cmp(&b.packet)));
+            (ranking.offers).sort_unstable_by_key(|own| {
+                u128::from(!own.bid.to_bits()) << 32 | u128::from(own.packet)
+            });
         }
         self.places.resize(packets, None);
         self.unplace_all();
@@ -100,7 +97,6 @@ impl Offers {
         if !self.places.is_empty() {
             self.places.fill(None);
         }
-        self.placed.clear();
         self.rankings.iter_mut().for_each(|own| own.next = 0);
     }
 
@@ -109,9 +105,7 @@ impl Offers {
     pub fn bid(&self, link: usize) -> f64 {
         let ranking = &self.rankings[link];
         if ranking.capacity == 1 {
-            return self
-                .best_takeover(link)
-                .map_or(ranking.best_free(), |(worth, _)| worth);
+            return ranking.best_free();
         }
         let free = ranking.offers[ranking.next..]
             .iter()
@@ -120,44 +114,21 @@ impl Offers {
             .fold(0.0, |sum, offer| sum + offer.bid)
     }
 
-    /// What it adds if `link` sends a packet that is placed on another link, which then sends its next
-    /// best; and that packet's position in `placed`. It must add more than the link's best free packet.
-    #[inline]
-    fn best_takeover(&self, link: usize) -> Option<(f64, usize)> {
-        let (mut best, mut highest) = (None, self.rankings[link].best_free());
-        for (position, &(packet, from)) in self.placed.iter().enumerate().rev().take(self.takeovers)
-        {
-            let bids = &self.bids[packet * self.rankings.len()..];
-            let replacement = self.rankings[from].best_free();
-            let worth = bids[link] - bids[from] + replacement;
-            if from != link && bids[link] > 0.0 && replacement > 0.0 && worth > highest {
-                (best, highest) = (Some((worth, position)), worth);
-            }
-        }
-        best
-    }
-
     /// Fills a subchannel that `link` has claimed, and gives the room that is left on it.
     #[inline]
-    pub fn place(&mut self, mut link: usize, claim: usize) -> usize {
-        let (mut claim, capacity) = (Some(claim as u32), self.rankings[link].capacity);
-        if capacity == 1
-            && let Some((_, position)) = self.best_takeover(link)
-        {
-            let (packet, from) = &mut self.placed[position];
-            std::mem::swap(&mut self.places[*packet], &mut claim);
-            std::mem::swap(from, &mut link);
-        }
-        let Ranking { offers, next, .. } = &self.rankings[link];
-        let mut room = capacity;
+    pub fn place(&mut self, link: usize, claim: usize) -> usize {
+        let Ranking {
+            offers,
+            next,
+            capacity,
+        } = &self.rankings[link];
+        let mut room = *capacity;
         for offer in &offers[*next..] {
             let place = &mut self.places[offer.packet as usize];
             if room == 0 {
                 break;
             } else if place.is_none() {
-                (*place, room) = (claim, room - 1);
-                self.placed
-                    .extend((capacity == 1).then_some((offer.packet as usize, link)));
+                (*place, room) = (Some(claim as u32), room - 1);
             }
         }
         for Ranking { offers, next, .. } in &mut self.rankings {
@@ -186,7 +157,7 @@ mod tests {
     use super::*;
 
     fn offers(capacities: &[u32], bids: &[&[f64]]) -> Offers {
-        let mut offers = Offers::new(capacities.iter().copied(), 8);
+        let mut offers = Offers::new(capacities.iter().copied());
         offers.open(bids.len(), |packet, row| row.copy_from_slice(bids[packet]));
         offers
     }
@@ -197,17 +168,6 @@ mod tests {
         assert_eq!((offers.bid(0), offers.place(0, 0)), (6.0, 0));
         assert_eq!((offers.bid(0), offers.place(0, 1)), (1.0, 1));
         assert_eq!(offers.bid(0), 0.0);
-    }
-
-    #[test]
-    fn a_link_takes_over_a_packet_if_the_other_has_one_nearly_as_good() {
-        let mut offers = offers(&[1, 1], &[&[9.0, 7.0], &[8.0, 0.0]]);
-        offers.place(0, 0);
-        assert_eq!((offers.bid(1), offers.place(1, 1)), (7.0 + 8.0 - 9.0, 0));
-        assert_eq!(
-            [0, 1].map(|packet| offers.place_of(packet)),
-            [Some(1), Some(0)]
-        );
     }
 
     #[test]

@@ -30,7 +30,5 @@ crate::scenario::parameters! {
         runner_up: f64 = 0.45, real(0.0, 1.0);
         /// With half duplex, a node's bids are multiplied by the share of its subchannels that it could fill, to this power.
         filling: f64 = 0.55, real(0.0, 10.0);
-        /// A link may take over one of the last so many packets that its node placed on other links.
-        takeovers: u32 = 8, whole(0, 1000);
-    }
+        }
 }

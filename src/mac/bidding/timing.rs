@@ -77,7 +77,8 @@ impl Timing {
     pub fn sensed(self, time: f64) -> f64 {
         match self {
             Self::Continuous => time,
-            Self::Slotted { .. } => time.floor(),
+            // Ticks are few and not negative, and `floor` is a call on most processors.
+            Self::Slotted { .. } => f64::from(time as u32),
         }
     }
 

@@ -5,7 +5,7 @@ use rand::RngExt;
 use crate::actor::Random;
 
 /// Sums are kept in this many parts, which the compiler can then add side by side.
-const LANES: usize = 8;
+const LANES: usize = 16;
 
 /// A change in one of this many sampled slots is lost in the sample's own noise.
 const SLOTS_PER_CHANGE: usize = 100;
@@ -13,10 +13,12 @@ const SLOTS_PER_CHANGE: usize = 100;
 /// A node's sample of costs.
 #[derive(Debug)]
 pub struct Costs {
-    /// By out-link and then slot. A link's is empty while it has no cost.
+    /// By out-link and then slot, filled up to whole lanes with infinite costs. A link's is empty while it has no cost.
     samples: Vec<Vec<f32>>,
     /// By out-link: the slots in which it had a cost.
     costly: Vec<usize>,
+    /// By out-link: the sum of its costs.
+    totals: Vec<f64>,
     count: usize,
     most: usize,
     random: Random,
@@ -24,8 +26,8 @@ pub struct Costs {
     quiet: f64,
     /// The slots whose costs have changed since this was last cleared.
     pub changes: usize,
-    /// Scratch space: the best profit in each slot.
-    profits: Vec<f32>,
+    /// Scratch space: the links that can beat a free one, and by how much before their costs.
+    contenders: Vec<(usize, f32)>,
 }
 
 impl Costs {
@@ -34,12 +36,13 @@ impl Costs {
         Self {
             samples: vec![Vec::new(); links],
             costly: vec![0; links],
+            totals: vec![0.0; links],
             count: 1,
             most: most as usize,
             random,
             changes: 0,
             quiet: 0.0,
-            profits: Vec::new(),
+            contenders: Vec::new(),
         }
     }
 
@@ -50,22 +53,28 @@ impl Costs {
             return;
         }
         let mut place = self.random.random_range(0..self.count);
-        if self.count < self.most && self.random.random_bool(0.5) {
+        let is_new = self.count < self.most && self.random.random_bool(0.5);
+        if is_new {
             (place, self.count) = (self.count, self.count + 1);
         }
         let mut changed = false;
-        for ((samples, costly), &cost) in (self.samples.iter_mut().zip(&mut self.costly))
-            .zip(costs.iter().chain(std::iter::repeat(&0.0)))
-        {
-            let cost = cost as f32;
-            if cost > 0.0 || !samples.is_empty() {
+        for (link, samples) in self.samples.iter_mut().enumerate() {
+            let cost = costs.get(link).map_or(0.0, |&cost| cost as f32);
+            if samples.is_empty() && cost > 0.0 {
                 samples.resize(self.count, 0.0);
-                let old = std::mem::replace(&mut samples[place], cost);
-                *costly = *costly + usize::from(cost > 0.0) - usize::from(old > 0.0);
-                changed |= old != cost;
-                if *costly == 0 {
-                    samples.clear();
-                }
+            } else if samples.is_empty() {
+                continue;
+            }
+            samples.resize(self.count.next_multiple_of(LANES), f32::INFINITY);
+            let old = std::mem::replace(&mut samples[place], cost);
+            let old = if is_new { 0.0 } else { old };
+            self.costly[link] =
+                self.costly[link] + usize::from(cost > 0.0) - usize::from(old > 0.0);
+            self.totals[link] += f64::from(cost) - f64::from(old);
+            changed |= old != cost;
+            if self.costly[link] == 0 {
+                samples.clear();
+                self.totals[link] = 0.0;
             }
         }
         self.changes += usize::from(changed);
@@ -93,45 +102,39 @@ impl Costs {
 
     /// A link's mean cost.
     pub fn price(&self, link: usize) -> f64 {
-        sum(&self.samples[link]) / self.count as f64
+        self.totals[link].max(0.0) / self.count as f64
     }
 
     /// The mean over slots of the best of `gains` less its cost, or of 0 if none is worth its cost.
     pub fn expected_profit(&mut self, gains: impl Iterator<Item = f64> + Clone) -> f64 {
-        let links = gains.zip(&self.samples).filter(|(gain, _)| *gain > 0.0);
-        let free = links.clone().filter(|(_, samples)| samples.is_empty());
+        let free = gains
+            .clone()
+            .zip(&self.samples)
+            .filter(|(_, samples)| samples.is_empty());
         let certain = free.fold(0.0, |best, (gain, _)| f64::max(best, gain));
-        let mut costly = links.filter(|(gain, _)| *gain > certain).peekable();
-        if costly.peek().is_none() {
+        let better = gains.enumerate().filter(|&(_, gain)| gain > certain);
+        self.contenders.clear();
+        self.contenders
+            .extend(better.map(|(link, gain)| (link, (gain - certain) as f32)));
+        if self.contenders.is_empty() {
             return certain;
         }
-        self.profits.resize(self.count, 0.0);
-        for (position, (gain, samples)) in costly.enumerate() {
-            // The first link's pass forgets the last call's profits.
-            let (excess, kept) = (
-                (gain - certain) as f32,
-                if position == 0 { 0.0 } else { 1.0 },
-            );
-            for (best, cost) in self.profits.iter_mut().zip(samples) {
-                let (profit, before) = (excess - cost, kept * *best);
-                *best = if profit > before { profit } else { before };
+        let mut sums = [0.0; LANES];
+        for chunk in 0..self.count.div_ceil(LANES) {
+            let mut best = [0.0; LANES];
+            for &(link, excess) in &self.contenders {
+                let costs = &self.samples[link].as_chunks::<LANES>().0[chunk];
+                for (best, cost) in best.iter_mut().zip(costs) {
+                    let profit = excess - cost;
+                    *best = if profit > *best { profit } else { *best };
+                }
             }
+            sums.iter_mut()
+                .zip(best)
+                .for_each(|(sum, best)| *sum += best);
         }
-        certain + sum(&self.profits) / self.count as f64
+        certain + f64::from(sums.iter().sum::<f32>()) / self.count as f64
     }
-}
-
-fn sum(values: &[f32]) -> f64 {
-    let (chunks, rest) = values.as_chunks::<LANES>();
-    let mut sums = [0.0; LANES];
-    for chunk in chunks {
-        sums.iter_mut()
-            .zip(chunk)
-            .for_each(|(sum, value)| *sum += value);
-    }
-    sums.iter()
-        .chain(rest)
-        .fold(0.0, |sum, &value| sum + f64::from(value))
 }
 
 #[cfg(test)]

@@ -54,6 +54,8 @@ pub struct Learner {
     backlog: Backlog,
     deliveries: Deliveries,
     ties: Random,
+    /// The class and state of each packet that has yet to be appraised in this slot, the last first.
+    places: Vec<Option<(usize, usize)>>,
     /// What this slot's bids are multiplied by.
     factor: f64,
 }
@@ -93,6 +95,7 @@ impl Learner {
             }),
             deliveries,
             ties: config.stream.named("ties").stream(),
+            places: Vec::new(),
             stale: true,
             urgent: true,
             parameters,
@@ -204,25 +207,28 @@ impl Bidder for Learner {
     }
 
     fn open_slot(&mut self, node: &Device, slot: i64) {
-        let places = node
-            .store
-            .packets
-            .iter()
-            .filter_map(|packet| self.table.classes.find(packet, slot));
-        let weighty = places.filter(|(class, _)| class.weight() > 0.0);
-        let backlog = weighty
-            .map(|(class, state)| self.table.value(state) / class.weight())
-            .sum();
+        let classes = &self.table.classes;
+        let place = |packet: &Packet| {
+            let position = classes.position(Key::new(packet.destination, packet.weight))?;
+            Some((
+                position,
+                classes.all()[position].state(packet.slots_left(slot))?,
+            ))
+        };
+        self.places.clear();
+        self.places
+            .extend(node.store.packets.iter().rev().map(place));
+        let worth = |&(position, state): &(usize, usize)| {
+            self.table.value(state) / classes.all()[position].weight().max(f64::MIN_POSITIVE)
+        };
+        let backlog = self.places.iter().flatten().map(worth).sum();
         self.factor =
             1.0 + self.parameters.eagerness * self.backlog.excess(backlog, slot, node.config.scale);
     }
 
     #[inline]
     fn appraise(&mut self, packet: &Packet, slot: i64, bids: &mut [f64]) {
-        let classes = &self.table.classes;
-        if let Some(position) = classes.position(Key::new(packet.destination, packet.weight))
-            && let Some(state) = classes.all()[position].state(packet.slots_left(slot))
-        {
+        if let Some((position, state)) = self.places.pop().flatten() {
             // A flow whose weight differs from its class's scales the class's bids, and needs no table of its own.
             let ratio = self.table.multipliers[position]
                 .as_ref()

@@ -28,7 +28,7 @@ pub trait Bidder: Send + 'static {
     /// Gets ready to appraise this slot's packets.
     fn open_slot(&mut self, _node: &Device, _slot: i64) {}
 
-    /// Writes the bid for sending a packet on each out-link. It is asked once a slot about each.
+    /// Writes the bid for sending a packet on each out-link. It is asked once a slot about each, in the order of the store.
     fn appraise(&mut self, packet: &Packet, slot: i64, bids: &mut [f64]);
 
     /// What it is worth to try each out-link in this slot, with or without a packet.

@@ -9,11 +9,11 @@ crate::scenario::parameters! {
         /// The weight of one round in the smoothed share, load and price of tuning.
         smoothing: f64 = 0.05, real(1e-6, 1.0);
         /// Rounds between two aggression steps.
-        aggression_every: u32 = 4, whole(1, 1_000_000);
+        aggression_every: u32 = 8, whole(1, 1_000_000);
         /// The largest step in log aggression at the start of tuning.
-        aggression_step: f64 = 0.1, real(1e-6, 10.0);
+        aggression_step: f64 = 0.15, real(1e-6, 10.0);
         /// The same at its end.
-        last_aggression_step: f64 = 0.01, real(1e-6, 10.0);
+        last_aggression_step: f64 = 0.02, real(1e-6, 10.0);
         /// A charge on the square of a link's utilization while tuning, per unit of weight.
         crowding: f64 = 0.065, real(0.0, 10.0);
         /// The weight of the cost of lateness in the worth of a link's share.
@@ -25,6 +25,6 @@ crate::scenario::parameters! {
         /// The part of a contested share that prices keep free.
         reserve: f64 = 0.005, real(0.0, 1.0);
         /// The trial mini-slots after each such step, in which links measure their shares.
-        trials: u32 = 32, whole(1, 64);
+        trials: u32 = 48, whole(1, 64);
     }
 }

@@ -13,7 +13,6 @@ pub enum Task {
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule {
     tuning_end: u32,
-
     rounds: u32,
 }
 
@@ -22,7 +21,6 @@ impl Schedule {
     pub fn new(rounds: u32) -> Self {
         Self {
             tuning_end: rounds / 2,
-
             rounds,
         }
     }

@@ -1,5 +1,8 @@
 //! The slot clock: it plays one round's or slot's script, and orders the timers' expiries.
 
+mod changes;
+mod expiry;
+
 use std::sync::Arc;
 
 use super::contention::Expiries;
@@ -13,10 +16,8 @@ use super::traffic::Traffic;
 use super::wiring::{ActorIndex, Wiring};
 use super::{Observer, RunError, Sample, Setup};
 use crate::actor::{
-    Audience, Cue, Detail, DropCause, Event, Fate, Message, Moment, Phase, Port, Snapshot,
-    Subchannels,
+    Audience, Cue, Detail, DropCause, Fate, Message, Moment, Phase, Port, Snapshot, Subchannels,
 };
-use crate::network::{Change, LinkId, NodeId};
 use crate::scenario::Scenario;
 
 /// The clock, with the environment that it drives.
@@ -186,51 +187,7 @@ impl<F: Executor> Clock<F> {
             .await?;
         self.end_step(&call)?;
 
-        // Observers are promised the order of the counters.
-        if call.subchannels.count > 0 && self.scenario.limits().any() {
-            self.expire_across_subchannels(call).await?;
-        } else if call.subchannels.count > 0
-            && self.wiring.hearing.is_none()
-            && !(call.observed || self.wake_blocked || self.effects.timers.are_slotted())
-        {
-            let call = Call {
-                phase: Phase::Expire,
-                ..call
-            };
-            self.executor
-                .expire_in_waves(&call, &mut self.effects)
-                .await?;
-        }
-        for subchannel in call.subchannels.iter() {
-            if !self.effects.timers.start(subchannel, &mut self.expiries) {
-                continue;
-            }
-            let call = Call {
-                phase: Phase::Expire,
-                subchannels: Subchannels::only(subchannel),
-                ..call
-            };
-            while self.next_expiries(subchannel) {
-                self.executor
-                    .wake(&call, &self.woken, &self.medium, &mut self.effects)
-                    .await?;
-                self.end_step(&call)?;
-            }
-        }
-
-        while let Some(time) = self.effects.alarms.next(&mut self.woken) {
-            let call = Call {
-                phase: Phase::Expire,
-                time: Some(time),
-                faults: call.faults.at(time),
-                ..call
-            };
-            self.executor
-                .wake(&call, &self.woken, &self.medium, &mut self.effects)
-                .await?;
-            self.end_step(&call)?;
-        }
-
+        self.expire_timers(call).await?;
         if !self.effects.attempts.is_empty() {
             self.woken.clear();
             self.medium
@@ -246,49 +203,6 @@ impl<F: Executor> Clock<F> {
             self.end_step(&call)?;
         }
         Ok(())
-    }
-
-    /// Lets the timers of all subchannels expire in one order, since a tone on one can rule out others.
-    async fn expire_across_subchannels(&mut self, cue: Call) -> Result<(), RunError> {
-        let timers = self.effects.timers.drain_in_order(cue.subchannels);
-        let is_slotted = self.effects.timers.are_slotted();
-        for together in timers.chunk_by(|a, b| is_slotted && a.counter == b.counter) {
-            // Timers of one tick do not hear each other in time.
-            self.executor.heard().hold();
-            for alike in together.chunk_by(|a, b| a.subchannel == b.subchannel) {
-                let (subchannel, busy) = (alike[0].subchannel, &self.executor.heard().busy);
-                let running = alike
-                    .iter()
-                    .filter(|own| self.wake_blocked || !busy.of(own.link).is_busy(subchannel));
-                self.woken.clear();
-                self.woken
-                    .extend(running.map(|own| self.wiring.nodes() + own.link.0));
-                if !self.woken.is_empty() {
-                    let call = Call {
-                        phase: Phase::Expire,
-                        subchannels: Subchannels::only(subchannel),
-                        ..cue
-                    };
-                    self.executor
-                        .wake(&call, &self.woken, &self.medium, &mut self.effects)
-                        .await?;
-                    self.end_step(&call)?;
-                }
-            }
-            self.executor.heard().release();
-        }
-        Ok(())
-    }
-
-    /// Lists the links whose timers run out next. As in a radio, a tone stops a timer.
-    #[inline]
-    fn next_expiries(&mut self, subchannel: u32) -> bool {
-        let (stoppable, nodes) = (!self.wake_blocked, self.wiring.nodes());
-        let reached = self.executor.heard().busy.is_set_on(subchannel);
-        let stopped = move |link: LinkId| stoppable & reached(link);
-        self.woken.clear();
-        self.expiries
-            .next(stopped, |link| self.woken.push(nodes + link.0))
     }
 
     /// Tells the observers of the last step's events.
@@ -353,49 +267,6 @@ impl<F: Executor> Clock<F> {
             }
         });
         self.publish(now, Phase::Arrive)
-    }
-
-    async fn apply_changes(&mut self, now: Moment) -> Result<(), RunError> {
-        while let Some(&timed) = self.scenario.faults.events.get(self.changes_made)
-            && timed.at <= now.tick as u64
-        {
-            self.changes_made += 1;
-            match timed.change {
-                Change::Reliability(link, reliability) => {
-                    self.medium.set_reliability(link, reliability);
-                    self.effects.note(self.wiring.nodes() + link.0, || {
-                        Event::Reliability(reliability)
-                    });
-                    self.publish(now, Phase::Arrive)?;
-                }
-                Change::Down(node) => self.switch(now, node, true).await?,
-                Change::Up(node) => self.switch(now, node, false).await?,
-            }
-        }
-        Ok(())
-    }
-
-    /// Takes a node down or up, with the links that it transmits on. Nobody else is told.
-    async fn switch(&mut self, now: Moment, node: NodeId, down: bool) -> Result<(), RunError> {
-        if !self.medium.set_down(node, down) {
-            return Ok(());
-        }
-        let (phase, event) = if down {
-            (Phase::Crash, Event::Down)
-        } else {
-            (Phase::Restart, Event::Up)
-        };
-        self.effects.note(node.0, || event);
-        let links = self.scenario.network.outgoing(node).iter();
-        self.woken.clear();
-        self.woken.push(node.0);
-        self.woken
-            .extend(links.map(|link| self.wiring.nodes() + link.0));
-        let call = self.call(now, usize::MAX, phase, Subchannels::default());
-        self.executor
-            .wake(&call, &self.woken, &self.medium, &mut self.effects)
-            .await?;
-        self.end_step(&call)
     }
 
     async fn sample(&mut self, now: Moment, last: bool) -> Result<(), RunError> {
