@@ -25,4 +25,4 @@ flows:
   - {name: door-alarm, source: door, destination: plc, rate: 0.005, deadline: 30ms, weight: 10, required: 0.99}
   - {name: tank-alarm, source: tank, destination: plc, rate: 0.005, deadline: 30ms, weight: 10, required: 0.99}
   - {name: camera, source: camera, destination: plc, rate: 0.15, deadline: 200ms, weight: 0.2, required: 0.8}
-  - {name: vibration, source: motor, destination: plc, rate: 0.4, active: 100ms, idle: 400ms, deadline: 200ms, weight: 0.2}
+  - {name: vibration, source: motor, destination: plc, rate: 0.4, arrivals: poisson, active: 100ms, idle: 400ms, deadline: 200ms, weight: 0.2}

@@ -276,7 +276,7 @@ impl fmt::Display for Report<'_> {
         });
         columns(out, ["link", "share", "price"], links)?;
         if busy.len() > ROWS {
-            writeln!(out, "and {} more links in use", busy.len() - ROWS)?;
+            writeln!(out, "and {} more in use", busy.len() - ROWS)?;
         }
 
         let sets = &self.independent_sets;

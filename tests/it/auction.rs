@@ -142,9 +142,11 @@ fn a_price_is_read_from_the_pulses_with_no_message() {
           {source: b, destination: c, rate: 1, deadline: 1, weight: 1},
           {source: c, destination: d, rate: 1, deadline: 1, weight: 5}]}",
     ));
+    // A timer shows its bid times an exponential to the power −0.016, which has a spread of 2% and the mean Γ(0.984).
+    let (mean, error) = (libm::tgamma(0.984), 0.0205 / f64::sqrt(256.0));
     for (link, price) in report.links.iter().zip([2.0, 5.0, 5.0]) {
         let learned = link.price.unwrap();
-        assert!((learned / price - 1.0).abs() < 0.01, "{learned}");
+        assert!((learned / price - mean).abs() < 4.0 * error, "{learned}");
     }
 }
 

@@ -92,6 +92,11 @@ impl Deliveries {
             silent_from: None,
             presumed: 0.0,
         };
+        // Bids act at once, so nothing swings, and damping would only add noise.
+        let parameters = Parameters {
+            damping: 0.0,
+            ..parameters
+        };
         Self {
             pursuit: Pursuit::new(requests, objective, parameters),
             parameters,

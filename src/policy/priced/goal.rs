@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::network::{FlowId, MOST_OWN_TABLES, Objective};
+use crate::network::{MOST_OWN_TABLES, Objective};
 use crate::policy::common::classes::{Classes, Key};
 use crate::policy::common::goals::{Multipliers, Pace, Parameters, Pursuit, Request};
 use crate::scenario::Scenario;
@@ -28,7 +28,7 @@ pub struct Goal {
 impl Goal {
     /// That of a scenario.
     pub fn new(scenario: &Scenario) -> Self {
-        // Truncation takes about 1/√N of a plan. Averaging the plan already shares among equals.
+        // Truncation takes about 1/√N of a plan. It takes most from thin shares, so sharing among equals would lower the sum.
         let (margin, sharing) = (f64::from(scenario.scale).sqrt().recip(), 0.0);
         Self {
             objective: scenario.objective,
@@ -158,25 +158,27 @@ impl Destination {
         }
         let mut news = self.pursuit.news();
         for (key, multipliers) in &mut news {
-            Arc::make_mut(multipliers).flows = self
-                .with_own_tables(*key)
-                .map(|flow| (flow, multipliers.ratio(flow)))
+            // The flows that stay in a split class have no part in the others' multipliers.
+            let rest = self.members_if_split(*key).find(|own| !own.is_singled_out);
+            let common = rest.map_or(1.0, |own| multipliers.ratio(own.flow));
+            let own_tables = self.members_if_split(*key).filter(|own| own.is_singled_out);
+            let flows = own_tables
+                .map(|own| (own.flow, multipliers.ratio(own.flow) / common))
                 .collect();
+            let multipliers = Arc::make_mut(multipliers);
+            (multipliers.class, multipliers.flows) = (multipliers.class * common, flows);
         }
         news
     }
 
-    fn with_own_tables(&self, key: Key) -> impl Iterator<Item = FlowId> {
+    fn members_if_split(&self, key: Key) -> impl Iterator<Item = Request> {
         let members = self
             .groups
             .get(&key)
             .filter(|group| group.is_split)
             .into_iter()
             .flat_map(|group| &group.members);
-        members
-            .map(|&position| self.requests[position])
-            .filter(|own| own.is_singled_out)
-            .map(|own| own.flow)
+        members.map(|&position| self.requests[position])
     }
 }
 

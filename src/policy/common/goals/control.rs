@@ -30,6 +30,8 @@ pub struct Target {
     pub required: Option<f64>,
     /// The share by which to aim above that.
     pub margin: f64,
+    /// The power of the present shortfall in the multiplier.
+    pub damping: f64,
     /// Under `max-min`: the on-time fraction of the flows nearby.
     pub level: Option<f64>,
 }
@@ -96,9 +98,16 @@ impl Control {
     }
 
     /// The logarithm of the multiplier that α-fairness and the debt ask for. An α under 1 is the sharing among equals.
-    pub fn log_multiplier(&self, alpha: f64) -> f64 {
+    pub fn log_multiplier(&self, alpha: f64, target: Target) -> f64 {
         let floor = if alpha < 1.0 { LEAST_SHARED } else { 0.0 };
-        self.debt + (alpha * libm::log((1.0 + floor) / (self.on_time() + floor))).min(MOST_DEBT)
+        let debt = match self.aim(target) {
+            Some(aim) if target.level.is_none() => {
+                let shortfall = libm::log((aim + LEAST_SHARED) / (self.on_time() + LEAST_SHARED));
+                (self.debt + target.damping * shortfall).clamp(0.0, MOST_DEBT)
+            }
+            _ => self.debt,
+        };
+        debt + (alpha * libm::log((1.0 + floor) / (self.on_time() + floor))).min(MOST_DEBT)
     }
 }
 
@@ -113,19 +122,15 @@ mod tests {
             per_packet: 1.0,
         };
         let (mut control, mut multiplier) = (Control::new(1.0), 1.0);
+        let target = Target {
+            required,
+            margin: 0.0,
+            damping: 1.0,
+            level: None,
+        };
         for _ in 0..20_000 {
-            control.count(
-                1.0,
-                response(multiplier),
-                pace,
-                0.5,
-                Target {
-                    required,
-                    margin: 0.0,
-                    level: None,
-                },
-            );
-            multiplier = libm::exp(control.log_multiplier(alpha));
+            control.count(1.0, response(multiplier), pace, 0.5, target);
+            multiplier = libm::exp(control.log_multiplier(alpha, target));
         }
         (response(multiplier), multiplier)
     }

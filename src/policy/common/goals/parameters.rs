@@ -10,6 +10,8 @@ crate::scenario::parameters! {
         start: f64 = 4.0, real(1.0, 100.0);
         /// The speed of a multiplier that follows a shortfall, as a multiple of the smoothing.
         gain: f64 = 0.5, real(0.0, 100.0);
+        /// Under `priced`, whose shares follow slowly, a multiplier also holds the required fraction over the present one, to this power.
+        damping: f64 = 1.0, real(0.0, 100.0);
         /// The share by which `auction` aims above a requirement, so that a run can show it met.
         margin: f64 = 0.06, real(0.0, 1.0);
         /// Under `auction` and the plain sum, a multiplier is the on-time fraction to the power of minus this.

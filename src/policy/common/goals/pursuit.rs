@@ -154,7 +154,8 @@ impl Pursuit {
         let control = member.control.as_mut().unwrap_or(&mut class.common);
         control.count(ended, delivered, pace, self.parameters.gain, target);
         let [log_multiplier, on_time] = member.sent;
-        class.has_moved |= (control.log_multiplier(alpha) - log_multiplier).abs() > RESOLUTION
+        class.has_moved |= (control.log_multiplier(alpha, target) - log_multiplier).abs()
+            > RESOLUTION
             || compares
                 && (control.on_time() - on_time).abs()
                     > RESOLUTION * on_time.min(1.0 - on_time).max(RESOLUTION);
@@ -205,6 +206,7 @@ impl Pursuit {
         Target {
             required: member.request.required,
             margin: self.parameters.margin,
+            damping: self.parameters.damping,
             level: self.compares().then_some(self.level),
         }
     }
@@ -215,7 +217,10 @@ impl Pursuit {
         for &position in &self.classes[class].members {
             let member = &self.members[position];
             let control = member.control.unwrap_or(self.classes[class].common);
-            let (log_multiplier, on_time) = (control.log_multiplier(alpha), control.on_time());
+            let (log_multiplier, on_time) = (
+                control.log_multiplier(alpha, self.target(member)),
+                control.on_time(),
+            );
             // A flow that its requirement holds above the others must not pull their level up.
             if self.compares()
                 && control
