@@ -10,7 +10,7 @@ vary:
     - ../topologies/grid-heavy.yaml
     - ../topologies/mesh-two-hop.yaml
     - ../topologies/mesh-heavy.yaml
-  policy: [auction, least-laxity, backpressure, fixed-schedule, priced, q-csma]
+  policy: [auction, least-laxity, backpressure, slotframe, fixed-schedule, priced, q-csma]
   scale: [4, 16]
 seeds: 5
 slots: 5000

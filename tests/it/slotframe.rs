@@ -128,3 +128,12 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_frame_of_one_slot_reports_its_plan() {
+    let report = run(&parse(
+        "{policy: slotframe, slots: 100, links: [{from: a, to: b, reliability: 0.5}],
+          flows: [{source: a, destination: b, rate: 1, deadline: 1}]}",
+    ));
+    assert!((report.planned_throughput.unwrap() - 0.5).abs() < 1e-6);
+}

@@ -29,7 +29,7 @@ crate::scenario::parameters! {
         /// The slots between updates of a node's table.
         epoch: u32 = 8, whole(1, 1_000_000);
         /// A table is sent after an update if some value has moved by this share of its weight.
-        tolerance: f64 = 0.004, real(0.0, 1.0);
+        tolerance: f64 = 0.008, real(0.0, 1.0);
         /// A change of this share, in a neighbour's value or a link's reliability, does not wait for the epoch.
         alarm: f64 = 0.2, real(0.0, 1.0);
     }

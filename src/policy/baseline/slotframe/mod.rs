@@ -30,7 +30,7 @@ parameters! {
 pub const POLICY: Definition = Definition {
     schema: PolicySchema::new("slotframe", &[Parameters::SECTION], Uses::NOTHING),
     knowledge: Knowledge::Central("a schedule and tables"),
-    plans_on_shares: false,
+    plans_on_shares: true,
     build: &|scenario| {
         let Parameters { effort, length } = Parameters::of(&scenario.parameters);
         Arc::new(Scheduled::new(
