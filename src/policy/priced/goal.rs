@@ -12,7 +12,7 @@ use crate::policy::common::goals::{Multipliers, Pace, Parameters, Pursuit, Reque
 use crate::scenario::Scenario;
 
 /// The rounds over which a class's loss is measured. The first such stretch is left out, as routes are still forming.
-const STRETCH: u32 = 100;
+const STRETCH: usize = 100;
 /// Weights must find their level early, while the aggressions can still follow them.
 const EARLY_PACE: f64 = 4.0;
 /// Under a fair objective, a flow may lose this share of its packets before it needs a class of its own.
@@ -48,6 +48,11 @@ struct Group {
     members: Vec<usize>,
     /// The expected packets that were lost in each round of this stretch.
     lost: Vec<f64>,
+    /// The stretches that have ended.
+    stretches: u32,
+    /// Whether it has surely lost more than some flow can bear. Until then its weights stand still, since
+    /// they would follow the noise of the rounds, and their moving would itself lose packets.
+    falls_short: bool,
     is_split: bool,
 }
 
@@ -83,12 +88,12 @@ impl Destination {
     }
 
     /// Counts a round's expected packets, given by state, and gives the multipliers that have moved. Classes
-    /// are split only in an early `tuning_round`.
+    /// are split only early in the tuning.
     pub fn count(
         &mut self,
         classes: &Classes,
         occupancy: &[f64],
-        tuning_round: Option<u32>,
+        is_early: bool,
     ) -> Vec<(Key, Arc<Multipliers>)> {
         let delivered = |key| {
             classes
@@ -96,12 +101,7 @@ impl Destination {
                 .map_or(0.0, |class| occupancy[class.states()].iter().sum())
         };
         let pace = Pace {
-            per_slot: self.goal.parameters.smoothing
-                * if tuning_round.is_some() {
-                    EARLY_PACE
-                } else {
-                    1.0
-                },
+            per_slot: self.goal.parameters.smoothing * if is_early { EARLY_PACE } else { 1.0 },
             per_packet: f64::INFINITY,
         };
         for (&key, group) in &mut self.groups {
@@ -117,7 +117,7 @@ impl Destination {
                 .map(|(_, own)| own.rate)
                 .sum();
             let shared = delivered(key);
-            for (position, own) in members() {
+            for (position, own) in members().filter(|_| group.falls_short) {
                 let arrived = if shares(own) {
                     shared * own.rate / offered
                 } else {
@@ -125,11 +125,12 @@ impl Destination {
                 };
                 self.pursuit.count(position, own.rate, arrived, pace);
             }
-            let Some(round) = tuning_round.filter(|_| !group.is_split) else {
+            if group.is_split {
                 continue;
-            };
+            }
             group.lost.push(offered - shared);
-            if (round + 1).is_multiple_of(STRETCH) {
+            if group.lost.len() == STRETCH {
+                group.stretches += 1;
                 let fair = if self.goal.objective == Objective::Sum {
                     1.0
                 } else {
@@ -147,10 +148,14 @@ impl Destination {
                             .map_or(fair, |required| fair.min(1.0 - required))
                 };
                 let lost = sure_mean(&std::mem::take(&mut group.lost));
-                let can_split = round > STRETCH
+                let is_short =
+                    group.stretches > 1 && singled_out.iter().any(|own| lost > bearable(own));
+                group.falls_short |= is_short;
+                if is_short
+                    && is_early
                     && group.members.len() > 1
-                    && singled_out.len() <= MOST_OWN_TABLES;
-                if can_split && singled_out.iter().any(|own| lost > bearable(own)) {
+                    && singled_out.len() <= MOST_OWN_TABLES
+                {
                     group.is_split = true;
                     self.pursuit.resend(key);
                 }

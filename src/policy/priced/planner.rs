@@ -133,13 +133,10 @@ impl Planner {
 
         self.flow
             .advance(config, self.values.classes(), &self.best, out);
-        let tuning_round = match task {
-            Task::Tune { round, of } if round < of / 2 => Some(round),
-            _ => None,
-        };
-        self.news =
-            self.destination
-                .count(self.values.classes(), &self.flow.occupancy, tuning_round);
+        let is_early = matches!(task, Task::Tune { round, of } if round < of / 2);
+        self.news = self
+            .destination
+            .count(self.values.classes(), &self.flow.occupancy, is_early);
         match task {
             Task::Price { round } => self.average(averaging_weight(round)),
             Task::Tune { round, .. } => {
