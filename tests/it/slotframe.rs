@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use emu::{Bound, PolicyName, Scenario};
 use proptest::prelude::*;
 
-use crate::support::{Folder, RandomNetwork, case, cases, in_checkout, parse, run, shipped};
+use crate::support::{Folder, RandomNetwork, case, cases, in_checkout, parse, run, topology};
 
 fn throughput(scenario: &Scenario, policy: PolicyName) -> f64 {
     run(&scenario.clone().with_policy(policy)).weighted_throughput
@@ -32,7 +32,10 @@ fn it_is_no_worse_than_one_slot_and_relays_at_scale_one() {
         "mesh-two-hop",
         "mesh-heavy",
     ] {
-        let scenario = shipped(name);
+        let scenario = parse(&format!(
+            "{}slotframe: {{effort: 0.3}}\nfixed_schedule: {{effort: 0.3}}",
+            topology(name)
+        ));
         let fixed = run(&scenario.clone().with_policy(PolicyName::FixedSchedule));
         assert!(
             throughput(&scenario, PolicyName::Slotframe)

@@ -7,6 +7,7 @@
 mod expected;
 mod gains;
 mod packing;
+mod rationing;
 mod recording;
 mod rehearsal;
 mod search;

@@ -8,6 +8,7 @@ use rand::RngExt;
 use super::expected::Expected;
 use super::gains::{Outlook, tabulate};
 use super::packing::Packer;
+use super::rationing::{aim, rationed, served};
 use super::recording::{Lengths, frame_period, record, replay};
 use super::rehearsal::rehearse;
 use crate::actor::{Random, StreamKey};
@@ -34,6 +35,8 @@ const RELAXED: (u64, f64) = (500_000_000, 5e-3);
 const MOST_SEEDS: usize = 16;
 /// The rounds in which weights move towards a goal.
 const ROUNDS: u32 = 40;
+/// Under overload, frames are also planned for these parts of what the optimum serves, since no frame reaches it.
+const RATIONS: [f64; 5] = [1.0, 0.9, 0.75, 0.6, 0.4];
 /// A frame that gives every flow more than this is not improved on.
 const NEARLY_ALL: f64 = 0.999;
 /// The logarithm of the most that a weight is multiplied by.
@@ -99,7 +102,12 @@ pub fn best_plan(scenario: &Scenario, effort: f64, length: u32) -> Plan {
     best.merit.1 *= CLEAR_LEAD;
     if let Some((style, first)) = search.first_frame() {
         let found = if scenario.has_goal() {
-            search.pursue_goal(style, first)
+            let weighted = search.pursue_goal(style.clone(), &search.keyed.clone(), first);
+            search.budget *= 2;
+            let rationed = search.ration(&style, effort);
+            rationed
+                .filter(|own| own.merit > weighted.merit)
+                .unwrap_or(weighted)
         } else {
             search.climb(style, first, (CHANGES * effort) as u32)
         };
@@ -126,9 +134,9 @@ fn follow_goal(scenario: &Scenario, on_time: &[f64], debts: &mut [[f64; 2]], ste
     });
     let before = debts.to_vec();
     for ((flow, &own), [required, fair]) in flows().zip(&mut *debts) {
-        let shortfall = flow.required.map_or(0.0, |least| {
-            odds(least + (0.06 * least).min((1.0 - least) / 2.0)) - odds(own)
-        });
+        let shortfall = flow
+            .required
+            .map_or(0.0, |least| odds(aim(least)) - odds(own));
         *required = (*required + step * shortfall.clamp(-2.0, 3.0)).clamp(0.0, MOST_DEBT);
         let lag = match scenario.objective {
             Objective::Sum => 0.0,
@@ -200,7 +208,7 @@ impl<'a> Search<'a> {
                 weights: weights.clone(),
             };
             let Some(candidate) = (self.work <= self.budget / 2)
-                .then(|| self.candidate(&style))
+                .then(|| self.candidate(&style, &self.keyed.clone()))
                 .flatten()
             else {
                 break;
@@ -223,7 +231,7 @@ impl<'a> Search<'a> {
             }
             let changed = style.changed(self.lengths.most, &mut random);
             if let Some(candidate) = self
-                .candidate(&changed)
+                .candidate(&changed, &self.keyed.clone())
                 .filter(|own| own.merit > best.merit)
             {
                 (style, best) = (changed, candidate);
@@ -232,7 +240,55 @@ impl<'a> Search<'a> {
         best
     }
 
-    fn pursue_goal(&mut self, mut style: Style, mut best: Candidate) -> Candidate {
+    /// The best of the frames that are planned for a part of the traffic, unless all of it fits.
+    fn ration(&mut self, style: &Style, effort: f64) -> Option<Candidate> {
+        let served = served(self.scenario, RELAXED);
+        if served.iter().all(|&own| own > 1.0 - 2.0 * RELAXED.1) {
+            return None;
+        }
+        let one_slot = Plan::of_one_slot(&rationed(&self.keyed, &served, 1.0), effort);
+        let mut best = self.judge(
+            Plan {
+                prices: None,
+                ..one_slot
+            },
+            None,
+        );
+        // The ration takes the place of prices, which would still shut the costly flows out.
+        let style = Style {
+            outlook: Outlook {
+                price: 0.0,
+                ..style.outlook
+            },
+            ..style.clone()
+        };
+        let frames = RATIONS.iter().filter_map(|&ration| {
+            let traffic = rationed(&self.keyed, &served, ration);
+            let candidate =
+                (self.work <= self.budget).then(|| self.candidate(&style, &traffic))??;
+            Some((traffic, candidate))
+        });
+        if let Some((traffic, first)) = frames.reduce(|best, own| {
+            if own.1.merit > best.1.merit {
+                own
+            } else {
+                best
+            }
+        }) {
+            let found = self.pursue_goal(style, &traffic, first);
+            if found.merit > best.merit {
+                best = found;
+            }
+        }
+        Some(best)
+    }
+
+    fn pursue_goal(
+        &mut self,
+        mut style: Style,
+        traffic: &Scenario,
+        mut best: Candidate,
+    ) -> Candidate {
         let (starting, mut on_time) = (style.weights.clone(), best.on_time.clone());
         let mut debts = vec![[0.0; 2]; starting.len()];
         for round in 0..ROUNDS {
@@ -251,7 +307,7 @@ impl<'a> Search<'a> {
                 .map(|(weight, debts)| weight * libm::exp(debts[0] + debts[1]))
                 .collect();
             self.solve_relaxed(&style.weights, 0.5);
-            let Some(candidate) = self.candidate(&style) else {
+            let Some(candidate) = self.candidate(&style, traffic) else {
                 break;
             };
             on_time.clone_from(&candidate.on_time);
@@ -288,7 +344,8 @@ impl<'a> Search<'a> {
             .collect();
     }
 
-    fn candidate(&mut self, style: &Style) -> Option<Candidate> {
+    /// The frame is planned for `traffic`, and judged under the scenario's own.
+    fn candidate(&mut self, style: &Style, traffic: &Scenario) -> Option<Candidate> {
         let (entries, priorities) = tabulate(
             &self.keyed.network,
             &style.weights,
@@ -297,16 +354,19 @@ impl<'a> Search<'a> {
         );
         self.work += 100 * entries.len() as u64;
         let forwarding = by_node(&self.keyed.network, entries);
-        let expected = |at_peak| {
+        let expected = |scenario, at_peak| {
             Expected::new(
-                &self.keyed,
+                scenario,
                 &forwarding,
                 &priorities,
                 self.lengths.period,
                 at_peak,
             )
         };
-        let (mut recorded, mut replayed) = (expected(style.at_peak), expected(false));
+        let (mut recorded, mut replayed) = (
+            expected(traffic, style.at_peak),
+            expected(&self.keyed, false),
+        );
         let frame = record(
             &mut recorded,
             Packer::new(&self.keyed, &self.seeds),
