@@ -89,10 +89,13 @@ def one_case(scenario: Path, model: dict[str, Any], folder: Path, effort: float)
 
 def compare(scenarios: list[Path], scales: list[int], folder: Path, effort: float) -> None:
     """Prints the ratios, and fails if a peer delivers something else than emu does."""
-    plans = {scenario: for_peers(scenario, *PLANNING) for scenario in scenarios}
+
+    def model(scenario: Path, scale: int) -> dict[str, Any]:
+        return {"scale": scale, **for_peers(scenario, "--scale", str(scale), *PLANNING)}
+
     cases = [
-        one_case(scenario, {"scale": scale, **plan}, folder, effort)
-        for scenario, plan in plans.items()
+        one_case(scenario, model(scenario, scale), folder, effort)
+        for scenario in scenarios
         for scale in scales
     ]
     for engine, others in (("actors", PEERS_TIMED), ("direct", [*PEERS_TIMED, "bare"])):
