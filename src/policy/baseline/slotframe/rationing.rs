@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use crate::bound::{Budget, Headroom, headroom, utility};
 use crate::network::{Arrivals, Flow};
+use crate::policy::common::goals::margin;
 use crate::scenario::Scenario;
 
 /// The on-time fraction to plan for, a little above a requirement.
 pub fn aim(required: f64) -> f64 {
-    required + (0.06 * required).min((1.0 - required) / 2.0)
+    required + margin(required, 0.06)
 }
 
 /// By flow: its on-time fraction in the relaxed optimum of the goal, found within this work and gap.

@@ -54,6 +54,17 @@ struct Candidate {
     merit: (usize, f64),
 }
 
+impl Candidate {
+    /// The better of the two, and this one in a tie.
+    fn or_better(self, other: Self) -> Self {
+        if other.merit > self.merit {
+            other
+        } else {
+            self
+        }
+    }
+}
+
 struct Search<'a> {
     scenario: &'a Scenario,
     /// The scenario with each flow's starting weight, by which its packets are looked up.
@@ -103,17 +114,16 @@ pub fn best_plan(scenario: &Scenario, effort: f64, length: u32) -> Plan {
     if let Some((style, first)) = search.first_frame() {
         let found = if scenario.has_goal() {
             let weighted = search.pursue_goal(style.clone(), &search.keyed.clone(), first);
+            // The search above may have used all of its budget.
             search.budget *= 2;
-            let rationed = search.ration(&style, effort);
-            rationed
-                .filter(|own| own.merit > weighted.merit)
-                .unwrap_or(weighted)
+            search
+                .ration(&style, effort)
+                .into_iter()
+                .fold(weighted, Candidate::or_better)
         } else {
             search.climb(style, first, (CHANGES * effort) as u32)
         };
-        if found.merit > best.merit {
-            best = found;
-        }
+        best = best.or_better(found);
     }
     Plan {
         objective: Some(scenario.objective),
@@ -275,10 +285,7 @@ impl<'a> Search<'a> {
                 best
             }
         }) {
-            let found = self.pursue_goal(style, &traffic, first);
-            if found.merit > best.merit {
-                best = found;
-            }
+            best = best.or_better(self.pursue_goal(style, &traffic, first));
         }
         Some(best)
     }
@@ -311,9 +318,7 @@ impl<'a> Search<'a> {
                 break;
             };
             on_time.clone_from(&candidate.on_time);
-            if candidate.merit > best.merit {
-                best = candidate;
-            }
+            best = best.or_better(candidate);
         }
         best
     }

@@ -14,6 +14,11 @@ const LEAST_SHARED: f64 = 0.03;
 /// Keeps the steps finite for a requirement near 0 or 1.
 const LEAST_SLOPE: f64 = 0.02;
 
+/// How far above a requirement to aim: this `share` of it, but at most half of the way to 1.
+pub fn margin(required: f64, share: f64) -> f64 {
+    (share * required).min((1.0 - required) / 2.0)
+}
+
 /// How fast multipliers move.
 #[derive(Clone, Copy, Debug)]
 pub struct Pace {
@@ -64,7 +69,7 @@ impl Control {
     /// The on-time fraction that a requirement is pursued to.
     pub fn aim(&self, target: Target) -> Option<f64> {
         let required = target.required?;
-        let margin = (target.margin * required).min((1.0 - required) / 2.0);
+        let margin = margin(required, target.margin);
         Some(required + margin * (1.0 - self.debt.max(0.0) / MARGIN_ENDS))
     }
 

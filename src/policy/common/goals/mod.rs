@@ -9,7 +9,7 @@ mod parameters;
 mod pursuit;
 mod requests;
 
-pub use control::Pace;
+pub use control::{Pace, margin};
 pub use parameters::Parameters;
 pub use pursuit::{Multipliers, Pursuit, is_newer};
 pub use requests::{REPEATS, Request, Requests};
