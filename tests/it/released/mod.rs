@@ -2,7 +2,10 @@
 //! regenerate `tests/fixtures`.
 
 mod commands;
+#[macro_use]
 mod library;
+mod second;
+#[cfg(unix)] // It copies with `cp`.
 mod stored_files;
 
 use std::collections::BTreeSet;

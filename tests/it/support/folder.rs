@@ -1,5 +1,6 @@
 //! A scratch folder in which the binary runs.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -8,13 +9,19 @@ use assert_cmd::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
+use super::in_checkout;
+
 /// A folder that is removed when it is dropped.
 pub struct Folder(TempDir, PathBuf);
 
 impl Folder {
+    pub fn empty() -> Self {
+        Self(TempDir::new().unwrap(), env!("CARGO_BIN_EXE_emu").into())
+    }
+
     /// A folder that holds one file.
     pub fn with(name: &str, contents: impl AsRef<[u8]>) -> Self {
-        let folder = Self(TempDir::new().unwrap(), env!("CARGO_BIN_EXE_emu").into());
+        let folder = Self::empty();
         folder.write(name, contents);
         folder
     }
@@ -34,6 +41,17 @@ impl Folder {
 
     pub fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    /// Copies a folder of the checkout to `name`.
+    pub fn copy(&self, source: &str, name: &str) {
+        copy_tree(&in_checkout(source), &self.path(name));
+    }
+
+    /// The rows of a CSV file, each by the names of its columns.
+    pub fn rows(&self, name: &str) -> Vec<BTreeMap<String, String>> {
+        let rows = csv::Reader::from_path(self.path(name)).unwrap();
+        rows.into_deserialize().map(Result::unwrap).collect()
     }
 
     /// A file of JSON Lines.
@@ -73,5 +91,16 @@ impl Folder {
         let run = self.emu(arguments).assert().code(status).stdout("");
         let message = String::from_utf8_lossy(&run.get_output().stderr);
         assert!(message.contains(cause), "emu {arguments}: {message}");
+    }
+}
+
+fn copy_tree(from: &Path, to: &Path) {
+    if from.is_dir() {
+        fs::create_dir_all(to).unwrap();
+        for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+            copy_tree(&entry.path(), &to.join(entry.file_name()));
+        }
+    } else {
+        fs::copy(from, to).unwrap();
     }
 }
