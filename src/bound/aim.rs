@@ -7,7 +7,7 @@
 use super::lp::Column;
 use super::timeline::Timeline;
 use super::traffic::Traffic;
-use crate::network::Objective;
+use crate::network::{Objective, Service};
 
 /// A solution may miss a requirement by this fraction of it, for the solver's rounding.
 pub const TOLERANCE: f64 = 2e-5;
@@ -225,20 +225,10 @@ impl Aim {
 
     fn utility(&self, objective: Objective, on_time: &[f64]) -> f64 {
         let members = self.members.iter().zip(on_time);
-        match objective {
-            Objective::Sum => members
-                .map(|(member, own)| member.weight * member.offered * own)
-                .sum(),
-            Objective::Proportional => {
-                let weighted = members.filter(|(member, _)| member.weight > 0.0);
-                libm::exp(
-                    weighted
-                        .map(|(member, &own)| member.weight * libm::log(own))
-                        .sum::<f64>()
-                        / self.unit(),
-                )
-            }
-            Objective::MaxMin => on_time.iter().fold(1.0, |least, own| own.min(least)),
-        }
+        objective.utility(members.map(|(member, &on_time)| Service {
+            weight: member.weight,
+            offered: member.offered,
+            on_time,
+        }))
     }
 }

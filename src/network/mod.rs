@@ -21,5 +21,5 @@ pub use frame::{Cell, Frame};
 pub use graph::{Link, Network};
 pub use ids::{FlowId, LinkId, NodeId};
 pub use limits::{Limits, RadioUse};
-pub use objective::{MOST_OWN_TABLES, Objective};
+pub use objective::{MOST_OWN_TABLES, Objective, Service};
 pub use radio::{Profile, Radio, Sensing};

@@ -23,7 +23,43 @@ pub enum Objective {
     MaxMin,
 }
 
+/// What one flow gets, as far as an objective needs to know.
+#[derive(Clone, Copy, Debug)]
+pub struct Service {
+    /// The value of one timely delivery.
+    pub weight: f64,
+    /// Its packets, in any unit that all flows share. Only the sum reads it.
+    pub offered: f64,
+    /// The fraction of them that is delivered in time.
+    pub on_time: f64,
+}
+
 impl Objective {
+    /// The geometric mean of (weight, value) pairs whose weights add up to `total_weight`. It is 1 if none has weight.
+    pub(crate) fn geometric_mean(
+        terms: impl Iterator<Item = (f64, f64)>,
+        total_weight: f64,
+    ) -> f64 {
+        let weighted = terms.filter(|&(weight, _)| weight > 0.0);
+        let logs = weighted.map(|(weight, value)| weight * libm::log(value));
+        libm::exp(logs.sum::<f64>() / total_weight.max(f64::MIN_POSITIVE))
+    }
+
+    /// Its value for these flows. The proportional one is the mean of the on-time fractions, which differs
+    /// from the mean of the throughputs by a factor that no policy can change.
+    pub(crate) fn utility(self, flows: impl Iterator<Item = Service> + Clone) -> f64 {
+        match self {
+            Self::Sum => flows
+                .map(|flow| flow.weight * flow.offered * flow.on_time)
+                .sum(),
+            Self::Proportional => {
+                let total_weight = flows.clone().map(|flow| flow.weight).sum();
+                Self::geometric_mean(flows.map(|flow| (flow.weight, flow.on_time)), total_weight)
+            }
+            Self::MaxMin => flows.fold(1.0, |least, flow| flow.on_time.min(least)),
+        }
+    }
+
     /// The name in files and reports.
     pub const fn name(self) -> &'static str {
         match self {
@@ -71,5 +107,28 @@ impl Flow {
             weight: objective.map_or(self.weight, |own| own.starting_weight(self)),
             ..*self
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn utilities_match_values_worked_out_by_hand() {
+        let flows = [(1.0, 4.0, 0.125), (2.0, 0.5, 1.0), (0.0, 3.0, 0.0)];
+        let flows = flows.map(|(weight, offered, on_time)| Service {
+            weight,
+            offered,
+            on_time,
+        });
+        let utility =
+            |objective: Objective, count| objective.utility(flows.into_iter().take(count));
+        assert_eq!(utility(Objective::Sum, 3), 0.5 + 1.0);
+        // The cube root of 1/8 × 1 × 1. The starved flow has no weight, so only max-min sees it.
+        assert!((utility(Objective::Proportional, 3) - 0.5).abs() < 1e-15);
+        assert_eq!(utility(Objective::MaxMin, 2), 0.125);
+        assert_eq!(utility(Objective::MaxMin, 3), 0.0);
+        assert_eq!(utility(Objective::Proportional, 0), 1.0);
     }
 }
