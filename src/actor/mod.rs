@@ -4,6 +4,7 @@
 //! declare their own kinds of message and their own phases, so nothing here names one.
 
 mod address;
+mod arrivals;
 mod config;
 mod event;
 mod machine;
@@ -19,6 +20,7 @@ mod store;
 mod transceivers;
 
 pub use address::Actor;
+pub use arrivals::{ReleaseSize, is_active_next};
 pub use config::{LinkConfig, NodeConfig, OutLink, Port};
 pub use event::{AttemptResult, DropCause, Event, Fate, MessageFate};
 pub use machine::{Machine, Protocol, Timetable};

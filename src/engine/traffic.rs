@@ -3,29 +3,40 @@
 use std::collections::HashMap;
 
 use rand::RngExt;
-use rand_distr::{Binomial, Poisson};
 
 use super::calendar::Calendar;
-use crate::actor::{Packet, Random, StreamKey};
-use crate::network::{Arrivals, Flow, FlowId, NodeId, Objective};
+use crate::actor::{Packet, Random, ReleaseSize, StreamKey, is_active_next};
+use crate::network::{Flow, FlowId, NodeId, Objective};
 use crate::scenario::Scenario;
-
-enum Release {
-    Nothing,
-    Binomial(Binomial),
-    Poisson(Poisson<f64>),
-    Packets(f64),
-}
 
 struct Source {
     flow: Flow,
-    release: Release,
+    size: ReleaseSize,
     released: u32,
     /// Measured slots have their own stream, so policies see the same arrivals whatever their warm-up.
     measured: Random,
     warmup: Random,
     /// For a flow with spells, whether it is in an active one. It is drawn afresh at slot 0.
     is_active: Option<bool>,
+}
+
+impl Source {
+    /// The number of packets that arrive in `slot`.
+    fn draw(&mut self, slot: i64) -> u32 {
+        let random = if slot < 0 {
+            &mut self.warmup
+        } else {
+            &mut self.measured
+        };
+        if let Some(spells) = self.flow.spells {
+            let was_active = self.is_active.filter(|_| slot != 0);
+            self.is_active = Some(is_active_next(spells, was_active, random.random()));
+        }
+        if self.is_active == Some(false) || !self.flow.releases_in(slot) {
+            return 0;
+        }
+        self.size.draw(random)
+    }
 }
 
 /// Every flow's arrival process.
@@ -40,7 +51,7 @@ pub struct Traffic {
 }
 
 impl Traffic {
-    /// Keys each flow by its ends and its rank among the flows with the same ends.
+    /// Keys each flow's random streams by its ends and its rank among the flows with the same ends.
     pub fn new(scenario: &Scenario, objective: Option<Objective>) -> Self {
         let network = &scenario.network;
         let root = StreamKey::from_seed(scenario.seed).named("flow");
@@ -52,23 +63,13 @@ impl Traffic {
                 .named(network.node_name(flow.source))
                 .named(network.node_name(flow.destination));
             let key = ends.with(*rank);
-            // Validation leaves only a Poisson mean of zero to be refused here.
-            let release = match flow.arrivals {
-                Arrivals::Binomial => Binomial::new(scenario.scale.into(), flow.rate)
-                    .ok()
-                    .map(Release::Binomial),
-                Arrivals::Poisson => Poisson::new(f64::from(scenario.scale) * flow.rate)
-                    .ok()
-                    .map(Release::Poisson),
-                Arrivals::Packets(count) => Some(Release::Packets(count)),
-            };
             Source {
                 flow: flow.under(objective),
+                size: ReleaseSize::of(&flow, scenario.scale),
                 released: 0,
-                release: release.unwrap_or(Release::Nothing),
                 measured: key.stream(),
-                is_active: None,
                 warmup: key.named("warm-up").stream(),
+                is_active: None,
             }
         });
         let (mut frequent, mut periodic) = (Vec::new(), Calendar::new(network.flows().len()));
@@ -102,52 +103,19 @@ impl Traffic {
         }
         for &position in &self.due {
             let source = &mut self.sources[position as usize];
-            let Flow {
-                deadline,
-                destination,
-                weight,
-                ..
-            } = source.flow;
-            let random = if slot < 0 {
-                &mut source.warmup
-            } else {
-                &mut source.measured
-            };
-            if let Some(spells) = source.flow.spells {
-                let chance = match source.is_active.filter(|_| slot != 0) {
-                    None => spells.active_share(),
-                    Some(true) => 1.0 - spells.active.recip(),
-                    Some(false) => spells.idle.recip(),
+            for serial in 0..source.draw(slot) {
+                let packet = Packet {
+                    flow: FlowId(position),
+                    born: slot,
+                    serial,
+                    number: source.released,
+                    deadline: source.flow.deadline,
+                    destination: source.flow.destination,
+                    weight: source.flow.weight,
                 };
-                source.is_active = Some(random.random::<f64>() < chance);
+                source.released = source.released.wrapping_add(1);
+                arrive(source.flow.source, packet);
             }
-            if source.is_active == Some(false) || !source.flow.releases_in(slot) {
-                continue;
-            }
-            let count = match &source.release {
-                Release::Packets(count) => {
-                    *count as u32 + u32::from(random.random::<f64>() < count.fract())
-                }
-                Release::Nothing => 0,
-                Release::Binomial(binomial) => random.sample(binomial) as u32,
-                Release::Poisson(poisson) => random.sample(poisson) as u32,
-            };
-            let flow = FlowId(position);
-            for serial in 0..count {
-                arrive(
-                    source.flow.source,
-                    Packet {
-                        flow,
-                        born: slot,
-                        serial,
-                        number: source.released.wrapping_add(serial),
-                        deadline,
-                        destination,
-                        weight,
-                    },
-                );
-            }
-            source.released = source.released.wrapping_add(count);
         }
     }
 }
