@@ -20,8 +20,8 @@ def auction_against_priced(networks: list[Path]) -> None:
                     "priced": ("--set", "planning_rounds=600"),
                 }
                 timers = {
-                    policy: slot_timer(path, engine, slots, "--scale", scale, *own)
-                    for policy, own in flags.items()
+                    policy: slot_timer(path, engine, slots, "--scale", scale, *settings)
+                    for policy, settings in flags.items()
                 }
                 seconds = best_in_turns(timers, 3)
                 ratios.append(f"{seconds['auction'] / seconds['priced']:.2f}")
@@ -38,7 +38,8 @@ def default_runs(networks: list[Path]) -> None:
 
     rows = [["network", "times as fast", "seconds"]]
     for path in networks:
-        best = best_in_turns({name: timer(own, path) for name, own in programs.items()}, 4)
+        timers = {name: timer(program, path) for name, program in programs.items()}
+        best = best_in_turns(timers, 4)
         old, new = best["old"], best["new"]
         rows.append([path.stem, f"{old / new:.1f}", f"{old:.2f} to {new:.2f}"])
     print_table(f"The default run, from commit {first_release.COMMIT} to this one:", rows)

@@ -20,6 +20,7 @@ def with_links(folder: Path) -> None:
     for engine in ENGINES:
         for scale in (4, 16):
             flags = ("--scale", scale, "--set", "planning_rounds=20", "--set", "warmup=0")
+            # Backoff counters drawn in one timed run, enough to outweigh its start.
             counters = 40_000_000 if engine == "direct" else 8_000_000
             timers = {
                 str(links): slot_timer(path, engine, counters // links // scale, *flags)

@@ -13,12 +13,12 @@ from model import write_grid
 
 
 def parts(
-    networks: list[Path], own_sensors: Path | None, folder: Path
+    networks: list[Path], sensors_file: Path | None, folder: Path
 ) -> dict[str, Callable[[], None]]:
     """Each part of the benchmark, by name."""
 
     def few_sensors() -> Path:
-        return own_sensors or sensors.write_sensors(folder, 49)
+        return sensors_file or sensors.write_sensors(folder, 49)
 
     return {
         "peers": lambda: versus_peers.compare(

@@ -19,11 +19,11 @@ def write_grid(folder: Path, side: int) -> Path:
         for down in (0, 1)
         if max(row + down, column + 1 - down) < side
     ]
-    chance = random.Random(1)
+    rng = random.Random(1)
     flows = []
     for _ in range(20):
-        row, column = chance.randrange(13), chance.randrange(13)
-        end = f"r{row + chance.randint(1, 3):03}c{column + chance.randint(1, 3):03}"
+        row, column = rng.randrange(13), rng.randrange(13)
+        end = f"r{row + rng.randint(1, 3):03}c{column + rng.randint(1, 3):03}"
         flows.append(
             f"  - {{source: r{row:03}c{column:03}, destination: {end}, rate: 0.2, deadline: 12}}"
         )
@@ -49,8 +49,8 @@ def for_peers(scenario: Path, *flags: object) -> dict[str, Any]:
             listed[ends[::-1]] = link
     node = {name: at for at, name in enumerate(sorted({name for ends in listed for name in ends}))}
     links: list[dict[str, Any]] = []
-    touching: list[set[int]] = [set() for _ in node]
-    outlets: list[list[str]] = [[] for _ in node]
+    incident: list[set[int]] = [set() for _ in node]
+    next_hops: list[list[str]] = [[] for _ in node]
     for at, planned in enumerate(plan["links"]):
         given = listed[planned["from"], planned["to"]]
         tail, head = node[planned["from"]], node[planned["to"]]
@@ -63,11 +63,11 @@ def for_peers(scenario: Path, *flags: object) -> dict[str, Any]:
                 "aggression": planned["aggression"],
             }
         )
-        touching[tail].add(at)
-        touching[head].add(at)
-        outlets[tail].append(planned["to"])
+        incident[tail].add(at)
+        incident[head].add(at)
+        next_hops[tail].append(planned["to"])
     for at, link in enumerate(links):
-        link["conflicts"] = sorted((touching[link["tail"]] | touching[link["head"]]) - {at})
+        link["conflicts"] = sorted((incident[link["tail"]] | incident[link["head"]]) - {at})
 
     flows = [
         {"weight": 1, **flow, **{end: node[str(flow[end])] for end in ("source", "destination")}}
@@ -78,7 +78,7 @@ def for_peers(scenario: Path, *flags: object) -> dict[str, Any]:
         for entry in flow["table"]:
             here = node[entry["node"]]
             tables[here][at][entry["age"]] = [
-                (outlets[here].index(hop["to"]), hop["probability"], hop["gain"])
+                (next_hops[here].index(hop["to"]), hop["probability"], hop["gain"])
                 for hop in entry["send"]
             ]
     return {"links": links, "flows": flows, "tables": tables}

@@ -62,7 +62,7 @@ def slot_timer(scenario: Path, engine: str, slots: int, *flags: object) -> Timer
 
 
 def best_in_turns(timers: dict[str, Timer], turns: int) -> dict[str, float]:
-    """Each timer's least time. They take turns, so that a slow spell hits them all."""
+    """Each timer's least time. They take turns, so that a slow host slows them all."""
     times = [{name: timer() for name, timer in timers.items()} for _ in range(turns)]
     return {name: min(turn[name] for turn in times) for name in timers}
 

@@ -24,10 +24,10 @@ def write_sensors(folder: Path, count: int) -> Path:
     """Each sensor sends a packet a minute, at a moment of its own, with a deadline of a second."""
     traffic = ("--scale", 1, "--rate", 1, "--period", MINUTE, "--deadline", 100)
     path = generate(folder / f"{count}-sensors.yaml", count + 1, *traffic)
-    chance = random.Random(1)
+    rng = random.Random(1)
     text = re.sub(
         f"period: {MINUTE}",
-        lambda period: f"{period[0]}, offset: {chance.randrange(MINUTE)}",
+        lambda period: f"{period[0]}, offset: {rng.randrange(MINUTE)}",
         path.read_text(),
     )
     path.write_text(text.replace("slots: 10000", f"slots: {6 * MINUTE}"))
@@ -42,7 +42,7 @@ def on_time(run: Measured) -> str:
 
 
 def against_first_release(sensors: Path, folder: Path) -> None:
-    """Whole commands. The first release takes minutes, so it runs once, between our turns."""
+    """Whole commands. The first release takes minutes, so it runs once, between this one's runs."""
     mesh = generate(folder / "mesh.yaml", 200, "--interference", "two-hop")
     commands: dict[str, list[object]] = {
         f"{sensors.stem}, auction": [sensors, *AUCTION],

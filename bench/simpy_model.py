@@ -14,7 +14,7 @@ import simpy
 Process = Generator[simpy.Event, Any, None]
 Packet = tuple[int, int]  # flow, slot of arrival
 
-# A counter is a time, and none of the least aggressive link's reaches the mini-slot's end.
+# Backoff counters are times. This is so long that even the least aggressive link's ends within it.
 MINI_SLOT = 2e6
 
 
@@ -27,32 +27,32 @@ class Node:
         self.scale: int = model["scale"]
         self.flows = model["flows"]
         self.table = model["tables"][position]
-        self.outlets: list[Link] = []
+        self.out_links: list[Link] = []
         self.packets: list[Packet] = []
 
-    def live(self, delivered: list[float]) -> Process:
-        own = [(at, flow) for at, flow in enumerate(self.flows) if flow["source"] == self.position]
+    def run_slots(self, delivered: list[float]) -> Process:
+        sourced = [entry for entry in enumerate(self.flows) if entry[1]["source"] == self.position]
         for slot in range(len(delivered)):
-            for at, flow in own:
+            for at, flow in sourced:
                 arrivals = sum(random.random() < flow["rate"] for _ in range(self.scale))
                 self.packets += [(at, slot)] * arrivals
             self.packets = [packet for packet in self.packets if not self.hand_over(packet, slot)]
             yield self.env.timeout(MINI_SLOT + 3)
             kept = []
-            for at, born in self.packets:
+            for at, arrival in self.packets:
                 flow = self.flows[at]
                 if flow["destination"] == self.position:
                     delivered[slot] += flow["weight"]
-                elif slot - born + 1 < flow["deadline"]:
-                    kept.append((at, born))
+                elif slot - arrival + 1 < flow["deadline"]:
+                    kept.append((at, arrival))
             self.packets = kept
 
     def hand_over(self, packet: Packet, slot: int) -> bool:
         left = random.random()
-        for outlet, chance, gain in self.table[packet[0]][slot - packet[1]]:
+        for out_link, chance, gain in self.table[packet[0]][slot - packet[1]]:
             left -= chance
             if left < 0:
-                self.outlets[outlet].queue.append((-gain, packet[1], packet))
+                self.out_links[out_link].queue.append((-gain, packet[1], packet))
                 return True
         return False
 
@@ -67,7 +67,7 @@ class Link:
         self.spec = spec
         self.tail: Node = nodes[spec["tail"]]
         self.head: Node = nodes[spec["head"]]
-        self.tail.outlets.append(self)
+        self.tail.out_links.append(self)
         self.conflicting: list[Link] = []
         self.queue: list[tuple[float, int, Packet]] = []
         self.cancels = cancels
@@ -76,7 +76,7 @@ class Link:
         self.held: list[int] = []
         self.sending: list[int] = []
 
-    def live(self) -> Process:
+    def run_slots(self) -> Process:
         aggression, capacity = self.spec["aggression"], self.spec["capacity"]
         while True:
             self.busy, self.held, self.sending, self.timers = set(), [], [], []
@@ -90,7 +90,7 @@ class Link:
                 self.queue.sort()
                 self.sending = self.held[: -(-len(self.queue) // capacity)]
                 yield self.env.timeout(1)
-                self.conclude()
+                self.finish_attempts()
                 yield self.env.timeout(2)
             else:
                 yield self.env.timeout(3)
@@ -106,7 +106,7 @@ class Link:
             for other in self.conflicting:
                 other.busy.add(subchannel)
 
-    def conclude(self) -> None:
+    def finish_attempts(self) -> None:
         for position, (_, _, packet) in enumerate(self.queue):
             used = position // self.spec["capacity"]
             crossed = (
@@ -125,10 +125,10 @@ def run(model: dict[str, Any], slots: int, cancels: bool) -> dict[str, Any]:
     nodes = [Node(env, model, position) for position in range(len(model["tables"]))]
     links = [Link(env, spec, nodes, cancels) for spec in model["links"]]
     delivered = [0.0] * slots
-    lives = [env.process(node.live(delivered)) for node in nodes]
+    processes = [env.process(node.run_slots(delivered)) for node in nodes]
     for link in links:
         link.conflicting = [links[other] for other in link.spec["conflicts"]]
-        env.process(link.live())
+        env.process(link.run_slots())
     started = time.perf_counter()
-    env.run(env.all_of(lives))
+    env.run(env.all_of(processes))
     return {"seconds": time.perf_counter() - started, "delivered": delivered}

@@ -1,4 +1,8 @@
-"""emu's two engines beside NeXosim, SimPy and a bare loop, on the same tables."""
+"""emu's two engines beside its peers, on the same decision tables.
+
+The peers are NeXosim, SimPy and a bare loop. The first two come in two forms: a tone either cancels
+a conflicting link's timer, or lets it fire and find the subchannel busy.
+"""
 
 import json
 import math
@@ -14,11 +18,11 @@ from programs import PEERS, Timer, best_in_turns, emu_run, measure, print_table,
 # Planning is not what is timed here, and the peers get whatever tables come of it.
 PLANNING = ("--set", "planning_rounds=600")
 PEERS_TIMED = ["NeXosim", "SimPy"]
-# Slots that a peer's network needs to fill, and the batches for its standard error.
-FILLING = 20
+# A peer's unmeasured slots, and the batches from which its standard error is estimated.
+WARMUP = 20
 BATCHES = 20
 FEWEST_SLOTS = 20 * BATCHES
-# Counters drawn in one timed run, chosen so that each takes about a second.
+# Backoff counters drawn in one timed run, chosen so that each takes about a second.
 COUNTERS = {"bare": 3e7, "direct": 3e7, "actors": 8e6, "nexosim": 5e5, "simpy": 1.5e5}
 # Student's t with 19 degrees of freedom passes this once in 4,000 tries.
 MOST_ERRORS = 4.5
@@ -38,9 +42,10 @@ class Case:
 
 def disagreement(delivered: list[float], scale: int, ours: dict[str, float]) -> float:
     """A peer's throughput less emu's, in standard errors."""
-    length = (len(delivered) - FILLING) // BATCHES
-    starts = range(FILLING, FILLING + length * BATCHES, length)
+    length = (len(delivered) - WARMUP) // BATCHES
+    starts = range(WARMUP, WARMUP + length * BATCHES, length)
     means = [sum(delivered[start : start + length]) / length / scale for start in starts]
+    # A 95% half-width from about a dozen batches is 2.2 standard errors.
     error = math.hypot(
         statistics.stdev(means) / math.sqrt(BATCHES), ours["weighted_throughput_ci95"] / 2.2
     )
@@ -73,10 +78,10 @@ def one_case(scenario: Path, model: dict[str, Any], folder: Path, effort: float)
     for engine in ("direct", "actors"):
         timers[engine] = slot_timer(scenario, engine, slots[engine], *flags)
     seconds = best_in_turns(timers, turns)
-    for own in PEERS_TIMED:
-        seconds[own] = min(seconds[f"{own} {form}"] for form in ("firing", "cancelling"))
+    for program in PEERS_TIMED:
+        seconds[program] = min(seconds[f"{program} {form}"] for form in ("firing", "cancelling"))
 
-    long = FILLING + max(FEWEST_SLOTS, 4 * slots["simpy"])
+    long = WARMUP + max(FEWEST_SLOTS, 4 * slots["simpy"])
     ours = emu_run(scenario, "direct", 10 * long, *flags).json()
     theirs = (
         measure(PEERS, "nexosim-keyed", path, long, threads).json(),
@@ -101,10 +106,10 @@ def compare(scenarios: list[Path], scales: list[int], folder: Path, effort: floa
     for engine, others in (("actors", PEERS_TIMED), ("direct", [*PEERS_TIMED, "bare"])):
         rows = [["network", "scale", *others, "ns per link and slot"]]
         for case in cases:
-            own = case.seconds[engine]
-            ratios = [case.seconds[other] / own for other in others]
+            ours = case.seconds[engine]
+            ratios = [case.seconds[other] / ours for other in others]
             cells = [f"{ratio:.{0 if ratio >= 10 else 2}f}" for ratio in ratios]
-            rows.append([*case.name, *cells, f"{own / case.links * 1e9:.0f}"])
+            rows.append([*case.name, *cells, f"{ours / case.links * 1e9:.0f}"])
         print_table(f"How many times as fast `--engine {engine}` is as the faster form of:", rows)
 
     rows = [["network", "scale", *PEERS_TIMED]]

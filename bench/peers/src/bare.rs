@@ -1,4 +1,5 @@
-//! The floor: one loop that draws the counters and resolves them, with no actor and no packet.
+//! The least that a slot can cost: one loop that draws the backoff counters and finds the winners,
+//! with no actor and no packet.
 
 use std::time::Instant;
 

@@ -33,5 +33,6 @@ pub struct FlowSpec {
     pub weight: f64,
 }
 
-/// A position among the node's outgoing links, the chance of choosing it, and the priority there.
+/// A position among the node's outgoing links, the chance of choosing it, and the packet's gain,
+/// which is its priority there.
 pub type Action = (usize, f64, f64);

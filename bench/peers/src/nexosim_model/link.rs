@@ -21,8 +21,8 @@ pub struct Link {
     pub tone: Output<usize>,
     /// The subchannels really sent on, from which conflicting links learn of collisions.
     pub signal: Output<usize>,
-    pub back: Output<Packet>,
-    pub onward: Output<Packet>,
+    pub to_transmitter: Output<Packet>,
+    pub to_receiver: Output<Packet>,
     spec: LinkSpec,
     /// Whether a tone cancels the timer on its subchannel. Otherwise that fires, and finds it busy.
     cancels: bool,
@@ -39,8 +39,8 @@ impl Link {
         Self {
             tone: Output::new(),
             signal: Output::new(),
-            back: Output::new(),
-            onward: Output::new(),
+            to_transmitter: Output::new(),
+            to_receiver: Output::new(),
             spec: network.links[position].clone(),
             cancels,
             timers: vec![None; network.scale],
@@ -104,7 +104,7 @@ impl Link {
             return;
         }
         self.queue
-            .sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.born.cmp(&b.0.born)));
+            .sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.arrival.cmp(&b.0.arrival)));
         for &subchannel in self
             .held
             .iter()
@@ -113,12 +113,12 @@ impl Link {
             self.signal.send(subchannel).await;
         }
         context
-            .schedule_event(AIRTIME, schedulable!(Self::conclude), ())
+            .schedule_event(AIRTIME, schedulable!(Self::finish_attempts), ())
             .expect("the airtime is positive");
     }
 
     #[nexosim(schedulable)]
-    async fn conclude(&mut self) {
+    async fn finish_attempts(&mut self) {
         for (position, (packet, _)) in self.queue.drain(..).enumerate() {
             let clear = self
                 .held
@@ -126,9 +126,9 @@ impl Link {
                 .is_some_and(|&used| !self.jammed[used]);
             let crossed = clear && self.random.random_bool(self.spec.reliability);
             if crossed {
-                &mut self.onward
+                &mut self.to_receiver
             } else {
-                &mut self.back
+                &mut self.to_transmitter
             }
             .send(packet)
             .await;

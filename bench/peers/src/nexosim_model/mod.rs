@@ -16,15 +16,15 @@ use crate::model::Network;
 use link::Link;
 use node::Node;
 
-/// A counter is a time in seconds, and none of the least aggressive link's reaches this.
+/// Backoff counters are times. This is so long that even the least aggressive link's ends within it.
 const MINI_SLOT: Duration = Duration::from_secs(10_000_000);
-/// Roomy enough that no sender waits, which could deadlock the ring of node and link.
+/// Large enough that no sender waits: a node and its link that waited for each other would deadlock.
 const MAILBOX: usize = 256;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Packet {
     flow: usize,
-    born: usize,
+    arrival: usize,
 }
 
 /// Returns the seconds taken and the weight delivered in each slot.
@@ -50,10 +50,12 @@ pub fn run(
         .collect();
     for ((link, spec), mailbox) in links.iter_mut().zip(&network.links).zip(&link_boxes) {
         nodes[spec.tail]
-            .add_outlet()
+            .add_out_link()
             .connect(Link::enqueue, mailbox);
-        link.back.connect(Node::receive, &node_boxes[spec.tail]);
-        link.onward.connect(Node::receive, &node_boxes[spec.head]);
+        link.to_transmitter
+            .connect(Node::receive, &node_boxes[spec.tail]);
+        link.to_receiver
+            .connect(Node::receive, &node_boxes[spec.head]);
         for &other in &spec.conflicts {
             link.tone.connect(Link::hear_tone, &link_boxes[other]);
             link.signal.connect(Link::hear_signal, &link_boxes[other]);

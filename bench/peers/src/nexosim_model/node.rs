@@ -12,7 +12,7 @@ use crate::model::{Action, FlowSpec, Network};
 #[derive(Serialize, Deserialize)]
 pub struct Node {
     pub delivered: Output<f64>,
-    outlets: Vec<Output<(Packet, f64)>>,
+    out_links: Vec<Output<(Packet, f64)>>,
     position: usize,
     scale: usize,
     flows: Vec<FlowSpec>,
@@ -25,7 +25,7 @@ impl Node {
     pub fn new(network: &Network, position: usize) -> Self {
         Self {
             delivered: Output::new(),
-            outlets: Vec::new(),
+            out_links: Vec::new(),
             position,
             scale: network.scale,
             flows: network.flows.clone(),
@@ -35,8 +35,8 @@ impl Node {
         }
     }
 
-    pub fn add_outlet(&mut self) -> &mut Output<(Packet, f64)> {
-        self.outlets.push_mut(Output::new())
+    pub fn add_out_link(&mut self) -> &mut Output<(Packet, f64)> {
+        self.out_links.push_mut(Output::new())
     }
 }
 
@@ -54,22 +54,24 @@ impl Node {
             .filter(|(_, spec)| spec.source == self.position)
         {
             let arrivals = (0..self.scale).filter(|_| self.random.random_bool(spec.rate));
-            self.packets
-                .extend(arrivals.map(|_| Packet { flow, born: slot }));
+            self.packets.extend(arrivals.map(|_| Packet {
+                flow,
+                arrival: slot,
+            }));
         }
         for position in (0..self.packets.len()).rev() {
             let packet = self.packets[position];
             let mut left: f64 = self.random.random();
             let chosen =
-                self.table[packet.flow][slot - packet.born]
+                self.table[packet.flow][slot - packet.arrival]
                     .iter()
                     .find(|(_, chance, _)| {
                         left -= chance;
                         left < 0.0
                     });
-            if let Some(&(outlet, _, gain)) = chosen {
+            if let Some(&(out_link, _, gain)) = chosen {
                 self.packets.swap_remove(position);
-                self.outlets[outlet].send((packet, gain)).await;
+                self.out_links[out_link].send((packet, gain)).await;
             }
         }
     }
@@ -81,7 +83,7 @@ impl Node {
             if flow.destination == self.position {
                 weight += flow.weight;
             }
-            flow.destination != self.position && slot - packet.born + 1 < flow.deadline
+            flow.destination != self.position && slot - packet.arrival + 1 < flow.deadline
         });
         if weight > 0.0 {
             self.delivered.send(weight).await;
