@@ -40,9 +40,9 @@ proptest! {
     #![proptest_config(cases(30))]
 
     #[test]
-    fn packets_are_conserved_timely_and_never_collide(seed: u64, upset: bool) {
+    fn packets_are_conserved_timely_and_never_collide(seed: u64, faulty: bool) {
         let network = RandomNetwork::new(seed, "", 1.0);
-        let network = if upset { network.with_upsets() } else { network };
+        let network = if faulty { network.with_faults() } else { network };
         for policy in PolicyName::ALL {
             let report = run_under(&network, policy);
             assert_conserved_and_timely(&report);
@@ -55,8 +55,8 @@ proptest! {
     #[test]
     fn engines_and_thread_counts_give_the_same_bytes(seed: u64, faults in 0..3) {
         let network = RandomNetwork::new(seed, "", 1.0);
-        let network = if faults > 0 { network.with_upsets() } else { network };
-        let mut network = if faults > 1 { network.with_poor_radios() } else { network };
+        let network = if faults > 0 { network.with_faults() } else { network };
+        let mut network = if faults > 1 { network.with_imperfect_contention() } else { network };
         network.scale = network.scale.min(5);
         for policy in PolicyName::ALL {
             let scenario = parse(&network.yaml(policy.as_str()));
@@ -71,16 +71,16 @@ proptest! {
     }
 
     #[test]
-    fn real_radios_and_goals_keep_packets_and_bytes(seed: u64, upset: bool) {
+    fn under_radio_limits_and_goals_packets_are_conserved_and_engines_agree(seed: u64, faulty: bool) {
         let network = RandomNetwork::new(seed, "", 1.0);
-        let mut network = if upset { network.with_upsets() } else { network };
+        let mut network = if faulty { network.with_faults() } else { network };
         network.scale = network.scale.min(5);
-        let network = network.with_real_radios().with_a_goal();
+        let network = network.with_radio_limits().with_a_goal();
         for policy in PolicyName::ALL {
             let scenario = parse(&network.yaml(policy.as_str()));
             let direct = run(&scenario);
             assert_conserved_and_timely(&direct);
-            let actors = Run::new(&scenario).threads(1 + usize::from(upset)).execute().unwrap();
+            let actors = Run::new(&scenario).threads(1 + usize::from(faulty)).execute().unwrap();
             let bytes = |report| serde_json::to_string(report).unwrap();
             prop_assert_eq!(bytes(&actors), bytes(&direct), "{}", policy);
             prop_assert_eq!(&parse(&scenario.to_yaml()), &scenario);
@@ -89,7 +89,7 @@ proptest! {
 
     #[test]
     fn reordering_links_changes_nothing(seed: u64) {
-        let network = RandomNetwork::new(seed, "", 1.0).with_upsets();
+        let network = RandomNetwork::new(seed, "", 1.0).with_faults();
         let shuffled = network.clone().shuffled();
         for policy in PolicyName::ALL {
             let (first, second) = (run_under(&network, policy), run_under(&shuffled, policy));
@@ -101,21 +101,21 @@ proptest! {
     #[test]
     fn a_disconnected_network_with_other_weights_changes_no_count(seed: u64, faulty: bool) {
         let alone = RandomNetwork::new(seed, "a", 1.0);
-        let mut alone = if faulty { alone.with_upsets().with_poor_radios() } else { alone.with_a_goal() };
+        let mut alone = if faulty { alone.with_faults().with_imperfect_contention() } else { alone.with_a_goal() };
         // Under `all`, no two networks are disconnected.
         alone.rule = alone.rule.filter(|&rule| rule != "all");
-        let stranger = RandomNetwork::new(!seed, "b", 40.0);
+        let other = RandomNetwork::new(!seed, "b", 40.0);
         let mut both = alone.clone();
-        both.links.splice(..0, stranger.links);
-        both.conflicts.extend(stranger.conflicts);
-        both.flows.splice(..0, stranger.flows.clone());
+        both.links.splice(..0, other.links);
+        both.conflicts.extend(other.conflicts);
+        both.flows.splice(..0, other.flows.clone());
         let counts = |report: &Report, skip| -> Vec<_> {
             let flows = report.flows.iter().skip(skip);
             flows.map(|flow| (flow.arrived, flow.expired, flow.dropped, flow.in_flight, flow.delay.clone())).collect()
         };
         for policy in local_policies() {
             let (first, second) = (run_under(&alone, policy), run_under(&both, policy));
-            prop_assert_eq!(counts(&first, 0), counts(&second, stranger.flows.len()), "{}", policy);
+            prop_assert_eq!(counts(&first, 0), counts(&second, other.flows.len()), "{}", policy);
             prop_assert_eq!(sorted_links(&first, "a"), sorted_links(&second, "a"), "{}", policy);
         }
     }

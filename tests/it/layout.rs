@@ -15,7 +15,9 @@ fn sources(folder: &Path, found: &mut Vec<(String, String)>) {
     {
         let name = path.file_name().unwrap().to_string_lossy();
         if name.contains("tests") {
-        } else if path.is_dir() {
+            continue;
+        }
+        if path.is_dir() {
             sources(&path, found);
         } else if name.ends_with(".rs") {
             let text = fs::read_to_string(&path).unwrap();
@@ -45,6 +47,8 @@ fn a_folder_imports_only_from_those_above_it_in_the_documented_table() {
     assert_eq!(folders.len(), actual.count());
     for (position, folder) in folders.iter().enumerate() {
         for (file, code) in sources_in(folder) {
+            // A grouped import would hide a folder from the search below.
+            assert!(!code.contains("use crate::{"), "{file}");
             for below in &folders[position + 1..] {
                 assert!(
                     !code.contains(&format!("crate::{below}::")),

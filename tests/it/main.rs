@@ -1,41 +1,20 @@
 //! The integration tests, a module per behaviour.
+//!
+//! A test that is slow or needs more than Rust is `#[ignore]`d. `.ci/run` reads the reason to tell
+//! whether it can run the test, so name there each of these that it needs: `../shared`, `Chromium`,
+//! `Slurm as root`, `jq` and `Python packages`.
 
-mod airtime;
-mod auction;
-mod auction_faults;
-mod auction_traffic;
-mod audit;
-mod bound;
-mod bound_over_time;
-mod carrier_sense;
-mod compare;
-mod documented_commands;
-mod faults;
-mod field_data;
-mod fixed_schedule;
-mod generators;
-mod goals;
-mod hard_inputs;
+mod commands;
 mod html;
-mod import_cases;
-mod input_files;
-mod input_limits;
-mod intervals;
+mod input;
 mod invariants;
 mod layout;
-mod online;
-mod own_policy;
-mod priced;
-mod q_csma;
-mod radios;
-mod recording;
+mod manual;
+mod model;
+mod optimum;
+mod policies;
 mod released;
-mod run_command;
 mod seeded_results;
-#[cfg(unix)]
-mod signals;
-mod slotframe;
+mod statistics;
 mod support;
 mod sweep;
-mod trace_questions;
-mod unbiased;

@@ -22,7 +22,7 @@ pub struct Browser {
     session: Option<Value>,
     calls: u64,
     /// Exceptions and console messages.
-    pub complaints: Vec<Value>,
+    pub errors: Vec<Value>,
     /// The addresses asked for, other than `data:` ones.
     pub requests: Vec<String>,
     loaded: bool,
@@ -46,7 +46,7 @@ impl Browser {
             process,
             session: None,
             calls: 0,
-            complaints: Vec::new(),
+            errors: Vec::new(),
             requests: Vec::new(),
             loaded: false,
             _profile: profile,
@@ -129,7 +129,7 @@ impl Browser {
             "Page.javascriptDialogOpening" => panic!("the page opened a dialog: {message}"),
             "Page.loadEventFired" => self.loaded = true,
             "Runtime.exceptionThrown" | "Runtime.consoleAPICalled" | "Log.entryAdded" => {
-                self.complaints.push(message.clone())
+                self.errors.push(message.clone())
             }
             "Network.requestWillBeSent" => {
                 let url = message["params"]["request"]["url"].as_str().unwrap();

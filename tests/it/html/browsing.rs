@@ -30,14 +30,10 @@ const TOUR: &str = r##"(async () => {
 
 fn tour(browser: &mut Browser, what: &str) -> String {
     let text = browser.evaluate(TOUR).as_str().unwrap().to_owned();
-    for accident in ["NaN", "undefined", "null", "Infinity", "[object"] {
-        assert!(!text.contains(accident), "{what} shows {accident}");
+    for bad_value in ["NaN", "undefined", "null", "Infinity", "[object"] {
+        assert!(!text.contains(bad_value), "{what} shows {bad_value}");
     }
-    assert!(
-        browser.complaints.is_empty(),
-        "{what}: {:?}",
-        browser.complaints
-    );
+    assert!(browser.errors.is_empty(), "{what}: {:?}", browser.errors);
     assert!(
         browser.requests.is_empty(),
         "{what}: {:?}",
@@ -54,21 +50,21 @@ fn the_replay_steps_without_an_error_or_a_request() {
     let status = "document.getElementById('replay-status').innerText";
     let picture = "document.querySelector('#replay-view canvas').toDataURL()";
     let first_picture = browser.evaluate(picture);
-    let mut story = vec![browser.evaluate(status).to_string()];
-    while !story[story.len() - 1].contains("Slot 1,") {
-        assert!(story.len() < 10, "{story:?}");
+    let mut statuses = vec![browser.evaluate(status).to_string()];
+    while !statuses[statuses.len() - 1].contains("Slot 1,") {
+        assert!(statuses.len() < 10, "{statuses:?}");
         browser.click("#step-forward");
-        story.push(browser.evaluate(status).to_string());
+        statuses.push(browser.evaluate(status).to_string());
     }
-    let told = [
+    let expected = [
         "Slot 0, arrivals",
         "4 links set a counter",
         "ran out",
         "Slot 0, sending",
         "Slot 0, ageing",
     ];
-    let places = told.map(|words| story.iter().position(|line| line.contains(words)));
-    assert!(places[0].is_some() && places.is_sorted(), "{story:?}");
+    let places = expected.map(|words| statuses.iter().position(|line| line.contains(words)));
+    assert!(places[0].is_some() && places.is_sorted(), "{statuses:?}");
     assert_ne!(browser.evaluate(picture), first_picture);
 
     browser.click("#play");
@@ -79,7 +75,7 @@ fn the_replay_steps_without_an_error_or_a_request() {
 
     // The listeners themselves must be able to fail.
     browser.evaluate("console.error('a test')");
-    assert_eq!(browser.complaints.len(), 1);
+    assert_eq!(browser.errors.len(), 1);
     fs::write(
         folder.path().join("leaky.html"),
         "<img src='elsewhere.png'>",
@@ -119,11 +115,11 @@ fn every_policy_and_every_size_of_network_has_a_working_page() {
         .assert()
         .success();
     let large = String::from_utf8_lossy(&large.get_output().stdout).into_owned();
-    let lonely = "links: [{from: a, to: b}]\nflows: []";
+    let flowless = "links: [{from: a, to: b}]\nflows: []";
     let wide = "scale: 40\nlinks: [{from: a, to: b}, {from: c, to: d}]\nflows: [{source: a, destination: b, rate: 1, deadline: 300}, {source: a, destination: d, rate: 0, deadline: 1}]";
     for (scenario, expected) in [
         (&*large, "500 nodes"),
-        (lonely, "0 flows"),
+        (flowless, "0 flows"),
         (wide, "8 of the 40 subchannels"),
     ] {
         fs::write(folder.join("net.yaml"), scenario).unwrap();

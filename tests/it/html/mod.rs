@@ -13,17 +13,15 @@ use assert_cmd::Command;
 use emu::PolicyName;
 use serde_json::{Value, from_value};
 
-use crate::support::in_checkout;
+use crate::support::{in_checkout, optimum};
 
-const QUICK: [&str; 8] = [
-    "--engine",
-    "direct",
-    "--slots",
-    "60",
-    "--set",
-    "warmup=40",
-    "--set",
-    "planning_rounds=60",
+const QUICK: [&str; 6] = [
+    "--engine=direct",
+    "--slots=60",
+    "--set=warmup=40",
+    "--set=planning_rounds=60",
+    "--set=slotframe.effort=0.03",
+    "--set=fixed_schedule.effort=0.1",
 ];
 const ODD_NAMES: [&str; 4] = [
     "<script>",
@@ -71,7 +69,12 @@ fn odd_scenario(folder: &Path) -> PathBuf {
         "scale: 2\nlinks: [{links}]\nflows: [{{source: '{first}', destination: '{last}', rate: 0.5, deadline: 6}}]\n\
          faults: {{missed_carrier: 0.2, events: [{{at: 3, node: '{second}', state: down}}, {{at: 6, node: '{second}', state: up}}]}}"
     );
-    let path = folder.join("<script>.yaml");
+    // Windows allows no `<` in a name.
+    let path = folder.join(if cfg!(unix) {
+        "<script>.yaml"
+    } else {
+        "=1+1.yaml"
+    });
     fs::write(&path, text).unwrap();
     path
 }
@@ -102,7 +105,7 @@ fn a_page_changes_no_result_under_any_policy() {
         let data = data_of(&page(folder.path(), &shipped("fig5"), &flags));
         assert_eq!(data["report"], report, "{policy}");
         assert_eq!(list(&data["replay"]["slots"]).len(), 12);
-        assert!((data["ceiling"]["value"].as_f64().unwrap() - 0.249756).abs() < 1e-4);
+        assert!((data["ceiling"]["value"].as_f64().unwrap() - optimum("fig5")).abs() < 1e-4);
     }
 }
 

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 
 use super::in_checkout;
 
-/// A folder that is removed when it is dropped.
+/// A folder that is removed when it is dropped, and the program that runs in it.
 pub struct Folder(TempDir, PathBuf);
 
 impl Folder {
@@ -43,6 +43,10 @@ impl Folder {
         fs::read(self.path(name)).unwrap()
     }
 
+    pub fn read_text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
     /// Copies a folder of the checkout to `name`.
     pub fn copy(&self, source: &str, name: &str) {
         copy_tree(&in_checkout(source), &self.path(name));
@@ -69,6 +73,22 @@ impl Folder {
             .env_remove("RUST_LOG")
             .timeout(Duration::from_secs(300));
         command.args(arguments.split_whitespace());
+        command
+    }
+
+    /// A shell script that stops at its first failure, in which `emu` is on the `PATH`.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Command {
+        let programs = self.1.parent().unwrap().display();
+        let mut command = Command::new("sh");
+        command
+            .current_dir(&self.0)
+            .env(
+                "PATH",
+                format!("{programs}:{}", std::env::var("PATH").unwrap()),
+            )
+            .env_remove("EMU")
+            .args(["-ec", script]);
         command
     }
 

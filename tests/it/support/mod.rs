@@ -1,13 +1,18 @@
 //! What several test modules need: running scenarios, and making random ones.
 
 mod folder;
+mod optima;
 mod random_network;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use emu::{Engine, Report, Run, Scenario};
+use flate2::Compression;
+use flate2::write::GzEncoder;
 
 pub use folder::Folder;
+pub use optima::{FAIR_OPTIMA, OPTIMA, TESTBED, fair_optima, optimum};
 pub use random_network::{RandomNetwork, cases};
 
 /// A path within the checkout.
@@ -20,8 +25,17 @@ pub fn shipped(name: &str) -> Scenario {
     Scenario::load(in_checkout(&format!("topologies/{name}.yaml"))).unwrap()
 }
 
-/// Its text, for adding settings to.
+/// A file of third-party data, which is not shipped. Only ignored tests may ask for one.
+pub fn shared(path: &str) -> Vec<u8> {
+    let path = in_checkout("../shared").join(path);
+    std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
+}
+
+/// The text of a scenario of `topologies/` or of the [`TESTBED`], for adding settings to.
 pub fn topology(name: &str) -> String {
+    if name == TESTBED {
+        return String::from_utf8(shared("scenarios/grenoble.yaml")).unwrap();
+    }
     std::fs::read_to_string(in_checkout(&format!("topologies/{name}.yaml"))).unwrap()
 }
 
@@ -38,6 +52,12 @@ pub fn parse(yaml: &str) -> Scenario {
 /// Runs a scenario on the direct engine.
 pub fn run(scenario: &Scenario) -> Report {
     Run::new(scenario).engine(Engine::Direct).execute().unwrap()
+}
+
+pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
 }
 
 /// Checks a frequency over `trials` independent trials, to four standard errors.

@@ -106,7 +106,7 @@ impl RandomNetwork {
     }
 
     /// Adds lost and late messages, crashes and changes of reliability: the faults that cause no collision.
-    pub fn with_upsets(mut self) -> Self {
+    pub fn with_faults(mut self) -> Self {
         let random = &mut self.random;
         self.faults.push(format!(
             "control_loss: {}",
@@ -133,7 +133,7 @@ impl RandomNetwork {
     }
 
     /// Adds missed carriers, coarse timers, or both.
-    pub fn with_poor_radios(mut self) -> Self {
+    pub fn with_imperfect_contention(mut self) -> Self {
         let kinds = self.random.random_range(1..4);
         if kinds & 1 != 0 {
             self.faults.push(format!(
@@ -151,7 +151,7 @@ impl RandomNetwork {
     }
 
     /// Adds a radio with random limits and sensing, lists of reliabilities, and perhaps bursts.
-    pub fn with_real_radios(mut self) -> Self {
+    pub fn with_radio_limits(mut self) -> Self {
         let random = &mut self.random;
         self.settings.push(format!(
             "radio: {{half_duplex: {}, transceivers: {}, sensing: {}}}",

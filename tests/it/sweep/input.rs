@@ -1,6 +1,6 @@
 //! Experiment files and folders that are refused, and what is said about them.
 
-use super::{Lab, NETWORK, remarks};
+use super::{NETWORK, Study, stderr_of};
 
 #[test]
 fn mistakes_are_refused_with_their_place_before_anything_is_written() {
@@ -39,13 +39,13 @@ fn mistakes_are_refused_with_their_place_before_anything_is_written() {
         ),
         ("load: 9", "no point can be run"),
     ];
-    let lab = Lab::new("");
+    let study = Study::new("");
     for (experiment, expected) in cases {
-        lab.experiment(experiment);
-        let remarks = remarks(lab.sweep("out"), 2);
-        assert!(remarks.contains(expected), "{experiment}: {remarks}");
+        study.experiment(experiment);
+        let stderr = stderr_of(study.sweep("out"), 2);
+        assert!(stderr.contains(expected), "{experiment}: {stderr}");
     }
-    lab.write("bad.yaml", "links: 1");
+    study.write("bad.yaml", "links: 1");
     for (whole, expected) in [
         ("", "it is empty"),
         (NETWORK, "it is a scenario, not an experiment"),
@@ -56,61 +56,64 @@ fn mistakes_are_refused_with_their_place_before_anything_is_written() {
         ),
         ("scenario: bad.yaml", "bad.yaml:1:8"),
     ] {
-        lab.write("experiment.yaml", whole);
-        let remarks = remarks(lab.sweep("out"), 2);
-        assert!(remarks.contains(expected), "{whole}: {remarks}");
+        study.write("experiment.yaml", whole);
+        let stderr = stderr_of(study.sweep("out"), 2);
+        assert!(stderr.contains(expected), "{whole}: {stderr}");
     }
-    assert!(!lab.path("out").exists());
+    assert!(!study.path("out").exists());
 }
 
 #[test]
 fn spellings_of_one_experiment_give_the_same_tables() {
-    let lab = Lab::new("vary: {faults.control_loss: [0.1], scale: [2]}\nseeds: 2");
-    lab.sweep("plain").assert().success();
-    lab.write(
+    let study = Study::new("vary: {faults.control_loss: [0.1], scale: [2]}\nseeds: 2");
+    study.sweep("plain").assert().success();
+    study.write(
         "experiment.yaml",
         "\u{feff}Seeds: [1, 2]\r\nVARY:\r\n  faults:\r\n    control-loss:\r\n    - 0.10\r\n  scale: 2\r\nscenario: 'net.yaml'\r\n",
     );
-    lab.sweep("other").assert().success();
-    lab.assert_same_tables("plain", "other");
+    study.sweep("other").assert().success();
+    study.assert_same_tables("plain", "other");
 }
 
 #[test]
 fn a_key_that_no_varied_policy_uses_gets_a_warning() {
-    let lab = Lab::new("vary: {policy: [auction]}");
-    assert!(remarks(lab.sweep("out"), 0).contains("`planning_rounds` has no effect"));
-    lab.experiment("vary: {policy: [auction, priced]}");
-    assert!(!remarks(lab.sweep("out"), 0).contains("has no effect"));
+    let study = Study::new("vary: {policy: [auction]}");
+    assert!(stderr_of(study.sweep("out"), 0).contains("`planning_rounds` has no effect"));
+    study.experiment("vary: {policy: [auction, priced]}");
+    assert!(!stderr_of(study.sweep("out"), 0).contains("has no effect"));
 }
 
 #[test]
 fn files_that_are_not_a_campaigns_are_never_overwritten() {
-    let lab = Lab::new("");
-    assert!(remarks(lab.sweep("net.yaml"), 2).contains("is a file"));
+    let study = Study::new("");
+    assert!(stderr_of(study.sweep("net.yaml"), 2).contains("is a file"));
     for (name, text, expected) in [
         ("results.csv", "mine", "no campaign.json"),
         ("campaign.json", "mine", "not a campaign's"),
         ("campaign.json", r#"{"format": 2}"#, "from a later emu"),
     ] {
-        lab.write(name, text);
-        assert!(remarks(lab.sweep("."), 2).contains(expected), "{name}");
-        assert_eq!([lab.read(name), lab.read("results.csv")], [text, "mine"]);
+        study.write(name, text);
+        assert!(stderr_of(study.sweep("."), 2).contains(expected), "{name}");
+        assert_eq!(
+            [study.read_text(name), study.read_text("results.csv")],
+            [text, "mine"]
+        );
     }
 }
 
 #[test]
 fn slurm_options_are_checked_before_anything_is_submitted() {
-    let lab = Lab::new("");
+    let study = Study::new("");
     for flags in [
         ["--slurm", "--sbatch=--array=1-9"],
         ["--slurm", "--sbatch=job.sh"],
         ["--time", "5"],
     ] {
-        lab.sweep("out").args(flags).assert().code(2);
+        study.sweep("out").args(flags).assert().code(2);
     }
-    let mut without_slurm = lab.sweep("out");
+    let mut without_slurm = study.sweep("out");
     without_slurm
         .arg("--slurm")
-        .env("PATH", lab.path("nothing"));
-    assert!(remarks(without_slurm, 1).contains("needs Slurm's commands"));
+        .env("PATH", study.path("nothing"));
+    assert!(stderr_of(without_slurm, 1).contains("needs Slurm's commands"));
 }

@@ -1,5 +1,7 @@
 //! `emu sweep`, and what its tests share.
 
+#[cfg(unix)]
+mod experiments;
 mod input;
 mod results;
 #[cfg(unix)]
@@ -9,12 +11,15 @@ mod slurm;
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::ops::Deref;
 use std::path::PathBuf;
 
 use assert_cmd::Command;
 use serde_json::Value;
-use tempfile::TempDir;
 
+use crate::support::Folder;
+
+#[cfg(unix)]
 const EMU: &str = env!("CARGO_BIN_EXE_emu");
 const NETWORK: &str = "\
 links: [{from: a, to: b, reliability: 0.5}, {from: b, to: c, reliability: 0.9}]
@@ -27,59 +32,37 @@ slots: 400
 type Row = BTreeMap<String, String>;
 
 /// A scratch folder with `net.yaml` and `experiment.yaml`.
-struct Lab(TempDir);
+struct Study(Folder);
 
-impl Lab {
+impl Deref for Study {
+    type Target = Folder;
+
+    fn deref(&self) -> &Folder {
+        &self.0
+    }
+}
+
+impl Study {
     fn new(experiment: &str) -> Self {
-        let lab = Self(tempfile::tempdir().unwrap());
-        lab.write("net.yaml", NETWORK);
-        lab.experiment(experiment);
-        lab
+        let study = Self(Folder::with("net.yaml", NETWORK));
+        study.experiment(experiment);
+        study
     }
 
     /// Replaces the experiment with this one on `net.yaml`.
     fn experiment(&self, text: &str) {
-        self.write("experiment.yaml", &format!("scenario: net.yaml\n{text}\n"));
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        fs::write(self.path(name), text).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
-    }
-
-    fn emu(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(EMU);
-        command.current_dir(&self.0).args(arguments);
-        command
-    }
-
-    /// A shell script in which `$0` is emu.
-    #[cfg(unix)]
-    fn shell(&self, script: &str) -> Command {
-        let mut command = Command::new("sh");
-        command.current_dir(&self.0).args(["-c", script, EMU]);
-        command
+        self.write("experiment.yaml", format!("scenario: net.yaml\n{text}\n"));
     }
 
     fn sweep(&self, out: &str) -> Command {
-        self.emu(&["sweep", "experiment.yaml", "--out", out])
+        let mut command = self.emu("sweep experiment.yaml --out");
+        command.arg(out);
+        command
     }
 
     /// The JSON summary of a sweep that must succeed.
     fn summary(&self, out: &str) -> Value {
         json(self.sweep(out))
-    }
-
-    fn rows(&self, name: &str) -> Vec<Row> {
-        let mut reader = csv::Reader::from_path(self.path(name)).unwrap();
-        reader.deserialize().map(Result::unwrap).collect()
     }
 
     /// The files of the runs that a campaign has stored.
@@ -95,7 +78,7 @@ impl Lab {
 
     fn assert_same_tables(&self, one: &str, other: &str) {
         for table in ["results.csv", "flows.csv", "summary.csv"] {
-            let [one, other] = [one, other].map(|out| self.read(&format!("{out}/{table}")));
+            let [one, other] = [one, other].map(|out| self.read_text(&format!("{out}/{table}")));
             assert_eq!(one, other, "{table}");
         }
     }
@@ -107,11 +90,29 @@ fn json(mut command: Command) -> Value {
 }
 
 /// What a command that must end with `status` wrote to standard error.
-fn remarks(mut command: Command, status: i32) -> String {
+fn stderr_of(mut command: Command, status: i32) -> String {
     let run = command.assert().code(status);
     String::from_utf8_lossy(&run.get_output().stderr).into_owned()
 }
 
 fn number(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap()
+}
+
+/// The labels of a plot, which must be well formed and hold no script.
+fn labels(svg: &str) -> Vec<String> {
+    let document = roxmltree::Document::parse(svg).unwrap();
+    assert!(
+        !document
+            .descendants()
+            .any(|node| node.has_tag_name("script"))
+    );
+    assert!(!svg.contains("NaN") && !svg.contains("inf"), "{svg}");
+    let texts = document
+        .descendants()
+        .filter(|node| node.has_tag_name("text"));
+    texts
+        .filter_map(|node| node.text())
+        .map(str::to_owned)
+        .collect()
 }

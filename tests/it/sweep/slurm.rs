@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use super::{EMU, Lab};
+use super::{EMU, Study};
 
 /// Starting a cluster takes seconds, so one script tries everything. `$1` is emu.
 const SCRIPT: &str = r#"
@@ -31,10 +31,10 @@ until [ -z "$(squeue --noheader)" ]; do sleep 0.2; done
 "#;
 
 #[test]
-#[ignore = "needs root, Slurm and ../shared/with-slurm"]
+#[ignore = "needs Slurm as root, and ../shared/with-slurm"]
 fn a_job_array_gives_the_same_bytes_as_a_local_sweep() {
-    let lab = Lab::new("vary: {policy: [priced, auction], scale: [1, 2]}\nseeds: 3");
-    lab.write(
+    let study = Study::new("vary: {policy: [priced, auction], scale: [1, 2]}\nseeds: 3");
+    study.write(
         "endless.yaml",
         "scenario: net.yaml\nvary: {slots: [400, 1e12]}",
     );
@@ -42,16 +42,19 @@ fn a_job_array_gives_the_same_bytes_as_a_local_sweep() {
     let mut cluster =
         assert_cmd::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/with-slurm"));
     cluster
-        .current_dir(&lab.0)
+        .current_dir(study.path(""))
         .args(["timeout", "240", "sh", "-exc", SCRIPT, "sh", EMU, odd])
         .assert()
         .success();
 
-    lab.sweep("local").assert().success();
-    lab.assert_same_tables("local", odd);
-    lab.assert_same_tables("local", "detached");
-    assert!(lab.path(odd).join("slurm/1/task-2.log").exists());
-    assert_eq!(fs::read_dir(lab.path("detached/slurm")).unwrap().count(), 1);
+    study.sweep("local").assert().success();
+    study.assert_same_tables("local", odd);
+    study.assert_same_tables("local", "detached");
+    assert!(study.path(odd).join("slurm/1/task-2.log").exists());
+    assert_eq!(
+        fs::read_dir(study.path("detached/slurm")).unwrap().count(),
+        1
+    );
     for (log, expected) in [
         ("first.log", "as an array of 3"),
         ("jobs.log", "TimeLimit=00:07:00"),
@@ -60,7 +63,11 @@ fn a_job_array_gives_the_same_bytes_as_a_local_sweep() {
         ("detached.log", "still in Slurm's queue"),
         ("cancelled.log", "interrupted: 1 of 2 runs are not finished"),
     ] {
-        assert!(lab.read(log).contains(expected), "{}", lab.read(log));
+        assert!(
+            study.read_text(log).contains(expected),
+            "{}",
+            study.read_text(log)
+        );
     }
 }
 
@@ -119,14 +126,14 @@ ends_with 1 sweep disabled experiment.yaml
 "#;
 
 #[test]
-#[ignore = "needs root, Slurm and ../shared/with-slurm"]
+#[ignore = "needs Slurm as root, and ../shared/with-slurm"]
 fn every_trouble_on_a_cluster_is_named() {
-    let lab = Lab::new("vary: {scale: [1, 2]}");
-    lab.write("endless.yaml", "scenario: net.yaml\nslots: 1e12");
+    let study = Study::new("vary: {scale: [1, 2]}");
+    study.write("endless.yaml", "scenario: net.yaml\nslots: 1e12");
     let mut cluster =
         assert_cmd::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/with-slurm"));
     cluster
-        .current_dir(&lab.0)
+        .current_dir(study.path(""))
         .args(["timeout", "200", "sh", "-exc", TROUBLE, "sh", EMU])
         .assert()
         .success();
@@ -145,6 +152,10 @@ fn every_trouble_on_a_cluster_is_named() {
         ("unseen.log", "the nodes cannot see that folder"),
         ("disabled.log", "job arrays disabled"),
     ] {
-        assert!(lab.read(log).contains(expected), "{log}: {}", lab.read(log));
+        assert!(
+            study.read_text(log).contains(expected),
+            "{log}: {}",
+            study.read_text(log)
+        );
     }
 }

@@ -1,0 +1,33 @@
+//! The README's sample output and its table.
+
+use super::auction_page::Tables;
+use super::page::Page;
+use super::table::{code_in, figures};
+use crate::support::{TESTBED, run, shipped};
+
+#[test]
+fn it_shows_the_real_output() {
+    let output = run(&shipped("fig5")).to_string();
+    assert_eq!(Page::read("README.md").code(&["text"]), output);
+}
+
+#[test]
+fn its_table_is_a_part_of_the_one_that_is_measured() {
+    let [table] = Page::read("README.md").tables_of_figures();
+    table.assert_best_is_bold::<2>(1, 2);
+    let measured = Tables::read().baselines;
+    let values = |cell| figures::<2>(cell).map(|figure| figure.value);
+    for (row, heading, cell) in table.cells(1) {
+        let networks = [
+            ("fig5", "fig5"),
+            ("grid", "grid-heavy"),
+            ("mesh", "mesh-heavy"),
+            ("testbed", TESTBED),
+        ];
+        let network = networks.iter().find(|(word, _)| row[0].contains(word));
+        let place = (network.unwrap().1, code_in(heading));
+        let mut cells = measured.cells(1);
+        let original = cells.find(|(row, heading, _)| (row[0].as_str(), code_in(heading)) == place);
+        assert_eq!(values(cell), values(original.unwrap().2), "{place:?}");
+    }
+}

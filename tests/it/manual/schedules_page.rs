@@ -1,0 +1,35 @@
+//! What `docs/schedules.md` says that the central schedules reach.
+
+use super::claim::{Case, fraction_of_best_utility, fraction_of_optimum};
+use super::page::Page;
+use super::table::{code_in, figures};
+use crate::support::TESTBED;
+
+pub fn cases() -> Vec<Case> {
+    let (page, mut cases) = (Page::read("docs/schedules.md"), Vec::new());
+    let [at_scale_1] = page.tables_of_figures();
+    for (row, network, cell) in at_scale_1.cells(1) {
+        let command = format!(
+            "compare --scale 1 --slots 20000 --policy {}",
+            code_in(&row[0])
+        );
+        let [figure] = figures(cell);
+        let case = Case::new(network, command, 1).claiming(fraction_of_optimum, figure.range(2));
+        cases.push(case.also_quick_if(["fig5", "diamond", "grid-light"].contains(&network)));
+    }
+    for (networks, ends) in [
+        (
+            &["fig3", "fig5", "grid-heavy", TESTBED][..],
+            ["0.77", "0.93"],
+        ),
+        (&["mesh-two-hop", "mesh-heavy"], ["0.35", "0.39"]),
+    ] {
+        let [least, most] = ends.map(|end| page.stated(end));
+        for network in networks {
+            let command = "compare --policy slotframe --set objective=max-min".to_owned();
+            let case = Case::new(network, command, 1);
+            cases.push(case.claiming(fraction_of_best_utility, least - 0.005..=most + 0.005));
+        }
+    }
+    cases
+}

@@ -1,0 +1,6 @@
+//! The emulated world: contention, faults, radios and airtime.
+
+mod airtime;
+mod carrier_sense;
+mod faults;
+mod radios;

@@ -1,0 +1,12 @@
+//! Each policy against closed forms and exact values.
+
+mod auction;
+mod auction_faults;
+mod auction_traffic;
+mod fixed_schedule;
+mod hard_inputs;
+mod online;
+mod own_policy;
+mod priced;
+mod q_csma;
+mod slotframe;

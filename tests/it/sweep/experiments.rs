@@ -1,0 +1,60 @@
+//! The campaigns and scripts in `experiments/`, cut down to a few slots.
+
+use std::fs;
+
+use super::labels;
+use crate::support::{Folder, in_checkout};
+
+const BRIEF: [&str; 5] = [
+    "slots: 5",
+    "warmup: 0",
+    "planning_rounds: 5",
+    "slotframe.effort: 0.01",
+    "fixed_schedule.effort: 0.01",
+];
+
+fn brief_experiments() -> Folder {
+    let folder = Folder::empty();
+    folder.copy("topologies", "topologies");
+    folder.copy("experiments", "experiments");
+    let entries = ["experiments", "experiments/radios"].map(|name| fs::read_dir(folder.path(name)));
+    for entry in entries.into_iter().flat_map(Result::unwrap) {
+        let path = entry.unwrap().path();
+        if path.is_file() {
+            let text = fs::read_to_string(&path).unwrap();
+            let text = match text.split_once("\nseeds:") {
+                Some((kept, _)) => format!("{kept}\n{}\n", BRIEF.join("\n")),
+                None => text.replace(
+                    r#""seeds: 5" "slots: 5000""#,
+                    &format!("'{}'", BRIEF.join("' '")),
+                ),
+            };
+            fs::write(path, text).unwrap();
+        }
+    }
+    folder
+}
+
+#[test]
+fn the_campaigns_of_the_auction_and_the_radios_run() {
+    let script = "for file in experiments/auction-*.yaml; do emu sweep $file --out $file.out; done
+                  sh experiments/family.sh; sh experiments/radios.sh";
+    brief_experiments().shell(script).assert().success();
+}
+
+#[test]
+fn the_figures_script_makes_every_figure_in_the_manual() {
+    let folder = brief_experiments();
+    folder.shell("sh experiments/figures.sh").assert().success();
+    let committed = fs::read_dir(in_checkout("docs/figures")).unwrap();
+    let committed = committed.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let committed = Vec::from_iter(committed.filter(|name| name.ends_with(".svg")));
+    assert!(committed.len() >= 5);
+    for name in committed {
+        let title = &labels(&folder.read_text(&format!("docs/figures/{name}")))[0];
+        assert!(
+            name == "headline.svg" || title.contains("reconstruction"),
+            "{name}"
+        );
+    }
+}
