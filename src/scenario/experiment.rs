@@ -5,14 +5,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{Problem, quoted};
-use super::field::{Key, Shape, mapping, tree};
 use super::format::Format;
-use super::keys::SCENARIO;
-use super::limits::Limit;
-use super::scalar::Kind;
-use super::tree::Value;
-use super::yaml::Grammar;
+use super::format::keys::SCENARIO;
+use super::input::limits::Limit;
+use super::input::{Problem, quoted};
+use super::yaml::field::{Key, Shape, mapping, tree};
+use super::yaml::{Grammar, Kind, Value};
 use super::{Scenario, ScenarioError, Source};
 
 const POINTS: Limit = Limit {

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use super::keys::{ALL_FLOWS, FLOW, SCENARIO};
-use super::memory::check_memory;
+use super::checks::check_memory;
+use super::format::keys::{ALL_FLOWS, FLOW, SCENARIO};
 use super::read::check_binomial;
-use super::scalar::rounded;
 use super::stated_times::Timed;
-use super::tree::Value;
+use super::yaml::{Value, rounded};
 use super::{Scenario, ScenarioError};
 use crate::network::{Arrivals, Flow, Network};
 

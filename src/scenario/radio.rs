@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::keys::{RADIO, SCENARIO};
-use super::tree::Value;
+use super::format::keys::{RADIO, SCENARIO};
+use super::yaml::Value;
 use crate::network::{Limits, Profile, Radio, Sensing};
 
 /// A radio's settings; `None` is the profile's value. Its ticks are kept as `faults.backoff_slots`.

@@ -3,15 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
-use super::error::{Problem, quoted};
+use super::checks::check_memory;
 use super::format::Format;
-use super::keys::{CONFLICT_GRAPH, EVENT, FAULTS, FLOW, LINK, NodeState, RADIO, SCENARIO};
-use super::limits::{LINKS, NODES};
-use super::memory::check_memory;
-use super::spelling::unknown;
+use super::format::keys::{CONFLICT_GRAPH, EVENT, FAULTS, FLOW, LINK, NodeState, RADIO, SCENARIO};
+use super::input::limits::{LINKS, NODES};
+use super::input::{Problem, quoted, unknown};
 use super::stated_times::Timed;
-use super::tree::Value;
-use super::yaml::Grammar;
+use super::yaml::{Grammar, Value};
 use super::{Scenario, ScenarioError, Source};
 use crate::network::{
     Arrivals, Change, Channels, Flow, FlowId, Link, LinkId, Network, NodeId, Spells, TimedChange,

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::format::Format;
-use super::interference::Interference;
-use super::keys::{FAULTS, RADIO, SCENARIO};
-use super::parameters::ParameterValues;
-use super::policy_schema::PolicySchema;
+use super::format::interference::Interference;
+use super::format::keys::{FAULTS, RADIO, SCENARIO};
+use super::format::parameters::ParameterValues;
+use super::format::policy_schema::PolicySchema;
 use super::radio::StatedRadio;
 use super::stated_times::{StatedTimes, Timed};
-use super::tree::Value;
+use super::yaml::Value;
 use crate::network::{Arrivals, Faults, Flow, Limits, Network, Objective, Radio};
 
 /// A network, its traffic and faults, and the settings of one run.

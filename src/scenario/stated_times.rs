@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::time::Duration;
 
-use super::field::Field;
-use super::scalar::spell_duration;
-use super::tree::Value;
+use super::yaml::field::Field;
+use super::yaml::{Value, spell_duration};
 use crate::network::LinkId;
 
 /// A value that may be a time. Flows and events are known by their positions.

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Scenario;
-use super::field::Field;
-use super::keys::{EVENT, FAULTS, FLOW, SCENARIO};
-use super::scalar::spell_duration;
+use super::format::keys::{EVENT, FAULTS, FLOW, SCENARIO};
 use super::stated_times::Timed;
+use super::yaml::field::Field;
+use super::yaml::spell_duration;
 use crate::network::{Channels, Flow, LinkId, Network};
 
 impl Scenario {

@@ -3,8 +3,8 @@
 use std::fmt::{self, Display, Formatter, Write};
 
 use super::Scenario;
-use super::scalar::spell_duration;
 use super::stated_times::Timed;
+use super::yaml::spell_duration;
 use crate::network::{Arrivals, Change, Faults, Link, LinkId, NodeId, Objective, Sensing};
 
 /// Comments to write above parts of a scenario.

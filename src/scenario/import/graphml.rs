@@ -7,9 +7,8 @@ use roxmltree::{Document, Node, ParsingOptions};
 use super::Options;
 use super::listing::{Direction, Listing};
 use super::options::choose_graph;
-use crate::scenario::error::{Problem, quoted};
-use crate::scenario::limits::{COLUMNS, IMPORT_VALUES, NESTING};
-use crate::scenario::spelling::same_keyword;
+use crate::scenario::input::limits::{COLUMNS, IMPORT_VALUES, NESTING};
+use crate::scenario::input::{Problem, quoted, same_keyword};
 
 /// An attribute that edges may have.
 struct Attribute<'a> {

@@ -6,10 +6,8 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::scenario::error::Problem;
-use crate::scenario::guard::check_structure;
-use crate::scenario::limits::IMPORT_VALUES;
-use crate::scenario::spelling::same_keyword;
+use crate::scenario::input::limits::IMPORT_VALUES;
+use crate::scenario::input::{Problem, check_structure, same_keyword};
 
 /// A well-formed JSON value within a file.
 #[derive(Clone, Copy, Debug)]

@@ -5,14 +5,13 @@ use std::collections::HashMap;
 use super::json::Json;
 use super::listing::{Direction, Listing, same_node};
 use super::number::Number;
-use super::rows::{Cells, DELIMITERS, Rows};
+use super::table::rows::{Cells, DELIMITERS, Rows};
 use super::trace_means::{Measurement, mean_on, seconds};
 use super::{Meaning, Options};
 use crate::output::table::listed;
-use crate::scenario::error::{Problem, counted, quoted};
-use crate::scenario::limits::{CHANNELS, LINKS, MEASUREMENTS};
-use crate::scenario::names::plain_spelling;
-use crate::scenario::scalar::rounded;
+use crate::scenario::input::limits::{CHANNELS, LINKS, MEASUREMENTS};
+use crate::scenario::input::{Problem, counted, plain_spelling, quoted};
+use crate::scenario::yaml::rounded;
 
 /// What was measured from one node to another.
 #[derive(Default)]

@@ -4,10 +4,9 @@ use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
 use super::Meaning;
-use crate::scenario::error::{Problem, quoted};
-use crate::scenario::limits::{COLUMNS, IMPORT_ROWS, IMPORT_VALUES, NODES};
-use crate::scenario::names::plain_spelling;
-use crate::scenario::scalar::check_name;
+use crate::scenario::input::limits::{COLUMNS, IMPORT_ROWS, IMPORT_VALUES, NODES};
+use crate::scenario::input::{Problem, plain_spelling, quoted};
+use crate::scenario::yaml::check_name;
 
 /// What a file says about the way back along a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,28 +3,23 @@
 //! Each format's reader gives a [`Listing`] of links with their attributes as text. From there
 //! all formats share one path: `quality` finds the reliabilities, and `select` picks the links.
 
-mod delimiter;
-mod ends;
 mod graphml;
 mod json;
+mod json_graphs;
 mod k7;
-mod layout;
 mod listing;
-mod maps;
 mod meaning;
 mod number;
 mod options;
 mod quality;
-mod rows;
 mod select;
 mod table;
 mod trace_means;
 
 use std::path::Path;
 
-use super::error::{Problem, counted};
-use super::limits::IMPORT_BYTES;
-use super::text::MIXED_ENCODINGS;
+use super::input::limits::IMPORT_BYTES;
+use super::input::{MIXED_ENCODINGS, Problem, counted};
 use super::{Draft, ScenarioError, Setup, Source};
 use listing::Listing;
 pub use options::{Meaning, Merge, Options};
@@ -92,7 +87,7 @@ fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     }
     let mut listing = match syntax {
         Syntax::K7 => k7::read(text, options),
-        Syntax::Json => maps::read(text, options),
+        Syntax::Json => json_graphs::read(text, options),
         Syntax::Xml => graphml::read(text, options),
         Syntax::Table => table::read(text, options),
     }?;
@@ -107,11 +102,11 @@ fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         ),
         (
             "--positions",
-            options.positions && listing.format != maps::NODE_LINK,
+            options.positions && listing.format != json_graphs::NODE_LINK,
         ),
         (
             "--link-types",
-            !options.link_types.is_empty() && listing.format != maps::MESHVIEWER,
+            !options.link_types.is_empty() && listing.format != json_graphs::MESHVIEWER,
         ),
     ];
     for (flag, _) in flags.into_iter().filter(|&(_, unused)| unused) {

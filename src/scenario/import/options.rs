@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use encoding_rs::Encoding;
 
-use crate::scenario::error::Problem;
+use crate::scenario::input::Problem;
 
 /// The choices that a file leaves open. The default adds nothing to what the file says.
 #[derive(Clone, Debug, Default)]

@@ -4,8 +4,7 @@ use super::listing::{Listing, Row};
 use super::meaning::hints_at_loss;
 use super::number::Number;
 use super::{Meaning, Options};
-use crate::scenario::error::{Problem, counted, quoted};
-use crate::scenario::spelling::{same_keyword, unknown};
+use crate::scenario::input::{Problem, counted, quoted, same_keyword, unknown};
 
 /// The cost that OLSR can give to Ethernet links, so that routes prefer them.
 const CABLE_ETX: f64 = 0.1;

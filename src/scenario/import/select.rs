@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use super::listing::{Direction, Listing, Row};
 use super::{Merge, Options};
 use crate::network::{Channels, Network};
-use crate::scenario::draft::{NamedLink, network_of, parts};
-use crate::scenario::error::counted;
-use crate::scenario::scalar::{TINIEST, rounded};
+use crate::scenario::generate::draft::{NamedLink, network_of, parts};
+use crate::scenario::input::counted;
+use crate::scenario::yaml::{TINIEST, rounded};
 
 /// Links below this reliability are kept, but pointed out.
 const FEEBLE: f64 = 0.01;

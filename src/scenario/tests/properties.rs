@@ -10,8 +10,8 @@ use serde_json::json;
 use super::{import, importing, reading, tables};
 use crate::network::Link;
 use crate::policy::PolicyName;
-use crate::scenario::field::Keyword;
 use crate::scenario::import::Options;
+use crate::scenario::yaml::field::Keyword;
 use crate::scenario::{Interference, Scenario};
 
 #[rustfmt::skip]

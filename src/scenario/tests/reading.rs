@@ -3,7 +3,7 @@
 use super::{assert_says, links_of};
 use crate::network::{Arrivals, Change};
 use crate::policy::{Policies, PolicyName};
-use crate::scenario::field::Shape;
+use crate::scenario::yaml::field::Shape;
 use crate::scenario::{EXAMPLES, Scenario};
 
 pub const FULL: &str = "\
@@ -141,7 +141,7 @@ fn no_key_of_the_format_is_read_and_then_ignored() {
     }
     let mut keys = Vec::new();
     keys_in(
-        Shape::Map(crate::scenario::keys::ScenarioKeys::KEYS),
+        Shape::Map(crate::scenario::format::keys::ScenarioKeys::KEYS),
         &mut keys,
     );
     let with_radio = Scenario::from_yaml(

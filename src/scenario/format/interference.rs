@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::field::Keyword;
-use super::limits::CONFLICTS;
 use crate::network::{LinkId, Network, NodeId};
+use crate::scenario::input::limits::CONFLICTS;
+use crate::scenario::yaml::field::Keyword;
 
 /// A rule for which links cannot share a subchannel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

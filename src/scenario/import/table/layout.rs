@@ -1,12 +1,11 @@
 //! Finding a table's delimiter, its header and the columns of a link's ends.
 
-use super::Options;
 use super::delimiter::{choose_delimiter, usual_width};
 use super::ends::{Ends, Sample, flags, has_row_names, settle_bare_ends};
-use super::number::Number;
 use super::rows::{Cells, DELIMITERS, Rows, SPACE};
-use crate::scenario::error::{Problem, quoted};
-use crate::scenario::spelling::unknown;
+use crate::scenario::import::Options;
+use crate::scenario::import::number::Number;
+use crate::scenario::input::{Problem, quoted, unknown};
 
 /// The rows that are examined to find the layout.
 const SAMPLE: usize = 200;

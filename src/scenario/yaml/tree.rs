@@ -1,8 +1,8 @@
 //! A file as a tree of checked values.
 
-use super::error::Problem;
 use super::field::Field;
 use super::scalar::Scalar;
+use crate::scenario::input::Problem;
 
 /// A value, with its number in the order of reading.
 #[derive(Debug)]

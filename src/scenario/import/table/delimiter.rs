@@ -1,7 +1,7 @@
 //! Which delimiter splits a table best.
 
-use super::number::Number;
 use super::rows::{Cells, SPACE};
+use crate::scenario::import::number::Number;
 
 /// The delimiter of a table without a known header, and the rows that it gives.
 pub fn choose_delimiter(samples: &[(u8, Vec<Cells>)]) -> Option<(u8, &[Cells])> {

@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
-use super::error::quoted;
-use super::limits::{NAME_BYTES, grouped};
-use super::spelling::{same_keyword, unknown};
+use crate::scenario::input::limits::{NAME_BYTES, grouped};
+use crate::scenario::input::{quoted, same_keyword, unknown};
 
 /// The least positive real accepted, so that no ratio of two inputs overflows.
 pub const TINIEST: f64 = 1e-9;

@@ -3,14 +3,14 @@
 
 use std::time::Duration;
 
-use super::field::{
+use super::interference::Interference;
+use crate::network::{Arrivals, Objective, Profile, Sensing};
+use crate::scenario::input::limits::{CHANNELS, CONFLICTS, EVENTS, FLOWS, LINKS, Limit};
+use crate::scenario::yaml::field::{
     Field, Keyword, Shape, duration, flag, keyword, keyword_or, large, mapping, real,
     slots_or_time, tree, whole, whole_or_none,
 };
-use super::interference::Interference;
-use super::limits::{CHANNELS, CONFLICTS, EVENTS, FLOWS, LINKS, Limit};
-use super::scalar::{Kind, Scalar, TINIEST};
-use crate::network::{Arrivals, Objective, Profile, Sensing};
+use crate::scenario::yaml::{Kind, Scalar, TINIEST};
 
 const MOST_SLOTS: u64 = 1_000_000_000_000;
 const BILLION: u32 = 1_000_000_000;

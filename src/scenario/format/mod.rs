@@ -1,13 +1,19 @@
 //! The whole scenario format, for a given list of policies.
 
+pub mod interference;
+pub mod json_schema;
+pub mod keys;
+pub mod parameters;
+pub mod policy_schema;
+
 use std::fmt;
 
-use super::field::{Key, Shape};
-use super::keys::{AllFlowsKeys, SCENARIO, ScenarioKeys};
-use super::parameters::Section;
-use super::policy_schema::PolicySchema;
-use super::scalar::{Kind, keyword};
-use super::spelling::{same_keyword, unknown};
+use super::input::{same_keyword, unknown};
+use super::yaml::field::{Key, Shape};
+use super::yaml::{Kind, keyword};
+use keys::{AllFlowsKeys, SCENARIO, ScenarioKeys};
+use parameters::Section;
+use policy_schema::PolicySchema;
 
 /// The keys that files may have. A process makes one for each list of policies, and keeps it.
 pub struct Format {

@@ -7,10 +7,9 @@ use super::json::{Json, Object};
 use super::listing::{Direction, Listing};
 use super::options::choose_graph;
 use super::{Meaning, Options};
-use crate::scenario::error::{Problem, counted, quoted};
-use crate::scenario::limits::{COLUMNS, IMPORT_ROWS};
-use crate::scenario::scalar::check_name;
-use crate::scenario::spelling::same_keyword;
+use crate::scenario::input::limits::{COLUMNS, IMPORT_ROWS};
+use crate::scenario::input::{Problem, counted, quoted, same_keyword};
+use crate::scenario::yaml::check_name;
 
 pub const NODE_LINK: &str = "a node-link graph";
 pub const MESHVIEWER: &str = "a meshviewer map";

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::field::{Field, Key};
-use super::scalar::Scalar;
+use crate::scenario::yaml::Scalar;
+use crate::scenario::yaml::field::{Field, Key};
 
 /// A mapping at the top level of a scenario that holds one policy's parameters.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ impl ParameterValues {
         self.0.contains_key(section)
     }
 
-    pub(super) fn set(&mut self, section: &'static str, name: &'static str, value: Scalar) {
+    pub(crate) fn set(&mut self, section: &'static str, name: &'static str, value: Scalar) {
         self.0.entry(section).or_default().insert(name, value);
     }
 }

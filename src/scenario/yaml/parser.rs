@@ -12,12 +12,10 @@ use std::fmt;
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::error::{Problem, quoted};
 use super::field::{Key, Shape};
-use super::guard::check_structure;
-use super::limits::{NESTING, VALUES};
-use super::spelling::{same_keyword, unknown};
 use super::tree::{Content, Value};
+use crate::scenario::input::limits::{NESTING, VALUES};
+use crate::scenario::input::{Problem, check_structure, quoted, same_keyword, unknown};
 
 /// A kind of YAML file.
 #[derive(Clone, Copy)]

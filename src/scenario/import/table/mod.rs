@@ -1,11 +1,16 @@
-//! Edge lists and CSV.
+//! Edge lists and CSV, whose delimiter, header and columns must first be worked out.
+
+mod delimiter;
+mod ends;
+mod layout;
+pub mod rows;
 
 use super::Options;
-use super::layout::{Layout, find_layout};
 use super::listing::{Direction, Listing};
-use super::rows::Rows;
-use crate::scenario::error::{Problem, counted, quoted};
-use crate::scenario::limits::LINES;
+use crate::scenario::input::limits::LINES;
+use crate::scenario::input::{Problem, counted, quoted};
+use layout::{Layout, find_layout};
+use rows::Rows;
 
 pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     LINES.check(text.bytes().filter(|&byte| byte == b'\n').count())?;

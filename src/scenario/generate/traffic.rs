@@ -6,12 +6,12 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::error::{counted, quoted};
-use super::keys::LONGEST_DEADLINE;
-use super::limits::{FLOW_LINKS, FLOWS};
-use super::read::find_node;
-use super::scalar::rounded;
 use crate::network::{Arrivals, Flow, Network, NodeId, Spells};
+use crate::scenario::format::keys::LONGEST_DEADLINE;
+use crate::scenario::input::limits::{FLOW_LINKS, FLOWS};
+use crate::scenario::input::{counted, quoted};
+use crate::scenario::read::find_node;
+use crate::scenario::yaml::rounded;
 
 const USUAL_COUNT: usize = 4;
 const USUAL_DEADLINE: u32 = 10;

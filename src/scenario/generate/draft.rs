@@ -3,12 +3,12 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use super::error::counted;
-use super::limits::{FILE_BYTES, LINKS, NODES};
-use super::memory::check_memory;
-use super::write::Comments;
-use super::{Format, Interference, Scenario, Traffic};
 use crate::network::{Link, Network, NodeId};
+use crate::scenario::checks::check_memory;
+use crate::scenario::input::counted;
+use crate::scenario::input::limits::{FILE_BYTES, LINKS, NODES};
+use crate::scenario::write::Comments;
+use crate::scenario::{Format, Interference, Scenario, Traffic};
 
 /// What a scenario needs besides its links.
 #[derive(Clone, Debug)]
@@ -96,7 +96,7 @@ pub fn parts(network: &Network) -> Vec<Vec<NodeId>> {
 
 impl Draft {
     /// Adds conflicts and flows to a network, and writes it under a title and the notes so far.
-    pub(super) fn new(
+    pub(crate) fn new(
         title: String,
         network: Network,
         setup: &Setup,

@@ -7,8 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::bufread::MultiGzDecoder;
 
-use super::ScenarioError;
-use super::error::Problem;
+use super::error::{Problem, ScenarioError};
 use super::limits::{FILE_BYTES, Limit};
 
 /// How the error about a file that is UTF-8 only in part ends.
@@ -33,7 +32,7 @@ impl Source {
     }
 
     /// Reads a file of at most `limit` bytes; `encoding` holds unless the file marks its own.
-    pub(super) fn read_with(
+    pub fn read_with(
         path: &Path,
         limit: Limit,
         encoding: Option<&'static Encoding>,
@@ -75,7 +74,7 @@ impl Source {
     }
 
     /// The error to show for a problem in this file.
-    pub(super) fn refuse(&self, problem: impl Into<Problem>) -> ScenarioError {
+    pub fn refuse(&self, problem: impl Into<Problem>) -> ScenarioError {
         problem.into().in_file(&self.name, &self.text)
     }
 }

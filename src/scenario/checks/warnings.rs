@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::names::plain_spelling;
-use super::{PolicySchema, Scenario, Uses};
 use crate::network::{Change, Flow, Link, Network, NodeId};
+use crate::scenario::input::plain_spelling;
+use crate::scenario::{PolicySchema, Scenario, Uses};
 
 /// The most warnings of one kind that are spelt out.
 const SPELT_OUT: usize = 10;

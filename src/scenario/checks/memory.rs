@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::Scenario;
-use super::limits::{
+use crate::network::{Flow, Link, MOST_OWN_TABLES, Network};
+use crate::scenario::Scenario;
+use crate::scenario::input::limits::{
     BIDS, FLOW_LINKS, LATE_ENTRIES, LATE_MESSAGES, LINK_SUBCHANNELS, PACKETS, SHARED_RADIOS,
     TABLE_STATES,
 };
-use crate::network::{Flow, Link, MOST_OWN_TABLES, Network};
 
 /// Refuses a scenario whose run would need more memory than the limits allow.
 pub fn check_memory(scenario: &Scenario) -> Result<(), String> {

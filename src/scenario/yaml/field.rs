@@ -4,8 +4,8 @@ use std::fmt::{Debug, Display};
 use std::panic::RefUnwindSafe;
 use std::time::Duration;
 
-use super::limits::Limit;
 use super::scalar::{Kind, Scalar};
+use crate::scenario::input::limits::Limit;
 
 /// What a value must look like.
 #[derive(Clone, Copy, Debug)]
@@ -171,4 +171,4 @@ macro_rules! mapping {
     };
 }
 
-pub(super) use mapping;
+pub(crate) use mapping;

@@ -3,8 +3,8 @@
 //! The `csv` crate would let an unclosed quote swallow the rest of a file without a word, and does
 //! not split at runs of spaces.
 
-use crate::scenario::error::Problem;
-use crate::scenario::limits::{COLUMNS, LINE_BYTES, NAME_BYTES};
+use crate::scenario::input::Problem;
+use crate::scenario::input::limits::{COLUMNS, LINE_BYTES, NAME_BYTES};
 
 /// The delimiter that stands for any run of spaces and tabs.
 pub const SPACE: u8 = b' ';

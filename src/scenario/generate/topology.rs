@@ -6,11 +6,11 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::draft::{NamedLink, network_of, parts};
-use super::error::counted;
-use super::limits::{LINKS, NODES};
-use super::scalar::rounded;
-use super::{Draft, ScenarioError, Setup};
 use crate::network::Network;
+use crate::scenario::input::counted;
+use crate::scenario::input::limits::{LINKS, NODES};
+use crate::scenario::yaml::rounded;
+use crate::scenario::{Draft, ScenarioError, Setup};
 
 /// The neighbours that a node of a geometric network has on average, unless it takes more to
 /// connect the network.

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::Meaning;
 use super::delimiter::usual_width;
-use super::number::Number;
 use super::rows::{Cells, SPACE};
-use super::trace_means::seconds;
-use crate::scenario::error::Problem;
+use crate::scenario::import::Meaning;
+use crate::scenario::import::number::Number;
+use crate::scenario::import::trace_means::seconds;
+use crate::scenario::input::Problem;
 
 /// The first rows below a table's header.
 #[derive(Clone, Copy)]

@@ -1,9 +1,9 @@
 //! Bad spells: how long each link's are, and whether its reliability allows that.
 
-use super::Scenario;
-use super::stated_times::Timed;
 use crate::network::{Change, LinkId, shortest_burst};
 use crate::output::table::brief;
+use crate::scenario::Scenario;
+use crate::scenario::stated_times::Timed;
 
 /// A length may be this much too short, as (1 − p) / p is seldom exact.
 const ROUNDING: f64 = 1e-9;
@@ -33,7 +33,7 @@ impl Scenario {
     /// Refuses bad spells that are too short to make up a link's losses.
     ///
     /// Measured lists have a few nearly dead channels, which the scenario's own length need not fit.
-    pub(super) fn check_bursts(&self) -> Result<(), (Timed, String)> {
+    pub(crate) fn check_bursts(&self) -> Result<(), (Timed, String)> {
         let channels = self.network.channels();
         let means = self
             .network
@@ -81,7 +81,7 @@ impl Scenario {
     }
 
     /// A warning about the channels whose bad spells are longer than the scenario says.
-    pub(super) fn lengthened_bursts(&self) -> Option<String> {
+    pub(crate) fn lengthened_bursts(&self) -> Option<String> {
         let listed = self.network.channels().iter().flat_map(|(&link, own)| {
             own.reliabilities
                 .iter()

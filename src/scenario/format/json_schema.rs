@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
-use super::field::{Key, Shape};
-use super::format::Format;
-use super::scalar::Kind;
+use super::Format;
+use crate::scenario::yaml::Kind;
+use crate::scenario::yaml::field::{Key, Shape};
 
 /// The schema, in draft 7, which editors support best.
 pub fn json_schema(format: &Format) -> Value {

@@ -1,0 +1,7 @@
+//! Checks of a scenario as a whole, which a file and an override both get.
+
+mod bursts;
+mod memory;
+mod warnings;
+
+pub use memory::check_memory;

@@ -1,0 +1,7 @@
+//! Making scenarios: synthetic networks, and the placeholder flows that importers add too.
+
+pub(super) mod draft;
+mod topology;
+pub(super) mod traffic;
+
+pub use topology::{Recipe, Topology, generate};
