@@ -24,6 +24,7 @@ pub struct Arguments {
 
 #[derive(Serialize)]
 struct Summary {
+    /// The version of this JSON layout.
     format: u32,
     nodes: usize,
     links: usize,
@@ -100,13 +101,6 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
 
 impl fmt::Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            policy,
-            scale,
-            slots,
-            seed,
-            ..
-        } = self;
         writeln!(out, "nodes      {}", self.nodes)?;
         writeln!(out, "links      {} (directed)", self.links)?;
         writeln!(out, "conflicts  {} ({})", self.conflicts, self.interference)?;
@@ -115,27 +109,25 @@ impl fmt::Display for Summary {
             "flows      {} (offering {:.4} packets per slot and subchannel)",
             self.flows, self.offered
         )?;
-        if let Some(RadioSummary {
-            profile,
-            slot_ms,
-            tick_us,
-            ticks,
-            bitrate,
-            header,
-            half_duplex,
-            transceivers,
-            sensing,
-        }) = self.radio
-        {
+        if let Some(radio) = &self.radio {
             writeln!(
                 out,
-                "radio      {profile}: slots of {slot_ms} ms, up to {ticks} ticks of {tick_us} us, {bitrate} bit/s, headers of {header} bytes"
+                "radio      {}: slots of {} ms, up to {} ticks of {} us, {} bit/s, headers of {} bytes",
+                radio.profile,
+                radio.slot_ms,
+                radio.ticks,
+                radio.tick_us,
+                radio.bitrate,
+                radio.header
             )?;
-            let duplex = if half_duplex { "half" } else { "full" };
-            let most = transceivers.map_or("any number".to_owned(), |most| most.to_string());
+            let duplex = if radio.half_duplex { "half" } else { "full" };
+            let most = radio
+                .transceivers
+                .map_or("any number".to_owned(), |most| most.to_string());
             writeln!(
                 out,
-                "           {duplex} duplex, transceivers: {most}, sensing: {sensing}"
+                "           {duplex} duplex, transceivers: {most}, sensing: {}",
+                radio.sensing
             )?;
         }
         if self.events > 0 {
@@ -143,7 +135,8 @@ impl fmt::Display for Summary {
         }
         writeln!(
             out,
-            "run        {policy}, scale {scale}, {slots} slots, seed {seed}"
+            "run        {}, scale {}, {} slots, seed {}",
+            self.policy, self.scale, self.slots, self.seed
         )
     }
 }

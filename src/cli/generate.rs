@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::Failure;
 use super::setup::SetupArguments;
-use crate::scenario::generate::{Recipe, Topology, generate};
+use crate::scenario::generate::{NetworkSpec, Topology, generate};
 use crate::scenario::parse_probability;
 
 /// The arguments of `emu generate`.
@@ -27,7 +27,7 @@ pub struct Arguments {
     /// The children of each node of a tree [default: 2]
     #[arg(long, value_name = "N")]
     branching: Option<NonZeroUsize>,
-    /// The radio range of a geometric network, in sides of its square [default: enough to connect it]
+    /// The radio range of a geometric network, where its square has a side of 1 [default: enough to connect it]
     #[arg(long, value_parser = parse_radius)]
     radius: Option<f64>,
     /// Every link's reliability, or a range such as 0.5..0.9 [default: 0.8; geometric 0.5..0.95]
@@ -59,44 +59,27 @@ enum Kind {
 
 /// Runs the command.
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let usual = if arguments.kind == Kind::Geometric {
-        (0.5, 0.95)
-    } else {
-        (0.8, 0.8)
+    let default_reliability = match arguments.kind {
+        Kind::Geometric => (0.5, 0.95),
+        _ => (0.8, 0.8),
     };
-    let recipe = Recipe {
+    let spec = NetworkSpec {
         topology: arguments.topology().map_err(Failure::input)?,
-        reliability: arguments.reliability.unwrap_or(usual),
+        reliability: arguments.reliability.unwrap_or(default_reliability),
         one_way: arguments.one_way,
     };
-    arguments.setup.write(|setup| generate(&recipe, setup))
+    arguments.setup.write(|setup| generate(&spec, setup))
 }
 
 impl Arguments {
     fn topology(&self) -> Result<Topology, String> {
         let side = self.rows.or(self.columns);
-        let owners = [
-            (
-                side.is_some(),
-                Kind::Grid,
-                "--rows and --columns are for a grid; use --nodes",
-            ),
-            (
-                self.branching.is_some(),
-                Kind::Tree,
-                "--branching is for a tree",
-            ),
-            (
-                self.radius.is_some(),
-                Kind::Geometric,
-                "--radius is for a geometric network",
-            ),
-        ];
-        if let Some((.., message)) = owners
-            .iter()
-            .find(|&&(given, kind, _)| given && kind != self.kind)
-        {
-            return Err((*message).to_owned());
+        if side.is_some() && self.kind != Kind::Grid {
+            return Err("--rows and --columns are for a grid; use --nodes".to_owned());
+        } else if self.branching.is_some() && self.kind != Kind::Tree {
+            return Err("--branching is for a tree".to_owned());
+        } else if self.radius.is_some() && self.kind != Kind::Geometric {
+            return Err("--radius is for a geometric network".to_owned());
         }
         let nodes = self.nodes.unwrap_or(16);
         Ok(match self.kind {
@@ -128,11 +111,10 @@ impl Arguments {
 }
 
 fn parse_radius(text: &str) -> Result<f64, &'static str> {
-    let radius = text
-        .parse()
-        .ok()
-        .filter(|radius: &f64| radius.is_normal() && *radius > 0.0);
-    radius.ok_or("it must be a positive number")
+    match text.parse::<f64>() {
+        Ok(radius) if radius.is_normal() && radius > 0.0 => Ok(radius),
+        _ => Err("it must be a positive number"),
+    }
 }
 
 fn parse_range(text: &str) -> Result<(f64, f64), String> {

@@ -5,13 +5,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::format::Format;
 use super::format::keys::SCENARIO;
 use super::input::limits::Limit;
 use super::input::{Problem, quoted};
 use super::yaml::field::{Key, Shape, mapping, tree};
 use super::yaml::{Grammar, Kind, Value};
-use super::{Scenario, ScenarioError, Source};
+use super::{Format, Scenario, ScenarioError, Source};
 
 const POINTS: Limit = Limit {
     most: 100_000,
@@ -55,62 +54,51 @@ impl Axis {
 }
 
 mapping! {
-    /// The top level of an experiment, less the settings.
+    /// The top level of an experiment, except for the settings that it holds fixed.
     EXPERIMENT: ExperimentKeys {
         /// The settings to vary, whose keys depend on the scenario format.
         vary: () = tree(Shape::Map(&[])),
         /// A count of seeds, or a list.
-        seeds: () = tree(Shape::Several(SEED, RUNS)),
+        seeds: () = tree(Shape::ScalarOrList(SEED, RUNS)),
         /// The heading of its plots.
         title: () = tree(Shape::Scalar(Kind::Text)),
     }
 }
 
-/// Whether an experiment file has a key of its own with this name.
+/// Whether experiment files reserve this name, so that no policy can have it.
 pub fn is_experiment_key(name: &str) -> bool {
     let mut names = ExperimentKeys::KEYS
         .iter()
         .map(|key| key.name)
         .chain([Axis::SCENARIO]);
-    names.any(|own| name.eq_ignore_ascii_case(own))
+    names.any(|reserved| name.eq_ignore_ascii_case(reserved))
 }
 
 /// The keys of an experiment file follow from those of a scenario.
 fn grammar(format: &Format) -> Grammar {
     let mut keys = ExperimentKeys::KEYS.to_vec();
-    for key in keys
-        .iter_mut()
-        .filter(|key| key.name == EXPERIMENT.vary.key.name)
-    {
-        key.shape = Shape::Map(setting_keys(format, |kind| Shape::Several(kind, POINTS)).leak());
+    let varied = setting_keys(format, |kind| Shape::ScalarOrList(kind, POINTS));
+    if let Some(vary) = (keys.iter_mut()).find(|key| key.name == EXPERIMENT.vary.key.name) {
+        vary.shape = Shape::Map(varied.leak());
     }
     keys.extend(setting_keys(format, Shape::Scalar));
     Grammar {
         what: "the experiment",
         keys: keys.leak(),
-        advice_on_shapes: "; lists of values go under `vary`, as in \
+        shape_hint: "; lists of values go under `vary`, as in \
             `vary: {scale: [1, 4], faults.control_loss: [0, 0.1]}`",
     }
 }
 
 /// `scenario`, and each setting both as `faults.control_loss` and within its section.
 fn setting_keys(format: &Format, shape: impl Fn(Kind) -> Shape) -> Vec<Key> {
-    let mut keys = vec![Key::new(Axis::SCENARIO, shape(Kind::Text), "")];
+    let key = |name, kind| Key::new(name, shape(kind), "");
+    let mut keys = vec![key(Axis::SCENARIO, Kind::Text)];
     for settings in format.settings.chunk_by(|a, b| a.section == b.section) {
-        keys.extend(
-            settings
-                .iter()
-                .map(|own| Key::new(own.path, shape(own.kind), "")),
-        );
+        keys.extend(settings.iter().map(|each| key(each.path, each.kind)));
         if let Some(section) = settings[0].section {
-            let members = settings
-                .iter()
-                .map(|own| Key::new(own.name, shape(own.kind), ""));
-            keys.push(Key::new(
-                section,
-                Shape::Map(Vec::from_iter(members).leak()),
-                "",
-            ));
+            let inner = Vec::from_iter(settings.iter().map(|each| key(each.name, each.kind)));
+            keys.push(Key::new(section, Shape::Map(inner.leak()), ""));
         }
     }
     keys
@@ -135,25 +123,23 @@ impl Experiment {
         let folder = path.parent().unwrap_or(Path::new(""));
         let experiment = grammar(format).read(&source.text, |root| resolve(format, root, folder));
         Ok(Self {
-            assumption: source.assumption.clone(),
+            assumption: source.encoding_warning.clone(),
             ..experiment.map_err(|problem| source.refuse(problem))?
         })
     }
 }
 
 /// A setting as the file gives it.
-struct Stated<'a> {
+struct StatedSetting<'a> {
     axis: Axis,
     value: &'a Value,
 }
 
 fn resolve(format: &'static Format, root: &Value, folder: &Path) -> Result<Experiment, Problem> {
-    let (fixed, varied) = (
-        stated_in(format, root)?,
-        stated_in(format, root.get(&EXPERIMENT.vary))?,
-    );
+    let fixed = stated_in(format, root)?;
+    let varied = stated_in(format, root.get(&EXPERIMENT.vary))?;
     let mut seen = HashSet::new();
-    for Stated { axis, value } in fixed.iter().chain(&varied) {
+    for StatedSetting { axis, value } in fixed.iter().chain(&varied) {
         if axis.key == SCENARIO.seed.key.name {
             return Err(value.problem(
                 "seeds are set by `seeds`: a count such as `seeds: 10`, or a list such as `seeds: [7]`",
@@ -163,18 +149,16 @@ fn resolve(format: &'static Format, root: &Value, folder: &Path) -> Result<Exper
             return Err(value.problem(format!("`{}` is set twice", axis.key)));
         }
     }
-    let is_file = |stated: &&Stated<'_>| stated.axis.key == Axis::SCENARIO;
-    let files = fixed.iter().chain(&varied).find(is_file).ok_or_else(|| {
-        "the key `scenario` is missing; it names a scenario file, relative to this one".to_owned()
-    })?;
+    let is_file = |stated: &&StatedSetting<'_>| stated.axis.key == Axis::SCENARIO;
+    let files = fixed.iter().chain(&varied).find(is_file);
+    let files = files
+        .ok_or("the key `scenario` is missing; it names a scenario file, relative to this one")?;
     let load = |file| load_scenario(format, file, folder);
-    let scenarios: Vec<_> = members(files.value)
-        .iter()
-        .map(load)
-        .collect::<Result<_, _>>()?;
+    let scenarios = items_or_self(files.value).iter().map(load);
+    let scenarios: Vec<_> = scenarios.collect::<Result<_, _>>()?;
 
     let mut points: usize = 1;
-    for Stated { axis, value } in &varied {
+    for StatedSetting { axis, value } in &varied {
         points = points.saturating_mul(axis.values.len());
         POINTS.check(points).map_err(|cause| value.problem(cause))?;
     }
@@ -187,7 +171,7 @@ fn resolve(format: &'static Format, root: &Value, folder: &Path) -> Result<Exper
         title: Some(root.get(&EXPERIMENT.title).name().to_owned())
             .filter(|title| !title.is_empty()),
         settings: settings
-            .map(|Stated { axis, .. }| (axis.key.clone(), axis.values.concat()))
+            .map(|StatedSetting { axis, .. }| (axis.key.clone(), axis.values.concat()))
             .collect(),
         vary: varied.into_iter().map(|stated| stated.axis).collect(),
         scenarios,
@@ -196,9 +180,9 @@ fn resolve(format: &'static Format, root: &Value, folder: &Path) -> Result<Exper
     })
 }
 
-/// The settings of a mapping, with its sections opened out.
-fn stated_in<'a>(format: &Format, mapping: &'a Value) -> Result<Vec<Stated<'a>>, Problem> {
-    let kinds = format.settings.iter().map(|own| (own.path, own.kind));
+/// The settings of a mapping, where `key` inside `section` is named `section.key`.
+fn stated_in<'a>(format: &Format, mapping: &'a Value) -> Result<Vec<StatedSetting<'a>>, Problem> {
+    let kinds = format.settings.iter().map(|each| (each.path, each.kind));
     let kinds: Vec<_> = kinds.chain([(Axis::SCENARIO, Kind::Text)]).collect();
     let named = mapping.entries().iter().flat_map(|(name, value)| {
         let inner = value.entries().iter();
@@ -208,16 +192,16 @@ fn stated_in<'a>(format: &Format, mapping: &'a Value) -> Result<Vec<Stated<'a>>,
     let mut stated = Vec::new();
     for (key, value) in named {
         if let Some(&(_, kind)) = kinds.iter().find(|(name, _)| *name == key) {
-            let values = distinct(&key, kind, value)?;
+            let values = distinct_values(&key, kind, value)?;
             let axis = Axis { key, values };
-            stated.push(Stated { axis, value });
+            stated.push(StatedSetting { axis, value });
         }
     }
     Ok(stated)
 }
 
 /// A list's items, or the single value.
-fn members(value: &Value) -> &[Value] {
+fn items_or_self(value: &Value) -> &[Value] {
     if value.is_list() {
         value.items()
     } else {
@@ -225,19 +209,19 @@ fn members(value: &Value) -> &[Value] {
     }
 }
 
-fn distinct(key: &str, kind: Kind, value: &Value) -> Result<Vec<String>, Problem> {
-    let (mut spelt, mut seen) = (Vec::new(), HashSet::new());
-    for member in members(value) {
-        let text = kind.spell(member.scalar());
+fn distinct_values(key: &str, kind: Kind, value: &Value) -> Result<Vec<String>, Problem> {
+    let (mut values, mut seen) = (Vec::new(), HashSet::new());
+    for member in items_or_self(value) {
+        let text = kind.format(member.scalar());
         if !seen.insert(text.clone()) {
             return Err(member.problem(format!("`{key}` lists {} twice", quoted(&text))));
         }
-        spelt.push(text);
+        values.push(text);
     }
-    if spelt.is_empty() {
+    if values.is_empty() {
         return Err(value.problem(format!("`{key}` lists no values")));
     }
-    Ok(spelt)
+    Ok(values)
 }
 
 fn load_scenario(
@@ -268,7 +252,7 @@ fn seeds(stated: &Value, points: usize) -> Result<Vec<u64>, Problem> {
         Some(0) => Err(stated.problem("`seeds` is a count, and must be at least 1")),
         Some(count) => Ok((1..=count).collect()),
         None if stated.is_list() => {
-            distinct("seeds", SEED, stated)?;
+            distinct_values("seeds", SEED, stated)?;
             let items = stated.items().iter();
             Ok(items.filter_map(|item| item.scalar().whole()).collect())
         }

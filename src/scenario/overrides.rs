@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::checks::check_memory;
 use super::format::keys::{ALL_FLOWS, FLOW, SCENARIO};
 use super::read::check_binomial;
-use super::stated_times::Timed;
+use super::stated_times::TimeKey;
 use super::yaml::{Value, rounded};
 use super::{Scenario, ScenarioError};
 use crate::network::{Arrivals, Flow, Network};
@@ -52,14 +52,11 @@ impl Scenario {
         changed
             .convert_times()
             .map_err(|(_, cause)| ScenarioError::new(cause))?;
-        changed.scale_rates();
-        let sizes = |own: &Self| {
-            (
-                own.scale,
-                own.objective,
-                own.limits(),
-                own.faults.control_delay,
-            )
+        changed.derive_rates_from_packets();
+        // What decides a run's memory, besides its network.
+        let sizes = |scenario: &Self| {
+            let delay = scenario.faults.control_delay;
+            (scenario.scale, scenario.objective, scenario.limits(), delay)
         };
         if sizes(&changed) != sizes(self) || !Arc::ptr_eq(&changed.network, &self.network) {
             check_memory(&changed).map_err(ScenarioError::new)?;
@@ -72,34 +69,18 @@ impl Scenario {
         let setting = self.format.find_setting(key)?;
         let value = setting.kind.parse(setting.path, value)?;
         let stated = Value::single(setting.section, setting.name, value);
-        self.take_settings(&stated);
-        for flow in 0..self.network.flows().len() {
-            (self.times).note(Timed::Deadline(flow), &stated, &ALL_FLOWS.deadline);
+        self.apply_settings(&stated);
+        let mut flows = self.network.flows().to_vec();
+        for (position, flow) in flows.iter_mut().enumerate() {
+            (self.times).record(TimeKey::Deadline(position), &stated, &ALL_FLOWS.deadline);
+            stated.update(&ALL_FLOWS.deadline, &mut flow.deadline);
+            flow.required = stated.read(&ALL_FLOWS.required).or(flow.required);
+            if let Some(load) = stated.read(&ALL_FLOWS.load) {
+                apply_load(flow, load)
+                    .map_err(|cause| format!("at a `load` of {load}, {cause}"))?;
+            }
         }
-        if let Some(deadline) = stated.read(&ALL_FLOWS.deadline) {
-            self.change_flows(|flow| {
-                flow.deadline = deadline;
-                Ok(())
-            })?;
-        }
-        if let Some(required) = stated.read(&ALL_FLOWS.required) {
-            self.change_flows(|flow| {
-                flow.required = Some(required);
-                Ok(())
-            })?;
-        }
-        if let Some(load) = stated.read(&ALL_FLOWS.load) {
-            let changed = self.change_flows(|flow| {
-                // Twelve digits, so that 0.1 × 3 is 0.3 and 0.2 × 5 is not above 1.
-                let loaded = |count: f64| rounded(count * load, 12).to_string();
-                match &mut flow.arrivals {
-                    Arrivals::Packets(count) => *count = FLOW.packets.parse(&loaded(*count))?,
-                    _ => flow.rate = FLOW.rate.parse(&loaded(flow.rate))?,
-                }
-                check_binomial(flow)
-            });
-            changed.map_err(|cause| format!("at a `load` of {load}, {cause}"))?;
-        }
+        self.replace_flows(flows);
         if let Some(rule) = stated.read(&SCENARIO.interference) {
             let conflicts = rule.conflicts(&self.network)?;
             self.network = Arc::new(Network::clone(&self.network).with_conflicts(conflicts));
@@ -107,14 +88,15 @@ impl Scenario {
         }
         Ok(())
     }
+}
 
-    fn change_flows(
-        &mut self,
-        change: impl Fn(&mut Flow) -> Result<(), String>,
-    ) -> Result<(), String> {
-        let mut flows = self.network.flows().to_vec();
-        flows.iter_mut().try_for_each(change)?;
-        self.network = Arc::new(Network::clone(&self.network).with_flows(flows));
-        Ok(())
+/// Multiplies a flow's rate or packets by `load`.
+fn apply_load(flow: &mut Flow, load: f64) -> Result<(), String> {
+    // Twelve digits, so that 0.1 × 3 is 0.3 and 0.2 × 5 is not above 1.
+    let loaded = |count: f64| rounded(count * load, 12).to_string();
+    match &mut flow.arrivals {
+        Arrivals::Packets(count) => *count = FLOW.packets.parse(&loaded(*count))?,
+        _ => flow.rate = FLOW.rate.parse(&loaded(flow.rate))?,
     }
+    check_binomial(flow)
 }

@@ -25,37 +25,37 @@ impl StatedRadio {
         let Some(section) = stated.find(&SCENARIO.radio) else {
             return;
         };
-        let mut own = radio.unwrap_or_default();
+        let mut merged = radio.unwrap_or_default();
         match stated.read(&SCENARIO.radio) {
             Some(None) => return *radio = None,
-            Some(Some(profile)) => own.profile = profile,
-            None => section.update(&RADIO.profile, &mut own.profile),
+            Some(Some(profile)) => merged.profile = profile,
+            None => section.update(&RADIO.profile, &mut merged.profile),
         }
-        own.slot = section.read(&RADIO.slot).or(own.slot);
-        own.tick = section.read(&RADIO.tick).or(own.tick);
-        own.bitrate = section.read(&RADIO.bitrate).or(own.bitrate);
-        own.header = section.read(&RADIO.header).or(own.header);
-        own.half_duplex = section.read(&RADIO.half_duplex).or(own.half_duplex);
-        own.transceivers = section.read(&RADIO.transceivers).or(own.transceivers);
-        own.sensing = section.read(&RADIO.sensing).or(own.sensing);
-        *radio = Some(own);
+        merged.slot = section.read(&RADIO.slot).or(merged.slot);
+        merged.tick = section.read(&RADIO.tick).or(merged.tick);
+        merged.bitrate = section.read(&RADIO.bitrate).or(merged.bitrate);
+        merged.header = section.read(&RADIO.header).or(merged.header);
+        merged.half_duplex = section.read(&RADIO.half_duplex).or(merged.half_duplex);
+        merged.transceivers = section.read(&RADIO.transceivers).or(merged.transceivers);
+        merged.sensing = section.read(&RADIO.sensing).or(merged.sensing);
+        *radio = Some(merged);
     }
 
     /// The whole radio, with these ticks if they are stated.
     pub fn resolve(&self, ticks: Option<u32>) -> Radio {
-        let usual = self.profile.radio();
+        let profile = self.profile.radio();
         Radio {
             profile: self.profile,
-            slot: self.slot.unwrap_or(usual.slot),
-            tick: self.tick.unwrap_or(usual.tick),
-            ticks: ticks.unwrap_or(usual.ticks),
-            bitrate: self.bitrate.unwrap_or(usual.bitrate),
-            header: self.header.unwrap_or(usual.header),
+            slot: self.slot.unwrap_or(profile.slot),
+            tick: self.tick.unwrap_or(profile.tick),
+            ticks: ticks.unwrap_or(profile.ticks),
+            bitrate: self.bitrate.unwrap_or(profile.bitrate),
+            header: self.header.unwrap_or(profile.header),
             limits: Limits {
-                half_duplex: self.half_duplex.unwrap_or(usual.limits.half_duplex),
-                transceivers: self.transceivers.unwrap_or(usual.limits.transceivers),
+                half_duplex: self.half_duplex.unwrap_or(profile.limits.half_duplex),
+                transceivers: self.transceivers.unwrap_or(profile.limits.transceivers),
             },
-            sensing: self.sensing.unwrap_or(usual.sensing),
+            sensing: self.sensing.unwrap_or(profile.sensing),
         }
     }
 }

@@ -1,16 +1,16 @@
 //! A parsed file to a [`Scenario`]: names resolved, and values checked against each other.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::iter::once;
 use std::sync::Arc;
 
 use super::checks::check_memory;
-use super::format::Format;
 use super::format::keys::{CONFLICT_GRAPH, EVENT, FAULTS, FLOW, LINK, NodeState, RADIO, SCENARIO};
 use super::input::limits::{LINKS, NODES};
 use super::input::{Problem, quoted, unknown};
-use super::stated_times::Timed;
+use super::stated_times::TimeKey;
 use super::yaml::{Grammar, Value};
-use super::{Scenario, ScenarioError, Source};
+use super::{Format, Scenario, ScenarioError, Source};
 use crate::network::{
     Arrivals, Change, Channels, Flow, FlowId, Link, LinkId, Network, NodeId, Spells, TimedChange,
 };
@@ -21,11 +21,11 @@ impl Format {
         let grammar = Grammar {
             what: "the scenario",
             keys: self.keys,
-            advice_on_shapes: "",
+            shape_hint: "",
         };
         let scenario = grammar.read(&source.text, |root| resolve(self, root));
         Ok(Scenario {
-            assumption: source.assumption.clone(),
+            encoding_warning: source.encoding_warning.clone(),
             ..scenario.map_err(|problem| source.refuse(problem))?
         })
     }
@@ -52,50 +52,46 @@ fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
 
     let mut scenario = Scenario::with_defaults(format, network, listed.is_none().then_some(rule));
     scenario.faults.events = events;
-    scenario.take_settings(root);
+    scenario.apply_settings(root);
     check_ticks(root)?;
-    let mut timed = timed_values(root);
-    timed.push((Timed::BurstLength, root.get(&SCENARIO.burst_length)));
-    let bursts = link_items
-        .into_iter()
-        .filter_map(|(link, item)| Some((Timed::LinkBurst(link), item.find(&LINK.burst_length)?)));
-    timed.extend(bursts);
-    for &(which, value) in &timed {
-        scenario.times.set(which, value.scalar().duration());
+    let times = possible_times(root, &link_items);
+    for &(key, value) in &times {
+        scenario.times.set(key, value.scalar().duration());
     }
-    scenario.convert_times().map_err(|(which, cause)| {
-        let found = timed.iter().find(|(own, _)| *own == which);
+    scenario.convert_times().map_err(|(at_fault, cause)| {
+        let found = times.iter().find(|(key, _)| *key == at_fault);
         found.map_or(root, |(_, value)| value).problem(cause)
     })?;
-    scenario.scale_rates();
+    scenario.derive_rates_from_packets();
     check_memory(&scenario)?;
     Ok(scenario)
 }
 
-/// The values that the file gives as times.
-fn timed_values(root: &Value) -> Vec<(Timed, &Value)> {
+/// Every value of the file that may be stated as a time.
+fn possible_times<'a>(root: &'a Value, links: &LinkItems<'a>) -> Vec<(TimeKey, &'a Value)> {
     let faults = root.get(&SCENARIO.faults);
     let settings = [
-        (Timed::Slots, root.get(&SCENARIO.slots)),
-        (Timed::Warmup, root.get(&SCENARIO.warmup)),
-        (Timed::ControlDelay, faults.get(&FAULTS.control_delay)),
+        (TimeKey::Slots, root.get(&SCENARIO.slots)),
+        (TimeKey::Warmup, root.get(&SCENARIO.warmup)),
+        (TimeKey::BurstLength, root.get(&SCENARIO.burst_length)),
+        (TimeKey::ControlDelay, faults.get(&FAULTS.control_delay)),
     ];
     let events = faults.get(&FAULTS.events).items().iter().enumerate();
-    let events = events.map(|(at, event)| (Timed::Event(at), event.get(&EVENT.at)));
+    let events = events.map(|(at, event)| (TimeKey::Event(at), event.get(&EVENT.at)));
     let flows = root.get(&SCENARIO.flows).items().iter().enumerate();
     let flows = flows.flat_map(|(at, flow)| {
         [
-            (Timed::Deadline(at), flow.get(&FLOW.deadline)),
-            (Timed::Period(at), flow.get(&FLOW.period)),
-            (Timed::Offset(at), flow.get(&FLOW.offset)),
-            (Timed::Active(at), flow.get(&FLOW.active)),
-            (Timed::Idle(at), flow.get(&FLOW.idle)),
+            (TimeKey::Deadline(at), flow.get(&FLOW.deadline)),
+            (TimeKey::Period(at), flow.get(&FLOW.period)),
+            (TimeKey::Offset(at), flow.get(&FLOW.offset)),
+            (TimeKey::Active(at), flow.get(&FLOW.active)),
+            (TimeKey::Idle(at), flow.get(&FLOW.idle)),
         ]
     });
+    let burst =
+        |&(link, item): &(_, &'a Value)| (TimeKey::LinkBurst(link), item.get(&LINK.burst_length));
     let values = settings.into_iter().chain(events).chain(flows);
-    values
-        .filter(|(_, value)| value.scalar().duration().is_some())
-        .collect()
+    values.chain(links.iter().map(burst)).collect()
 }
 
 fn check_ticks(root: &Value) -> Result<(), Problem> {
@@ -123,7 +119,7 @@ fn links(list: &Value) -> Result<(Network, LinkItems<'_>), Problem> {
             .map_err(|cause| item.problem(cause))?;
     }
     let names: Vec<&str> = names.into_iter().collect();
-    let id = |name| NodeId::at(names.partition_point(|own| *own < name));
+    let id = |name| NodeId::at(names.partition_point(|other| *other < name));
 
     let (mut links, mut items) = (Vec::new(), Vec::new());
     let mut seen = HashSet::new();
@@ -140,12 +136,8 @@ fn links(list: &Value) -> Result<(Network, LinkItems<'_>), Problem> {
             to: link.from,
             ..link
         };
-        let directions = if item.read(&LINK.bidirectional) == Some(true) {
-            2
-        } else {
-            1
-        };
-        for link in [link, reverse].into_iter().take(directions) {
+        let bidirectional = item.read(&LINK.bidirectional) == Some(true);
+        for link in once(link).chain(bidirectional.then_some(reverse)) {
             let fault = if link.from == link.to {
                 "joins a node to itself"
             } else if !seen.insert((link.from, link.to)) {
@@ -164,26 +156,20 @@ fn links(list: &Value) -> Result<(Network, LinkItems<'_>), Problem> {
     }
     let network = Network::new(names.into_iter().map(str::to_owned).collect(), &links);
     let items = Vec::from_iter(network.links_as_listed().iter().copied().zip(items));
-    let channels = items.iter().map(|&(link, item)| {
-        (
-            link,
-            Channels {
-                reliabilities: listed_reliabilities(item).collect(),
-                burst_length: item.read(&LINK.burst_length),
-            },
-        )
+    let channels = items.iter().filter_map(|&(link, item)| {
+        let channels = Channels {
+            reliabilities: listed_reliabilities(item).collect(),
+            burst_length: item.read(&LINK.burst_length),
+        };
+        (channels != Channels::default()).then_some((link, channels))
     });
-    let channels = channels
-        .filter(|(_, own)| *own != Channels::default())
-        .collect();
+    let channels = channels.collect();
     Ok((network.with_channels(channels), items))
 }
 
 fn listed_reliabilities(link: &Value) -> impl Iterator<Item = f64> {
-    link.get(&LINK.reliability)
-        .items()
-        .iter()
-        .filter_map(|item| item.scalar().real())
+    let items = link.get(&LINK.reliability).items().iter();
+    items.filter_map(|item| item.scalar().real())
 }
 
 fn mean_reliability(link: &Value) -> Result<f64, Problem> {
@@ -211,6 +197,7 @@ fn flow_names(list: &Value) -> Result<BTreeMap<FlowId, String>, Problem> {
     Ok(names)
 }
 
+/// A value that is stated as a time gets a placeholder here, until `convert_times` replaces it.
 fn flow(network: &Network, item: &Value) -> Result<Flow, Problem> {
     let flow = Flow {
         source: node(network, item.get(&FLOW.source))?,
@@ -330,15 +317,11 @@ fn link(network: &Network, value: &Value) -> Result<LinkId, Problem> {
     };
     let (from, to) = (end(from)?, end(to)?);
     network.find_link(from, to).ok_or_else(|| {
-        let reverse = network
-            .find_link(to, from)
-            .map(|reverse| network.link_name(reverse));
-        let hint =
-            reverse.map(|reverse| format!("; links are directed: did you mean `{reverse}`?"));
-        value.problem(format!(
-            "there is no link {}{}",
-            quoted(name),
-            hint.unwrap_or_default()
-        ))
+        let mut cause = format!("there is no link {}", quoted(name));
+        if let Some(reverse) = network.find_link(to, from) {
+            let reverse = network.link_name(reverse);
+            cause += &format!("; links are directed: did you mean `{reverse}`?");
+        }
+        value.problem(cause)
     })
 }

@@ -2,21 +2,18 @@
 
 use std::sync::Arc;
 
-use super::format::Format;
-use super::format::interference::Interference;
 use super::format::keys::{FAULTS, RADIO, SCENARIO};
-use super::format::parameters::ParameterValues;
-use super::format::policy_schema::PolicySchema;
 use super::radio::StatedRadio;
-use super::stated_times::{StatedTimes, Timed};
+use super::stated_times::{StatedTimes, TimeKey};
 use super::yaml::Value;
+use super::{Format, Interference, ParameterValues, PolicySchema};
 use crate::network::{Arrivals, Faults, Flow, Limits, Network, Objective, Radio};
 
 /// A network, its traffic and faults, and the settings of one run.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
     pub(crate) network: Arc<Network>,
-    /// Subchannels, and the multiplier of arrivals.
+    /// The number of subchannels, by which every flow's rate is multiplied too.
     pub(crate) scale: u32,
     /// Measured slots.
     pub(crate) slots: u64,
@@ -29,14 +26,14 @@ pub struct Scenario {
     pub(crate) warmup: Option<u32>,
     pub(crate) parameters: ParameterValues,
     pub(crate) faults: Faults,
-    /// For the links that state none.
+    /// The mean length in slots of a burst of losses, for the links that state none.
     pub(crate) burst_length: Option<f64>,
     pub(crate) stated_radio: Option<StatedRadio>,
     pub(crate) times: StatedTimes,
     /// The rule that gave the conflicts; `None` if they were listed.
     pub(crate) interference: Option<Interference>,
     /// A warning about how the file was decoded.
-    pub(crate) assumption: Option<String>,
+    pub(crate) encoding_warning: Option<String>,
     /// The format that it was read in, which overrides follow too.
     pub(crate) format: &'static Format,
 }
@@ -63,19 +60,15 @@ impl Scenario {
             stated_radio: None,
             times: StatedTimes::default(),
             interference,
-            assumption: None,
+            encoding_warning: None,
             format,
         }
     }
 
-    /// Whether it asks for anything but the weighted sum.
+    /// Whether it has a flow with a requirement, or an objective other than the weighted sum.
     pub(crate) fn has_goal(&self) -> bool {
-        self.objective != Objective::Sum
-            || self
-                .network
-                .flows()
-                .iter()
-                .any(|flow| flow.required.is_some())
+        let mut flows = self.network.flows().iter();
+        self.objective != Objective::Sum || flows.any(|flow| flow.required.is_some())
     }
 
     /// The radio, if the scenario has one.
@@ -89,7 +82,7 @@ impl Scenario {
             .map_or_else(Limits::default, |radio| radio.limits)
     }
 
-    /// The network whose relaxed problem obeys those limits.
+    /// The network to solve the relaxed problem on, so that its solution obeys the radio's limits.
     pub(crate) fn limited_network(&self) -> Arc<Network> {
         if self.limits().any() {
             Arc::new(self.network.within(self.limits(), self.scale))
@@ -105,23 +98,26 @@ impl Scenario {
             .or(self.faults.backoff_slots)
     }
 
-    /// Gives each flow that states its packets the rate that they make at this scale.
-    pub(super) fn scale_rates(&mut self) {
-        let scaled = |flow: &Flow| match flow.arrivals {
-            Arrivals::Packets(count) => Flow {
-                rate: count / f64::from(self.scale),
-                ..*flow
-            },
-            _ => *flow,
-        };
-        let flows: Vec<_> = self.network.flows().iter().map(scaled).collect();
+    /// Sets the rate, which is per unit of scale, of each flow that states `packets` instead.
+    pub(super) fn derive_rates_from_packets(&mut self) {
+        let mut flows = self.network.flows().to_vec();
+        for flow in &mut flows {
+            if let Arrivals::Packets(count) = flow.arrivals {
+                flow.rate = count / f64::from(self.scale);
+            }
+        }
+        self.replace_flows(flows);
+    }
+
+    /// Copies the network, which other scenarios may share, only if the flows differ.
+    pub(super) fn replace_flows(&mut self, flows: Vec<Flow>) {
         if flows != self.network.flows() {
             self.network = Arc::new(Network::clone(&self.network).with_flows(flows));
         }
     }
 
-    /// Takes the settings that a file or an override states, other than those of the network.
-    pub(super) fn take_settings(&mut self, stated: &Value) {
+    /// Applies the settings that a file or an override states, other than those of the network.
+    pub(super) fn apply_settings(&mut self, stated: &Value) {
         stated.update(&SCENARIO.scale, &mut self.scale);
         stated.update(&SCENARIO.slots, &mut self.slots);
         stated.update(&SCENARIO.objective, &mut self.objective);
@@ -142,17 +138,21 @@ impl Scenario {
         if stated.find(&SCENARIO.burst_length).is_some() {
             self.burst_length = stated.read(&SCENARIO.burst_length);
         }
-        self.times
-            .note(Timed::BurstLength, stated, &SCENARIO.burst_length);
-        self.times.note(Timed::Slots, stated, &SCENARIO.slots);
-        self.times.note(Timed::Warmup, stated, &SCENARIO.warmup);
-        self.times
-            .note(Timed::ControlDelay, section, &FAULTS.control_delay);
+        let times = &mut self.times;
+        times.record(TimeKey::BurstLength, stated, &SCENARIO.burst_length);
+        times.record(TimeKey::Slots, stated, &SCENARIO.slots);
+        times.record(TimeKey::Warmup, stated, &SCENARIO.warmup);
+        times.record(TimeKey::ControlDelay, section, &FAULTS.control_delay);
         StatedRadio::update(&mut self.stated_radio, stated);
         (stated.get(&SCENARIO.radio)).update(&RADIO.ticks, &mut faults.backoff_slots);
 
         for (section, values) in stated.entries() {
-            if self.format.sections.iter().any(|own| own.name == *section) {
+            if self
+                .format
+                .sections
+                .iter()
+                .any(|known| known.name == *section)
+            {
                 for (name, value) in values.entries() {
                     self.parameters.set(section, name, value.scalar().clone());
                 }

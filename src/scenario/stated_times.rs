@@ -5,12 +5,12 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use super::yaml::field::Field;
-use super::yaml::{Value, spell_duration};
+use super::yaml::{Value, format_duration};
 use crate::network::LinkId;
 
-/// A value that may be a time. Flows and events are known by their positions.
+/// Names a value that may be stated as a time. Flows and events are known by their positions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Timed {
+pub enum TimeKey {
     Slots,
     Warmup,
     ControlDelay,
@@ -24,29 +24,29 @@ pub enum Timed {
     Idle(usize),
 }
 
-/// The values that are times.
+/// The values that were stated as times, each with its time.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct StatedTimes(pub(super) BTreeMap<Timed, Duration>);
+pub struct StatedTimes(pub(super) BTreeMap<TimeKey, Duration>);
 
 impl StatedTimes {
-    /// Notes whether a mapping's key is a time, if it is stated at all.
-    pub fn note<T>(&mut self, timed: Timed, mapping: &Value, field: &Field<T>) {
+    /// Records whether a mapping's key is a time, if it is stated at all.
+    pub fn record<T>(&mut self, key: TimeKey, mapping: &Value, field: &Field<T>) {
         if let Some(value) = mapping.find(field) {
-            self.set(timed, value.scalar().duration());
+            self.set(key, value.scalar().duration());
         }
     }
 
-    /// Notes that a value is this time, or with `None` that it is in slots.
-    pub fn set(&mut self, timed: Timed, time: Option<Duration>) {
+    /// Records that a value is this time, or with `None` that it is in slots.
+    pub fn set(&mut self, key: TimeKey, time: Option<Duration>) {
         match time {
-            Some(time) => self.0.insert(timed, time),
-            None => self.0.remove(&timed),
+            Some(time) => self.0.insert(key, time),
+            None => self.0.remove(&key),
         };
     }
 
     /// A value as it was stated: its time, or else `slots`.
-    pub fn spell(&self, timed: Timed, slots: Option<impl Display>) -> Option<String> {
-        let time = self.0.get(&timed).copied().map(spell_duration);
+    pub fn as_stated(&self, key: TimeKey, slots: Option<impl Display>) -> Option<String> {
+        let time = self.0.get(&key).copied().map(format_duration);
         time.or_else(|| slots.map(|slots| slots.to_string()))
     }
 }

@@ -7,28 +7,22 @@ use std::time::Duration;
 
 use super::Scenario;
 use super::format::keys::{EVENT, FAULTS, FLOW, SCENARIO};
-use super::stated_times::Timed;
+use super::stated_times::TimeKey;
 use super::yaml::field::Field;
-use super::yaml::spell_duration;
+use super::yaml::format_duration;
 use crate::network::{Channels, Flow, LinkId, Network};
 
 impl Scenario {
     /// Turns every stated time into slots, and sorts the events. An error names the value at fault.
-    pub(super) fn convert_times(&mut self) -> Result<(), (Timed, String)> {
-        let (mut flows, mut channels) = (
-            self.network.flows().to_vec(),
-            self.network.channels().clone(),
-        );
-        for (timed, time) in self.times.0.clone() {
-            (self.convert(timed, time, &mut flows, &mut channels))
-                .map_err(|cause| (timed, cause))?;
+    pub(super) fn convert_times(&mut self) -> Result<(), (TimeKey, String)> {
+        let mut flows = self.network.flows().to_vec();
+        let mut channels = self.network.channels().clone();
+        for (key, time) in self.times.0.clone() {
+            (self.convert(key, time, &mut flows, &mut channels)).map_err(|cause| (key, cause))?;
         }
-        if flows != self.network.flows() || channels != *self.network.channels() {
-            self.network = Arc::new(
-                Network::clone(&self.network)
-                    .with_flows(flows)
-                    .with_channels(channels),
-            );
+        self.replace_flows(flows);
+        if channels != *self.network.channels() {
+            self.network = Arc::new(Network::clone(&self.network).with_channels(channels));
         }
         self.sort_events();
         self.check_bursts()
@@ -36,7 +30,7 @@ impl Scenario {
 
     fn convert(
         &mut self,
-        timed: Timed,
+        key: TimeKey,
         time: Duration,
         flows: &mut [Flow],
         channels: &mut BTreeMap<LinkId, Channels>,
@@ -44,47 +38,47 @@ impl Scenario {
         let Some(radio) = self.radio() else {
             return Err(format!(
                 "a time such as {} needs a `radio`, which gives the length of a slot; add `radio: ofdm`, or count in slots",
-                spell_duration(time)
+                format_duration(time)
             ));
         };
-        let time = InSlots {
-            time,
-            slot: radio.slot,
-        };
-        match timed {
-            Timed::Slots => self.slots = time.rounded_down(&SCENARIO.slots)?,
-            Timed::Warmup => self.warmup = time.rounded_down(&SCENARIO.warmup)?,
-            Timed::ControlDelay => {
+        let slot = radio.slot;
+        let time = SlotConversion { time, slot };
+        match key {
+            TimeKey::Slots => self.slots = time.rounded_down(&SCENARIO.slots)?,
+            TimeKey::Warmup => self.warmup = time.rounded_down(&SCENARIO.warmup)?,
+            TimeKey::ControlDelay => {
                 self.faults.control_delay = time.rounded_down(&FAULTS.control_delay)?
             }
-            Timed::BurstLength => self.burst_length = Some(time.exact(&SCENARIO.burst_length)?),
-            Timed::LinkBurst(link) => {
+            TimeKey::BurstLength => {
+                self.burst_length = Some(time.fractional(&SCENARIO.burst_length)?)
+            }
+            TimeKey::LinkBurst(link) => {
                 channels.entry(link).or_default().burst_length =
-                    Some(time.exact(&SCENARIO.burst_length)?)
+                    Some(time.fractional(&SCENARIO.burst_length)?)
             }
-            Timed::Event(event) => self.faults.events[event].at = time.rounded_down(&EVENT.at)?,
-            Timed::Deadline(flow) => flows[flow].deadline = time.rounded_down(&FLOW.deadline)?,
-            Timed::Period(flow) => flows[flow].period = time.whole(&FLOW.period)?,
-            Timed::Offset(flow) => flows[flow].offset = time.whole(&FLOW.offset)?,
-            Timed::Active(flow) => {
-                flows[flow].spells.get_or_insert_default().active = time.exact(&FLOW.active)?
+            TimeKey::Event(event) => self.faults.events[event].at = time.rounded_down(&EVENT.at)?,
+            TimeKey::Deadline(flow) => flows[flow].deadline = time.rounded_down(&FLOW.deadline)?,
+            TimeKey::Period(flow) => flows[flow].period = time.whole(&FLOW.period)?,
+            TimeKey::Offset(flow) => flows[flow].offset = time.whole(&FLOW.offset)?,
+            TimeKey::Active(flow) => {
+                flows[flow].spells.get_or_insert_default().active = time.fractional(&FLOW.active)?
             }
-            Timed::Idle(flow) => {
-                flows[flow].spells.get_or_insert_default().idle = time.exact(&FLOW.idle)?
+            TimeKey::Idle(flow) => {
+                flows[flow].spells.get_or_insert_default().idle = time.fractional(&FLOW.idle)?
             }
         }
         Ok(())
     }
 
-    /// Those of one slot keep their order.
+    /// Sorts the events by slot, and renumbers their stated times to match. Events of one slot keep their order.
     fn sort_events(&mut self) {
         let events = self.faults.events.drain(..).enumerate();
-        let events = events.map(|(at, event)| (event, self.times.0.remove(&Timed::Event(at))));
+        let events = events.map(|(at, event)| (event, self.times.0.remove(&TimeKey::Event(at))));
         let mut events: Vec<_> = events.collect();
         events.sort_by_key(|(event, _)| event.at);
         for (position, (event, time)) in events.into_iter().enumerate() {
             self.faults.events.push(event);
-            self.times.set(Timed::Event(position), time);
+            self.times.set(TimeKey::Event(position), time);
         }
     }
 
@@ -94,35 +88,35 @@ impl Scenario {
             return Vec::new();
         };
         let mut rounded = BTreeMap::new();
-        for (timed, &time) in &self.times.0 {
-            let (slots, rest) = InSlots { time, slot }.count();
-            let key = match timed {
+        for (key, &time) in &self.times.0 {
+            let (slots, rest) = SlotConversion { time, slot }.count();
+            let name = match key {
                 _ if rest == 0 => continue,
-                Timed::Slots => SCENARIO.slots.key,
-                Timed::Warmup => SCENARIO.warmup.key,
-                Timed::ControlDelay => FAULTS.control_delay.key,
-                Timed::Event(_) => EVENT.at.key,
-                Timed::Deadline(_) => FLOW.deadline.key,
+                TimeKey::Slots => SCENARIO.slots.key.name,
+                TimeKey::Warmup => SCENARIO.warmup.key.name,
+                TimeKey::ControlDelay => FAULTS.control_delay.key.name,
+                TimeKey::Event(_) => EVENT.at.key.name,
+                TimeKey::Deadline(_) => FLOW.deadline.key.name,
                 _ => continue,
             };
-            rounded.insert((key.name, time), slots);
+            rounded.insert((name, time), slots);
         }
         let describe = |((key, time), slots)| {
-            let (time, slot) = (spell_duration(time), spell_duration(slot));
+            let (time, slot) = (format_duration(time), format_duration(slot));
             format!("`{key}: {time}` is rounded down to {slots} × {slot}")
         };
         rounded.into_iter().map(describe).collect()
     }
 }
 
-/// A time, and the length of a slot.
+/// Turns a time into slots, and checks the result against a key's range.
 #[derive(Clone, Copy)]
-struct InSlots {
+struct SlotConversion {
     time: Duration,
     slot: Duration,
 }
 
-impl InSlots {
+impl SlotConversion {
     /// The whole slots, and the nanoseconds that remain.
     fn count(self) -> (u128, u128) {
         let (time, slot) = (self.time.as_nanos(), self.slot.as_nanos());
@@ -137,19 +131,19 @@ impl InSlots {
         if self.count().1 == 0 {
             return self.rounded_down(field);
         }
-        let (time, slot) = (spell_duration(self.time), spell_duration(self.slot));
+        let (time, slot) = (format_duration(self.time), format_duration(self.slot));
         Err(format!(
             "`{}` must be a whole number of slots of {slot}, and {time} is not",
             field.key.name
         ))
     }
 
-    fn exact(self, field: &Field<f64>) -> Result<f64, String> {
+    fn fractional(self, field: &Field<f64>) -> Result<f64, String> {
         self.checked(field, &self.time.div_duration_f64(self.slot).to_string())
     }
 
     fn checked<T>(self, field: &Field<T>, slots: &str) -> Result<T, String> {
-        let (time, slot) = (spell_duration(self.time), spell_duration(self.slot));
+        let (time, slot) = (format_duration(self.time), format_duration(self.slot));
         (field.parse(slots))
             .map_err(|cause| format!("{time} is {slots} slots of {slot}, and {cause}"))
     }

@@ -3,33 +3,25 @@
 use std::fmt::{self, Display, Formatter, Write};
 
 use super::Scenario;
-use super::stated_times::Timed;
-use super::yaml::spell_duration;
-use crate::network::{Arrivals, Change, Faults, Link, LinkId, NodeId, Objective, Sensing};
-
-/// Comments to write above parts of a scenario.
-#[derive(Debug, Default)]
-pub struct Comments {
-    /// At the top.
-    pub heading: Vec<String>,
-    /// Above `flows`.
-    pub flows: Vec<String>,
-}
+use super::stated_times::TimeKey;
+use super::yaml::format_duration;
+use crate::network::{Arrivals, Change, Link, LinkId, NodeId, Objective, Sensing};
 
 impl Scenario {
     /// The scenario as YAML, with overrides applied. It reads back as an equal scenario.
     pub fn to_yaml(&self) -> String {
-        self.to_commented_yaml(&Comments::default())
+        self.to_commented_yaml(&[], &[])
     }
 
-    pub(super) fn to_commented_yaml(&self, comments: &Comments) -> String {
+    /// The YAML with lines of comment at the top, and above `flows`.
+    pub(super) fn to_commented_yaml(&self, heading: &[String], above_flows: &[String]) -> String {
         let yaml = fmt::from_fn(|out| {
-            write_comments(out, &comments.heading)?;
+            write_comments(out, heading)?;
             self.write_settings(out)?;
             self.write_radio(out)?;
             self.write_links(out)?;
             self.write_interference(out)?;
-            write_comments(out, &comments.flows)?;
+            write_comments(out, above_flows)?;
             self.write_flows(out)?;
             self.write_faults(out)
         });
@@ -37,38 +29,31 @@ impl Scenario {
     }
 
     fn write_settings(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let (scale, seed, policy) = (self.scale, self.seed, self.policy.name);
-        let slots = self
-            .times
-            .spell(Timed::Slots, Some(self.slots))
-            .unwrap_or_default();
-        writeln!(
-            out,
-            "scale: {scale}\nslots: {slots}\nseed: {seed}\npolicy: {policy}"
-        )?;
-        line(
-            out,
-            "objective",
-            unless(self.objective, Objective::Sum).map(Objective::name),
-        )?;
-        line(
-            out,
-            "burst_length",
-            self.times.spell(Timed::BurstLength, self.burst_length),
-        )?;
-        line(out, "planning_rounds", self.planning_rounds)?;
-        line(out, "warmup", self.times.spell(Timed::Warmup, self.warmup))?;
-        let mut open_section = None;
-        for setting in &self.format.settings {
-            let Some(section) = setting.section else {
+        let times = &self.times;
+        let objective = unless(self.objective, Objective::Sum).map(Objective::name);
+        let burst_length = times.as_stated(TimeKey::BurstLength, self.burst_length);
+        let entries = [
+            entry("scale", Some(self.scale)),
+            entry("slots", times.as_stated(TimeKey::Slots, Some(self.slots))),
+            entry("seed", Some(self.seed)),
+            entry("policy", Some(self.policy.name)),
+            entry("objective", objective),
+            entry("burst_length", burst_length),
+            entry("planning_rounds", self.planning_rounds),
+            entry("warmup", times.as_stated(TimeKey::Warmup, self.warmup)),
+        ];
+        for entry in entries.iter().flatten() {
+            writeln!(out, "{entry}")?;
+        }
+        for settings in self.format.settings.chunk_by(|a, b| a.section == b.section) {
+            let Some(section) = settings[0].section else {
                 continue;
             };
-            if let Some(value) = self.parameters.stated(section, setting.name) {
-                if open_section.replace(section) != Some(section) {
-                    writeln!(out, "{section}:")?;
-                }
-                writeln!(out, "  {}: {}", setting.name, setting.kind.spell(value))?;
-            }
+            let entries = settings.iter().map(|setting| {
+                let value = self.parameters.stated(section, setting.name)?;
+                entry(setting.name, Some(setting.kind.format(value)))
+            });
+            write_section(out, section, entries)?;
         }
         Ok(())
     }
@@ -77,71 +62,53 @@ impl Scenario {
         let Some(radio) = self.stated_radio else {
             return Ok(());
         };
-        write!(out, "radio: {{profile: {}", radio.profile.name())?;
-        field(out, "slot", radio.slot.map(spell_duration))?;
-        field(out, "tick", radio.tick.map(spell_duration))?;
-        field(out, "ticks", self.faults.backoff_slots)?;
-        field(out, "bitrate", radio.bitrate)?;
-        field(out, "header", radio.header)?;
-        field(out, "half_duplex", radio.half_duplex)?;
-        field(
-            out,
-            "transceivers",
-            radio
-                .transceivers
-                .map(|most| most.map_or("none".to_owned(), |most| most.to_string())),
-        )?;
-        field(out, "sensing", radio.sensing.map(Sensing::name))?;
-        writeln!(out, "}}")
+        let or_none = |most: Option<u32>| most.map_or("none".to_owned(), |most| most.to_string());
+        let entries = [
+            entry("profile", Some(radio.profile.name())),
+            entry("slot", radio.slot.map(format_duration)),
+            entry("tick", radio.tick.map(format_duration)),
+            entry("ticks", self.faults.backoff_slots),
+            entry("bitrate", radio.bitrate),
+            entry("header", radio.header),
+            entry("half_duplex", radio.half_duplex),
+            entry("transceivers", radio.transceivers.map(or_none)),
+            entry("sensing", radio.sensing.map(Sensing::name)),
+        ];
+        writeln!(out, "radio: {}", in_braces(entries))
     }
 
     fn write_links(&self, out: &mut Formatter<'_>) -> fmt::Result {
         writeln!(out, "links:")?;
-        let listed = self.network.links_as_listed().iter();
+        let network = &self.network;
         let described = |&id: &LinkId| {
-            let channels = self.network.channels().get(&id);
-            let burst_length = self.times.spell(
-                Timed::LinkBurst(id),
-                channels.and_then(|own| own.burst_length),
-            );
-            (
-                *self.network.link(id),
-                channels.map_or(&[][..], |own| &own.reliabilities),
-                burst_length,
-            )
-        };
-        let mut links = listed.map(described).peekable();
-        while let Some((link, reliabilities, burst_length)) = links.next() {
-            let reverse = Link {
-                from: link.to,
-                to: link.from,
-                ..link
+            let link = *network.link(id);
+            let channels = network.channels().get(&id);
+            let reliability = match channels.map_or(&[][..], |channels| &channels.reliabilities) {
+                [] => link.reliability.to_string(),
+                list => format!(
+                    "[{}]",
+                    Vec::from_iter(list.iter().map(f64::to_string)).join(", ")
+                ),
             };
-            write!(
-                out,
-                "  - {{from: {}, to: {}",
-                self.node(link.from),
-                self.node(link.to)
-            )?;
-            match reliabilities {
-                [] => field(out, "reliability", Some(link.reliability))?,
-                _ => write!(
-                    out,
-                    ", reliability: [{}]",
-                    Vec::from_iter(reliabilities.iter().map(f64::to_string)).join(", ")
-                )?,
-            }
-            field(out, "burst_length", burst_length.as_ref())?;
-            field(out, "capacity", unless(link.capacity, 1))?;
-            field(out, "aggression", link.aggression)?;
-            field(
-                out,
-                "bidirectional",
-                links
-                    .next_if_eq(&(reverse, reliabilities, burst_length))
-                    .map(|_| true),
-            )?;
-            writeln!(out, "}}")?;
+            let burst_length =
+                (self.times).as_stated(TimeKey::LinkBurst(id), self.link_burst_length(id));
+            (link, reliability, burst_length)
+        };
+        let mut links = network.links_as_listed().iter().map(described).peekable();
+        while let Some((link, reliability, burst_length)) = links.next() {
+            let (from, to) = (link.to, link.from);
+            let reverse = Link { from, to, ..link };
+            let reverse = links.next_if_eq(&(reverse, reliability.clone(), burst_length.clone()));
+            let entries = [
+                entry("from", Some(self.node(link.from))),
+                entry("to", Some(self.node(link.to))),
+                entry("reliability", Some(reliability)),
+                entry("burst_length", burst_length),
+                entry("capacity", unless(link.capacity, 1)),
+                entry("aggression", link.aggression),
+                entry("bidirectional", reverse.map(|_| true)),
+            ];
+            writeln!(out, "  - {}", in_braces(entries))?;
         }
         Ok(())
     }
@@ -150,18 +117,11 @@ impl Scenario {
         if let Some(rule) = self.interference {
             return writeln!(out, "interference: {rule}");
         }
-        let network = &self.network;
-        writeln!(
-            out,
-            "interference:\n  conflicts:{}",
-            brackets_if(network.conflict_count() == 0)
-        )?;
-        for link in network.link_ids() {
-            for &other in network
-                .conflicts(link)
-                .iter()
-                .filter(|&&other| other > link)
-            {
+        let brackets = brackets_if(self.network.conflict_count() == 0);
+        writeln!(out, "interference:\n  conflicts:{brackets}")?;
+        for link in self.network.link_ids() {
+            let conflicts = self.network.conflicts(link).iter();
+            for &other in conflicts.filter(|&&other| other > link) {
                 writeln!(out, "    - [{}, {}]", self.link(link), self.link(other))?;
             }
         }
@@ -169,87 +129,51 @@ impl Scenario {
     }
 
     fn write_flows(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(
-            out,
-            "flows:{}",
-            brackets_if(self.network.flows().is_empty())
-        )?;
-        for (at, flow) in self.network.flows().iter().enumerate() {
-            let (source, destination) = (self.node(flow.source), self.node(flow.destination));
-            write!(out, "  - {{")?;
-            if let Some(name) = self.network.flow_name(at) {
-                write!(out, "name: {}, ", spelt(name))?;
-            }
-            write!(out, "source: {source}, destination: {destination}")?;
-            match flow.arrivals {
-                Arrivals::Packets(count) => write!(out, ", packets: {count}")?,
-                _ => write!(out, ", rate: {}", flow.rate)?,
-            }
-            let (times, spells) = (&self.times, flow.spells);
-            field(
-                out,
-                "deadline",
-                times.spell(Timed::Deadline(at), Some(flow.deadline)),
-            )?;
-            field(out, "weight", unless(flow.weight, 1.0))?;
-            field(out, "required", flow.required)?;
-            field(
-                out,
-                "period",
-                times.spell(Timed::Period(at), unless(flow.period, 1)),
-            )?;
-            field(
-                out,
-                "offset",
-                times.spell(Timed::Offset(at), unless(flow.offset, 0)),
-            )?;
-            field(
-                out,
-                "active",
-                times.spell(Timed::Active(at), spells.map(|own| own.active)),
-            )?;
-            field(
-                out,
-                "idle",
-                times.spell(Timed::Idle(at), spells.map(|own| own.idle)),
-            )?;
-            field(
-                out,
-                "arrivals",
-                (flow.arrivals == Arrivals::Poisson).then_some("poisson"),
-            )?;
-            writeln!(out, "}}")?;
+        let (flows, times) = (self.network.flows(), &self.times);
+        writeln!(out, "flows:{}", brackets_if(flows.is_empty()))?;
+        for (at, flow) in flows.iter().enumerate() {
+            let deadline = times.as_stated(TimeKey::Deadline(at), Some(flow.deadline));
+            let period = times.as_stated(TimeKey::Period(at), unless(flow.period, 1));
+            let offset = times.as_stated(TimeKey::Offset(at), unless(flow.offset, 0));
+            let active = flow.spells.map(|spells| spells.active);
+            let idle = flow.spells.map(|spells| spells.idle);
+            let arrivals = (flow.arrivals == Arrivals::Poisson).then_some("poisson");
+            let entries = [
+                entry("name", self.network.flow_name(at).map(yaml_name)),
+                entry("source", Some(self.node(flow.source))),
+                entry("destination", Some(self.node(flow.destination))),
+                match flow.arrivals {
+                    Arrivals::Packets(count) => entry("packets", Some(count)),
+                    _ => entry("rate", Some(flow.rate)),
+                },
+                entry("deadline", deadline),
+                entry("weight", unless(flow.weight, 1.0)),
+                entry("required", flow.required),
+                entry("period", period),
+                entry("offset", offset),
+                entry("active", times.as_stated(TimeKey::Active(at), active)),
+                entry("idle", times.as_stated(TimeKey::Idle(at), idle)),
+                entry("arrivals", arrivals),
+            ];
+            writeln!(out, "  - {}", in_braces(entries))?;
         }
         Ok(())
     }
 
     fn write_faults(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let (faults, times) = (&self.faults, &self.times);
         // With a radio, the ticks are written there.
-        let backoff_slots = self
-            .faults
-            .backoff_slots
-            .filter(|_| self.stated_radio.is_none());
-        let faults = Faults {
-            backoff_slots,
-            ..self.faults.clone()
-        };
-        let delay = (self.times).spell(Timed::ControlDelay, unless(faults.control_delay, 0));
-        if faults == Faults::default() && delay.is_none() {
-            return Ok(());
-        }
-        writeln!(out, "faults:")?;
-        line(out, "  control_loss", unless(faults.control_loss, 0.0))?;
-        line(out, "  control_delay", delay)?;
-        line(out, "  missed_carrier", unless(faults.missed_carrier, 0.0))?;
-        line(out, "  backoff_slots", faults.backoff_slots)?;
-        line(
-            out,
-            "  freeze_control",
-            unless(faults.freeze_control, false),
-        )?;
-        if !faults.events.is_empty() {
-            writeln!(out, "  events:")?;
-        }
+        let backoff_slots = faults.backoff_slots.filter(|_| self.stated_radio.is_none());
+        let delay = times.as_stated(TimeKey::ControlDelay, unless(faults.control_delay, 0));
+        let entries = [
+            entry("control_loss", unless(faults.control_loss, 0.0)),
+            entry("control_delay", delay),
+            entry("missed_carrier", unless(faults.missed_carrier, 0.0)),
+            entry("backoff_slots", backoff_slots),
+            entry("freeze_control", unless(faults.freeze_control, false)),
+            (!faults.events.is_empty()).then(|| "events:".to_owned()),
+        ];
+        write_section(out, "faults", entries)?;
         for (position, event) in faults.events.iter().enumerate() {
             let change = match event.change {
                 Change::Reliability(link, reliability) => {
@@ -258,24 +182,19 @@ impl Scenario {
                 Change::Down(node) => format!("node: {}, state: down", self.node(node)),
                 Change::Up(node) => format!("node: {}, state: up", self.node(node)),
             };
-            writeln!(
-                out,
-                "    - {{at: {}, {change}}}",
-                (self.times.spell(Timed::Event(position), Some(event.at))).unwrap_or_default()
-            )?;
+            let at = times.as_stated(TimeKey::Event(position), Some(event.at));
+            writeln!(out, "    - {}", in_braces([entry("at", at), Some(change)]))?;
         }
         Ok(())
     }
 
     fn node(&self, node: NodeId) -> String {
-        spelt(self.network.node_name(node))
+        yaml_name(self.network.node_name(node))
     }
 
     fn link(&self, link: LinkId) -> String {
         let Link { from, to, .. } = *self.network.link(link);
-        let plain = [from, to]
-            .iter()
-            .all(|&end| is_plain(self.network.node_name(end)));
+        let plain = is_plain(self.network.node_name(from)) && is_plain(self.network.node_name(to));
         let name = self.network.link_name(link);
         if plain { name } else { in_quotes(&name) }
     }
@@ -287,12 +206,29 @@ fn write_comments(out: &mut Formatter<'_>, comments: &[String]) -> fmt::Result {
         .try_for_each(|comment| writeln!(out, "# {}", comment.replace(needs_escape, " ")))
 }
 
-fn line(out: &mut Formatter<'_>, key: &str, value: Option<impl Display>) -> fmt::Result {
-    value.map_or(Ok(()), |value| writeln!(out, "{key}: {value}"))
+/// A mapping's `key: value`, or `None` if the key is left out.
+type Entry = Option<String>;
+
+fn entry(key: &str, value: Option<impl Display>) -> Entry {
+    value.map(|value| format!("{key}: {value}"))
 }
 
-fn field(out: &mut Formatter<'_>, key: &str, value: Option<impl Display>) -> fmt::Result {
-    value.map_or(Ok(()), |value| write!(out, ", {key}: {value}"))
+/// A mapping on one line.
+fn in_braces(entries: impl IntoIterator<Item = Entry>) -> String {
+    let entries = Vec::from_iter(entries.into_iter().flatten());
+    format!("{{{}}}", entries.join(", "))
+}
+
+/// Writes a mapping with a line for each entry, or nothing if all are left out.
+fn write_section(
+    out: &mut Formatter<'_>,
+    name: &str,
+    entries: impl IntoIterator<Item = Entry>,
+) -> fmt::Result {
+    match Vec::from_iter(entries.into_iter().flatten()).as_slice() {
+        [] => Ok(()),
+        entries => writeln!(out, "{name}:\n  {}", entries.join("\n  ")),
+    }
 }
 
 fn unless<T: PartialEq>(value: T, default: T) -> Option<T> {
@@ -321,14 +257,10 @@ fn is_plain(name: &str) -> bool {
 
 /// Whether YAML forbids the character or takes it for a line break.
 fn needs_escape(letter: char) -> bool {
-    letter.is_control()
-        || matches!(
-            letter,
-            '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}'
-        )
+    letter.is_control() || "\u{2028}\u{2029}\u{feff}\u{fffe}\u{ffff}".contains(letter)
 }
 
-fn spelt(name: &str) -> String {
+fn yaml_name(name: &str) -> String {
     if is_plain(name) {
         name.to_owned()
     } else {

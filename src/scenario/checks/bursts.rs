@@ -1,52 +1,47 @@
-//! Bad spells: how long each link's are, and whether its reliability allows that.
+//! Bursts of losses, which the manual calls bad spells: how long each link's are, and whether its reliability allows that.
 
-use crate::network::{Change, LinkId, shortest_burst};
+use std::iter::repeat;
+
+use crate::network::{Change, Channels, LinkId, shortest_burst};
 use crate::output::table::brief;
 use crate::scenario::Scenario;
-use crate::scenario::stated_times::Timed;
+use crate::scenario::stated_times::TimeKey;
 
-/// A length may be this much too short, as (1 − p) / p is seldom exact.
+/// The relative error allowed in a burst length, because the least one, (1 − p) / p, is seldom exact in a float.
 const ROUNDING: f64 = 1e-9;
 
 impl Scenario {
-    /// The mean length of a link's bad spells, unless its losses are independent.
+    /// The mean length of a link's bursts; `None` if its losses are independent.
     pub(crate) fn burst_length_of(&self, link: LinkId) -> Option<f64> {
-        self.network
-            .channels()
-            .get(&link)
-            .and_then(|own| own.burst_length)
-            .or(self.burst_length)
+        self.link_burst_length(link).or(self.burst_length)
     }
 
-    /// Whether any link's chances vary from slot to slot, so that a policy could wait for a good moment.
+    /// The `burst_length` that a link itself states.
+    pub(crate) fn link_burst_length(&self, link: LinkId) -> Option<f64> {
+        self.network.channels().get(&link)?.burst_length
+    }
+
+    /// Whether any link's reliability varies from slot to slot, so that a policy could wait for a good moment.
     pub(crate) fn has_varying_channels(&self) -> bool {
-        let varies =
-            |reliabilities: &[f64]| reliabilities.windows(2).any(|pair| pair[0] != pair[1]);
-        self.burst_length.is_some()
-            || self
-                .network
-                .channels()
-                .values()
-                .any(|own| own.burst_length.is_some() || varies(&own.reliabilities))
+        let varies = |channels: &Channels| {
+            let mut pairs = channels.reliabilities.windows(2);
+            channels.burst_length.is_some() || pairs.any(|pair| pair[0] != pair[1])
+        };
+        self.burst_length.is_some() || self.network.channels().values().any(varies)
     }
 
-    /// Refuses bad spells that are too short to make up a link's losses.
+    /// Refuses bursts that are too short to make up a link's losses.
     ///
-    /// Measured lists have a few nearly dead channels, which the scenario's own length need not fit.
-    pub(crate) fn check_bursts(&self) -> Result<(), (Timed, String)> {
-        let channels = self.network.channels();
-        let means = self
-            .network
+    /// Measured lists have a few nearly dead channels, so a list's entries are checked only against
+    /// a length that their link states. The top-level length gets a warning instead.
+    pub(crate) fn check_bursts(&self) -> Result<(), (TimeKey, String)> {
+        let network = &self.network;
+        let states_length = |link| self.link_burst_length(link).is_some();
+        let listed = self.listed_reliabilities();
+        let listed = listed.filter(|&(link, _)| states_length(link));
+        let means = network
             .link_ids()
-            .map(|link| (link, self.network.link(link).reliability));
-        let stated = channels
-            .iter()
-            .filter(|(_, own)| own.burst_length.is_some());
-        let listed = stated.flat_map(|(&link, own)| {
-            own.reliabilities
-                .iter()
-                .map(move |&reliability| (link, reliability))
-        });
+            .map(|link| (link, network.link(link).reliability));
         let changed = self
             .faults
             .events
@@ -55,41 +50,28 @@ impl Scenario {
                 Change::Reliability(link, reliability) => Some((link, reliability)),
                 _ => None,
             });
-        let Some((link, reliability, length)) = listed
-            .chain(means)
-            .chain(changed)
-            .find_map(|(link, own)| Some((link, own, self.too_short(link, own)?)))
-        else {
-            return Ok(());
-        };
-        let is_own = channels
-            .get(&link)
-            .is_some_and(|own| own.burst_length.is_some());
-        let cause = format!(
-            "bad spells of {length} slots are too short for {} at a reliability of {reliability}: its `burst_length` must be at least {}",
-            self.network.link_name(link),
-            (shortest_burst(reliability) * (1e3 - ROUNDING)).ceil() / 1e3,
-        );
-        Err((
-            if is_own {
-                Timed::LinkBurst(link)
-            } else {
-                Timed::BurstLength
-            },
-            cause,
-        ))
+        for (link, reliability) in listed.chain(means).chain(changed) {
+            if let Some(length) = self.too_short(link, reliability) {
+                let cause = format!(
+                    "bad spells of {length} slots are too short for {} at a reliability of {reliability}: its `burst_length` must be at least {}",
+                    network.link_name(link),
+                    (shortest_burst(reliability) * (1e3 - ROUNDING)).ceil() / 1e3,
+                );
+                let key = states_length(link).then_some(TimeKey::LinkBurst(link));
+                return Err((key.unwrap_or(TimeKey::BurstLength), cause));
+            }
+        }
+        Ok(())
     }
 
-    /// A warning about the channels whose bad spells are longer than the scenario says.
-    pub(crate) fn lengthened_bursts(&self) -> Option<String> {
-        let listed = self.network.channels().iter().flat_map(|(&link, own)| {
-            own.reliabilities
-                .iter()
-                .map(move |&reliability| (link, reliability))
-        });
-        let lengths = Vec::from_iter(
-            listed.filter_map(|(link, own)| self.too_short(link, own).map(|_| shortest_burst(own))),
-        );
+    /// A warning about the channels whose bursts must be longer than the scenario says.
+    pub(super) fn lengthened_bursts(&self) -> Option<String> {
+        let lengths = Vec::from_iter(self.listed_reliabilities().filter_map(
+            |(link, reliability)| {
+                self.too_short(link, reliability)?;
+                Some(shortest_burst(reliability))
+            },
+        ));
         let longest = lengths.iter().copied().reduce(f64::max)?;
         Some(format!(
             "{} of the listed channels lose too much for this `burst_length`, so their bad spells are as short as they can be: up to {} slots",
@@ -98,6 +80,13 @@ impl Scenario {
         ))
     }
 
+    /// Each entry of the links' lists of reliabilities by channel.
+    fn listed_reliabilities(&self) -> impl Iterator<Item = (LinkId, f64)> {
+        let links = self.network.channels().iter();
+        links.flat_map(|(&link, channels)| repeat(link).zip(channels.reliabilities.iter().copied()))
+    }
+
+    /// The link's burst length, if it is too short for this reliability.
     fn too_short(&self, link: LinkId, reliability: f64) -> Option<f64> {
         self.burst_length_of(link)
             .filter(|length| length * (1.0 + ROUNDING) < shortest_burst(reliability))

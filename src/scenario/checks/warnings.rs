@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use crate::network::{Change, Flow, Link, Network, NodeId};
 use crate::scenario::input::plain_spelling;
-use crate::scenario::{PolicySchema, Scenario, Uses};
+use crate::scenario::{PolicySchema, Scenario, Section, Uses};
 
-/// The most warnings of one kind that are spelt out.
-const SPELT_OUT: usize = 10;
+/// The most warnings of one kind that are shown in full.
+const MOST_SHOWN: usize = 10;
 
 impl Scenario {
     /// Sentences about keys that the policy ignores, flows that cannot deliver, and events
@@ -18,15 +18,15 @@ impl Scenario {
 
     /// The warnings for running all of `policies`: a key is unused only if none of them uses it.
     pub(crate) fn warnings_for(&self, policies: &[&PolicySchema]) -> Vec<String> {
-        let mut warnings: Vec<String> = self.assumption.iter().cloned().collect();
+        let mut warnings: Vec<String> = self.encoding_warning.iter().cloned().collect();
         warnings.extend(self.unused_keys(policies));
         let advise = |policy: &&PolicySchema| (policy.advise)(self.warmup, &self.parameters);
         warnings.extend(policies.iter().filter_map(advise));
         warnings.extend(abridged(self.rounded_times(), "times"));
         warnings.extend(self.lengthened_bursts());
         warnings.extend(abridged(self.lookalike_nodes(), "nodes"));
-        warnings.extend(abridged(self.idle_flows(), "flows"));
-        warnings.extend(abridged(self.idle_events(), "events"));
+        warnings.extend(abridged(self.flows_without_deliveries(), "flows"));
+        warnings.extend(abridged(self.events_without_effect(), "events"));
         warnings
     }
 
@@ -44,14 +44,10 @@ impl Scenario {
             ("faults.missed_carrier", faults.missed_carrier > 0.0, any(|uses| uses.carrier_sense)),
             ("faults.backoff_slots", faults.backoff_slots.is_some() && self.stated_radio.is_none(), any(|uses| uses.ticks)),
         ];
-        let sections = self.format.sections.iter().map(|section| {
-            let used = (policies.iter().flat_map(|policy| policy.parameters))
-                .any(|own| own.name == section.name);
-            (
-                section.name,
-                self.parameters.has_section(section.name),
-                used,
-            )
+        let sections = self.format.sections.iter().map(|&Section { name, .. }| {
+            let mut sections = policies.iter().flat_map(|policy| policy.parameters);
+            let used = sections.any(|section| section.name == name);
+            (name, self.parameters.has_section(name), used)
         });
         let user = match policies {
             [policy] => format!("the `{}` policy does not use it", policy.name),
@@ -66,18 +62,13 @@ impl Scenario {
             .collect()
     }
 
-    /// Links name the nodes, so a slip in a name makes a new node and no error.
+    /// Names that are nearly the same. Links name the nodes, so a mistyped name makes a new node and no error.
     fn lookalike_nodes(&self) -> Vec<String> {
         let mut seen = HashMap::new();
-        let names = self
-            .network
-            .node_ids()
-            .map(|node| self.network.node_name(node));
-        let clashes = names.filter_map(|name| {
-            Some((
-                seen.insert(plain_spelling(name.trim()).to_lowercase(), name)?,
-                name,
-            ))
+        let clashes = self.network.node_ids().filter_map(|node| {
+            let name = self.network.node_name(node);
+            let earlier = seen.insert(plain_spelling(name.trim()).to_lowercase(), name)?;
+            Some((earlier, name))
         });
         let describe = |(first, second)| {
             format!(
@@ -87,7 +78,7 @@ impl Scenario {
         clashes.map(describe).collect()
     }
 
-    fn idle_flows(&self) -> Vec<String> {
+    fn flows_without_deliveries(&self) -> Vec<String> {
         let network = &*self.network;
         if network.flows().is_empty() {
             return vec!["there are no flows, so nothing will be sent".to_owned()];
@@ -95,32 +86,22 @@ impl Scenario {
         let working = self.working_links();
         let working = working.as_ref().unwrap_or(network);
         let describe = |(index, flow): (usize, &Flow)| {
-            let reason = self.why_idle(flow, working)?;
-            let (source, destination) = (
-                network.node_name(flow.source),
-                network.node_name(flow.destination),
-            );
+            let reason = self.why_undelivered(flow, working)?;
+            let source = network.node_name(flow.source);
+            let destination = network.node_name(flow.destination);
             let name = network
                 .flow_name(index)
                 .map_or_else(|| (index + 1).to_string(), str::to_owned);
             Some(format!("flow {name} ({source} to {destination}) {reason}"))
         };
-        network
-            .flows()
-            .iter()
-            .enumerate()
-            .filter_map(describe)
-            .collect()
+        let flows = network.flows().iter().enumerate();
+        flows.filter_map(describe).collect()
     }
 
     /// The network without the links that never deliver, if it has any.
     fn working_links(&self) -> Option<Network> {
         let network = &*self.network;
-        let mut works: Vec<bool> = network
-            .links()
-            .iter()
-            .map(|link| link.reliability > 0.0)
-            .collect();
+        let mut works = Vec::from_iter(network.links().iter().map(|link| link.reliability > 0.0));
         for event in &self.faults.events {
             if let Change::Reliability(link, reliability) = event.change {
                 works[link.index()] |= reliability > 0.0;
@@ -136,15 +117,11 @@ impl Scenario {
         })
     }
 
-    fn why_idle(&self, flow: &Flow, working: &Network) -> Option<String> {
-        let Flow {
-            source,
-            destination,
-            deadline,
-            offset,
-            ..
-        } = *flow;
-        let hops = |network: &Network, limit| network.hops_from(source, limit)[destination.index()];
+    fn why_undelivered(&self, flow: &Flow, working: &Network) -> Option<String> {
+        let (deadline, offset) = (flow.deadline, flow.offset);
+        let hops = |network: &Network, limit| {
+            network.hops_from(flow.source, limit)[flow.destination.index()]
+        };
         if hops(working, deadline).is_none() {
             return Some(match hops(working, u32::MAX) {
                 Some(hops) => format!("cannot arrive: its shortest path has {hops} hops, and its deadline of {deadline} allows one hop a slot"),
@@ -160,7 +137,7 @@ impl Scenario {
         })
     }
 
-    fn idle_events(&self) -> Vec<String> {
+    fn events_without_effect(&self) -> Vec<String> {
         let mut down = vec![false; self.network.node_count()];
         let mut warnings = Vec::new();
         for event in &self.faults.events {
@@ -177,19 +154,18 @@ impl Scenario {
                 Change::Up(node) => already(node, false, "up"),
                 Change::Reliability(..) => None,
             };
-            warnings.extend(
-                reason.map(|reason| {
-                    format!("the event at slot {} has no effect: {reason}", event.at)
-                }),
-            );
+            if let Some(reason) = reason {
+                let at = event.at;
+                warnings.push(format!("the event at slot {at} has no effect: {reason}"));
+            }
         }
         warnings
     }
 }
 
 fn abridged(mut warnings: Vec<String>, subject: &str) -> Vec<String> {
-    if warnings.len() > SPELT_OUT + 1 {
-        let more = warnings.drain(SPELT_OUT..).count();
+    if warnings.len() > MOST_SHOWN + 1 {
+        let more = warnings.drain(MOST_SHOWN..).count();
         warnings.push(format!("{more} more {subject} have warnings like these"));
     }
     warnings

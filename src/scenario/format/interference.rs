@@ -28,7 +28,13 @@ impl Keyword for Interference {
 impl Interference {
     /// Each link's sorted conflicts, in time linear in their number.
     pub fn conflicts(self, network: &Network) -> Result<Vec<Vec<LinkId>>, String> {
-        let mut finder = Finder::new(network, self);
+        let mut finder = ConflictFinder {
+            network,
+            rule: self,
+            blocked: Vec::new(),
+            is_blocked: vec![false; network.node_count()],
+        };
+        // Count first, so that a graph over the limit is refused before it is stored.
         let mut sizes = Vec::with_capacity(network.links().len());
         let mut directed = 0;
         for link in network.link_ids() {
@@ -55,58 +61,49 @@ impl fmt::Display for Interference {
     }
 }
 
-/// Lists one link's conflicts as the links that touch the nodes which it silences.
-struct Finder<'a> {
+/// Lists one link's conflicts: the rule says which nodes it blocks, and it conflicts with every link at those nodes.
+struct ConflictFinder<'a> {
     network: &'a Network,
     rule: Interference,
-    silenced: Vec<NodeId>,
-    is_silenced: Vec<bool>,
+    blocked: Vec<NodeId>,
+    is_blocked: Vec<bool>,
 }
 
-impl<'a> Finder<'a> {
-    fn new(network: &'a Network, rule: Interference) -> Self {
-        Self {
-            network,
-            rule,
-            silenced: Vec::new(),
-            is_silenced: vec![false; network.node_count()],
-        }
-    }
-
+impl ConflictFinder<'_> {
     fn each_conflict(&mut self, link: LinkId, mut visit: impl FnMut(LinkId)) {
         let network = self.network;
         let ends = [network.link(link).from, network.link(link).to];
         match self.rule {
             Interference::None => {}
-            Interference::All => network.node_ids().for_each(|node| self.silence(node)),
-            Interference::NodeExclusive => ends.into_iter().for_each(|node| self.silence(node)),
+            Interference::All => network.node_ids().for_each(|node| self.block(node)),
+            Interference::NodeExclusive => ends.into_iter().for_each(|node| self.block(node)),
             Interference::TwoHop => {
                 for end in ends {
                     for &near in network.outgoing(end).iter().chain(network.incoming(end)) {
-                        self.silence(network.link(near).from);
-                        self.silence(network.link(near).to);
+                        self.block(network.link(near).from);
+                        self.block(network.link(near).to);
                     }
                 }
             }
         }
-        for &node in &self.silenced {
-            // A link between two silenced nodes is found at its transmitter only.
+        for &node in &self.blocked {
+            // A link between two blocked nodes is found at its transmitter only.
             let from_outside =
-                |other: &&LinkId| !self.is_silenced[network.link(**other).from.index()];
+                |other: &&LinkId| !self.is_blocked[network.link(**other).from.index()];
             let incoming = network.incoming(node).iter().filter(from_outside);
             let touching = network.outgoing(node).iter().chain(incoming);
             touching
                 .filter(|&&other| other != link)
                 .for_each(|&other| visit(other));
         }
-        for node in self.silenced.drain(..) {
-            self.is_silenced[node.index()] = false;
+        for node in self.blocked.drain(..) {
+            self.is_blocked[node.index()] = false;
         }
     }
 
-    fn silence(&mut self, node: NodeId) {
-        if !std::mem::replace(&mut self.is_silenced[node.index()], true) {
-            self.silenced.push(node);
+    fn block(&mut self, node: NodeId) {
+        if !std::mem::replace(&mut self.is_blocked[node.index()], true) {
+            self.blocked.push(node);
         }
     }
 }

@@ -21,8 +21,8 @@ fn of_shape(shape: Shape) -> Value {
             json!({"type": "array", "items": of_shape(*item), "maxItems": limit.most})
         }
         Shape::Map(keys) => of_map(keys),
-        Shape::Either(kind, keys) => json!({"oneOf": [of_kind(kind), of_map(keys)]}),
-        Shape::Several(kind, limit) => {
+        Shape::ScalarOrMap(kind, keys) => json!({"oneOf": [of_kind(kind), of_map(keys)]}),
+        Shape::ScalarOrList(kind, limit) => {
             let mut schema = of_kind(kind);
             schema["type"] = json!([schema["type"], "array"]);
             schema["items"] = of_kind(kind);
@@ -42,11 +42,7 @@ fn of_map(keys: &[Key]) -> Value {
         (key.name.to_owned(), schema)
     };
     let properties: Map<String, Value> = keys.iter().map(describe).collect();
-    let required: Vec<&str> = keys
-        .iter()
-        .filter(|key| key.required)
-        .map(|key| key.name)
-        .collect();
+    let required = Vec::from_iter(keys.iter().filter(|key| key.required).map(|key| key.name));
     json!({"type": "object", "properties": properties, "required": required, "additionalProperties": false})
 }
 
@@ -62,7 +58,7 @@ fn of_kind(kind: Kind) -> Value {
         Kind::Flag => json!({"type": "boolean"}),
         Kind::Word(words) => json!({"enum": words}),
         // An editor takes the names `1.10` and `true` for a number and a truth value.
-        Kind::Node | Kind::Text => json!({"type": ["string", "number", "boolean"]}),
+        Kind::Name | Kind::Text => json!({"type": ["string", "number", "boolean"]}),
         Kind::Link => json!({"type": "string", "pattern": "^.+->.+$"}),
     }
 }

@@ -1,5 +1,5 @@
-//! Every key of the scenario format but the policies' parameters, once: the reader, overrides and
-//! JSON Schema all use these.
+//! Every key of the scenario format, except the policies' parameters. The reader, overrides and the
+//! JSON Schema all use these. An editor shows a key's doc comment alone, so it must stand alone.
 
 use std::time::Duration;
 
@@ -7,47 +7,48 @@ use super::interference::Interference;
 use crate::network::{Arrivals, Objective, Profile, Sensing};
 use crate::scenario::input::limits::{CHANNELS, CONFLICTS, EVENTS, FLOWS, LINKS, Limit};
 use crate::scenario::yaml::field::{
-    Field, Keyword, Shape, duration, flag, keyword, keyword_or, large, mapping, real,
-    slots_or_time, tree, whole, whole_or_none,
+    Field, Keyword, Shape, duration, flag, keyword, keyword_or, mapping, real, slots_or_time, tree,
+    whole, whole_or_none,
 };
-use crate::scenario::yaml::{Kind, Scalar, TINIEST};
+use crate::scenario::yaml::{Kind, LEAST_POSITIVE, Scalar};
 
 const MOST_SLOTS: u64 = 1_000_000_000_000;
 const BILLION: u32 = 1_000_000_000;
 pub const LONGEST_DEADLINE: u32 = 10_000;
 const PROBABILITY: Field<f64> = real(0.0, 1.0);
-const DEADLINE: Field<u32> = slots_or_time(&Kind::Whole(1, LONGEST_DEADLINE as u64), Scalar::small);
-const SPELL: Field<f64> = slots_or_time(&Kind::Real(1.0, 1e12), Scalar::real);
-const NODE: Field<()> = tree(Shape::Scalar(Kind::Node));
+const DEADLINE: Field<u32> =
+    slots_or_time(&Kind::Whole(1, LONGEST_DEADLINE as u64), Scalar::whole_u32);
+const SPELL_LENGTH: Field<f64> = slots_or_time(&Kind::Real(1.0, 1e12), Scalar::real);
+const NAME: Field<()> = tree(Shape::Scalar(Kind::Name));
 
 mapping! {
     /// The top level of a scenario.
     SCENARIO: ScenarioKeys {
-        /// Subchannels, and the multiplier of arrivals. Default 1.
+        /// The number of subchannels. Every flow's `rate` is multiplied by it too. Default 1.
         scale: u32 = whole(1, 65_536),
-        /// Measured slots. Default 10000.
+        /// The length of the run after its warm-up, in slots or as a time such as 1min. Default 10000.
         slots: u64 = slots_or_time(&Kind::Whole(1, MOST_SLOTS), Scalar::whole),
-        /// Seed of every random stream. Default 1.
-        seed: u64 = large(0, u64::MAX),
-        /// Who sends what. Default priced.
+        /// The seed of all random draws. The same seed gives the same results. Default 1.
+        seed: u64 = Field::new(Shape::Scalar(Kind::Whole(0, u64::MAX)), Scalar::whole),
+        /// The policy that routes and schedules packets. Default priced.
         policy: usize = Field::new(Shape::Scalar(Kind::Word(&[])), Scalar::word_position),
-        /// What to raise, once every `required` is met. Default sum.
+        /// What to maximize once every flow's `required` is met: the weighted sum of timely throughputs, or proportional or max-min fairness. Default sum.
         objective: Objective = keyword::<Objective>(),
-        /// Rounds of planning, for priced and relaxed.
+        /// The rounds in which the priced and relaxed policies compute prices before the first slot. The default depends on the policy.
         planning_rounds: Option<u32> = whole_or_none(1, BILLION),
-        /// Unmeasured slots before the measured ones.
-        warmup: Option<u32> = slots_or_time(&Kind::WholeOrNone(0, BILLION as u64), |slots| Some(slots.small())),
-        /// Directed radio links, which also name the nodes.
+        /// The slots to run before measuring begins, or a time such as 10s. The default depends on the policy.
+        warmup: Option<u32> = slots_or_time(&Kind::WholeOrNone(0, BILLION as u64), |slots| Some(slots.whole_u32())),
+        /// The network's directed radio links. A node exists because a link names it.
         links: () = tree(Shape::List(&Shape::Map(LinkKeys::KEYS), LINKS)).required(),
-        /// The mean length of a spell in which every attempt fails, for links that give none. Default independent losses.
-        burst_length: f64 = SPELL,
-        /// Which links conflict. Default node-exclusive.
+        /// The mean length of a burst in which every attempt on a link fails, in slots or as a time. It applies to links without a `burst_length`. By default losses are independent.
+        burst_length: f64 = SPELL_LENGTH,
+        /// Which links cannot send on the same subchannel at once: a rule, or a list of `conflicts`. Default node-exclusive.
         interference: Interference = keyword_or::<Interference>(ConflictKeys::KEYS),
-        /// Streams of packets.
+        /// The traffic: streams of packets, each with a source, a destination and a deadline.
         flows: () = tree(Shape::List(&Shape::Map(FlowKeys::KEYS), FLOWS)).required(),
-        /// The radio's timing and limits: a profile, or a mapping. Default none.
+        /// The radio's timing and limits: a profile's name, or a mapping of settings. Times with units need a radio. Default none.
         radio: Option<Profile> = keyword_or::<Option<Profile>>(RadioKeys::KEYS),
-        /// Departures from the ideal model.
+        /// Departures from the ideal model: lost or late control messages, imperfect contention, and links or nodes that fail.
         faults: () = tree(Shape::Map(FaultKeys::KEYS)),
     }
 }
@@ -67,20 +68,20 @@ mapping! {
 mapping! {
     /// An item of `links`.
     LINK: LinkKeys {
-        /// The transmitting node.
-        from: () = NODE.required(),
-        /// The receiving node.
-        to: () = NODE.required(),
-        /// The chance that an attempt succeeds, or a list with one for each channel that subchannels hop over. Default 1.
-        reliability: f64 = Field::new(Shape::Several(Kind::Real(0.0, 1.0), CHANNELS), Scalar::real),
-        /// The mean length of a spell in which every attempt fails. Default the scenario's.
-        burst_length: f64 = SPELL,
-        /// Attempts per slot on each subchannel held. Default 1.
+        /// The name of the link's transmitting node.
+        from: () = NAME.required(),
+        /// The name of the link's receiving node.
+        to: () = NAME.required(),
+        /// The chance that an attempt on this link succeeds if it does not collide, or a list with one chance for each channel that subchannels hop over. Default 1.
+        reliability: f64 = Field::new(Shape::ScalarOrList(Kind::Real(0.0, 1.0), CHANNELS), Scalar::real),
+        /// The mean length of a burst in which every attempt on this link fails, in slots or as a time. The default is the top-level `burst_length`.
+        burst_length: f64 = SPELL_LENGTH,
+        /// The packets that this link can attempt in a slot on each subchannel that it holds. Default 1.
         capacity: u32 = whole(1, 10_000),
-        /// Adds the reverse link with the same values. Default false.
+        /// Whether to add the reverse link too, with the same values. Default false.
         bidirectional: bool = flag(),
-        /// Fixes the CSMA aggression, which is otherwise tuned.
-        aggression: f64 = real(TINIEST, 1e9),
+        /// A fixed CSMA aggression for this link: the rate of its exponential backoff timer. By default the policy tunes it.
+        aggression: f64 = real(LEAST_POSITIVE, 1e9),
     }
 }
 
@@ -103,55 +104,55 @@ mapping! {
 mapping! {
     /// An item of `flows`.
     FLOW: FlowKeys {
-        /// What reports call it. Default its ends.
-        name: () = NODE,
-        /// Where packets appear.
-        source: () = NODE.required(),
-        /// Where they must go.
-        destination: () = NODE.required(),
-        /// Mean packets per release and unit of scale; above 1 needs Poisson arrivals.
+        /// The flow's name in reports. By default reports show its source and destination.
+        name: () = NAME,
+        /// The node at which the flow's packets are released.
+        source: () = NAME.required(),
+        /// The node that the flow's packets must reach.
+        destination: () = NAME.required(),
+        /// The mean number of packets that the flow releases each `period`, divided by `scale`. A rate above 1 needs `arrivals: poisson`.
         rate: f64 = real(0.0, 10_000.0),
-        /// In place of `rate`: so many packets in each release, whatever the scale.
+        /// The number of packets that the flow releases each `period`, whatever the `scale`. Give either this or `rate`.
         packets: f64 = real(0.0, 1e6),
-        /// The slots that a packet has to arrive in.
+        /// How long a packet has to reach its destination, in slots or as a time such as 20ms. Each hop takes a slot.
         deadline: u32 = DEADLINE.required(),
-        /// The worth of one timely delivery. Default 1.
+        /// The reward for each packet of this flow that is delivered on time. Default 1.
         weight: f64 = real(0.0, 1e9),
-        /// The least fraction of its packets that must be on time. Default none.
+        /// The least fraction of the flow's packets that must be delivered on time. Default none.
         required: f64 = PROBABILITY,
-        /// Slots between releases. Default 1.
-        period: u32 = slots_or_time(&Kind::Whole(1, BILLION as u64), Scalar::small),
-        /// The measured slot of the first release. Default 0.
-        offset: u32 = slots_or_time(&Kind::Whole(0, BILLION as u64), Scalar::small),
-        /// The distribution of a release's size. Default binomial.
+        /// The interval between the flow's releases of packets, in slots or as a time. Default 1.
+        period: u32 = slots_or_time(&Kind::Whole(1, BILLION as u64), Scalar::whole_u32),
+        /// When the flow first releases packets, in slots or as a time, counted from the end of the warm-up. Default 0.
+        offset: u32 = slots_or_time(&Kind::Whole(0, BILLION as u64), Scalar::whole_u32),
+        /// The distribution of the number of packets in a release: Binomial(scale, rate) or Poisson(scale × rate). Default binomial.
         arrivals: Arrivals = keyword::<Arrivals>(),
-        /// The mean length of a spell with releases, for a flow that is switched on and off.
-        active: f64 = SPELL,
-        /// The mean length of a spell without.
-        idle: f64 = SPELL,
+        /// For a flow that is switched on and off at random, how long it stays on, on average, in slots or as a time. It needs `idle` too.
+        active: f64 = SPELL_LENGTH,
+        /// For a flow that is switched on and off at random, how long it stays off, on average, in slots or as a time. It needs `active` too.
+        idle: f64 = SPELL_LENGTH,
     }
 }
 
 mapping! {
     /// The `radio` section.
     RADIO: RadioKeys {
-        /// Fills in what is left out. Default ofdm.
+        /// The standard radio whose values apply to the radio settings that are left out. Default ofdm.
         profile: Profile = keyword::<Profile>(),
-        /// The length of a slot, such as 2ms.
+        /// The length of a slot, such as 2ms. The default is the profile's.
         slot: Duration = duration(),
-        /// The length of a tick of the mini-slot, such as 9us.
+        /// The length of one step of a backoff timer, such as 9us. The default is the profile's.
         tick: Duration = duration(),
-        /// The most ticks in a mini-slot. It is the same setting as `faults.backoff_slots`.
+        /// The most backoff ticks in the contention mini-slot. It is the same setting as `faults.backoff_slots`. The default is the profile's.
         ticks: Option<u32> = whole_or_none(1, BILLION),
-        /// Bits a second on one subchannel.
+        /// The bit rate of one subchannel, in bits a second. The default is the profile's.
         bitrate: f64 = real(1.0, 1e15),
-        /// The bytes that a device adds in each slot in which it sends control messages.
+        /// The bytes that a device adds in each slot in which it sends control messages. The default is the profile's.
         header: u32 = whole(0, 1_000_000),
         /// Whether a node that sends in a slot receives nothing in it. Default false.
         half_duplex: bool = flag(),
         /// The most subchannels on which a node sends or receives in a slot. Default 1 for 802.15.4, and otherwise none.
         transceivers: Option<u32> = whole_or_none(1, 65_536),
-        /// Which conflicting links a link hears: all, or those with a transmitter next to its own. Default conflicts.
+        /// Which conflicting links a link hears by carrier sense: all of them (conflicts), or those whose transmitter is next to its own (transmitters). Default conflicts.
         sensing: Sensing = keyword::<Sensing>(),
     }
 }
@@ -161,15 +162,15 @@ mapping! {
     FAULTS: FaultKeys {
         /// The chance that a control message is lost. Default 0.
         control_loss: f64 = PROBABILITY,
-        /// Rounds or slots by which control messages are late. Default 0.
-        control_delay: u32 = slots_or_time(&Kind::Whole(0, 1_000), Scalar::small),
-        /// The chance that a link misses a neighbour taking a subchannel. Default 0.
+        /// The delay of every control message, in slots or as a time. During planning, each slot of delay is one round. Default 0.
+        control_delay: u32 = slots_or_time(&Kind::Whole(0, 1_000), Scalar::whole_u32),
+        /// The chance that a link's carrier sense misses a conflicting link taking a subchannel. Default 0.
         missed_carrier: f64 = PROBABILITY,
-        /// Ticks of a backoff timer; equal ticks collide. Default none.
+        /// The number of ticks that backoff timers count in. Conflicting links that expire on the same tick collide. Default none: continuous time, or the radio's `ticks`.
         backoff_slots: Option<u32> = whole_or_none(1, BILLION),
-        /// Stops all control messages from the first measured slot. Default false.
+        /// Whether to drop every control message once the warm-up has ended. Default false.
         freeze_control: bool = flag(),
-        /// Timed changes of a link or a node.
+        /// Changes during the run. Each gives a `link` a new `reliability`, or a `node` a new `state`.
         events: () = tree(Shape::List(&Shape::Map(EventKeys::KEYS), EVENTS)),
     }
 }
@@ -177,20 +178,20 @@ mapping! {
 mapping! {
     /// An item of `faults.events`.
     EVENT: EventKeys {
-        /// The measured slot, from 0.
+        /// When the event happens, in slots or as a time, counted from 0 at the end of the warm-up.
         at: u64 = slots_or_time(&Kind::Whole(0, MOST_SLOTS), Scalar::whole).required(),
-        /// The directed link that changes, such as 1->2.
+        /// The directed link whose `reliability` the event changes, such as 1->2.
         link: () = tree(Shape::Scalar(Kind::Link)),
-        /// The link's new reliability.
+        /// The chance that an attempt on the event's `link` succeeds from then on.
         reliability: f64 = PROBABILITY,
-        /// The node that changes.
-        node: () = NODE,
-        /// The node's new state.
+        /// The node whose `state` the event changes.
+        node: () = NAME,
+        /// Whether the event's `node` goes down or comes back up.
         state: NodeState = keyword::<NodeState>(),
     }
 }
 
-/// What an event makes of a node.
+/// The state that an event puts a node in.
 #[derive(Clone, Copy, Debug)]
 pub enum NodeState {
     Down,
@@ -253,5 +254,5 @@ pub fn parse_period(text: &str) -> Result<u32, String> {
 
 /// Reads the mean length of a spell given as a flag.
 pub fn parse_spell(text: &str) -> Result<f64, String> {
-    SPELL.named("a spell", "").parse(text)
+    SPELL_LENGTH.named("a spell", "").parse(text)
 }

@@ -1,4 +1,4 @@
-//! The whole scenario format, for a given list of policies.
+//! The scenario format: the general keys, and the parameters that a given list of policies adds.
 
 pub mod interference;
 pub mod json_schema;
@@ -25,10 +25,10 @@ pub struct Format {
     pub(super) keys: &'static [Key],
     /// Every single value that can be overridden.
     pub(super) settings: Vec<Setting>,
-    names: &'static [&'static str],
+    policy_names: &'static [&'static str],
 }
 
-/// A single value outside the lists.
+/// A single value that `--set` and experiments can override: any that is not inside a list.
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
     /// Its whole name, such as `faults.control_loss`.
@@ -47,7 +47,7 @@ impl Format {
         let names = &*Vec::from_iter(policies.iter().map(|policy| policy.name)).leak();
         let mut sections: Vec<Section> = Vec::new();
         for &section in policies.iter().flat_map(|policy| policy.parameters) {
-            if !section.keys.is_empty() && sections.iter().all(|own| own.name != section.name) {
+            if !section.keys.is_empty() && sections.iter().all(|known| known.name != section.name) {
                 sections.push(section);
             }
         }
@@ -58,7 +58,8 @@ impl Format {
             }
         }
         keys.extend(sections.iter().map(|section| {
-            let about = "Parameters of one policy, or of several.";
+            let about =
+                "Parameters for tuning a policy. Policies that do not use this section ignore it.";
             Key::new(section.name, Shape::Map(section.keys), about)
         }));
         let mut settings = Vec::new();
@@ -69,13 +70,13 @@ impl Format {
             sections,
             keys: keys.leak(),
             settings,
-            names,
+            policy_names: names,
         }
     }
 
     /// The position of the policy with this name.
     pub fn find_policy(&self, name: &str) -> Result<usize, String> {
-        keyword("policy", name.trim(), self.names)
+        keyword("policy", name.trim(), self.policy_names)
     }
 
     /// The setting with this name, in any accepted spelling.
@@ -83,22 +84,21 @@ impl Format {
         let mut settings = self.settings.iter();
         let found = settings.find(|setting| same_keyword(path.trim(), setting.path));
         let paths = self.settings.iter().map(|setting| setting.path);
-        found
-            .copied()
-            .ok_or_else(|| unknown("setting", path, paths))
+        Ok(*found.ok_or_else(|| unknown("setting", path, paths))?)
     }
 
     /// Whether a policy, a key or a setting has this name already.
     pub fn is_taken(&self, name: &str) -> bool {
         let keys = self.keys.iter().chain(AllFlowsKeys::KEYS);
-        let mut taken = keys.map(|key| key.name).chain(self.names.iter().copied());
-        taken.any(|own| same_keyword(name, own))
+        let policies = self.policy_names.iter().copied();
+        let mut names = keys.map(|key| key.name).chain(policies);
+        names.any(|taken| same_keyword(name, taken))
     }
 }
 
 fn add_settings(section: Option<&'static str>, keys: &[Key], settings: &mut Vec<Setting>) {
     for &Key { name, shape, .. } in keys {
-        if let Shape::Scalar(kind) | Shape::Either(kind, _) = shape {
+        if let Shape::Scalar(kind) | Shape::ScalarOrMap(kind, _) = shape {
             settings.push(Setting {
                 path: section.map_or(name, |section| format!("{section}.{name}").leak()),
                 section,
@@ -106,7 +106,7 @@ fn add_settings(section: Option<&'static str>, keys: &[Key], settings: &mut Vec<
                 kind,
             });
         }
-        if let (None, Shape::Map(inner) | Shape::Either(_, inner)) = (section, shape) {
+        if let (None, Shape::Map(inner) | Shape::ScalarOrMap(_, inner)) = (section, shape) {
             add_settings(Some(name), inner, settings);
         }
     }
@@ -114,12 +114,12 @@ fn add_settings(section: Option<&'static str>, keys: &[Key], settings: &mut Vec<
 
 impl PartialEq for Format {
     fn eq(&self, other: &Self) -> bool {
-        self.names == other.names
+        self.policy_names == other.policy_names
     }
 }
 
 impl fmt::Debug for Format {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.names.fmt(out)
+        self.policy_names.fmt(out)
     }
 }

@@ -24,7 +24,7 @@ impl ParameterValues {
         (field.read)(self.stated(section, field.key.name)?)
     }
 
-    /// The same as it was parsed.
+    /// A parameter's value before its conversion to a type, if it is stated.
     pub fn stated(&self, section: &str, name: &str) -> Option<&Scalar> {
         self.0.get(section)?.get(name)
     }

@@ -1,4 +1,4 @@
-//! What reading and checking a scenario needs to know of a policy. Each policy states its own.
+//! What reading and checking a scenario needs to know of a policy. Each policy declares one.
 
 use super::parameters::{ParameterValues, Section};
 
@@ -13,7 +13,7 @@ pub struct PolicySchema {
     pub uses: Uses,
     /// False if it sends outside the subchannels that it wins.
     pub obeys_interference: bool,
-    /// A warning about a `warmup` and parameters that are legal, but probably not meant.
+    /// Given a scenario's `warmup` and parameters, a warning if they are legal but probably not meant.
     pub advise: fn(Option<u32>, &ParameterValues) -> Option<String>,
 }
 
@@ -52,7 +52,7 @@ impl Uses {
 }
 
 impl PolicySchema {
-    /// A policy that obeys interference and has no advice.
+    /// A policy that obeys interference and adds no warning.
     pub const fn new(name: &'static str, parameters: &'static [Section], uses: Uses) -> Self {
         Self {
             name,

@@ -3,12 +3,12 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
+use super::traffic::Traffic;
 use crate::network::{Link, Network, NodeId};
 use crate::scenario::checks::check_memory;
 use crate::scenario::input::counted;
 use crate::scenario::input::limits::{FILE_BYTES, LINKS, NODES};
-use crate::scenario::write::Comments;
-use crate::scenario::{Format, Interference, Scenario, Traffic};
+use crate::scenario::{Format, Interference, Scenario};
 
 /// What a scenario needs besides its links.
 #[derive(Clone, Debug)]
@@ -19,7 +19,7 @@ pub struct Setup {
     pub traffic: Traffic,
     /// The rule for conflicts.
     pub interference: Interference,
-    /// Subchannels; `None` is four, as in the shipped topologies.
+    /// The number of subchannels; `None` is four, as in the shipped topologies.
     pub scale: Option<u32>,
     /// Seeds every random choice, and the run.
     pub seed: u64,
@@ -47,11 +47,7 @@ pub fn network_of(links: &[NamedLink<'_>]) -> Result<Network, String> {
     LINKS.check(links.len())?;
     let names: BTreeSet<&str> = links.iter().flat_map(|link| [link.from, link.to]).collect();
     NODES.check(names.len())?;
-    let ids: HashMap<&str, NodeId> = names
-        .iter()
-        .enumerate()
-        .map(|(index, &name)| (name, NodeId::at(index)))
-        .collect();
+    let ids: HashMap<&str, NodeId> = names.iter().copied().zip((0..).map(NodeId::at)).collect();
     let numbered = links.iter().map(|link| Link {
         from: ids[link.from],
         to: ids[link.to],
@@ -60,14 +56,12 @@ pub fn network_of(links: &[NamedLink<'_>]) -> Result<Network, String> {
         aggression: None,
     });
     let numbered: Vec<Link> = numbered.collect();
-    Ok(Network::new(
-        names.into_iter().map(str::to_owned).collect(),
-        &numbered,
-    ))
+    let names = names.into_iter().map(str::to_owned).collect();
+    Ok(Network::new(names, &numbered))
 }
 
 /// The nodes of each connected part, ignoring direction; the largest part comes first.
-pub fn parts(network: &Network) -> Vec<Vec<NodeId>> {
+pub fn connected_parts(network: &Network) -> Vec<Vec<NodeId>> {
     let mut seen = vec![false; network.node_count()];
     let mut is_new = |node: &NodeId| !std::mem::replace(&mut seen[node.index()], true);
     let mut parts = Vec::new();
@@ -75,15 +69,9 @@ pub fn parts(network: &Network) -> Vec<Vec<NodeId>> {
         let mut part: Vec<NodeId> = Some(start).filter(&mut is_new).into_iter().collect();
         let mut next = 0;
         while let Some(&node) = part.get(next) {
-            let after = network
-                .outgoing(node)
-                .iter()
-                .map(|&link| network.link(link).to);
-            let before = network
-                .incoming(node)
-                .iter()
-                .map(|&link| network.link(link).from);
-            part.extend(after.chain(before).filter(&mut is_new));
+            let links = network.outgoing(node).iter().chain(network.incoming(node));
+            let ends = links.flat_map(|&link| [network.link(link).from, network.link(link).to]);
+            part.extend(ends.filter(&mut is_new));
             next += 1;
         }
         if !part.is_empty() {
@@ -104,12 +92,11 @@ impl Draft {
     ) -> Result<Self, String> {
         let conflicts = setup.interference.conflicts(&network)?;
         let flows = setup.traffic.flows(&network, setup.seed, &mut notes)?;
-        let flow_comment = setup.traffic.describe();
         notes.push(format!(
             "wrote {} and {} in {}, with {}",
             counted(network.node_count(), "node"),
             counted(network.links().len(), "directed link"),
-            counted(parts(&network).len(), "connected part"),
+            counted(connected_parts(&network).len(), "connected part"),
             counted(flows.len(), "placeholder flow"),
         ));
         let network = Arc::new(network.with_conflicts(conflicts).with_flows(flows));
@@ -119,11 +106,9 @@ impl Draft {
             (scenario.with_scale(setup.scale.unwrap_or(4))).map_err(|error| error.to_string())?;
         check_memory(&scenario)?;
 
-        let heading = notes.iter().map(|note| format!("- {note}"));
-        let yaml = scenario.to_commented_yaml(&Comments {
-            heading: std::iter::once(title).chain(heading).collect(),
-            flows: vec![flow_comment],
-        });
+        let mut heading = vec![title];
+        heading.extend(notes.iter().map(|note| format!("- {note}")));
+        let yaml = scenario.to_commented_yaml(&heading, &[setup.traffic.describe()]);
         FILE_BYTES
             .check(yaml.len())
             .map_err(|cause| format!("the scenario would be {cause}"))?;

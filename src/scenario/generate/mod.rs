@@ -4,4 +4,4 @@ pub(super) mod draft;
 mod topology;
 pub(super) mod traffic;
 
-pub use topology::{Recipe, Topology, generate};
+pub use topology::{NetworkSpec, Topology, generate};

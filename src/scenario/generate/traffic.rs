@@ -1,4 +1,4 @@
-//! Placeholder flows that can arrive, for a network that comes without any.
+//! Placeholder flows for a network that comes without any, chosen so that their packets can arrive in time.
 
 use std::collections::HashSet;
 
@@ -13,10 +13,11 @@ use crate::scenario::input::{counted, quoted};
 use crate::scenario::read::find_node;
 use crate::scenario::yaml::rounded;
 
-const USUAL_COUNT: usize = 4;
-const USUAL_DEADLINE: u32 = 10;
-const USUAL_RATE: f64 = 0.1;
-/// What flows to a sink offer together by default; a sink hears one link at a time.
+// Round numbers for a light load, which the user is meant to replace.
+const DEFAULT_COUNT: usize = 4;
+const DEFAULT_DEADLINE: u32 = 10;
+const DEFAULT_RATE: f64 = 0.1;
+/// The most that all flows to a sink offer by default: half of the one packet a slot that a sink can receive on a subchannel.
 const SINK_LOAD: f64 = 0.5;
 
 /// Which flows to make; `None` is a default that suits the network.
@@ -32,7 +33,7 @@ pub struct Traffic {
     pub deadline: Option<u32>,
     /// The slots between each flow's releases.
     pub period: Option<u32>,
-    /// Each flow's spells, if it is switched on and off.
+    /// The mean lengths of each flow's on and off periods, if it has them.
     pub spells: Option<Spells>,
 }
 
@@ -52,23 +53,34 @@ impl Traffic {
         seed: u64,
         notes: &mut Vec<String>,
     ) -> Result<Vec<Flow>, String> {
-        // Another stream than the one that drew the links.
+        // The inverted seed gives a different stream from the one that drew the links.
         let mut random = Xoshiro256PlusPlus::seed_from_u64(!seed);
-        let steady = match &self.sink {
+        match &self.sink {
             Some(sink) => self.collection(network, sink, &mut random, notes),
             None => self.random_pairs(network, &mut random),
-        };
-        let (period, spells) = (self.period.unwrap_or(1), self.spells);
-        Ok(steady?
-            .into_iter()
-            .map(|flow| Flow {
-                period,
-                spells,
-                ..flow
-            })
-            .collect())
+        }
     }
 
+    fn flow(&self, source: NodeId, destination: NodeId, rate: f64, deadline: u32) -> Flow {
+        Flow {
+            source,
+            destination,
+            rate,
+            deadline,
+            weight: 1.0,
+            period: self.period.unwrap_or(1),
+            offset: 0,
+            arrivals: if rate > 1.0 {
+                Arrivals::Poisson
+            } else {
+                Arrivals::Binomial
+            },
+            spells: self.spells,
+            required: None,
+        }
+    }
+
+    /// Flows to the sink called `name`, from nodes that can reach it.
     fn collection(
         &self,
         network: &Network,
@@ -82,11 +94,7 @@ impl Traffic {
         let mut sources: Vec<(NodeId, u32)> = others
             .filter_map(|node| Some((node, hops[node.index()]?)))
             .collect();
-        let in_time = if self.deadline.is_some() {
-            " within the deadline"
-        } else {
-            ""
-        };
+        let in_time = self.deadline.map_or("", |_| " within the deadline");
         let reach = format!("reach {}{in_time}", quoted(name));
         let count = self.count.unwrap_or(sources.len());
         if sources.is_empty() || count > sources.len() {
@@ -95,11 +103,11 @@ impl Traffic {
                 counted(sources.len(), "node")
             ));
         }
-        let cut_off = network.node_count() - 1 - sources.len();
-        if cut_off > 0 {
+        let unreachable = network.node_count() - 1 - sources.len();
+        if unreachable > 0 {
             notes.push(format!(
                 "gave no flow to {} that cannot {reach}",
-                counted(cut_off, "node")
+                counted(unreachable, "node")
             ));
         }
         check_count(network, count)?;
@@ -109,13 +117,13 @@ impl Traffic {
         let farthest = sources.iter().map(|&(_, hops)| hops).max().unwrap_or(0);
         let deadline = self
             .deadline
-            .unwrap_or((2 * farthest).clamp(USUAL_DEADLINE, LONGEST_DEADLINE));
+            .unwrap_or((2 * farthest).clamp(DEFAULT_DEADLINE, LONGEST_DEADLINE));
         let rate = self
             .rate
-            .unwrap_or(rounded(SINK_LOAD / count as f64, 2).min(USUAL_RATE));
+            .unwrap_or(rounded(SINK_LOAD / count as f64, 2).min(DEFAULT_RATE));
         Ok(sources
             .into_iter()
-            .map(|(source, _)| flow(source, sink, rate, deadline))
+            .map(|(source, _)| self.flow(source, sink, rate, deadline))
             .collect())
     }
 
@@ -130,9 +138,9 @@ impl Traffic {
             .filter(|&node| !network.outgoing(node).is_empty())
             .collect();
         sources.shuffle(random);
-        let count = self.count.unwrap_or(USUAL_COUNT.min(sources.len()));
+        let count = self.count.unwrap_or(DEFAULT_COUNT.min(sources.len()));
         check_count(network, count)?;
-        let deadline = self.deadline.unwrap_or(USUAL_DEADLINE);
+        let deadline = self.deadline.unwrap_or(DEFAULT_DEADLINE);
         let mut taken = HashSet::new();
         let pairs = sources.iter().cycle().take(count).filter_map(|&source| {
             let hops = network.hops_from(source, deadline.div_ceil(2));
@@ -140,23 +148,17 @@ impl Traffic {
                 .node_ids()
                 .filter(|&node| node != source && hops[node.index()].is_some());
             // New pairs come first, and among them those that need a relay.
-            let merit = |node: NodeId| {
-                (
-                    !taken.contains(&(source, node)),
-                    hops[node.index()] > Some(1),
-                )
+            let preference = |node: NodeId| {
+                let is_new = !taken.contains(&(source, node));
+                (is_new, hops[node.index()] > Some(1))
             };
-            let mut near: Vec<_> = near.map(|node| (merit(node), node)).collect();
+            let mut near: Vec<_> = near.map(|node| (preference(node), node)).collect();
             let best = near.iter().max()?.0;
-            near.retain(|&(merit, _)| merit == best);
+            near.retain(|&(preference, _)| preference == best);
             let destination = near.choose(random)?.1;
             taken.insert((source, destination));
-            Some(flow(
-                source,
-                destination,
-                self.rate.unwrap_or(USUAL_RATE),
-                deadline,
-            ))
+            let rate = self.rate.unwrap_or(DEFAULT_RATE);
+            Some(self.flow(source, destination, rate, deadline))
         });
         Ok(pairs.collect())
     }
@@ -166,24 +168,4 @@ fn check_count(network: &Network, count: usize) -> Result<(), String> {
     let pairs = count.saturating_mul(network.links().len());
     let within = FLOWS.check(count).and(FLOW_LINKS.check(pairs));
     within.map_err(|cause| format!("{cause}; ask for fewer with --flows"))
-}
-
-fn flow(source: NodeId, destination: NodeId, rate: f64, deadline: u32) -> Flow {
-    let arrivals = if rate > 1.0 {
-        Arrivals::Poisson
-    } else {
-        Arrivals::Binomial
-    };
-    Flow {
-        source,
-        destination,
-        rate,
-        deadline,
-        weight: 1.0,
-        period: 1,
-        offset: 0,
-        arrivals,
-        spells: None,
-        required: None,
-    }
 }

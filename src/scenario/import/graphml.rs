@@ -1,4 +1,4 @@
-//! GraphML.
+//! Reading GraphML, the XML format of NetworkX, Gephi and yEd.
 
 use std::collections::HashMap;
 
@@ -6,7 +6,6 @@ use roxmltree::{Document, Node, ParsingOptions};
 
 use super::Options;
 use super::listing::{Direction, Listing};
-use super::options::choose_graph;
 use crate::scenario::input::limits::{COLUMNS, IMPORT_VALUES, NESTING};
 use crate::scenario::input::{Problem, quoted, same_keyword};
 
@@ -27,31 +26,25 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     };
     let document = Document::parse_with_options(&text[start..], settings).map_err(|error| {
         let line = error.pos().row as usize + text[..start].matches('\n').count();
-        Problem::at_line(
-            text,
-            line,
-            error.pos().col as usize,
-            format!("invalid XML: {:.300}", error.to_string()),
-        )
+        let cause = format!("invalid XML: {:.300}", error.to_string());
+        Problem::at_line(text, line, error.pos().col as usize, cause)
     })?;
     let root = document.root_element();
     if !is_named(root, "graphml") {
-        return Err(format!(
-            "this XML is not GraphML: its root is {}",
-            quoted(root.tag_name().name())
-        )
-        .into());
+        let name = quoted(root.tag_name().name());
+        return Err(format!("this XML is not GraphML: its root is {name}").into());
     }
     let attributes = edge_attributes(root)?;
-    let by_id: HashMap<&str, &str> = attributes.iter().map(|own| (own.id, own.name)).collect();
-    let graph = choose_graph(&children(root, "graph").collect::<Vec<_>>(), options)?;
+    let by_id: HashMap<&str, &str> = attributes
+        .iter()
+        .map(|attribute| (attribute.id, attribute.name))
+        .collect();
+    let graph = options.choose_graph(&Vec::from_iter(children(root, "graph")))?;
 
     let mut listing = Listing::new("GraphML");
-    listing.is_map = true;
-    let edges = graph
-        .descendants()
-        .filter(|element| is_named(*element, "edge"))
-        .count();
+    listing.tolerates_bad_values = true;
+    let is_edge = |element: &Node<'_, '_>| is_named(*element, "edge");
+    let edges = graph.descendants().filter(is_edge).count();
     for element in graph.descendants().filter(Node::is_element) {
         let offset = start + element.range().start;
         let require = |name| {
@@ -60,36 +53,35 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
                 .ok_or_else(|| Problem::at(offset, format!("the attribute `{name}` is missing")))
         };
         // Drawing tools keep their own elements inside `data`.
-        let Some(owner) = element.parent().filter(|parent| is_named(*parent, "graph")) else {
+        let Some(parent_graph) = element.parent().filter(|parent| is_named(*parent, "graph"))
+        else {
             continue;
         };
         if is_named(element, "node") {
-            listing.node(offset, require("id")?)?;
+            listing.add_node(offset, require("id")?)?;
         } else if is_named(element, "hyperedge") {
-            return Err(Problem::at(
-                offset,
-                "a hyperedge is not a link between two nodes",
-            ));
-        } else if is_named(element, "edge") {
+            let cause = "a hyperedge is not a link between two nodes";
+            return Err(Problem::at(offset, cause));
+        } else if is_edge(&element) {
             let direction =
-                direction(element, owner).map_err(|cause| Problem::at(offset, cause))?;
+                direction(element, parent_graph).map_err(|cause| Problem::at(offset, cause))?;
             let ends = require("source").and_then(|source| Ok((source, require("target")?)));
-            let Some((source, target)) = listing.tolerate(ends, edges)? else {
+            let Some((source, target)) = listing.skip_if_bad(ends, edges)? else {
                 continue;
             };
-            listing.link(offset, source, target, direction)?;
+            listing.add_link(offset, source, target, direction)?;
             let mut given = Vec::new();
             for data in children(element, "data") {
                 let id = data.attribute("key").unwrap_or_default();
                 let name = *by_id.get(id).unwrap_or(&id);
-                listing.describe(name, &content(data))?;
+                listing.add_attribute(name, &content(data))?;
                 given.push(name);
             }
             // NetworkX declares an attribute once for each type that its values have.
             for Attribute { name, default, .. } in &attributes {
                 if let Some(default) = default.as_ref().filter(|_| !given.contains(name)) {
                     given.push(name);
-                    listing.describe(name, default)?;
+                    listing.add_attribute(name, default)?;
                 }
             }
         }
@@ -142,7 +134,7 @@ fn children<'a, 'input>(
         .filter(move |child| is_named(*child, name))
 }
 
-/// An element's own text, which comments may interrupt.
+/// The text directly inside an element, which comments may interrupt.
 fn content(element: Node<'_, '_>) -> String {
     let pieces = element
         .children()
@@ -154,10 +146,8 @@ fn content(element: Node<'_, '_>) -> String {
 /// Bounds what parsing can cost: entities, elements, attributes and depth.
 fn check_size(text: &str) -> Result<(), Problem> {
     if let Some(offset) = text.find("<!ENTITY") {
-        return Err(Problem::at(
-            offset,
-            "XML entities are not read, because they can expand without limit",
-        ));
+        let cause = "XML entities are not read, because they can expand without limit";
+        return Err(Problem::at(offset, cause));
     }
     let (mut depth, mut values) = (0_usize, 0);
     let mut skip_to = 0;
@@ -167,11 +157,10 @@ fn check_size(text: &str) -> Result<(), Problem> {
         }
         let rest = &text[offset + 1..];
         let mut attributes = 0;
-        if let Some(end) = [("!--", "-->"), ("![CDATA[", "]]>")]
-            .iter()
-            .find(|(start, _)| rest.starts_with(start))
-        {
-            skip_to = offset + rest.find(end.1).unwrap_or(rest.len());
+        if rest.starts_with("!--") {
+            skip_to = offset + rest.find("-->").unwrap_or(rest.len());
+        } else if rest.starts_with("![CDATA[") {
+            skip_to = offset + rest.find("]]>").unwrap_or(rest.len());
         } else if rest.starts_with('/') {
             depth = depth.saturating_sub(1);
         } else if !rest.starts_with(['?', '!']) {

@@ -26,7 +26,7 @@ pub struct Object<'a> {
 }
 
 impl<'a> Json<'a> {
-    /// Checks the syntax of a text that starts its file.
+    /// Checks the syntax of `text`. It must begin where its file does, for offsets to be right.
     pub fn parse(text: &'a str) -> Result<Self, Problem> {
         check_structure(text, IMPORT_VALUES)?;
         let raw = serde_json::from_str(text).map_err(|error| {
@@ -46,13 +46,11 @@ impl<'a> Json<'a> {
             };
             Problem::at(offset, format!("invalid JSON: {cause}{hint}"))
         })?;
-        Ok(Self {
-            raw: text,
-            offset: 0,
-        }
-        .part(raw))
+        let offset = 0;
+        Ok(Self { raw: text, offset }.part(raw))
     }
 
+    /// A value inside this one, with its offset in the file.
     fn part(self, part: &'a RawValue) -> Self {
         let raw = part.get();
         let offset = self.offset + (raw.as_ptr().addr() - self.raw.as_ptr().addr());
@@ -87,18 +85,13 @@ impl<'a> Json<'a> {
 
     /// A string's content, or any other value as typed. Null is empty.
     pub fn text(self) -> Result<Cow<'a, str>, Problem> {
-        Ok(match self.raw.as_bytes().first() {
-            Some(b'"') => {
-                let text = serde_json::from_str(self.raw);
-                Cow::Owned(
-                    text.map_err(|_| {
-                        Problem::at(self.offset, "this string has an invalid escape")
-                    })?,
-                )
-            }
-            Some(b'n') => Cow::Borrowed(""),
-            _ => Cow::Borrowed(self.raw),
-        })
+        match self.raw.as_bytes().first() {
+            Some(b'"') => serde_json::from_str(self.raw)
+                .map(Cow::Owned)
+                .map_err(|_| Problem::at(self.offset, "this string has an invalid escape")),
+            Some(b'n') => Ok(Cow::Borrowed("")),
+            _ => Ok(Cow::Borrowed(self.raw)),
+        }
     }
 
     /// A node's name. NetworkX writes a tuple as an array, which becomes `[0,1]`.
@@ -110,11 +103,8 @@ impl<'a> Json<'a> {
         if !self.is_array() {
             return self.text();
         }
-        let parts: Vec<Cow<'a, str>> = self
-            .array()?
-            .into_iter()
-            .map(Self::name)
-            .collect::<Result<_, _>>()?;
+        let parts = self.array()?.into_iter().map(Self::name);
+        let parts: Vec<_> = parts.collect::<Result<_, _>>()?;
         Ok(Cow::Owned(format!("[{}]", parts.join(","))))
     }
 }
@@ -125,7 +115,7 @@ impl<'a> Object<'a> {
         let mut found = self
             .members
             .iter()
-            .filter(|(own, _)| same_keyword(own.trim(), key));
+            .filter(|(name, _)| same_keyword(name.trim(), key));
         match (found.next(), found.next()) {
             (_, Some((_, again))) => {
                 Err(Problem::at(again.offset, format!("duplicate key `{key}`")))
@@ -140,9 +130,15 @@ impl<'a> Object<'a> {
     }
 
     /// A member's text without surrounding space, which is empty if it is absent.
-    pub fn word(&self, key: &str) -> Result<String, Problem> {
+    pub fn trimmed_text(&self, key: &str) -> Result<String, Problem> {
         let text = self.get(key)?.map(Json::text).transpose()?;
         Ok(text.unwrap_or_default().trim().to_owned())
+    }
+
+    /// The objects among a member's items. Other items are passed over.
+    pub fn objects(&self, key: &str) -> Result<Vec<Self>, Problem> {
+        let items = self.items(key)?.into_iter();
+        Ok(items.filter_map(|item| item.object().ok()).collect())
     }
 
     /// A member's items, which are none if it is absent.

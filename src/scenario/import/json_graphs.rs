@@ -3,75 +3,68 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use super::Options;
 use super::json::{Json, Object};
-use super::listing::{Direction, Listing};
-use super::options::choose_graph;
-use super::{Meaning, Options};
+use super::listing::{Direction, Listing, Row};
+use super::meaning::Meaning;
 use crate::scenario::input::limits::{COLUMNS, IMPORT_ROWS};
-use crate::scenario::input::{Problem, counted, quoted, same_keyword};
-use crate::scenario::yaml::check_name;
+use crate::scenario::input::{Problem, check_name, counted, quoted, same_keyword};
 
 pub const NODE_LINK: &str = "a node-link graph";
 pub const MESHVIEWER: &str = "a meshviewer map";
 
-const UNKNOWN: &str = "this JSON is no NetJSON NetworkGraph, meshviewer.json or node-link graph: it has no `links` or `edges` at its top";
+const UNKNOWN_FORMAT: &str = "this JSON is no NetJSON NetworkGraph, meshviewer.json or node-link graph: it has no `links` or `edges` at its top";
 
 pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     let root = Json::parse(text)?;
-    let top = root.object().map_err(|_| UNKNOWN.to_owned())?;
+    let top = root.object().map_err(|_| UNKNOWN_FORMAT)?;
     let mut graphs = vec![root];
-    if same_keyword(&top.word("type")?, "NetworkCollection") {
+    if same_keyword(&top.trimmed_text("type")?, "NetworkCollection") {
         graphs.clear();
         for member in top.items("collection")? {
-            if same_keyword(&member.object()?.word("type")?, "NetworkGraph") {
+            if same_keyword(&member.object()?.trimmed_text("type")?, "NetworkGraph") {
                 graphs.push(member);
             }
         }
     }
-    let graph = choose_graph(&graphs, options)?.object()?;
+    let graph = options.choose_graph(&graphs)?.object()?;
     let links = match (graph.get("links")?, graph.get("edges")?) {
         (Some(links), None) | (None, Some(links)) => links.array()?,
         (Some(_), Some(edges)) => {
-            return Err(Problem::at(
-                edges.offset,
-                "it has both `links` and `edges`; remove one",
-            ));
+            let cause = "it has both `links` and `edges`; remove one";
+            return Err(Problem::at(edges.offset, cause));
         }
-        (None, None) => return Err(UNKNOWN.to_owned().into()),
+        (None, None) => return Err(UNKNOWN_FORMAT.into()),
     };
     IMPORT_ROWS.check(links.len())?;
+    // TQ is batman-adv's transmit quality, which only meshviewer maps have.
     let has_tq = |link: &Json<'_>| {
         link.object()
             .is_ok_and(|link| !matches!(link.get("source_tq"), Ok(None)))
     };
-    let listing = if same_keyword(&graph.word("type")?, "NetworkGraph") {
+    let mut listing = if same_keyword(&graph.trimmed_text("type")?, "NetworkGraph") {
         netjson(&graph, &links)
     } else if links.iter().take(100).any(has_tq) {
         meshviewer(&graph, &links, options)
     } else {
         node_link(&graph, &links, options)
-    };
-    listing.map(|mut listing| {
-        listing.is_map = true;
-        listing
-    })
+    }?;
+    listing.tolerates_bad_values = true;
+    Ok(listing)
 }
 
 fn netjson(graph: &Object<'_>, links: &[Json<'_>]) -> Result<Listing, Problem> {
     let mut listing = Listing::new("a NetJSON NetworkGraph");
-    let metric = graph.word("metric")?;
+    let mut metric = graph.trimmed_text("metric")?;
     // OLSR names its ways of measuring ETX etx_ff, etx_float and so on.
-    let is_etx = metric
-        .split(['_', '-'])
-        .next()
-        .is_some_and(|word| same_keyword(word, "etx"));
-    let is_babel = graph.word("protocol")?.to_lowercase().starts_with("babel");
+    let family = metric.split(['_', '-']).next().unwrap_or_default();
+    let is_etx = same_keyword(family, "etx");
+    let protocol = graph.trimmed_text("protocol")?.to_lowercase();
+    let is_babel = protocol.starts_with("babel");
     listing.quality = Some(("cost", (is_etx && !is_babel).then_some(Meaning::Etx)));
-    let metric = if is_babel {
-        format!("{metric} of Babel, which is scaled by 256")
-    } else {
-        metric
-    };
+    if is_babel {
+        metric += " of Babel, which is scaled by 256";
+    }
     listing.metric = Some(metric).filter(|metric| !metric.is_empty());
     add_nodes(&mut listing, graph, "id")?;
     add_links(&mut listing, links, Direction::Mirrored)?;
@@ -85,15 +78,13 @@ fn node_link(
     options: &Options,
 ) -> Result<Listing, Problem> {
     let mut listing = Listing::new(NODE_LINK);
-    let direction = match graph.word("directed")?.to_lowercase().as_str() {
+    let direction = match graph.trimmed_text("directed")?.to_lowercase().as_str() {
         "true" | "1" => Direction::OneWay,
         "false" | "0" => Direction::BothWays,
         "" => Direction::Unstated,
         _ => {
-            return Err(Problem::at(
-                graph.require("directed")?.offset,
-                "`directed` must be true or false",
-            ));
+            let offset = graph.require("directed")?.offset;
+            return Err(Problem::at(offset, "`directed` must be true or false"));
         }
     };
     let ids = add_nodes(&mut listing, graph, "id")?;
@@ -102,36 +93,25 @@ fn node_link(
     // NetworkX before 2.0, like d3, refers to a node by its position in the list.
     let at = |end: &str| ids.get(end.parse::<usize>().ok()?);
     let ends = || listing.rows.iter().flat_map(|row| [&row.from, &row.to]);
-    let (are_positions, are_ids) = (
-        ends().all(|end| at(end).is_some()),
-        ends().all(|end| listing.nodes.contains(end)),
-    );
+    let are_positions = ends().all(|end| at(end).is_some());
+    let are_ids = ends().all(|end| listing.nodes.contains(end));
     if options.positions && !are_positions {
-        return Err(
-            "--positions: some `source` or `target` is no position in `nodes`"
-                .to_owned()
-                .into(),
-        );
+        return Err("--positions: some `source` or `target` is no position in `nodes`".into());
     } else if are_positions && are_ids && !options.positions {
         if ends().any(|end| at(end).is_some_and(|id| **id != **end)) {
             listing.notes.push("took `source` and `target` as ids; NetworkX 1.x and d3 meant positions in `nodes`, which gives another network here, and --positions reads that".to_owned());
         }
     } else if are_positions {
-        for row in &mut listing.rows {
-            for end in [&mut row.from, &mut row.to] {
-                let name = at(end).map_or("", String::as_str);
-                check_name(name)?;
-                *end = name.into();
-            }
+        for end in listing.rows.iter_mut().flat_map(Row::ends_mut) {
+            let name = at(end).map_or("", String::as_str);
+            check_name(name)?;
+            *end = name.into();
         }
-        listing.notes.push(format!(
-            "took `source` and `target` as positions in `nodes`{}",
-            if are_ids {
-                ""
-            } else {
-                ", because they are not all ids"
-            }
-        ));
+        let mut note = "took `source` and `target` as positions in `nodes`".to_owned();
+        if !are_ids {
+            note += ", because they are not all ids";
+        }
+        listing.notes.push(note);
     }
     Ok(listing)
 }
@@ -144,27 +124,31 @@ fn meshviewer(
     let mut listing = Listing::new(MESHVIEWER);
     listing.quality = Some(("tq", Some(Meaning::Probability)));
     add_nodes(&mut listing, graph, "node_id")?;
-    let wanted = |kind: &str| match &options.link_types[..] {
-        [] => kind == "wifi",
-        types => types
-            .iter()
-            .any(|own| same_keyword(own, kind) || same_keyword(own, "all")),
+    let default_types = ["wifi".to_owned()];
+    let types = match &options.link_types[..] {
+        [] => &default_types,
+        types => types,
+    };
+    let is_wanted = |kind: &str| {
+        let mut types = types.iter();
+        types.any(|wanted| same_keyword(wanted, kind) || same_keyword(wanted, "all"))
     };
     let mut left_out: BTreeMap<String, usize> = BTreeMap::new();
-    let (offline, mut stale) = (offline_nodes(graph)?, 0);
+    let (offline, mut to_offline) = (offline_nodes(graph)?, 0);
     listing.notes.push("a TQ is a chance of delivery under batman-adv; in the map of a Babel network it is made from a routing cost, and is no probability".to_owned());
     for link in links {
-        let Some((link, source, target)) = listing.tolerate(with_ends(*link), links.len())? else {
+        let Some((link, source, target)) = listing.skip_if_bad(with_ends(*link), links.len())?
+        else {
             continue;
         };
-        let kind = link.word("type")?.to_lowercase();
-        if !wanted(&kind) {
+        let kind = link.trimmed_text("type")?.to_lowercase();
+        if !is_wanted(&kind) {
             *left_out.entry(kind).or_default() += 1;
             COLUMNS.check(left_out.len())?;
             continue;
         }
         if offline.contains(&*source) || offline.contains(&*target) {
-            stale += 1;
+            to_offline += 1;
             continue;
         }
         for (from, to, key) in [
@@ -172,39 +156,27 @@ fn meshviewer(
             (&target, &source, "target_tq"),
         ] {
             let offset = link.get(key)?.map_or(link.offset, |value| value.offset);
-            listing.link(offset, from, to, Direction::OneWay)?;
-            listing.describe("tq", &link.word(key)?)?;
+            listing.add_link(offset, from, to, Direction::OneWay)?;
+            listing.add_attribute("tq", &link.trimmed_text(key)?)?;
         }
     }
     let others = left_out
         .iter()
         .map(|(kind, &count)| format!("{} of type {}", counted(count, "link"), quoted(kind)));
     let others = others.collect::<Vec<_>>().join(" and ");
-    if stale > 0 {
-        let note = format!(
-            "left out {} to nodes that are offline",
-            counted(stale, "link")
-        );
+    if to_offline > 0 {
+        let links = counted(to_offline, "link");
+        let note = format!("left out {links} to nodes that are offline");
         if listing.rows.is_empty() {
             return Err(format!("no usable link remains: {note}").into());
         }
         listing.notes.push(note);
     }
     if listing.rows.is_empty() {
-        let sought = if options.link_types.is_empty() {
-            "wifi".to_owned()
-        } else {
-            options.link_types.join(" or ")
-        };
-        let example = if left_out.contains_key("other") {
-            "other"
-        } else {
-            "all"
-        };
-        return Err(format!(
-            "it has no {sought} link, only {others}; take those with --link-types {example}"
-        )
-        .into());
+        let sought = types.join(" or ");
+        let example = left_out.get("other").map_or("all", |_| "other");
+        let advice = format!("take those with --link-types {example}");
+        return Err(format!("it has no {sought} link, only {others}; {advice}").into());
     }
     if !others.is_empty() {
         listing
@@ -229,33 +201,26 @@ fn with_ends(link: Json<'_>) -> Result<(Object<'_>, Cow<'_, str>, Cow<'_, str>),
 
 fn offline_nodes(graph: &Object<'_>) -> Result<HashSet<String>, Problem> {
     let mut offline = HashSet::new();
-    for node in graph
-        .items("nodes")?
-        .into_iter()
-        .filter_map(|node| node.object().ok())
-    {
-        if node.word("is_online")?.eq_ignore_ascii_case("false") {
-            offline.insert(node.word("node_id")?);
+    for node in graph.objects("nodes")? {
+        if node
+            .trimmed_text("is_online")?
+            .eq_ignore_ascii_case("false")
+        {
+            offline.insert(node.trimmed_text("node_id")?);
         }
     }
     Ok(offline)
 }
 
-/// Gives its node's id to each end that is named by one of the node's `local_addresses`.
+/// Where a link's end is one of a node's `local_addresses`, replaces it by that node's id.
 fn resolve_aliases(listing: &mut Listing, graph: &Object<'_>) -> Result<(), Problem> {
     let mut ids = HashMap::new();
-    for node in graph
-        .items("nodes")?
-        .into_iter()
-        .filter_map(|node| node.object().ok())
-    {
-        let id = node.word("id")?;
-        for address in node
-            .items("local_addresses")
-            .unwrap_or_default()
-            .into_iter()
-            .filter(|_| check_name(&id).is_ok())
-        {
+    for node in graph.objects("nodes")? {
+        let id = node.trimmed_text("id")?;
+        if check_name(&id).is_err() {
+            continue;
+        }
+        for address in node.items("local_addresses").unwrap_or_default() {
             // An address that two nodes claim stands for neither.
             ids.entry(address.name()?)
                 .and_modify(|known: &mut Option<String>| drop(known.take_if(|known| *known != id)))
@@ -263,11 +228,7 @@ fn resolve_aliases(listing: &mut Listing, graph: &Object<'_>) -> Result<(), Prob
         }
     }
     let mut renamed = 0;
-    for end in listing
-        .rows
-        .iter_mut()
-        .flat_map(|row| [&mut row.from, &mut row.to])
-    {
+    for end in listing.rows.iter_mut().flat_map(Row::ends_mut) {
         if let Some(Some(id)) = ids.get(&**end).filter(|_| !listing.nodes.contains(end)) {
             (*end, renamed) = (id.as_str().into(), renamed + 1);
         }
@@ -292,7 +253,7 @@ fn add_nodes(listing: &mut Listing, graph: &Object<'_>, key: &str) -> Result<Vec
         };
         if let Some(id) = id {
             let name = id.name()?;
-            listing.node(id.offset, &name)?;
+            listing.add_node(id.offset, &name)?;
             ids.push(name.into_owned());
         }
     }
@@ -306,10 +267,11 @@ fn add_links(
     direction: Direction,
 ) -> Result<(), Problem> {
     for link in links {
-        let Some((link, source, target)) = listing.tolerate(with_ends(*link), links.len())? else {
+        let Some((link, source, target)) = listing.skip_if_bad(with_ends(*link), links.len())?
+        else {
             continue;
         };
-        listing.link(link.offset, &source, &target, direction)?;
+        listing.add_link(link.offset, &source, &target, direction)?;
         for (key, value) in &link.members {
             let key = key.trim().to_lowercase();
             if ["source", "target"].contains(&key.as_str()) {
@@ -317,13 +279,11 @@ fn add_links(
             }
             if value.is_object() {
                 for (inner, value) in value.object()?.members {
-                    listing.describe(
-                        &format!("{key:.100}.{}", inner.to_lowercase()),
-                        &value.text()?,
-                    )?;
+                    let name = format!("{key:.100}.{}", inner.to_lowercase());
+                    listing.add_attribute(&name, &value.text()?)?;
                 }
             } else {
-                listing.describe(&key, &value.text()?)?;
+                listing.add_attribute(&key, &value.text()?)?;
             }
         }
     }

@@ -2,20 +2,21 @@
 
 use std::collections::HashMap;
 
+use super::Options;
 use super::json::Json;
-use super::listing::{Direction, Listing, same_node};
+use super::listing::{Direction, Listing, note_left_out, same_node_note};
+use super::meaning::Meaning;
 use super::number::Number;
-use super::table::rows::{Cells, DELIMITERS, Rows};
+use super::table::rows::{DELIMITERS, RowReader, TextRow};
 use super::trace_means::{Measurement, mean_on, seconds};
-use super::{Meaning, Options};
 use crate::output::table::listed;
 use crate::scenario::input::limits::{CHANNELS, LINKS, MEASUREMENTS};
 use crate::scenario::input::{Problem, counted, plain_spelling, quoted};
 use crate::scenario::yaml::rounded;
 
 /// What was measured from one node to another.
-#[derive(Default)]
-struct Pair {
+struct LinkMeasurements {
+    /// The byte offset of its first row.
     offset: usize,
     measurements: Vec<Measurement>,
 }
@@ -32,9 +33,8 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     let mut channels = Vec::new();
     let first_line = Json::parse(&text[..end])?.object()?;
     for channel in first_line.items("channels")? {
-        for number in
-            channel_numbers(&channel.text()?).map_err(|cause| Problem::at(channel.offset, cause))?
-        {
+        let numbers = channel_numbers(&channel.text()?);
+        for number in numbers.map_err(|cause| Problem::at(channel.offset, cause))? {
             add_channel(&mut channels, number)?;
         }
     }
@@ -43,40 +43,26 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     let column_line = text[end..].trim_start().lines().next().unwrap_or_default();
     let delimiter = DELIMITERS
         .into_iter()
-        .find(|&own| column_line.contains(char::from(own)));
-    let mut rows = Rows::new(text, end, delimiter.unwrap_or(b','));
-    let header = rows
-        .next()
-        .unwrap_or_else(|| Err("it has no columns".to_owned().into()))?;
-    let find = |name: &str| {
-        header
-            .cells
-            .iter()
-            .position(|own| own.eq_ignore_ascii_case(name))
-    };
+        .find(|&byte| column_line.contains(char::from(byte)));
+    let mut rows = RowReader::new(text, end, delimiter.unwrap_or(b','));
+    let header = rows.next().ok_or("it has no columns")??;
     let require = |name| {
-        find(name).ok_or_else(|| {
-            Problem::at(
-                header.offset,
-                format!("a K7 trace needs the column `{name}`"),
-            )
-        })
+        let cause = format!("a K7 trace needs the column `{name}`");
+        header.find(name).ok_or(Problem::at(header.offset, cause))
     };
     let (source, destination, pdr) = (require("src")?, require("dst")?, require("pdr")?);
-    let time = find("datetime");
-    let channel = find("channel").or(find("channels"));
-    let meaning = options.meaning.unwrap_or(Meaning::Probability);
+    let time = header.find("datetime");
+    let channel = header.find("channel").or(header.find("channels"));
+    let meaning = options.quality_as.unwrap_or(Meaning::Probability);
     if meaning == Meaning::Etx {
-        return Err("a K7 trace holds delivery ratios, not ETX"
-            .to_owned()
-            .into());
+        return Err("a K7 trace holds delivery ratios, not ETX".into());
     }
 
-    let mut pairs: HashMap<(String, String), Pair> = HashMap::new();
+    let mut links: HashMap<(String, String), LinkMeasurements> = HashMap::new();
     let (mut used, mut incomplete, mut values) = (0, 0, 0);
-    let (mut spellings, mut respelt) = (HashMap::new(), None);
+    let (mut spellings, mut spelling_note) = (HashMap::new(), None);
     // The end of the trace, unless some time cannot be read.
-    let mut last = Some(seconds(&first_line.word("stop_date")?).unwrap_or(f64::MIN));
+    let mut end_time = Some(seconds(&first_line.trimmed_text("stop_date")?).unwrap_or(f64::MIN));
     for row in rows {
         let row = row?;
         if row.is_comment || row.cells == header.cells {
@@ -90,8 +76,8 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
                 let known = spellings
                     .entry(plain.clone())
                     .or_insert_with(|| typed.to_owned());
-                if known != typed && respelt.is_none() {
-                    respelt = Some(same_node(known, typed));
+                if known != typed && spelling_note.is_none() {
+                    spelling_note = Some(same_node_note(known, typed));
                 }
                 plain
             })
@@ -110,18 +96,16 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
             }
             add_channel(&mut channels, number)?;
         }
-        let pair = pairs.entry(ends).or_insert_with(|| Pair {
+        let link = links.entry(ends).or_insert_with(|| LinkMeasurements {
             offset: row.offset,
-            ..Pair::default()
+            measurements: Vec::new(),
         });
         let time = time.and_then(|column| seconds(row.get(column)));
-        last = last.zip(time).map(|(last, time)| last.max(time));
-        let on = numbers
-            .iter()
-            .copied()
-            .map(Some)
-            .chain(numbers.is_empty().then_some(None));
-        pair.measurements.extend(on.map(|channel| Measurement {
+        end_time = end_time
+            .zip(time)
+            .map(|(end_time, time)| end_time.max(time));
+        let on = each_channel(&numbers);
+        link.measurements.extend(on.map(|channel| Measurement {
             time: time.unwrap_or_default(),
             channel,
             ratio,
@@ -129,82 +113,74 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         values += numbers.len().max(1);
         MEASUREMENTS.check(values).map_err(refuse)?;
         used += 1;
-        LINKS.check(pairs.len()).map_err(refuse)?;
+        LINKS.check(links.len()).map_err(refuse)?;
     }
 
     let mut listing = Listing::new("a K7 trace");
     listing.quality = Some(("pdr", Some(meaning)));
-    listing.notes.push(format!(
-        "averaged {} {}, {} {}{}, counting a silent channel as 0",
-        counted(used, "row"),
-        if last.is_some() {
-            "over time"
-        } else {
-            "with equal weights, as their times cannot be read"
-        },
-        if options.per_channel {
-            "on each of"
-        } else {
-            "then over"
-        },
-        counted(channels.len().max(1), "channel"),
-        if declared {
-            ""
-        } else {
-            " (the first line lists none)"
-        }
-    ));
-    listing.notes.extend(respelt);
-    let taken = [Some(source), Some(destination), Some(pdr), channel, time];
-    let unused = header
-        .cells
-        .iter()
-        .enumerate()
-        .filter(|(column, name)| !taken.contains(&Some(*column)) && !name.is_empty());
-    let unused = Vec::from_iter(unused.map(|(_, name)| quoted(name)));
-    listing.notes.extend(
-        (!unused.is_empty()).then(|| format!("left unused: {}", listed(unused.into_iter()))),
-    );
-    if incomplete > 0 {
-        listing.notes.push(format!(
-            "left out {} with an empty src, dst or pdr",
-            counted(incomplete, "row")
-        ));
+    let weighting = match end_time {
+        Some(_) => "over time",
+        None => "with equal weights, as their times cannot be read",
+    };
+    let across = if options.per_channel {
+        "on each of"
+    } else {
+        "then over"
+    };
+    let rows = counted(used, "row");
+    let mut count = counted(channels.len().max(1), "channel");
+    if !declared {
+        count += " (the first line lists none)";
     }
-    let mut pairs: Vec<_> = pairs.iter_mut().collect();
+    listing.notes.push(format!(
+        "averaged {rows} {weighting}, {across} {count}, counting a silent channel as 0"
+    ));
+    listing.notes.extend(spelling_note);
+    let taken = [Some(source), Some(destination), Some(pdr), channel, time];
+    let unused = (0..header.cells.len())
+        .filter(|&column| !taken.contains(&Some(column)) && !header.get(column).is_empty());
+    let unused = Vec::from_iter(unused.map(|column| quoted(header.get(column))));
+    if !unused.is_empty() {
+        let names = listed(unused.into_iter());
+        listing.notes.push(format!("left unused: {names}"));
+    }
+    note_left_out(
+        &mut listing.notes,
+        incomplete,
+        "row",
+        " with an empty src, dst or pdr",
+    );
+    let mut links: Vec<_> = links.iter_mut().collect();
     // Shorter names first puts numbers in order.
-    pairs.sort_unstable_by_key(|&((from, to), _)| (from.len(), from, to.len(), to));
-    for ((from, to), pair) in pairs {
-        listing.link(pair.offset, from, to, Direction::OneWay)?;
-        pair.measurements.sort_by(|a, b| a.time.total_cmp(&b.time));
-        let on = channels
-            .iter()
-            .copied()
-            .map(Some)
-            .chain(channels.is_empty().then_some(None));
-        let means = Vec::from_iter(on.map(|channel| mean_on(&pair.measurements, channel, last)));
-        listing.describe(
-            "pdr",
-            &format!("{:.11e}", means.iter().sum::<f64>() / means.len() as f64),
-        )?;
+    links.sort_unstable_by_key(|&((from, to), _)| (from.len(), from, to.len(), to));
+    for ((from, to), link) in links {
+        listing.add_link(link.offset, from, to, Direction::OneWay)?;
+        link.measurements.sort_by(|a, b| a.time.total_cmp(&b.time));
+        let on = each_channel(&channels);
+        let means =
+            Vec::from_iter(on.map(|channel| mean_on(&link.measurements, channel, end_time)));
+        let mean = means.iter().sum::<f64>() / means.len() as f64;
+        listing.add_attribute("pdr", &format!("{mean:.11e}"))?;
         if let Some(row) = listing.rows.last_mut().filter(|_| options.per_channel) {
-            // Rounding comes first, as a mean of ones can be a hair above one.
-            row.channels = means
-                .iter()
-                .map(|mean| {
-                    meaning
-                        .reliability((mean * 1e4).round() / 1e4)
-                        .map(|own| rounded(own, 6))
-                })
-                .collect::<Result<_, _>>()?;
+            for mean in means {
+                // Rounding comes first, as a mean of ones can be slightly above one.
+                let reliability = meaning.reliability((mean * 1e4).round() / 1e4)?;
+                row.channels.push(rounded(reliability, 6));
+            }
         }
     }
     Ok(listing)
 }
 
+/// Each of these channels; if there are none, a single `None`, which stands for all.
+fn each_channel(numbers: &[u32]) -> impl Iterator<Item = Option<u32>> {
+    let all = numbers.is_empty().then_some(None);
+    numbers.iter().copied().map(Some).chain(all)
+}
+
 /// A row's delivery ratio, checked here because averaging would hide a bad one.
 fn ratio(
-    row: &Cells,
+    row: &TextRow,
     column: usize,
     width: usize,
     meaning: Meaning,
@@ -215,12 +191,13 @@ fn ratio(
             row.cells.len()
         ));
     }
-    let checked = Number::parse(row.get(column)).and_then(|number| {
-        number
-            .map(|number| meaning.reliability(number.value).map(|_| number.value))
-            .transpose()
-    });
-    checked.map_err(|cause| format!("{} in `pdr` {cause}", quoted(row.get(column))))
+    let cell = row.get(column);
+    let refuse = |cause| format!("{} in `pdr` {cause}", quoted(cell));
+    let Some(number) = Number::parse(cell).map_err(refuse)? else {
+        return Ok(None);
+    };
+    meaning.reliability(number.value).map_err(refuse)?;
+    Ok(Some(number.value))
 }
 
 /// The channels in `11`, `11.0` or `[11;12]`; an empty cell has none.

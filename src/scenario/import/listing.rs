@@ -1,23 +1,22 @@
-//! A file's links as it lists them, before any is judged.
+//! A file's links as it lists them, before any is merged or left out: a row for each link, a column for each attribute.
 
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
-use super::Meaning;
+use super::meaning::Meaning;
 use crate::scenario::input::limits::{COLUMNS, IMPORT_ROWS, IMPORT_VALUES, NODES};
-use crate::scenario::input::{Problem, plain_spelling, quoted};
-use crate::scenario::yaml::check_name;
+use crate::scenario::input::{Problem, check_name, counted, plain_spelling, quoted};
 
 /// What a file says about the way back along a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
-    /// There is none, unless it is listed too.
+    /// There is no way back, unless it is listed too.
     OneWay,
-    /// It is the same link.
+    /// The link is undirected.
     BothWays,
-    /// It has the same quality, unless it is listed too.
+    /// The way back has the same quality, unless it is listed too.
     Mirrored,
-    /// Nothing.
+    /// The file does not say.
     Unstated,
 }
 
@@ -31,13 +30,14 @@ pub struct Row {
     pub direction: Direction,
     /// Its reliability on each channel, if those are kept apart.
     pub channels: Vec<f64>,
+    /// Its attributes, each with its column.
     cells: Vec<(usize, Box<str>)>,
 }
 
 /// The links of a file, with their attributes as text.
 #[derive(Debug, Default)]
 pub struct Listing {
-    /// The format, to follow "from" in a sentence.
+    /// The format as messages name it, such as "an edge list".
     pub format: &'static str,
     /// The attributes' names; in a table without a header, their numbers.
     pub columns: Vec<String>,
@@ -49,11 +49,11 @@ pub struct Listing {
     /// The name that the file gives to its measure of quality.
     pub metric: Option<String>,
     pub notes: Vec<String>,
-    /// Whether a program wrote it from many nodes' reports, of which some may be bad.
-    pub is_map: bool,
-    /// The records that were left out for that.
+    /// Whether a few bad values are left out, and not refused. It suits graphs that a program builds from many nodes' reports.
+    pub tolerates_bad_values: bool,
+    /// Why each unreadable record was left out.
     pub skipped: RefCell<Vec<Problem>>,
-    positions: HashMap<String, usize>,
+    column_by_name: HashMap<String, usize>,
     cell_count: usize,
     bad_links: usize,
 }
@@ -66,8 +66,8 @@ impl Listing {
         }
     }
 
-    /// Adds a link, whose attributes then follow through [`Self::describe`].
-    pub fn link(
+    /// Adds a link, whose attributes then follow through [`Self::add_attribute`].
+    pub fn add_link(
         &mut self,
         offset: usize,
         from: &str,
@@ -78,22 +78,22 @@ impl Listing {
             .and(check_name(to))
             .and(IMPORT_ROWS.check(self.rows.len() + 1));
         valid.map_err(|cause| Problem::at(offset, cause))?;
-        let (from, to, cells) = (from.into(), to.into(), Vec::new());
         self.rows.push(Row {
             offset,
-            from,
-            to,
+            from: from.into(),
+            to: to.into(),
             direction,
             channels: Vec::new(),
-            cells,
+            cells: Vec::new(),
         });
         Ok(())
     }
 
     /// Gives the latest link an attribute.
-    pub fn describe(&mut self, name: &str, value: &str) -> Result<(), Problem> {
-        let column = self.positions.get(name).copied().unwrap_or_else(|| {
-            self.positions.insert(name.to_owned(), self.columns.len());
+    pub fn add_attribute(&mut self, name: &str, value: &str) -> Result<(), Problem> {
+        let column = self.column_by_name.get(name).copied().unwrap_or_else(|| {
+            self.column_by_name
+                .insert(name.to_owned(), self.columns.len());
             self.columns.push(name.to_owned());
             self.columns.len() - 1
         });
@@ -101,7 +101,7 @@ impl Listing {
         COLUMNS.check(self.columns.len())?;
         IMPORT_VALUES.check(self.cell_count)?;
         if let Some(row) = self.rows.last_mut() {
-            // No number is this long, and a default attribute repeats on every link.
+            // No number needs more than 80 bytes, and a long GraphML default would be stored for every link.
             let value = value.trim();
             row.cells
                 .push((column, value[..value.floor_char_boundary(80)].into()));
@@ -110,19 +110,17 @@ impl Listing {
     }
 
     /// Adds a node that the file lists. A second with the same id is left out.
-    pub fn node(&mut self, offset: usize, name: &str) -> Result<(), Problem> {
+    pub fn add_node(&mut self, offset: usize, name: &str) -> Result<(), Problem> {
         NODES.check(self.nodes.len() + 1)?;
         if !self.nodes.insert(name.into()) {
-            self.skipped.get_mut().push(Problem::at(
-                offset,
-                format!("two nodes have the id {}", quoted(name)),
-            ));
+            let cause = format!("two nodes have the id {}", quoted(name));
+            self.skipped.get_mut().push(Problem::at(offset, cause));
         }
         Ok(())
     }
 
     /// Leaves out a link's record if it is bad. Refuses the file once most of its `records` are.
-    pub fn tolerate<T>(
+    pub fn skip_if_bad<T>(
         &mut self,
         record: Result<T, Problem>,
         records: usize,
@@ -141,15 +139,12 @@ impl Listing {
 
     /// Makes every row one-way, and adds its reverse after them all.
     pub fn add_reverse_rows(&mut self) {
-        self.rows
-            .iter_mut()
-            .for_each(|row| row.direction = Direction::OneWay);
-        let reversed = Vec::from_iter(self.rows.iter().map(|row| Row {
-            from: row.to.clone(),
-            to: row.from.clone(),
-            ..row.clone()
-        }));
-        self.rows.extend(reversed);
+        for position in 0..self.rows.len() {
+            self.rows[position].direction = Direction::OneWay;
+            let mut reverse = self.rows[position].clone();
+            std::mem::swap(&mut reverse.from, &mut reverse.to);
+            self.rows.push(reverse);
+        }
     }
 
     /// If some node is spelt in two ways, gives every node its plain spelling, and says so.
@@ -157,35 +152,28 @@ impl Listing {
         let mut seen = HashMap::new();
         let mut listed = Vec::from_iter(&self.nodes);
         listed.sort_unstable();
-        let mut names = self
-            .rows
-            .iter()
-            .flat_map(|row| [&row.from, &row.to])
-            .chain(listed);
-        let note = names.find_map(|name| {
-            seen.insert(plain_spelling(name), name)
-                .filter(|&other| other != name)
-                .map(|other| same_node(other, name))
+        let ends = self.rows.iter().flat_map(|row| [&row.from, &row.to]);
+        let note = ends.chain(listed).find_map(|name| {
+            let other = seen.insert(plain_spelling(name), name)?;
+            (other != name).then(|| same_node_note(other, name))
         })?;
-        drop(names);
-        for name in self
-            .rows
-            .iter_mut()
-            .flat_map(|row| [&mut row.from, &mut row.to])
-        {
+        for name in self.rows.iter_mut().flat_map(Row::ends_mut) {
             *name = plain_spelling(name).into();
         }
-        self.nodes = self
-            .nodes
-            .iter()
-            .map(|name| plain_spelling(name).into())
-            .collect();
+        self.nodes = HashSet::from_iter(self.nodes.iter().map(|name| plain_spelling(name).into()));
         Some(note)
     }
 }
 
+/// Adds a note such as "left out 2 links" followed by `reason`, unless the count is 0.
+pub fn note_left_out(notes: &mut Vec<String>, count: usize, noun: &str, reason: &str) {
+    if count > 0 {
+        notes.push(format!("left out {}{reason}", counted(count, noun)));
+    }
+}
+
 /// The note that two spellings were taken for one node.
-pub fn same_node(one: &str, other: &str) -> String {
+pub fn same_node_note(one: &str, other: &str) -> String {
     format!(
         "took {} and {} for one node, and likewise all ids that differ only in a final `.0` or in Unicode normalization",
         quoted(one),
@@ -194,9 +182,17 @@ pub fn same_node(one: &str, other: &str) -> String {
 }
 
 impl Row {
+    /// The names of its two ends, for renaming.
+    pub fn ends_mut(&mut self) -> [&mut Box<str>; 2] {
+        [&mut self.from, &mut self.to]
+    }
+
     /// The text in a column, which is empty if the link lacks that attribute.
     pub fn cell(&self, column: usize) -> Result<&str, String> {
-        let mut found = self.cells.iter().filter(|(own, _)| *own == column);
+        let mut found = self
+            .cells
+            .iter()
+            .filter(|(position, _)| *position == column);
         match (found.next(), found.next()) {
             (_, Some(_)) => Err("is given twice".to_owned()),
             (cell, None) => Ok(cell.map_or("", |(_, text)| text)),

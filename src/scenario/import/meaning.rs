@@ -1,7 +1,23 @@
-//! What a quality means, and what a column's name says of that.
+//! The measures of a link's quality, and how a column's name tells which one it holds.
 
-use super::Meaning;
+use clap::ValueEnum;
 
+/// What the number that gives a link's quality measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Meaning {
+    /// The chance of delivery, from 0 to 1
+    Probability,
+    /// The percentage delivered, from 0 to 100
+    Percent,
+    /// Expected transmissions, from 1 up; reliability is 1/ETX
+    Etx,
+    /// The chance of a loss, from 0 to 1
+    Loss,
+    /// The percentage lost, from 0 to 100
+    LossPercent,
+}
+
+// Words of columns' names: for deliveries, losses and percentages, those that change nothing, and those for the way back.
 const DELIVERY: [&str; 8] = [
     "reliability",
     "pdr",
@@ -50,10 +66,8 @@ impl Meaning {
 
     /// The reliability that a number stands for, or why it cannot be of this kind.
     pub(super) fn reliability(self, number: f64) -> Result<f64, String> {
-        let (is_fraction, is_percentage) = (
-            (0.0..=1.0).contains(&number),
-            (0.0..=100.0).contains(&number),
-        );
+        let is_fraction = (0.0..=1.0).contains(&number);
+        let is_percentage = (0.0..=100.0).contains(&number);
         match self {
             Self::Probability if is_fraction => Ok(number),
             Self::Percent if is_percentage => Ok(number / 100.0),
@@ -72,12 +86,12 @@ impl Meaning {
         }
     }
 
-    /// The meaning that a column's name states, if it is of a link's own direction. `weight` and `cost` state none.
+    /// The meaning that a column's name states for a link's forward direction. `weight` and `cost` state none.
     pub(super) fn of_name(name: &str) -> Option<Self> {
         Self::of_words(name, &words(name))
     }
 
-    /// The same, if it is of the way back.
+    /// The meaning that a name such as `reverse_pdr` states for the way back.
     pub(super) fn of_reverse_name(name: &str) -> Option<Self> {
         let (marks, others): (Vec<_>, Vec<_>) = words(name)
             .into_iter()
@@ -88,13 +102,13 @@ impl Meaning {
     fn of_words(name: &str, words: &[String]) -> Option<Self> {
         let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
         // Any other word, as in `path_loss` or `pdr_stddev`, may change the sense.
-        let telling = words
+        let significant = words
             .iter()
             .map(String::as_str)
             .filter(|word| !NEUTRAL.contains(word) && !PERCENT.contains(word));
-        let telling = Vec::from_iter(telling);
-        let all_in = |list: &[&str]| telling.iter().all(|word| list.contains(word));
-        let meaning = match telling[..] {
+        let significant = Vec::from_iter(significant);
+        let all_in = |list: &[&str]| significant.iter().all(|word| list.contains(word));
+        let meaning = match significant[..] {
             [] if has(&["probability"]) => Self::Probability,
             // These alone may be counts, or a measurement's own error.
             [] => return None,
@@ -124,12 +138,10 @@ pub fn hints_at_loss(name: &str) -> bool {
 fn words(name: &str) -> Vec<String> {
     let (mut spaced, mut after_lower) = (String::new(), false);
     for letter in name.chars() {
-        spaced.extend(
-            (after_lower && letter.is_uppercase())
-                .then_some(' ')
-                .into_iter()
-                .chain(letter.to_lowercase()),
-        );
+        if after_lower && letter.is_uppercase() {
+            spaced.push(' ');
+        }
+        spaced.extend(letter.to_lowercase());
         after_lower = letter.is_lowercase();
     }
     spaced

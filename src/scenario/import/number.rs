@@ -10,21 +10,17 @@ pub struct Number {
 impl Number {
     /// Reads `0.8`, `0,8`, `80 %`, `np.float32(0.8)` or `0x1.8p-1`; `None` is a value marked as missing.
     pub fn parse(text: &str) -> Result<Option<Self>, String> {
-        let text = unwrapped(text);
+        let text = without_python_type(text);
         let missing = ["", "na", "<na>", "n/a", "#n/a", "nan", "null", "none", "-"];
         if missing.iter().any(|word| text.eq_ignore_ascii_case(word)) {
             return Ok(None);
         }
         let digits = text.strip_suffix('%').map(str::trim_end);
         let plain = digits.unwrap_or(text);
-        let value = (plain.parse().ok())
-            .or_else(|| plain.replace(',', ".").parse().ok())
+        let is_infinite = plain.eq_ignore_ascii_case("infinite");
+        let value = (plain.replace(',', ".").parse().ok())
             .or_else(|| hexf_parse::parse_hexf64(plain, false).ok())
-            .or_else(|| {
-                plain
-                    .eq_ignore_ascii_case("infinite")
-                    .then_some(f64::INFINITY)
-            });
+            .or(is_infinite.then_some(f64::INFINITY));
         Ok(Some(Self {
             value: value.ok_or("is not a number")?,
             percent_sign: digits.is_some(),
@@ -32,13 +28,13 @@ impl Number {
     }
 
     /// Whether the text is a number.
-    pub fn is_one(text: &str) -> bool {
+    pub fn is_number(text: &str) -> bool {
         matches!(Self::parse(text), Ok(Some(_)))
     }
 }
 
 /// What Python writes inside the name of a type, as in `np.float32(0.5)` or `Decimal('0.5')`.
-fn unwrapped(text: &str) -> &str {
+fn without_python_type(text: &str) -> &str {
     let is_type = |name: &str| {
         ["np.", "numpy.", "Decimal", "array", "tensor"]
             .iter()

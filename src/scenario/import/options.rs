@@ -1,41 +1,85 @@
-//! The choices that a file to import leaves open.
+//! The choices that a file to import leaves open, which are the flags of `emu import`.
 
-use clap::ValueEnum;
+use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
 
-use crate::scenario::input::Problem;
+use super::meaning::Meaning;
+use crate::scenario::parse_probability;
 
-/// The choices that a file leaves open. The default adds nothing to what the file says.
-#[derive(Clone, Debug, Default)]
+/// How to read a file. The default adds nothing to what the file says.
+#[derive(Args, Clone, Debug, Default)]
 pub struct Options {
-    /// The code page of a file that is not Unicode.
-    pub encoding: Option<&'static Encoding>,
-    /// A table's columns of transmitters and receivers, by name or number.
-    pub ends: Option<(String, String)>,
-    /// Which of several graphs to take, from 1.
-    pub graph: Option<usize>,
-    /// The meshviewer link types to take, instead of wifi.
-    pub link_types: Vec<String>,
-    /// The column or attribute that holds quality.
-    pub quality: Option<String>,
-    /// The one that holds the quality of the way back.
-    pub reverse_quality: Option<String>,
-    /// Whether to keep a trace's channels apart.
-    pub per_channel: bool,
-    /// Whether a node-link graph's ends are positions in its list of nodes.
-    pub positions: bool,
-    /// What that quality means.
-    pub meaning: Option<Meaning>,
-    /// One reliability for all links, instead of the file's.
-    pub reliability: Option<f64>,
-    /// Whether a listed link works in its own direction only.
-    pub directed: Option<bool>,
-    /// What becomes of a link that is listed several times.
-    pub merge: Merge,
-    /// Links below this reliability are left out.
-    pub least_reliability: f64,
-    /// Whether to keep only the largest connected part.
+    /// Leave out links below this reliability
+    #[arg(long, value_name = "P", value_parser = parse_probability)]
+    pub min_reliability: Option<f64>,
+    /// Keep only the largest connected part
+    #[arg(long)]
     pub largest_part: bool,
+    /// The column or attribute that holds quality; its number in a table without a header
+    #[arg(long, value_name = "NAME")]
+    pub quality: Option<String>,
+    /// The column or attribute that holds the quality of the way back
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["reliability", "undirected"])]
+    pub reverse_quality: Option<String>,
+    /// Keep each channel of a K7 trace apart, as a list of reliabilities
+    #[arg(long, conflicts_with_all = ["reliability", "undirected"])]
+    pub per_channel: bool,
+    /// Take a node-link graph's ends as positions in its list of nodes, as NetworkX 1.x wrote them
+    #[arg(long)]
+    pub positions: bool,
+    /// What the quality means
+    #[arg(long, value_name = "MEANING", ignore_case = true)]
+    pub quality_as: Option<Meaning>,
+    /// Give every link this reliability, whatever the file says
+    #[arg(long, value_name = "P", value_parser = parse_probability, conflicts_with_all = ["quality", "quality_as"])]
+    pub reliability: Option<f64>,
+    /// Take each listed link to work in its own direction only
+    #[arg(long)]
+    pub directed: bool,
+    /// Take each listed link to work both ways
+    #[arg(long, conflicts_with = "directed")]
+    pub undirected: bool,
+    /// What to keep of a link that is listed several times
+    #[arg(
+        long,
+        value_name = "HOW",
+        value_enum,
+        default_value_t,
+        ignore_case = true
+    )]
+    pub merge: Merge,
+    /// A table's column of transmitters, by name or number
+    #[arg(long, value_name = "COLUMN", requires = "to")]
+    pub from: Option<String>,
+    /// A table's column of receivers, by name or number
+    #[arg(long, value_name = "COLUMN", requires = "from")]
+    pub to: Option<String>,
+    /// The meshviewer link types to take: wifi, other, vpn or all, with commas [default: wifi]
+    #[arg(long, value_name = "TYPES", value_delimiter = ',')]
+    pub link_types: Vec<String>,
+    /// Which graph to take from a file with several, from 1
+    #[arg(long, value_name = "N")]
+    pub graph: Option<usize>,
+    /// The code page of a file that is not Unicode, such as windows-1251 or shift_jis
+    #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
+    pub encoding: Option<&'static Encoding>,
+}
+
+impl Options {
+    /// The columns of transmitters and receivers, if the user named them.
+    pub(super) fn ends(&self) -> Option<(&str, &str)> {
+        self.from.as_deref().zip(self.to.as_deref())
+    }
+
+    /// The graph that `--graph` names, or the only one.
+    pub(super) fn choose_graph<T: Copy>(&self, graphs: &[T]) -> Result<T, String> {
+        let number = self.graph.or((graphs.len() == 1).then_some(1));
+        let chosen = number.and_then(|number| graphs.get(number.checked_sub(1)?));
+        chosen.copied().ok_or_else(|| match graphs.len() {
+            0 => "it holds no graph".to_owned(),
+            count => format!("its graphs are numbered 1 to {count}; choose one with --graph"),
+        })
+    }
 }
 
 /// How to combine several values for one directed link.
@@ -48,27 +92,7 @@ pub enum Merge {
     Mean,
 }
 
-/// The graph that `--graph` names, or the only one.
-pub fn choose_graph<T: Copy>(graphs: &[T], options: &Options) -> Result<T, Problem> {
-    let number = options.graph.or((graphs.len() == 1).then_some(1));
-    let chosen = number.and_then(|number| graphs.get(number.checked_sub(1)?));
-    chosen.copied().ok_or_else(|| match graphs.len() {
-        0 => "it holds no graph".to_owned().into(),
-        count => format!("its graphs are numbered 1 to {count}; choose one with --graph").into(),
-    })
-}
-
-/// What a number says about a link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Meaning {
-    /// The chance of delivery, from 0 to 1
-    Probability,
-    /// The same from 0 to 100
-    Percent,
-    /// Expected transmissions, from 1 up; reliability is 1/ETX
-    Etx,
-    /// The chance of a loss, from 0 to 1
-    Loss,
-    /// The same from 0 to 100
-    LossPercent,
+fn parse_encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("use a name such as windows-1250, iso-8859-2, shift_jis or gbk")
 }

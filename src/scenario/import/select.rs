@@ -1,16 +1,16 @@
 //! From listed links to a network, saying what was merged or left out.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::listing::{Direction, Listing, Row};
-use super::{Merge, Options};
+use super::listing::{Direction, Listing, Row, note_left_out};
+use super::options::{Merge, Options};
 use crate::network::{Channels, Network};
-use crate::scenario::generate::draft::{NamedLink, network_of, parts};
+use crate::scenario::generate::draft::{NamedLink, connected_parts, network_of};
 use crate::scenario::input::counted;
-use crate::scenario::yaml::{TINIEST, rounded};
+use crate::scenario::yaml::{LEAST_POSITIVE, rounded};
 
-/// Links below this reliability are kept, but pointed out.
-const FEEBLE: f64 = 0.01;
+/// Links below this reliability, which need over 100 attempts for each packet, are kept with a note.
+const VERY_WEAK: f64 = 0.01;
 
 type Ends<'a> = (&'a str, &'a str);
 
@@ -21,11 +21,7 @@ pub fn network(
     options: &Options,
     notes: &mut Vec<String>,
 ) -> Result<Network, String> {
-    let mut rows: Vec<(&Row, Option<f64>)> = listing
-        .rows
-        .iter()
-        .zip(reliabilities.iter().copied())
-        .collect();
+    let mut rows = Vec::from_iter(listing.rows.iter().zip(reliabilities.iter().copied()));
     let loops = remove(&mut rows, |(row, _)| row.from == row.to);
     note_left_out(notes, loops, "self-loop", "");
     let listed: HashSet<Ends<'_>> = rows.iter().map(|(row, _)| (&*row.from, &*row.to)).collect();
@@ -33,59 +29,34 @@ pub fn network(
     note_left_out(notes, unmeasured, "link", " without a value for quality");
 
     let mut links = merge(&rows, &listed, options, notes);
-    let dead = remove(&mut links, |link| link.reliability < TINIEST);
+    let dead = remove(&mut links, |link| link.reliability < LEAST_POSITIVE);
     note_left_out(notes, dead, "directed link", " of reliability 0");
-    let least = options.least_reliability;
+    let least = options.min_reliability.unwrap_or(0.0);
     let weak = remove(&mut links, |link| link.reliability < least);
-    note_left_out(
-        notes,
-        weak,
-        "directed link",
-        &format!(" below a reliability of {least}"),
-    );
+    let reason = format!(" below a reliability of {least}");
+    note_left_out(notes, weak, "directed link", &reason);
     if links.is_empty() {
-        let advice = if weak > 0 {
-            "; lower --min-reliability"
-        } else {
-            ""
-        };
-        return Err(format!(
-            "no usable link remains: {}{advice}",
-            notes.join("; ")
-        ));
+        notes.extend((weak > 0).then(|| "lower --min-reliability".to_owned()));
+        return Err(format!("no usable link remains: {}", notes.join("; ")));
     }
 
     let mut network = network_of(&links)?;
-    let named = listed.iter().flat_map(|&(from, to)| [from, to]);
-    let looped = listing.rows.iter().map(|row| &*row.from);
-    let known: HashSet<&str> = listing
-        .nodes
-        .iter()
-        .map(|name| &**name)
-        .chain(named)
-        .chain(looped)
-        .collect();
+    let mut known = HashSet::<&str>::from_iter(listing.nodes.iter().map(|name| &**name));
+    known.extend(listing.rows.iter().flat_map(|row| [&*row.from, &*row.to]));
     if !listing.nodes.is_empty() && known.len() > listing.nodes.len() {
         let unlisted = counted(known.len() - listing.nodes.len(), "node");
         notes.push(format!(
             "links name {unlisted} that the file's list of nodes lacks"
         ));
     }
-    note_left_out(
-        notes,
-        known.len() - network.node_count(),
-        "node",
-        " without a usable link",
-    );
+    let unlinked = known.len() - network.node_count();
+    note_left_out(notes, unlinked, "node", " without a usable link");
 
-    if let [largest, others @ ..] = &parts(&network)[..]
+    if let [largest, others @ ..] = &connected_parts(&network)[..]
         && !others.is_empty()
     {
         if options.largest_part {
-            let kept: HashSet<&str> = largest
-                .iter()
-                .map(|&node| network.node_name(node))
-                .collect();
+            let kept = HashSet::<_>::from_iter(largest.iter().map(|&node| network.node_name(node)));
             links.retain(|link| kept.contains(link.from));
             let place = format!(" in {}", counted(others.len(), "smaller part"));
             note_left_out(notes, network.node_count() - kept.len(), "node", &place);
@@ -97,28 +68,21 @@ pub fn network(
             ));
         }
     }
-    let feeble = links
-        .iter()
-        .filter(|link| link.reliability < FEEBLE)
-        .count();
-    if feeble > 0 {
+    let very_weak = links.iter().filter(|link| link.reliability < VERY_WEAK);
+    let very_weak = very_weak.count();
+    if very_weak > 0 {
         notes.push(format!(
-            "kept {} below a reliability of {FEEBLE}; --min-reliability leaves weak links out",
-            counted(feeble, "directed link")
+            "kept {} below a reliability of {VERY_WEAK}; --min-reliability leaves weak links out",
+            counted(very_weak, "directed link")
         ));
     }
-    let measured = listing.rows.iter().filter(|row| !row.channels.is_empty());
-    let channels = measured.filter_map(|row| {
-        let link = network.find_link(network.find_node(&row.from)?, network.find_node(&row.to)?)?;
-        Some((
-            link,
-            Channels {
-                reliabilities: row.channels.clone(),
-                burst_length: None,
-            },
-        ))
-    });
-    let channels = channels.collect();
+    let mut channels = BTreeMap::<_, Channels>::new();
+    for row in listing.rows.iter().filter(|row| !row.channels.is_empty()) {
+        let ends = network.find_node(&row.from).zip(network.find_node(&row.to));
+        if let Some(link) = ends.and_then(|(from, to)| network.find_link(from, to)) {
+            channels.entry(link).or_default().reliabilities = row.channels.clone();
+        }
+    }
     Ok(network.with_channels(channels))
 }
 
@@ -134,18 +98,19 @@ fn merge<'a>(
         .iter()
         .any(|&(from, to)| listed.contains(&(to, from)));
     let mut positions: HashMap<Ends<'_>, usize> = HashMap::new();
-    let mut links: Vec<(NamedLink<'a>, f64)> = Vec::new();
+    // Each link's ends, its merged reliability, and the number of values merged.
+    let mut links: Vec<(Ends<'a>, f64, f64)> = Vec::new();
     let (mut repeats, mut assumed_both, mut assumed_one) = (0, 0, 0);
     for &(row, reliability) in rows {
-        let both_ways = match (options.directed, row.direction) {
-            (Some(directed), _) => !directed,
-            (None, Direction::OneWay) => false,
-            (None, Direction::BothWays) => true,
-            (None, Direction::Unstated) if some_reversed => {
+        let both_ways = match row.direction {
+            _ if options.directed || options.undirected => options.undirected,
+            Direction::OneWay => false,
+            Direction::BothWays => true,
+            Direction::Unstated if some_reversed => {
                 assumed_one += usize::from(!has_reverse(row));
                 false
             }
-            (None, Direction::Mirrored | Direction::Unstated) => {
+            Direction::Mirrored | Direction::Unstated => {
                 assumed_both += usize::from(!has_reverse(row));
                 !has_reverse(row)
             }
@@ -153,23 +118,16 @@ fn merge<'a>(
         let reliability = reliability.unwrap_or_default();
         let directions = [(&*row.from, &*row.to), (&*row.to, &*row.from)];
         repeats += usize::from(positions.contains_key(&directions[0]));
-        for (from, to) in directions.into_iter().take(if both_ways { 2 } else { 1 }) {
-            let position = *positions.entry((from, to)).or_insert(links.len());
+        for ends in directions.into_iter().take(if both_ways { 2 } else { 1 }) {
+            let position = *positions.entry(ends).or_insert(links.len());
             if position == links.len() {
-                links.push((
-                    NamedLink {
-                        from,
-                        to,
-                        reliability: 0.0,
-                    },
-                    0.0,
-                ));
+                links.push((ends, 0.0, 0.0));
             }
-            let (link, count) = &mut links[position];
+            let (_, merged, count) = &mut links[position];
             *count += 1.0;
-            link.reliability = match options.merge {
-                Merge::Best => link.reliability.max(reliability),
-                Merge::Mean => link.reliability + (reliability - link.reliability) / *count,
+            *merged = match options.merge {
+                Merge::Best => merged.max(reliability),
+                Merge::Mean => *merged + (reliability - *merged) / *count,
             };
         }
     }
@@ -184,10 +142,8 @@ fn merge<'a>(
         notes.push(format!("took {links} to be one-way, because others are listed in both directions; --undirected does not"));
     }
     if repeats > 0 {
-        let one_way = rows
-            .iter()
-            .all(|(row, _)| row.direction == Direction::OneWay);
-        let noun = if one_way {
+        let is_one_way = |(row, _): &(&Row, _)| row.direction == Direction::OneWay;
+        let noun = if rows.iter().all(is_one_way) {
             "parallel directed link"
         } else {
             "parallel link"
@@ -198,11 +154,12 @@ fn merge<'a>(
         };
         notes.push(format!("merged {}, keeping {kept}", counted(repeats, noun)));
     }
-    let tidy = |(link, _): (NamedLink<'a>, f64)| NamedLink {
-        reliability: rounded(link.reliability, 6),
-        ..link
+    let link = |((from, to), merged, _)| NamedLink {
+        from,
+        to,
+        reliability: rounded(merged, 6),
     };
-    links.into_iter().map(tidy).collect()
+    links.into_iter().map(link).collect()
 }
 
 /// Removes the items that are `unwanted`, and counts them.
@@ -210,10 +167,4 @@ fn remove<T>(items: &mut Vec<T>, unwanted: impl Fn(&T) -> bool) -> usize {
     let before = items.len();
     items.retain(|item| !unwanted(item));
     before - items.len()
-}
-
-fn note_left_out(notes: &mut Vec<String>, count: usize, noun: &str, reason: &str) {
-    if count > 0 {
-        notes.push(format!("left out {}{reason}", counted(count, noun)));
-    }
 }

@@ -34,7 +34,7 @@ enum Place {
     File,
     /// A byte offset in the decoded text.
     Offset(usize),
-    /// The ordinal of a YAML value, whose offset is still to be found.
+    /// A YAML value's number in the order of reading. Its offset is still to be found.
     Value(usize),
 }
 
@@ -55,7 +55,7 @@ impl Problem {
         }
     }
 
-    /// Replaces a value's ordinal by the place of the problem that `stop_at` gives for it.
+    /// Finds where a YAML value is. `stop_at` must parse the file again, and fail at that ordinal.
     pub fn located(mut self, stop_at: impl FnOnce(usize) -> Option<Self>) -> Self {
         if let Place::Value(ordinal) = self.place {
             self.place = stop_at(ordinal).map_or(Place::File, |stopped| stopped.place);
@@ -73,16 +73,9 @@ impl Problem {
     }
 
     /// The cause and its line, for a note about something that was left out.
-    pub fn briefly(&self, text: &str) -> String {
+    pub fn summary(&self, text: &str) -> String {
         match self.place {
-            Place::Offset(offset) => format!(
-                "line {}: {}",
-                text[..text.floor_char_boundary(offset)]
-                    .matches('\n')
-                    .count()
-                    + 1,
-                self.cause
-            ),
+            Place::Offset(offset) => format!("line {}: {}", line_at(text, offset), self.cause),
             _ => self.cause.clone(),
         }
     }
@@ -94,10 +87,10 @@ impl Problem {
             return ScenarioError::new(format_args!("{name}: {cause}"));
         };
         let (before, after) = text.split_at(text.floor_char_boundary(offset));
-        let line = before.matches('\n').count() + 1;
+        let line = line_at(text, offset);
         let before = before.rsplit('\n').next().unwrap_or_default();
         let after = after.split('\n').next().unwrap_or_default();
-        let cause = cause + invisible_cause(before, after);
+        let cause = cause + paste_hint(before, after);
         let column = before.chars().count();
         let hidden = column.saturating_sub(QUOTED_WIDTH * 3 / 4);
         let shown = before.chars().chain(after.chars()).skip(hidden);
@@ -120,15 +113,23 @@ impl From<String> for Problem {
     }
 }
 
-/// A user's text in backquotes, cut short and without characters that would steer a terminal.
+impl From<&str> for Problem {
+    fn from(cause: &str) -> Self {
+        cause.to_owned().into()
+    }
+}
+
+/// The line, counted from 1, that holds a byte offset.
+fn line_at(text: &str, offset: usize) -> usize {
+    let before = &text[..text.floor_char_boundary(offset)];
+    before.matches('\n').count() + 1
+}
+
+/// A user's text in backquotes, cut short and without control characters, which a terminal would obey.
 pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
     let shown: String = text.chars().take(LONGEST).map(printable).collect();
-    let more = if text.chars().nth(LONGEST).is_some() {
-        "..."
-    } else {
-        ""
-    };
+    let more = text.chars().nth(LONGEST).map_or("", |_| "...");
     format!("`{shown}{more}`")
 }
 
@@ -137,8 +138,8 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// What a line pasted from a web page or a word processor may have brought along.
-fn invisible_cause(before: &str, after: &str) -> &'static str {
+/// A hint for an error whose line has characters that come with pasting from a web page or a word processor.
+fn paste_hint(before: &str, after: &str) -> &'static str {
     let has = |letters: &[char]| before.contains(letters) || after.contains(letters);
     if before.is_empty() && after.starts_with("```") {
         "; remove the Markdown fence"

@@ -3,33 +3,31 @@
 use super::error::quoted;
 
 /// The most choices that a message lists.
-const LISTED: usize = 20;
+const MOST_LISTED: usize = 20;
 
 /// Whether two keywords differ at most in letter case and in `-` against `_`.
 pub fn same_keyword(typed: &str, keyword: &str) -> bool {
-    let fold = |byte: u8| {
-        if byte == b'-' {
-            b'_'
-        } else {
-            byte.to_ascii_lowercase()
-        }
+    let fold = |byte: u8| match byte {
+        b'-' => b'_',
+        _ => byte.to_ascii_lowercase(),
     };
     typed.len() == keyword.len() && typed.bytes().map(fold).eq(keyword.bytes().map(fold))
 }
 
-/// The message for a `kind` of word that is none of `choices`, with the likeliest one.
+/// The error for a word that is none of `choices`, which suggests the closest. `kind` is "key", "node" and so on.
 pub fn unknown<'a>(kind: &str, typed: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
     let choices: Vec<&str> = choices.into_iter().collect();
     let message = format!("unknown {kind} {}", quoted(typed));
     match closest(typed, &choices) {
         Some(choice) => format!("{message}; did you mean {}?", quoted(choice)),
-        None if (1..=LISTED).contains(&choices.len()) => {
+        None if (1..=MOST_LISTED).contains(&choices.len()) => {
             format!("{message}; the choices are {}", choices.join(", "))
         }
         None => message,
     }
 }
 
+/// The choice at the least edit distance, allowing about one edit in three letters, or else one that `typed` abbreviates.
 fn closest<'a>(typed: &str, choices: &[&'a str]) -> Option<&'a str> {
     let typed = typed.trim().to_lowercase();
     let length = typed.chars().count();

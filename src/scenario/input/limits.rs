@@ -1,4 +1,5 @@
-//! The largest input that is accepted.
+//! The largest input that is accepted: round numbers, chosen to bound the time and memory that a file can cost.
+//! docs/scenarios.md and docs/importing.md list them for users.
 
 /// An upper bound on a count.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +14,7 @@ const fn limit(most: u64, unit: &'static str) -> Limit {
     Limit { most, unit }
 }
 
+// Scenario files.
 pub const FILE_BYTES: Limit = limit(32 << 20, "bytes in a file, after decompression");
 pub const NESTING: Limit = limit(64, "levels of nesting");
 pub const VALUES: Limit = limit(
@@ -26,15 +28,18 @@ pub const LINKS: Limit = limit(200_000, "directed links");
 pub const FLOWS: Limit = limit(10_000, "flows");
 pub const EVENTS: Limit = limit(100_000, "fault events");
 pub const CONFLICTS: Limit = limit(10_000_000, "pairs of conflicting links");
+
+// The memory of a run.
 pub const FLOW_LINKS: Limit = limit(50_000_000, "(flow, link) pairs");
 pub const TABLE_STATES: Limit = limit(50_000_000, "(link, age) entries in the tables");
 pub const LINK_SUBCHANNELS: Limit = limit(50_000_000, "(link, subchannel) pairs");
 pub const PACKETS: Limit = limit(30_000_000, "packets alive at once");
-
 pub const BIDS: Limit = limit(60_000_000, "(packet, out-link) pairs");
 pub const LATE_MESSAGES: Limit = limit(50_000_000, "control messages on their way at once");
 pub const LATE_ENTRIES: Limit = limit(100_000_000, "table entries on their way at once");
 pub const SHARED_RADIOS: Limit = limit(10_000_000, "pairs of links that share a radio");
+
+// Files to import.
 pub const IMPORT_BYTES: Limit = limit(100 << 20, "bytes in a file to import, after decompression");
 pub const IMPORT_VALUES: Limit = limit(4_000_000, "values in a file to import");
 pub const IMPORT_ROWS: Limit = limit(400_000, "links listed in a file to import");

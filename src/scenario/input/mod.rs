@@ -9,6 +9,6 @@ mod structure;
 
 pub use error::{Problem, ScenarioError, counted, quoted};
 pub use keywords::{same_keyword, unknown};
-pub use names::plain_spelling;
+pub use names::{check_name, plain_spelling};
 pub use source::{MIXED_ENCODINGS, Source};
 pub use structure::check_structure;

@@ -10,7 +10,7 @@ use flate2::bufread::MultiGzDecoder;
 use super::error::{Problem, ScenarioError};
 use super::limits::{FILE_BYTES, Limit};
 
-/// How the error about a file that is UTF-8 only in part ends.
+/// The last words of the error for a file that is only partly UTF-8, by which importers recognize it.
 pub const MIXED_ENCODINGS: &str = "save the whole file as UTF-8";
 const NOT_TEXT: &str = "it holds NUL bytes, so it is not text in UTF-8 or UTF-16";
 
@@ -22,7 +22,7 @@ pub struct Source {
     /// The decoded content.
     pub text: String,
     /// A warning that the encoding had to be assumed.
-    pub assumption: Option<String>,
+    pub encoding_warning: Option<String>,
 }
 
 impl Source {
@@ -31,32 +31,35 @@ impl Source {
         Self::read_with(path, FILE_BYTES, None)
     }
 
-    /// Reads a file of at most `limit` bytes; `encoding` holds unless the file marks its own.
+    /// Reads a file of at most `limit` bytes; `encoding` applies unless the first bytes show a Unicode encoding.
     pub fn read_with(
         path: &Path,
         limit: Limit,
         encoding: Option<&'static Encoding>,
     ) -> Result<Self, ScenarioError> {
         let (name, bytes) = if path == Path::new("-") {
-            ("<stdin>".to_owned(), inflate(io::stdin().lock(), limit))
+            (
+                "<stdin>".to_owned(),
+                read_decompressed(io::stdin().lock(), limit),
+            )
         } else {
-            let bytes = File::open(path).and_then(|file| inflate(file, limit));
+            let bytes = File::open(path).and_then(|file| read_decompressed(file, limit));
             (path.display().to_string(), bytes)
         };
         let refuse = |cause: String| Problem::from(cause).in_file(&name, "");
         let bytes = bytes.map_err(|error| refuse(format!("cannot read it: {error}")))?;
         limit.check(bytes.len()).map_err(refuse)?;
-        let (text, assumption) = decode(bytes, encoding).map_err(refuse)?;
+        let (text, warning) = decode(bytes, encoding).map_err(refuse)?;
         Ok(Self {
-            assumption: assumption.map(|assumption| format!("{name}: {assumption}")),
+            encoding_warning: warning.map(|warning| format!("{name}: {warning}")),
             ..Self::new(&name, text)
         })
     }
 
     /// Text that is already decoded.
     pub fn new(name: &str, mut text: String) -> Self {
-        let marks = text.len() - text.trim_start_matches('\u{feff}').len();
-        text.drain(..marks);
+        let mark_bytes = text.len() - text.trim_start_matches('\u{feff}').len();
+        text.drain(..mark_bytes);
         // DOS tools end a file with Ctrl-Z.
         text.truncate(text.trim_end_matches('\u{1a}').len());
         if text.trim_start().starts_with('{') {
@@ -69,7 +72,7 @@ impl Source {
         Self {
             name: name.to_owned(),
             text,
-            assumption: None,
+            encoding_warning: None,
         }
     }
 
@@ -82,34 +85,32 @@ impl Source {
 /// Writes out the characters that JSON escapes as surrogates, which YAML refuses. Python's `json.dumps` gives
 /// a pair for an emoji, and a lone one for a byte that it could not decode.
 fn join_surrogates(text: String) -> String {
-    let unit = |text: &str| {
+    let surrogate = |text: &str| {
         let digits = text.strip_prefix("\\u")?.get(..4)?;
         u16::from_str_radix(digits, 16)
             .ok()
-            .filter(|unit| (0xd800..0xe000).contains(unit))
+            .filter(|surrogate| (0xd800..0xe000).contains(surrogate))
     };
     let (mut joined, mut rest) = (String::new(), text.as_str());
     while let Some(start) = rest.find('\\') {
         joined.push_str(&rest[..start]);
         rest = &rest[start..];
-        let (letter, length) = match (unit(rest), rest.get(6..).and_then(unit)) {
-            (Some(byte @ 0xdca0..=0xdcff), _) => (Some(char::from(byte as u8)), 6),
-            (Some(high), Some(low)) => (
-                char::decode_utf16([high, low]).next().and_then(Result::ok),
-                12,
-            ),
-            _ => (None, 0),
+        let decoded = match (surrogate(rest), rest.get(6..).and_then(surrogate)) {
+            (Some(byte @ 0xdca0..=0xdcff), _) => Some((char::from(byte as u8), 6)),
+            (Some(high), Some(low)) => {
+                let letter = char::decode_utf16([high, low]).next().and_then(Result::ok);
+                letter.map(|letter| (letter, 12))
+            }
+            _ => None,
         };
-        let length = if letter.is_some() {
-            length
-        } else {
-            1 + usize::from(rest.starts_with("\\\\"))
-        };
-        match letter {
-            Some(letter) => joined.push(letter),
-            None => joined.push_str(&rest[..length]),
-        }
+        let (letter, length) = decoded.unwrap_or(('\\', 1));
+        joined.push(letter);
         rest = &rest[length..];
+        // An escaped backslash starts no escape.
+        if let (None, Some(after)) = (decoded, rest.strip_prefix('\\')) {
+            joined.push('\\');
+            rest = after;
+        }
     }
     if joined.is_empty() {
         text
@@ -118,8 +119,8 @@ fn join_surrogates(text: String) -> String {
     }
 }
 
-/// Reads up to one byte more than the limit, through gzip if the input starts with its mark.
-fn inflate(mut input: impl Read, limit: Limit) -> io::Result<Vec<u8>> {
+/// Reads up to one byte more than the limit, through gzip if the input starts with gzip's magic number.
+fn read_decompressed(mut input: impl Read, limit: Limit) -> io::Result<Vec<u8>> {
     let mut head = Vec::new();
     input.by_ref().take(2).read_to_end(&mut head)?;
     let whole = BufReader::new(head.as_slice().chain(input));
@@ -138,7 +139,7 @@ fn decode(
     bytes: Vec<u8>,
     stated: Option<&'static Encoding>,
 ) -> Result<(String, Option<String>), String> {
-    let marked = match bytes[..] {
+    let known = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err("it is in UTF-32; save it as UTF-8".to_owned());
         }
@@ -153,7 +154,7 @@ fn decode(
         [0xef, 0xbb, 0xbf, ..] => Some(UTF_8),
         _ => stated.or_else(|| declared_by_xml(&bytes)),
     };
-    let (text, assumption) = match marked {
+    let (text, warning) = match known {
         Some(encoding) => {
             let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes);
             let text = text.ok_or_else(|| format!("it is not valid {}", encoding.name()))?;
@@ -167,7 +168,7 @@ fn decode(
     if text.contains('\0') {
         return Err(NOT_TEXT.to_owned());
     }
-    Ok((text, assumption))
+    Ok((text, warning))
 }
 
 /// Decodes what is not UTF-8 as Windows-1252. A wrong guess garbles names but keeps them apart,
@@ -188,11 +189,11 @@ fn assume_code_page(bytes: &[u8]) -> Result<(String, Option<String>), String> {
             "line {other} reads as UTF-8 but line {line} does not; {MIXED_ENCODINGS}"
         ));
     }
-    let assumption = format!(
+    let warning = format!(
         "line {line} is not UTF-8, so the file was read as Windows-1252; if a name looks wrong, save the file as UTF-8"
     );
     let (text, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
-    Ok((text.into_owned(), Some(assumption)))
+    Ok((text.into_owned(), Some(warning)))
 }
 
 /// The code page that an XML declaration names, unless the bytes were since saved as UTF-8.

@@ -9,14 +9,15 @@ use super::limits::{ALIASES, Limit, NESTING};
 /// Refuses text that nests too deeply, or has too many aliases or more `values` than allowed.
 pub fn check_structure(text: &str, values: Limit) -> Result<(), Problem> {
     let bytes = text.as_bytes();
-    let (mut brackets, mut indicators, mut aliases, mut count) = (0_usize, 0, 0, 0);
+    let (mut brackets, mut block_depth, mut aliases, mut count) = (0_usize, 0, 0, 0);
+    // `block_depth` counts the `- ` and `? ` of a line, each of which opens a level without a bracket.
     // Quotes and `*` are special only where a value can begin.
     let mut at_value = true;
     let mut offset = 0;
     while let Some(&byte) = bytes.get(offset) {
         let start = offset;
         offset += 1;
-        let spaced = bytes.get(offset).is_none_or(u8::is_ascii_whitespace);
+        let before_space = bytes.get(offset).is_none_or(u8::is_ascii_whitespace);
         match byte {
             b' ' | b'\t' => continue,
             b'#' if start == 0 || bytes[start - 1].is_ascii_whitespace() => {
@@ -29,17 +30,17 @@ pub fn check_structure(text: &str, values: Limit) -> Result<(), Problem> {
                 at_value = false;
                 continue;
             }
-            b'\n' => indicators = 0,
+            b'\n' => block_depth = 0,
             b'[' | b'{' => {
                 brackets += 1;
                 count += 1;
             }
             b']' | b'}' => brackets = brackets.saturating_sub(1),
             b',' => count += 1,
-            b':' if spaced => count += 1,
+            b':' if before_space => count += 1,
             b':' if start > 0 && bytes[start - 1] == b'"' => {}
-            b'-' | b'?' if spaced && at_value => {
-                indicators += 1;
+            b'-' | b'?' if before_space && at_value => {
+                block_depth += 1;
                 count += 1;
             }
             b'*' if at_value => aliases += 1,
@@ -49,7 +50,7 @@ pub fn check_structure(text: &str, values: Limit) -> Result<(), Problem> {
             }
         }
         at_value = true;
-        let within = NESTING.check(brackets + indicators);
+        let within = NESTING.check(brackets + block_depth);
         let within = within.and(ALIASES.check(aliases)).and(values.check(count));
         within.map_err(|cause| Problem::at(start, cause))?;
     }

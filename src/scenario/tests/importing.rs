@@ -118,7 +118,7 @@ fn nothing_but_ids_and_quality_is_carried_over() {
 }
 
 #[test]
-fn doubt_is_refused_with_its_cause() {
+fn a_bad_or_ambiguous_file_is_refused_with_its_cause() {
     #[rustfmt::skip]
     let cases = [
         (K7.replace(",12,,", ",26,,"), "file:5:1: channel 26 is not among"),

@@ -93,7 +93,7 @@ fn a_written_scenario_reads_back_unchanged() {
 }
 
 #[test]
-fn the_rules_match_their_definitions() {
+fn interference_rules_match_their_definitions() {
     let mut random = Random::seed_from_u64(2);
     for _ in 0..300 {
         let network = random_scenario(&mut random).network;

@@ -1,7 +1,7 @@
 //! The scenario format: values, errors, warnings and overrides.
 
 use super::{assert_says, links_of};
-use crate::network::{Arrivals, Change};
+use crate::network::{Arrivals, Change, Faults, TimedChange};
 use crate::policy::{Policies, PolicyName};
 use crate::scenario::yaml::field::Shape;
 use crate::scenario::{EXAMPLES, Scenario};
@@ -45,18 +45,9 @@ fn edited(old: &str, new: &str) -> Result<Scenario, String> {
 #[test]
 fn every_key_reaches_the_scenario() {
     let scenario = full();
-    let Scenario {
-        scale,
-        slots,
-        seed,
-        planning_rounds,
-        warmup,
-        ..
-    } = scenario;
-    assert_eq!(
-        (scale, slots, seed, planning_rounds, warmup),
-        (4, 8000, u64::MAX, Some(50), Some(0))
-    );
+    assert_eq!((scenario.scale, scenario.slots), (4, 8000));
+    assert_eq!((scenario.seed, scenario.warmup), (u64::MAX, Some(0)));
+    assert_eq!(scenario.planning_rounds, Some(50));
     assert_eq!(
         links_of(&scenario),
         ["1->2 0.8", "2->gw 1", "gw->2 1", "1->gw 1"]
@@ -92,35 +83,23 @@ fn every_key_reaches_the_scenario() {
         ]
     );
     assert_eq!(network.flows()[2].arrivals, Arrivals::Poisson);
-    let faults = &scenario.faults;
-    assert_eq!(
-        (
-            faults.control_loss,
-            faults.control_delay,
-            faults.missed_carrier
-        ),
-        (0.1, 2, 0.01)
-    );
-    assert_eq!(
-        (faults.backoff_slots, faults.freeze_control),
-        (Some(64), true)
-    );
-    let events: Vec<_> = faults
-        .events
-        .iter()
-        .map(|event| (event.at, event.change))
-        .collect();
     let (link, node) = (
         network.links_as_listed()[0],
         network.find_node("2").unwrap(),
     );
-    assert_eq!(
-        events,
-        [
-            (5000, Change::Reliability(link, 0.1)),
-            (6000, Change::Down(node))
-        ]
-    );
+    let event = |at, change| TimedChange { at, change };
+    let faults = Faults {
+        control_loss: 0.1,
+        control_delay: 2,
+        missed_carrier: 0.01,
+        backoff_slots: Some(64),
+        freeze_control: true,
+        events: vec![
+            event(5000, Change::Reliability(link, 0.1)),
+            event(6000, Change::Down(node)),
+        ],
+    };
+    assert_eq!(scenario.faults, faults);
     assert!(scenario.warnings().is_empty());
 }
 
@@ -129,9 +108,9 @@ fn no_key_of_the_format_is_read_and_then_ignored() {
     fn keys_in(shape: Shape, keys: &mut Vec<&str>) {
         match shape {
             Shape::List(item, _) => keys_in(*item, keys),
-            Shape::Map(own) | Shape::Either(_, own) => {
+            Shape::Map(inner) | Shape::ScalarOrMap(_, inner) => {
                 // Policies' parameters are stored by name, and the next test covers them.
-                for key in own.iter().filter(|key| key.default.is_none()) {
+                for key in inner.iter().filter(|key| key.default.is_none()) {
                     keys.push(key.name);
                     keys_in(key.shape, keys);
                 }
@@ -203,14 +182,8 @@ fn a_bare_file_gets_the_documented_defaults() {
     let scenario =
         Scenario::from_yaml("links: [{from: a, to: b}, {from: b, to: c}]\nflows: []\nfaults:")
             .unwrap();
-    let Scenario {
-        scale,
-        slots,
-        seed,
-        policy,
-        ..
-    } = scenario;
-    assert_eq!((scale, slots, seed, policy.name), (1, 10_000, 1, "priced"));
+    assert_eq!((scenario.scale, scenario.slots), (1, 10_000));
+    assert_eq!((scenario.seed, scenario.policy.name), (1, "priced"));
     assert_eq!(scenario.network.conflict_count(), 1);
     assert_eq!(scenario.faults, Default::default());
 }
@@ -438,7 +411,7 @@ fn a_refused_override_changes_nothing() {
 }
 
 #[test]
-fn the_examples_are_clean_at_large_scale() {
+fn the_examples_get_no_warning_at_large_scale() {
     for (name, yaml) in EXAMPLES {
         let scenario = Scenario::from_yaml(yaml).unwrap().with_scale(4096).unwrap();
         assert!(scenario.warnings().is_empty(), "{name}");

@@ -1,7 +1,8 @@
 //! Edge lists and CSV, as people and programs save them.
 
 use super::{assert_says, import};
-use crate::scenario::import::{Meaning, Merge, Options};
+use crate::scenario::import::meaning::Meaning;
+use crate::scenario::import::options::{Merge, Options};
 
 pub const CSV: &str = "source,target,pdr\nno,01,0.8\n01,Küche,0.25\n";
 const LINKS: [&str; 4] = [
@@ -13,7 +14,7 @@ const LINKS: [&str; 4] = [
 
 fn meaning(meaning: Meaning) -> Options {
     Options {
-        meaning: Some(meaning),
+        quality_as: Some(meaning),
         ..Options::default()
     }
 }
@@ -66,7 +67,7 @@ fn tables_without_a_header_need_the_meaning() {
 fn a_first_link_is_not_taken_for_a_header() {
     let options = Options {
         reliability: Some(1.0),
-        directed: Some(true),
+        directed: true,
         ..Options::default()
     };
     for (text, first) in [
@@ -83,7 +84,7 @@ fn a_first_link_is_not_taken_for_a_header() {
 }
 
 #[test]
-fn doubt_is_refused_with_its_cause() {
+fn a_bad_or_ambiguous_table_is_refused_with_its_cause() {
     #[rustfmt::skip]
     let cases = [
         ("from,to\na,b", "--reliability P"),
@@ -118,9 +119,10 @@ fn flags_choose_the_columns() {
     let text = "id,child,parent,up,down\n1,a,b,50,25\n2,c,b,10,20\n";
     for (from, to) in [("parent", "Child"), ("3", "2")] {
         let options = Options {
-            ends: Some((from.to_owned(), to.to_owned())),
+            from: Some(from.to_owned()),
+            to: Some(to.to_owned()),
             quality: Some("down".to_owned()),
-            directed: Some(true),
+            directed: true,
             ..meaning(Meaning::Percent)
         };
         assert_eq!(import(text, &options).unwrap().0, ["b->a 0.25", "b->c 0.2"]);
@@ -128,7 +130,7 @@ fn flags_choose_the_columns() {
 }
 
 #[test]
-fn what_is_merged_or_left_out_is_told() {
+fn notes_say_what_was_merged_or_left_out() {
     let text = "from,to,pdr\na,b,0.5\na,b,0.7\nb,a,0.2\nb,c,0.9\nc,c,1\nc,d,NA\nc,e,0\nx,y,1\n";
     let (links, notes) = import(text, &Options::default()).unwrap();
     assert_eq!(links, ["a->b 0.7", "b->a 0.2", "b->c 0.9", "x->y 1"]);
@@ -145,7 +147,7 @@ fn what_is_merged_or_left_out_is_told() {
     }
     let options = Options {
         merge: Merge::Mean,
-        least_reliability: 0.6,
+        min_reliability: Some(0.6),
         largest_part: true,
         ..Options::default()
     };

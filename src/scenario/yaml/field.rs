@@ -7,19 +7,17 @@ use std::time::Duration;
 use super::scalar::{Kind, Scalar};
 use crate::scenario::input::limits::Limit;
 
-/// What a value must look like.
+/// What a value must be: a single value (a scalar), a list or a mapping.
 #[derive(Clone, Copy, Debug)]
 pub enum Shape {
     Scalar(Kind),
     List(&'static Shape, Limit),
     Map(&'static [Key]),
-    /// A single value or a mapping.
-    Either(Kind, &'static [Key]),
-    /// A single value or a list of them.
-    Several(Kind, Limit),
+    ScalarOrMap(Kind, &'static [Key]),
+    ScalarOrList(Kind, Limit),
 }
 
-/// A default, as the schema shows it.
+/// A parameter's default value, which the JSON Schema prints.
 pub trait Shown: Debug + Display + RefUnwindSafe + Sync {}
 
 impl<T: Debug + Display + RefUnwindSafe + Sync> Shown for T {}
@@ -30,6 +28,7 @@ pub struct Key {
     pub name: &'static str,
     pub shape: Shape,
     pub required: bool,
+    /// Its description in the JSON Schema.
     pub about: &'static str,
     /// A parameter's default, which `about` then leaves out.
     pub default: Option<&'static dyn Shown>,
@@ -64,7 +63,7 @@ pub struct Field<T> {
 }
 
 impl<T> Field<T> {
-    /// A field that is still to be named.
+    /// A field without a key, which [`Self::named`] then gives it.
     pub const fn new(shape: Shape, read: fn(&Scalar) -> Option<T>) -> Self {
         let key = Key::new("", shape, "");
         Self { key, read }
@@ -86,7 +85,7 @@ impl<T> Field<T> {
     pub fn parse(&self, text: &str) -> Result<T, String> {
         let name = self.key.name;
         let scalar = match self.key.shape {
-            Shape::Scalar(kind) | Shape::Either(kind, _) => kind.parse(name, text)?,
+            Shape::Scalar(kind) | Shape::ScalarOrMap(kind, _) => kind.parse(name, text)?,
             _ => Scalar::None,
         };
         (self.read)(&scalar).ok_or_else(|| format!("`{name}` must be a plain number here"))
@@ -101,18 +100,13 @@ pub const fn real(least: f64, most: f64) -> Field<f64> {
 /// An integer within these limits.
 pub const fn whole(least: u32, most: u32) -> Field<u32> {
     let kind = Kind::Whole(least as u64, most as u64);
-    Field::new(Shape::Scalar(kind), Scalar::small)
-}
-
-/// The same, for an integer that may not fit in 32 bits.
-pub const fn large(least: u64, most: u64) -> Field<u64> {
-    Field::new(Shape::Scalar(Kind::Whole(least, most)), Scalar::whole)
+    Field::new(Shape::Scalar(kind), Scalar::whole_u32)
 }
 
 /// An integer within these limits, or `none`.
 pub const fn whole_or_none(least: u32, most: u32) -> Field<Option<u32>> {
     let kind = Kind::WholeOrNone(least as u64, most as u64);
-    Field::new(Shape::Scalar(kind), |scalar| Some(scalar.small()))
+    Field::new(Shape::Scalar(kind), |scalar| Some(scalar.whole_u32()))
 }
 
 /// A length of time with its unit.
@@ -120,7 +114,7 @@ pub const fn duration() -> Field<Duration> {
     Field::new(Shape::Scalar(Kind::Duration), Scalar::duration)
 }
 
-/// A number of slots of this kind, or a time. A time reads as absent until it is converted.
+/// A number of slots of this kind, or a time. `read` sees no number in a time, which is converted once the radio is known.
 pub const fn slots_or_time<T>(slots: &'static Kind, read: fn(&Scalar) -> Option<T>) -> Field<T> {
     Field::new(Shape::Scalar(Kind::SlotsOrTime(slots)), read)
 }
@@ -133,17 +127,17 @@ pub const fn flag() -> Field<bool> {
 /// One of a type's keywords.
 pub const fn keyword<T: Keyword>() -> Field<T> {
     Field::new(Shape::Scalar(Kind::Word(T::NAMES)), |scalar| {
-        scalar.word(T::VALUES)
+        T::VALUES.get(scalar.word_position()?).copied()
     })
 }
 
 /// One of a type's keywords, or a mapping with these keys.
 pub const fn keyword_or<T: Keyword>(keys: &'static [Key]) -> Field<T> {
-    let shape = Shape::Either(Kind::Word(T::NAMES), keys);
+    let shape = Shape::ScalarOrMap(Kind::Word(T::NAMES), keys);
     Field::new(shape, keyword::<T>().read)
 }
 
-/// A name, a list or a mapping, which is read as a tree.
+/// A name, a list or a mapping, which the caller reads from the parsed tree.
 pub const fn tree(shape: Shape) -> Field<()> {
     Field::new(shape, |_| None)
 }

@@ -6,5 +6,5 @@ mod scalar;
 mod tree;
 
 pub use parser::Grammar;
-pub use scalar::{Kind, Scalar, TINIEST, check_name, keyword, rounded, spell_duration};
+pub use scalar::{Kind, LEAST_POSITIVE, Scalar, format_duration, keyword, rounded};
 pub use tree::Value;

@@ -3,7 +3,7 @@
 //! The format's [`Shape`] steers the parser, so a node's name is taken as typed and never as the
 //! number or truth value that YAML would make of `01`, `1.10` or `no`.
 //!
-//! The parser tells a position only with an error. So values are numbered, and to find one the text
+//! The parser gives a position only with an error. So values are numbered, and to find one the text
 //! is parsed again up to that number.
 
 use std::cell::Cell;
@@ -25,7 +25,7 @@ pub struct Grammar {
     /// Its top level.
     pub keys: &'static [Key],
     /// What to add to the message about a list or a mapping in the wrong place.
-    pub advice_on_shapes: &'static str,
+    pub shape_hint: &'static str,
 }
 
 impl Grammar {
@@ -41,24 +41,24 @@ impl Grammar {
     }
 
     fn parse(self, text: &str, stop_at: Option<usize>) -> Result<Value, Problem> {
-        let progress = Progress {
-            advice_on_shapes: self.advice_on_shapes,
+        let state = ParseState {
+            shape_hint: self.shape_hint,
             stop_at,
-            ..Progress::default()
+            ..ParseState::default()
         };
-        let root = Reader {
-            progress: &progress,
+        let root = ValueReader {
+            state: &state,
             key: self.what,
             shape: Shape::Map(self.keys),
             merging: false,
             depth: 0,
         };
         let mut documents = serde_yaml::Deserializer::from_str(text);
-        let first = documents.next().ok_or_else(|| EMPTY.to_owned())?;
-        let value = (root.deserialize(first)).map_err(|error| progress.explain(&error, text))?;
+        let first = documents.next().ok_or(EMPTY)?;
+        let value = (root.deserialize(first)).map_err(|error| state.explain(&error, text))?;
         match documents.next() {
             None => Ok(value),
-            Some(_) => Err(SEVERAL_DOCUMENTS.to_owned().into()),
+            Some(_) => Err(SEVERAL_DOCUMENTS.into()),
         }
     }
 }
@@ -69,27 +69,27 @@ const SEVERAL_DOCUMENTS: &str =
 
 /// What the readers of one file share.
 #[derive(Default)]
-struct Progress {
-    advice_on_shapes: &'static str,
+struct ParseState {
+    shape_hint: &'static str,
     /// The ordinal of the value whose place is sought.
     stop_at: Option<usize>,
     ordinal: Cell<usize>,
     /// The keys and values that count against the limit.
     size: Cell<usize>,
-    /// Our own reason for stopping, free of the parser's additions.
+    /// Why a reader refused the file. It is kept here because the parser would add a path and a position to it.
     cause: Cell<Option<String>>,
-    /// The key whose single value the parser failed to give.
-    unread: Cell<Option<&'static str>>,
+    /// The key that needs a single value, where the parser found something else.
+    failed_scalar: Cell<Option<&'static str>>,
 }
 
-impl Progress {
+impl ParseState {
     fn refuse<E: de::Error>(&self, cause: String) -> E {
         self.cause.set(Some(cause));
         E::custom("refused")
     }
 
     /// Numbers the value that begins here.
-    fn begin<E: de::Error>(&self) -> Result<usize, E> {
+    fn next_ordinal<E: de::Error>(&self) -> Result<usize, E> {
         self.ordinal.set(self.ordinal.get() + 1);
         if self.stop_at == Some(self.ordinal.get()) {
             return Err(self.refuse(String::new()));
@@ -97,7 +97,8 @@ impl Progress {
         Ok(self.ordinal.get())
     }
 
-    /// Counts a key or a value. An alias repeats a long one at no cost to the file, so length counts too.
+    /// Counts a key or a value. An alias repeats a long one without making the file longer,
+    /// so every 256 bytes count as one more.
     fn count<E: de::Error>(&self, text: &str) -> Result<(), E> {
         self.size.set(self.size.get() + 1 + text.len() / 256);
         (VALUES.check(self.size.get())).map_err(|cause| self.refuse(cause))
@@ -111,8 +112,8 @@ impl Progress {
             // The parser has no type for this error. A test pins its wording.
             if message.contains("repetition limit") {
                 "over the limit of 100 expansions of YAML aliases for each value in the file".into()
-            } else if let Some(key) = self.unread.get().filter(|_| is_well_formed(text)) {
-                let advice = self.advice_on_shapes;
+            } else if let Some(key) = self.failed_scalar.get().filter(|_| is_well_formed(text)) {
+                let advice = self.shape_hint;
                 format!("`{key}` must be a single value, not a list or a mapping{advice}")
             } else if line.is_some_and(|line| line.contains('\t')) {
                 format!("{message}; YAML is indented with spaces, not tabs")
@@ -134,8 +135,8 @@ fn is_well_formed(text: &str) -> bool {
 
 /// Reads the value of `key`.
 #[derive(Clone, Copy)]
-struct Reader<'a> {
-    progress: &'a Progress,
+struct ValueReader<'a> {
+    state: &'a ParseState,
     key: &'static str,
     shape: Shape,
     /// Whether this is the value of YAML's merge key `<<`: part of a mapping, or a list of parts.
@@ -144,23 +145,23 @@ struct Reader<'a> {
     depth: usize,
 }
 
-impl<'de> DeserializeSeed<'de> for Reader<'_> {
+impl<'de> DeserializeSeed<'de> for ValueReader<'_> {
     type Value = Value;
 
     fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<Value, D::Error> {
         if NESTING.check(self.depth).is_err() {
             let cause = format!("{}, with YAML aliases expanded", NESTING.exceeded());
-            return Err(self.progress.refuse(cause));
+            return Err(self.state.refuse(cause));
         }
         match self.shape {
             Shape::Scalar(_) => (parser.deserialize_str(self))
-                .inspect_err(|_| self.progress.unread.set(Some(self.key))),
+                .inspect_err(|_| self.state.failed_scalar.set(Some(self.key))),
             _ => parser.deserialize_any(self),
         }
     }
 }
 
-impl<'de> Visitor<'de> for Reader<'_> {
+impl<'de> Visitor<'de> for ValueReader<'_> {
     type Value = Value;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -168,17 +169,17 @@ impl<'de> Visitor<'de> for Reader<'_> {
             Shape::Scalar(_) => "a single value",
             Shape::List(..) => "a list, in brackets or with `- ` before each item",
             Shape::Map(_) => "`key: value` pairs",
-            Shape::Either(..) => "a keyword or `key: value` pairs",
-            Shape::Several(..) => "a single value or a list in brackets",
+            Shape::ScalarOrMap(..) => "a keyword or `key: value` pairs",
+            Shape::ScalarOrList(..) => "a single value or a list in brackets",
         };
         formatter.write_str(expected)
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Value, E> {
-        let ordinal = self.progress.begin()?;
-        self.progress.count(text)?;
+        let ordinal = self.state.next_ordinal()?;
+        self.state.count(text)?;
         let scalar = match self.shape {
-            Shape::Scalar(kind) | Shape::Either(kind, _) | Shape::Several(kind, _) => {
+            Shape::Scalar(kind) | Shape::ScalarOrMap(kind, _) | Shape::ScalarOrList(kind, _) => {
                 kind.parse(self.key, text)
             }
             _ => Err(format!(
@@ -188,11 +189,11 @@ impl<'de> Visitor<'de> for Reader<'_> {
                 quoted(text)
             )),
         };
-        let content = Content::Scalar(scalar.map_err(|cause| self.progress.refuse(cause))?);
+        let content = Content::Scalar(scalar.map_err(|cause| self.state.refuse(cause))?);
         Ok(Value { ordinal, content })
     }
 
-    // Where a list may stand too, the parser has already taken a single value for these.
+    // Where a list or a mapping is allowed too, the parser picks the type itself, so turn its value back into text.
     fn visit_bool<E: de::Error>(self, flag: bool) -> Result<Value, E> {
         self.visit_str(&flag.to_string())
     }
@@ -207,24 +208,25 @@ impl<'de> Visitor<'de> for Reader<'_> {
 
     fn visit_f64<E: de::Error>(self, number: f64) -> Result<Value, E> {
         // Trailing zeros are lost, and with them the difference between 10.0 and 10.000.
-        if number.fract() == 0.0 && matches!(self.shape, Shape::Several(kind, _) if kind.is_whole())
+        if number.fract() == 0.0
+            && matches!(self.shape, Shape::ScalarOrList(kind, _) if kind.is_whole())
         {
             let cause = format!("`{}` must be a whole number in plain digits", self.key);
-            return Err(self.progress.refuse(cause));
+            return Err(self.state.refuse(cause));
         }
         self.visit_str(&number.to_string())
     }
 
     fn visit_none<E: de::Error>(self) -> Result<Value, E> {
-        Err(self.progress.refuse(EMPTY.to_owned()))
+        Err(self.state.refuse(EMPTY.to_owned()))
     }
 
     fn visit_unit<E: de::Error>(self) -> Result<Value, E> {
-        self.progress.count("")?;
+        self.state.count("")?;
         match self.shape {
-            Shape::Map(keys) => self.finish_map(keys, self.progress.begin()?, Vec::new()),
+            Shape::Map(keys) => self.finish_map(keys, self.state.next_ordinal()?, Vec::new()),
             Shape::List(..) => Ok(Value {
-                ordinal: self.progress.begin()?,
+                ordinal: self.state.next_ordinal()?,
                 content: Content::List(Vec::new()),
             }),
             _ => self.visit_str(""),
@@ -234,12 +236,12 @@ impl<'de> Visitor<'de> for Reader<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Value, A::Error> {
         let (shape, limit) = match self.shape {
             Shape::List(item, limit) => (*item, limit),
-            Shape::Several(kind, limit) => (Shape::Scalar(kind), limit),
+            Shape::ScalarOrList(kind, limit) => (Shape::Scalar(kind), limit),
             shape if self.merging => (shape, VALUES),
             _ => return Err(self.wrong_shape("a list")),
         };
-        let (ordinal, depth) = (self.progress.begin()?, self.depth + 1);
-        self.progress.count("")?;
+        let (ordinal, depth) = (self.state.next_ordinal()?, self.depth + 1);
+        self.state.count("")?;
         let mut items = Vec::new();
         while let Some(item) = list.next_element_seed(Self {
             shape,
@@ -249,7 +251,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
             items.push(item);
             limit
                 .check(items.len())
-                .map_err(|cause| self.progress.refuse(cause))?;
+                .map_err(|cause| self.state.refuse(cause))?;
         }
         let content = if self.merging {
             Content::Map(items.into_iter().flat_map(into_entries).collect())
@@ -260,53 +262,49 @@ impl<'de> Visitor<'de> for Reader<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Value, A::Error> {
-        let (Shape::Map(keys) | Shape::Either(_, keys)) = self.shape else {
+        let (Shape::Map(keys) | Shape::ScalarOrMap(_, keys)) = self.shape else {
             return Err(self.wrong_shape("a mapping"));
         };
-        let progress = self.progress;
-        let (ordinal, depth) = (progress.begin()?, self.depth + 1);
+        let state = self.state;
+        let (ordinal, depth) = (state.next_ordinal()?, self.depth + 1);
         let (mut entries, mut merged) = (Vec::new(), Vec::new());
         while let Some(key) = map.next_key_seed(KeyReader {
-            progress,
+            state,
             keys,
             seen: &entries,
         })? {
-            if let Some(&Key { name, shape, .. }) = key {
-                let reader = Self {
-                    progress,
-                    key: name,
-                    shape,
-                    merging: false,
-                    depth,
-                };
-                entries.push((name, map.next_value_seed(reader)?));
-            } else {
-                let reader = Self {
-                    shape: Shape::Map(keys),
-                    merging: true,
-                    depth,
-                    ..self
-                };
-                merged.extend(into_entries(map.next_value_seed(reader)?));
+            // The merge key holds more entries of this same mapping.
+            let (name, shape) =
+                key.map_or((self.key, Shape::Map(keys)), |key| (key.name, key.shape));
+            let value = map.next_value_seed(Self {
+                state,
+                key: name,
+                shape,
+                merging: key.is_none(),
+                depth,
+            })?;
+            match key {
+                Some(_) => entries.push((name, value)),
+                None => merged.extend(into_entries(value)),
             }
         }
         for (name, value) in merged {
-            if entries.iter().all(|(own, _)| *own != name) {
+            if entries.iter().all(|(stated, _)| *stated != name) {
                 entries.push((name, value));
             }
         }
         if entries.is_empty() {
-            progress.count("")?;
+            state.count("")?;
         }
         self.finish_map(keys, ordinal, entries)
     }
 }
 
-impl Reader<'_> {
+impl ValueReader<'_> {
     fn wrong_shape<E: de::Error>(self, found: &str) -> E {
-        let (key, advice) = (self.key, self.progress.advice_on_shapes);
+        let (key, advice) = (self.key, self.state.shape_hint);
         let expected = &self as &dyn de::Expected;
-        (self.progress).refuse(format!("{key}: expected {expected}, not {found}{advice}"))
+        (self.state).refuse(format!("{key}: expected {expected}, not {found}{advice}"))
     }
 
     fn finish_map<E: de::Error>(
@@ -318,7 +316,7 @@ impl Reader<'_> {
         let absent = |key: &&Key| key.required && entries.iter().all(|(name, _)| *name != key.name);
         match keys.iter().find(absent) {
             Some(key) if !self.merging => Err(self
-                .progress
+                .state
                 .refuse(format!("the key `{}` is missing", key.name))),
             _ => Ok(Value {
                 ordinal,
@@ -337,7 +335,7 @@ fn into_entries(value: Value) -> Vec<(&'static str, Value)> {
 
 /// Reads a mapping's key; `None` is the merge key.
 struct KeyReader<'a> {
-    progress: &'a Progress,
+    state: &'a ParseState,
     keys: &'static [Key],
     seen: &'a [(&'static str, Value)],
 }
@@ -358,31 +356,21 @@ impl Visitor<'_> for KeyReader<'_> {
     }
 
     fn visit_str<E: de::Error>(self, typed: &str) -> Result<Self::Value, E> {
-        self.progress.count(typed)?;
-        let cause = match self
-            .keys
-            .iter()
-            .find(|key| same_keyword(typed.trim(), key.name))
-        {
+        self.state.count(typed)?;
+        let with_hint = |hint| format!("unknown key {}; {hint}", quoted(typed));
+        let mut keys = self.keys.iter();
+        let cause = match keys.find(|key| same_keyword(typed.trim(), key.name)) {
             None if typed == "<<" => return Ok(None),
             Some(key) if self.seen.iter().all(|(name, _)| *name != key.name) => {
                 return Ok(Some(key));
             }
             Some(key) => format!("duplicate key `{}`", key.name),
             None if !typed.is_empty() && typed.bytes().all(|byte| byte.is_ascii_digit()) => {
-                format!(
-                    "unknown key {}; a comma ends a value, so write numbers as 0.8 and 1000",
-                    quoted(typed)
-                )
+                with_hint("a comma ends a value, so write numbers as 0.8 and 1000")
             }
-            None if typed.contains(':') => {
-                format!(
-                    "unknown key {}; put a plain space after the colon",
-                    quoted(typed)
-                )
-            }
+            None if typed.contains(':') => with_hint("put a plain space after the colon"),
             None => unknown("key", typed, self.keys.iter().map(|key| key.name)),
         };
-        Err(self.progress.refuse(cause))
+        Err(self.state.refuse(cause))
     }
 }

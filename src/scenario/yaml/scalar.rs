@@ -2,18 +2,18 @@
 
 use std::time::Duration;
 
-use crate::scenario::input::limits::{NAME_BYTES, grouped};
-use crate::scenario::input::{quoted, same_keyword, unknown};
+use crate::scenario::input::limits::grouped;
+use crate::scenario::input::{check_name, quoted, same_keyword, unknown};
 
 /// The least positive real accepted, so that no ratio of two inputs overflows.
-pub const TINIEST: f64 = 1e-9;
+pub const LEAST_POSITIVE: f64 = 1e-9;
 
-/// A kind of single value.
+/// The type and range of a single value.
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
     /// An integer from the first bound to the second.
     Whole(u64, u64),
-    /// The same, or `none` for the default.
+    /// An integer within the bounds, or `none` for the default.
     WholeOrNone(u64, u64),
     /// A real from the first bound to the second.
     Real(f64, f64),
@@ -25,8 +25,8 @@ pub enum Kind {
     Flag,
     /// One of these keywords.
     Word(&'static [&'static str]),
-    /// A node's name.
-    Node,
+    /// The name of a node or a flow.
+    Name,
     /// A link's name, `from->to`.
     Link,
     /// A line of text, such as a path.
@@ -56,11 +56,11 @@ impl Kind {
     }
 
     /// A value of this kind, as the documentation spells it.
-    pub fn spell(self, scalar: &Scalar) -> String {
+    pub fn format(self, scalar: &Scalar) -> String {
         match (scalar, self) {
             (Scalar::Whole(number), _) => number.to_string(),
             (Scalar::Real(number), _) => number.to_string(),
-            (&Scalar::Duration(time), _) => spell_duration(time),
+            (&Scalar::Duration(time), _) => format_duration(time),
             (Scalar::Flag(flag), _) => flag.to_string(),
             (Scalar::Name(name), _) => name.to_string(),
             (&Scalar::Word(position), Self::Word(words)) => words[position].to_owned(),
@@ -76,7 +76,7 @@ impl Kind {
         match self {
             Self::WholeOrNone(..) if is_any(&["none", "null", "~"]) => Ok(Scalar::None),
             _ if text.is_empty() => Err(format!("`{key}` has no value")),
-            Self::Whole(least, most) | Self::WholeOrNone(least, most) => match whole(text) {
+            Self::Whole(least, most) | Self::WholeOrNone(least, most) => match parse_whole(text) {
                 Some(number) if (least.into()..=most.into()).contains(&number) => {
                     Ok(Scalar::Whole(number as u64))
                 }
@@ -89,8 +89,8 @@ impl Kind {
                 None => Err(expected("a whole number in plain digits")),
             },
             Self::Real(least, most) => match text.parse::<f64>() {
-                Ok(number) if number > 0.0 && number < TINIEST => Err(format!(
-                    "`{key}` is {}, under the limit of {TINIEST:e} for a positive number",
+                Ok(number) if number > 0.0 && number < LEAST_POSITIVE => Err(format!(
+                    "`{key}` is {}, under the limit of {LEAST_POSITIVE:e} for a positive number",
                     quoted(text)
                 )),
                 // Adding zero turns -0 into 0.
@@ -123,12 +123,11 @@ impl Kind {
             Self::Word(words) => keyword(key, text, words).map(Scalar::Word),
             Self::Text if typed.contains(char::is_control) => Err(expected("one line of text")),
             Self::Text => Ok(Scalar::Name(typed.into())),
-            Self::Node => check_name(typed).map(|()| Scalar::Name(typed.into())),
+            Self::Name => check_name(typed).map(|()| Scalar::Name(typed.into())),
             Self::Link if !typed.contains("->") => Err(expected("a link written as `from->to`")),
             Self::Link => {
                 let ends = typed.splitn(2, "->");
                 ends.map(str::trim).try_for_each(check_name)?;
-
                 Ok(Scalar::Name(typed.into()))
             }
         }
@@ -145,7 +144,7 @@ fn parse_duration(text: &str) -> Option<Duration> {
 }
 
 /// A time in the largest unit that leaves it whole.
-pub fn spell_duration(time: Duration) -> String {
+pub fn format_duration(time: Duration) -> String {
     let units = [
         ("h", 3_600_000_000_000),
         ("min", 60_000_000_000),
@@ -175,28 +174,14 @@ pub fn keyword(key: &str, typed: &str, words: &[&str]) -> Result<usize, String> 
 }
 
 /// Reads `10000`, `10_000`, `1e4` and `10000.0`, but not `10.000`, which many write for 10000.
-fn whole(text: &str) -> Option<i128> {
+fn parse_whole(text: &str) -> Option<i128> {
     let digits = text.replace('_', "");
     digits.parse().ok().or_else(|| {
         let number: f64 = digits.parse().ok()?;
+        // Above 2^53 a float may not be the number typed. Above 2^64 it is over every limit anyway.
         let exact = number.abs() <= 2f64.powi(53) || number.abs() > 2f64.powi(64);
         (exact && number.fract() == 0.0 && !digits.ends_with(".000")).then_some(number as i128)
     })
-}
-
-/// Refuses a node's name that reports and link names could not carry.
-pub fn check_name(name: &str) -> Result<(), String> {
-    NAME_BYTES.check(name.len())?;
-    let fault = if name.trim().is_empty() {
-        "is empty"
-    } else if name.contains("->") {
-        "contains `->`, which separates the ends of a link"
-    } else if name.contains(char::is_control) {
-        "contains a control character"
-    } else {
-        return Ok(());
-    };
-    Err(format!("the name {} {fault}", quoted(name)))
 }
 
 impl Scalar {
@@ -208,8 +193,8 @@ impl Scalar {
         }
     }
 
-    /// The integer, if this is one that fits.
-    pub fn small(&self) -> Option<u32> {
+    /// The integer, if this is one that fits in 32 bits.
+    pub fn whole_u32(&self) -> Option<u32> {
         self.whole()?.try_into().ok()
     }
 
@@ -237,11 +222,6 @@ impl Scalar {
         }
     }
 
-    /// The entry of `meanings` at the keyword's position, if this is a keyword.
-    pub fn word<T: Copy>(&self, meanings: &[T]) -> Option<T> {
-        meanings.get(self.word_position()?).copied()
-    }
-
     /// The keyword's position, if this is a keyword.
     pub fn word_position(&self) -> Option<usize> {
         match *self {
@@ -250,7 +230,7 @@ impl Scalar {
         }
     }
 
-    /// The name, or nothing.
+    /// The name or text; empty for any other value.
     pub fn name(&self) -> &str {
         match self {
             Self::Name(name) => name,

@@ -39,7 +39,7 @@ impl Value {
         }
     }
 
-    /// The name or text, or nothing.
+    /// The name or text; empty for any other value.
     pub fn name(&self) -> &str {
         self.scalar().name()
     }
@@ -71,7 +71,7 @@ impl Value {
         entries.find_map(|(name, value)| (*name == field.key.name).then_some(value))
     }
 
-    /// The value of a mapping's key. An absent one is empty.
+    /// The value of a mapping's key. If the key is absent, a value with no scalar, items or entries.
     pub fn get<T>(&self, field: &Field<T>) -> &Value {
         const ABSENT: &Value = &Value {
             ordinal: 0,

@@ -1,17 +1,18 @@
-//! What a table's values say of which columns are a link's ends.
+//! Judging from a table's values which two columns are a link's ends.
 
 use std::collections::HashSet;
+use std::iter::zip;
 
 use super::delimiter::usual_width;
-use super::rows::{Cells, SPACE};
-use crate::scenario::import::Meaning;
+use super::rows::{SPACE, TextRow};
+use crate::scenario::import::meaning::Meaning;
 use crate::scenario::import::number::Number;
 use crate::scenario::import::trace_means::seconds;
 use crate::scenario::input::Problem;
 
 /// The first rows below a table's header.
 #[derive(Clone, Copy)]
-pub struct Sample<'a>(pub &'a [&'a Cells]);
+pub struct Sample<'a>(pub &'a [&'a TextRow]);
 
 /// The columns of a transmitter and a receiver.
 pub type Ends = (usize, usize);
@@ -27,7 +28,7 @@ impl<'a> Sample<'a> {
             .collect()
     }
 
-    /// Whether most cells of a column could name nodes, as no fraction or dictionary does.
+    /// Whether over 90% of a column could be names of nodes: words or whole numbers, but no fractions or dictionaries.
     pub fn could_be_nodes(self, column: usize) -> bool {
         let is_name = |cell: &&str| match Number::parse(cell) {
             Ok(Some(number)) => {
@@ -45,7 +46,7 @@ impl<'a> Sample<'a> {
             .any(|cell| Number::parse(cell).is_err() && !cell.starts_with('{'))
     }
 
-    /// The nodes that would both send and receive. Columns that are not ends seldom have any.
+    /// How many names appear in both columns, as relays do. Columns that are not ends seldom have any.
     pub fn overlap(self, (from, to): Ends) -> usize {
         let [senders, receivers] =
             [from, to].map(|column| HashSet::<&str>::from_iter(self.column(column)));
@@ -53,7 +54,7 @@ impl<'a> Sample<'a> {
     }
 
     /// Whether a column numbers the rows, as pandas and R do. A filtered table has gaps.
-    pub fn rises(self, column: usize) -> bool {
+    pub fn counts_up(self, column: usize) -> bool {
         self.could_be_nodes(column)
             && self
                 .numbers(column)
@@ -69,38 +70,35 @@ impl<'a> Sample<'a> {
     pub fn could_be_counts(self, (sent, received): Ends) -> bool {
         let counts = self.numbers(sent).zip(self.numbers(received));
         counts.is_some_and(|(sent, received)| {
-            sent.iter()
-                .zip(received)
-                .all(|(&sent, received)| received <= sent)
+            zip(sent, received).all(|(sent, received)| received <= sent)
         })
     }
 
-    /// Whether two columns hold clock times.
+    /// Whether the first of two columns holds clock times. 10⁸ seconds is in 1973, and above any likely id of a node.
     pub fn are_times(self, (start, _): Ends) -> bool {
         self.column(start)
             .all(|cell| seconds(cell).is_some_and(|seconds| seconds > 1e8))
     }
 
     /// The two columns under `header` that are likeliest to be the ends, if they stand out.
-    pub fn likeliest(self, header: &Cells) -> Option<Ends> {
+    pub fn likeliest_ends(self, header: &TextRow) -> Option<Ends> {
         let is_candidate = |&column: &usize| {
             let name = header.get(column);
             self.could_be_nodes(column) && Meaning::of_name(name).is_none() && !is_index_name(name)
         };
         let candidates = Vec::from_iter((0..header.cells.len().min(20)).filter(is_candidate));
-        let pairs =
-            (1..candidates.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-        let merit = |ends: Ends| {
-            (
-                self.has_words(ends.0) && self.has_words(ends.1) && self.overlap(ends) > 0,
-                self.overlap(ends),
-            )
+        let mut pairs = Vec::new();
+        for (position, &to) in candidates.iter().enumerate() {
+            pairs.extend(candidates[..position].iter().map(|&from| (from, to)));
+        }
+        let score = |(from, to): Ends| {
+            let overlap = self.overlap((from, to));
+            let are_words = self.has_words(from) && self.has_words(to);
+            (are_words && overlap > 0, overlap)
         };
-        let mut pairs =
-            Vec::from_iter(pairs.map(|(first, second)| (candidates[first], candidates[second])));
-        pairs.sort_by_key(|&ends| std::cmp::Reverse(merit(ends)));
+        pairs.sort_by_key(|&ends| std::cmp::Reverse(score(ends)));
         match pairs[..] {
-            [best, next, ..] if merit(best) == merit(next) => None,
+            [best, next, ..] if score(best) == score(next) => None,
             _ => pairs.first().copied(),
         }
     }
@@ -113,7 +111,7 @@ fn is_index_name(name: &str) -> bool {
 }
 
 /// The flags that choose two columns, by number where a name would need quoting.
-pub fn flags(header: &Cells, (from, to): Ends) -> String {
+pub fn flags_for(header: &TextRow, (from, to): Ends) -> String {
     let is_plain = |name: &str| {
         name.starts_with(char::is_alphabetic)
             && name
@@ -128,26 +126,19 @@ pub fn flags(header: &Cells, (from, to): Ends) -> String {
 }
 
 /// The ends in a table without a header: the first two columns, unless the first numbers or labels the rows.
-pub fn settle_bare_ends(delimiter: u8, width: usize, rows: Sample<'_>) -> Result<Ends, Problem> {
+pub fn ends_without_header(delimiter: u8, width: usize, rows: Sample<'_>) -> Result<Ends, Problem> {
     let refuse = |cause: &str| Err(Problem::at(rows.0[0].offset, cause));
     let [first, shifted] = [(0, 1), (1, 2)].map(|ends| rows.overlap(ends));
-    let could_shift = width > 2 && rows.could_be_nodes(1) && rows.could_be_nodes(2);
-    let has_late_dictionary = rows
-        .0
-        .iter()
-        .any(|row| row.cells.iter().skip(3).any(|cell| cell.starts_with('{')));
+    // A NetworkX dictionary comes third, unless spaces inside the nodes' names have pushed it further.
+    let is_late_dictionary =
+        |row: &&TextRow| row.cells.iter().skip(3).any(|cell| cell.starts_with('{'));
+    let has_late_dictionary = rows.0.iter().any(is_late_dictionary);
+    let could_shift =
+        width > 2 && rows.could_be_nodes(1) && rows.could_be_nodes(2) && !has_late_dictionary;
     let is_uneven = rows.0.iter().any(|row| row.cells.len() != width);
-    if could_shift
-        && !has_late_dictionary
-        && rows.rises(0)
-        && rows.has_words(1)
-        && rows.has_words(2)
-    {
+    if could_shift && rows.counts_up(0) && rows.has_words(1) && rows.has_words(2) {
         Ok((1, 2))
-    } else if could_shift
-        && !has_late_dictionary
-        && (shifted > first || width > 3 && rows.rises(0) && shifted > 0)
-    {
+    } else if could_shift && (shifted > first || width > 3 && rows.counts_up(0) && shifted > 0) {
         refuse(
             "a link's ends could be columns 1 and 2 (--from 1 --to 2), or columns 2 and 3 after a row's number or label (--from 2 --to 3); choose one pair",
         )
@@ -164,7 +155,7 @@ pub fn settle_bare_ends(delimiter: u8, width: usize, rows: Sample<'_>) -> Result
 }
 
 /// Whether the rows below a header start with a name that has no heading, as R's `write.table` gives them.
-pub fn has_row_names(delimiter: u8, header: &Cells, (from, to): Ends, below: &[Cells]) -> bool {
+pub fn has_row_names(delimiter: u8, header: &TextRow, (from, to): Ends, below: &[TextRow]) -> bool {
     let rows = Vec::from_iter(below.iter().filter(|row| !row.is_comment));
     let (rows, width) = (Sample(&rows), header.cells.len());
     let has_decimal_comma = delimiter == b','
@@ -177,5 +168,5 @@ pub fn has_row_names(delimiter: u8, header: &Cells, (from, to): Ends, below: &[C
         && rows.is_distinct(0)
         && rows.could_be_nodes(from + 1)
         && rows.could_be_nodes(to + 1)
-        && (rows.rises(0) || rows.overlap((from + 1, to + 1)) > rows.overlap((from, to)))
+        && (rows.counts_up(0) || rows.overlap((from + 1, to + 1)) > rows.overlap((from, to)))
 }

@@ -9,20 +9,13 @@ use super::Options;
 use super::listing::{Direction, Listing};
 use crate::scenario::input::limits::LINES;
 use crate::scenario::input::{Problem, counted, quoted};
-use layout::{Layout, find_layout};
-use rows::Rows;
+use layout::find_layout;
+use rows::RowReader;
 
 pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     LINES.check(text.bytes().filter(|&byte| byte == b'\n').count())?;
     let layout = find_layout(text, options)?;
-    let Layout {
-        delimiter,
-        first,
-        has_header,
-        width,
-        ends: (from, to),
-        ..
-    } = &layout;
+    let (first, has_header, (from, to)) = (&layout.first, layout.has_header, layout.ends);
     let mut listing = Listing::new("an edge list");
     let is_title = |line: &&str| {
         line.contains(char::is_alphanumeric)
@@ -31,62 +24,60 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     };
     let titles = text[..first.offset].lines().filter(is_title).count();
     if titles > 0 {
-        listing.notes.push(format!(
-            "skipped {} above the table",
-            counted(titles, "line")
-        ));
+        let lines = counted(titles, "line");
+        listing
+            .notes
+            .push(format!("skipped {lines} above the table"));
     }
-    if !has_header && options.ends.is_none() {
-        let [from, to] = [from, to].map(|&column| quoted(first.get(column)));
+    if !has_header && options.ends().is_none() {
+        let [from, to] = [from, to].map(|column| quoted(first.get(column)));
         listing.notes.push(format!(
             "found no header, so the first link is from {from} to {to}; --from and --to choose other columns"
         ));
     }
     let name = |column: usize| match first.get(column) {
-        name if *has_header && !name.is_empty() => name.to_owned(),
+        name if has_header && !name.is_empty() => name.to_owned(),
         _ => (column + 1).to_string(),
     };
-    let names: Vec<String> = (0..*width).map(name).collect();
+    let names: Vec<String> = (0..layout.width).map(name).collect();
     let called = |column: usize| match names.get(column) {
         Some(name) if name.parse::<usize>().is_err() => quoted(name),
         _ => format!("column {}", column + 1),
     };
     listing.notes.push(format!(
         "took {} for the transmitter and {} for the receiver",
-        called(*from),
-        called(*to)
+        called(from),
+        called(to)
     ));
     let type_column = names
         .iter()
         .position(|name| name.eq_ignore_ascii_case("type"));
 
     let mut comments = 0;
-    for row in Rows::new(text, first.offset, *delimiter).skip(usize::from(*has_header)) {
+    for row in RowReader::new(text, first.offset, layout.delimiter).skip(usize::from(has_header)) {
         let row = row?;
         comments += usize::from(row.is_comment);
         // Tables that were joined end to end repeat their header.
-        if row.is_comment || (*has_header && row.cells == first.cells) {
+        if row.is_comment || (has_header && row.cells == first.cells) {
             continue;
         }
         layout.check(&row)?;
         // Gephi says in each row whether the link is directed.
-        let direction = match type_column
-            .map(|column| row.get(column).to_lowercase())
-            .as_deref()
-        {
+        let kind = type_column.map(|column| row.get(column).to_lowercase());
+        let direction = match kind.as_deref() {
             Some("directed") => Direction::OneWay,
             Some("undirected") => Direction::BothWays,
             _ => Direction::Unstated,
         };
-        listing.link(row.offset, row.get(*from), row.get(*to), direction)?;
-        for column in (0..*width).filter(|column| column != from && column != to) {
-            match row
-                .get(column)
+        listing.add_link(row.offset, row.get(from), row.get(to), direction)?;
+        for column in (0..layout.width).filter(|&column| column != from && column != to) {
+            let cell = row.get(column);
+            match cell
                 .strip_prefix('{')
-                .and_then(|cell| cell.strip_suffix('}'))
+                .and_then(|rest| rest.strip_suffix('}'))
             {
                 Some(pairs) if !has_header => add_dictionary(&mut listing, pairs)?,
-                _ => listing.describe(&names[column], row.get(column))?,
+                _ => listing.add_attribute(&names[column], cell)?,
             }
         }
     }
@@ -102,7 +93,7 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
 /// Adds the attributes that NetworkX writes as `{'weight': 0.5, 'key': 1}`.
 fn add_dictionary(listing: &mut Listing, pairs: &str) -> Result<(), Problem> {
     for (key, value) in pairs.split(',').filter_map(|pair| pair.split_once(':')) {
-        listing.describe(key.trim().trim_matches(['\'', '"']), value)?;
+        listing.add_attribute(key.trim().trim_matches(['\'', '"']), value)?;
     }
     Ok(())
 }

@@ -13,7 +13,7 @@ pub const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', SPACE];
 
 /// A row with at least one cell that is not empty, and no empty ones at its end.
 #[derive(Clone, Debug)]
-pub struct Cells {
+pub struct TextRow {
     /// The byte offset of the row in the file.
     pub offset: usize,
     pub cells: Vec<String>,
@@ -21,21 +21,26 @@ pub struct Cells {
     pub is_comment: bool,
 }
 
-impl Cells {
+impl TextRow {
+    /// The first column whose cell is `name`, in any letter case.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        (self.cells.iter()).position(|cell| cell.eq_ignore_ascii_case(name))
+    }
+
     /// The cell in a column, which is empty beyond the row's end.
     pub fn get(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
 }
 
-/// The rows of a text, from a byte offset.
-pub struct Rows<'a> {
+/// Reads the rows of a text, starting at a byte offset.
+pub struct RowReader<'a> {
     text: &'a str,
     offset: usize,
     delimiter: u8,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> RowReader<'a> {
     pub fn new(text: &'a str, offset: usize, delimiter: u8) -> Self {
         Self {
             text,
@@ -45,7 +50,7 @@ impl<'a> Rows<'a> {
     }
 
     /// The next line, or lines if a quoted cell spans several.
-    fn read(&mut self) -> Result<Cells, String> {
+    fn read(&mut self) -> Result<TextRow, String> {
         let offset = self.offset;
         let rest = &self.text[offset..];
         let line = rest.split('\n').next().unwrap_or_default();
@@ -69,23 +74,19 @@ impl<'a> Rows<'a> {
             if let Some(inside) = rest.strip_prefix('"').filter(|_| !is_comment) {
                 let (cell, after) = unquote(inside).ok_or("a quote in this row is never closed")?;
                 cells.push(cell);
-                rest = if self.delimiter == SPACE {
-                    after
-                } else {
-                    after.trim_start_matches(is_padding)
-                };
+                rest = after
+                    .trim_start_matches(|letter| self.delimiter != SPACE && is_padding(letter));
                 if !rest.is_empty() && !rest.starts_with(is_end) {
-                    return Err(
-                        "text follows a closing quote; double a quote that is part of a cell"
-                            .to_owned(),
-                    );
+                    let cause =
+                        "text follows a closing quote; double a quote that is part of a cell";
+                    return Err(cause.to_owned());
                 }
             } else {
                 // NetworkX ends a line with a Python dictionary, which has spaces and commas in it.
-                let whole = cells.len() == 2 && rest.starts_with("{'");
+                let is_dictionary = cells.len() == 2 && rest.starts_with("{'");
                 // It writes a grid's nodes as tuples, which have them too.
                 let tuple = if is_comment { 0 } else { tuple_length(rest) };
-                let length = if whole {
+                let length = if is_dictionary {
                     rest.find('\n')
                 } else {
                     rest[tuple..].find(is_end).map(|length| tuple + length)
@@ -103,7 +104,7 @@ impl<'a> Rows<'a> {
         }
         self.offset = end - rest.len() + 1;
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        Ok(Cells {
+        Ok(TextRow {
             offset,
             cells,
             is_comment,
@@ -111,8 +112,8 @@ impl<'a> Rows<'a> {
     }
 }
 
-impl Iterator for Rows<'_> {
-    type Item = Result<Cells, Problem>;
+impl Iterator for RowReader<'_> {
+    type Item = Result<TextRow, Problem>;
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
@@ -134,7 +135,7 @@ impl Iterator for Rows<'_> {
     }
 }
 
-/// The bytes of the brackets that a text starts with, if they close within its line.
+/// The length of the tuple, such as `(0, 1)`, that a text starts with; 0 if there is none on its first line.
 fn tuple_length(text: &str) -> usize {
     let mut depth = 0_usize;
     for (offset, byte) in text.bytes().enumerate().take(NAME_BYTES.most as usize) {
