@@ -13,8 +13,8 @@ use crate::engine::Outcome;
 use crate::network::{Flow, FlowId, Frame, LinkId, Network};
 use crate::report::Report;
 use crate::report::estimate::fraction_of;
-use crate::report::planned::Planned;
-use crate::report::tables::entries_of;
+use crate::report::plan::tables::entries_of;
+use crate::report::plan::traffic::Planned;
 use crate::scenario::Scenario;
 
 /// The most entries of conflict lists, tables and frames, which keeps a page to some megabytes.

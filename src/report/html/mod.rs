@@ -3,11 +3,11 @@
 //! A [`Recorder`] watches the run. The page holds what it saw as JSON, and the scripts in `page/`
 //! draw it. They put users' text only into text nodes and onto canvases.
 
+mod contention;
 mod convergence;
 mod data;
 mod layout;
 mod replay;
-mod rounds;
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 
-use super::rounds::Contention;
+use super::contention::Contention;
 use crate::actor::{Actor, AttemptResult, DropCause, Event, Fate, Moment, Packet, Phase, Stage};
 use crate::engine::{Observer, Sample};
 use crate::network::{Change, LinkId, Network, NodeId};

@@ -1,10 +1,14 @@
 //! The result of one run.
 
+mod airtime;
+mod summary;
+mod text;
+
 use serde::Serialize;
 
-use super::Airtime;
-use super::evidence::Evidence;
+use super::statistics::batch_means::Evidence;
 use crate::output::table::flow_label;
+pub use airtime::Airtime;
 
 /// The result of a run. It serializes to the JSON of `emu run --json`, and displays as its text.
 ///

@@ -2,14 +2,13 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use super::comparison::{Comparison, FlowResult, PolicyResult};
-use super::estimate::{Estimate, fraction_of, on_time};
-use super::statistics::mean;
-use super::verdict::Verdict;
-use super::{Airtime, Report};
+use super::{Comparison, FlowResult, PolicyResult};
 use crate::bound::Ceiling;
 use crate::engine::RunError;
 use crate::network::Objective;
+use crate::report::statistics::estimate::{Estimate, fraction_of, on_time};
+use crate::report::statistics::{mean, verdict::Verdict};
+use crate::report::{Airtime, Report};
 use crate::scenario::Scenario;
 
 /// What came of running one policy.

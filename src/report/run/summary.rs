@@ -1,12 +1,11 @@
 //! From a run's counts to its report.
 
-use super::cautions;
-use super::evidence::Evidence;
-use super::planned::Planned;
-use super::statistics::percentile;
 use super::{Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, MessageCost, Report};
 use crate::engine::{FlowCounts, Outcome};
 use crate::network::FlowId;
+use crate::report::plan::traffic::Planned;
+use crate::report::statistics::{batch_means::Evidence, percentile};
+use crate::report::warnings;
 use crate::scenario::Scenario;
 
 impl Report {
@@ -50,7 +49,7 @@ impl Report {
         if let Some(airtime) = Airtime::of(scenario, outcome) {
             report.add_airtime(airtime);
         }
-        cautions::add(&mut report, scenario, outcome);
+        warnings::add(&mut report, scenario, outcome);
         report
     }
 

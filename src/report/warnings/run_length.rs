@@ -1,8 +1,8 @@
 //! Whether a run is long enough to tell each flow's figures, and what length would be.
 
-use super::verdict::rounded_up;
-use super::{FlowReport, Report};
 use crate::network::Flow;
+use crate::report::statistics::verdict::rounded_up;
+use crate::report::{FlowReport, Report};
 use crate::scenario::Scenario;
 
 /// With fewer packets than this, chance alone moves a flow's throughput by over a quarter.

@@ -1,6 +1,10 @@
 //! Warnings about results that are right but easy to misread.
 
-use super::{Report, requirements, run_length, shortfalls};
+mod low_throughput;
+mod requirements;
+mod run_length;
+
+use super::Report;
 use crate::actor::Stage;
 use crate::engine::Outcome;
 use crate::output::table::percentage;
@@ -26,7 +30,7 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
     if let (Some(airtime), Some(radio)) = (&report.airtime, scenario.radio()) {
         report.warnings.extend(airtime.warnings(&radio));
     }
-    shortfalls::add(report, scenario);
+    low_throughput::add(report, scenario);
     let disturbed = report.collisions > 0 || !scenario.faults.events.is_empty();
     if disturbed && report.planned_throughput.is_some() {
         let warning = "the planned throughput allows for neither collisions nor timed events";

@@ -5,8 +5,8 @@ use std::fmt;
 use serde::Serialize;
 
 use super::frame::FrameReport;
-use super::planned::Planned;
 use super::tables;
+use super::traffic::Planned;
 use crate::engine::Outcome;
 use crate::network::{FlowId, Network};
 use crate::output::table::{Table, brief, number, percentage};

@@ -1,8 +1,8 @@
 //! Warnings about requirements that a run misses or cannot judge.
 
-use super::verdict::rounded_up;
-use super::{FlowReport, Report};
 use crate::output::table::{listed, percentage_estimate, stated_percentage};
+use crate::report::statistics::verdict::rounded_up;
+use crate::report::{FlowReport, Report};
 use crate::scenario::Scenario;
 
 /// Adds the warnings, and raises `slots_needed` to what the verdicts need.

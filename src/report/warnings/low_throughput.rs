@@ -1,9 +1,9 @@
 //! Flows that get nothing, next to nothing or far less than planned, and why.
 
 use super::run_length::FEWEST_PACKETS;
-use super::{FlowReport, LinkReport, Report};
 use crate::network::{Flow, Network};
 use crate::output::table::{listed, percentage};
+use crate::report::{FlowReport, LinkReport, Report};
 use crate::scenario::Scenario;
 
 /// A flow is starved below this on-time fraction, if another's is `STARVED_RATIO` times as high.

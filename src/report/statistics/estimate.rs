@@ -4,7 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::statistics::{half_width, mean, student_quantile};
+use super::sample::{half_width, mean, student_quantile};
 
 /// Events that are expected this often, 1.96², can well be missing from a run.
 pub const UNSEEN_EVENTS: f64 = 3.8415;

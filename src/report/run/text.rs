@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 use std::fmt;
 
-use super::{Report, verdict};
+use super::Report;
 use crate::network::Objective;
 use crate::output::table::{
     Table, brief, estimate, number, percentage, percentage_estimate, stated_percentage,
 };
+use crate::report::statistics::verdict;
 
 const BUSIEST_LINKS: usize = 8;
 

@@ -2,12 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::statistics::mean;
-
 use crate::actor::Stage;
 use crate::engine::{Outcome, StageTalk};
 use crate::network::{Network, Radio};
 use crate::output::table::percentage;
+use crate::report::statistics::mean;
 use crate::scenario::Scenario;
 
 /// The division of a measured slot, in fractions of it.
@@ -67,7 +66,7 @@ impl Airtime {
     }
 
     /// Sentences about talk that does not fit.
-    pub(super) fn warnings(&self, radio: &Radio) -> Vec<String> {
+    pub(crate) fn warnings(&self, radio: &Radio) -> Vec<String> {
         let mut warnings = Vec::new();
         if self.data == 0.0 {
             warnings.push(format!(

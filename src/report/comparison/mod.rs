@@ -1,8 +1,12 @@
 //! A row per policy, with its fraction of the optimum.
 
+mod policy_runs;
+mod text;
+
 use serde::Serialize;
 
 use super::Airtime;
+pub use policy_runs::PolicyRuns;
 
 /// Several policies beside the optimum. It serializes to the JSON of `emu compare --json`, and
 /// displays as its text. Throughputs are per slot and unit of scale.
