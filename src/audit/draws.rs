@@ -1,14 +1,14 @@
-//! Checks that actions follow their entries' chances, whatever else the node holds or has just done.
+//! Checks that random actions follow their entries' probabilities, whatever else the node holds or has just done.
 
 use std::collections::BTreeMap;
 
-use super::drift::{Drift, FALSE_ALARM};
-use super::findings::{Check, Findings};
+use super::check::Check;
+use super::martingale::{FALSE_ALARM, MartingaleTest};
 use crate::actor::Actor;
 use crate::network::{FlowId, LinkId, Network, NodeId};
 
-/// The circumstances that an action is tested under. Each is settled before the action is drawn.
-const CIRCUMSTANCES: [&str; 7] = [
+/// The conditions that an action is tested under. Each is known before the action is drawn, as the test requires.
+const CONDITIONS: [&str; 7] = [
     "in all",
     "while the queue was longer than usual",
     "while the queue was no longer than usual",
@@ -19,7 +19,7 @@ const CIRCUMSTANCES: [&str; 7] = [
 ];
 
 /// What one test counts: at a node, in one (flow, age) or in all, the packets handed to one link or to any.
-type Cell = (NodeId, Option<(FlowId, u32)>, Option<LinkId>);
+type Subject = (NodeId, Option<(FlowId, u32)>, Option<LinkId>);
 
 /// The check of the actions drawn.
 #[derive(Default)]
@@ -27,9 +27,9 @@ pub struct Draws {
     /// The node that is deciding, and its decisions so far: the queue's length shows only at the end.
     node: Option<NodeId>,
     queue: Vec<Draw>,
-    /// Each node's queue lengths summed, and their number.
+    /// For each node: the sum of its queue lengths, and the number of them.
     lengths: BTreeMap<NodeId, (u64, u64)>,
-    cells: BTreeMap<Cell, [Drift; CIRCUMSTANCES.len()]>,
+    tests: BTreeMap<Subject, [MartingaleTest; CONDITIONS.len()]>,
     count: u64,
 }
 
@@ -37,8 +37,8 @@ pub struct Draws {
 pub struct Draw {
     /// The packet's flow and age.
     pub state: (FlowId, u32),
-    /// The entry's chances; empty where bids decide instead.
-    pub chances: Vec<(LinkId, f64)>,
+    /// The entry's probability for each link; empty where bids decide instead.
+    pub probabilities: Vec<(LinkId, f64)>,
     /// The link chosen.
     pub link: Option<LinkId>,
 }
@@ -63,43 +63,27 @@ impl Draws {
         let long = length * *queues > *total;
         (*total, *queues) = (*total + length, *queues + 1);
         let mut previous = None;
-        for (
-            position,
-            Draw {
-                state,
-                chances,
-                link,
-            },
-        ) in (0..).zip(self.queue.drain(..))
-        {
+        for (position, draw) in (0..).zip(self.queue.drain(..)) {
+            let (probabilities, link) = (draw.probabilities, draw.link);
             let front = 2 * position < length;
-            let holds = [
-                true,
-                long,
-                !long,
-                front,
-                !front,
-                previous == Some(true),
-                previous == Some(false),
-            ];
+            let (after_sent, after_kept) = (previous == Some(true), previous == Some(false));
+            let holds = [true, long, !long, front, !front, after_sent, after_kept];
             previous = Some(link.is_some());
-            if chances.is_empty() {
+            if probabilities.is_empty() {
                 continue;
             }
             self.count += 1;
-            let any = (
+            let any_link = (
                 None,
-                chances.iter().map(|(_, chance)| chance).sum(),
+                probabilities.iter().map(|(_, p)| p).sum(),
                 link.is_some(),
             );
-            let each = chances
-                .iter()
-                .map(|&(own, chance)| (Some(own), chance, link == Some(own)));
-            for (action, chance, taken) in each.chain([any]) {
-                for state in [Some(state), None] {
-                    let drifts = self.cells.entry((node, state, action)).or_default();
-                    for (drift, _) in drifts.iter_mut().zip(holds).filter(|(_, holds)| *holds) {
-                        drift.add(chance.clamp(0.0, 1.0), taken);
+            let each_link = (probabilities.iter()).map(|&(to, p)| (Some(to), p, link == Some(to)));
+            for (action, probability, taken) in each_link.chain([any_link]) {
+                for state in [Some(draw.state), None] {
+                    let tests = self.tests.entry((node, state, action)).or_default();
+                    for (test, _) in tests.iter_mut().zip(holds).filter(|(_, holds)| *holds) {
+                        test.add(probability.clamp(0.0, 1.0), taken);
                     }
                 }
             }
@@ -109,27 +93,26 @@ impl Draws {
     /// The result, unless nothing was drawn.
     pub fn check(&mut self, network: &Network) -> Option<Check> {
         self.end_queue();
-        let mut findings = Findings::default();
-        findings.examined = self.count;
-        for (&(node, state, link), drifts) in &self.cells {
-            let tests = drifts.iter().zip(CIRCUMSTANCES);
-            for (drift, circumstance) in
-                tests.filter(|(drift, _)| drift.is_significant(FALSE_ALARM))
-            {
-                findings.violation(|| {
+        let claim = "actions followed the entries' chances, whatever else was in the queue";
+        let mut check = Check::new("draws", "draws", claim);
+        check.examined = self.count;
+        for (&(node, state, link), tests) in &self.tests {
+            let conditioned = tests.iter().zip(CONDITIONS);
+            let rejected = conditioned.filter(|(test, _)| test.is_significant(FALSE_ALARM));
+            for (test, condition) in rejected {
+                check.violation(|| {
                     let node = Actor::Node(node).describe(network);
                     let state = state.map(|(flow, age)| format!(" of flow {} and age {age}", flow.0));
                     let link = link.map_or("its links".into(), |link| network.link_name(link));
                     format!(
-                        "{node} handed {} packets{} to {link} {circumstance}, against {:.1} by its table",
-                        drift.seen,
+                        "{node} handed {} packets{} to {link} {condition}, against {:.1} by its table",
+                        test.seen,
                         state.unwrap_or_default(),
-                        drift.expected
+                        test.expected
                     )
                 });
             }
         }
-        let claim = "actions followed the entries' chances, whatever else was in the queue";
-        (self.count > 0).then(|| findings.check("draws", "draws", claim))
+        (self.count > 0).then_some(check)
     }
 }

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::findings::{Check, Findings, when};
+use super::check::{Check, when};
 use crate::actor::{Actor, Event, Moment};
 use crate::network::Network;
 
@@ -13,16 +13,18 @@ pub struct Locality {
     network: Arc<Network>,
     /// Whether links that share a node share a limited radio, and so must hear each other.
     radios_are_limited: bool,
-    findings: Findings,
+    /// The result so far.
+    pub check: Check,
 }
 
 impl Locality {
     /// A check against `network`.
     pub fn new(network: Arc<Network>, radios_are_limited: bool) -> Self {
+        let claim = "every message and tone went between neighbours";
         Self {
             network,
             radios_are_limited,
-            findings: Findings::default(),
+            check: Check::new("neighbours", "messages and tones", claim),
         }
     }
 
@@ -33,28 +35,19 @@ impl Locality {
             Event::Tone { from, .. } => (Actor::Link(from), actor, None),
             _ => return,
         };
-        self.findings.examined += 1;
+        self.check.examined += 1;
         let network = &*self.network;
-        let needs_a_link = kind.is_none() && matches!(to, Actor::Node(_));
-        let is_signature =
+        let is_tone_to_node = kind.is_none() && matches!(to, Actor::Node(_));
+        let is_tone_on_shared_radio =
             kind.is_none() && self.radios_are_limited && share_a_node(network, from, to);
-        if needs_a_link || !(is_signature || are_neighbours(network, from, to)) {
-            self.findings.violation(|| {
+        if is_tone_to_node || !(is_tone_on_shared_radio || are_neighbours(network, from, to)) {
+            self.check.violation(|| {
                 let what = kind.map_or("a tone".into(), |kind| format!("a {} message", kind.name));
                 let (from, to) = (from.describe(network), to.describe(network));
-                format!(
-                    "{}: {what} went from {from} to {to}, which is no neighbour",
-                    when(now)
-                )
+                let time = when(now);
+                format!("{time}: {what} went from {from} to {to}, which is no neighbour")
             });
         }
-    }
-
-    /// The result.
-    pub fn check(&self) -> Check {
-        let claim = "every message and tone went between neighbours";
-        self.findings
-            .check("neighbours", "messages and tones", claim)
     }
 }
 
@@ -68,10 +61,9 @@ fn share_a_node(network: &Network, one: Actor, other: Actor) -> bool {
 
 fn are_neighbours(network: &Network, one: Actor, other: Actor) -> bool {
     match (one, other) {
-        (Actor::Node(a), Actor::Node(b)) => network
-            .find_link(a, b)
-            .or_else(|| network.find_link(b, a))
-            .is_some(),
+        (Actor::Node(a), Actor::Node(b)) => {
+            network.find_link(a, b).is_some() || network.find_link(b, a).is_some()
+        }
         (Actor::Link(a), Actor::Link(b)) => network.conflicts(a).binary_search(&b).is_ok(),
         (Actor::Node(node), Actor::Link(link)) | (Actor::Link(link), Actor::Node(node)) => {
             let link = network.link(link);

@@ -1,13 +1,13 @@
 //! Evidence that a run was decentralized. `docs/experiments.md` says what each check proves.
 
+mod check;
 mod draws;
-mod drift;
-mod findings;
 mod locality;
+mod lookups;
+mod martingale;
 mod overhead;
 mod replay;
 mod report;
-mod tables;
 #[cfg(test)]
 mod tests;
 
@@ -20,22 +20,22 @@ use crate::network::Network;
 use crate::policy::{Definition, Knowledge, TableChanges};
 use crate::scenario::Scenario;
 use locality::Locality;
+use lookups::Lookups;
 use overhead::Overhead;
 use replay::{Replayed, lock};
 use report::AuditReport;
-use tables::Lookups;
 
 /// The checks on one run.
 pub struct Audit {
     scenario: Scenario,
     timetable: Timetable,
-    /// Or the central knowledge that the policy admits to, which no twin could do without.
+    /// The replay, or else the central knowledge that the policy declares, without which no twin could be built.
     replayed: Result<Arc<Replayed>, &'static str>,
-    witness: Arc<Mutex<Witness>>,
+    event_checks: Arc<Mutex<EventChecks>>,
 }
 
 /// The checks that need only events.
-struct Witness {
+struct EventChecks {
     locality: Locality,
     overhead: Overhead,
     lookups: Option<Lookups>,
@@ -46,8 +46,8 @@ impl Audit {
     pub fn prepare(setup: &mut Setup, policy: &Definition) -> Self {
         match policy.knowledge {
             Knowledge::Local(tables) => {
-                let blind = without_network(&setup.scenario);
-                let replayed = Replayed::wrap(setup, || (policy.build)(&blind));
+                let settings = without_network(&setup.scenario);
+                let replayed = Replayed::wrap(setup, || (policy.build)(&settings));
                 Self::attach(setup, Ok(replayed), tables)
             }
             Knowledge::Central(knowledge) => Self::attach(setup, Err(knowledge), None),
@@ -60,45 +60,43 @@ impl Audit {
         tables: Option<TableChanges>,
     ) -> Self {
         let network = &setup.scenario.network;
-        let witness = Arc::new(Mutex::new(Witness {
+        let event_checks = Arc::new(Mutex::new(EventChecks {
             locality: Locality::new(Arc::clone(network), setup.scenario.limits().any()),
             overhead: Overhead::new(Arc::clone(network)),
             lookups: tables.map(|tables| Lookups::new(Arc::clone(network), tables)),
         }));
-        setup.observers.push(Box::new(Arc::clone(&witness)));
+        setup.observers.push(Box::new(Arc::clone(&event_checks)));
         Self {
             scenario: setup.scenario.clone(),
             timetable: setup.protocol.timetable(),
             replayed,
-            witness,
+            event_checks,
         }
     }
 
     /// The verdict, once the run has ended with `outcome`.
     pub fn conclude(self, outcome: &Outcome) -> AuditReport {
-        let mut witness = lock(&self.witness);
+        let mut event_checks = lock(&self.event_checks);
         let replay = match self.replayed {
             Ok(replayed) => replayed.check(&self.scenario.network),
-            Err(knowledge) => Replayed::refusal(knowledge),
+            Err(knowledge) => Replayed::central_knowledge_check(knowledge),
         };
-        let mut checks = vec![witness.locality.check(), replay];
-        checks.extend(witness.lookups.iter_mut().flat_map(Lookups::checks));
-        let bill = witness
-            .overhead
-            .bill(self.timetable, outcome.counters.slots);
-        AuditReport::new(&self.scenario, outcome, checks, bill)
+        let mut checks = vec![event_checks.locality.check.clone(), replay];
+        checks.extend(event_checks.lookups.iter_mut().flat_map(Lookups::checks));
+        let traffic = (event_checks.overhead).totals(self.timetable, outcome.counters.slots);
+        AuditReport::new(&self.scenario, outcome, checks, traffic)
     }
 }
 
 /// The scenario's settings alone. A policy built from them can hold no central knowledge.
 fn without_network(scenario: &Scenario) -> Scenario {
-    let mut blind = scenario.clone();
-    blind.network = Arc::new(Network::new(Vec::new(), &[]));
-    blind.faults.events.clear();
-    blind
+    let mut settings = scenario.clone();
+    settings.network = Arc::new(Network::new(Vec::new(), &[]));
+    settings.faults.events.clear();
+    settings
 }
 
-impl Observer for Witness {
+impl Observer for EventChecks {
     fn wants_events(&self, _now: Moment) -> bool {
         true
     }

@@ -11,9 +11,9 @@ use crate::network::Network;
 /// The running counts.
 pub struct Overhead {
     network: Arc<Network>,
-    /// For the nodes and then the links.
+    /// What each node sent, and then each link.
     sent: Vec<Vec<Sent>>,
-    /// Discovery has no fixed length.
+    /// Counted here, since discovery has no fixed length.
     discovery_rounds: u64,
 }
 
@@ -26,39 +26,39 @@ struct Sent {
     bytes: u64,
 }
 
-/// What a run spent on control.
+/// A run's control messages.
 #[derive(Clone, Debug, Serialize)]
-pub struct Bill {
-    /// By stage and kind.
-    pub control: Vec<Item>,
-    actors: Vec<ActorBill>,
+pub struct ControlTraffic {
+    /// The totals, by stage and kind.
+    pub control: Vec<KindTotals>,
+    actors: Vec<ActorTraffic>,
 }
 
-/// The messages of one kind in one stage. A tick is a round or a slot.
+/// The messages of one kind in one stage. In the field names, which are JSON keys, a tick is a round or a slot.
 #[derive(Clone, Debug, Serialize)]
-pub struct Item {
+pub struct KindTotals {
     /// The stage.
     pub stage: Stage,
     /// The kind.
     pub kind: &'static MessageKind,
-    /// The stage's length.
+    /// The stage's rounds or slots.
     pub ticks: u64,
     /// How many were sent, lost ones included.
     pub messages: u64,
     /// Their payload, at four bytes a number.
     pub bytes: u64,
-    /// The mean over all nodes and links, and over ticks.
+    /// The mean messages of one node or link in one round or slot.
     pub messages_per_actor_and_tick: f64,
     /// The same for bytes.
     pub bytes_per_actor_and_tick: f64,
     /// The actor that sent the most bytes.
     pub busiest: String,
-    /// Its bytes per tick.
+    /// That actor's bytes per round or slot.
     pub busiest_bytes_per_tick: f64,
 }
 
 #[derive(Clone, Debug, Serialize)]
-struct ActorBill {
+struct ActorTraffic {
     actor: String,
     sent: Vec<Sent>,
 }
@@ -89,10 +89,8 @@ impl Overhead {
             Actor::Node(node) => node.index(),
             Actor::Link(link) => self.network.node_count() + link.index(),
         }];
-        match counts
-            .iter_mut()
-            .rfind(|sent| (sent.stage, sent.kind) == (stage, kind))
-        {
+        let is_same = |sent: &&mut Sent| (sent.stage, sent.kind) == (stage, kind);
+        match counts.iter_mut().rfind(is_same) {
             Some(sent) => {
                 (sent.messages, sent.bytes) = (sent.messages + 1, sent.bytes + u64::from(bytes))
             }
@@ -106,28 +104,24 @@ impl Overhead {
     }
 
     /// The totals of a run with this timetable and this many measured slots.
-    pub fn bill(&self, timetable: Timetable, slots: u64) -> Bill {
+    pub fn totals(&self, timetable: Timetable, slots: u64) -> ControlTraffic {
         let network = &self.network;
-        let nodes = network
-            .node_ids()
-            .map(|node| network.node_name(node).to_owned());
+        let nodes = (network.node_ids()).map(|node| network.node_name(node).to_owned());
         let names = nodes.chain(network.link_ids().map(|link| network.link_name(link)));
-        let actors = names.zip(&self.sent).map(|(actor, sent)| ActorBill {
+        let actors = names.zip(&self.sent).map(|(actor, sent)| ActorTraffic {
             actor,
             sent: sent.clone(),
         });
         let actors: Vec<_> = actors.collect();
 
         let mut senders: BTreeMap<_, Vec<(&str, Sent)>> = BTreeMap::new();
-        for ActorBill { actor, sent } in &actors {
+        for ActorTraffic { actor, sent } in &actors {
             for &sent in sent {
-                senders
-                    .entry((sent.stage, sent.kind))
-                    .or_default()
-                    .push((actor, sent));
+                let key = (sent.stage, sent.kind);
+                senders.entry(key).or_default().push((actor, sent));
             }
         }
-        let items = senders.into_iter().filter_map(|((stage, kind), senders)| {
+        let totals = senders.into_iter().filter_map(|((stage, kind), senders)| {
             let ticks = match stage {
                 Stage::Discovery => self.discovery_rounds,
                 Stage::Planning => timetable.planning_rounds.into(),
@@ -137,21 +131,21 @@ impl Overhead {
             let messages = senders.iter().map(|(_, sent)| sent.messages).sum();
             let bytes = senders.iter().map(|(_, sent)| sent.bytes).sum();
             let (busiest, most) = senders.iter().rev().max_by_key(|(_, sent)| sent.bytes)?;
-            let actor_ticks = actors.len() as f64 * ticks as f64;
-            Some(Item {
+            let actor_slots = actors.len() as f64 * ticks as f64;
+            Some(KindTotals {
                 stage,
                 kind,
                 ticks,
                 messages,
                 bytes,
-                messages_per_actor_and_tick: messages as f64 / actor_ticks,
-                bytes_per_actor_and_tick: bytes as f64 / actor_ticks,
+                messages_per_actor_and_tick: messages as f64 / actor_slots,
+                bytes_per_actor_and_tick: bytes as f64 / actor_slots,
                 busiest: (*busiest).to_owned(),
                 busiest_bytes_per_tick: most.bytes as f64 / ticks as f64,
             })
         });
-        Bill {
-            control: items.collect(),
+        ControlTraffic {
+            control: totals.collect(),
             actors,
         }
     }

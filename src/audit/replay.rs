@@ -7,7 +7,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::findings::{Check, Findings, when};
+use super::check::{Check, when};
 use crate::actor::{
     Actor, Carrier, Cue, Detail, LinkConfig, Machine, Message, Moment, NodeConfig, Outbox, Phase,
     Port, Protocol, Pulse, Snapshot, Step, Subchannels, Timetable,
@@ -15,7 +15,6 @@ use crate::actor::{
 use crate::engine::Setup;
 use crate::network::{Network, Objective};
 
-const CLAIM: &str = "each actor, replayed alone from its own inputs, gave the same outputs";
 /// The logs of all actors together hold about this many bytes at most.
 const LOG_BYTES: usize = 32 << 20;
 /// An actor's share of that lies between these. The upper keeps a log in the processor's cache.
@@ -26,21 +25,23 @@ pub struct Replayed {
     live: Arc<dyn Protocol>,
     /// The policy objects for twins that are still to be built.
     spare: Mutex<Vec<Arc<dyn Protocol>>>,
-    /// One more, to compare the clock's scripts with.
-    blind: Arc<dyn Protocol>,
+    /// One more policy object that never saw the network, whose phases are compared with the live one's.
+    isolated: Arc<dyn Protocol>,
     window_bytes: usize,
     twins: Mutex<Vec<(Actor, Arc<Mutex<Twin>>)>>,
-    clock: Mutex<Findings>,
+    /// The violations that concern the phases, and no one actor.
+    clock: Mutex<Check>,
 }
 
-struct Logged {
+/// A live machine that logs its inputs and outputs for its twin.
+struct LoggedMachine {
     live: Box<dyn Machine>,
     twin: Arc<Mutex<Twin>>,
     window_bytes: usize,
 }
 
 struct Twin {
-    /// Or how it came to differ, after which it is of no more use.
+    /// The machine, or else a description of how it differed, after which it is replayed no further.
     machine: Result<Box<dyn Machine>, String>,
     log: Vec<Entry>,
     logged_bytes: usize,
@@ -68,20 +69,24 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn replay_check() -> Check {
+    let claim = "each actor, replayed alone from its own inputs, gave the same outputs";
+    Check::new("replay", "steps", claim)
+}
+
 impl Replayed {
-    /// Puts itself around the policy of `setup`. `rebuild` makes that policy anew for each twin, from
-    /// nothing that the run can reach.
+    /// Wraps the policy of `setup`. `rebuild` makes that policy anew for each twin, from nothing that the run can reach.
     pub fn wrap(setup: &mut Setup, rebuild: impl Fn() -> Arc<dyn Protocol>) -> Arc<Self> {
         let (live, network) = (Arc::clone(&setup.protocol), &setup.scenario.network);
         let actors = network.node_count() + network.links().len();
-        let (blind, mut clock) = (rebuild(), Findings::default());
-        if blind.timetable() != live.timetable() {
+        let (isolated, mut clock) = (rebuild(), replay_check());
+        if isolated.timetable() != live.timetable() {
             clock.violation(|| "the lengths of the stages depend on the network".into());
         }
         let replayed = Arc::new(Self {
             live,
             spare: Mutex::new((0..actors).map(|_| rebuild()).collect()),
-            blind,
+            isolated,
             window_bytes: (LOG_BYTES / actors.max(1)).clamp(WINDOW_BYTES.0, WINDOW_BYTES.1),
             twins: Mutex::default(),
             clock: Mutex::new(clock),
@@ -91,38 +96,38 @@ impl Replayed {
     }
 
     /// The result for a policy that is handed `knowledge`, and so cannot be replayed alone.
-    pub fn refusal(knowledge: &str) -> Check {
-        let mut findings = Findings::default();
-        findings.violation(|| {
+    pub fn central_knowledge_check(knowledge: &str) -> Check {
+        let mut check = replay_check();
+        check.violation(|| {
             format!("its actors are handed {knowledge} worked out from the whole network")
         });
-        findings.check("replay", "steps", CLAIM)
+        check
     }
 
     /// Replays what is left of the logs, and gives the result.
     pub fn check(&self, network: &Network) -> Check {
-        let mut findings = lock(&self.clock).clone();
+        let mut check = lock(&self.clock).clone();
         for (actor, twin) in lock(&self.twins).iter() {
             let mut twin = lock(twin);
             twin.replay();
-            findings.examined += twin.steps_replayed;
+            check.examined += twin.steps_replayed;
             if let Err(difference) = &twin.machine {
-                findings.violation(|| format!("{}: {difference}", actor.describe(network)));
+                check.violation(|| format!("{}: {difference}", actor.describe(network)));
             }
         }
-        findings.check("replay", "steps", CLAIM)
+        check
     }
 
-    fn pair(
+    /// Builds an actor's live machine and its twin.
+    fn with_twin(
         &self,
         actor: Actor,
         build: impl Fn(&dyn Protocol) -> Box<dyn Machine>,
     ) -> Box<dyn Machine> {
         let live = build(&*self.live);
-        let own = lock(&self.spare)
-            .pop()
-            .unwrap_or_else(|| Arc::clone(&self.blind));
-        let machine = catch_unwind(AssertUnwindSafe(|| build(&*own)));
+        let spare = lock(&self.spare).pop();
+        let policy = spare.unwrap_or_else(|| Arc::clone(&self.isolated));
+        let machine = catch_unwind(AssertUnwindSafe(|| build(&*policy)));
         let twin = Arc::new(Mutex::new(Twin {
             machine: machine.map_err(|_| "it cannot be built from its own configuration".into()),
             log: Vec::new(),
@@ -130,7 +135,7 @@ impl Replayed {
             steps_replayed: 0,
         }));
         lock(&self.twins).push((actor, Arc::clone(&twin)));
-        Box::new(Logged {
+        Box::new(LoggedMachine {
             live,
             twin,
             window_bytes: self.window_bytes,
@@ -139,7 +144,7 @@ impl Replayed {
 
     fn script(&self, script: &mut Vec<Cue>, write: impl Fn(&dyn Protocol, &mut Vec<Cue>)) {
         let mut expected = script.clone();
-        write(&*self.blind, &mut expected);
+        write(&*self.isolated, &mut expected);
         write(&*self.live, script);
         if *script != expected {
             lock(&self.clock).violation(|| "the clock's phases depend on the network".into());
@@ -149,11 +154,11 @@ impl Replayed {
 
 impl Protocol for Replayed {
     fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
-        self.pair(Actor::Node(config.id), |policy| policy.node(config.clone()))
+        self.with_twin(Actor::Node(config.id), |policy| policy.node(config.clone()))
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
-        self.pair(Actor::Link(config.id), |policy| policy.link(config.clone()))
+        self.with_twin(Actor::Link(config.id), |policy| policy.link(config.clone()))
     }
 
     fn timetable(&self) -> Timetable {
@@ -179,7 +184,7 @@ impl Protocol for Replayed {
     }
 }
 
-impl Logged {
+impl LoggedMachine {
     fn log(&self, entry: Entry, payload_bytes: usize) {
         let mut twin = lock(&self.twin);
         twin.log.push(entry);
@@ -190,12 +195,10 @@ impl Logged {
     }
 }
 
-impl Machine for Logged {
+impl Machine for LoggedMachine {
     fn handle_message(&mut self, from: Port, message: Message) {
-        self.log(
-            Entry::Message(from, message.clone()),
-            payload_bytes(&message),
-        );
+        let bytes = payload_bytes(&message);
+        self.log(Entry::Message(from, message.clone()), bytes);
         self.live.handle_message(from, message);
     }
 
@@ -218,15 +221,9 @@ impl Machine for Logged {
             + size_of_val(&*out.events)
             + size_of_val(step.pulses)
             + size_of_val(step.carrier.0);
-        let payloads: usize = out
-            .messages
-            .iter()
-            .map(|(_, sent)| payload_bytes(sent))
-            .sum();
-        self.log(
-            Entry::Step(Box::new(logged)),
-            size_of::<LoggedStep>() + lists + payloads,
-        );
+        let payloads = out.messages.iter().map(|(_, sent)| payload_bytes(sent));
+        let bytes = size_of::<LoggedStep>() + lists + payloads.sum::<usize>();
+        self.log(Entry::Step(Box::new(logged)), bytes);
     }
 
     fn snapshot(&self, detail: Detail) -> Snapshot {
@@ -281,7 +278,7 @@ impl LoggedStep {
             ..Outbox::default()
         };
         machine.handle_step(&step, &mut outputs);
-        // A NaN differs from itself, though not in print.
+        // NaN is unequal to itself, so outputs that differ are compared again as text.
         if outputs == self.outputs || format!("{outputs:?}") == format!("{:?}", self.outputs) {
             return Ok(());
         }

@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::findings::Check;
-use super::overhead::Bill;
+use super::check::Check;
+use super::overhead::ControlTraffic;
 use crate::engine::Outcome;
 use crate::output::table::{Table, number};
 use crate::scenario::Scenario;
@@ -26,7 +26,7 @@ pub struct AuditReport {
     /// The checks.
     pub(super) checks: Vec<Check>,
     #[serde(flatten)]
-    pub(super) bill: Bill,
+    pub(super) traffic: ControlTraffic,
 }
 
 impl AuditReport {
@@ -34,7 +34,7 @@ impl AuditReport {
         scenario: &Scenario,
         outcome: &Outcome,
         checks: Vec<Check>,
-        bill: Bill,
+        traffic: ControlTraffic,
     ) -> Self {
         Self {
             format: 1,
@@ -45,12 +45,12 @@ impl AuditReport {
             partial: outcome.partial,
             decentralized: !outcome.partial && checks.iter().all(|check| check.passed),
             checks,
-            bill,
+            traffic,
         }
     }
 
-    fn write_bill(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.bill.control.is_empty() {
+    fn write_traffic(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.traffic.control.is_empty() {
             return writeln!(out, "No control message was sent.");
         }
         let headings = [
@@ -63,15 +63,15 @@ impl AuditReport {
             "busiest's bytes",
         ];
         let mut table = Table::new(3, &headings);
-        for item in &self.bill.control {
+        for totals in &self.traffic.control {
             table.row([
-                word(item.stage),
-                item.kind.name.to_owned(),
-                item.busiest.clone(),
-                item.messages.to_string(),
-                number(item.messages_per_actor_and_tick),
-                number(item.bytes_per_actor_and_tick),
-                number(item.busiest_bytes_per_tick),
+                word(totals.stage),
+                totals.kind.name.to_owned(),
+                totals.busiest.clone(),
+                totals.messages.to_string(),
+                number(totals.messages_per_actor_and_tick),
+                number(totals.bytes_per_actor_and_tick),
+                number(totals.busiest_bytes_per_tick),
             ]);
         }
         writeln!(
@@ -83,13 +83,7 @@ impl AuditReport {
 
 impl fmt::Display for AuditReport {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            policy,
-            scale,
-            slots,
-            seed,
-            ..
-        } = self;
+        let (policy, scale, slots, seed) = (self.policy, self.scale, self.slots, self.seed);
         let verdict = match self.checks.iter().all(|check| check.passed) {
             true if self.partial => "stopped early, with no violation so far",
             true => "decentralized",
@@ -99,27 +93,16 @@ impl fmt::Display for AuditReport {
             out,
             "{policy}, scale {scale}, {slots} slots, seed {seed}: {verdict}\n"
         )?;
-        for Check {
-            claim,
-            passed,
-            examined,
-            unit,
-            violations,
-            examples,
-            ..
-        } in &self.checks
-        {
-            let mark = if *passed { "pass" } else { "FAIL" };
+        for check in &self.checks {
+            let mark = if check.passed { "pass" } else { "FAIL" };
+            let (claim, examined, unit) = (check.claim, check.examined, check.unit);
             writeln!(out, "{mark}  {claim} ({examined} {unit})")?;
-            examples
-                .iter()
-                .try_for_each(|example| writeln!(out, "        {example}"))?;
-            if *violations > examples.len() as u64 {
-                writeln!(
-                    out,
-                    "        ... and {} more",
-                    violations - examples.len() as u64
-                )?;
+            for example in &check.examples {
+                writeln!(out, "        {example}")?;
+            }
+            let more = check.violations - check.examples.len() as u64;
+            if more > 0 {
+                writeln!(out, "        ... and {more} more")?;
             }
         }
         writeln!(out)?;
@@ -127,7 +110,7 @@ impl fmt::Display for AuditReport {
         if self.partial {
             Ok(())
         } else {
-            self.write_bill(out)
+            self.write_traffic(out)
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::policy::PolicyName;
 use crate::report::Report;
 
 /// Two one-hop networks that have nothing to do with each other.
-const APART: &str = "
+const TWO_SEPARATE_LINKS: &str = "
 scale: 8
 slots: 1500
 links: [{from: a, to: b}, {from: c, to: d}]
@@ -34,17 +34,17 @@ struct View<'a> {
     shared: &'a AtomicUsize,
 }
 
-/// The chance of sending that a node states, and the one that it uses. Stating none is silence.
+/// The probability of sending that a node reports, if it reports any, and the one that it really uses.
 type Rule = fn(&View<'_>) -> (Option<f64>, f64);
 
 /// A one-hop policy with `priced`'s links, whose nodes follow a rule.
-struct Ruled {
+struct TestPolicy {
     rule: Rule,
     shared: Arc<AtomicUsize>,
     extra_cues: usize,
 }
 
-struct RuledNode {
+struct TestNode {
     config: NodeConfig,
     rule: Rule,
     shared: Arc<AtomicUsize>,
@@ -52,18 +52,18 @@ struct RuledNode {
     packets: Vec<Packet>,
 }
 
-fn ruled(rule: Rule) -> Ruled {
-    Ruled {
+fn following(rule: Rule) -> TestPolicy {
+    TestPolicy {
         rule,
         shared: Arc::default(),
         extra_cues: 0,
     }
 }
 
-impl Protocol for Ruled {
+impl Protocol for TestPolicy {
     fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
         let (rule, shared, random) = (self.rule, Arc::clone(&self.shared), config.stream.stream());
-        Box::new(RuledNode {
+        Box::new(TestNode {
             config,
             rule,
             shared,
@@ -73,7 +73,8 @@ impl Protocol for Ruled {
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
-        (PolicyName::Priced.definition().build)(&Scenario::from_yaml(APART).unwrap()).link(config)
+        (PolicyName::Priced.definition().build)(&Scenario::from_yaml(TWO_SEPARATE_LINKS).unwrap())
+            .link(config)
     }
 
     fn timetable(&self) -> Timetable {
@@ -97,7 +98,7 @@ impl Protocol for Ruled {
     }
 }
 
-impl Machine for RuledNode {
+impl Machine for TestNode {
     fn handle_message(&mut self, from: Port, message: Message) {
         if let (Port::APPLICATION, Message::Packet(packet)) = (from, message) {
             self.packets.push(packet);
@@ -113,10 +114,8 @@ impl Machine for RuledNode {
                 position,
                 shared: &self.shared,
             });
-            let (link, sent) = (
-                self.config.out_links[0].link,
-                self.random.random::<f64>() < used,
-            );
+            let link = self.config.out_links[0].link;
+            let sent = self.random.random::<f64>() < used;
             if stated.is_some() {
                 let choices = vec![Choice {
                     link,
@@ -146,11 +145,14 @@ impl Machine for RuledNode {
     }
 }
 
-fn attached(live: Ruled, tables: Option<TableChanges>, engine: Engine) -> (Setup, Audit) {
+fn attached(live: TestPolicy, tables: Option<TableChanges>, engine: Engine) -> (Setup, Audit) {
     let rule = live.rule;
-    let mut setup = Setup::new(Scenario::from_yaml(APART).unwrap(), Arc::new(live));
+    let mut setup = Setup::new(
+        Scenario::from_yaml(TWO_SEPARATE_LINKS).unwrap(),
+        Arc::new(live),
+    );
     setup.engine = engine;
-    let replayed = Replayed::wrap(&mut setup, || Arc::new(ruled(rule)));
+    let replayed = Replayed::wrap(&mut setup, || Arc::new(following(rule)));
     let audit = Audit::attach(&mut setup, Ok(replayed), tables);
     (setup, audit)
 }
@@ -159,15 +161,17 @@ fn failures(report: &AuditReport) -> Vec<&'static str> {
     let failed = report.checks.iter().filter(|check| !check.passed);
     let failed: Vec<_> = failed.map(|check| check.name).collect();
     assert_eq!(report.decentralized, failed.is_empty());
-    assert_eq!(
-        report.to_string().contains("NOT decentralized"),
-        !failed.is_empty()
-    );
+    let says_failed = report.to_string().contains("NOT decentralized");
+    assert_eq!(says_failed, !failed.is_empty());
     failed
 }
 
 /// Audits a policy on both engines, and expects exactly these checks to fail.
-fn expect(policy: impl Fn() -> Ruled, tables: Option<TableChanges>, failed: &[&str]) -> String {
+fn expect(
+    policy: impl Fn() -> TestPolicy,
+    tables: Option<TableChanges>,
+    failed: &[&str],
+) -> String {
     let texts = [Engine::Actors, Engine::Direct].map(|engine| {
         let (setup, audit) = attached(policy(), tables, engine);
         let report = audit.conclude(&emulate(setup, |_| {}).unwrap());
@@ -183,21 +187,19 @@ const LEARNED: Option<TableChanges> = Some(TableChanges::Always);
 
 #[test]
 fn an_honest_policy_passes_all_four_checks() {
-    let text = expect(|| ruled(HONEST), FIXED, &[]);
+    let text = expect(|| following(HONEST), FIXED, &[]);
     assert_eq!(text.matches("pass ").count(), 2 * 4, "{text}");
 }
 
 #[test]
 fn a_message_to_a_non_neighbour_is_caught() {
     for engine in [Engine::Actors, Engine::Direct] {
-        let (setup, audit) = attached(ruled(HONEST), FIXED, engine);
+        let (setup, audit) = attached(following(HONEST), FIXED, engine);
         // Link a->b, which follows the four nodes, now passes its packets to d.
         let report = audit.conclude(&emulate_miswired(setup, 4, Port::HEAD, 3).unwrap());
         assert_eq!(failures(&report), ["neighbours"]);
-        assert!(
-            report.to_string().contains("from link a->b to node d"),
-            "{report}"
-        );
+        let text = report.to_string();
+        assert!(text.contains("from link a->b to node d"), "{text}");
     }
 }
 
@@ -208,34 +210,22 @@ fn neighbourhood_is_exactly_what_the_model_says() {
     let actors: Vec<Actor> = (0..7).map(|index| Actor::at(index, 4)).collect();
     let passes = |actor, event| {
         let mut locality = Locality::new(Arc::clone(&network), false);
-        locality.see(
-            Moment {
-                stage: Stage::Measured,
-                tick: 0,
-            },
-            actor,
-            &event,
-        );
-        locality.check().passed
+        let stage = Stage::Measured;
+        locality.see(Moment { stage, tick: 0 }, actor, &event);
+        locality.check.passed
     };
     let reached = |passes: &dyn Fn(Actor) -> bool| -> Vec<String> {
         let reached = actors.iter().filter(|&&actor| passes(actor));
         reached.map(|actor| actor.describe(&network)).collect()
     };
     let (kind, fate) = (MessageKind::PACKET, MessageFate::Lost);
-    let by_message = |from| {
-        reached(&|to| {
-            passes(
-                from,
-                Event::Message {
-                    to,
-                    kind,
-                    bytes: 4,
-                    fate,
-                },
-            )
-        })
+    let message = |to| Event::Message {
+        to,
+        kind,
+        bytes: 4,
+        fate,
     };
+    let by_message = |from| reached(&|to| passes(from, message(to)));
     assert_eq!(
         by_message(actors[1]),
         ["node a", "node c", "link a->b", "link b->c"]
@@ -251,38 +241,40 @@ fn neighbourhood_is_exactly_what_the_model_says() {
 }
 
 /// Node a posts its queue, and node c holds back when that is long.
-fn peek(view: &View<'_>, board: &AtomicUsize) -> (Option<f64>, f64) {
+fn peek(view: &View<'_>, posted_queue: &AtomicUsize) -> (Option<f64>, f64) {
     if view.node == NodeId(0) {
-        board.store(view.queue, Relaxed);
+        posted_queue.store(view.queue, Relaxed);
     }
-    (
-        None,
-        if view.node != NodeId(0) && board.load(Relaxed) > 4 {
-            0.0
-        } else {
-            1.0
-        },
-    )
+    let holds_back = view.node != NodeId(0) && posted_queue.load(Relaxed) > 4;
+    (None, if holds_back { 0.0 } else { 1.0 })
 }
 
 #[test]
 fn peeking_at_state_in_the_policy_object_is_caught() {
-    let text = expect(|| ruled(|view| peek(view, view.shared)), None, &["replay"]);
+    let text = expect(
+        || following(|view| peek(view, view.shared)),
+        None,
+        &["replay"],
+    );
     assert!(text.contains("node c: alone, it acts differently") && !text.contains("node a:"));
 }
 
 #[test]
 fn peeking_at_a_global_is_caught() {
-    static BOARD: AtomicUsize = AtomicUsize::new(0);
-    expect(|| ruled(|view| peek(view, &BOARD)), None, &["replay"]);
+    static POSTED_QUEUE: AtomicUsize = AtomicUsize::new(0);
+    expect(
+        || following(|view| peek(view, &POSTED_QUEUE)),
+        None,
+        &["replay"],
+    );
 }
 
 #[test]
 fn central_knowledge_is_caught_though_it_never_changes() {
     let informed = |rule| {
-        move || Ruled {
+        move || TestPolicy {
             shared: Arc::new(4.into()),
-            ..ruled(rule)
+            ..following(rule)
         }
     };
     let share_by_size: Rule = |view| (None, 1.0 / (1 + view.shared.load(Relaxed)) as f64);
@@ -293,71 +285,54 @@ fn central_knowledge_is_caught_though_it_never_changes() {
 
 #[test]
 fn a_clock_that_knows_the_network_is_caught() {
-    let text = expect(
-        || Ruled {
-            extra_cues: 2,
-            ..ruled(HONEST)
-        },
-        FIXED,
-        &["replay"],
-    );
+    let policy = || TestPolicy {
+        extra_cues: 2,
+        ..following(HONEST)
+    };
+    let text = expect(policy, FIXED, &["replay"]);
     assert!(text.contains("the clock's phases depend on the network"));
 }
 
 #[test]
 fn an_entry_that_depends_on_the_queue_is_caught() {
     let by_length: Rule = |view| (Some(1.0 / view.queue as f64), 1.0 / view.queue as f64);
-    expect(|| ruled(by_length), FIXED, &["lookups"]);
-    expect(
-        || ruled(by_length),
-        Some(TableChanges::InWarmup),
-        &["lookups"],
-    );
-    let by_position: Rule = |view| {
-        if view.position == 0 {
-            (Some(1.0), 1.0)
-        } else {
-            HONEST(view)
-        }
+    expect(|| following(by_length), FIXED, &["lookups"]);
+    let in_warmup = Some(TableChanges::InWarmup);
+    expect(|| following(by_length), in_warmup, &["lookups"]);
+    let by_position: Rule = |view| match view.position {
+        0 => (Some(1.0), 1.0),
+        _ => HONEST(view),
     };
-    expect(|| ruled(by_position), LEARNED, &["lookups"]);
+    expect(|| following(by_position), LEARNED, &["lookups"]);
 }
 
 #[test]
 fn sending_against_or_without_the_table_is_caught() {
-    expect(
-        || ruled(|_| (Some(0.0), 0.01)),
-        FIXED,
-        &["lookups", "draws"],
-    );
-    expect(|| ruled(|_| (None, 0.5)), FIXED, &["lookups"]);
+    let against_table: Rule = |_| (Some(0.0), 0.01);
+    expect(|| following(against_table), FIXED, &["lookups", "draws"]);
+    expect(|| following(|_| (None, 0.5)), FIXED, &["lookups"]);
 }
 
 #[test]
 fn draws_that_depend_on_the_queue_are_caught_though_their_mean_is_right() {
     // Half of all packets are in queues of five or more: 1 + Binomial(7, 0.5), seen from a packet.
     let by_length: Rule = |view| (Some(0.5), if view.queue > 4 { 0.3 } else { 0.7 });
-    let text = expect(|| ruled(by_length), FIXED, &["draws"]);
+    let text = expect(|| following(by_length), FIXED, &["draws"]);
     assert!(
         text.contains("longer than usual") && !text.contains("in all, against"),
         "{text}"
     );
     let by_position: Rule = |view| {
-        (
-            Some(0.5),
-            if 2 * view.position < view.queue {
-                0.65
-            } else {
-                0.3
-            },
-        )
+        let is_in_front = 2 * view.position < view.queue;
+        (Some(0.5), if is_in_front { 0.65 } else { 0.3 })
     };
-    assert!(expect(|| ruled(by_position), LEARNED, &["draws"]).contains("half of the queue"));
+    assert!(expect(|| following(by_position), LEARNED, &["draws"]).contains("half of the queue"));
 }
 
 #[test]
 fn an_audit_changes_no_result_and_counts_the_messages_that_the_report_does() {
-    let text = format!("policy: auction\nwarmup: 50\nfaults: {{control_loss: 0.2}}\n{APART}");
+    let text =
+        format!("policy: auction\nwarmup: 50\nfaults: {{control_loss: 0.2}}\n{TWO_SEPARATE_LINKS}");
     let scenario = Scenario::from_yaml(&text).unwrap();
     let policy = PolicyName::Auction.definition();
     let new_setup = || Setup::new(scenario.clone(), (policy.build)(&scenario));
@@ -367,10 +342,12 @@ fn an_audit_changes_no_result_and_counts_the_messages_that_the_report_does() {
     let plain = Report::new(&scenario, "auction", &emulate(new_setup(), |_| {}).unwrap());
     assert_eq!(Report::new(&scenario, "auction", &outcome), plain);
 
-    let control = audit.conclude(&outcome).bill.control;
-    let measured = control.iter().filter(|item| item.stage == Stage::Measured);
+    let control = audit.conclude(&outcome).traffic.control;
+    let measured = control
+        .iter()
+        .filter(|totals| totals.stage == Stage::Measured);
     let bytes: f64 = measured
-        .map(|item| 6.0 * item.bytes_per_actor_and_tick)
+        .map(|totals| 6.0 * totals.bytes_per_actor_and_tick)
         .sum();
     assert!(bytes > 0.0 && (bytes - plain.control.bytes_per_slot).abs() < 1e-9);
 }

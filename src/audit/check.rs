@@ -8,10 +8,10 @@ use crate::trace::word;
 /// The violations of one check that are spelt out.
 const EXAMPLES: usize = 5;
 
-/// One check and how it went.
+/// One check, and what it has found so far.
 #[derive(Clone, Debug, Serialize)]
 pub struct Check {
-    /// A word for it.
+    /// Its name in the JSON.
     pub name: &'static str,
     /// What must hold.
     pub claim: &'static str,
@@ -19,7 +19,7 @@ pub struct Check {
     pub passed: bool,
     /// How many things were examined.
     pub examined: u64,
-    /// What they were.
+    /// What those things are, such as `decisions`.
     pub unit: &'static str,
     /// How often the claim failed.
     pub violations: u64,
@@ -27,34 +27,26 @@ pub struct Check {
     pub examples: Vec<String>,
 }
 
-/// What a check has found so far.
-#[derive(Clone, Debug, Default)]
-pub struct Findings {
-    /// How many things were examined.
-    pub examined: u64,
-    violations: u64,
-    examples: Vec<String>,
-}
-
-impl Findings {
-    /// Counts a violation, which is described only if it is among the first.
-    pub fn violation(&mut self, describe: impl FnOnce() -> String) {
-        self.violations += 1;
-        if self.examples.len() < EXAMPLES {
-            self.examples.push(describe());
+impl Check {
+    /// A check that has examined nothing yet.
+    pub fn new(name: &'static str, unit: &'static str, claim: &'static str) -> Self {
+        Self {
+            name,
+            claim,
+            passed: true,
+            examined: 0,
+            unit,
+            violations: 0,
+            examples: Vec::new(),
         }
     }
 
-    /// The result.
-    pub fn check(&self, name: &'static str, unit: &'static str, claim: &'static str) -> Check {
-        Check {
-            name,
-            claim,
-            passed: self.violations == 0,
-            examined: self.examined,
-            unit,
-            violations: self.violations,
-            examples: self.examples.clone(),
+    /// Counts a violation, which is described only if it is among the first.
+    pub fn violation(&mut self, describe: impl FnOnce() -> String) {
+        self.passed = false;
+        self.violations += 1;
+        if self.examples.len() < EXAMPLES {
+            self.examples.push(describe());
         }
     }
 }

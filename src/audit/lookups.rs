@@ -1,44 +1,55 @@
 //! Checks that a packet's action depends on its flow, node and age, and on nothing else.
 //!
 //! Each decision comes with the table entry behind it. The entries of one state must agree, the
-//! actions must follow the entries' chances whatever else is going on, and links must send only what
+//! actions must follow the entries' probabilities whatever else is going on, and links must send only what
 //! was decided.
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
+use super::check::{Check, when};
 use super::draws::{Draw, Draws};
-use super::findings::{Check, Findings, when};
 use crate::actor::{Actor, Choice, Event, Moment, Packet, TableRow};
 use crate::network::{FlowId, LinkId, Network, NodeId};
 use crate::policy::TableChanges;
 
-/// Stated chances may be off by this much through rounding.
+/// Stated probabilities may be off by this much through rounding.
 const ROUNDING: f64 = 1e-9;
 
 /// The check of every decision.
 pub struct Lookups {
     network: Arc<Network>,
     tables: TableChanges,
-    /// The last entry shown for each state, and the slot of that.
+    /// For each state: the slot in which it was last looked up, and the entry found then.
     entries: BTreeMap<(NodeId, FlowId, u32), (i64, Vec<Choice>)>,
-    /// The packets handed to links in `slot`.
+    /// The packets handed to links in `slot`, as (flow, slot of arrival, serial number, link).
     handed: HashSet<(FlowId, i64, u32, LinkId)>,
     slot: i64,
-    lookups: Findings,
+    check: Check,
     draws: Draws,
 }
 
 impl Lookups {
     /// A check that has seen no decision.
     pub fn new(network: Arc<Network>, tables: TableChanges) -> Self {
+        let claim = match tables {
+            TableChanges::Never => {
+                "packets of one flow, node and age always found the same table entry"
+            }
+            TableChanges::InWarmup => {
+                "once learning ended, packets of one flow, node and age found the same table entry"
+            }
+            TableChanges::Always => {
+                "within a slot, packets of one flow, node and age found the same table entry"
+            }
+        };
         Self {
             network,
             tables,
             entries: BTreeMap::new(),
             handed: HashSet::new(),
             slot: i64::MIN,
-            lookups: Findings::default(),
+            check: Check::new("lookups", "decisions", claim),
             draws: Draws::default(),
         }
     }
@@ -49,7 +60,7 @@ impl Lookups {
             self.handed.clear();
             self.draws.end_queue();
         }
-        let fault = match (actor, event) {
+        let (packet, result) = match (actor, event) {
             (
                 Actor::Node(node),
                 Event::Decision {
@@ -57,28 +68,19 @@ impl Lookups {
                     link,
                     entry,
                 },
-            ) => self
-                .decision(node, packet, *link, entry.as_deref())
-                .err()
-                .map(|fault| (packet, fault)),
+            ) => (packet, self.decision(node, packet, *link, entry.as_deref())),
             (Actor::Link(link), Event::Attempt { packet, .. }) => {
-                let decided = self
-                    .handed
-                    .remove(&(packet.flow, packet.born, packet.serial, link));
-                (!decided).then_some((packet, "was sent without a decision"))
+                let key = (packet.flow, packet.born, packet.serial, link);
+                let decided = self.handed.remove(&key).then_some(());
+                (packet, decided.ok_or("was sent without a decision"))
             }
-            _ => None,
+            _ => return,
         };
-        if let Some((
-            Packet {
-                flow, born, serial, ..
-            },
-            fault,
-        )) = fault
-        {
-            self.lookups.violation(|| {
+        if let Err(fault) = result {
+            self.check.violation(|| {
                 let (time, actor) = (when(now), actor.describe(&self.network));
-                format!("{time}, {actor}: packet {}:{born}:{serial} {fault}", flow.0)
+                let (flow, born, serial) = (packet.flow.0, packet.born, packet.serial);
+                format!("{time}, {actor}: packet {flow}:{born}:{serial} {fault}")
             });
         }
     }
@@ -90,44 +92,41 @@ impl Lookups {
         link: Option<LinkId>,
         entry: Option<&TableRow>,
     ) -> Result<(), &'static str> {
-        self.lookups.examined += 1;
+        self.check.examined += 1;
         self.handed
             .extend(link.map(|link| (packet.flow, packet.born, packet.serial, link)));
         let (flow, age) = (packet.flow, packet.age(self.slot));
         let choices = entry.map_or(&[][..], |entry| &entry.choices);
-        let chances = choices
-            .iter()
-            .filter_map(|choice| Some((choice.link, choice.probability?)));
+        let probabilities =
+            (choices.iter()).filter_map(|choice| Some((choice.link, choice.probability?)));
+        let exceeds_one = probabilities.clone().map(|(_, p)| p).sum::<f64>() > 1.0 + ROUNDING;
         let draw = Draw {
             state: (flow, age),
-            chances: chances.collect(),
+            probabilities: probabilities.collect(),
             link,
         };
-        let overfull = draw.chances.iter().map(|(_, chance)| chance).sum::<f64>() > 1.0 + ROUNDING;
+
         self.draws.push(node, draw);
 
-        let known = self.entries.entry((node, flow, age));
-        let (slot, known) = known.or_insert_with(|| (self.slot, choices.to_vec()));
+        let previous = self.entries.entry((node, flow, age));
+        let (slot, previous) = previous.or_insert_with(|| (self.slot, choices.to_vec()));
         let last_seen = std::mem::replace(slot, self.slot);
         let may_differ = match self.tables {
             TableChanges::Never => false,
             TableChanges::InWarmup => last_seen < self.slot.min(0),
             TableChanges::Always => last_seen < self.slot,
         };
-        let differs = known != choices;
+        let differs = previous != choices;
         if differs {
-            choices.clone_into(known);
+            choices.clone_into(previous);
         }
-        let allowed = |link| {
-            choices
-                .iter()
-                .any(|it| it.link == link && it.probability != Some(0.0))
-        };
+        let possible = || choices.iter().filter(|it| it.probability != Some(0.0));
+        let allowed = |link| possible().any(|choice| choice.link == link);
         if entry.is_some_and(|entry| (entry.flow, entry.age) != (flow, age)) {
             Err("was looked up under another flow or age")
         } else if differs && !may_differ {
             Err("found another entry than the last packet of its flow and age")
-        } else if overfull {
+        } else if exceeds_one {
             Err("found chances that sum to more than 1")
         } else if !link.is_none_or(allowed) {
             Err("was handed to a link that its entry rules out")
@@ -138,19 +137,7 @@ impl Lookups {
 
     /// The results. There is none for draws under a policy that draws nothing.
     pub fn checks(&mut self) -> Vec<Check> {
-        let claim = match self.tables {
-            TableChanges::Never => {
-                "packets of one flow, node and age always found the same table entry"
-            }
-            TableChanges::InWarmup => {
-                "once learning ended, packets of one flow, node and age found the same table entry"
-            }
-            TableChanges::Always => {
-                "within a slot, packets of one flow, node and age found the same table entry"
-            }
-        };
-        let lookups = self.lookups.check("lookups", "decisions", claim);
         let draws = self.draws.check(&self.network);
-        [lookups].into_iter().chain(draws).collect()
+        [self.check.clone()].into_iter().chain(draws).collect()
     }
 }
