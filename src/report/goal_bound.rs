@@ -1,4 +1,4 @@
-//! What the relaxed problem says of a scenario's objective and requirements.
+//! The relaxed problem's optimum for a scenario's objective, and whether its requirements are feasible.
 
 use std::fmt;
 
@@ -9,18 +9,21 @@ use crate::network::{Network, Objective};
 use crate::output::table::{brief, listed, number, stated_percentage};
 use crate::scenario::Scenario;
 
-/// The goal's part of `emu bound`.
+/// The part of `emu bound`'s output that concerns the objective and the requirements.
 #[derive(Serialize)]
 pub struct GoalBound {
-    /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.
+    /// False if channels vary, so that a policy can beat the bound by waiting for a good state. It is then only a reference.
     pub is_bound: bool,
     objective: Objective,
     /// The objective's value in a solution that meets the requirements, or ignores them if they cannot be met.
     pub utility: f64,
+    /// A proved limit on `utility`.
     pub utility_upper_bound: f64,
-    /// `None` if the search ended before it could tell.
+    /// Whether the requirements can all be met; `None` if the search ended before it could tell.
     pub feasible: Option<bool>,
+    /// The largest `load` at which they were found feasible.
     pub headroom: Option<f64>,
+    /// A proved limit on `headroom`.
     pub headroom_upper_bound: Option<f64>,
     /// What sets the headroom.
     bottleneck: Option<Bottleneck>,
@@ -35,7 +38,7 @@ pub struct GoalBound {
 struct Bottleneck {
     /// The flows that compete for it, the most demanding first.
     flows: Vec<String>,
-    /// The links that are full, the dearest first.
+    /// The saturated links, the highest price first.
     links: Vec<String>,
     /// The flows that miss their requirements even alone.
     out_of_reach: Vec<OutOfReach>,
@@ -50,63 +53,50 @@ struct OutOfReach {
 
 impl Bottleneck {
     fn new(network: &Network, headroom: &Headroom) -> Self {
-        let out_of_reach = headroom
-            .hopeless
-            .iter()
-            .map(|&(flow, best_on_time)| OutOfReach {
-                flow: network.flow_label(flow),
-                required: network.flows()[flow].required.unwrap_or_default(),
-                best_on_time,
-            });
+        let out_of_reach = |&(flow, best_on_time): &(usize, f64)| OutOfReach {
+            flow: network.flow_label(flow),
+            required: network.flows()[flow].required.unwrap_or_default(),
+            best_on_time,
+        };
         Self {
-            flows: headroom
-                .flows
-                .iter()
-                .map(|&flow| network.flow_label(flow))
-                .collect(),
-            links: headroom
-                .links
-                .iter()
-                .map(|&link| network.link_name(link))
-                .collect(),
-            out_of_reach: out_of_reach.collect(),
+            flows: Vec::from_iter(headroom.flows.iter().map(|&flow| network.flow_label(flow))),
+            links: Vec::from_iter(headroom.links.iter().map(|&link| network.link_name(link))),
+            out_of_reach: headroom.hopeless.iter().map(out_of_reach).collect(),
         }
     }
 }
 
 impl GoalBound {
-    /// Solves up to two more problems than that of the plain `sum`, each within a `budget` of its own.
+    /// Given the optimum of the weighted `sum`, solves for the headroom and the objective where they are needed,
+    /// each within a fresh `budget`.
     pub fn new(scenario: &Scenario, sum: &Optimum, gap: f64, budget: impl Fn() -> Budget) -> Self {
-        let room = headroom(scenario, gap, budget());
-        let feasible = room.as_ref().map_or(Some(true), Headroom::is_feasible);
-        let binds = room.is_some() && feasible == Some(true);
-        let found = (binds || scenario.objective != Objective::Sum)
-            .then(|| utility(scenario, binds, gap, budget()));
-        let (mut value, mut upper_bound) =
-            found.as_ref().map_or((sum.value, sum.upper_bound), |own| {
-                (own.value, own.upper_bound)
-            });
+        let headroom = headroom(scenario, gap, budget());
+        let headroom = headroom.as_ref();
+        let feasible = headroom.map_or(Some(true), Headroom::is_feasible);
+        let constrained = headroom.is_some() && feasible == Some(true);
+        let solved = (constrained || scenario.objective != Objective::Sum)
+            .then(|| utility(scenario, constrained, gap, budget()));
+        let (mut value, mut upper_bound) = match &solved {
+            Some(solved) => (solved.value, solved.upper_bound),
+            None => (sum.value, sum.upper_bound),
+        };
         if scenario.objective == Objective::Sum {
-            // Only the plain sum is followed through timed events.
+            // Only the unconstrained sum takes timed events into account, so it may be the lower.
             (value, upper_bound) = (value.min(sum.value), upper_bound.min(sum.upper_bound));
         }
-        let loose = room
-            .iter()
-            .flat_map(|own| &own.loose)
-            .chain(found.iter().flat_map(|own| &own.solution.loose));
+        let mut loose = headroom.map_or(Vec::new(), |headroom| headroom.loose.clone());
+        loose.extend(solved.iter().flat_map(|solved| &solved.solution.loose));
         Self {
             is_bound: !scenario.has_varying_channels(),
             objective: scenario.objective,
             utility: value,
             utility_upper_bound: upper_bound,
             feasible,
-            headroom: room.as_ref().map(|own| own.load),
-            headroom_upper_bound: room.as_ref().map(|own| own.upper_bound),
-            bottleneck: room
-                .as_ref()
-                .map(|own| Bottleneck::new(&scenario.network, own)),
-            loose: loose.copied().collect(),
-            solution: found.map(|own| own.solution),
+            headroom: headroom.map(|headroom| headroom.load),
+            headroom_upper_bound: headroom.map(|headroom| headroom.upper_bound),
+            bottleneck: headroom.map(|headroom| Bottleneck::new(&scenario.network, headroom)),
+            loose,
+            solution: solved.map(|solved| solved.solution),
         }
     }
 
@@ -139,17 +129,13 @@ impl GoalBound {
             }
         };
         writeln!(out, "Requirements\nverdict      {verdict}")?;
-        for OutOfReach {
-            flow,
-            required,
-            best_on_time,
-        } in &bottleneck.out_of_reach
-        {
-            let best = stated_percentage((best_on_time * 1e6).floor() / 1e6);
+        for miss in &bottleneck.out_of_reach {
+            let (flow, required) = (&miss.flow, stated_percentage(miss.required));
+            // Rounded down, so that it never prints as the requirement.
+            let best = stated_percentage((miss.best_on_time * 1e6).floor() / 1e6);
             writeln!(
                 out,
-                "out of reach {flow} requires {}, and alone in the network would get {best}",
-                stated_percentage(*required)
+                "out of reach {flow} requires {required}, and alone in the network would get {best}"
             )?;
         }
         if bottleneck.out_of_reach.is_empty() {
@@ -164,16 +150,9 @@ impl GoalBound {
                 out,
                 "headroom     {load}  (the largest `load` at which they are feasible)"
             )?;
-            writeln!(
-                out,
-                "competing    {}",
-                listed(bottleneck.flows.iter().cloned())
-            )?;
-            writeln!(
-                out,
-                "full links   {}",
-                listed(bottleneck.links.iter().cloned())
-            )?;
+            let [flows, links] =
+                [&bottleneck.flows, &bottleneck.links].map(|names| listed(names.iter().cloned()));
+            writeln!(out, "competing    {flows}\nfull links   {links}")?;
         }
         writeln!(out)
     }
@@ -187,34 +166,23 @@ impl fmt::Display for GoalBound {
         if self.solution.is_none() {
             return Ok(());
         }
-        let terms = match (&self.bottleneck, self.feasible) {
+        let condition = match (&self.bottleneck, self.feasible) {
             (None, _) => "",
             (_, Some(true)) => ", with every requirement met",
             _ => ", requirements aside",
         };
-        let digits = |value: f64| {
-            if value < 1e-3 {
-                number(value)
-            } else {
-                format!("{value:.6}")
-            }
-        };
+        let [value, bound] =
+            [self.utility, self.utility_upper_bound].map(|value| match value < 1e-3 {
+                true => number(value),
+                false => format!("{value:.6}"),
+            });
+        let (name, figure) = (self.objective.name(), self.objective.figure());
+        let bound_name = ceiling_names(self.is_bound, false).0;
+        writeln!(out, "Objective `{name}`: {figure}{condition}")?;
         writeln!(
             out,
-            "Objective `{}`: {}{terms}",
-            self.objective.name(),
-            self.objective.figure()
+            "optimum      {value}  (the tables below show this solution)"
         )?;
-        writeln!(
-            out,
-            "optimum      {}  (the tables below show this solution)",
-            digits(self.utility)
-        )?;
-        writeln!(
-            out,
-            "{:<13}{}\n",
-            ceiling_names(self.is_bound, false).0,
-            digits(self.utility_upper_bound)
-        )
+        writeln!(out, "{bound_name:<13}{bound}\n")
     }
 }

@@ -17,17 +17,18 @@ pub const SPAN_TARGET: &str = "emu::actor";
 pub struct Log {
     scenario: Scenario,
     encoder: Encoder,
-    /// The nodes' and then the links'.
+    /// A span for each node, and then for each link.
     spans: Vec<Span>,
-    wanted: Wanted,
+    enabled: Enabled,
 }
 
-/// The topics that the subscriber takes, for at least one actor.
+/// The log targets that are enabled for at least one actor.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Wanted {
+struct Enabled {
     stages: bool,
     faults: bool,
     packets: bool,
+    /// Contention or messages.
     details: bool,
 }
 
@@ -44,7 +45,7 @@ macro_rules! actor_span {
 }
 
 impl Log {
-    /// A log of a run of `scenario`, unless nobody listens, in which case the run pays nothing.
+    /// A log of a run of `scenario`, or `None` if no target is enabled, so that the run builds no events.
     pub fn if_enabled(scenario: &Scenario) -> Option<Box<dyn Observer>> {
         if tracing::level_filters::LevelFilter::current() < Level::INFO {
             return None;
@@ -55,28 +56,28 @@ impl Log {
         let spans: Vec<Span> = (nodes.map(|name| actor_span!("node", name)))
             .chain(links.map(|name| actor_span!("link", &name)))
             .collect();
-        let mut wanted = Wanted {
+        let mut enabled = Enabled {
             stages: enabled!(target: "emu::stages", Level::INFO),
-            ..Wanted::default()
+            ..Enabled::default()
         };
         for span in &spans {
             let _entered = span.enter();
-            wanted.faults |= enabled!(target: "emu::faults", Level::INFO);
-            wanted.packets |= enabled!(target: "emu::packets", Level::DEBUG);
-            wanted.details |= enabled!(target: "emu::contention", Level::TRACE)
+            enabled.faults |= enabled!(target: "emu::faults", Level::INFO);
+            enabled.packets |= enabled!(target: "emu::packets", Level::DEBUG);
+            enabled.details |= enabled!(target: "emu::contention", Level::TRACE)
                 || enabled!(target: "emu::messages", Level::TRACE);
         }
         let log = Self {
             scenario: scenario.clone(),
             encoder: Encoder::new(Arc::clone(network)),
             spans,
-            wanted,
+            enabled,
         };
-        (wanted != Wanted::default()).then(|| Box::new(log) as _)
+        (enabled != Enabled::default()).then(|| Box::new(log) as _)
     }
 
-    /// The encoder, and where its records go.
-    fn parts(
+    /// The encoder, and a function that logs each of its records in the actor's span.
+    fn encoder_and_sink(
         &mut self,
     ) -> (
         &mut Encoder,
@@ -96,7 +97,7 @@ impl Log {
 }
 
 fn emit(record: &Record<'_>) {
-    macro_rules! at {
+    macro_rules! log_to {
         ($target:literal, $level:expr) => {
             event!(
                 target: $target,
@@ -110,32 +111,32 @@ fn emit(record: &Record<'_>) {
         };
     }
     match record.event.topic() {
-        Topic::Faults => at!("emu::faults", Level::INFO),
-        Topic::Packets => at!("emu::packets", Level::DEBUG),
-        Topic::Contention => at!("emu::contention", Level::TRACE),
-        Topic::Messages => at!("emu::messages", Level::TRACE),
+        Topic::Faults => log_to!("emu::faults", Level::INFO),
+        Topic::Packets => log_to!("emu::packets", Level::DEBUG),
+        Topic::Contention => log_to!("emu::contention", Level::TRACE),
+        Topic::Messages => log_to!("emu::messages", Level::TRACE),
     }
 }
 
 impl Observer for Log {
     fn wants_events(&self, now: Moment) -> bool {
         let changes = &self.scenario.faults.events;
-        let changes_now = || {
+        let has_timed_event = || {
             let found = changes.binary_search_by_key(&now.tick, |timed| timed.at as i64);
             now.is_measured() && found.is_ok()
         };
-        self.wanted.details
-            || self.wanted.packets && now.stage.has_packets()
-            || self.wanted.faults && changes_now()
+        self.enabled.details
+            || self.enabled.packets && now.stage.has_packets()
+            || self.enabled.faults && has_timed_event()
     }
 
     fn event(&mut self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> io::Result<()> {
-        let (encoder, mut emit) = self.parts();
+        let (encoder, mut emit) = self.encoder_and_sink();
         encoder.take((now, phase, actor, event), &mut emit)
     }
 
     fn wants_sample(&self, _now: Moment, last: bool) -> bool {
-        self.wanted.stages && last
+        self.enabled.stages && last
     }
 
     fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {
@@ -153,7 +154,7 @@ impl Observer for Log {
     }
 
     fn finish(&mut self, _complete: bool) -> io::Result<()> {
-        let (encoder, mut emit) = self.parts();
+        let (encoder, mut emit) = self.encoder_and_sink();
         encoder.flush(&mut emit)
     }
 }

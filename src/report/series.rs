@@ -14,7 +14,7 @@ pub struct Series {
     warmup: u32,
     every: u32,
     sink: Sink,
-    /// The end of the last window, and each flow's deliveries until then.
+    /// The end of the previous window, and each flow's deliveries until then.
     previous: Option<Moment>,
     delivered: Vec<u64>,
 }
@@ -34,9 +34,9 @@ impl Series {
         // A name never starts a cell, so no spreadsheet takes one for a formula.
         let flows = (0..network.flows().len())
             .map(|flow| format!("throughput:{flow}:{}", network.flow_label(flow)));
-        let links = |gauge: &'static str| {
+        let links = |quantity: &'static str| {
             let links = network.links_as_listed().iter();
-            links.map(move |&link| format!("{gauge}:{}", network.link_name(link)))
+            links.map(move |&link| format!("{quantity}:{}", network.link_name(link)))
         };
         let fixed = ["stage", "first", "last", "weighted_throughput"].map(String::from);
         let headings = fixed.into_iter().chain(flows);
@@ -79,15 +79,17 @@ impl Observer for Series {
         let throughputs = std::iter::once(weighted).chain(counts);
         let throughputs =
             throughputs.map(|count| now.stage.has_packets().then_some(count / subchannel_slots));
-        let gauges = |gauge: fn(&Snapshot) -> Option<f64>| {
+        let of_links = |quantity: fn(&Snapshot) -> Option<f64>| {
             let links = network.links_as_listed().iter();
-            links.map(move |link| gauge(&sample.links[link.index()]))
+            links.map(move |link| quantity(&sample.links[link.index()]))
         };
         let numbers = throughputs
-            .chain(gauges(|link| link.price))
-            .chain(gauges(|link| link.aggression));
+            .chain(of_links(|link| link.price))
+            .chain(of_links(|link| link.aggression));
         let mut cells = vec![word(now.stage), first.to_string(), now.tick.to_string()];
-        cells.extend(numbers.map(|number| number.map_or(String::new(), |it| format!("{it:?}"))));
+        cells.extend(
+            numbers.map(|number| number.map_or(String::new(), |value| format!("{value:?}"))),
+        );
         self.previous = Some(now);
         self.delivered.copy_from_slice(sample.delivered);
         self.write_row(cells.into_iter())

@@ -1,4 +1,4 @@
-//! A row per policy, with its fraction of the optimum.
+//! Several policies on the same arrivals: a row for each, with its fraction of the optimum.
 
 mod policy_runs;
 mod text;
@@ -15,7 +15,7 @@ pub use policy_runs::PolicyRuns;
 pub struct Comparison {
     /// The version of the JSON layout.
     pub format: u32,
-    /// Subchannels, and the multiplier of arrivals.
+    /// The scale N: the number of subchannels, and the factor on every arrival rate.
     pub scale: u32,
     /// The measured slots of each run.
     pub slots: u64,
@@ -29,15 +29,15 @@ pub struct Comparison {
     pub optimum: f64,
     /// A proved limit on the weighted throughput.
     pub upper_bound: f64,
-    /// The same for the arrivals that these runs had. Fractions are of this, so their luck is no loss.
+    /// The upper bound for the arrivals that these runs had. Fractions are of this, so that noise in the arrivals cancels.
     pub upper_bound_for_arrivals: f64,
     /// False if the upper bound may be well above the optimum. A warning then says why.
     pub bound_is_tight: bool,
-    /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.
+    /// False if channels vary, so that a policy can beat the bound by waiting for a good state. It is then only a reference.
     pub is_bound: bool,
     /// The scenario's objective: `sum`, `proportional` or `max-min`.
     pub objective: String,
-    /// A proved limit on its value, requirements aside.
+    /// A proved limit on the objective's value, ignoring requirements.
     pub utility_upper_bound: f64,
     /// The first of `ranking`.
     pub best: Option<String>,
@@ -64,7 +64,7 @@ pub struct PolicyResult {
     pub weighted_throughput: Option<f64>,
     /// The half-width of its 95% interval.
     pub weighted_throughput_ci95: Option<f64>,
-    /// The same over the upper bound for the arrivals that came.
+    /// The weighted throughput divided by the upper bound for these arrivals.
     pub fraction_of_optimum: Option<f64>,
     /// The half-width of its 95% interval.
     pub fraction_of_optimum_ci95: Option<f64>,
@@ -72,7 +72,7 @@ pub struct PolicyResult {
     pub utility: Option<f64>,
     /// The half-width of its 95% interval.
     pub utility_ci95: Option<f64>,
-    /// Whether it pursues requirements and objectives. If not, it is only judged by them.
+    /// Whether it adapts to requirements and fair objectives. If not, it is only judged by them.
     pub pursues_goal: bool,
     /// The flows whose requirements it is shown to meet.
     pub flows_met: usize,
@@ -104,7 +104,7 @@ pub struct PolicyResult {
     pub arrived: u64,
     /// The attempts that collided, over all runs.
     pub collisions: u64,
-    /// The most flows that any run gave next to nothing.
+    /// The most flows that were starved in any one run.
     pub starved_flows: usize,
     /// The fraction of attempts made outside the subchannels won.
     pub borrowed: Option<f64>,
@@ -134,7 +134,7 @@ pub struct FlowResult {
     pub on_time_ci95: Option<f64>,
     /// The least on-time fraction that it must get.
     pub required: Option<f64>,
-    /// Whether it gets that. It is `None` without a requirement, or with too few packets to tell.
+    /// Whether it meets that requirement. It is `None` without one, or with too few packets to tell.
     pub met: Option<bool>,
     /// Packets released at the source.
     pub arrived: u64,

@@ -11,7 +11,7 @@ use crate::report::statistics::{mean, verdict::Verdict};
 use crate::report::{Airtime, Report};
 use crate::scenario::Scenario;
 
-/// What came of running one policy.
+/// The runs of one policy, or the error that ended them.
 pub struct PolicyRuns {
     name: String,
     obeys_interference: bool,
@@ -45,31 +45,30 @@ impl PolicyRuns {
         (!values.is_empty()).then(|| mean(&values))
     }
 
+    /// The mean of the upper bounds for the arrivals of these runs.
     fn bound(&self, ceiling: &Ceiling) -> Option<f64> {
         self.mean(|run| Some(ceiling.for_arrivals(run.flows.iter().map(|flow| flow.offered))))
     }
 
-    /// What policies are ranked by. Queues that were still filling earn no rank.
-    fn merit(&self, objective: Objective) -> Option<(Reverse<usize>, f64)> {
+    /// What policies are ranked by: the fewest missed requirements, and then the objective less its initialization bias.
+    fn rank_key(&self, objective: Objective) -> Option<(Reverse<usize>, f64)> {
         let utility = self.mean(|run| {
-            let own = run.evidence.utility(objective)?;
-            let share = if objective == Objective::MaxMin {
-                1.0
-            } else {
-                data_share(run)
+            let utility = run.evidence.utility(objective)?;
+            let share = match objective {
+                Objective::MaxMin => 1.0,
+                _ => data_share(run),
             };
-            Some(share * (own.value - own.margin.filling.max(0.0)))
+            Some(share * (utility.value - utility.margin.filling.max(0.0)))
         })?;
-        Some((Reverse(with_verdict(&self.flows(), false)), utility))
+        Some((Reverse(count_verdicts(&self.flows(), false)), utility))
     }
 
-    fn lead_over(&self, best: &Self) -> Option<Estimate> {
+    /// The net weighted throughput less that of `best`, seed by seed.
+    fn difference_from(&self, best: &Self) -> Option<Estimate> {
         self.estimate(|run| {
-            let theirs = best.reports.iter().find(|other| other.seed == run.seed)?;
-            Some(
-                run.evidence
-                    .lead_over(&theirs.evidence, [run, theirs].map(data_share)),
-            )
+            let other = best.reports.iter().find(|other| other.seed == run.seed)?;
+            let shares = [run, other].map(data_share);
+            Some(run.evidence.paired_difference(&other.evidence, shares))
         })
     }
 
@@ -101,8 +100,8 @@ impl PolicyRuns {
                 throughput_ci95: throughput.half_width,
                 on_time: on_time.map(|(fraction, _)| fraction),
                 on_time_ci95: on_time.map(|(_, width)| width),
-                arrived: counts.iter().map(|own| own.0).sum(),
-                delivered: counts.iter().map(|own| own.1).sum(),
+                arrived: counts.iter().map(|(arrived, _)| arrived).sum(),
+                delivered: counts.iter().map(|(_, delivered)| delivered).sum(),
             })
         });
         flows.collect()
@@ -112,42 +111,37 @@ impl PolicyRuns {
         let reports = &self.reports;
         let throughput = self.estimate(|run| Some(run.evidence.weighted_throughput()));
         let net = self.estimate(|run| {
-            Some(
-                run.evidence
-                    .weighted_throughput()
-                    .times(run.airtime.as_ref()?.data),
-            )
+            let share = run.airtime.as_ref()?.data;
+            Some(run.evidence.weighted_throughput().times(share))
         });
         let bound = self.bound(ceiling);
         let fraction = fraction_of(throughput, bound);
-        let excess = self.estimate(|run| Some(run.evidence.excess_over(fraction?, ceiling)));
+        let residual = self.estimate(|run| Some(run.evidence.ratio_residual(fraction?, ceiling)));
         let is_best = best.is_some_and(|best| std::ptr::eq(self, best));
-        let lead = best.and_then(|best| self.lead_over(best));
+        let difference = best.and_then(|best| self.difference_from(best));
         let starved = |report: &Report| report.flows.iter().filter(|flow| flow.starved).count();
         let flows = self.flows();
         let utility = self.estimate(|run| run.evidence.utility(objective));
+        let value = |estimate: Option<Estimate>| Some(estimate?.value);
+        let half_width = |estimate: Option<Estimate>| estimate?.half_width;
         PolicyResult {
-            utility: utility.map(|own| own.value),
-            utility_ci95: utility.and_then(|own| own.half_width),
+            utility: value(utility),
+            utility_ci95: half_width(utility),
             pursues_goal: reports.iter().any(|run| run.pursues_goal),
-            flows_met: with_verdict(&flows, true),
-            flows_missed: with_verdict(&flows, false),
+            flows_met: count_verdicts(&flows, true),
+            flows_missed: count_verdicts(&flows, false),
             policy: self.name.clone(),
             obeys_interference: self.obeys_interference,
             runs: reports.len(),
-            weighted_throughput: throughput.map(|own| own.value),
-            weighted_throughput_ci95: throughput.and_then(|own| own.half_width),
+            weighted_throughput: value(throughput),
+            weighted_throughput_ci95: half_width(throughput),
             fraction_of_optimum: fraction,
-            fraction_of_optimum_ci95: excess.and_then(|own| Some(own.half_width? / bound?)),
-            difference_from_best: lead.map(|own| own.value),
-            difference_from_best_ci95: if is_best {
-                Some(0.0)
-            } else {
-                lead.and_then(|own| own.half_width)
-            },
+            fraction_of_optimum_ci95: half_width(residual).and_then(|width| Some(width / bound?)),
+            difference_from_best: value(difference),
+            difference_from_best_ci95: is_best.then_some(0.0).or(half_width(difference)),
             airtime: Airtime::mean(reports.iter().filter_map(|report| report.airtime.as_ref())),
-            net_throughput: net.map(|own| own.value),
-            net_throughput_ci95: net.and_then(|own| own.half_width),
+            net_throughput: value(net),
+            net_throughput_ci95: half_width(net),
             net_fraction_of_optimum: fraction_of(net, bound),
             delivered_per_second: self.mean(|report| report.delivered_per_second),
             delay_mean_ms: self.mean(Report::delay_mean_ms),
@@ -162,22 +156,23 @@ impl PolicyRuns {
 }
 
 impl Comparison {
-    /// Sums up so many seeds of each policy.
+    /// Compares policies that were each to be run with `seeds` seeds.
     pub(crate) fn new(
         scenario: &Scenario,
         seeds: u32,
         ceiling: &Ceiling,
         policies: &[PolicyRuns],
     ) -> Self {
-        let rivals = policies.iter().filter(|policy| policy.obeys_interference);
+        let eligible = policies.iter().filter(|policy| policy.obeys_interference);
         let mut ranking = Vec::from_iter(
-            rivals.filter_map(|policy| Some((policy.merit(scenario.objective)?, policy))),
+            eligible.filter_map(|policy| Some((policy.rank_key(scenario.objective)?, policy))),
         );
         ranking.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(Ordering::Equal));
         let best = ranking.first().map(|&(_, policy)| policy);
         let most_runs = policies.iter().max_by_key(|policy| policy.reports.len());
         let is_partial =
             |policy: &PolicyRuns| policy.error.is_none() && policy.reports.len() < seeds as usize;
+        let row = |policy: &PolicyRuns| policy.row(scenario.objective, ceiling, best);
         Self {
             format: 1,
             scale: scenario.scale,
@@ -194,14 +189,8 @@ impl Comparison {
             objective: scenario.objective.name().to_owned(),
             utility_upper_bound: ceiling.utility_bound(),
             best: best.map(|policy| policy.name.clone()),
-            ranking: ranking
-                .iter()
-                .map(|(_, policy)| policy.name.clone())
-                .collect(),
-            policies: policies
-                .iter()
-                .map(|policy| policy.row(scenario.objective, ceiling, best))
-                .collect(),
+            ranking: Vec::from_iter(ranking.iter().map(|(_, policy)| policy.name.clone())),
+            policies: policies.iter().map(row).collect(),
             warnings: [ceiling.warnings(), warnings_of(policies)].concat(),
         }
     }
@@ -214,46 +203,38 @@ impl Comparison {
     }
 }
 
-fn with_verdict(flows: &[FlowResult], met: bool) -> usize {
+fn count_verdicts(flows: &[FlowResult], met: bool) -> usize {
     flows.iter().filter(|flow| flow.met == Some(met)).count()
 }
 
+/// The fraction of a slot that is left for data.
 fn data_share(run: &Report) -> f64 {
     run.airtime.as_ref().map_or(1.0, |airtime| airtime.data)
 }
 
 /// The warnings of each policy's first run. One that several policies have is given once.
 fn warnings_of(policies: &[PolicyRuns]) -> Vec<String> {
+    // The tables already show starvation and verdicts.
+    let shown = [
+        "starved",
+        "requirements missed",
+        "too few packets",
+        "this policy does not",
+    ];
+    let has_column = |warning: &str| shown.iter().any(|start| warning.starts_with(start));
     let mut warnings: Vec<(&String, Vec<&str>)> = Vec::new();
     for policy in policies {
-        let own = policy
-            .reports
-            .first()
-            .into_iter()
-            .flat_map(|report| &report.warnings);
-        // Starvation and verdicts have columns of their own.
-        let is_shown = |warning: &String| {
-            [
-                "starved",
-                "requirements missed",
-                "too few packets",
-                "this policy does not",
-            ]
-            .iter()
-            .any(|start| warning.starts_with(start))
-        };
-        for warning in own.filter(|warning| !is_shown(warning)) {
+        let first_run = policy.reports.iter().take(1).flat_map(|run| &run.warnings);
+        for warning in first_run.filter(|warning| !has_column(warning)) {
             match warnings.iter_mut().find(|(known, _)| *known == warning) {
                 Some((_, names)) => names.push(&policy.name),
                 None => warnings.push((warning, vec![&policy.name])),
             }
         }
     }
-    let worded = warnings
-        .into_iter()
-        .map(|(warning, names)| match names.len() {
-            count if count > 1 && count == policies.len() => warning.clone(),
-            _ => format!("{}: {warning}", names.join(", ")),
-        });
-    worded.collect()
+    let attributed = |(warning, names): (&String, Vec<&str>)| match names.len() {
+        count if count > 1 && count == policies.len() => warning.clone(),
+        _ => format!("{}: {warning}", names.join(", ")),
+    };
+    warnings.into_iter().map(attributed).collect()
 }

@@ -8,6 +8,7 @@ use crate::network::Objective;
 use crate::output::table::{
     Table, brief, estimate, flow_label, number, percentage, percentage_estimate,
 };
+use crate::report::run::{objective_estimate, partial_note};
 
 /// The ends of the optimum's interval, or two bounds, are both shown if they differ by this fraction.
 const NOTABLE_GAP: f64 = 1e-3;
@@ -21,12 +22,7 @@ impl fmt::Display for Comparison {
             1 => write!(out, "seed {}", self.seed)?,
             seeds => write!(out, "mean of {seeds} seeds from {}", self.seed)?,
         }
-        let partial = if self.partial {
-            " (PARTIAL: stopped early)"
-        } else {
-            ""
-        };
-        writeln!(out, "{partial}\n")?;
+        writeln!(out, "{}\n", partial_note(self.partial))?;
         self.write_policies(out)?;
         self.write_goal(out)?;
         self.write_flows(out)?;
@@ -39,27 +35,16 @@ impl fmt::Display for Comparison {
 
 impl Comparison {
     fn write_policies(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, of_it) = ceiling_names(self.is_bound, self.bound_is_tight);
-        let has_radio = self.policies.iter().any(|row| row.airtime.is_some());
-        let with_radio = [
-            "contention",
-            "control",
-            "net throughput",
-            of_it,
-            "packets/s",
-            "delay ms",
-        ];
-        let headings = (["policy", "weighted throughput", of_it].into_iter())
-            .chain(with_radio.into_iter().filter(|_| has_radio))
-            .chain([
-                if has_radio {
-                    "net, less the best"
-                } else {
-                    "less the best"
-                },
-                "starved flows",
-            ]);
-        let mut table = Table::new(1, &Vec::from_iter(headings));
+        let (name, fraction_heading) = ceiling_names(self.is_bound, self.bound_is_tight);
+        let mut headings = vec!["policy", "weighted throughput", fraction_heading];
+        if self.policies.iter().any(|row| row.airtime.is_some()) {
+            headings.extend(["contention", "control", "net throughput", fraction_heading]);
+            headings.extend(["packets/s", "delay ms", "net, less the best"]);
+        } else {
+            headings.push("less the best");
+        }
+        headings.push("starved flows");
+        let mut table = Table::new(1, &headings);
         let differ = |a: f64, b: f64| (a - b).abs() > NOTABLE_GAP * a.max(b);
         let mut optimum = number(self.upper_bound);
         if self.bound_is_tight && differ(self.optimum, self.upper_bound) {
@@ -68,17 +53,15 @@ impl Comparison {
         table.row([name.to_owned(), optimum]);
         let mut remarks = vec![String::new(); 2];
         if differ(self.upper_bound, self.upper_bound_for_arrivals) {
-            table.row([
-                "for these arrivals".to_owned(),
-                number(self.upper_bound_for_arrivals),
-            ]);
+            let bound = number(self.upper_bound_for_arrivals);
+            table.row(["for these arrivals".to_owned(), bound]);
             remarks.push(String::new());
         }
         for row in &self.policies {
             table.row(self.cells(row));
             remarks.push(self.remark(row));
         }
-        // The table sets its last columns right, and remarks read better set left.
+        // A table aligns its last columns to the right, so the remarks are added afterwards, aligned to the left.
         for (line, remark) in table.to_string().lines().zip(remarks) {
             writeln!(out, "{}", format!("{line}  {remark}").trim_end())?;
         }
@@ -86,13 +69,11 @@ impl Comparison {
     }
 
     fn cells(&self, row: &PolicyResult) -> Vec<String> {
-        let or_none = |value: Option<f64>| value.unwrap_or(f64::NAN);
+        let or_nan = |value: Option<f64>| value.unwrap_or(f64::NAN);
+        let estimate = |value, half_width| estimate(or_nan(value), half_width);
         let mut cells = vec![
             row.policy.clone(),
-            estimate(
-                or_none(row.weighted_throughput),
-                row.weighted_throughput_ci95,
-            ),
+            estimate(row.weighted_throughput, row.weighted_throughput_ci95),
             percentage_estimate(row.fraction_of_optimum, row.fraction_of_optimum_ci95),
         ];
         if row.runs == 0 {
@@ -102,19 +83,16 @@ impl Comparison {
             cells.extend([
                 percentage(airtime.contention),
                 percentage(airtime.control),
-                estimate(or_none(row.net_throughput), row.net_throughput_ci95),
+                estimate(row.net_throughput, row.net_throughput_ci95),
                 percentage(row.net_fraction_of_optimum),
-                brief(or_none(row.delivered_per_second)),
-                brief(or_none(row.delay_mean_ms)),
+                brief(or_nan(row.delivered_per_second)),
+                brief(or_nan(row.delay_mean_ms)),
             ]);
         }
         cells.push(if self.best.as_ref() == Some(&row.policy) {
             "best".to_owned()
         } else {
-            estimate(
-                or_none(row.difference_from_best),
-                row.difference_from_best_ci95,
-            )
+            estimate(row.difference_from_best, row.difference_from_best_ci95)
         });
         cells.push(row.starved_flows.to_string());
         cells
@@ -122,68 +100,37 @@ impl Comparison {
 
     /// The policies in the order of their ranks, if the scenario asks for more than the weighted sum.
     fn write_goal(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let required = self.policies.iter().map(|row| {
-            row.flows
-                .iter()
-                .filter(|flow| flow.required.is_some())
-                .count()
-        });
-        let required = required.max().unwrap_or(0);
-        let fair = [Objective::Proportional, Objective::MaxMin]
-            .into_iter()
-            .find(|own| own.name() == self.objective);
+        let requirements =
+            |row: &PolicyResult| row.flows.iter().flat_map(|flow| flow.required).count();
+        let required = self.policies.iter().map(requirements).max().unwrap_or(0);
+        let mut fair = [Objective::Proportional, Objective::MaxMin].into_iter();
+        let fair = fair.find(|objective| objective.name() == self.objective);
         if required == 0 && fair.is_none() {
             return Ok(());
         }
-        let verdicts = ["requirements met", "missed", "too few packets"]
-            .into_iter()
-            .filter(|_| required > 0);
-        let figures = fair
-            .into_iter()
-            .flat_map(|own| [own.figure(), ceiling_names(self.is_bound, false).1]);
-        let mut table = Table::new(
-            1,
-            &Vec::from_iter(
-                ["by rank"]
-                    .into_iter()
-                    .chain(verdicts)
-                    .chain(figures)
-                    .chain(["pursues the goal"]),
-            ),
-        );
-        for row in self
-            .ranking
-            .iter()
-            .filter_map(|name| self.policies.iter().find(|row| row.policy == *name))
-        {
-            let verdicts = [
-                row.flows_met,
-                row.flows_missed,
-                required - row.flows_met - row.flows_missed,
-            ]
-            .map(|count| count.to_string());
-            let figures = fair.into_iter().flat_map(|own| {
-                let utility = if own == Objective::MaxMin {
-                    percentage_estimate(row.utility, row.utility_ci95)
-                } else {
-                    estimate(row.utility.unwrap_or(f64::NAN), row.utility_ci95)
-                };
-                [
-                    utility,
-                    percentage(
-                        row.utility
-                            .map(|utility| utility / self.utility_upper_bound),
-                    ),
-                ]
-            });
-            let pursues = if row.pursues_goal { "yes" } else { "no" };
-            table.row(
-                [row.policy.clone()]
-                    .into_iter()
-                    .chain(verdicts.into_iter().filter(|_| required > 0))
-                    .chain(figures)
-                    .chain([pursues.to_owned()]),
-            );
+        let mut headings = vec!["by rank"];
+        if required > 0 {
+            headings.extend(["requirements met", "missed", "too few packets"]);
+        }
+        if let Some(objective) = fair {
+            headings.extend([objective.figure(), ceiling_names(self.is_bound, false).1]);
+        }
+        headings.push("pursues the goal");
+        let mut table = Table::new(1, &headings);
+        let row_of = |name: &String| self.policies.iter().find(|row| row.policy == *name);
+        for row in self.ranking.iter().filter_map(row_of) {
+            let mut cells = vec![row.policy.clone()];
+            if required > 0 {
+                let (met, missed) = (row.flows_met, row.flows_missed);
+                cells.extend([met, missed, required - met - missed].map(|count| count.to_string()));
+            }
+            if let Some(objective) = fair {
+                cells.push(objective_estimate(objective, row.utility, row.utility_ci95));
+                let fraction = row.utility.map(|value| value / self.utility_upper_bound);
+                cells.push(percentage(fraction));
+            }
+            cells.push(if row.pursues_goal { "yes" } else { "no" }.to_owned());
+            table.row(cells);
         }
         write!(out, "\n{table}")
     }
@@ -200,25 +147,16 @@ impl Comparison {
         shown.sort_by(|a, b| worst(a).total_cmp(&worst(b)));
         shown.truncate(MOST_FLOWS);
         shown.sort_unstable();
-        let headings = ["on time"]
-            .into_iter()
-            .chain(rows.iter().map(|row| row.policy.as_str()));
-        let mut table = Table::new(1, &Vec::from_iter(headings));
-        for flow in shown {
-            let cells = rows.iter().map(|row| {
-                let own = &row.flows[flow];
-                percentage_estimate(own.on_time, own.on_time_ci95)
-                    + if own.met == Some(false) {
-                        " missed"
-                    } else {
-                        ""
-                    }
+        let mut headings = vec!["on time"];
+        headings.extend(rows.iter().map(|row| row.policy.as_str()));
+        let mut table = Table::new(1, &headings);
+        for position in shown {
+            let cells = rows.iter().map(|row| &row.flows[position]).map(|flow| {
+                let verdict = flow.met.map_or("", |met| if met { "" } else { " missed" });
+                percentage_estimate(flow.on_time, flow.on_time_ci95) + verdict
             });
-            let name = flow_label(
-                flows[flow].name.as_deref(),
-                &flows[flow].source,
-                &flows[flow].destination,
-            );
+            let flow = &flows[position];
+            let name = flow_label(flow.name.as_deref(), &flow.source, &flow.destination);
             table.row([name].into_iter().chain(cells));
         }
         write!(out, "\n{table}")?;

@@ -8,7 +8,7 @@ use crate::actor::{Event, Phase};
 use crate::network::LinkId;
 
 /// The contention for one subchannel in one slot.
-#[derive(Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Contention {
     rounds: Vec<Round>,
     /// The links that held it in the end.
@@ -19,20 +19,20 @@ pub struct Contention {
     /// In a mini-slot of bids: the links whose pulses each link heard, in order.
     #[serde(skip)]
     heard: BTreeMap<u32, Vec<u32>>,
-    /// And the links that missed one.
+    /// In a mini-slot of bids: the links that missed a pulse.
     #[serde(skip)]
-    missed: BTreeSet<u32>,
+    missed_pulse: BTreeSet<u32>,
 }
 
 /// Each contending link's timer. It serializes as (link, counter, stopper, missed a tone).
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Round(BTreeMap<u32, Timer>);
 
 #[derive(Clone, Copy, Debug)]
 struct Timer {
     counter: f64,
     /// The link whose tone stopped it. Without one, it ran out.
-    stopper: Option<u32>,
+    stopped_by: Option<u32>,
     missed_a_tone: bool,
 }
 
@@ -41,7 +41,7 @@ impl Contention {
     pub fn note(&mut self, phase: Phase, link: LinkId, event: &Event) {
         match *event {
             Event::Counter { counter, .. } if phase == Phase::Expire => {
-                self.bid(link, counter, None)
+                self.add_bid(link, counter, None)
             }
             Event::Tone {
                 from,
@@ -49,71 +49,65 @@ impl Contention {
                 time: Some(_),
                 ..
             } => self.heard.entry(link.0).or_default().push(from.0),
-            Event::Tone { time: Some(_), .. } => drop(self.missed.insert(link.0)),
+            Event::Tone { time: Some(_), .. } => drop(self.missed_pulse.insert(link.0)),
             Event::GaveWay { .. } => {
-                let timer = self
-                    .rounds
-                    .last_mut()
-                    .and_then(|round| round.0.get_mut(&link.0));
-                if let Some(timer) = timer {
-                    timer.stopper = self
-                        .heard
-                        .get(&link.0)
-                        .and_then(|heard| heard.last().copied());
+                let last_heard = self.heard.get(&link.0).and_then(|heard| heard.last());
+                let timers = self.rounds.last_mut();
+                if let Some(timer) = timers.and_then(|round| round.0.get_mut(&link.0)) {
+                    timer.stopped_by = last_heard.copied();
                 }
             }
-            Event::Blocked { counter } => self.block(link, counter),
-            Event::Counter { counter, .. } => self.set(link, counter),
-            Event::Tone { from, heard, .. } => self.hear(link, from, heard, phase),
+            Event::Blocked { counter } => self.add_blocked_bid(link, counter),
+            Event::Counter { counter, .. } => self.set_timer(link, counter),
+            Event::Tone { from, heard, .. } => self.hear_tone(link, from, heard, phase),
             _ => drop(self.holders.insert(link.0)),
         }
         self.expiring |= phase == Phase::Expire;
     }
 
-    /// A bidding link's timer, which shows only once it has taken the subchannel or found it taken.
-    fn bid(&mut self, link: LinkId, counter: f64, stopper: Option<u32>) {
+    /// Records a bidding link's timer, which the events reveal only once it has taken the subchannel or found it taken.
+    fn add_bid(&mut self, link: LinkId, counter: f64, stopped_by: Option<u32>) {
         self.rounds.resize_with(1, Round::default);
-        let missed_a_tone = self.missed.contains(&link.0);
-        self.rounds[0].0.insert(
-            link.0,
-            Timer {
-                counter,
-                stopper,
-                missed_a_tone,
-            },
-        );
+        let missed_a_tone = self.missed_pulse.contains(&link.0);
+        let timer = Timer {
+            counter,
+            stopped_by,
+            missed_a_tone,
+        };
+        self.rounds[0].0.insert(link.0, timer);
     }
 
     /// A link that never took the subchannel was stopped by the first holder that it heard.
-    fn block(&mut self, link: LinkId, counter: f64) {
-        let Some(Round(timers)) = self
-            .rounds
-            .last()
-            .filter(|round| !round.0.contains_key(&link.0))
-        else {
+    fn add_blocked_bid(&mut self, link: LinkId, counter: f64) {
+        let Some(Round(timers)) = self.round_without(link) else {
             return;
         };
         let holds = |from: &&u32| {
-            timers
-                .get(from)
-                .is_some_and(|timer| timer.stopper.is_none())
+            matches!(
+                timers.get(from),
+                Some(Timer {
+                    stopped_by: None,
+                    ..
+                })
+            )
         };
-        if let Some(&stopper) = self.heard.get(&link.0).into_iter().flatten().find(holds) {
-            self.bid(link, counter, Some(stopper));
+        if let Some(&stopped_by) = self.heard.get(&link.0).into_iter().flatten().find(holds) {
+            self.add_bid(link, counter, Some(stopped_by));
         }
     }
 
-    fn set(&mut self, link: LinkId, counter: f64) {
-        let continues = self
-            .rounds
-            .last()
-            .is_some_and(|round| !round.0.contains_key(&link.0));
-        if std::mem::take(&mut self.expiring) || !continues {
+    /// The last round, unless `link` already has a timer in it.
+    fn round_without(&self, link: LinkId) -> Option<&Round> {
+        (self.rounds.last()).filter(|round| !round.0.contains_key(&link.0))
+    }
+
+    fn set_timer(&mut self, link: LinkId, counter: f64) {
+        if std::mem::take(&mut self.expiring) || self.round_without(link).is_none() {
             self.rounds.push(Round::default());
         }
         let timer = Timer {
             counter,
-            stopper: None,
+            stopped_by: None,
             missed_a_tone: false,
         };
         if let Some(round) = self.rounds.last_mut() {
@@ -121,7 +115,7 @@ impl Contention {
         }
     }
 
-    fn hear(&mut self, link: LinkId, from: LinkId, heard: bool, phase: Phase) {
+    fn hear_tone(&mut self, link: LinkId, from: LinkId, heard: bool, phase: Phase) {
         let Some(Round(timers)) = self.rounds.last_mut() else {
             return;
         };
@@ -132,9 +126,9 @@ impl Contention {
             _ => f64::NEG_INFINITY,
         };
         // Equal ticks run out together, unheard by each other.
-        let running = |timer: &&mut Timer| timer.stopper.is_none() && timer.counter > sounded_at;
+        let running = |timer: &&mut Timer| timer.stopped_by.is_none() && timer.counter > sounded_at;
         if let Some(timer) = timers.get_mut(&link.0).filter(running) {
-            timer.stopper = heard.then_some(from.0);
+            timer.stopped_by = heard.then_some(from.0);
             timer.missed_a_tone |= !heard;
         }
     }
@@ -145,12 +139,8 @@ impl Serialize for Round {
         let mut timers: Vec<_> = self.0.iter().collect();
         timers.sort_by(|a, b| a.1.counter.total_cmp(&b.1.counter));
         serializer.collect_seq(timers.into_iter().map(|(link, timer)| {
-            (
-                link,
-                timer.counter as f32,
-                timer.stopper,
-                u8::from(timer.missed_a_tone),
-            )
+            let missed_a_tone = u8::from(timer.missed_a_tone);
+            (link, timer.counter as f32, timer.stopped_by, missed_a_tone)
         }))
     }
 }

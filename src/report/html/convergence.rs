@@ -11,29 +11,30 @@ use crate::scenario::Scenario;
 
 /// A series holds between half this many samples and this many.
 const MOST_SAMPLES: usize = 160;
-/// The links whose gauges are plotted.
+/// The number of links whose prices and aggressions are plotted.
 const LINKS_SHOWN: usize = 6;
 
 /// An observer that samples planning and slots at even intervals.
 pub struct Convergence {
     /// Each flow's weight over the scale.
-    worth: Vec<f64>,
+    weights: Vec<f64>,
     planning: Series,
     slots: Series,
 }
 
-/// When it is full, every other sample is dropped and the interval doubles.
+/// Samples at a fixed interval. When there are too many, every other one is dropped and the interval doubles.
 struct Series {
     interval: i64,
     readings: Vec<Reading>,
 }
 
 struct Reading {
-    tick: i64,
+    /// The planning round or the slot.
+    time: i64,
     /// Weighted deliveries so far, per unit of scale.
     delivered: f64,
     /// Each link's price and aggression. NaN, which is `null` in JSON, stands for none.
-    gauges: Vec<[f32; 2]>,
+    links: Vec<(f32, f32)>,
 }
 
 /// The samples of a few links, as the page plots them.
@@ -45,6 +46,7 @@ pub struct Histories {
 
 #[derive(Serialize)]
 struct History {
+    /// The round or slot of each sample.
     ticks: Vec<i64>,
     delivered: Vec<f64>,
     links: Vec<LinkHistory>,
@@ -65,9 +67,7 @@ impl Convergence {
             readings: Vec::new(),
         };
         Self {
-            worth: flows
-                .map(|flow| flow.weight / f64::from(scenario.scale))
-                .collect(),
+            weights: Vec::from_iter(flows.map(|flow| flow.weight / f64::from(scenario.scale))),
             planning: series(),
             slots: series(),
         }
@@ -84,10 +84,8 @@ impl Convergence {
 }
 
 impl Series {
-    fn is_due(&self, tick: i64) -> bool {
-        self.readings
-            .last()
-            .is_none_or(|last| tick == last.tick + self.interval)
+    fn is_due(&self, time: i64) -> bool {
+        (self.readings.last()).is_none_or(|last| time == last.time + self.interval)
     }
 
     fn add(&mut self, reading: Reading) {
@@ -101,19 +99,16 @@ impl Series {
     fn history(&self, links: &[LinkId]) -> History {
         let readings = || self.readings.iter();
         let of_link = |link: &LinkId| {
-            let gauge = |which: usize| {
-                readings()
-                    .map(|reading| reading.gauges[link.index()][which])
-                    .collect()
-            };
+            let values = readings().map(|reading| reading.links[link.index()]);
+            let (price, aggression) = values.unzip();
             LinkHistory {
                 link: link.0,
-                price: gauge(0),
-                aggression: gauge(1),
+                price,
+                aggression,
             }
         };
         History {
-            ticks: readings().map(|reading| reading.tick).collect(),
+            ticks: readings().map(|reading| reading.time).collect(),
             delivered: readings().map(|reading| reading.delivered).collect(),
             links: links.iter().map(of_link).collect(),
         }
@@ -130,23 +125,18 @@ impl Observer for Convergence {
     }
 
     fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {
-        let gauge = |value: Option<f64>| value.map_or(f32::NAN, |value| value as f32);
-        let counts = self.worth.iter().zip(sample.delivered);
-        let reading = Reading {
-            tick: sample.now.tick,
-            delivered: counts.map(|(worth, &count)| worth * count as f64).sum(),
-            gauges: sample
-                .links
-                .iter()
-                .map(|link| [gauge(link.price), gauge(link.aggression)])
-                .collect(),
+        let or_nan = |value: Option<f64>| value.map_or(f32::NAN, |value| value as f32);
+        let counts = self.weights.iter().zip(sample.delivered);
+        let links = (sample.links.iter()).map(|link| (or_nan(link.price), or_nan(link.aggression)));
+        let series = match sample.now.stage {
+            Stage::Planning => &mut self.planning,
+            _ => &mut self.slots,
         };
-        let series = if sample.now.stage.has_packets() {
-            &mut self.slots
-        } else {
-            &mut self.planning
-        };
-        series.add(reading);
+        series.add(Reading {
+            time: sample.now.tick,
+            delivered: counts.map(|(weight, &count)| weight * count as f64).sum(),
+            links: links.collect(),
+        });
         Ok(())
     }
 }

@@ -14,7 +14,7 @@ use crate::network::{Flow, FlowId, Frame, LinkId, Network};
 use crate::report::Report;
 use crate::report::estimate::fraction_of;
 use crate::report::plan::tables::entries_of;
-use crate::report::plan::traffic::Planned;
+use crate::report::plan::traffic::PlannedTraffic;
 use crate::scenario::Scenario;
 
 /// The most entries of conflict lists, tables and frames, which keeps a page to some megabytes.
@@ -25,7 +25,7 @@ const MOST_CELLS: usize = 100_000;
 const MOST_CHOICES: usize = 3;
 /// A conflict graph of more links is drawn over the network's own layout.
 const MOST_LINKS_LAID_OUT: usize = 40;
-/// The optimum gets about a second, or until it is this close.
+/// The search for the optimum stops after this much work, about a second's, or at this relative gap.
 const OPTIMUM_STEPS: u64 = 1_000_000_000;
 const OPTIMUM_GAP: f64 = 1e-4;
 
@@ -56,9 +56,7 @@ struct FrameData {
 fn frame(frame: &Frame) -> FrameData {
     let slots = frame.slots().iter().enumerate();
     let cells = slots.flat_map(|(slot, cells)| {
-        cells
-            .iter()
-            .map(move |cell| (slot, cell.subchannel, cell.link.0))
+        (cells.iter()).map(move |cell| (slot, cell.subchannel, cell.link.0))
     });
     FrameData {
         length: frame.slots().len(),
@@ -67,7 +65,7 @@ fn frame(frame: &Frame) -> FrameData {
     }
 }
 
-/// What no policy can beat.
+/// The upper bound that the run is compared with.
 #[derive(Serialize)]
 struct CeilingData {
     label: &'static str,
@@ -111,25 +109,16 @@ impl<'a> Data<'a> {
         replay: &'a Replay,
     ) -> Self {
         let network = &*scenario.network;
-        let ends = network
-            .links()
-            .iter()
-            .map(|link| (link.from.index(), link.to.index()));
+        let ends = (network.links().iter()).map(|link| (link.from.index(), link.to.index()));
         let conflicts = network.link_ids().flat_map(|link| {
-            network
-                .conflicts(link)
-                .iter()
-                .map(move |conflict| (link.index(), conflict.index()))
+            (network.conflicts(link).iter()).map(move |other| (link.index(), other.index()))
         });
         let link_count = network.links().len();
         let busiest = busiest_links(network, outcome);
         Self {
             report,
             ceiling: ceiling(scenario, report),
-            names: network
-                .node_ids()
-                .map(|node| network.node_name(node))
-                .collect(),
+            names: Vec::from_iter(network.node_ids().map(|node| network.node_name(node))),
             places: left_to_right(network, lay_out(network.node_count(), ends)),
             links: links(network, &busiest),
             conflict_count: network.conflict_count(),
@@ -157,13 +146,13 @@ fn ceiling(scenario: &Scenario, report: &Report) -> CeilingData {
     let ceiling = Ceiling::of(scenario, OPTIMUM_GAP, Budget::work(OPTIMUM_STEPS));
     let bound = ceiling.for_arrivals(report.flows.iter().map(|flow| flow.offered));
     let fraction = fraction_of(Some(report.evidence.weighted_throughput()), Some(bound));
-    let excess = fraction.map(|fraction| report.evidence.excess_over(fraction, &ceiling));
+    let residual = fraction.map(|fraction| report.evidence.ratio_residual(fraction, &ceiling));
     CeilingData {
         label: ceiling_names(ceiling.is_bound(), ceiling.is_tight()).0,
         value: ceiling.upper_bound,
         utility: ceiling.utility_bound(),
         fraction,
-        fraction_ci95: excess.and_then(|excess| Some(excess.half_width? / bound)),
+        fraction_ci95: residual.and_then(|residual| Some(residual.half_width? / bound)),
         warnings: ceiling.warnings(),
     }
 }
@@ -186,11 +175,11 @@ fn links(network: &Network, busiest: &[LinkId]) -> Vec<LinkData> {
     for (position, link) in network.links_as_listed().iter().enumerate() {
         links[link.index()].listed = position;
     }
-    let mut room = MOST_CONFLICTS;
+    let mut budget = MOST_CONFLICTS;
     for &link in busiest {
         let conflicts = network.conflicts(link);
-        if let Some(left) = room.checked_sub(conflicts.len()) {
-            room = left;
+        if let Some(left) = budget.checked_sub(conflicts.len()) {
+            budget = left;
             links[link.index()].conflicts =
                 Some(conflicts.iter().map(|conflict| conflict.0).collect());
         }
@@ -200,26 +189,21 @@ fn links(network: &Network, busiest: &[LinkId]) -> Vec<LinkData> {
 
 fn flows(scenario: &Scenario, outcome: &Outcome) -> Vec<FlowData> {
     let network = &*scenario.network;
-    let planned = Planned::evaluate(scenario, outcome);
-    let mut room = MOST_STATES;
+    let planned = PlannedTraffic::evaluate(scenario, outcome);
+    let mut budget = MOST_STATES;
     let flows = (0..).map(FlowId).zip(network.flows()).map(|(id, flow)| {
         let states = entries_of(network, outcome, id).map(|entry| {
             let occupancy = (planned.as_ref())
                 .map(|planned| planned.occupancy(id, entry.node, entry.age) as f32);
-            (
-                entry.node.0,
-                entry.age,
-                entry.value as f32,
-                occupancy,
-                best_choices(entry.choices),
-            )
+            let (value, choices) = (entry.value as f32, best_choices(entry.choices));
+            (entry.node.0, entry.age, value, occupancy, choices)
         });
-        let table = Vec::from_iter(states.take(room + 1));
+        let table = Vec::from_iter(states.take(budget + 1));
         FlowData {
             source: flow.source.0,
             destination: flow.destination.0,
-            table: room.checked_sub(table.len()).map(|left| {
-                room = left;
+            table: budget.checked_sub(table.len()).map(|left| {
+                budget = left;
                 table
             }),
         }
@@ -227,20 +211,14 @@ fn flows(scenario: &Scenario, outcome: &Outcome) -> Vec<FlowData> {
     flows.collect()
 }
 
-/// The likeliest choices or, where bids decide, the most gainful.
+/// The likeliest choices or, where bids decide, those of the highest gain.
 fn best_choices(choices: &[Choice]) -> Vec<(u32, Option<f32>, f32)> {
-    let merit = |choice: &Choice| choice.probability.unwrap_or(choice.gain);
-    let mut choices: Vec<_> = choices
-        .iter()
-        .filter(|choice| merit(choice) > 0.0)
-        .collect();
-    choices.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
-    let brief = |choice: &Choice| {
-        (
-            choice.link.0,
-            choice.probability.map(|chance| chance as f32),
-            choice.gain as f32,
-        )
+    let rank = |choice: &Choice| choice.probability.unwrap_or(choice.gain);
+    let mut choices = Vec::from_iter(choices.iter().filter(|choice| rank(choice) > 0.0));
+    choices.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+    let as_row = |choice: &Choice| {
+        let probability = choice.probability.map(|probability| probability as f32);
+        (choice.link.0, probability, choice.gain as f32)
     };
-    choices.into_iter().take(MOST_CHOICES).map(brief).collect()
+    choices.into_iter().take(MOST_CHOICES).map(as_row).collect()
 }

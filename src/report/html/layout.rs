@@ -1,4 +1,7 @@
-//! Places for a graph's vertices, since scenarios hold no coordinates.
+//! Positions for a graph's vertices, since scenarios hold no coordinates.
+//!
+//! Distances on the page are fitted to distances in hops by stress minimization with stochastic gradient descent:
+//! one pair is moved at a time, with a shrinking step. The constants only affect how the drawing looks.
 //!
 //! Distances on the page are fitted to distances in hops, by nudging one pair at a time with a
 //! shrinking step (stress minimization by stochastic gradient descent).
@@ -14,14 +17,14 @@ use crate::actor::StreamKey;
 /// A point, in hops.
 pub type Place = [f32; 2];
 
-/// About the most pairs fitted. A larger graph is fitted against a sample of its vertices.
+/// About the most pairs fitted. A larger graph is fitted against a sample of its vertices, the landmarks.
 const MOST_PAIRS: usize = 400_000;
 const FEWEST_LANDMARKS: usize = 16;
-/// Small graphs can afford many passes, and need them to straighten out.
+/// The fewest and the most passes over the pairs. Small graphs can afford many, and need them to straighten out.
 const PASSES: (usize, usize) = (30, 1000);
-/// In a graph of up to `MOST_SPREAD` vertices, none should be closer than this many hops.
-const LEAST_APART: f64 = 0.9;
-const MOST_SPREAD: usize = 300;
+/// In a graph of up to `MOST_VERTICES_SPREAD` vertices, none should be closer than this many hops.
+const LEAST_DISTANCE: f64 = 0.9;
+const MOST_VERTICES_SPREAD: usize = 300;
 const SPREADING_PASSES: usize = 100;
 /// The width of the page's drawings over their height.
 const ASPECT: f64 = 1.5;
@@ -56,14 +59,14 @@ pub fn lay_out(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec
         // At first every spring is satisfied outright, and at last even an edge moves only a little.
         let first = longest * longest;
         let step = first * libm::pow(0.002 / first, pass as f64 / (passes - 1) as f64);
-        springs
-            .iter()
-            .for_each(|spring| relax(&mut places, spring, step));
+        for spring in &springs {
+            relax(&mut places, spring, step);
+        }
     }
-    if count <= MOST_SPREAD {
+    if count <= MOST_VERTICES_SPREAD {
         spread(&mut places);
     }
-    turned_to_fit(&places)
+    rotated_to_fit(&places)
 }
 
 /// Pushes apart the vertices that are too close to be labelled, as those of a dense cluster are.
@@ -72,11 +75,11 @@ fn spread(places: &mut [[f64; 2]]) {
         for vertex in 0..places.len() {
             for other in 0..places.len() {
                 let ([x, y], [other_x, other_y]) = (places[vertex], places[other]);
-                if vertex != other && libm::hypot(x - other_x, y - other_y) < LEAST_APART {
+                if vertex != other && libm::hypot(x - other_x, y - other_y) < LEAST_DISTANCE {
                     let spring = Spring {
                         vertex: vertex as u32,
                         landmark: other as u32,
-                        hops: LEAST_APART as f32,
+                        hops: LEAST_DISTANCE as f32,
                     };
                     relax(places, &spring, 0.3);
                 }
@@ -92,25 +95,17 @@ fn springs(neighbours: &[Vec<usize>], landmarks: &[usize]) -> Vec<Spring> {
         landmark: landmark as u32,
         hops: hops as f32,
     };
-    let distances: Vec<_> = landmarks
-        .iter()
-        .map(|&landmark| hops_from(neighbours, landmark))
-        .collect();
+    let distances = Vec::from_iter(landmarks.iter().map(|&start| hops_from(neighbours, start)));
     // Parts that no edge joins are kept just out of each other's way.
-    let apart = distances
-        .iter()
-        .flatten()
-        .flatten()
-        .max()
-        .map_or(1, |most| most + 1);
+    let longest = distances.iter().flatten().flatten().max();
+    let disconnected = longest.map_or(1, |hops| hops + 1);
     let mut springs = Vec::new();
     for (&landmark, hops) in landmarks.iter().zip(&distances) {
-        let others = hops
-            .iter()
-            .enumerate()
-            .filter(|&(vertex, _)| vertex != landmark);
-        springs
-            .extend(others.map(|(vertex, hops)| spring(vertex, landmark, hops.unwrap_or(apart))));
+        for (vertex, hops) in hops.iter().enumerate() {
+            if vertex != landmark {
+                springs.push(spring(vertex, landmark, hops.unwrap_or(disconnected)));
+            }
+        }
     }
     if landmarks.len() < neighbours.len() {
         for (vertex, near) in neighbours.iter().enumerate() {
@@ -143,27 +138,22 @@ fn relax(places: &mut [[f64; 2]], spring: &Spring, step: f64) {
 }
 
 /// The rotation that can be drawn largest, which sets lines level and grids square.
-fn turned_to_fit(places: &[[f64; 2]]) -> Vec<Place> {
-    let turned = |degrees: u32| {
+fn rotated_to_fit(places: &[[f64; 2]]) -> Vec<Place> {
+    let rotated = |degrees: u32| {
         let (sine, cosine) = libm::sincos(f64::from(degrees) * PI / 180.0);
-        places
-            .iter()
-            .map(move |[x, y]| [x * cosine - y * sine, x * sine + y * cosine])
+        (places.iter()).map(move |[x, y]| [x * cosine - y * sine, x * sine + y * cosine])
     };
     let size = |degrees: u32| {
         let [width, height] = [0, 1].map(|side| {
-            let along = || turned(degrees).map(|place| place[side]);
+            let along = || rotated(degrees).map(|place| place[side]);
             along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
         });
         width.max(ASPECT * height) + height
     };
     let sizes = (0..180).map(|degrees| (size(degrees), degrees));
-    let best = sizes
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or(0, |(_, degrees)| degrees);
-    turned(best)
-        .map(|place| place.map(|value| value as f32))
-        .collect()
+    let smallest = sizes.min_by(|a, b| a.0.total_cmp(&b.0));
+    let best = smallest.map_or(0, |(_, degrees)| degrees);
+    Vec::from_iter(rotated(best).map(|place| place.map(|value| value as f32)))
 }
 
 #[cfg(test)]
@@ -178,10 +168,8 @@ mod tests {
     fn a_line_is_level_with_unit_steps() {
         let places = lay_out(6, (0..5).map(|node| (node, node + 1)));
         for pair in places.windows(2) {
-            assert!(
-                (distance(pair[0], pair[1]) - 1.0).abs() < 0.05,
-                "{places:?}"
-            );
+            let step = distance(pair[0], pair[1]);
+            assert!((step - 1.0).abs() < 0.05, "{places:?}");
         }
         assert!((places[0][0] - places[5][0]).abs() > 4.9, "{places:?}");
     }
@@ -195,12 +183,8 @@ mod tests {
         ] {
             let places = lay_out(5, edges.into_iter());
             for (index, &place) in places.iter().enumerate() {
-                assert!(
-                    places[..index]
-                        .iter()
-                        .all(|&other| distance(place, other) > 0.4),
-                    "{places:?}"
-                );
+                let is_apart = |&other: &Place| distance(place, other) > 0.4;
+                assert!(places[..index].iter().all(is_apart), "{places:?}");
             }
         }
         assert!(lay_out(0, std::iter::empty()).is_empty());

@@ -25,8 +25,8 @@ const SCRIPT: &str = concat!(
     include_str!("page/labels.js"),
     include_str!("page/view.js"),
     include_str!("page/network.js"),
-    include_str!("page/steps.js"),
-    include_str!("page/stage.js"),
+    include_str!("page/replay_steps.js"),
+    include_str!("page/replay_drawing.js"),
     include_str!("page/replay.js"),
     include_str!("page/tables.js"),
     include_str!("page/schedule.js"),
@@ -34,7 +34,7 @@ const SCRIPT: &str = concat!(
     include_str!("page/results.js"),
 );
 
-/// What a page needs to have seen while the run went on.
+/// The observers that collect a page's data while the run goes on.
 pub struct Recorder {
     scenario: Scenario,
     convergence: Arc<Mutex<Convergence>>,
@@ -64,10 +64,7 @@ impl Recorder {
         report: &Report,
         outcome: &Outcome,
     ) -> serde_json::Result<String> {
-        let convergence = self
-            .convergence
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
+        let convergence = (self.convergence.lock()).unwrap_or_else(PoisonError::into_inner);
         let replay = self.replay.lock().unwrap_or_else(PoisonError::into_inner);
         let data = data::Data::new(&self.scenario, report, outcome, &convergence, &replay);
         Ok(format!(

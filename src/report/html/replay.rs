@@ -23,13 +23,15 @@ const MOST_ITEMS: usize = 300_000;
 /// An observer that records slots.
 pub struct Replay {
     network: Arc<Network>,
-    wanted: Range<i64>,
+    recorded: Range<i64>,
     /// Packets are followed from here, a deadline before the first slot wanted.
     followed_from: i64,
-    /// By (node, flow, slot of birth).
+    /// The number of packets in the network, by (node, flow, slot of arrival).
     packets: BTreeMap<(u32, u32, i64), u32>,
+    /// The nodes that are down.
     down: BTreeSet<u32>,
     current: Slot,
+    /// The size of the recording so far, to compare with `MOST_ITEMS`.
     items: usize,
     recording: Recording,
 }
@@ -57,47 +59,47 @@ struct Slot {
     subchannels: Vec<Contention>,
 }
 
+impl Slot {
+    fn new(subchannels: usize) -> Self {
+        Self {
+            subchannels: vec![Contention::default(); subchannels],
+            ..Self::default()
+        }
+    }
+}
+
 /// It serializes as rows of a key's parts and the count.
 #[derive(Default)]
 struct Counts(BTreeMap<(u32, u32, u32, &'static str), u32>);
 
 impl Counts {
-    fn add(&mut self, actor: u32, packet: Packet, slot: i64, what: &'static str) {
-        *self
-            .0
-            .entry((actor, packet.flow.0, packet.age(slot), what))
-            .or_default() += 1;
+    fn add(&mut self, actor: u32, packet: Packet, slot: i64, outcome: &'static str) {
+        let key = (actor, packet.flow.0, packet.age(slot), outcome);
+        *self.0.entry(key).or_default() += 1;
     }
 }
 
 impl Serialize for Counts {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(
-            self.0
-                .iter()
-                .map(|(key, count)| (key.0, key.1, key.2, key.3, count)),
-        )
+        let rows = self.0.iter();
+        serializer.collect_seq(rows.map(|(key, count)| (key.0, key.1, key.2, key.3, count)))
     }
 }
 
 impl Replay {
-    pub fn new(scenario: &Scenario, wanted: Range<i64>) -> Self {
+    pub fn new(scenario: &Scenario, recorded: Range<i64>) -> Self {
         let deadlines = scenario.network.flows().iter().map(|flow| flow.deadline);
         let mut replay = Self {
             network: Arc::clone(&scenario.network),
-            followed_from: wanted.start - i64::from(deadlines.max().unwrap_or(0)),
-            wanted,
+            followed_from: recorded.start - i64::from(deadlines.max().unwrap_or(0)),
+            recorded,
             packets: BTreeMap::new(),
             down: BTreeSet::new(),
-            current: Slot::default(),
+            current: Slot::new(scenario.scale.min(MOST_SUBCHANNELS) as usize),
             items: 0,
             recording: Recording::default(),
         };
-        let shown = scenario.scale.min(MOST_SUBCHANNELS) as usize;
-        replay
-            .current
-            .subchannels
-            .resize_with(shown, Contention::default);
+
         for timed in &scenario.faults.events {
             match timed.change {
                 _ if timed.at as i64 >= replay.followed_from => break,
@@ -113,32 +115,27 @@ impl Replay {
         &self.recording
     }
 
-    fn put(&mut self, node: NodeId, packet: Packet) {
+    fn add_packet(&mut self, node: NodeId, packet: Packet) {
         if packet.born >= self.followed_from {
-            *self
-                .packets
-                .entry((node.0, packet.flow.0, packet.born))
-                .or_default() += 1;
+            let key = (node.0, packet.flow.0, packet.born);
+            *self.packets.entry(key).or_default() += 1;
         }
     }
 
-    fn take(&mut self, node: NodeId, packet: Packet) {
+    fn remove_packet(&mut self, node: NodeId, packet: Packet) {
         if let Some(count) = self.packets.get_mut(&(node.0, packet.flow.0, packet.born)) {
             *count = count.saturating_sub(1);
         }
     }
 
-    fn at_node(&mut self, slot: i64, node: NodeId, event: &Event) {
+    fn node_event(&mut self, slot: i64, node: NodeId, event: &Event) {
         match *event {
             Event::Fate(packet, fate) => {
-                if fate == Fate::Arrived {
-                    self.put(node, packet)
-                } else {
-                    self.take(node, packet)
+                match fate {
+                    Fate::Arrived => self.add_packet(node, packet),
+                    _ => self.remove_packet(node, packet),
                 }
-                self.current
-                    .fates
-                    .add(node.0, packet, slot, fate_name(fate));
+                (self.current.fates).add(node.0, packet, slot, fate_name(fate));
             }
             Event::Down => drop(self.down.insert(node.0)),
             Event::Up => drop(self.down.remove(&node.0)),
@@ -146,13 +143,13 @@ impl Replay {
         }
     }
 
-    fn at_link(&mut self, slot: i64, phase: Phase, link: LinkId, event: &Event) {
+    fn link_event(&mut self, slot: i64, phase: Phase, link: LinkId, event: &Event) {
         let subchannel = match *event {
             Event::Counter { subchannel, .. }
             | Event::Tone { subchannel, .. }
             | Event::GaveWay { subchannel, .. }
             | Event::Won { subchannel } => Some(subchannel),
-            Event::Blocked { .. } if self.wanted.contains(&slot) => {
+            Event::Blocked { .. } if self.recorded.contains(&slot) => {
                 self.items += self.current.subchannels.len();
                 let all = self.current.subchannels.iter_mut();
                 return all.for_each(|contention| contention.note(phase, link, event));
@@ -164,12 +161,10 @@ impl Replay {
             } => {
                 if result == AttemptResult::Success {
                     let ends = *self.network.link(link);
-                    self.take(ends.from, packet);
-                    self.put(ends.to, packet);
+                    self.remove_packet(ends.from, packet);
+                    self.add_packet(ends.to, packet);
                 }
-                self.current
-                    .attempts
-                    .add(link.0, packet, slot, result_name(result));
+                (self.current.attempts).add(link.0, packet, slot, result_name(result));
                 self.current.borrowed += u32::from(subchannel.is_none());
                 subchannel
             }
@@ -177,7 +172,7 @@ impl Replay {
         };
         let shown =
             subchannel.and_then(|subchannel| self.current.subchannels.get_mut(subchannel as usize));
-        if let Some(contention) = shown.filter(|_| self.wanted.contains(&slot)) {
+        if let Some(contention) = shown.filter(|_| self.recorded.contains(&slot)) {
             contention.note(phase, link, event);
             self.items += usize::from(matches!(event, Event::Counter { .. }));
         }
@@ -187,14 +182,14 @@ impl Replay {
 impl Observer for Replay {
     fn wants_events(&self, now: Moment) -> bool {
         matches!(now.stage, Stage::Warmup | Stage::Measured)
-            && (self.followed_from..self.wanted.end).contains(&now.tick)
+            && (self.followed_from..self.recorded.end).contains(&now.tick)
             && !self.recording.cut_short
     }
 
     fn event(&mut self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> io::Result<()> {
         match actor {
-            Actor::Node(node) => self.at_node(now.tick, node, event),
-            Actor::Link(link) => self.at_link(now.tick, phase, link, event),
+            Actor::Node(node) => self.node_event(now.tick, node, event),
+            Actor::Link(link) => self.link_event(now.tick, phase, link, event),
         }
         Ok(())
     }
@@ -207,26 +202,20 @@ impl Observer for Replay {
     fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {
         let slot = sample.now.tick;
         self.packets.retain(|_, count| *count > 0);
-        let mut next = Slot::default();
-        next.subchannels
-            .resize_with(self.current.subchannels.len(), Contention::default);
-        if self.wanted.contains(&(slot + 1)) {
+        let mut next = Slot::new(self.current.subchannels.len());
+        if self.recorded.contains(&(slot + 1)) {
             let aged = |(&(node, flow, born), &count): (&(u32, u32, i64), &u32)| {
                 (node, flow, (slot + 1 - born) as u32, count)
             };
             next.carried.extend(self.packets.iter().map(aged));
         }
-        let ended = std::mem::replace(&mut self.current, next);
-        if self.wanted.contains(&slot) {
+        let mut ended = std::mem::replace(&mut self.current, next);
+        if self.recorded.contains(&slot) {
             self.items += ended.carried.len() + ended.fates.0.len() + ended.attempts.0.len();
             self.recording.cut_short = self.items > MOST_ITEMS;
             if !self.recording.cut_short {
-                let down = self.down.clone();
-                self.recording.slots.push(Slot {
-                    slot,
-                    down,
-                    ..ended
-                });
+                (ended.slot, ended.down) = (slot, self.down.clone());
+                self.recording.slots.push(ended);
             }
         }
         Ok(())

@@ -11,12 +11,12 @@ use crate::output::text_cell;
 /// The text shows this many of the slots that have cells.
 const SHOWN_SLOTS: usize = 12;
 
-/// A frame. Its slot 0 falls on measured slot 0.
+/// The cells of a repeating schedule, by name. Its slot 0 falls on measured slot 0.
 #[derive(Debug, Serialize)]
 pub struct FrameReport {
-    /// Its slots.
+    /// The number of slots after which it repeats.
     length: usize,
-    /// By slot, subchannel and link.
+    /// Sorted by slot, subchannel and link.
     cells: Vec<CellReport>,
 }
 
@@ -31,19 +31,19 @@ struct CellReport {
 impl FrameReport {
     /// Names the cells of a frame.
     pub fn new(network: &Network, frame: &Frame) -> Self {
-        let cells = frame.slots().iter().enumerate().flat_map(|(slot, cells)| {
-            cells.iter().map(move |cell| {
+        let mut cells = Vec::new();
+        for (slot, in_slot) in frame.slots().iter().enumerate() {
+            for cell in in_slot {
                 let link = network.link(cell.link);
                 let [from, to] = [link.from, link.to].map(|end| network.node_name(end).to_owned());
-                CellReport {
+                cells.push(CellReport {
                     slot,
                     subchannel: cell.subchannel,
                     from,
                     to,
-                }
-            })
-        });
-        let mut cells = Vec::from_iter(cells);
+                });
+            }
+        }
         cells.sort_by_key(|cell| (cell.slot, cell.subchannel));
         Self {
             length: frame.slots().len(),
@@ -71,10 +71,9 @@ impl FrameReport {
 
 impl fmt::Display for FrameReport {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let slots = if self.length == 1 {
-            "one slot".to_owned()
-        } else {
-            format!("{} slots", self.length)
+        let slots = match self.length {
+            1 => "one slot".to_owned(),
+            length => format!("{length} slots"),
         };
         writeln!(
             out,
@@ -82,18 +81,13 @@ impl fmt::Display for FrameReport {
             self.cells.len()
         )?;
         let mut table = Table::new(2, &["slot", "link@subchannel"]);
-        for cells in self
-            .cells
-            .chunk_by(|a, b| a.slot == b.slot)
-            .take(SHOWN_SLOTS)
-        {
+        let describe =
+            |cell: &CellReport| format!("{}->{}@{}", cell.from, cell.to, cell.subchannel);
+        let by_slot = self.cells.chunk_by(|a, b| a.slot == b.slot);
+        for cells in by_slot.take(SHOWN_SLOTS) {
             table.row([
                 cells[0].slot.to_string(),
-                listed(
-                    cells
-                        .iter()
-                        .map(|cell| format!("{}->{}@{}", cell.from, cell.to, cell.subchannel)),
-                ),
+                listed(cells.iter().map(describe)),
             ]);
         }
         write!(out, "{table}")

@@ -1,4 +1,4 @@
-//! What the actors worked out: prices, aggressions, values and decision tables.
+//! The output of `emu plan`: the prices, aggressions, values and decision tables that the actors worked out.
 
 use std::fmt;
 
@@ -6,14 +6,19 @@ use serde::Serialize;
 
 use super::frame::FrameReport;
 use super::tables;
-use super::traffic::Planned;
+use super::traffic::PlannedTraffic;
 use crate::engine::Outcome;
-use crate::network::{FlowId, Network};
+use crate::network::FlowId;
 use crate::output::table::{Table, brief, number, percentage};
+use crate::report::run::partial_note;
 use crate::scenario::Scenario;
 
 /// The text leaves out links and nodes that see less than this fraction of a flow.
 const NOTABLE: f64 = 1e-3;
+/// A network of up to this many links has them all listed.
+const FEW_LINKS: usize = 12;
+/// A smaller probability would print as 0%.
+const LEAST_PROBABILITY: f64 = 0.005;
 
 /// The actors' state when measurement would begin.
 #[derive(Debug, Serialize)]
@@ -25,13 +30,13 @@ pub struct PlanReport {
     /// Whether the policy keeps tables at all.
     has_tables: bool,
     planned_throughput: Option<f64>,
-    /// Set under a schedule.
+    /// The frame, if the policy follows a schedule.
     frame: Option<FrameReport>,
     links: Vec<LinkPlan>,
     flows: Vec<FlowPlan>,
     /// Whether the text also shows the links and nodes that the plan does not use.
     #[serde(skip)]
-    everything: bool,
+    show_unused: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -52,7 +57,7 @@ struct FlowPlan {
     source: String,
     destination: String,
     weight: f64,
-    /// The weight that the values are for, if the policy has moved it.
+    /// The weight that the values were computed with, if the policy adjusted it to meet a goal.
     final_weight: Option<f64>,
     deadline: u32,
     planned_throughput: Option<f64>,
@@ -80,15 +85,17 @@ struct Hop {
 
 impl PlanReport {
     /// Reads the final snapshots of a run that kept its tables.
-    pub fn new(scenario: &Scenario, outcome: &Outcome, has_tables: bool, everything: bool) -> Self {
+    pub fn new(
+        scenario: &Scenario,
+        outcome: &Outcome,
+        has_tables: bool,
+        show_unused: bool,
+    ) -> Self {
         let network = &*scenario.network;
-        let planned = Planned::evaluate(scenario, outcome);
+        let planned = PlannedTraffic::evaluate(scenario, outcome);
         let planned = planned.as_ref();
-        let least_rate = network
-            .flows()
-            .iter()
-            .map(|flow| flow.mean_rate())
-            .fold(f64::INFINITY, f64::min);
+        let rates = network.flows().iter().map(|flow| flow.mean_rate());
+        let least_rate = rates.fold(f64::INFINITY, f64::min);
         let links = network.links_as_listed().iter().map(|&link| {
             let snapshot = &outcome.links[link.index()];
             let load = planned.map(|planned| planned.loads[link.index()]);
@@ -102,58 +109,55 @@ impl PlanReport {
                 used: load.is_none_or(|load| load > NOTABLE * least_rate),
             }
         });
-        let flows = network
-            .flows()
-            .iter()
-            .enumerate()
-            .map(|(position, flow)| FlowPlan {
-                name: network.flow_name(position).map(str::to_owned),
-                final_weight: outcome.final_weight(FlowId::at(position), flow),
+        let flows = (0..).map(FlowId).zip(network.flows()).map(|(id, flow)| {
+            let table = tables::entries_of(network, outcome, id).map(|row| {
+                let occupancy = planned.map(|planned| planned.occupancy(id, row.node, row.age));
+                let hops = row.choices.iter().map(|choice| Hop {
+                    to: network.node_name(network.link(choice.link).to).to_owned(),
+                    probability: choice.probability,
+                    gain: choice.gain,
+                });
+                Entry {
+                    node: network.node_name(row.node).to_owned(),
+                    age: row.age,
+                    value: row.value,
+                    occupancy,
+                    send: hops.collect(),
+                    used: occupancy.is_none_or(|packets| packets >= NOTABLE * flow.mean_rate()),
+                }
+            });
+            FlowPlan {
+                name: network.flow_name(id.index()).map(str::to_owned),
+                final_weight: outcome.final_weight(id, flow),
                 source: network.node_name(flow.source).to_owned(),
                 destination: network.node_name(flow.destination).to_owned(),
                 weight: flow.weight,
                 deadline: flow.deadline,
-                planned_throughput: planned.map(|planned| planned.throughputs[position]),
-                table: Vec::new(),
-            });
-        let mut flows: Vec<_> = flows.collect();
-        for (id, flow) in (0..).map(FlowId).zip(&mut flows) {
-            let notable = NOTABLE * network.flow(id).mean_rate();
-            flow.table
-                .extend(tables::entries_of(network, outcome, id).map(|own| {
-                    let occupancy = planned.map(|planned| planned.occupancy(id, own.node, own.age));
-                    entry(network, &own, occupancy, notable)
-                }));
-        }
+                planned_throughput: planned.map(|planned| planned.throughputs[id.index()]),
+                table: table.collect(),
+            }
+        });
         Self {
             format: 1,
             policy: scenario.policy.name,
             seed: scenario.seed,
             partial: outcome.partial,
             has_tables: has_tables || outcome.frame.is_some(),
-            frame: outcome
-                .frame
-                .as_ref()
-                .map(|frame| FrameReport::new(network, frame)),
-            planned_throughput: planned.map(|planned| planned.weighted(network)),
+            frame: (outcome.frame.as_ref()).map(|frame| FrameReport::new(network, frame)),
+            planned_throughput: planned.map(|planned| planned.weighted_throughput(network)),
             links: links.collect(),
-            flows,
-            everything,
+            flows: flows.collect(),
+            show_unused,
         }
     }
 
     fn write_links(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let small = self.links.len() <= 12;
-        let shown: Vec<_> = self
-            .links
-            .iter()
-            .filter(|link| link.used || small || self.everything)
-            .collect();
+        let show_all = self.show_unused || self.links.len() <= FEW_LINKS;
+        let shown = Vec::from_iter(self.links.iter().filter(|link| link.used || show_all));
         let mut table = Table::new(1, &["link", "price", "aggression", "share of band", "load"]);
         for link in &shown {
-            let name = format!("{}->{}", link.from, link.to);
             table.row([
-                name,
+                format!("{}->{}", link.from, link.to),
                 number(link.price),
                 number(link.aggression),
                 percentage(link.share),
@@ -163,30 +167,21 @@ impl PlanReport {
         write!(out, "{table}")?;
         match self.links.len() - shown.len() {
             0 => Ok(()),
-            idle => writeln!(out, "and {idle} links that the plan does not use"),
+            unused => writeln!(out, "and {unused} links that the plan does not use"),
         }
     }
 
     fn write_flow(&self, flow: &FlowPlan, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let FlowPlan {
-            source,
-            destination,
-            weight,
-            deadline,
-            ..
-        } = flow;
-        let name = flow
-            .name
-            .as_ref()
-            .map_or_else(String::new, |name| format!("{name}, "));
-        let moved = flow
-            .final_weight
-            .filter(|own| own != weight)
-            .map_or_else(String::new, |own| format!(" (moved to {})", brief(own)));
-        write!(
-            out,
-            "\nflow {name}{source}->{destination}, weight {weight}{moved}, deadline {deadline}"
-        )?;
+        write!(out, "\nflow ")?;
+        if let Some(name) = &flow.name {
+            write!(out, "{name}, ")?;
+        }
+        let (source, destination) = (&flow.source, &flow.destination);
+        write!(out, "{source}->{destination}, weight {}", flow.weight)?;
+        if let Some(adjusted) = flow.final_weight.filter(|&weight| weight != flow.weight) {
+            write!(out, " (moved to {})", brief(adjusted))?;
+        }
+        write!(out, ", deadline {}", flow.deadline)?;
         match flow.planned_throughput {
             Some(planned) => writeln!(out, ", planned throughput {}", number(planned))?,
             None => writeln!(out)?,
@@ -197,72 +192,42 @@ impl PlanReport {
         let mut table = Table::new(4, &["node", "age", "value", "action"]);
         let nodes = flow.table.chunk_by(|a, b| a.node == b.node);
         for entries in
-            nodes.filter(|entries| self.everything || entries.iter().any(|entry| entry.used))
+            nodes.filter(|entries| self.show_unused || entries.iter().any(|entry| entry.used))
         {
             let mut node = entries[0].node.clone();
-            for alike in entries.chunk_by(|a, b| a.cells() == b.cells()) {
-                let (first, last) = (alike[0].age, alike[alike.len() - 1].age);
+            for same_action in entries.chunk_by(|a, b| a.cells() == b.cells()) {
+                let (first, last) = (same_action[0].age, same_action[same_action.len() - 1].age);
                 let ages = if first == last {
                     first.to_string()
                 } else {
                     format!("{first}-{last}")
                 };
-                table.row(
-                    [std::mem::take(&mut node), ages]
-                        .into_iter()
-                        .chain(alike[0].cells()),
-                );
+                let [value, action] = same_action[0].cells();
+                table.row([std::mem::take(&mut node), ages, value, action]);
             }
         }
         write!(out, "{table}")
     }
 }
 
-fn entry(
-    network: &Network,
-    row: &tables::Entry<'_>,
-    occupancy: Option<f64>,
-    notable: f64,
-) -> Entry {
-    let hops = row.choices.iter().map(|choice| Hop {
-        to: network.node_name(network.link(choice.link).to).to_owned(),
-        probability: choice.probability,
-        gain: choice.gain,
-    });
-    Entry {
-        node: network.node_name(row.node).to_owned(),
-        age: row.age,
-        value: row.value,
-        occupancy,
-        send: hops.collect(),
-        used: occupancy.is_none_or(|occupancy| occupancy >= notable),
-    }
-}
-
 impl Entry {
     /// The value and the action.
     fn cells(&self) -> [String; 2] {
-        let visible = |probability: f64| probability >= 0.005;
         let mut parts: Vec<String> = Vec::new();
         let mut waiting = 1.0;
-        for Hop {
-            to,
-            probability,
-            gain,
-        } in &self.send
-        {
-            waiting -= probability.unwrap_or(1.0);
-            match *probability {
-                Some(chance) if visible(chance) => {
-                    parts.push(format!("to {to} {:.0}%", 100.0 * chance))
+        for hop in &self.send {
+            waiting -= hop.probability.unwrap_or(1.0);
+            match hop.probability {
+                Some(probability) if probability < LEAST_PROBABILITY => {}
+                Some(probability) => {
+                    parts.push(format!("to {} {:.0}%", hop.to, 100.0 * probability))
                 }
-                Some(_) => {}
-                None => parts.push(format!("to {to} bids {}", number(*gain))),
+                None => parts.push(format!("to {} bids {}", hop.to, number(hop.gain))),
             }
         }
         if parts.is_empty() {
             parts.push("wait".to_owned());
-        } else if visible(waiting) {
+        } else if waiting >= LEAST_PROBABILITY {
             parts.push(format!("wait {:.0}%", 100.0 * waiting));
         }
         [number(self.value), parts.join(", ")]
@@ -271,11 +236,7 @@ impl Entry {
 
 impl fmt::Display for PlanReport {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let partial = if self.partial {
-            " (PARTIAL: stopped early)"
-        } else {
-            ""
-        };
+        let partial = partial_note(self.partial);
         write!(out, "{}, seed {}{partial}", self.policy, self.seed)?;
         match self.planned_throughput {
             Some(planned) => writeln!(out, ": planned weighted throughput {}\n", number(planned))?,

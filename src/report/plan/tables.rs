@@ -1,10 +1,10 @@
-//! The nodes' tables by (flow, node, age), whichever flows share them.
+//! The nodes' decision tables, read by (flow, node, age) even where several flows share one table.
 
 use crate::actor::Choice;
 use crate::engine::Outcome;
 use crate::network::{FlowId, Network, NodeId};
 
-/// What a node does with a packet of some flow and one age.
+/// A packet's value at one node and age, and the links that it may be sent on.
 pub struct Entry<'a> {
     pub node: NodeId,
     pub age: u32,

@@ -23,12 +23,11 @@ impl Axis {
         if let Scale::Categories(names) = scale {
             let every = names.len().div_ceil(MOST_TICKS).max(1);
             let ticks = names.iter().enumerate().step_by(every);
+            let ticks = ticks.map(|(index, name)| (index as f64, name.clone()));
             return Self {
                 logarithmic: false,
                 ends: (-0.5, names.len() as f64 - 0.5),
-                ticks: ticks
-                    .map(|(index, name)| (index as f64, name.clone()))
-                    .collect(),
+                ticks: ticks.collect(),
             };
         }
         let mut values: Vec<f64> = marks.iter().map(|mark| mark.x).collect();
@@ -43,6 +42,7 @@ impl Axis {
             ends: (low - margin, high + margin),
             ticks: Vec::new(),
         };
+        // Labels must not touch: a letter takes about 1.6% of the axis, and half of each label lies between the two.
         let has_room = |pair: &[f64]| {
             let letters = label(pair[0]).len() + label(pair[1]).len();
             axis.fraction(pair[1]) - axis.fraction(pair[0]) > 0.015 + 0.008 * letters as f64
@@ -67,12 +67,8 @@ impl Axis {
                 ticks: labelled(multiples(0.0, top)),
             };
         }
-        let values = highs.chain(
-            marks
-                .iter()
-                .filter(|mark| mark.low() > 0.0)
-                .map(|mark| mark.y),
-        );
+        let above_zero = marks.iter().filter(|mark| mark.low() > 0.0);
+        let values = highs.chain(above_zero.map(|mark| mark.y));
         let (least, most) = extent(values.filter(|&value| value > 0.0)).unwrap_or((1.0, 1.0));
         let high = libm::log10(most) + 0.1;
         let low = (libm::log10(least) - 0.2)
@@ -88,8 +84,8 @@ impl Axis {
 
     /// How far along a value lies, from 0 to 1. What is off the axis is put at its end.
     pub fn fraction(&self, value: f64) -> f64 {
-        let place = transform(self.logarithmic, value);
-        ((place - self.ends.0) / (self.ends.1 - self.ends.0)).clamp(0.0, 1.0)
+        let position = transform(self.logarithmic, value);
+        ((position - self.ends.0) / (self.ends.1 - self.ends.0)).clamp(0.0, 1.0)
     }
 }
 
@@ -111,44 +107,26 @@ fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
 fn multiples(least: f64, most: f64) -> Vec<f64> {
     let rough = (most - least) / 8.0;
     let unit = libm::exp10(libm::log10(rough).floor());
-    let step = [1.0, 2.0, 5.0]
-        .map(|factor| factor * unit)
-        .into_iter()
-        .find(|&step| step >= rough);
-    let step = step.unwrap_or(10.0 * unit);
-    let (first, last) = (
-        (least / step - 1e-9).ceil() as i64,
-        (most / step + 1e-9).floor() as i64,
-    );
-    (first..=last)
-        .take(MOST_TICKS)
-        .map(|count| count as f64 * step)
-        .collect()
+    let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * unit);
+    let step = steps.find(|&step| step >= rough).unwrap_or(10.0 * unit);
+    let first = (least / step - 1e-9).ceil() as i64;
+    let last = (most / step + 1e-9).floor() as i64;
+    let counts = (first..=last).take(MOST_TICKS);
+    counts.map(|count| count as f64 * step).collect()
 }
 
 /// Powers of ten, with 2 and 5 times them if the range is short.
 fn decades(least: f64, most: f64) -> Vec<f64> {
-    let factors: &[f64] = if most / least < 2e3 {
-        &[1.0, 2.0, 5.0]
-    } else {
-        &[1.0]
-    };
+    let is_short = most / least < 2e3;
+    let factors: &[f64] = if is_short { &[1.0, 2.0, 5.0] } else { &[1.0] };
     let powers = libm::log10(least).floor() as i32..=libm::log10(most).ceil() as i32;
-    let values = powers.flat_map(|power| {
-        factors
-            .iter()
-            .map(move |factor| factor * libm::exp10(power.into()))
-    });
-    values
-        .filter(|value| (least * 0.999..=most * 1.001).contains(value))
-        .collect()
+    let powers = powers.map(|power| libm::exp10(power.into()));
+    let values = powers.flat_map(|power| factors.iter().map(move |factor| factor * power));
+    Vec::from_iter(values.filter(|value| (least * 0.999..=most * 1.001).contains(value)))
 }
 
 fn labelled(values: Vec<f64>) -> Vec<(f64, String)> {
-    values
-        .into_iter()
-        .map(|value| (value, label(value)))
-        .collect()
+    Vec::from_iter(values.into_iter().map(|value| (value, label(value))))
 }
 
 /// A number without the noise of its last binary digits.
@@ -195,17 +173,11 @@ mod tests {
     }
 
     #[test]
-    fn degenerate_data_still_gives_finite_places() {
+    fn degenerate_data_still_gives_finite_positions() {
+        let mut zero = mark(1.0, 0.0);
+        zero.half_width = None;
         for scale in [Scale::Linear, Scale::Log] {
-            for marks in [
-                vec![],
-                vec![Mark {
-                    x: 1.0,
-                    y: 0.0,
-                    half_width: None,
-                }],
-                vec![mark(1.0, -1.0)],
-            ] {
+            for marks in [vec![], vec![zero], vec![mark(1.0, -1.0)]] {
                 assert!(Axis::vertical(&scale, &marks).fraction(0.0).is_finite());
                 assert!(Axis::horizontal(&scale, &marks).fraction(1.0).is_finite());
             }

@@ -42,7 +42,7 @@ pub struct Curve {
     pub marks: Vec<Mark>,
 }
 
-/// How a curve is drawn. The numbers choose among the colours and markers.
+/// How a curve is drawn. The number is an index into the palette of colours and markers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
     /// A solid line with markers and error bars.
@@ -53,10 +53,10 @@ pub enum Style {
     Reference(Option<usize>),
 }
 
-/// A value with its interval.
+/// A data point with its interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mark {
-    /// Its place across.
+    /// Its position on the horizontal axis.
     pub x: f64,
     /// The value.
     pub y: f64,

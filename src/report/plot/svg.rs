@@ -8,6 +8,7 @@ use super::axis::Axis;
 use super::{Curve, Mark, Plot, Scale, Style};
 use crate::output::markup::escaped;
 
+// The picture's width, the edges of the plotting area, and the legend, in pixels.
 const WIDTH: f64 = 680.0;
 const LEFT: f64 = 72.0;
 const RIGHT: f64 = WIDTH - 20.0;
@@ -16,10 +17,10 @@ const BOTTOM: f64 = 392.0;
 const LEGEND_TOP: f64 = BOTTOM + 66.0;
 const LEGEND_ROW: f64 = 20.0;
 /// About the width of a letter, as a fraction of the font's size.
-const LETTER: f64 = 0.58;
+const LETTER_WIDTH: f64 = 0.58;
 
 /// Colours that stay apart under the common kinds of colour blindness, each with its own marker.
-const LOOKS: [(&str, &str); 9] = [
+const PALETTE: [(&str, &str); 9] = [
     ("#0072b2", "m-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0z"),
     ("#cc79a7", "m0-5.5l5.5 5.5l-5.5 5.5l-5.5-5.5z"),
     (
@@ -34,33 +35,26 @@ const LOOKS: [(&str, &str); 9] = [
     ("#332288", "m0 5.5l5.5-9.5h-11z"),
 ];
 /// An arrow that hangs from an upper limit.
-const LIMIT: &str = "m-5 0h10m-5 0v13m-4-5l4 5l4-5";
+const LIMIT_ARROW: &str = "m-5 0h10m-5 0v13m-4-5l4 5l4-5";
 const LIMIT_LABEL: &str = "upper limit: the interval reaches 0";
 
 /// A plot with its axes fitted.
 struct Canvas<'a> {
     plot: &'a Plot,
-    across: Axis,
-    up: Axis,
+    x_axis: Axis,
+    y_axis: Axis,
 }
 
 impl fmt::Display for Plot {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let marks: Vec<Mark> = self
-            .curves
-            .iter()
-            .flat_map(|curve| curve.marks.clone())
-            .collect();
+        let curves = || self.curves.iter();
+        let marks = Vec::from_iter(curves().flat_map(|curve| curve.marks.clone()));
         let canvas = Canvas {
             plot: self,
-            across: Axis::horizontal(&self.scales.0, &marks),
-            up: Axis::vertical(&self.scales.1, &marks),
+            x_axis: Axis::horizontal(&self.scales.0, &marks),
+            y_axis: Axis::vertical(&self.scales.1, &marks),
         };
-        let mut entries: Vec<_> = self
-            .curves
-            .iter()
-            .map(|curve| (curve.label.as_str(), Some(curve.style)))
-            .collect();
+        let mut entries = Vec::from_iter(curves().map(|curve| (&*curve.label, Some(curve.style))));
         if marks.iter().any(|&mark| canvas.is_limit(mark)) {
             entries.push((LIMIT_LABEL, None));
         }
@@ -75,9 +69,7 @@ impl fmt::Display for Plot {
         heading(out, 26.0, 16.0, r#"font-weight="bold""#, &self.title)?;
         heading(out, 46.0, 12.0, r##"fill="#555""##, &self.subtitle)?;
         canvas.axes(out)?;
-        self.curves
-            .iter()
-            .try_for_each(|curve| canvas.curve(out, curve))?;
+        curves().try_for_each(|curve| canvas.curve(out, curve))?;
         for ((label, style), place) in entries.into_iter().zip(places) {
             legend_entry(out, label, style, place)?;
         }
@@ -87,23 +79,24 @@ impl fmt::Display for Plot {
 
 impl Canvas<'_> {
     fn x(&self, value: f64) -> f64 {
-        LEFT + (RIGHT - LEFT) * self.across.fraction(value)
+        LEFT + (RIGHT - LEFT) * self.x_axis.fraction(value)
     }
 
     fn y(&self, value: f64) -> f64 {
-        BOTTOM - (BOTTOM - TOP) * self.up.fraction(value)
+        BOTTOM - (BOTTOM - TOP) * self.y_axis.fraction(value)
     }
 
     fn has_categories(&self) -> bool {
         matches!(self.plot.scales.0, Scale::Categories(_))
     }
 
+    /// Whether a mark's interval reaches zero on a logarithmic axis, so that only its upper limit can be drawn.
     fn is_limit(&self, mark: Mark) -> bool {
         self.plot.scales.1 == Scale::Log && mark.low() <= 0.0
     }
 
     fn axes(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        for (value, label) in &self.up.ticks {
+        for (value, label) in &self.y_axis.ticks {
             let y = self.y(*value);
             writeln!(
                 out,
@@ -116,14 +109,11 @@ impl Canvas<'_> {
                 y + 4.0
             )?;
         }
-        let room = (RIGHT - LEFT) / self.across.ticks.len() as f64 - 4.0;
-        let sizes = self
-            .across
-            .ticks
-            .iter()
-            .map(|(_, label)| fitting(label, 13.0, room));
+        let room = (RIGHT - LEFT) / self.x_axis.ticks.len() as f64 - 4.0;
+        let labels = self.x_axis.ticks.iter();
+        let sizes = labels.map(|(_, label)| font_size_to_fit(label, 13.0, room));
         let size = sizes.fold(13.0, f64::min);
-        for (value, label) in &self.across.ticks {
+        for (value, label) in &self.x_axis.ticks {
             let (x, y, label) = (self.x(*value), BOTTOM + 20.0, escaped(label));
             writeln!(out, r##"<path d="M{x:.1} {BOTTOM}v5" stroke="#333"/>"##)?;
             writeln!(
@@ -149,7 +139,7 @@ impl Canvas<'_> {
     }
 
     fn curve(&self, out: &mut Formatter<'_>, curve: &Curve) -> fmt::Result {
-        writeln!(out, "{}", group(curve.style))?;
+        writeln!(out, "{}", open_group(curve.style))?;
         let (mut line, mut pen) = (String::new(), 'M');
         for &mark in &curve.marks {
             let (x, y) = (self.x(mark.x), self.y(mark.y));
@@ -159,35 +149,27 @@ impl Canvas<'_> {
                 line += &format!("{pen}{x:.1} {y:.1}");
                 pen = 'L';
             } else if let Style::Reference(_) = curve.style {
-                let half = (RIGHT - LEFT) / (2.2 * self.across.ticks.len() as f64);
-                line += &format!(
-                    "M{:.1} {y:.1}H{:.1}",
-                    (x - half).max(LEFT),
-                    (x + half).min(RIGHT)
-                );
+                let half = (RIGHT - LEFT) / (2.2 * self.x_axis.ticks.len() as f64);
+                let (from, to) = ((x - half).max(LEFT), (x + half).min(RIGHT));
+                line += &format!("M{from:.1} {y:.1}H{to:.1}");
             }
         }
         if !line.is_empty() {
             writeln!(out, r#"<path d="{line}" {}/>"#, line_style(curve.style))?;
         }
-        if let Style::Measured(look) | Style::Companion(look) = curve.style {
-            curve
-                .marks
-                .iter()
-                .try_for_each(|&mark| self.mark(out, mark, look))?;
+        if let Style::Measured(index) | Style::Companion(index) = curve.style {
+            for &mark in &curve.marks {
+                self.mark(out, mark, index)?;
+            }
         }
         writeln!(out, "</g>")
     }
 
-    fn mark(&self, out: &mut Formatter<'_>, mark: Mark, look: usize) -> fmt::Result {
+    fn mark(&self, out: &mut Formatter<'_>, mark: Mark, index: usize) -> fmt::Result {
         let (x, y) = (self.x(mark.x), self.y(mark.y));
         let (low, high) = (self.y(mark.low()), self.y(mark.high()));
         if self.is_limit(mark) {
-            return writeln!(
-                out,
-                r#"<path d="M{x:.1} {:.1}{LIMIT}" fill="none"/>"#,
-                high.min(BOTTOM - 14.0)
-            );
+            return limit_arrow(out, x, format_args!("{:.1}", high.min(BOTTOM - 14.0)));
         }
         if mark.half_width.is_some() {
             writeln!(
@@ -195,23 +177,22 @@ impl Canvas<'_> {
                 r#"<path d="M{x:.1} {low:.1}m-4 0h8m-4 0V{high:.1}m-4 0h8" stroke-width="1.2"/>"#
             )?;
         }
-        marker(out, look, (x, y))
+        marker(out, index, (x, y))
     }
 }
 
 /// Opens a group with a curve's colour.
-fn group(style: Style) -> String {
+fn open_group(style: Style) -> String {
     let colour = match style {
-        Style::Measured(look) | Style::Companion(look) | Style::Reference(Some(look)) => {
-            LOOKS[look % LOOKS.len()].0
+        Style::Measured(index) | Style::Companion(index) | Style::Reference(Some(index)) => {
+            PALETTE[index % PALETTE.len()].0
         }
         Style::Reference(None) => "black",
     };
     // Markers are never solid, so that a short error bar shows through.
-    let opacity = if matches!(style, Style::Companion(_)) {
-        0.0
-    } else {
-        0.35
+    let opacity = match style {
+        Style::Companion(_) => 0.0,
+        _ => 0.35,
     };
     format!(r#"<g stroke="{colour}" fill="{colour}" fill-opacity="{opacity}" stroke-width="1.6">"#)
 }
@@ -224,14 +205,18 @@ fn line_style(style: Style) -> &'static str {
     }
 }
 
-fn marker(out: &mut Formatter<'_>, look: usize, (x, y): (f64, f64)) -> fmt::Result {
-    let shape = LOOKS[look % LOOKS.len()].1;
+fn marker(out: &mut Formatter<'_>, index: usize, (x, y): (f64, f64)) -> fmt::Result {
+    let shape = PALETTE[index % PALETTE.len()].1;
     writeln!(out, r#"<path d="M{x:.1} {y:.1}{shape}"/>"#)
 }
 
+fn limit_arrow(out: &mut Formatter<'_>, x: f64, y: impl fmt::Display) -> fmt::Result {
+    writeln!(out, r#"<path d="M{x:.1} {y}{LIMIT_ARROW}" fill="none"/>"#)
+}
+
 /// The font size, at most `size`, at which `text` fits in `room`.
-fn fitting(text: &str, size: f64, room: f64) -> f64 {
-    size.min(room / (LETTER * text.width() as f64))
+fn font_size_to_fit(text: &str, size: f64, room: f64) -> f64 {
+    size.min(room / (LETTER_WIDTH * text.width() as f64))
 }
 
 fn heading(
@@ -241,7 +226,7 @@ fn heading(
     attributes: &str,
     text: &str,
 ) -> fmt::Result {
-    let size = fitting(text, size, RIGHT - LEFT);
+    let size = font_size_to_fit(text, size, RIGHT - LEFT);
     writeln!(
         out,
         r#"<text x="{LEFT}" y="{y}" font-size="{size:.1}" {attributes}>{}</text>"#,
@@ -249,11 +234,11 @@ fn heading(
     )
 }
 
-/// Sets the legend's entries in rows, as words are set in lines.
+/// The position of each entry of the legend, which wraps into rows.
 fn legend_places<'a>(labels: impl Iterator<Item = &'a str>) -> Vec<(f64, f64)> {
     let (mut x, mut y) = (LEFT, LEGEND_TOP);
     let place = |label: &str| {
-        let width = 48.0 + 13.0 * LETTER * label.width() as f64;
+        let width = 48.0 + 13.0 * LETTER_WIDTH * label.width() as f64;
         if x > LEFT && x + width > WIDTH {
             (x, y) = (LEFT, y + LEGEND_ROW);
         }
@@ -270,24 +255,18 @@ fn legend_entry(
     style: Option<Style>,
     (x, y): (f64, f64),
 ) -> fmt::Result {
-    writeln!(out, "{}", group(style.unwrap_or(Style::Reference(None))))?;
-    match style {
-        Some(style) => writeln!(out, r#"<path d="M{x:.1} {y}h29" {}/>"#, line_style(style))?,
-        None => writeln!(
-            out,
-            r#"<path d="M{:.1} {}{LIMIT}" fill="none"/>"#,
-            x + 20.0,
-            y - 7.0
-        )?,
-    }
-    if let Some(Style::Measured(look) | Style::Companion(look)) = style {
-        marker(out, look, (x + 14.5, y))?;
-    }
     writeln!(
         out,
-        r#"</g><text x="{:.1}" y="{}">{}</text>"#,
-        x + 35.0,
-        y + 4.5,
-        escaped(label)
-    )
+        "{}",
+        open_group(style.unwrap_or(Style::Reference(None)))
+    )?;
+    match style {
+        Some(style) => writeln!(out, r#"<path d="M{x:.1} {y}h29" {}/>"#, line_style(style))?,
+        None => limit_arrow(out, x + 20.0, y - 7.0)?,
+    }
+    if let Some(Style::Measured(index) | Style::Companion(index)) = style {
+        marker(out, index, (x + 14.5, y))?;
+    }
+    let (x, y, label) = (x + 35.0, y + 4.5, escaped(label));
+    writeln!(out, r#"</g><text x="{x:.1}" y="{y}">{label}</text>"#)
 }

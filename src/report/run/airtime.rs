@@ -1,4 +1,4 @@
-//! What a policy's talk takes out of a slot. `docs/airtime.md` has the definitions.
+//! The part of a slot that contention and control messages take. `docs/airtime.md` has the definitions.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,17 +9,17 @@ use crate::output::table::percentage;
 use crate::report::statistics::mean;
 use crate::scenario::Scenario;
 
-/// The division of a measured slot, in fractions of it.
+/// How a measured slot is divided among contention, control messages and data.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Airtime {
-    /// The mini-slot.
+    /// The fraction of the slot that the contention mini-slot takes.
     pub contention: f64,
-    /// The control messages of the busiest neighbourhood.
+    /// The fraction that control messages take, in the neighbourhood that sends the most.
     pub control: f64,
-    /// What is left for packets, if anything.
+    /// The fraction that is left for packets, or 0.
     pub data: f64,
-    /// The ticks of the mini-slot.
+    /// The length of the mini-slot, in steps of a backoff timer.
     pub ticks: u32,
     /// The length of a slot in milliseconds.
     pub slot_ms: f64,
@@ -28,19 +28,19 @@ pub struct Airtime {
 }
 
 impl Airtime {
-    /// That of a run, if its scenario has a radio.
+    /// The airtime of a run, if its scenario has a radio.
     pub(super) fn of(scenario: &Scenario, outcome: &Outcome) -> Option<Self> {
         let (radio, ticks) = (scenario.radio()?, outcome.ticks_used?);
         let contention = f64::from(ticks) / radio.ticks_per_slot();
-        let talk = |stage: Stage| &outcome.counters.talk[stage as usize];
+        let sent = |stage: Stage| &outcome.counters.talk[stage as usize];
         let control = |stage| {
-            let bytes = busiest_neighbourhood(&scenario.network, &radio, talk(stage));
+            let bytes = busiest_neighbourhood(&scenario.network, &radio, sent(stage));
             radio.slots_for(bytes, scenario.scale)
         };
         // A round takes a slot, or longer where its messages and trial mini-slots need that.
         let slots = |stage| {
-            let needed = control(stage) + contention * talk(stage).mini_slots as f64;
-            needed.max(talk(stage).ticks as f64)
+            let needed = control(stage) + contention * sent(stage).mini_slots as f64;
+            needed.max(sent(stage).ticks as f64)
         };
         let preparation = [Stage::Discovery, Stage::Planning, Stage::Warmup].map(slots);
         let control = control(Stage::Measured) / outcome.counters.slots.max(1) as f64;
@@ -65,7 +65,7 @@ impl Airtime {
         })
     }
 
-    /// Sentences about talk that does not fit.
+    /// Warnings if the overhead does not fit in the slot, or the mini-slot in the radio's.
     pub(crate) fn warnings(&self, radio: &Radio) -> Vec<String> {
         let mut warnings = Vec::new();
         if self.data == 0.0 {
@@ -86,25 +86,20 @@ impl Airtime {
     }
 }
 
-/// The most bytes that any node and those with a link to or from it sent, headers included.
-fn busiest_neighbourhood(network: &Network, radio: &Radio, talk: &StageTalk) -> f64 {
-    if talk.devices.is_empty() {
+/// The most bytes, headers included, that any one node and its neighbours sent together.
+fn busiest_neighbourhood(network: &Network, radio: &Radio, sent: &StageTalk) -> f64 {
+    if sent.devices.is_empty() {
         return 0.0;
     }
     let of_node = |node| {
-        let downstream = network
-            .outgoing(node)
-            .iter()
-            .map(|&link| network.link(link).to);
-        let upstream = network
-            .incoming(node)
-            .iter()
-            .map(|&link| network.link(link).from);
+        let (outgoing, incoming) = (network.outgoing(node), network.incoming(node));
+        let downstream = outgoing.iter().map(|&link| network.link(link).to);
+        let upstream = incoming.iter().map(|&link| network.link(link).from);
         let only_upstream = upstream.filter(|&other| network.find_link(node, other).is_none());
         let members = downstream.chain(only_upstream).chain([node]);
-        let devices = members.map(|member| talk.devices[member.index()]);
+        let devices = members.map(|member| sent.devices[member.index()]);
         devices
-            .map(|own| own.bytes as f64 + own.frames as f64 * f64::from(radio.header))
+            .map(|device| device.bytes as f64 + device.frames as f64 * f64::from(radio.header))
             .sum()
     };
     network.node_ids().map(of_node).fold(0.0, f64::max)

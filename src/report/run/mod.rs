@@ -1,4 +1,4 @@
-//! The result of one run.
+//! The result of one run: its types here, how they are filled in `summary`, and their text in `text`.
 
 mod airtime;
 mod summary;
@@ -6,9 +6,10 @@ mod text;
 
 use serde::Serialize;
 
-use super::statistics::batch_means::Evidence;
+use super::statistics::batch_means::BatchMeans;
 use crate::output::table::flow_label;
 pub use airtime::Airtime;
+pub(super) use text::{objective_estimate, partial_note};
 
 /// The result of a run. It serializes to the JSON of `emu run --json`, and displays as its text.
 ///
@@ -21,7 +22,7 @@ pub struct Report {
     pub format: u32,
     /// The policy's name.
     pub policy: String,
-    /// Subchannels, and the multiplier of arrivals.
+    /// The scale N: the number of subchannels, and the factor on every arrival rate.
     pub scale: u32,
     /// The slots that were measured.
     pub slots: u64,
@@ -35,11 +36,12 @@ pub struct Report {
     pub weighted_throughput_ci95: Option<f64>,
     /// The scenario's objective: `sum`, `proportional` or `max-min`.
     pub objective: String,
-    /// Its value: the weighted throughput, the weighted geometric mean of the throughputs, or the least on-time fraction.
+    /// The objective's value: the weighted throughput, the weighted geometric mean of the throughputs, or the least
+    /// on-time fraction.
     pub utility: Option<f64>,
     /// The half-width of its 95% interval.
     pub utility_ci95: Option<f64>,
-    /// Whether the policy pursues requirements and objectives. If not, it is only judged by them.
+    /// Whether the policy adapts to requirements and fair objectives. If not, it is only judged by them.
     pub pursues_goal: bool,
     /// With a radio: the division of a slot among contention, control and data.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -55,13 +57,13 @@ pub struct Report {
     pub delivered_per_second: Option<f64>,
     /// What the plan would deliver if every link always had its mean share.
     pub planned_throughput: Option<f64>,
-    /// Attempts that met a conflicting link's on the same subchannel.
+    /// Attempts that collided with a conflicting link's attempt on the same subchannel.
     pub collisions: u64,
     /// The fraction of measured attempts that were made outside the subchannels won.
     pub borrowed: Option<f64>,
     /// The same fraction in the warm-up, where a learner may use spare bandwidth.
     pub borrowed_in_warmup: Option<f64>,
-    /// What the policy spends besides data.
+    /// The policy's overhead in contention and control messages.
     pub control: ControlCost,
     /// The flows, in the file's order.
     pub flows: Vec<FlowReport>,
@@ -69,10 +71,10 @@ pub struct Report {
     pub links: Vec<LinkReport>,
     /// What a reader of these numbers should know.
     pub warnings: Vec<String>,
-    /// If the run is too short to tell some flow's figures, the measured slots that would do.
+    /// If the run is too short to estimate some flow's figures, the measured slots that would do.
     pub slots_needed: Option<u64>,
     #[serde(skip)]
-    pub(crate) evidence: Evidence,
+    pub(crate) evidence: BatchMeans,
 }
 
 /// One flow. Its counts cover the packets that arrived in measured slots.
@@ -95,7 +97,7 @@ pub struct FlowReport {
     pub throughput: f64,
     /// The half-width of its 95% interval.
     pub throughput_ci95: Option<f64>,
-    /// What the plan would deliver.
+    /// Its throughput if every link always had its mean share.
     pub planned_throughput: Option<f64>,
     /// The fraction delivered, of the packets that are no longer in flight.
     pub on_time: Option<f64>,
@@ -103,13 +105,13 @@ pub struct FlowReport {
     pub on_time_ci95: Option<f64>,
     /// The least on-time fraction that it must get.
     pub required: Option<f64>,
-    /// Whether it gets that. It is `None` without a requirement, or with too few packets to tell.
+    /// Whether it meets that requirement. It is `None` without one, or with too few packets to tell.
     pub met: Option<bool>,
     /// With too few packets to tell: about how many would do.
     pub packets_needed: Option<u64>,
-    /// What the policy counted one delivery as in the end, if it moved the flow's weight.
+    /// The flow's weight at the end of the run, if the policy adjusted it to meet a goal.
     pub final_weight: Option<f64>,
-    /// Whether it gets next to nothing while another flow is served.
+    /// Whether under 5% of its packets are on time while another flow does five times as well.
     pub starved: bool,
     /// Packets released at the source.
     pub arrived: u64,
@@ -189,7 +191,7 @@ pub struct LinkReport {
     pub probes: u64,
     /// The price of an attempt, in units of weight.
     pub price: Option<f64>,
-    /// The rate of its backoff counters.
+    /// The rate of its exponential backoff counters: the higher, the more often it wins.
     pub aggression: Option<f64>,
 }
 
@@ -222,13 +224,8 @@ pub struct MessageCost {
 impl Report {
     /// How many of the flows that have a requirement got each verdict: met, missed, and too few packets to tell.
     pub(crate) fn verdicts(&self) -> [usize; 3] {
-        let count = |met| {
-            self.flows
-                .iter()
-                .filter(|flow| flow.required.is_some() && flow.met == met)
-                .count()
-        };
-        [Some(true), Some(false), None].map(count)
+        let required = || self.flows.iter().filter(|flow| flow.required.is_some());
+        [Some(true), Some(false), None].map(|met| required().filter(|flow| flow.met == met).count())
     }
 }
 

@@ -3,8 +3,8 @@
 use super::{Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, MessageCost, Report};
 use crate::engine::{FlowCounts, Outcome};
 use crate::network::FlowId;
-use crate::report::plan::traffic::Planned;
-use crate::report::statistics::{batch_means::Evidence, percentile};
+use crate::report::plan::traffic::PlannedTraffic;
+use crate::report::statistics::{batch_means::BatchMeans, percentile};
 use crate::report::warnings;
 use crate::scenario::Scenario;
 
@@ -12,8 +12,8 @@ impl Report {
     /// Sums up a run of `scenario` under the policy called `policy`.
     pub(crate) fn new(scenario: &Scenario, policy: &str, outcome: &Outcome) -> Self {
         let (network, counters) = (&*scenario.network, &outcome.counters);
-        let planned = Planned::evaluate(scenario, outcome);
-        let evidence = Evidence::new(scenario, outcome);
+        let planned = PlannedTraffic::evaluate(scenario, outcome);
+        let evidence = BatchMeans::new(scenario, outcome);
         let weighted = evidence.weighted_throughput();
         let utility = evidence.utility(scenario.objective);
         let links = link_reports(scenario, outcome);
@@ -28,10 +28,12 @@ impl Report {
             weighted_throughput: weighted.value,
             weighted_throughput_ci95: weighted.half_width,
             objective: scenario.objective.name().to_owned(),
-            utility: utility.map(|own| own.value),
-            utility_ci95: utility.and_then(|own| own.half_width),
+            utility: utility.map(|utility| utility.value),
+            utility_ci95: utility.and_then(|utility| utility.half_width),
             pursues_goal: outcome.objective.is_some(),
-            planned_throughput: planned.as_ref().map(|planned| planned.weighted(network)),
+            planned_throughput: planned
+                .as_ref()
+                .map(|planned| planned.weighted_throughput(network)),
             airtime: None,
             net_throughput: None,
             net_throughput_ci95: None,
@@ -55,13 +57,11 @@ impl Report {
 
     /// With a radio, the mean delay of all delivered packets in milliseconds.
     pub(crate) fn delay_mean_ms(&self) -> Option<f64> {
-        let flows = self
-            .flows
-            .iter()
-            .filter_map(|flow| Some((flow.delivered as f64, flow.delay_ms.as_ref()?.mean)));
-        let (packets, total) = flows.fold((0.0, 0.0), |(packets, total), (count, mean)| {
-            (packets + count, total + count * mean)
-        });
+        let (mut packets, mut total) = (0.0, 0.0);
+        for flow in &self.flows {
+            packets += flow.delivered as f64;
+            total += flow.delivered as f64 * flow.delay_ms.as_ref().map_or(0.0, |delay| delay.mean);
+        }
         (packets > 0.0).then(|| total / packets)
     }
 
@@ -81,13 +81,10 @@ impl Report {
                 p99: in_ms(delay.p99),
             });
         }
-        self.delivered_per_second = Some(per_second(
-            self.flows.iter().map(|flow| flow.throughput).sum(),
-        ));
-        self.net_throughput = Some(self.weighted_throughput * airtime.data);
-        self.net_throughput_ci95 = self
-            .weighted_throughput_ci95
-            .map(|width| width * airtime.data);
+        let delivered = self.flows.iter().map(|flow| flow.throughput).sum();
+        let net = self.evidence.weighted_throughput().times(airtime.data);
+        self.delivered_per_second = Some(per_second(delivered));
+        (self.net_throughput, self.net_throughput_ci95) = (Some(net.value), net.half_width);
         self.airtime = Some(airtime);
     }
 }
@@ -99,43 +96,41 @@ fn fraction(part: u64, whole: u64) -> Option<f64> {
 fn flow_reports(
     scenario: &Scenario,
     outcome: &Outcome,
-    evidence: &Evidence,
-    planned: Option<&Planned>,
+    evidence: &BatchMeans,
+    planned: Option<&PlannedTraffic>,
 ) -> Vec<FlowReport> {
     let network = &*scenario.network;
-    let flows = network
-        .flows()
-        .iter()
-        .zip(&outcome.counters.flows)
-        .enumerate();
-    let reports = flows.map(|(position, (flow, counts))| FlowReport {
-        name: network.flow_name(position).map(str::to_owned),
-        source: network.node_name(flow.source).to_owned(),
-        destination: network.node_name(flow.destination).to_owned(),
-        weight: flow.weight,
-        deadline: flow.deadline,
-        offered: evidence.offered(position),
-        throughput: evidence.throughput(position).value,
-        throughput_ci95: evidence.throughput(position).half_width,
-        planned_throughput: planned.map(|planned| planned.throughputs[position]),
-        on_time: evidence.on_time(position).map(|(fraction, _)| fraction),
-        on_time_ci95: evidence.on_time(position).map(|(_, width)| width),
-        required: flow.required,
-        met: evidence.verdict(position).met,
-        packets_needed: evidence.verdict(position).packets_needed,
-        final_weight: outcome.final_weight(FlowId::at(position), flow),
-        starved: false,
-        arrived: counts.arrived,
-        delivered: counts.delivered,
-        expired: counts.expired,
-        dropped: counts.dropped,
-        in_flight: counts.in_flight,
-        delay: delays(counts),
-        deadline_ms: None,
-        offered_per_second: None,
-        delivered_per_second: None,
-        delay_ms: None,
-    });
+    let flows = network.flows().iter().zip(&outcome.counters.flows);
+    let reports = flows
+        .enumerate()
+        .map(|(position, (flow, counts))| FlowReport {
+            name: network.flow_name(position).map(str::to_owned),
+            source: network.node_name(flow.source).to_owned(),
+            destination: network.node_name(flow.destination).to_owned(),
+            weight: flow.weight,
+            deadline: flow.deadline,
+            offered: evidence.offered(position),
+            throughput: evidence.throughput(position).value,
+            throughput_ci95: evidence.throughput(position).half_width,
+            planned_throughput: planned.map(|planned| planned.throughputs[position]),
+            on_time: evidence.on_time(position).map(|(fraction, _)| fraction),
+            on_time_ci95: evidence.on_time(position).map(|(_, width)| width),
+            required: flow.required,
+            met: evidence.verdict(position).met,
+            packets_needed: evidence.verdict(position).packets_needed,
+            final_weight: outcome.final_weight(FlowId::at(position), flow),
+            starved: false,
+            arrived: counts.arrived,
+            delivered: counts.delivered,
+            expired: counts.expired,
+            dropped: counts.dropped,
+            in_flight: counts.in_flight,
+            delay: delays(counts),
+            deadline_ms: None,
+            offered_per_second: None,
+            delivered_per_second: None,
+            delay_ms: None,
+        });
     reports.collect()
 }
 
@@ -159,10 +154,8 @@ fn link_reports(scenario: &Scenario, outcome: &Outcome) -> Vec<LinkReport> {
     let network = &*scenario.network;
     let subchannel_slots = outcome.counters.slots as f64 * f64::from(scenario.scale);
     let reports = network.links_as_listed().iter().map(|&link| {
-        let (counts, snapshot) = (
-            outcome.counters.links[link.index()],
-            &outcome.links[link.index()],
-        );
+        let counts = outcome.counters.links[link.index()];
+        let snapshot = &outcome.links[link.index()];
         LinkReport {
             from: network.node_name(network.link(link).from).to_owned(),
             to: network.node_name(network.link(link).to).to_owned(),

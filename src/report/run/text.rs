@@ -3,29 +3,41 @@
 use std::cmp::Reverse;
 use std::fmt;
 
-use super::Report;
+use super::{Delays, DelaysMs, Report};
 use crate::network::Objective;
 use crate::output::table::{
     Table, brief, estimate, number, percentage, percentage_estimate, stated_percentage,
 };
 use crate::report::statistics::verdict;
 
+/// The text lists this many links.
 const BUSIEST_LINKS: usize = 8;
+
+/// What a heading adds if its run was stopped early.
+pub fn partial_note(partial: bool) -> &'static str {
+    if partial {
+        " (PARTIAL: stopped early)"
+    } else {
+        ""
+    }
+}
+
+/// An objective's value with its half-width. That of `max-min` is a fraction, and is shown as a percentage.
+pub fn objective_estimate(
+    objective: Objective,
+    value: Option<f64>,
+    half_width: Option<f64>,
+) -> String {
+    match objective {
+        Objective::MaxMin => percentage_estimate(value, half_width),
+        _ => estimate(value.unwrap_or(f64::NAN), half_width),
+    }
+}
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            policy,
-            scale,
-            slots,
-            seed,
-            ..
-        } = self;
-        let partial = if self.partial {
-            " (PARTIAL: stopped early)"
-        } else {
-            ""
-        };
+        let (policy, scale, slots, seed) = (&self.policy, self.scale, self.slots, self.seed);
+        let partial = partial_note(self.partial);
         writeln!(
             out,
             "{policy}, scale {scale}, {slots} slots, seed {seed}{partial}\n"
@@ -35,7 +47,7 @@ impl fmt::Display for Report {
             writeln!(out, "{}", self.link_table())?;
         }
         self.write_totals(out)?;
-        // Seeds differ in their aggressions and tables too, which no single run can show.
+        // Under a randomized plan, seeds also differ in their aggressions and tables, which one run's interval omits.
         let is_planned = self.links.iter().any(|link| link.aggression.is_some());
         let scope = if is_planned {
             " for this seed's plan"
@@ -51,7 +63,7 @@ impl fmt::Display for Report {
 
 impl Report {
     fn flow_table(&self) -> Table {
-        let headings = [
+        let mut headings = vec![
             "flow",
             "weight",
             "offered",
@@ -59,54 +71,37 @@ impl Report {
             "on time",
             "delay 50/90/99%",
         ];
-        let with_radio = self
-            .airtime
-            .iter()
-            .flat_map(|_| ["packets/s", "delay in ms"]);
+        if self.airtime.is_some() {
+            headings.extend(["packets/s", "delay in ms"]);
+        }
         let has_requirements = self.flows.iter().any(|flow| flow.required.is_some());
-        let with_goal = ["required", "verdict"]
-            .into_iter()
-            .filter(|_| has_requirements);
-        let mut table = Table::new(
-            1,
-            &Vec::from_iter(headings.into_iter().chain(with_radio).chain(with_goal)),
-        );
+        if has_requirements {
+            headings.extend(["required", "verdict"]);
+        }
+        let mut table = Table::new(1, &headings);
         for flow in &self.flows {
-            let delays = flow
-                .delay
-                .as_ref()
-                .map(|delay| format!("{} / {} / {}", delay.p50, delay.p90, delay.p99));
-            let in_ms = flow
-                .delay_ms
-                .as_ref()
-                .map(|delay| [delay.p50, delay.p90, delay.p99].map(brief).join(" / "));
-            let with_radio = flow
-                .delivered_per_second
-                .map(|rate| [brief(rate), in_ms.unwrap_or_else(|| "-".to_owned())]);
-            let cells = [
+            let delays = |delay: &Delays| format!("{} / {} / {}", delay.p50, delay.p90, delay.p99);
+            let mut cells = vec![
                 flow.label(),
                 flow.weight.to_string(),
                 number(flow.offered),
                 estimate(flow.throughput, flow.throughput_ci95),
                 percentage_estimate(flow.on_time, flow.on_time_ci95),
-                delays.unwrap_or_else(|| "-".to_owned()),
+                flow.delay.as_ref().map_or("-".into(), delays),
             ];
-            let with_goal = flow
-                .required
-                .map_or([String::new(), String::new()], |required| {
-                    [
-                        stated_percentage(required),
-                        verdict::word(flow.met).to_owned(),
-                    ]
-                });
-            let remark = if flow.starved { "starved" } else { "" }.to_owned();
-            table.row(
-                cells
-                    .into_iter()
-                    .chain(with_radio.into_iter().flatten())
-                    .chain(with_goal.into_iter().filter(|_| has_requirements))
-                    .chain([remark]),
-            );
+            if let Some(rate) = flow.delivered_per_second {
+                let delays = |ms: &DelaysMs| [ms.p50, ms.p90, ms.p99].map(brief).join(" / ");
+                cells.extend([
+                    brief(rate),
+                    flow.delay_ms.as_ref().map_or("-".into(), delays),
+                ]);
+            }
+            if let Some(required) = flow.required {
+                cells.extend([stated_percentage(required), verdict::word(flow.met).into()]);
+            }
+            cells.resize(headings.len(), String::new());
+            cells.push(if flow.starved { "starved" } else { "" }.to_owned());
+            table.row(cells);
         }
         table
     }
@@ -114,16 +109,14 @@ impl Report {
     fn link_table(&self) -> Table {
         let mut busiest: Vec<_> = self.links.iter().filter(|link| link.attempts > 0).collect();
         busiest.sort_by_key(|link| Reverse(link.attempts));
-        let mut table = Table::new(
-            1,
-            &[
-                "busiest links",
-                "share of band",
-                "price",
-                "attempts",
-                "successes",
-            ],
-        );
+        let headings = [
+            "busiest links",
+            "share of band",
+            "price",
+            "attempts",
+            "successes",
+        ];
+        let mut table = Table::new(1, &headings);
         for link in busiest.into_iter().take(BUSIEST_LINKS) {
             table.row([
                 format!("{}->{}", link.from, link.to),
@@ -138,76 +131,52 @@ impl Report {
 
     fn write_totals(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut line = |label: &str, text: String| writeln!(out, "{label:<21}{text}");
-        line(
-            "weighted throughput",
-            estimate(self.weighted_throughput, self.weighted_throughput_ci95),
-        )?;
-        if self.objective == Objective::MaxMin.name() {
-            line(
-                Objective::MaxMin.figure(),
-                percentage_estimate(self.utility, self.utility_ci95),
-            )?;
-        } else if self.objective == Objective::Proportional.name() {
-            line(
-                Objective::Proportional.figure(),
-                estimate(self.utility.unwrap_or(f64::NAN), self.utility_ci95),
-            )?;
+        let throughput = estimate(self.weighted_throughput, self.weighted_throughput_ci95);
+        line("weighted throughput", throughput)?;
+        for objective in [Objective::MaxMin, Objective::Proportional] {
+            if self.objective == objective.name() {
+                let value = objective_estimate(objective, self.utility, self.utility_ci95);
+                line(objective.figure(), value)?;
+            }
         }
-        let [met, missed, open] = self.verdicts();
-        if met + missed + open > 0 {
-            line(
-                "requirements",
-                format!("{met} met, {missed} missed, {open} with too few packets to tell"),
-            )?;
+        let [met, missed, undecided] = self.verdicts();
+        if met + missed + undecided > 0 {
+            let text =
+                format!("{met} met, {missed} missed, {undecided} with too few packets to tell");
+            line("requirements", text)?;
         }
         if let (Some(airtime), Some(net)) = (&self.airtime, self.net_throughput) {
             let [contention, control, data] =
                 [airtime.contention, airtime.control, airtime.data].map(percentage);
             let (ticks, slot) = (airtime.ticks, airtime.slot_ms);
-            line(
-                "airtime",
-                format!(
-                    "{contention} contention ({ticks} ticks), {control} control, {data} data, of {slot} ms"
-                ),
-            )?;
+            let text = format!(
+                "{contention} contention ({ticks} ticks), {control} control, {data} data, of {slot} ms"
+            );
+            line("airtime", text)?;
             line("net throughput", estimate(net, self.net_throughput_ci95))?;
             let rate = brief(self.delivered_per_second.unwrap_or_default());
             line(
                 "delivered",
-                format!("{rate} packets a second, each in the data part of a slot"),
+                rate + " packets a second, each in the data part of a slot",
             )?;
-            line(
-                "preparation",
-                format!(
-                    "{} s before the measured slots",
-                    brief(airtime.preparation_seconds)
-                ),
-            )?;
+            let seconds = brief(airtime.preparation_seconds);
+            line("preparation", seconds + " s before the measured slots")?;
         }
-        if let Some(planned) = self.planned_throughput {
+        if let Some(planned) = self.planned_throughput.map(number) {
             line(
                 "planned",
-                format!(
-                    "{} if every link always had its mean share",
-                    number(planned)
-                ),
+                planned + " if every link always had its mean share",
             )?;
         }
         line("collisions", self.collisions.to_string())?;
-        let some =
+        let if_positive =
             |fraction: Option<f64>| fraction.filter(|&fraction| fraction > 0.0).map(percentage);
-        if let Some(borrowed) = some(self.borrowed) {
-            line(
-                "borrowed",
-                format!(
-                    "{borrowed} of attempts, outside the subchannels won: this does not obey interference"
-                ),
-            )?;
-        } else if let Some(borrowed) = some(self.borrowed_in_warmup) {
-            line(
-                "borrowed",
-                format!("{borrowed} of attempts in the warm-up, none in measured slots"),
-            )?;
+        if let Some(borrowed) = if_positive(self.borrowed) {
+            let text = " of attempts, outside the subchannels won: this does not obey interference";
+            line("borrowed", borrowed + text)?;
+        } else if let Some(borrowed) = if_positive(self.borrowed_in_warmup) {
+            let text = " of attempts in the warm-up, none in measured slots";
+            line("borrowed", borrowed + text)?;
         }
         let control = &self.control;
         if control.messages_per_slot > 0.0 {

@@ -1,4 +1,4 @@
-//! Means, 95% intervals and percentiles.
+//! The mean, Student's 95% interval and the percentiles of a sample.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -11,14 +11,11 @@ pub fn mean(values: &[f64]) -> f64 {
 pub fn half_width(values: &[f64]) -> Option<f64> {
     let freedom = values.len().checked_sub(1).filter(|&freedom| freedom > 0)?;
     let centre = mean(values);
-    let squares: f64 = values
-        .iter()
-        .map(|value| (value - centre) * (value - centre))
-        .sum();
+    let squares: f64 = values.iter().map(|x| (x - centre) * (x - centre)).sum();
     Some(student_quantile(freedom) * (squares / (freedom * values.len()) as f64).sqrt())
 }
 
-/// The first position at which `counts` add up to `percent` of their total, unless that is zero.
+/// The nearest-rank percentile of a histogram: the first bin by which `percent` of all `counts` is reached.
 pub fn percentile(counts: &[u64], percent: u64) -> Option<usize> {
     let total: u128 = counts.iter().map(|&count| u128::from(count)).sum();
     let mut so_far = 0;
@@ -28,16 +25,16 @@ pub fn percentile(counts: &[u64], percent: u64) -> Option<usize> {
     })
 }
 
-/// The 97.5% point of Student's t, by bisection on the angle θ = atan(t/√ν).
+/// The 97.5% quantile of Student's t with ν = `freedom` degrees of freedom, by bisection on θ = atan(t/√ν).
 pub fn student_quantile(freedom: usize) -> f64 {
     let (mut low, mut high) = (0.0, FRAC_PI_2);
     for _ in 0..50 {
         let middle = (low + high) / 2.0;
-        *(if central_probability(middle, freedom) < 0.95 {
-            &mut low
+        if central_probability(middle, freedom) < 0.95 {
+            low = middle;
         } else {
-            &mut high
-        }) = middle;
+            high = middle;
+        }
     }
     libm::tan(low) * (freedom as f64).sqrt()
 }
@@ -74,10 +71,8 @@ mod tests {
             (1000, 1.962),
         ];
         for (freedom, quantile) in table {
-            assert!(
-                (student_quantile(freedom) - quantile).abs() < 6e-4,
-                "{freedom}"
-            );
+            let error = (student_quantile(freedom) - quantile).abs();
+            assert!(error < 6e-4, "{freedom}");
         }
     }
 

@@ -1,48 +1,43 @@
-//! Whether a run shows that a flow gets the on-time fraction that it requires.
+//! The test of whether a flow gets the on-time fraction that it requires.
 
 use super::estimate::UNSEEN_EVENTS;
 
-/// Each side of a 95% interval.
-const ONE_SIDE: f64 = 0.025;
-/// A fraction nearer to the requirement than this share of the way to 0 or 1 is taken to be that near.
-const NEAREST: f64 = 0.02;
+/// The significance level of a one-sided test that matches a 95% interval.
+const SIGNIFICANCE: f64 = 0.025;
+/// In estimating the packets needed, the on-time fraction is taken to differ from the requirement by at least
+/// this share of the way to 0 or 1. Without a floor the estimate would be unbounded.
+const LEAST_DISTANCE: f64 = 0.02;
 
-/// What a run says of one requirement.
+/// The result of testing one requirement.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Verdict {
     /// `None` if the packets are too few to tell.
     pub met: Option<bool>,
-    /// In that case, about how many would do. No number can show a requirement of 1 to be met.
+    /// If they are too few, about how many would do. No number can show a requirement of 1 to be met.
     pub packets_needed: Option<u64>,
 }
 
 impl Verdict {
-    /// From independent batches or runs of (ended, delivered), and the on-time fraction with its half-width.
+    /// Tests the (ended, delivered) packets of independent batches or runs, given their on-time fraction and its half-width.
     pub fn new(required: f64, counts: &[(u64, u64)], on_time: Option<(f64, f64)>) -> Self {
         let (fraction, width) = on_time.unwrap_or((1.0, 1.0));
-        let ended = counts.iter().map(|own| own.0).sum::<u64>() as f64;
-        let with_losses = counts
-            .iter()
-            .filter(|(ended, delivered)| delivered < ended)
-            .count();
-        let settled = |met| Self {
-            met: Some(met),
-            packets_needed: None,
-        };
-        if (fraction - width).max(0.0) >= required {
-            return settled(true);
-        }
-        // However losses cluster, there are no more batches with a loss than losses.
-        if fraction + width < required
-            || fraction < required && poisson_tail(ended * (1.0 - required), with_losses) < ONE_SIDE
-        {
-            return settled(false);
+        let ended = counts.iter().map(|(ended, _)| ended).sum::<u64>() as f64;
+        let has_loss = |(ended, delivered): &&(u64, u64)| delivered < ended;
+        let lossy_batches = counts.iter().filter(has_loss).count();
+        // However losses cluster, there are no more batches with a loss than losses, so this test is conservative.
+        let p_value = poisson_tail(ended * (1.0 - required), lossy_batches);
+        let is_met = (fraction - width).max(0.0) >= required;
+        if is_met || fraction + width < required || fraction < required && p_value < SIGNIFICANCE {
+            return Self {
+                met: Some(is_met),
+                packets_needed: None,
+            };
         }
         let distance = (fraction - required)
             .abs()
-            .max(NEAREST * required.min(1.0 - required));
+            .max(LEAST_DISTANCE * required.min(1.0 - required));
         // Without a loss the width falls as 1/n, and otherwise as 1/√n.
-        let needed = match with_losses {
+        let needed = match lossy_batches {
             0 if width < 1.0 => ended * width / distance,
             0 => UNSEEN_EVENTS / distance,
             _ => ended * (width / distance).powi(2),
@@ -54,15 +49,15 @@ impl Verdict {
     }
 }
 
-/// The chance of `count` or more events where `mean` are expected.
+/// P(X ≥ `count`) for a Poisson variable X of this `mean`; 1 if the mean is so large that the terms underflow.
 fn poisson_tail(mean: f64, count: usize) -> f64 {
-    let chances = (1..).scan(libm::exp(-mean), |chance, next| {
-        Some(std::mem::replace(chance, *chance * mean / f64::from(next)))
+    let terms = (1..).scan(libm::exp(-mean), |term, next| {
+        Some(std::mem::replace(term, *term * mean / f64::from(next)))
     });
     if libm::exp(-mean) == 0.0 {
         1.0
     } else {
-        1.0 - chances.take(count).sum::<f64>()
+        1.0 - terms.take(count).sum::<f64>()
     }
 }
 
@@ -73,7 +68,7 @@ pub fn rounded_up(count: f64) -> u64 {
     count.div_ceil(unit).saturating_mul(unit)
 }
 
-/// A verdict in a table.
+/// What a table shows for a verdict.
 pub fn word(met: Option<bool>) -> &'static str {
     match met {
         Some(true) => "met",

@@ -1,4 +1,6 @@
-//! Flows that get nothing, next to nothing or far less than planned, and why.
+//! Warnings about flows that deliver nothing, almost nothing or far less than planned, with the likely cause.
+//!
+//! The thresholds are rules of thumb, and `docs/statistics.md` lists them. They change no measured figure.
 
 use super::run_length::FEWEST_PACKETS;
 use crate::network::{Flow, Network};
@@ -9,14 +11,14 @@ use crate::scenario::Scenario;
 /// A flow is starved below this on-time fraction, if another's is `STARVED_RATIO` times as high.
 const STARVED_BELOW: f64 = 0.05;
 const STARVED_RATIO: f64 = 5.0;
-/// A flow falls far short below this share of its plan.
-const FAR_SHORT: f64 = 0.5;
+/// A flow delivers far less than planned below this share of its planned throughput.
+const FAR_BELOW_PLAN: f64 = 0.5;
 /// A route is too slow if its mean time is over this share of the deadline.
 const SLOW_ROUTE: f64 = 0.7;
 /// Collisions are named as a cause above this share of the attempts.
 const NOTABLE_COLLISIONS: f64 = 0.05;
 
-/// Why a flow falls short. Flows with one cause share a warning.
+/// Why a flow's throughput is low. Flows with the same cause share one warning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
     OutOfReach,
@@ -29,7 +31,7 @@ enum Cause {
 }
 
 impl Cause {
-    /// What is said before the flows, and after them.
+    /// The symptom, which comes before the list of flows, and the explanation, which follows it.
     fn wording(self) -> (&'static str, &'static str) {
         const SHORT: &str = "far less than planned";
         match self {
@@ -67,65 +69,61 @@ impl Cause {
     }
 }
 
-/// Marks the starved flows of a report, and warns of all that fall short.
+/// Marks the starved flows of a report, and warns of every flow whose throughput is low.
 pub fn add(report: &mut Report, scenario: &Scenario) {
     let network = &*scenario.network;
     mark_starved(&mut report.flows, network);
     let attempts: u64 = report.links.iter().map(|link| link.attempts).sum();
-    let has_events = scenario
-        .faults
-        .events
-        .iter()
-        .any(|event| event.at < report.slots);
-    let disturbed = report.collisions as f64 > NOTABLE_COLLISIONS * attempts as f64 || has_events;
+    let events = &scenario.faults.events;
+    let has_events = events.iter().any(|event| event.at < report.slots);
+    let has_faults = report.collisions as f64 > NOTABLE_COLLISIONS * attempts as f64 || has_events;
     // Under timed events the stated reliabilities and the mean shares say little.
-    let waits = waits_per_hop(report, scenario).filter(|_| !has_events);
+    let hop_delays = mean_hop_delays(report, scenario).filter(|_| !has_events);
     let mut found = Vec::new();
-    for (flow, own) in network.flows().iter().zip(&report.flows) {
-        let Some((on_time, width)) = own.on_time.zip(own.on_time_ci95) else {
+    for (flow, result) in network.flows().iter().zip(&report.flows) {
+        let Some((on_time, width)) = result.on_time.zip(result.on_time_ci95) else {
             continue;
         };
-        let planned = own
+        let planned = result
             .planned_throughput
-            .map(|planned| planned / flow.mean_rate());
-        let is_below = |aim: f64| on_time < FAR_SHORT * aim && on_time + width < aim;
-        let is_short = planned.is_some_and(is_below);
-        let is_flagged = own.delivered == 0 || own.starved || is_short;
-        let mean_time = (waits
-            .as_ref()
-            .filter(|_| is_flagged || is_below(planned.unwrap_or(1.0))))
-        .map(|waits| network.shortest_length(flow, |link| waits[link.index()]));
-        // A plan that leaves a flow out also gives its links no share, which is then not the cause.
-        let is_meant = planned.map_or(!own.starved || is_heaviest(flow, network), |planned| {
-            planned > STARVED_BELOW
-        });
-        let slow = mean_time.filter(|&time| {
-            is_meant && time.is_finite() && time > SLOW_ROUTE * f64::from(flow.deadline)
-        });
+            .map(|rate| rate / flow.mean_rate());
+        let is_far_below =
+            |target: f64| on_time < FAR_BELOW_PLAN * target && on_time + width < target;
+        let misses_plan = planned.is_some_and(is_far_below);
+        let is_low = result.delivered == 0 || result.starved || misses_plan;
+        // A plan that leaves a flow out also gives its links no share, so their slowness is then not the cause.
+        let is_in_plan = match planned {
+            Some(planned) => planned > STARVED_BELOW,
+            None => !result.starved || is_heaviest(flow, network),
+        };
+        let may_be_slow = is_in_plan && (is_low || is_far_below(planned.unwrap_or(1.0)));
+        let slow = (hop_delays.as_ref().filter(|_| may_be_slow))
+            .map(|hop_delays| network.shortest_length(flow, |link| hop_delays[link.index()]))
+            .filter(|&time| time.is_finite() && time > SLOW_ROUTE * f64::from(flow.deadline));
+        let is_protected = report.pursues_goal && scenario.objective.singles_out(flow);
         let cause = match slow {
-            _ if own.delivered == 0 && !network.is_in_reach(flow) => Cause::OutOfReach,
+            _ if result.delivered == 0 && !network.is_in_reach(flow) => Cause::OutOfReach,
             Some(_) => Cause::SlowRoute,
-            None if is_short && disturbed => Cause::Faults,
-            None if is_short && is_bursty(flow, report.scale) => Cause::Bursts,
-            None if is_short => Cause::Truncation,
-            None if own.met == Some(false) && own.delivered > 0 => continue,
-            None if own.starved
-                && !(report.pursues_goal && scenario.objective.singles_out(flow)) =>
-            {
-                Cause::Starved
-            }
-            None if is_flagged => Cause::Unknown,
+            None if misses_plan && has_faults => Cause::Faults,
+            None if misses_plan && is_bursty(flow, report.scale) => Cause::Bursts,
+            None if misses_plan => Cause::Truncation,
+            // The warning about missed requirements covers it.
+            None if result.met == Some(false) && result.delivered > 0 => continue,
+            None if result.starved && !is_protected => Cause::Starved,
+            None if is_low => Cause::Unknown,
             None => continue,
         };
-        found.push((cause, describe(own, planned.filter(|_| is_short), slow)));
+        found.push((
+            cause,
+            describe(result, planned.filter(|_| misses_plan), slow),
+        ));
     }
     found.sort_by_key(|&(cause, _)| cause);
-    for alike in found.chunk_by(|a, b| a.0 == b.0) {
-        let named = listed(alike.iter().map(|(_, flow)| flow.clone()));
-        let (symptom, reason) = alike[0].0.wording();
-        report
-            .warnings
-            .push(format!("{symptom}: {named}. {reason}"));
+    for same_cause in found.chunk_by(|a, b| a.0 == b.0) {
+        let named = listed(same_cause.iter().map(|(_, flow)| flow.clone()));
+        let (symptom, reason) = same_cause[0].0.wording();
+        let warning = format!("{symptom}: {named}. {reason}");
+        report.warnings.push(warning);
     }
 }
 
@@ -139,27 +137,24 @@ fn is_bursty(flow: &Flow, scale: u32) -> bool {
 }
 
 /// The mean slots that a lone packet takes to cross each link, if links contend without regard to packets.
-fn waits_per_hop(report: &Report, scenario: &Scenario) -> Option<Vec<f64>> {
+fn mean_hop_delays(report: &Report, scenario: &Scenario) -> Option<Vec<f64>> {
     let network = &*scenario.network;
-    let uses_blind_csma = scenario.policy.uses.aggression && scenario.policy.obeys_interference;
+    let ignores_queues = scenario.policy.uses.aggression && scenario.policy.obeys_interference;
     let has_aggression = report.links.iter().any(|link| link.aggression.is_some());
-    let mut waits = vec![0.0; report.links.len()];
+    let mut hop_delays = vec![0.0; report.links.len()];
     for (&link, LinkReport { share, .. }) in network.links_as_listed().iter().zip(&report.links) {
-        let holds_any = 1.0 - libm::pow(1.0 - share, report.scale.into());
-        waits[link.index()] = 1.0 / (holds_any * network.link(link).reliability);
+        let wins_any = 1.0 - libm::pow(1.0 - share, report.scale.into());
+        hop_delays[link.index()] = 1.0 / (wins_any * network.link(link).reliability);
     }
-    (uses_blind_csma && has_aggression).then_some(waits)
+    (ignores_queues && has_aggression).then_some(hop_delays)
 }
 
 fn describe(flow: &FlowReport, planned: Option<f64>, mean_time: Option<f64>) -> String {
-    let mut text = match flow.delivered {
-        0 => format!(
-            "{} (0 of {} on time",
-            flow.label(),
-            flow.arrived - flow.in_flight
-        ),
-        _ => format!("{} ({} on time", flow.label(), percentage(flow.on_time)),
+    let on_time = match flow.delivered {
+        0 => format!("0 of {}", flow.arrived - flow.in_flight),
+        _ => percentage(flow.on_time),
     };
+    let mut text = format!("{} ({on_time} on time", flow.label());
     if planned.is_some() {
         text += &format!(", {} planned", percentage(planned));
     }
@@ -179,7 +174,8 @@ fn mark_starved(reports: &mut [FlowReport], network: &Network) {
     };
     let best = reports.iter().filter_map(on_time).fold(0.0, f64::max);
     for (report, flow) in reports.iter_mut().zip(network.flows()) {
-        let neglected = |own: f64| own < STARVED_BELOW && own * STARVED_RATIO < best;
-        report.starved = on_time(report).is_some_and(neglected) && network.is_in_reach(flow);
+        let is_starved =
+            |fraction: f64| fraction < STARVED_BELOW && fraction * STARVED_RATIO < best;
+        report.starved = on_time(report).is_some_and(is_starved) && network.is_in_reach(flow);
     }
 }

@@ -10,9 +10,10 @@ use crate::engine::Outcome;
 use crate::output::table::percentage;
 use crate::scenario::Scenario;
 
-/// Queues that were still filling matter above this fraction of the throughput, and this multiple of the
-/// few packets that chance explains.
-const NOTABLE_FILLING: (f64, f64) = (0.005, 3.0);
+/// Initialization bias is reported if it is above this fraction of the throughput, and also this many times the
+/// allowance for rare events. Both are rules of thumb that keep noise from raising the warning.
+const NOTABLE_BIAS: f64 = 0.005;
+const BIAS_OVER_NOISE: f64 = 3.0;
 
 /// An overloaded queue usually fills within this many deadlines.
 const DEADLINES_TO_SETTLE: u64 = 5;
@@ -20,10 +21,10 @@ const DEADLINES_TO_SETTLE: u64 = 5;
 /// Marks the starved flows of a report, and writes its warnings.
 pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
     if report.partial {
-        let (done, asked) = (report.slots, scenario.slots);
+        let (measured, planned) = (report.slots, scenario.slots);
         let in_flight: u64 = report.flows.iter().map(|flow| flow.in_flight).sum();
         report.warnings.push(format!(
-            "stopped after {done} of {asked} measured slots; the results are partial, and {in_flight} packets \
+            "stopped after {measured} of {planned} measured slots; the results are partial, and {in_flight} packets \
              in flight count as undelivered"
         ));
     }
@@ -31,36 +32,34 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
         report.warnings.extend(airtime.warnings(&radio));
     }
     low_throughput::add(report, scenario);
-    let disturbed = report.collisions > 0 || !scenario.faults.events.is_empty();
-    if disturbed && report.planned_throughput.is_some() {
+    let has_faults = report.collisions > 0 || !scenario.faults.events.is_empty();
+    if has_faults && report.planned_throughput.is_some() {
         let warning = "the planned throughput allows for neither collisions nor timed events";
         report.warnings.push(warning.to_owned());
     }
     if report.slots > 0 {
         run_length::add(report, scenario);
         requirements::add(report, scenario);
-        report.warnings.extend(filling(report, scenario, outcome));
+        report
+            .warnings
+            .extend(short_warmup(report, scenario, outcome));
     }
 }
 
-fn filling(report: &Report, scenario: &Scenario, outcome: &Outcome) -> Option<String> {
+/// The warning that the queues had not reached their steady state when measurement began.
+fn short_warmup(report: &Report, scenario: &Scenario, outcome: &Outcome) -> Option<String> {
     let margin = report.evidence.weighted_throughput().margin;
     let fraction = margin.filling / report.weighted_throughput;
-    let notable =
-        fraction > NOTABLE_FILLING.0 && margin.filling > NOTABLE_FILLING.1 * margin.unseen;
-    let longest = scenario
-        .network
-        .flows()
-        .iter()
-        .map(|flow| flow.deadline)
-        .max()?;
+    let notable = fraction > NOTABLE_BIAS && margin.filling > BIAS_OVER_NOISE * margin.unseen;
+    let flows = scenario.network.flows().iter();
+    let longest_deadline = u64::from(flows.map(|flow| flow.deadline).max()?);
     let warmup = outcome.counters.talk[Stage::Warmup as usize].ticks;
     (notable && !report.partial).then(|| {
         format!(
             "queues were still growing after the warm-up of {warmup} slots, so the throughput may read {} high, which its \
              interval includes; try a `warmup` of {}",
             percentage(fraction),
-            (DEADLINES_TO_SETTLE * u64::from(longest)).max(DEADLINES_TO_SETTLE * warmup)
+            DEADLINES_TO_SETTLE * longest_deadline.max(warmup)
         )
     })
 }

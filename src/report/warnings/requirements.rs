@@ -15,20 +15,13 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
     let missed = Vec::from_iter(report.flows.iter().filter(|flow| flow.met == Some(false)));
     if !missed.is_empty() {
         let describe = |flow: &&FlowReport| {
-            let (on_time, required) = (
-                percentage_estimate(flow.on_time, flow.on_time_ci95),
-                flow.required.unwrap_or_default(),
-            );
-            format!(
-                "{} ({on_time} on time, {} required)",
-                flow.label(),
-                stated_percentage(required)
-            )
+            let on_time = percentage_estimate(flow.on_time, flow.on_time_ci95);
+            let required = stated_percentage(flow.required.unwrap_or_default());
+            format!("{} ({on_time} on time, {required} required)", flow.label())
         };
         let is_met_in_plan = |flow: &&FlowReport| {
-            flow.planned_throughput
-                .zip(flow.required)
-                .is_some_and(|(planned, required)| planned >= required * flow.offered)
+            let both = flow.planned_throughput.zip(flow.required);
+            both.is_some_and(|(planned, required)| planned >= required * flow.offered)
         };
         let advice = if missed.iter().all(is_met_in_plan) {
             "The plan meets them, but counts on mean shares that a slot often lacks"
@@ -40,36 +33,26 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
             listed(missed.iter().map(describe))
         ));
     }
-    let open = report
-        .flows
-        .iter()
-        .zip(scenario.network.flows())
-        .filter(|(own, _)| own.required.is_some() && own.met.is_none());
-    let slots = open.clone().filter_map(|(own, flow)| {
-        Some(
-            flow.start() as f64
-                + own.packets_needed? as f64 / (flow.mean_rate() * f64::from(report.scale)),
-        )
-    });
-    let slots = slots.reduce(f64::max).map(rounded_up);
-    let open = Vec::from_iter(open.map(|(own, _)| match own.packets_needed {
-        Some(needed) => format!(
-            "{} (had {}, needs about {needed})",
-            own.label(),
-            own.arrived
-        ),
-        None => format!(
-            "{} (no run can show that nothing is ever lost)",
-            own.label()
-        ),
-    }));
-    if !open.is_empty() {
+    let (mut undecided, mut slots) = (Vec::new(), None);
+    for (result, flow) in report.flows.iter().zip(scenario.network.flows()) {
+        if result.required.is_none() || result.met.is_some() {
+            continue;
+        }
+        let mut reason = "no run can show that nothing is ever lost".to_owned();
+        if let Some(needed) = result.packets_needed {
+            reason = format!("had {}, needs about {needed}", result.arrived);
+            let duration = needed as f64 / (flow.mean_rate() * f64::from(report.scale));
+            slots = slots.max(Some(rounded_up(flow.start() as f64 + duration)));
+        }
+        undecided.push(format!("{} ({reason})", result.label()));
+    }
+    if !undecided.is_empty() {
         let advice = slots.map_or_else(String::new, |slots| {
             format!("; about {slots} slots would do")
         });
         report.warnings.push(format!(
             "too few packets to tell whether requirements are met: {}{advice}",
-            listed(open.into_iter())
+            listed(undecided.into_iter())
         ));
         report.slots_needed = report.slots_needed.max(slots);
     }

@@ -1,15 +1,16 @@
-//! Whether a run is long enough to tell each flow's figures, and what length would be.
+//! The warning that a run is too short to estimate some flow's figures, with a length that would do.
 
 use crate::network::Flow;
 use crate::report::statistics::verdict::rounded_up;
 use crate::report::{FlowReport, Report};
 use crate::scenario::Scenario;
 
-/// With fewer packets than this, chance alone moves a flow's throughput by over a quarter.
+/// With fewer packets than this, a Poisson count's 95% interval is wider than a quarter of the count (1.96/√50).
 pub const FEWEST_PACKETS: u64 = 50;
-/// With fewer releases, spells or packet lifetimes than these, the width of an interval is itself a guess.
+/// Rules of thumb: with fewer releases, on-off cycles or packet lifetimes than these, the variance is too poorly
+/// estimated for an interval to be trusted.
 const FEWEST_RELEASES: f64 = 8.0;
-const FEWEST_SPELLS: f64 = 20.0;
+const FEWEST_CYCLES: f64 = 20.0;
 const FEWEST_LIFETIMES: f64 = 20.0;
 
 /// Sets `slots_needed`, and warns, if the run is too short for some flow.
@@ -17,9 +18,9 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
     let flows = scenario.network.flows().iter().zip(&report.flows);
     let needs = flows
         .filter(|(flow, _)| flow.rate > 0.0)
-        .map(|(flow, own)| (need(flow, own, report), own));
-    let short = Vec::from_iter(needs.filter(|((slots, _), _)| *slots > report.slots as f64));
-    let Some(((slots, cause), flow)) = short.iter().max_by(|a, b| a.0.0.total_cmp(&b.0.0)) else {
+        .map(|(flow, result)| slots_needed(flow, result, report));
+    let short = Vec::from_iter(needs.filter(|(slots, _)| *slots > report.slots as f64));
+    let Some((slots, cause)) = short.iter().max_by(|a, b| a.0.total_cmp(&b.0)) else {
         return;
     };
     let others = match short.len() - 1 {
@@ -28,29 +29,23 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
         count => format!(", and for {count} other flows"),
     };
     let slots = rounded_up(*slots);
-    report.warnings.push(format!(
-        "the run is too short to tell for {}, {cause}{others}; {slots} slots would do",
-        flow.label()
-    ));
+    let warning =
+        format!("the run is too short to tell for {cause}{others}; {slots} slots would do");
+    report.warnings.push(warning);
     report.slots_needed = Some(slots);
 }
 
-/// The measured slots that a flow needs, and what it lacks without them.
-fn need(flow: &Flow, own: &FlowReport, report: &Report) -> (f64, String) {
-    let longest_delay = own.delay.as_ref().map_or(0, |delay| delay.histogram.len());
-    let life = if own.expired > 0 {
-        flow.deadline as usize
-    } else {
-        longest_delay
+/// The measured slots that a flow needs, and a phrase that names the flow and what it lacks without them.
+fn slots_needed(flow: &Flow, result: &FlowReport, report: &Report) -> (f64, String) {
+    let lifetime = match &result.delay {
+        _ if result.expired > 0 => flow.deadline as usize,
+        Some(delay) => delay.histogram.len(),
+        None => 0,
     };
-    let cycle = flow
-        .spells
-        .map_or(0.0, |spells| spells.active + spells.idle);
-    let counted = |count: u64, noun| {
-        format!(
-            "which had {count} {noun}{}",
-            if count == 1 { "" } else { "s" }
-        )
+    let cycle = flow.spells.map_or(0.0, |mean| mean.active + mean.idle);
+    let counted = |count: u64, noun| match count {
+        1 => format!("which had 1 {noun}"),
+        _ => format!("which had {count} {noun}s"),
     };
     let needs = [
         (
@@ -59,20 +54,19 @@ fn need(flow: &Flow, own: &FlowReport, report: &Report) -> (f64, String) {
         ),
         (
             FEWEST_PACKETS as f64 / (flow.mean_rate() * f64::from(report.scale)),
-            counted(own.arrived, "packet"),
+            counted(result.arrived, "packet"),
         ),
         (
-            FEWEST_SPELLS * cycle,
+            FEWEST_CYCLES * cycle,
             format!("which is switched on only once in {cycle:.0} slots"),
         ),
         (
-            FEWEST_LIFETIMES * life as f64,
-            format!("whose packets live up to {life} slots"),
+            FEWEST_LIFETIMES * lifetime as f64,
+            format!("whose packets live up to {lifetime} slots"),
         ),
     ];
-    let (slots, cause) = needs
-        .into_iter()
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .unwrap_or_default();
-    ((flow.start() as f64 + slots).round(), cause)
+    let largest = needs.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
+    let (slots, cause) = largest.unwrap_or_default();
+    let slots = (flow.start() as f64 + slots).round();
+    (slots, format!("{}, {cause}", result.label()))
 }

@@ -25,10 +25,11 @@ const HIGHLIGHT = "#ffd54d";
 
 /** An HTML element. Strings among `children` become text, never markup. */
 function element(tag, attributes = {}, ...children) {
-  return filled(document.createElement(tag), attributes, children);
+  return populated(document.createElement(tag), attributes, children);
 }
 
-function filled(node, attributes, children) {
+/** Gives a node its attributes and children. */
+function populated(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   for (const child of children.flat()) node.append(child);
   return node;
@@ -45,7 +46,7 @@ const percent = (fraction, digits = 1) => (fraction === null ? "–" : `${(100 *
 /** The decimals, at least `usual`, that show so many significant digits of `size`. */
 const decimalsFor = (size, usual, digits) => clamp(size > 0 ? Math.ceil(-Math.log10(size)) + digits - 1 : 0, usual, 15);
 
-/** A half-width is never rounded to zero. */
+/** A value ± its half-width, which is never rounded to zero. */
 function estimate(value, width) {
   if (value === null || width === null || value >= 1e6) return number(value) + (width ? ` ± ${number(width)}` : "");
   const decimals = Math.max(decimalsFor(width, 4, 1), decimalsFor(Math.max(value, width), 4, 2));
@@ -66,7 +67,8 @@ function number(value, digits = 4) {
 
 /** A colour that darkens steadily from 0 to 1, so that it reads without colour vision. */
 const shade = (level) => `hsl(208 70% ${96 - 82 * clamp(level, 0, 1)}%)`;
-const inkOn = (level) => (level > 0.58 ? "white" : "black");
+/** The colour of text that is legible on `shade(level)`. */
+const textColourOn = (level) => (level > 0.58 ? "white" : "black");
 
 /** Groups `items` in a Map by `key`. */
 function grouped(items, key) {
@@ -78,29 +80,14 @@ function grouped(items, key) {
   return groups;
 }
 
+const tableRow = (cells, tag = "td", attributes = {}) =>
+  element("tr", attributes, ...cells.map((cell) => element(tag, {}, cell)));
+
+/** Each of `rows` is a list of cells or a finished row. */
 function table(headings, rows, kind = "") {
-  const row = (cells) =>
-    cells instanceof Node
-      ? cells
-      : element(
-          "tr",
-          {},
-          cells.map((cell) => element("td", {}, cell)),
-        );
-  const head = element(
-    "thead",
-    {},
-    element(
-      "tr",
-      {},
-      headings.map((heading) => element("th", {}, heading)),
-    ),
-  );
-  return element(
-    "div",
-    { class: "scroll" },
-    element("table", { class: kind }, head, element("tbody", {}, rows.map(row))),
-  );
+  const head = element("thead", {}, tableRow(headings, "th"));
+  const body = rows.map((row) => (row instanceof Node ? row : tableRow(row)));
+  return element("div", { class: "scroll" }, element("table", { class: kind }, head, element("tbody", {}, body)));
 }
 
 /** Shows `render` of the first `count` items, with a button for more. */

@@ -10,9 +10,9 @@ const LINE_STYLES = [
 ];
 const MOST_BARS = 40;
 
-const shape = (tag, attributes, ...children) =>
-  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-const stroke = (d, style) => shape("path", { d, fill: "none", "stroke-width": 1.7, ...style });
+const svgElement = (tag, attributes, ...children) =>
+  populated(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const stroke = (d, style) => svgElement("path", { d, fill: "none", "stroke-width": 1.7, ...style });
 
 /** About `count` round numbers from `low` to `high`. */
 function roundTicks(low, high, count, least = 0) {
@@ -26,20 +26,20 @@ function roundTicks(low, high, count, least = 0) {
 }
 
 /** Axes for `xs` and `ys`, each a range, and the functions that place a value on them. */
-function frame({ width, height, xs, ys, xLabel, label, yText = String }) {
+function axes({ width, height, xs, ys, xLabel, label, yText = String }) {
   const [left, right, top, bottom] = [54, width - 22, 8, height - 36];
   const x = (value) => left + ((right - left) * (value - xs[0])) / (xs[1] - xs[0]);
   const y = (value) => bottom - ((bottom - top) * (value - ys[0])) / (ys[1] - ys[0]);
-  const text = (content, at, anchor) => shape("text", { x: at[0], y: at[1], "text-anchor": anchor }, content);
-  const picture = shape(
+  const text = (content, at, anchor) => svgElement("text", { x: at[0], y: at[1], "text-anchor": anchor }, content);
+  const picture = svgElement(
     "svg",
     { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label },
     roundTicks(...ys, height / 45).flatMap((value) => [
-      shape("path", { d: `M${left} ${y(value)}H${right}`, stroke: GRID_LINE }),
+      svgElement("path", { d: `M${left} ${y(value)}H${right}`, stroke: GRID_LINE }),
       text(yText(value), [left - 6, y(value) + 4], "end"),
     ]),
     roundTicks(...xs, width / 60, 1).map((value) => text(`${value}`, [x(value), bottom + 15], "middle")),
-    shape("path", { d: `M${left} ${top}V${bottom}H${right}`, fill: "none", stroke: INK }),
+    svgElement("path", { d: `M${left} ${top}V${bottom}H${right}`, fill: "none", stroke: INK }),
     text(xLabel, [(left + right) / 2, height - 4], "middle"),
   );
   return { picture, x, y };
@@ -59,24 +59,13 @@ function lineChart(label, xLabel, lines, isLogarithmic = false) {
   const yText = isLogarithmic
     ? (power) => (Math.abs(power) > 4 ? (10 ** power).toExponential(0) : `${Number((10 ** power).toPrecision(2))}`)
     : String;
-  const { picture, x, y } = frame({
-    width: 580,
-    height: 250,
-    xs: range(all.map(([tick]) => tick)),
-    ys,
-    xLabel,
-    label,
-    yText,
-  });
+  const xs = range(all.map(([time]) => time));
+  const { picture, x, y } = axes({ width: 580, height: 250, xs, ys, xLabel, label, yText });
   const key = lines.map((line, index) => {
     const style = line.style ?? LINE_STYLES[index];
-    picture.append(
-      stroke(
-        usable[index].map(([tick, value], at) => `${at ? "L" : "M"}${x(tick)} ${y(height(value))}`).join(""),
-        style,
-      ),
-    );
-    return element("span", {}, shape("svg", {}, stroke("M0 5h32", style)), shortened(line.name, 40));
+    const path = usable[index].map(([time, value], at) => `${at ? "L" : "M"}${x(time)} ${y(height(value))}`);
+    picture.append(stroke(path.join(""), style));
+    return element("span", {}, svgElement("svg", {}, stroke("M0 5h32", style)), shortened(line.name, 40));
   });
   return [element("div", {}, element("h3", {}, label), picture, element("div", { class: "key" }, key))];
 }
@@ -85,20 +74,9 @@ function throughputChart({ ticks, delivered }, xLabel) {
   if (ticks.length < 3) return [];
   const rate = (from, to) => [ticks[to], (delivered[to] - delivered[from]) / (ticks[to] - ticks[from])];
   const ends = [...ticks.keys()].slice(1);
-  const start = ticks.findIndex((tick) => tick >= -1);
-  const level = (name, value, style) =>
-    value === null
-      ? []
-      : [
-          {
-            name,
-            style,
-            points: [
-              [ticks[1], value],
-              [ticks.at(-1), value],
-            ],
-          },
-        ];
+  const start = ticks.findIndex((time) => time >= -1);
+  const horizontalLine = (name, value, style) =>
+    value === null ? [] : [{ name, style, points: [ticks[1], ticks.at(-1)].map((slot) => [slot, value]) }];
   return lineChart("Weighted timely throughput", xLabel, [
     {
       name: `over ${counted(ticks[1] - ticks[0], "slot")}`,
@@ -110,24 +88,24 @@ function throughputChart({ ticks, delivered }, xLabel) {
       style: { stroke: ACCENT, "stroke-width": 2.5 },
       points: ends.filter((to) => start >= 0 && to > start).map((to) => rate(start, to)),
     },
-    ...level("planned", report.planned_throughput, LINE_STYLES[2]),
-    ...level(data.ceiling.label, data.ceiling.value, LINE_STYLES[3]),
+    ...horizontalLine("planned", report.planned_throughput, LINE_STYLES[2]),
+    ...horizontalLine(data.ceiling.label, data.ceiling.value, LINE_STYLES[3]),
   ]);
 }
 
-/** The charts of the gauges that moved. */
-function gaugeCharts(history, when, xLabel) {
-  return ["price", "aggression"].flatMap((gauge) => {
-    if (history.links.every((link) => link[gauge].every((value) => value === link[gauge][0]))) return [];
+/** A chart of prices and one of aggressions, unless they never changed. */
+function linkCharts(history, when, xLabel) {
+  return ["price", "aggression"].flatMap((quantity) => {
+    if (history.links.every((link) => link[quantity].every((value) => value === link[quantity][0]))) return [];
     const lines = history.links.map((link) => ({
       name: links[link.link].name,
-      points: history.ticks.map((tick, at) => [tick, link[gauge][at]]),
+      points: history.ticks.map((time, at) => [time, link[quantity][at]]),
     }));
     const label =
-      gauge === "price"
+      quantity === "price"
         ? `Prices of the busiest links ${when}`
         : `Aggressions of the busiest links ${when} (log scale)`;
-    return lineChart(label, xLabel, lines, gauge === "aggression");
+    return lineChart(label, xLabel, lines, quantity === "aggression");
   });
 }
 
@@ -141,7 +119,7 @@ function histogram(flow) {
     { length: Math.ceil(longest / bin) },
     (_, index) => sum(counts.slice(index * bin, (index + 1) * bin)) / flow.delivered,
   );
-  const { picture, x, y } = frame({
+  const { picture, x, y } = axes({
     width: 290,
     height: 160,
     xs: [0.5, bars.length * bin + 0.5],
@@ -153,7 +131,7 @@ function histogram(flow) {
   bars.forEach((fraction, index) => {
     const [left, right] = [x(index * bin + 0.5), x((index + 1) * bin + 0.5)];
     const box = { x: left + 0.5, y: y(fraction), width: right - left - 1, height: y(0) - y(fraction), fill: ACCENT };
-    picture.append(shape("rect", box, shape("title", {}, percent(fraction))));
+    picture.append(svgElement("rect", box, svgElement("title", {}, percent(fraction))));
   });
   return element("div", {}, heading, picture, remark(`half by ${p50}, 90% by ${p90}, 99% by ${p99}`));
 }
@@ -162,9 +140,9 @@ function histogram(flow) {
   const { planning, slots: running } = data.convergence;
   const slotLabel = running.ticks[0] < 0 ? "slot (the warm-up is before 0)" : "slot";
   const charts = [
-    ...gaugeCharts(planning, "in planning", "round"),
+    ...linkCharts(planning, "in planning", "round"),
     ...throughputChart(running, slotLabel),
-    ...gaugeCharts(running, "in the run", slotLabel),
+    ...linkCharts(running, "in the run", slotLabel),
   ];
   byId("histories").append(...(charts.length ? charts : [remark("The run was too short to show any change.")]));
   if (report.borrowed_in_warmup > 0) {

@@ -1,13 +1,13 @@
 // Finding room on a canvas, so that a label covers no node, no other label and as few links as it can.
 
-/** With more marks than this in view, they are no longer avoided, which would take too long. */
+/** Labels avoid at most this many boxes or lines. With more in view they avoid none, since that would take too long. */
 const MOST_AVOIDED = 1500;
 const DIRECTIONS = Array.from({ length: 16 }, (_, step) => [
   Math.cos(((step + 2) * Math.PI) / 8),
   Math.sin(((step + 2) * Math.PI) / 8),
 ]);
 
-/** The marks of one drawing. A box is its centre and its half-sizes. */
+/** The boxes and lines of one drawing that labels must avoid. A box is its centre and its half-sizes. */
 class Labels {
   constructor(view) {
     this.view = view;
@@ -16,9 +16,9 @@ class Labels {
     this.lines = [];
   }
 
-  /** Has labels keep off these links. */
-  avoid(some) {
-    const lines = some.map((link) => this.view.segment(link));
+  /** Keeps labels off these links. */
+  avoid(avoided) {
+    const lines = avoided.map((link) => this.view.segment(link));
     const visible = lines.filter((ends) => ends.some((end) => this.view.isVisible(end)));
     if (visible.length <= MOST_AVOIDED) this.lines = visible;
   }
@@ -31,8 +31,8 @@ class Labels {
   place(point, size, clear, directions = DIRECTIONS) {
     const half = size.map((length) => length / 2);
     const reach = 2 * (clear + half[0] + half[1]) + 30;
-    const marks = this.boxes.length > MOST_AVOIDED ? [] : this.boxes;
-    const boxes = marks.filter(([centre, own]) => apart(centre, point) < reach + own[0]);
+    const obstacles = this.boxes.length > MOST_AVOIDED ? [] : this.boxes;
+    const boxes = obstacles.filter(([centre, otherHalf]) => distanceBetween(centre, point) < reach + otherHalf[0]);
     const candidates = directions.map(([dx, dy]) => {
       const distance = clear + Math.abs(dx) * half[0] + Math.abs(dy) * half[1];
       const centre = [point[0] + dx * distance, point[1] + dy * distance];
@@ -45,10 +45,10 @@ class Labels {
 
   /** The area that a box would hide or lose, with a little for each link that it would cross. */
   cost(centre, half, boxes) {
-    const overlap = ([other, own]) =>
+    const overlap = ([other, otherHalf]) =>
       [0, 1].reduce((area, side) => {
-        const shared = half[side] + own[side] - Math.abs(centre[side] - other[side]);
-        return area * clamp(shared, 0, 2 * Math.min(half[side], own[side]));
+        const shared = half[side] + otherHalf[side] - Math.abs(centre[side] - other[side]);
+        return area * clamp(shared, 0, 2 * Math.min(half[side], otherHalf[side]));
       }, 1);
     const canvas = this.view.size.map((length) => length / 2);
     const outside = 4 * half[0] * half[1] - overlap([canvas, canvas]);
@@ -67,17 +67,17 @@ class Labels {
   /** Writes beside a link, `clear` of its line, on the side that has more room. */
   besideLink(link, text, clear, style) {
     const [from, to] = this.view.segment(link);
-    const length = apart(from, to) || 1;
+    const length = distanceBetween(from, to) || 1;
     const normal = [(from[1] - to[1]) / length, (to[0] - from[0]) / length];
     const sides = link.hasReverse ? [normal] : [normal, normal.map((part) => -part)];
-    const middle = between(from, to, 0.5);
+    const middle = interpolate(from, to, 0.5);
     this.view.text(text, this.place(middle, this.view.measure(text, style), clear, sides), style);
   }
 
   /** Room for a box beside a node, with a line that ties it to the node. */
   besideNode(point, size, clear) {
     const centre = this.place(point, size, this.view.radius + clear);
-    this.view.line([between(point, centre, this.view.radius / apart(point, centre)), centre], INK, 1.2);
+    this.view.line([interpolate(point, centre, this.view.radius / distanceBetween(point, centre)), centre], INK, 1.2);
     return centre;
   }
 }

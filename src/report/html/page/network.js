@@ -23,7 +23,7 @@ function paintNetwork(view) {
     view.arrow(view.segment(link), shade(priceLevel(link)), width(link));
   }
   for (const conflict of selectedConflicts())
-    view.text("×", between(...view.segment(conflict), 0.3), { size: 15, bold: true, backed: false });
+    view.text("×", interpolate(...view.segment(conflict), 0.3), { size: 15, bold: true, hasBackground: false });
   view.labels.avoid(shownLinks());
   view.nodes();
   if (view.room < 150) return;
@@ -36,9 +36,9 @@ function paintNetwork(view) {
 /** A large conflict graph has each link where it lies in the network, to one side of its reverse. */
 function placeOfLink(link) {
   const [from, to] = [data.places[link.from], data.places[link.to]];
-  const [x, y] = between(from, to, 0.5);
-  const aside = link.hasReverse ? 0.12 : 0;
-  return [x - (to[1] - from[1]) * aside, y + (to[0] - from[0]) * aside];
+  const [x, y] = interpolate(from, to, 0.5);
+  const offset = link.hasReverse ? 0.12 : 0;
+  return [x - (to[1] - from[1]) * offset, y + (to[0] - from[0]) * offset];
 }
 
 function paintConflicts(view) {
@@ -52,8 +52,8 @@ function paintConflicts(view) {
     }
   }
   const stride = Math.ceil(pairs.length / MOST_CONFLICT_LINES);
-  const faintness = clamp(12 / Math.sqrt(pairs.length), 0.12, 0.7);
-  pairs.forEach((pair, index) => index % stride === 0 && view.line(pair, `rgb(85 96 107 / ${faintness})`, 1));
+  const opacity = clamp(12 / Math.sqrt(pairs.length), 0.12, 0.7);
+  pairs.forEach((pair, index) => index % stride === 0 && view.line(pair, `rgb(85 96 107 / ${opacity})`, 1));
   for (const conflict of selectedConflicts()) view.line([view.points[selection.link.id], view.points[conflict.id]], INK, 1.8);
   if (pairs.length <= MOST_AVOIDED) view.labels.lines = pairs;
   const room = Math.min(view.hop, Math.sqrt((view.size[0] * view.size[1]) / shown.size) * view.zoom);
@@ -104,7 +104,7 @@ const conflictView = new View(
   "The conflict graph",
   data.conflict_places ?? links.map(placeOfLink),
   paintConflicts,
-  (position) => select(nearest(shownLinks(), (link) => apart(position, conflictView.points[link.id]))),
+  (position) => select(nearest(shownLinks(), (link) => distanceBetween(position, conflictView.points[link.id]))),
 );
 
 function showNetwork() {

@@ -13,7 +13,7 @@ const replayView = new View(
   (position) => select(replayView.linkAt(position, links)),
 );
 
-function abridged(headings, rows) {
+function abridgedTable(headings, rows) {
   const more = rows.length > MOST_PANEL_ROWS ? [remark(`and ${rows.length - MOST_PANEL_ROWS} more`)] : [];
   return [table(headings, rows.slice(0, MOST_PANEL_ROWS), "text"), ...more];
 }
@@ -36,10 +36,10 @@ function timerPanel(step) {
   const rows = listed.map((timer) => {
     const at = Math.min(turn, timer.ends);
     const now = clock[Math.floor(at)] + (clock[Math.ceil(at)] - clock[Math.floor(at)]) * (at % 1);
-    const state = turn < timer.ends || turn === 0 ? "running" : timer.stopper ? "stopped" : "fired";
+    const state = turn < timer.ends || turn === 0 ? "running" : timer.stoppedBy ? "stopped" : "fired";
     const outcome = {
       running: "",
-      stopped: `heard ${timer.stopper?.name}`,
+      stopped: `heard ${timer.stoppedBy?.name}`,
       fired: timer.missed ? "ran out; missed a tone" : "ran out",
     }[state];
     const bar = element(
@@ -48,11 +48,7 @@ function timerPanel(step) {
       element("div", { style: `width: ${(100 * (timer.turn - at)) / span}%` }),
     );
     const cells = [timer.link.name, bar, number(timer.counter - now, 3), outcome];
-    return element(
-      "tr",
-      { class: state },
-      cells.map((cell) => element("td", {}, cell)),
-    );
+    return tableRow(cells, "td", { class: state });
   });
   const note =
     listed.length < timers.length
@@ -66,10 +62,8 @@ function timerPanel(step) {
 
 function holderPanel(slot) {
   const rows = slot.subchannels.map(({ holders }, subchannel) => {
-    const some = holders
-      .slice(0, 6)
-      .map((id) => links[id].name)
-      .join(", ");
+    const firstFew = holders.slice(0, 6).map((id) => links[id].name);
+    const some = firstFew.join(", ");
     return [`${subchannel}`, holders.length > 6 ? `${some} and ${holders.length - 6} more` : some || "nobody"];
   });
   return table(["subchannel", "won by"], rows, "text");
@@ -83,7 +77,7 @@ function packetPanel(packets) {
       .slice(0, 12)
       .map(([age, alike]) => `${age}\u00a0(${packetsIn(alike)})`)
       .join(", ");
-  return abridged(
+  return abridgedTable(
     ["node", "packets", "ages (how many)"],
     nodes.map(([node, groups]) => [names[node], `${packetsIn(groups)}`, ages(groups)]),
   );
@@ -99,7 +93,7 @@ function panel(step) {
     `${age}`,
     `${count} ${result}`,
   ]);
-  return [holderPanel(slot), ...abridged(["link", "flow", "age", "attempts"], rows)];
+  return [holderPanel(slot), ...abridgedTable(["link", "flow", "age", "attempts"], rows)];
 }
 
 function showMoment() {
@@ -115,7 +109,7 @@ function goToStep(position, animated = false) {
   player.position = clamp(position, 0, last);
   player.isPlaying &&= player.position < last;
   const step = player.steps[player.position];
-  byId("replay-status").replaceChildren(element("strong", {}, `Slot ${step.slot.slot}, ${step.name}. `), tell(step));
+  byId("replay-status").replaceChildren(element("strong", {}, `Slot ${step.slot.slot}, ${step.name}. `), describeStep(step));
   byId("replay-position").value = player.position;
   byId("replay-slot").value = slots.indexOf(step.slot);
   byId("play").textContent = player.isPlaying ? "Pause" : "Play";
@@ -153,10 +147,8 @@ function chooseSubchannels() {
 function startReplay() {
   const recorded = slots[0].subchannels.length;
   const every = recorded < report.scale ? `the first ${recorded} subchannels` : "every subchannel";
-  setOptions(
-    byId("replay-slot"),
-    slots.map(({ slot }) => `${slot}`),
-  );
+  const slotNumbers = slots.map(({ slot }) => `${slot}`);
+  setOptions(byId("replay-slot"), slotNumbers);
   setOptions(byId("replay-subchannel"), [
     ...slots[0].subchannels.map((_, index) => `subchannel ${index}`),
     ...(recorded > 1 ? [every] : []),

@@ -1,4 +1,4 @@
-// The report's own numbers.
+// The report's numbers: the headline, the warnings, and the tables of flows and links.
 
 {
   const { policy, scale, seed, weighted_throughput: throughput, planned_throughput: planned } = report;
@@ -15,11 +15,11 @@
     [`data, of ${airtime.slot_ms} ms`, percent(airtime.data)],
     ["packets a second", number(report.delivered_per_second, 1)],
   ];
-  const inTime = ({ delivered_per_second: rate, delay_ms: delay }) =>
+  const radioCells = ({ delivered_per_second: rate, delay_ms: delay }) =>
     airtime ? [number(rate, 1), delay ? [delay.p50, delay.p99].map((ms) => +ms.toPrecision(4)).join(" / ") : "-"] : [];
   const required = flows.filter((flow) => flow.required !== null);
   const verdict = ({ met }) => (met === null ? "too few packets" : met ? "met" : "missed");
-  const againstGoal = (flow) => (flow.required === null ? ["", ""] : [`${+(100 * flow.required).toFixed(10)}%`, verdict(flow)]);
+  const requirementCells = (flow) => (flow.required === null ? ["", ""] : [`${+(100 * flow.required).toFixed(10)}%`, verdict(flow)]);
   const goalHeadline = {
     sum: [],
     proportional: [
@@ -61,8 +61,8 @@
     number(flow.offered),
     estimate(flow.throughput, flow.throughput_ci95),
     percentEstimate(flow.on_time, flow.on_time_ci95),
-    ...(required.length ? againstGoal(flow) : []),
-    ...inTime(flow),
+    ...(required.length ? requirementCells(flow) : []),
+    ...radioCells(flow),
     ...counts(flow, ["arrived", "delivered", "expired", "dropped", ...(report.partial ? ["in_flight"] : [])]),
   ];
   const flowHeadings = [

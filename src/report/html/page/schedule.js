@@ -7,20 +7,18 @@ if (data.frame) {
     Array.from({ length: Math.min(SLOTS_SHOWN, length - page * SLOTS_SHOWN) }, (_, at) => page * SLOTS_SHOWN + at);
   const select = byId("schedule-slots");
   const draw = () => {
-    const [page, own] = pages[select.value] ?? [0, []];
+    const [page, pageCells] = pages[select.value] ?? [0, []];
     const row = ([link, held]) => [
       links[link].name,
       ...slotsOf(page).map((slot) => held.flatMap(([at, subchannel]) => (at === slot ? [subchannel] : [])).join(",")),
     ];
-    const rows = [...grouped(own, ([, , link]) => link)];
+    const rows = [...grouped(pageCells, ([, , link]) => link)];
     byId("schedule-cells").replaceChildren(
       paged(rows, 30, "link", (some) => table(["link", ...slotsOf(page).map(String)], some.map(row), "cells")),
     );
   };
-  setOptions(
-    select,
-    pages.map(([page]) => `${slotsOf(page)[0]} to ${slotsOf(page).at(-1)}`),
-  );
+  const ranges = pages.map(([page]) => `${slotsOf(page)[0]} to ${slotsOf(page).at(-1)}`);
+  setOptions(select, ranges);
   select.onchange = draw;
   byId("schedule-key").textContent =
     `The frame repeats every ${counted(length, "slot")}, and has ${counted(count, "cell")}. ` +

@@ -11,20 +11,20 @@ links.forEach((link) => (sentBy[link.from] += link.attempts));
 /** A flow's nodes, those that matter most first, each with its states by age. */
 function tableRows(flow) {
   const states = flow.table.map(([node, age, value, occupancy, choices]) => ({ node, age, value, occupancy, choices }));
-  const rows = [...grouped(states, (state) => state.node)].map(([node, own]) => ({
+  const rows = [...grouped(states, (state) => state.node)].map(([node, nodeStates]) => ({
     node,
-    states: new Map(own.map((state) => [state.age, state])),
-    firstAge: own[0].age,
-    traffic: own[0].occupancy === null ? 0 : sum(own.map((state) => state.occupancy)),
+    states: new Map(nodeStates.map((state) => [state.age, state])),
+    firstAge: nodeStates[0].age,
+    traffic: nodeStates[0].occupancy === null ? 0 : sum(nodeStates.map((state) => state.occupancy)),
   }));
   const route = likeliestRoute(flow, new Map(rows.map((row) => [row.node, row])));
-  const asides = states
+  const nextHops = states
     .filter((state) => route.has(state.node))
     .flatMap((state) => state.choices.map(([link]) => links[link].to));
-  const nearRoute = new Set([...route, ...asides]);
-  const lead = (nodes, a, b) => nodes.has(b.node) - nodes.has(a.node);
+  const nearRoute = new Set([...route, ...nextHops]);
+  const membersFirst = (nodes, a, b) => nodes.has(b.node) - nodes.has(a.node);
   return rows.sort(
-    (a, b) => lead(route, a, b) || b.traffic - a.traffic || lead(nearRoute, a, b) || sentBy[b.node] - sentBy[a.node],
+    (a, b) => membersFirst(route, a, b) || b.traffic - a.traffic || membersFirst(nearRoute, a, b) || sentBy[b.node] - sentBy[a.node],
   );
 }
 
@@ -40,16 +40,16 @@ function likeliestRoute(flow, rows) {
 
 function decisionCell({ choices }, topGain) {
   if (choices.length === 0 || (choices[0][1] ?? 1) < 0.005) return { text: "wait", level: 0, detail: "wait" };
-  const word = ([link, chance, gain]) => [
+  const describeChoice = ([link, probability, gain]) => [
     `→${names[links[link].to]}`,
-    chance === null ? number(gain, 3) : percent(chance, 0),
+    probability === null ? number(gain, 3) : percent(probability, 0),
   ];
-  const [, chance, gain] = choices[0];
-  const [to, amount] = word(choices[0]);
+  const [, probability, gain] = choices[0];
+  const [to, amount] = describeChoice(choices[0]);
   return {
     text: [shortened(to, 10), element("br"), amount],
-    level: chance ?? gain / topGain,
-    detail: choices.map((choice) => word(choice).join(" ")).join(", "),
+    level: probability ?? gain / topGain,
+    detail: choices.map((choice) => describeChoice(choice).join(" ")).join(", "),
   };
 }
 
@@ -58,16 +58,11 @@ function heatMap(flow, rows, ages, cellOf) {
     if (!state) return element("td");
     const { text, level, detail } = cellOf(state);
     const isUnplanned = state.occupancy !== null && state.occupancy < NOTABLE * flow.offered;
-    const style = `background: ${shade(level)}; color: ${inkOn(level)}`;
+    const style = `background: ${shade(level)}; color: ${textColourOn(level)}`;
     return element("td", { style, title: detail, class: isUnplanned ? "unplanned" : "" }, text);
   };
   const row = ({ node, states }) =>
-    element(
-      "tr",
-      {},
-      element("th", {}, names[node]),
-      ages.map((age) => cell(states.get(age))),
-    );
+    element("tr", {}, element("th", {}, names[node]), ...ages.map((age) => cell(states.get(age))));
   return table(["node \\ age", ...ages.map(String)], rows.map(row), "heat");
 }
 
@@ -76,10 +71,10 @@ function heatMaps(flow) {
   if (flow.table.length === 0) return remark(`No node keeps a (node, age) table for this flow under ${report.policy}.`);
   const first = byId("table-ages").value * AGES_A_PAGE;
   const ages = Array.from({ length: Math.min(AGES_A_PAGE, flow.deadline - first) }, (_, offset) => first + offset);
-  const bests = flow.table.map((state) => state[4][0]).filter(Boolean);
-  const topGain = largest(bests.map(([, , gain]) => gain)) || 1;
+  const firstChoices = flow.table.map((state) => state[4][0]).filter(Boolean);
+  const topGain = largest(firstChoices.map(([, , gain]) => gain)) || 1;
   const topValue = largest(flow.table.map(([, , value]) => value)) || 1;
-  const meaning = bests.some(([, chance]) => chance === null) ? "the gain that its link bids" : "its chance";
+  const meaning = firstChoices.some(([, probability]) => probability === null) ? "the gain that its link bids" : "its chance";
   const hasPlan = flow.table[0][3] !== null;
   return paged(tableRows(flow), NODES_AT_FIRST, "node", (some) => {
     const rows = some.sort((a, b) => a.firstAge - b.firstAge);
@@ -103,20 +98,16 @@ function heatMaps(flow) {
 function chooseFlow() {
   const flow = flows[byId("table-flow").value];
   const pages = Array.from({ length: Math.ceil(flow.deadline / AGES_A_PAGE) }, (_, page) => page * AGES_A_PAGE);
-  setOptions(
-    byId("table-ages"),
-    pages.map((first) => `${first} to ${Math.min(first + AGES_A_PAGE, flow.deadline) - 1}`),
-  );
+  const ranges = pages.map((first) => `${first} to ${Math.min(first + AGES_A_PAGE, flow.deadline) - 1}`);
+  setOptions(byId("table-ages"), ranges);
   byId("table-ages").parentElement.hidden = pages.length === 1;
   byId("table-ages").onchange = () => byId("table-maps").replaceChildren(heatMaps(flow));
   byId("table-ages").onchange();
 }
 
 if (flows.some((flow) => flow.table?.length !== 0)) {
-  setOptions(
-    byId("table-flow"),
-    flows.map((flow, id) => `${id + 1}: ${flow.name}`),
-  );
+  const labels = flows.map((flow, id) => `${id + 1}: ${flow.name}`);
+  setOptions(byId("table-flow"), labels);
   byId("table-flow").value = flows.reduce(
     (best, flow, id) => (flow.table && flow.delivered > flows[best].delivered ? id : best),
     0,

@@ -1,4 +1,4 @@
-// A graph on a canvas that can be dragged and zoomed. Marks keep their size, so zooming uncrowds.
+// A graph on a canvas that can be dragged and zoomed. Nodes and labels keep their size, so zooming in separates them.
 
 const FONT = "system-ui, Helvetica, Arial, sans-serif";
 
@@ -6,20 +6,12 @@ class View {
   /** `paint` draws it, and `pick` is given a click's position. */
   constructor(holder, label, places, paint, pick) {
     this.canvas = element("canvas", { role: "img", "aria-label": label });
-    this.pen = this.canvas.getContext("2d");
+    this.context = this.canvas.getContext("2d");
     this.places = places;
     this.paint = paint;
-    const ends = (side) => [
-      -largest(
-        places.map((place) => -place[side]),
-        -Infinity,
-      ),
-      largest(
-        places.map((place) => place[side]),
-        -Infinity,
-      ),
-    ];
-    this.ends = [ends(0), ends(1)];
+    const farthest = (side, sign) => sign * largest(places.map((place) => sign * place[side]), -Infinity);
+    /** The least and the greatest coordinate, across and down. */
+    this.ends = [0, 1].map((side) => [farthest(side, -1), farthest(side, 1)]);
     const button = (text, title, onclick) => Object.assign(element("button", { title }, text), { onclick });
     holder.append(
       this.canvas,
@@ -88,16 +80,16 @@ class View {
   }
 
   draw() {
-    const { canvas, pen } = this;
+    const { canvas, context } = this;
     this.size = [canvas.clientWidth, canvas.clientHeight];
     [canvas.width, canvas.height] = this.size.map((length) => length * devicePixelRatio);
-    pen.scale(devicePixelRatio, devicePixelRatio);
+    context.scale(devicePixelRatio, devicePixelRatio);
     const fits = this.size.map((length, side) => (length - 30) / (this.ends[side][1] - this.ends[side][0] + 0.6));
     /** The pixels of one hop. */
     this.hop = this.zoom * clamp(Math.min(...fits), 0.01, 260);
-    const crowding = Math.sqrt((this.size[0] * this.size[1]) / this.places.length) * this.zoom;
+    const spacing = Math.sqrt((this.size[0] * this.size[1]) / this.places.length) * this.zoom;
     /** The pixels that a vertex can count on having to itself. */
-    this.room = Math.min(this.hop, crowding * 0.75);
+    this.room = Math.min(this.hop, spacing * 0.75);
     this.radius = clamp(this.room * 0.17, 1.2, 16);
     this.points = this.places.map((place) =>
       place.map((value, side) => this.size[side] / 2 + (value - this.centre[side]) * this.hop),
@@ -109,61 +101,61 @@ class View {
   /** A link's ends, clear of its nodes and set to one side of its reverse. */
   segment(link) {
     const [from, to] = [this.points[link.from], this.points[link.to]];
-    const length = Math.hypot(to[0] - from[0], to[1] - from[1]) || 1;
+    const length = distanceBetween(from, to) || 1;
     const [dx, dy] = [(to[0] - from[0]) / length, (to[1] - from[1]) / length];
-    const [aside, clear] = [link.hasReverse ? this.radius * 0.42 : 0, Math.min(this.radius + 1, length / 3)];
-    const shifted = ([x, y], along) => [x + dx * along - dy * aside, y + dy * along + dx * aside];
+    const [offset, clear] = [link.hasReverse ? this.radius * 0.42 : 0, Math.min(this.radius + 1, length / 3)];
+    const shifted = ([x, y], along) => [x + dx * along - dy * offset, y + dy * along + dx * offset];
     return [shifted(from, clear), shifted(to, -clear)];
   }
 
   line([from, to], colour, width, dashes = []) {
-    const { pen } = this;
-    Object.assign(pen, { strokeStyle: colour, lineWidth: width });
-    pen.setLineDash(dashes);
-    pen.beginPath();
-    pen.moveTo(...from);
-    pen.lineTo(...to);
-    pen.stroke();
-    pen.setLineDash([]);
+    const { context } = this;
+    Object.assign(context, { strokeStyle: colour, lineWidth: width });
+    context.setLineDash(dashes);
+    context.beginPath();
+    context.moveTo(...from);
+    context.lineTo(...to);
+    context.stroke();
+    context.setLineDash([]);
   }
 
   arrow([from, to], colour, width, dashes = []) {
-    const length = Math.hypot(to[0] - from[0], to[1] - from[1]);
+    const length = distanceBetween(from, to);
     if (length < 12) return this.line([from, to], colour, width, dashes);
     const head = Math.min(this.radius * 0.5 + 1.4 * width, length / 2.5) / length;
-    const base = between(to, from, head);
+    const base = interpolate(to, from, head);
     const [dx, dy] = [(to[0] - from[0]) * head * 0.45, (to[1] - from[1]) * head * 0.45];
     this.line([from, base], colour, width, dashes);
-    this.pen.fillStyle = colour;
-    this.pen.beginPath();
-    [to, [base[0] - dy, base[1] + dx], [base[0] + dy, base[1] - dx]].forEach((corner) => this.pen.lineTo(...corner));
-    this.pen.fill();
+    this.context.fillStyle = colour;
+    this.context.beginPath();
+    [to, [base[0] - dy, base[1] + dx], [base[0] + dy, base[1] - dx]].forEach((corner) => this.context.lineTo(...corner));
+    this.context.fill();
   }
 
   disc([x, y], radius, fill, outline = INK, width = 1) {
-    Object.assign(this.pen, { fillStyle: fill, strokeStyle: outline, lineWidth: width });
-    this.pen.beginPath();
-    this.pen.arc(x, y, radius, 0, 2 * Math.PI);
-    this.pen.fill();
-    this.pen.stroke();
+    Object.assign(this.context, { fillStyle: fill, strokeStyle: outline, lineWidth: width });
+    this.context.beginPath();
+    this.context.arc(x, y, radius, 0, 2 * Math.PI);
+    this.context.fill();
+    this.context.stroke();
   }
 
   /** The width and height that `text` would take. */
   measure(text, { size = 12, bold = false } = {}) {
-    this.pen.font = `${bold ? "bold " : ""}${size}px ${FONT}`;
-    return [this.pen.measureText(text).width + 4, size + 4];
+    this.context.font = `${bold ? "bold " : ""}${size}px ${FONT}`;
+    return [this.context.measureText(text).width + 4, size + 4];
   }
 
-  text(text, [x, y], { size = 12, colour = INK, backed = true, bold = false } = {}) {
-    const { pen } = this;
+  text(text, [x, y], { size = 12, colour = INK, hasBackground = true, bold = false } = {}) {
+    const { context } = this;
     const [width] = this.measure(text, { size, bold });
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
-    if (backed) {
-      pen.fillStyle = "rgb(255 255 255 / 0.94)";
-      pen.fillRect(x - width / 2, y - size / 2 - 2, width, size + 3);
+    Object.assign(context, { textAlign: "center", textBaseline: "middle" });
+    if (hasBackground) {
+      context.fillStyle = "rgb(255 255 255 / 0.94)";
+      context.fillRect(x - width / 2, y - size / 2 - 2, width, size + 3);
     }
-    pen.fillStyle = colour;
-    pen.fillText(text, x, y);
+    context.fillStyle = colour;
+    context.fillText(text, x, y);
   }
 
   isVisible([x, y]) {
@@ -183,7 +175,7 @@ class View {
       if (radius < 6.5) return;
       const size = clamp(radius, 9, 13);
       if ([...names[node]].length <= 2 + (radius > 11))
-        return this.text(names[node], point, { size, backed: false, colour: isDark ? "white" : INK, bold: isDark });
+        return this.text(names[node], point, { size, hasBackground: false, colour: isDark ? "white" : INK, bold: isDark });
       const name = shortened(names[node], Math.floor(this.room / 9));
       const sides = [-1, 1].map((sign) => [0, sign]);
       this.text(name, this.labels.place(point, this.measure(name, { size }), radius + 2, sides), { size });
@@ -196,14 +188,14 @@ class View {
       const [from, to] = this.segment(link);
       const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
       const along = ((position[0] - from[0]) * dx + (position[1] - from[1]) * dy) / (dx * dx + dy * dy);
-      return apart(position, between(from, to, clamp(along, 0, 1)));
+      return distanceBetween(position, interpolate(from, to, clamp(along, 0, 1)));
     };
     return nearest(candidates, distance);
   }
 }
 
-const between = (from, to, fraction) => from.map((value, side) => value + (to[side] - value) * fraction);
-const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+const interpolate = (from, to, fraction) => from.map((value, side) => value + (to[side] - value) * fraction);
+const distanceBetween = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
 function nearest(candidates, distance) {
   let [best, least] = [null, 18];

@@ -18,8 +18,8 @@ const slots = data.replay.slots.map((slot) => {
   const ends = fates.filter(({ fate }) => fate !== "arrived" && fate !== "lost in a crash");
   const crossed = attempts.filter(({ result }) => result === "crossed");
   const at = (end) => (attempt) => ({ ...attempt, node: attempt.link[end] });
-  const before = tally([...carried, ...arrivals], crashed);
-  const after = tally([...before, ...crossed.map(at("to"))], crossed.map(at("from")));
+  const before = netPackets([...carried, ...arrivals], crashed);
+  const after = netPackets([...before, ...crossed.map(at("to"))], crossed.map(at("from")));
   return {
     ...slot,
     arrivals,
@@ -29,21 +29,16 @@ const slots = data.replay.slots.map((slot) => {
     before,
     after,
     down: new Set(slot.down),
-    waiting: tally(before, attempts.map(at("from"))),
-    remaining: tally(after, ends).map((packets) => ({ ...packets, age: packets.age + 1 })),
+    waiting: netPackets(before, attempts.map(at("from"))),
+    remaining: netPackets(after, ends).map((packets) => ({ ...packets, age: packets.age + 1 })),
   };
 });
 
 /** Packets by node, flow and age: those `added`, less those `removed`. */
-function tally(added, removed) {
+function netPackets(added, removed) {
   const signed = [...added, ...removed.map((packets) => ({ ...packets, count: -packets.count }))];
   const groups = [...grouped(signed, ({ node, flow, age }) => `${node} ${flow} ${age}`).values()];
-  const totals = groups.map((group) => ({
-    node: group[0].node,
-    flow: group[0].flow,
-    age: group[0].age,
-    count: packetsIn(group),
-  }));
+  const totals = groups.map((group) => ({ ...group[0], count: packetsIn(group) }));
   return totals.filter(({ count }) => count > 0);
 }
 
@@ -55,17 +50,17 @@ function packetsIn(groups) {
 function roundOf(rows) {
   const counters = [...new Set(rows.map(([, counter]) => counter))];
   const turns = new Map(counters.map((counter, index) => [counter, index + 1]));
-  const timers = rows.map(([link, counter, stopper, missed]) => ({
+  const timers = rows.map(([link, counter, stoppedBy, missed]) => ({
     link: links[link],
     counter,
     turn: turns.get(counter),
-    stopper: links[stopper],
+    stoppedBy: links[stoppedBy],
     missed,
   }));
   const turnOf = new Map(timers.map((timer) => [timer.link, timer.turn]));
   // A link that gave way was stopped only after its timer had run out.
   for (const timer of timers)
-    timer.ends = Math.min(timer.turn, timer.stopper ? (turnOf.get(timer.stopper) ?? 0) : Infinity);
+    timer.ends = Math.min(timer.turn, timer.stoppedBy ? (turnOf.get(timer.stoppedBy) ?? 0) : Infinity);
   return { timers, clock: [Math.min(0, counters[0]), ...counters] };
 }
 
@@ -74,7 +69,7 @@ function contentionSteps(slot, subchannel) {
   return rounds.flatMap((rows, index) => {
     const round = roundOf(rows);
     const name = `subchannel ${subchannel}${rounds.length > 1 ? `, round ${index + 1} of ${rounds.length}` : ""}`;
-    const expiries = [...new Set(round.timers.filter((timer) => !timer.stopper).map((timer) => timer.turn))];
+    const expiries = [...new Set(round.timers.filter((timer) => !timer.stoppedBy).map((timer) => timer.turn))];
     const stride = Math.ceil(expiries.length / Math.ceil(MOST_STEPS_A_SUBCHANNEL / rounds.length));
     const stops = [0, ...expiries.filter((_, position) => (expiries.length - 1 - position) % stride === 0)];
     return stops.map((to, position) => ({ kind: "contend", slot, name, round, from: stops[position - 1] ?? 0, to }));
@@ -96,7 +91,7 @@ function breakdown(groups, key) {
   return [...grouped(groups, (group) => group[key])].map(([what, alike]) => `${packetsIn(alike)} ${what}`).join(", ");
 }
 
-function tellContention({ round, from, to }) {
+function describeContention({ round, from, to }) {
   if (to === 0) {
     return (
       `${counted(round.timers.length, "link")} set a counter. The first to run out sounds a tone, which stops the counters of the links that conflict with it.` +
@@ -104,29 +99,25 @@ function tellContention({ round, from, to }) {
     );
   }
   const ended = round.timers.filter((timer) => timer.ends > from && timer.ends <= to);
-  const fired = ended.filter((timer) => !timer.stopper);
+  const fired = ended.filter((timer) => !timer.stoppedBy);
   const who = fired.length > 3 ? counted(fired.length, "link") : fired.map((timer) => timer.link.name).join(" and ");
   const stopped = ended.length - fired.length;
   const missed = fired.some((timer) => timer.missed) ? " A tone was missed, so conflicting links may collide." : "";
   return `${who} ran out${stopped ? `, which stopped ${counted(stopped, "other counter")}` : ""}.${missed}`;
 }
 
-function tell(step) {
+function describeStep(step) {
   const { arrivals, crashed, before, attempts, borrowed, ends, remaining, down } = step.slot;
+  const downNames = [...down].slice(0, 8).map((node) => names[node]);
   switch (step.kind) {
     case "arrive":
       return (
         `${counted(packetsIn(arrivals), "packet")} arrived, and the network holds ${packetsIn(before)}.` +
-        (down.size
-          ? ` Down: ${[...down]
-              .slice(0, 8)
-              .map((node) => names[node])
-              .join(", ")}${down.size > 8 ? ", …" : ""}.`
-          : "") +
+        (down.size ? ` Down: ${downNames.join(", ")}${down.size > 8 ? ", …" : ""}.` : "") +
         (crashed.length ? ` ${breakdown(crashed, "fate")}.` : "")
       );
     case "contend":
-      return tellContention(step);
+      return describeContention(step);
     case "send":
       if (attempts.length === 0) return "No link sends a packet.";
       return (

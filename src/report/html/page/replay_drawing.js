@@ -1,18 +1,20 @@
 // Drawing one moment of the replay. `progress` runs from 0 to 1 while a step plays.
 
+/** The side of a packet's square, in pixels. */
 const SQUARE = 14;
 const SQUARES_A_ROW = 8;
 const MOST_SQUARES = 32;
 /** With this many pixels between nodes, whole queues are drawn. */
-const WIDE_OPEN = 150;
-const wornOut = ({ flow, age }) => 0.08 + (0.92 * age) / Math.max(1, flows[flow].deadline - 1);
+const ROOM_FOR_QUEUES = 150;
+/** The shade of a packet, which darkens towards its deadline. */
+const ageLevel = ({ flow, age }) => 0.08 + (0.92 * age) / Math.max(1, flows[flow].deadline - 1);
 const turnAt = (step, progress) => step.from + (step.to - step.from) * progress;
 
 function paintStep(view, step, progress) {
   const { slot, kind } = step;
-  const isRoomy = view.room >= WIDE_OPEN;
+  const hasRoom = view.room >= ROOM_FOR_QUEUES;
   for (const link of links.filter((link) => link.attempts === 0)) view.line(view.segment(link), IDLE_LINK, 0.7);
-  for (const link of usedLinks) view[isRoomy ? "arrow" : "line"](view.segment(link), USED_LINK, isRoomy ? 1.3 : 1);
+  for (const link of usedLinks) view[hasRoom ? "arrow" : "line"](view.segment(link), USED_LINK, hasRoom ? 1.3 : 1);
   view.labels.avoid(links.length <= FEW_LINKS ? links : usedLinks);
   if (selection.link) view.line(view.segment(selection.link), HIGHLIGHT, 12);
   if (kind === "contend") paintTimers(view, step.round, turnAt(step, progress));
@@ -36,28 +38,25 @@ function paintTimers(view, { timers, clock }, turn) {
   for (const timer of timers) {
     const segment = view.segment(timer.link);
     if (turn < timer.ends || turn === 0) {
-      view.line(
-        [segment[0], between(...segment, (0.9 * (timer.turn - turn)) / (clock.length - 1))],
-        "#4d9bd6",
-        heavy * 0.8,
-      );
-    } else if (timer.stopper) {
+      const left = (0.9 * (timer.turn - turn)) / (clock.length - 1);
+      view.line([segment[0], interpolate(...segment, left)], "#4d9bd6", heavy * 0.8);
+    } else if (timer.stoppedBy) {
       view.line(segment, "white", heavy * 0.6);
       view.line(segment, GREY, heavy * 0.4, [2, 4]);
     }
   }
   for (const timer of timers) {
-    if (!timer.stopper && turn >= timer.turn) view.arrow(view.segment(timer.link), INK, heavy);
+    if (!timer.stoppedBy && turn >= timer.turn) view.arrow(view.segment(timer.link), INK, heavy);
   }
 }
 
 function paintPacket(view, [x, y], packets, size = SQUARE) {
-  const level = wornOut(packets);
-  Object.assign(view.pen, { fillStyle: shade(level), strokeStyle: ACCENT, lineWidth: 0.8 });
-  view.pen.fillRect(x - size / 2, y - size / 2, size, size);
-  view.pen.strokeRect(x - size / 2, y - size / 2, size, size);
+  const level = ageLevel(packets);
+  Object.assign(view.context, { fillStyle: shade(level), strokeStyle: ACCENT, lineWidth: 0.8 });
+  view.context.fillRect(x - size / 2, y - size / 2, size, size);
+  view.context.strokeRect(x - size / 2, y - size / 2, size, size);
   if (size >= 11)
-    view.text(`${packets.age}`, [x, y + 1], { size: packets.age > 99 ? 7 : 10, colour: inkOn(level), backed: false });
+    view.text(`${packets.age}`, [x, y + 1], { size: packets.age > 99 ? 7 : 10, colour: textColourOn(level), hasBackground: false });
 }
 
 /** A square for each packet, oldest first; where there is no room, the oldest and a count. */
@@ -70,7 +69,7 @@ function paintQueue(view, [x, y], groups) {
     .flatMap((group) => Array(Math.min(group.count, MOST_SQUARES)).fill(group))
     .slice(0, MOST_SQUARES);
   const pitch = SQUARE + 2;
-  if (view.room < WIDE_OPEN) {
+  if (view.room < ROOM_FOR_QUEUES) {
     const size = clamp(view.radius * 1.3, 5, SQUARE);
     const more = total > 1 && size >= 11 ? `+${total - 1}` : "";
     const extra = more ? view.measure(more, { size: 10 })[0] : 0;
@@ -84,32 +83,27 @@ function paintQueue(view, [x, y], groups) {
   // The last two places are kept for the number left out.
   const shown = total > MOST_SQUARES ? MOST_SQUARES - 2 : total;
   squares.slice(0, shown).forEach((packets, index) => paintPacket(view, place(index), packets));
-  if (shown < total) view.text(`+${total - shown}`, between(place(shown), place(shown + 1), 0.5), { size: 11 });
+  if (shown < total) view.text(`+${total - shown}`, interpolate(place(shown), place(shown + 1), 0.5), { size: 11 });
 }
 
 /** Packets travel along their links. One that fails gets halfway. */
 function paintAttempts(view, attempts, progress) {
   for (const [link, groups] of grouped(attempts, (attempt) => attempt.link)) {
     const segment = view.segment(link);
-    const place = (index, reach) => between(...segment, progress * reach * (1 - Math.min(index, 5) * 0.13));
-    groups.forEach((group, index) => {
-      if (progress < 1)
-        paintPacket(
-          view,
-          place(index, group.result === "crossed" ? 1 : 0.5),
-          group,
-          clamp(view.radius * 1.3, 5, SQUARE),
-        );
-    });
+    const place = (index, reach) => interpolate(...segment, progress * reach * (1 - Math.min(index, 5) * 0.13));
+    if (progress < 1) {
+      const size = clamp(view.radius * 1.3, 5, SQUARE);
+      groups.forEach((group, index) => paintPacket(view, place(index, group.result === "crossed" ? 1 : 0.5), group, size));
+    }
     if (progress < 1 || view.radius < 6) continue;
     const crossed = packetsIn(groups.filter(({ result }) => result === "crossed"));
     const failed = packetsIn(groups) - crossed;
     if (view.room < 85) {
-      if (failed) view.text("×", between(...segment, 0.5), { bold: true });
+      if (failed) view.text("×", interpolate(...segment, 0.5), { bold: true });
       continue;
     }
     const text =
-      view.room >= WIDE_OPEN
+      view.room >= ROOM_FOR_QUEUES
         ? breakdown(groups, "result")
         : `${crossed ? `✓${crossed}` : ""}${failed ? `×${failed}` : ""}`;
     view.labels.besideLink(link, text, 5, { bold: true, size: 11 });
