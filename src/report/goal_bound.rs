@@ -12,7 +12,8 @@ use crate::scenario::Scenario;
 /// The part of `emu bound`'s output that concerns the objective and the requirements.
 #[derive(Serialize)]
 pub struct GoalBound {
-    /// False if channels vary, so that a policy can beat the bound by waiting for a good state. It is then only a reference.
+    /// False if channels vary, so that a policy can beat the bound by waiting for a good state.
+    /// The bound is then only a reference.
     pub is_bound: bool,
     objective: Objective,
     /// The objective's value in a solution that meets the requirements, or ignores them if they cannot be met.

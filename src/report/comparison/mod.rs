@@ -33,7 +33,8 @@ pub struct Comparison {
     pub upper_bound_for_arrivals: f64,
     /// False if the upper bound may be well above the optimum. A warning then says why.
     pub bound_is_tight: bool,
-    /// False if channels vary, so that a policy can beat the bound by waiting for a good state. It is then only a reference.
+    /// False if channels vary, so that a policy can beat the bound by waiting for a good state.
+    /// The bound is then only a reference.
     pub is_bound: bool,
     /// The scenario's objective: `sum`, `proportional` or `max-min`.
     pub objective: String,

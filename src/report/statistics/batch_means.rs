@@ -96,12 +96,8 @@ impl BatchMeans {
                 let throughput = |flow: &FlowBatches| {
                     self.rate(self.period_corrected(&flow.spec, flow.total.delivered))
                 };
-                let value = libm::exp(
-                    flows
-                        .iter()
-                        .map(|flow| flow.spec.weight / total * libm::log(throughput(flow)))
-                        .sum(),
-                );
+                let terms = (flows.iter()).map(|flow| (flow.spec.weight / total, throughput(flow)));
+                let value = Objective::geometric_mean(terms, 1.0);
                 if value == 0.0 {
                     return Some(Estimate {
                         value,

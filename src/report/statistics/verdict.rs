@@ -18,7 +18,8 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    /// Tests the (ended, delivered) packets of independent batches or runs, given their on-time fraction and its half-width.
+    /// Tests the (ended, delivered) packets of independent batches or runs, given their on-time fraction
+    /// and its half-width.
     pub fn new(required: f64, counts: &[(u64, u64)], on_time: Option<(f64, f64)>) -> Self {
         let (fraction, width) = on_time.unwrap_or((1.0, 1.0));
         let ended = counts.iter().map(|(ended, _)| ended).sum::<u64>() as f64;
