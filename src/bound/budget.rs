@@ -37,8 +37,7 @@ impl Budget {
     }
 
     pub(super) fn time_left(&self) -> Option<Duration> {
-        self.deadline
-            .map(|deadline| deadline.saturating_duration_since(Instant::now()))
+        Some(self.deadline?.saturating_duration_since(Instant::now()))
     }
 
     /// Whether nothing is left.

@@ -2,15 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Budget;
+use super::budget::Budget;
 use super::goals::utility;
-use super::solution::{Looseness, Optimum, relative_gap};
+use super::solution::{Looseness, Optimum, add_new_causes, relative_gap};
 use super::stretches::optimum;
 use crate::network::Objective;
 use crate::output::table::percentage;
 use crate::scenario::Scenario;
 
-/// An optimum that is known less closely than this is only called a bound.
+/// An optimum that is known less closely than this is only called a bound. Tables show percentages to this precision.
 const EXACT_WITHIN: f64 = 1e-3;
 /// A larger allowance than this share of the bound gets a warning.
 const NOTABLE_ALLOWANCE: f64 = 0.01;
@@ -23,8 +23,8 @@ pub struct Ceiling {
     pub optimum: f64,
     /// A proved limit on the weighted throughput.
     pub upper_bound: f64,
-    /// The part of that which is for packets under way at timed events. The first release has none,
-    /// since it left events out.
+    /// The part of that which is for packets under way at timed events. It is `None` in files
+    /// whose bounds leave events out.
     #[serde(default)]
     allowance: Option<f64>,
     #[serde(default)]
@@ -52,19 +52,14 @@ impl From<&Optimum> for Ceiling {
 }
 
 impl Ceiling {
-    /// That of a scenario, each of its problems to within the fraction `gap` or as far as `budget` goes.
+    /// Solves a scenario, each of its problems to within the fraction `gap` or as far as `budget` goes.
     pub fn of(scenario: &Scenario, gap: f64, budget: Budget) -> Self {
         let mut ceiling = Self::from(&optimum(scenario, gap, budget));
         if scenario.objective != Objective::Sum {
             // A policy that misses a requirement could exceed a bound that assumed it.
             let found = utility(scenario, false, gap, budget);
             ceiling.utility = Some((found.value, found.upper_bound));
-            let new = found
-                .solution
-                .loose
-                .into_iter()
-                .filter(|cause| !ceiling.loose.contains(cause));
-            ceiling.loose.extend(Vec::from_iter(new));
+            add_new_causes(&mut ceiling.loose, found.solution.loose);
         }
         ceiling
     }
@@ -81,7 +76,7 @@ impl Ceiling {
 
     /// Whether the upper bound deserves to be called the optimum.
     pub fn is_tight(&self) -> bool {
-        self.is_solved() && self.loose.is_empty() && self.allowed() <= NOTABLE_ALLOWANCE
+        self.is_solved() && self.loose.is_empty() && self.relative_allowance() <= NOTABLE_ALLOWANCE
     }
 
     /// Whether no policy can beat it.
@@ -89,7 +84,7 @@ impl Ceiling {
         !self.loose.contains(&Looseness::Channels)
     }
 
-    /// Whether it follows timed events, as those that the first release stored do not.
+    /// Whether it follows timed events, which one read from an older campaign may not.
     pub fn follows_events(&self) -> bool {
         self.allowance.is_some()
     }
@@ -99,35 +94,33 @@ impl Ceiling {
         self.flows.get(flow).map_or(0.0, |&(_, value)| value)
     }
 
-    /// The upper bound that the same prices prove for the arrivals that came, given by flow. A fraction
-    /// of it does not rise and fall with their luck.
+    /// The upper bound that the same prices prove for the arrivals that came, given by flow. A throughput
+    /// divided by it is free of most of the arrivals' sampling noise.
     pub fn for_arrivals(&self, offered: impl Iterator<Item = f64>) -> f64 {
         if !self.follows_events() {
             return self.optimum;
         }
         let flows = self.flows.iter().zip(offered);
-        let luck: f64 = flows
-            .map(|(&(mean, value), came)| value * (came - mean))
-            .sum();
-        // Without this, rounding could leave a speck of a bound where nothing arrived.
-        Some(self.upper_bound + luck)
-            .filter(|&bound| bound > 1e-9 * self.upper_bound)
-            .unwrap_or(0.0)
+        let deviations = flows.map(|(&(mean, value), came)| value * (came - mean));
+        let bound = self.upper_bound + deviations.sum::<f64>();
+        // Without this, rounding could leave a tiny positive bound where nothing arrived.
+        let is_positive = bound > 1e-9 * self.upper_bound;
+        if is_positive { bound } else { 0.0 }
     }
 
     /// Sentences about why no policy may come near it.
     pub fn cautions(&self) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.loose.iter().map(|cause| cause.warning()));
-        if self.allowed() > NOTABLE_ALLOWANCE {
+        if self.relative_allowance() > NOTABLE_ALLOWANCE {
             warnings.push(format!(
                 "the bound may be loose: {} of it allows for packets that are under way when the network changes",
-                percentage(self.allowed())
+                percentage(self.relative_allowance())
             ));
         }
         warnings
     }
 
-    /// Those, and one more if the solver ran out of work.
+    /// The cautions, and one more sentence if the solver ran out of work.
     pub fn warnings(&self) -> Vec<String> {
         let unsolved = (!self.is_solved()).then(|| {
             format!(
@@ -139,17 +132,14 @@ impl Ceiling {
         self.cautions().into_iter().chain(unsolved).collect()
     }
 
-    fn allowed(&self) -> f64 {
+    fn relative_allowance(&self) -> f64 {
         self.allowance.unwrap_or(0.0) / self.upper_bound.max(f64::MIN_POSITIVE)
     }
 
     fn unsolved(&self) -> f64 {
-        let sum = relative_gap(
-            self.optimum,
-            self.upper_bound - self.allowance.unwrap_or(0.0),
-        );
-        self.utility
-            .map_or(sum, |(value, bound)| sum.max(relative_gap(value, bound)))
+        let allowance = self.allowance.unwrap_or(0.0);
+        let sum = relative_gap(self.optimum, self.upper_bound - allowance);
+        (self.utility).map_or(sum, |(value, bound)| sum.max(relative_gap(value, bound)))
     }
 }
 

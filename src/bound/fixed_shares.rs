@@ -1,18 +1,16 @@
-//! The best traffic when each link's average share of the band is given: the paper's f(C), `eq:p1`.
+//! The best traffic when each link's average share of the band is given: the paper's f(C), of Section VII.
 
 use std::collections::BTreeMap;
 
-use super::Budget;
+use super::budget::Budget;
+use super::colouring::{Band, ShareLimit};
 use super::optimum::DEFAULT_GAP;
-use super::packet::{Prospect, Visit};
 use super::parts::Part;
-use super::routing::{Limit, Router};
+use super::routing::{Router, Timeline, Traffic};
 use super::solution::Optimum;
-use super::timeline::Timeline;
-use super::traffic::Traffic;
 use crate::network::{Flow, LinkId, Network, NodeId};
 
-/// A link with less than this share is taken to have none.
+/// A link with less than this share is taken to have none, since its limit divides by the share.
 const LEAST_SHARE: f64 = 1e-12;
 
 /// A solution at fixed shares.
@@ -40,9 +38,9 @@ pub struct Forwarding {
     pub slots_left: u32,
     pub link: LinkId,
     pub probability: f64,
-    /// What a packet in this state is worth, net of the prices that it will pay.
+    /// The value of a packet in this state, net of the prices that it will pay.
     pub value: f64,
-    /// The expected rise in that worth from the attempt, before its price.
+    /// The expected rise in that value from the attempt, before its price.
     pub gain: f64,
 }
 
@@ -57,21 +55,15 @@ impl Forwarding {
 /// Conflicts are not consulted. `shares` is indexed by link.
 pub fn at_fixed_shares(network: &Network, shares: &[f64], mut budget: Budget) -> FixedShares {
     let has_share = |link: LinkId| shares[link.index()] >= LEAST_SHARE;
-    let parts = Part::working(network, has_share).split(network);
-    let mut total = Optimum::nothing(network);
-    let mut forwarding = Vec::new();
-    for (done, part) in parts.iter().enumerate() {
+    let (parts, mut forwarding) = (Part::split(network, has_share), Vec::new());
+    let mut total = Optimum::of_parts(network, &parts, &mut budget, |index, budget| {
+        let (part, means) = (&parts[index], Timeline::of_means(&parts[index].network));
         let allowed: Vec<f64> = part.links.iter().map(|link| shares[link.index()]).collect();
-        let timeline = Timeline::of_means(&part.network);
-        let router = budget.portion(parts.len() - done, |budget| {
-            route_within(&part.network, &timeline, &allowed, DEFAULT_GAP, budget)
-        });
-        total.include(
-            part,
-            &Optimum::of(&part.network, &timeline, &router.traffic, &router.proof),
-        );
-        forwarding.extend(tabulate(network, part, &router));
-    }
+        let router = route_within(&part.network, &means, &allowed, DEFAULT_GAP, budget);
+        forwarding.extend(forwarding_table(network, part, &router));
+        let solved = Optimum::of_means(&part.network, &router.traffic, &router.proof);
+        (solved, Band::empty(part.links.len()))
+    });
     let heaviest = (network.flows().iter()).fold(0.0, |most, flow| flow.weight.max(most));
     for (id, link) in network.link_ids().zip(network.links()) {
         if !has_share(id) {
@@ -102,11 +94,9 @@ pub fn traffic_at_shares(
     let allowed: Vec<f64> = part.links.iter().map(|link| shares[link.index()]).collect();
     let timeline = Timeline::of_means(&part.network);
     let router = route_within(&part.network, &timeline, &allowed, gap, budget);
-    let mut total = Optimum::nothing(network);
-    total.include(
-        &part,
-        &Optimum::of(&part.network, &timeline, &router.traffic, &router.proof),
-    );
+    let solved = Optimum::of_means(&part.network, &router.traffic, &router.proof);
+    let mut total = Optimum::zero(network);
+    total.add_part(&part, solved);
     (total.value, total.shares)
 }
 
@@ -122,7 +112,7 @@ pub(super) fn route_within<'a>(
     router.improve(gap, budget, |needed, _| {
         (network.link_ids().zip(needed.iter().zip(allowed)))
             .filter(|(_, (needed, allowed))| needed > allowed)
-            .map(|(link, (_, allowed))| Limit::from([(link, 1.0 / allowed)]))
+            .map(|(link, (_, allowed))| ShareLimit::from([(link, 1.0 / allowed)]))
             .collect()
     });
     trim(&mut router.traffic, network, allowed);
@@ -139,77 +129,56 @@ fn trim(traffic: &mut Traffic, network: &Network, allowed: &[f64]) {
 }
 
 /// Turns a mixture of rules into one random rule with the same expected attempts in every state.
-fn tabulate(whole: &Network, part: &Part, router: &Router) -> Vec<Forwarding> {
+fn forwarding_table(whole: &Network, part: &Part, router: &Router) -> Vec<Forwarding> {
     let (network, flows) = (&part.network, part.network.flows());
     let mut unsent: Vec<f64> = flows.iter().map(Flow::mean_rate).collect();
     let mut table = Vec::new();
-    for journey in router.journeys() {
+    for problem in &router.problems {
+        // Expected packets, by node or link and slots left.
         let mut present = BTreeMap::<(NodeId, u32), f64>::new();
         let mut attempted = BTreeMap::<(LinkId, u32), f64>::new();
+        let first = &whole.flows()[part.flows[problem.releases[0]]];
         for (rule, rate) in &router.traffic.0 {
-            let (Ok(position), Some(prices)) =
-                (journey.releases.binary_search(&rule.flow), &rule.prices)
-            else {
+            let position = problem.releases.binary_search(&rule.flow);
+            let (Ok(position), Some(prices)) = (position, &rule.prices) else {
                 continue;
             };
             unsent[rule.flow] -= rate;
-            journey.visits(
+            problem.for_each_visit(
                 position,
-                network,
-                flows[rule.flow].weight,
+                first.weight,
                 prices,
-                |Visit {
-                     slots_left,
-                     node,
-                     link,
-                     chance,
-                 }| {
-                    *present.entry((node, slots_left)).or_default() += rate * chance;
+                |left, node, link, chance| {
+                    *present.entry((node, left)).or_default() += rate * chance;
                     if let Some(link) = link {
-                        *attempted.entry((link, slots_left)).or_default() += rate * chance;
+                        *attempted.entry((link, left)).or_default() += rate * chance;
                     }
                 },
             );
         }
-        for &flow in &journey.releases {
+        for &flow in &problem.releases {
             for left in 1..=flows[flow].deadline {
                 *present.entry((flows[flow].source, left)).or_default() += unsent[flow].max(0.0);
             }
         }
-        let Flow {
-            destination,
-            weight,
-            ..
-        } = whole.flows()[part.flows[journey.releases[0]]];
-        journey.prospects(
-            weight,
-            &router.proof.prices,
-            |Prospect {
-                 slots_left,
-                 link: own,
-                 value,
-                 gain,
-             }| {
-                let packets = attempted
-                    .get(&(own, slots_left))
-                    .filter(|&&packets| packets > 0.0);
-                let link = part.links[own.index()];
-                if packets.is_some() || gain > 0.0 {
-                    table.push(Forwarding {
-                        destination,
-                        weight,
-                        node: whole.link(link).from,
-                        slots_left,
-                        link,
-                        probability: packets.map_or(0.0, |packets| {
-                            packets / present[&(network.link(own).from, slots_left)]
-                        }),
-                        value,
-                        gain,
-                    });
-                }
-            },
-        );
+        problem.for_each_attempt(first.weight, &router.proof.prices, |attempt| {
+            let (link, slots_left) = (part.links[attempt.link.index()], attempt.slots_left);
+            let state = (network.link(attempt.link).from, slots_left);
+            let packets = attempted.get(&(attempt.link, slots_left));
+            let packets = packets.filter(|&&packets| packets > 0.0);
+            if packets.is_some() || attempt.gain > 0.0 {
+                table.push(Forwarding {
+                    destination: first.destination,
+                    weight: first.weight,
+                    node: whole.link(link).from,
+                    slots_left,
+                    link,
+                    probability: packets.map_or(0.0, |packets| packets / present[&state]),
+                    value: attempt.value,
+                    gain: attempt.gain,
+                });
+            }
+        });
     }
     table
 }

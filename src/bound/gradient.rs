@@ -1,18 +1,17 @@
-//! The method of the paper's appendix (`eq:subgradI`): projected gradient ascent on the bandwidths of all the
+//! The method of the paper's appendix (Section XII-A): projected gradient ascent on the bandwidths of all the
 //! maximal independent sets, with the links' shadow prices as the gradient.
 
-use super::Budget;
-use super::band::Band;
+use super::budget::Budget;
+use super::colouring::{Band, Graph};
 use super::fixed_shares::route_within;
-use super::independent::Graph;
 use super::parts::Part;
-use super::routing::Router;
+use super::routing::{Proof, Timeline, Traffic};
 use super::solution::Optimum;
-use super::timeline::Timeline;
-use super::traffic::{Proof, Traffic};
 use crate::network::{LinkId, Network};
 
+/// Every step goes through all the sets, whose number grows exponentially with the network.
 const MOST_SETS: usize = 2_000;
+/// The paper gives no stopping rule. `docs/optimum.md` says how close this many steps come.
 const STEPS: u32 = 400;
 /// The fraction of the band that is spread evenly, because a link with no share at all has no
 /// definite shadow price.
@@ -32,109 +31,73 @@ pub(super) fn projected_gradient(
     gap: f64,
     mut budget: Budget,
 ) -> Result<Optimum, TooManySets> {
-    let parts = Part::working(network, |_| true).split(network);
-    let sets: Result<Vec<_>, _> = (parts.iter().map(|part| maximal_sets(&part.network))).collect();
-    let mut optimum = Optimum::nothing(network);
-    let mut band = Band::empty(network.links().len());
-    for (done, (part, sets)) in parts.iter().zip(sets?).enumerate() {
-        let mut ascent = Ascent::new(&part.network, &sets);
-        budget.portion(parts.len() - done, |budget| ascent.run(gap, budget));
-        optimum.include(
-            part,
-            &Optimum::of(&part.network, &ascent.means, &ascent.traffic, &ascent.proof),
-        );
-        band.overlay(ascent.band, &part.links);
-    }
-    optimum.sets = band.sets();
-    Ok(optimum)
+    let parts = Part::split(network, |_| true);
+    let sets = parts.iter().map(|part| maximal_sets(&part.network));
+    let sets = sets.collect::<Result<Vec<_>, _>>()?;
+    let solve = |at: usize, budget: &mut Budget| ascend(&parts[at].network, &sets[at], gap, budget);
+    Ok(Optimum::of_parts(network, &parts, &mut budget, solve))
 }
 
-/// The best solution and the best proof so far.
-struct Ascent<'a> {
-    network: &'a Network,
-    sets: &'a [Vec<LinkId>],
-    traffic: Traffic,
-    band: Band,
-    means: Timeline,
-    proof: Proof,
+/// The best solution and the best proof that the steps find for one part, and that solution's band.
+fn ascend(
+    network: &Network,
+    sets: &[Vec<LinkId>],
+    gap: f64,
+    budget: &mut Budget,
+) -> (Optimum, Band) {
+    let (links, means) = (network.links().len(), Timeline::of_means(network));
+    // What a unit of bandwidth given to a set collects at some prices.
+    let revenue = |set: &[LinkId], prices: &[f64]| -> f64 {
+        let capacity = |link| f64::from(network.link(link).capacity);
+        set.iter().map(|&l| prices[l.index()] * capacity(l)).sum()
+    };
+    let mut bandwidths = vec![1.0 / sets.len() as f64; sets.len()];
+    let mut mean_prices = vec![0.0; links];
+    let weights = network.flows().iter().map(|flow| flow.weight).collect();
+    let mut best_proof = Proof::new(mean_prices[..].into(), 0.0, weights, &means);
+    let (mut best_traffic, mut best_band) = (Traffic::default(), Band::empty(links));
+    for step in 1..=STEPS {
+        if budget.is_spent() || best_traffic.value(network) >= best_proof.bound * (1.0 - gap) {
+            break;
+        }
+        let band = lay_out(links, sets, &bandwidths);
+        let shares: Vec<f64> = network.link_ids().map(|link| band.share(link)).collect();
+        let router = route_within(network, &means, &shares, 1e-4, budget);
+        let prices = router.proof.prices.clone();
+        // The prices jump between the faces that meet at the optimum; their mean settles.
+        for (mean, price) in mean_prices.iter_mut().zip(prices.iter()) {
+            *mean += (price - *mean) * 2.0 / f64::from(step + 1);
+        }
+        for prices in [&prices[..], &mean_prices] {
+            let most = (sets.iter()).fold(0.0, |most, set| revenue(set, prices).max(most));
+            let proof = Proof::new(prices.into(), most, router.packet_values(prices), &means);
+            if proof.bound < best_proof.bound {
+                best_proof = proof;
+            }
+        }
+        if router.traffic.value(network) > best_traffic.value(network) {
+            (best_traffic, best_band) = (router.traffic, band);
+        }
+        // The gradient is in units of weight, and dividing by the bound makes the step independent of them.
+        let length = 0.2 / best_proof.bound / f64::from(step).sqrt();
+        for (bandwidth, set) in bandwidths.iter_mut().zip(sets) {
+            *bandwidth += length * revenue(set, &prices);
+        }
+        project_on_simplex(&mut bandwidths);
+    }
+    let optimum = Optimum::of_means(network, &best_traffic, &best_proof);
+    (optimum, best_band)
 }
 
-impl<'a> Ascent<'a> {
-    fn new(network: &'a Network, sets: &'a [Vec<LinkId>]) -> Self {
-        let offered = network.flows().iter().map(|f| f.weight * f.mean_rate());
-        Self {
-            network,
-            sets,
-            traffic: Traffic::default(),
-            band: Band::empty(network.links().len()),
-            means: Timeline::of_means(network),
-            proof: Proof {
-                prices: vec![0.0; network.links().len()].into(),
-                rent: 0.0,
-                values: network.flows().iter().map(|flow| flow.weight).collect(),
-                bound: offered.sum(),
-            },
-        }
+fn lay_out(links: usize, sets: &[Vec<LinkId>], bandwidths: &[f64]) -> Band {
+    let (mut band, mut start) = (Band::empty(links), 0.0);
+    for (set, bandwidth) in sets.iter().zip(bandwidths) {
+        let end = start + (1.0 - SPREAD) * bandwidth + SPREAD / sets.len() as f64;
+        set.iter().for_each(|&link| band.grant(link, start, end));
+        start = end;
     }
-
-    fn run(&mut self, gap: f64, budget: &mut Budget) {
-        let network = self.network;
-        let mut bandwidths = vec![1.0 / self.sets.len() as f64; self.sets.len()];
-        let mut mean_prices = self.proof.prices.to_vec();
-        for step in 1..=STEPS {
-            if budget.is_spent() || self.traffic.value(network) >= self.proof.bound * (1.0 - gap) {
-                return;
-            }
-            let band = self.lay_out(&bandwidths);
-            let shares: Vec<f64> = network.link_ids().map(|link| band.share(link)).collect();
-            let router = route_within(network, &self.means, &shares, 1e-4, budget);
-            let prices = router.proof.prices.clone();
-            // The prices jump between the faces that meet at the optimum; their mean settles.
-            for (mean, price) in mean_prices.iter_mut().zip(prices.iter()) {
-                *mean += (price - *mean) * 2.0 / f64::from(step + 1);
-            }
-            for prices in [&prices[..], &mean_prices] {
-                let proof = self.prove(&router, prices);
-                if proof.bound < self.proof.bound {
-                    self.proof = proof;
-                }
-            }
-            if router.traffic.value(network) > self.traffic.value(network) {
-                (self.traffic, self.band) = (router.traffic, band);
-            }
-            // The gradient is in units of value, and the bound makes the step free of them.
-            let length = 0.2 / self.proof.bound / f64::from(step).sqrt();
-            for (bandwidth, set) in bandwidths.iter_mut().zip(self.sets) {
-                *bandwidth += length * self.rent(set, &prices);
-            }
-            project_on_simplex(&mut bandwidths);
-        }
-    }
-
-    /// What a unit of bandwidth given to a set earns at these prices.
-    fn rent(&self, set: &[LinkId], prices: &[f64]) -> f64 {
-        (set.iter())
-            .map(|&link| prices[link.index()] * f64::from(self.network.link(link).capacity))
-            .sum()
-    }
-
-    /// The bound that these prices prove.
-    fn prove(&self, router: &Router, prices: &[f64]) -> Proof {
-        let rent = (self.sets.iter()).fold(0.0, |most, set| self.rent(set, prices).max(most));
-        Proof::new(prices.into(), rent, router.values(prices), &self.means)
-    }
-
-    fn lay_out(&self, bandwidths: &[f64]) -> Band {
-        let mut band = Band::empty(self.network.links().len());
-        let mut start = 0.0;
-        for (set, bandwidth) in self.sets.iter().zip(bandwidths) {
-            let end = start + (1.0 - SPREAD) * bandwidth + SPREAD / self.sets.len() as f64;
-            set.iter().for_each(|&link| band.grant(link, start, end));
-            start = end;
-        }
-        band.shrink(start.max(1.0));
-        band
-    }
+    band.shrink(start.max(1.0));
+    band
 }
 
 /// Moves to the nearest point whose entries are not negative and sum to 1.
@@ -160,17 +123,10 @@ fn maximal_sets(network: &Network) -> Result<Vec<Vec<LinkId>>, TooManySets> {
     while let Some((chosen, mut open, mut tried)) = pending.pop() {
         let conflicts = |&pivot: &usize| {
             let others = graph.neighbours[pivot].iter().chain([&pivot]);
-            (others
-                .filter(|other| open.binary_search(other).is_ok())
-                .copied())
-            .collect::<Vec<_>>()
+            Vec::from_iter(others.copied().filter(|at| open.binary_search(at).is_ok()))
         };
-        let Some(branches) = open
-            .iter()
-            .chain(&tried)
-            .map(conflicts)
-            .min_by_key(Vec::len)
-        else {
+        let pivots = open.iter().chain(&tried);
+        let Some(branches) = pivots.map(conflicts).min_by_key(Vec::len) else {
             sets.push(chosen);
             if sets.len() > MOST_SETS {
                 return Err(TooManySets);

@@ -5,11 +5,13 @@ use clarabel::solver::{
     DefaultSettings, DefaultSolver, ExponentialConeT, IPSolver, NonnegativeConeT,
 };
 
-use super::Budget;
+use super::budget::Budget;
 
+/// An interior-point method needs a few tens of iterations, whatever the size.
 const MOST_ITERATIONS: u64 = 100;
 
 /// A variable that is not negative.
+#[derive(Clone)]
 pub struct Column {
     /// Its coefficient in the objective.
     pub gain: f64,
@@ -17,8 +19,14 @@ pub struct Column {
     pub entries: Vec<(usize, f64)>,
 }
 
+impl Column {
+    pub fn new(gain: f64, entries: Vec<(usize, f64)>) -> Self {
+        Self { gain, entries }
+    }
+}
+
 /// The solver's last iterate. It is finite and not negative, but only nearly feasible, or far
-/// from it if the budget ran out: callers repair the one side and prove the other.
+/// from it if the budget ran out: callers make the primal feasible, and derive a valid bound from the dual.
 pub struct Solution {
     /// A value for each column.
     pub primal: Vec<f64>,
@@ -60,12 +68,9 @@ pub fn maximize_with_logs(
     let mut bounds = limits.to_vec();
     bounds.resize(rows + width, 0.0);
     bounds.extend([0.0, 1.0, 0.0].repeat(logs));
-    let cones = [
-        vec![NonnegativeConeT(rows + width)],
-        vec![ExponentialConeT(); logs],
-    ]
-    .concat();
-    let settings = DefaultSettings {
+    let mut cones = vec![NonnegativeConeT(rows + width)];
+    cones.extend(vec![ExponentialConeT(); logs]);
+    let mut settings = DefaultSettings {
         verbose: false,
         tol_gap_abs: 1e-9,
         tol_gap_rel: 1e-9,
@@ -89,19 +94,14 @@ pub fn maximize_with_logs(
     let fill = solver.info.linsolver.nnzL;
     let iteration_cost = fill * fill.isqrt() / 4 + 40 * fill + 400 * (rows + width);
     let affordable = budget.steps_left() / iteration_cost.max(1) as u64;
-    let max_iter = affordable.clamp(1, MOST_ITERATIONS) as u32;
-    (solver.update_settings(DefaultSettings {
-        max_iter,
-        ..settings
-    }))
-    .ok()?;
+    settings.max_iter = affordable.clamp(1, MOST_ITERATIONS) as u32;
+    solver.update_settings(settings).ok()?;
     solver.solve();
     budget.spend(iteration_cost.saturating_mul(solver.info.iterations as usize + 1));
 
     let cleaned = |values: &[f64]| -> Option<Vec<f64>> {
-        (values.iter())
-            .map(|value| value.is_finite().then_some(value.max(0.0)))
-            .collect()
+        let clean = |value: &f64| value.is_finite().then_some(value.max(0.0));
+        values.iter().map(clean).collect()
     };
     Some(Solution {
         primal: cleaned(&solver.solution.x)?,

@@ -1,37 +1,28 @@
 //! The central optimum: the relaxed problem, in which links need their bandwidth only on average.
 //!
-//! That is the paper's `eq:intavg1`. No policy that obeys interference delivers more. All figures are per slot and unit of scale.
-//! `docs/optimum.md` explains the method and why both ends of the interval can be trusted.
+//! That is the "Relaxed Problem" of the paper's Section VI. No policy that obeys interference delivers more. All figures
+//! are per slot and unit of scale. `docs/optimum.md` explains the method and why both ends of the interval can be trusted.
 
-mod aim;
-mod band;
 mod budget;
 mod ceiling;
-mod cliques;
 mod colouring;
-mod fitting;
 mod fixed_shares;
 mod goals;
 mod gradient;
-mod independent;
 mod lp;
 mod optimum;
-mod packet;
 mod parts;
 mod routing;
 mod solution;
 mod stretches;
 #[cfg(test)]
 mod tests;
-mod timeline;
-mod traffic;
-mod transceivers;
 
 pub use budget::Budget;
 pub use ceiling::{Ceiling, ceiling_names};
 pub use fixed_shares::{Forwarding, at_fixed_shares, traffic_at_shares};
 pub use goals::{Headroom, headroom, utility};
 pub use optimum::{DEFAULT_GAP, optimum_of_means};
+pub use routing::common_period;
 pub use solution::{Looseness, Optimum};
 pub use stretches::{optimum, optimum_by_gradient};
-pub use timeline::common_period;

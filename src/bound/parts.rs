@@ -1,6 +1,6 @@
 //! Splitting a network into parts that can be solved apart.
 
-use super::packet::Journey;
+use super::routing::PacketProblem;
 use crate::network::{Flow, Link, LinkId, Network, NodeId};
 
 /// Flows that compete with one another, on just the links that they could use.
@@ -23,7 +23,7 @@ impl Part {
         nodes.dedup();
         let node = |id: NodeId| NodeId::at(nodes.partition_point(|&other| other < id));
         let names = nodes.iter().map(|&id| whole.node_name(id).to_owned());
-        let own_links: Vec<Link> = (links.iter().map(|&id| whole.link(id)))
+        let part_links: Vec<Link> = (links.iter().map(|&id| whole.link(id)))
             .map(|link| Link {
                 from: node(link.from),
                 to: node(link.to),
@@ -35,14 +35,14 @@ impl Part {
                 .filter_map(|other| links.binary_search(other).ok().map(LinkId::at))
                 .collect()
         });
-        let own_flows = (flows.iter().map(|&at| &whole.flows()[at])).map(|flow| Flow {
+        let part_flows = (flows.iter().map(|&at| &whole.flows()[at])).map(|flow| Flow {
             source: node(flow.source),
             destination: node(flow.destination),
             ..*flow
         });
-        let network = Network::new(names.collect(), &own_links)
+        let network = Network::new(names.collect(), &part_links)
             .with_conflicts(conflicts.collect())
-            .with_flows(own_flows.collect())
+            .with_flows(part_flows.collect())
             .with_node_share(whole.node_share());
         Self {
             network,
@@ -51,7 +51,7 @@ impl Part {
         }
     }
 
-    /// The links that `usable` accepts and that work at all, with the flows that are worth anything.
+    /// The links that `usable` accepts and whose reliability is not 0, with the flows that have weight and packets.
     pub fn working(whole: &Network, usable: impl Fn(LinkId) -> bool) -> Self {
         let links = (whole.link_ids()).filter(|&id| usable(id) && whole.link(id).reliability > 0.0);
         let flows = (whole.flows().iter().enumerate())
@@ -60,17 +60,18 @@ impl Part {
         Self::cut(whole, links.collect(), flows.collect())
     }
 
-    /// The smallest parts with no link, flow or conflict between them, by increasing size. Flows
-    /// that cannot arrive and links that no flow could use are in none.
-    pub fn split(self, whole: &Network) -> Vec<Self> {
-        let network = &self.network;
-        let mut groups = Groups((0..self.links.len()).collect());
-        let mut used = vec![false; self.links.len()];
+    /// The smallest parts with no link, flow or conflict between them, by increasing size. Flows that
+    /// cannot arrive over `usable` links, and links that no flow could use, are in none.
+    pub fn split(whole: &Network, usable: impl Fn(LinkId) -> bool) -> Vec<Self> {
+        let working = Self::working(whole, usable);
+        let network = &working.network;
+        let mut groups = UnionFind((0..working.links.len()).collect());
+        let mut used = vec![false; working.links.len()];
         let mut first_links = Vec::new();
         for flow in network.flows() {
-            let journey = Journey::of_flow(network, flow);
-            let first = journey.links().next();
-            for (link, first) in journey.links().zip(first.iter().cycle()) {
+            let problem = PacketProblem::of_flow(network, flow);
+            let first = problem.links().next();
+            for (link, first) in problem.links().zip(first.iter().cycle()) {
                 used[link.index()] = true;
                 groups.join(link, *first);
             }
@@ -82,26 +83,20 @@ impl Part {
                 groups.join(link, other);
             }
         }
-        for node in network
-            .node_ids()
-            .filter(|_| network.node_share().is_some())
-        {
-            let own = Vec::from_iter(
-                network
-                    .outgoing(node)
-                    .iter()
-                    .chain(network.incoming(node))
-                    .copied()
-                    .filter(is_used),
-            );
-            own.windows(2)
-                .for_each(|pair| groups.join(pair[0], pair[1]));
+        // A node's links compete for its transceivers even where they do not conflict.
+        if network.node_share().is_some() {
+            for node in network.node_ids() {
+                let links = Vec::from_iter(network.incident(node).filter(is_used));
+                (links.windows(2)).for_each(|pair| groups.join(pair[0], pair[1]));
+            }
         }
-        let mut members = vec![(Vec::new(), Vec::new()); self.links.len()];
+        let mut members = vec![(Vec::new(), Vec::new()); working.links.len()];
         for link in network.link_ids().filter(is_used) {
-            members[groups.root(link)].0.push(self.links[link.index()]);
+            members[groups.root(link)]
+                .0
+                .push(working.links[link.index()]);
         }
-        for (first, &flow) in first_links.into_iter().zip(&self.flows) {
+        for (first, &flow) in first_links.into_iter().zip(&working.flows) {
             if let Some(first) = first {
                 members[groups.root(first)].1.push(flow);
             }
@@ -115,9 +110,9 @@ impl Part {
 }
 
 /// A union-find forest over links.
-struct Groups(Vec<usize>);
+struct UnionFind(Vec<usize>);
 
-impl Groups {
+impl UnionFind {
     fn root(&mut self, link: LinkId) -> usize {
         let mut at = link.index();
         while self.0[at] != at {

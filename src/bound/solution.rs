@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::band::IndependentSet;
+use super::budget::Budget;
+use super::colouring::{Band, IndependentSet};
 use super::parts::Part;
-use super::timeline::{Timeline, common_period};
-use super::traffic::{Proof, Traffic};
+use super::routing::{Proof, Timeline, Traffic, common_period};
 use crate::network::{Flow, Network};
 
 /// The relative margin added to a bound, to cover rounding in the sums that prove it.
-const ROUNDING: f64 = 1e-12;
+pub(super) const ROUNDING: f64 = 1e-12;
 
 /// A solution of the relaxed problem, and a proof of how far from the best it can be.
 ///
@@ -26,7 +26,7 @@ pub struct Optimum {
     pub allowance: f64,
     /// The solution's timely deliveries, by flow.
     pub throughputs: Vec<f64>,
-    /// The arrivals that it counts on, by flow.
+    /// The mean arrivals that it assumes, by flow.
     pub offered: Vec<f64>,
     /// What one packet adds to the upper bound, by flow.
     pub packet_values: Vec<f64>,
@@ -43,13 +43,13 @@ pub struct Optimum {
     pub loose: Vec<Looseness>,
 }
 
-/// Something about time that a bound does not follow.
+/// A way in which the scenario varies over time, and which the bound replaces by a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Looseness {
     /// Flows that are switched on and off count by their means.
     OnOff,
-    /// So do periodic flows.
+    /// Periodic flows count by their means.
     Periods,
     /// Every link counts at its best, and every flow from the start.
     Events,
@@ -80,12 +80,13 @@ impl Optimum {
         relative_gap(self.value, self.upper_bound)
     }
 
-    /// The same without the allowance: what more work could close.
+    /// The gap without the allowance: the part that more work could close.
     pub fn unsolved(&self) -> f64 {
         relative_gap(self.value, self.upper_bound - self.allowance)
     }
 
-    pub(super) fn nothing(network: &Network) -> Self {
+    /// The solution that sends nothing, to which others are added.
+    pub(super) fn zero(network: &Network) -> Self {
         let (flows, links) = (network.flows(), network.links().len());
         Self {
             value: 0.0,
@@ -103,15 +104,27 @@ impl Optimum {
     }
 
     /// The traffic and proof of a timeline of one slot, without sets.
-    pub(super) fn of(
-        network: &Network,
-        means: &Timeline,
-        traffic: &Traffic,
-        proof: &Proof,
-    ) -> Self {
-        let mut optimum = Self::nothing(network);
-        optimum.add_timeline(network, means, traffic, proof);
+    pub(super) fn of_means(network: &Network, traffic: &Traffic, proof: &Proof) -> Self {
+        let mut optimum = Self::zero(network);
+        optimum.add_timeline(network, &Timeline::of_means(network), traffic, proof);
         optimum
+    }
+
+    /// Solves each of a network's parts, given by its index, on a portion of the budget, and adds them up.
+    pub(super) fn of_parts(
+        network: &Network,
+        parts: &[Part],
+        budget: &mut Budget,
+        mut solve: impl FnMut(usize, &mut Budget) -> (Self, Band),
+    ) -> Self {
+        let (mut total, mut band) = (Self::zero(network), Band::empty(network.links().len()));
+        for (index, part) in parts.iter().enumerate() {
+            let solved = budget.portion(parts.len() - index, |budget| solve(index, budget));
+            total.add_part(part, solved.0);
+            band.overlay(solved.1, &part.links);
+        }
+        total.sets = band.sets();
+        total
     }
 
     /// Adds the traffic and proof of some of the slots of the period.
@@ -122,49 +135,57 @@ impl Optimum {
         traffic: &Traffic,
         proof: &Proof,
     ) {
-        let each = 1.0 / self.period as f64;
-        self.value += each * traffic.value(network);
-        self.upper_bound += each * proof.bound * (1.0 + ROUNDING);
-        add_folded(&mut self.throughputs, each, &traffic.throughputs(network));
-        add_folded(
-            &mut self.shares,
-            each,
-            &traffic.shares(network, timeline.slots),
-        );
-        add_folded(&mut self.prices, each, &proof.prices);
+        let per_slot = 1.0 / self.period as f64;
+        self.value += per_slot * traffic.value(network);
+        self.upper_bound += per_slot * proof.bound * (1.0 + ROUNDING);
+        let throughputs = traffic.throughputs(network);
+        add_folded(&mut self.throughputs, per_slot, &throughputs);
+        let shares = traffic.shares(network, timeline.slots);
+        add_folded(&mut self.shares, per_slot, &shares);
+        add_folded(&mut self.prices, per_slot, &proof.prices);
         for (release, value) in timeline.releases.iter().zip(&proof.values) {
-            let share = each * release.packets / self.offered[release.flow];
+            let share = per_slot * release.packets / self.offered[release.flow];
             self.packet_values[release.flow] += share * value;
         }
     }
 
     /// Adds a part's solution, but for its sets.
-    pub(super) fn include(&mut self, part: &Part, own: &Self) {
-        self.value += own.value;
-        self.upper_bound += own.upper_bound;
-        self.period = common_period([self.period, own.period].into_iter());
-        own.loose.iter().for_each(|&cause| self.note(cause));
+    pub(super) fn add_part(&mut self, part: &Part, solved: Self) {
+        self.value += solved.value;
+        self.upper_bound += solved.upper_bound;
+        self.period = common_period([self.period, solved.period].into_iter());
+        self.note_looseness(solved.loose);
         for (index, &flow) in part.flows.iter().enumerate() {
-            self.throughputs[flow] = own.throughputs[index];
-            self.packet_values[flow] = own.packet_values[index];
+            self.throughputs[flow] = solved.throughputs[index];
+            self.packet_values[flow] = solved.packet_values[index];
         }
         for (index, link) in part.links.iter().enumerate() {
-            self.shares[link.index()] = own.shares[index];
-            self.prices[link.index()] = own.prices[index];
+            self.shares[link.index()] = solved.shares[index];
+            self.prices[link.index()] = solved.prices[index];
         }
     }
 
     /// Takes another proof of the same problem, if that is the tighter.
-    pub(super) fn tighten(&mut self, other: Self) {
+    pub(super) fn keep_tighter_proof(&mut self, other: Self) {
         if other.upper_bound < self.upper_bound {
             (self.upper_bound, self.period) = (other.upper_bound, other.period);
             (self.prices, self.packet_values) = (other.prices, other.packet_values);
         }
     }
 
-    pub(super) fn note(&mut self, cause: Looseness) {
-        if !self.loose.contains(&cause) {
-            self.loose.push(cause);
+    pub(super) fn note_looseness(&mut self, causes: impl IntoIterator<Item = Looseness>) {
+        add_new_causes(&mut self.loose, causes);
+    }
+}
+
+/// Adds the causes that `loose` does not list yet.
+pub(super) fn add_new_causes(
+    loose: &mut Vec<Looseness>,
+    causes: impl IntoIterator<Item = Looseness>,
+) {
+    for cause in causes {
+        if !loose.contains(&cause) {
+            loose.push(cause);
         }
     }
 }
@@ -178,7 +199,7 @@ pub(super) fn relative_gap(value: f64, bound: f64) -> f64 {
     }
 }
 
-/// Adds `weight` × `terms` to `sums`, starting again whenever `sums` ends.
+/// Adds `weight` × `terms` to `sums`, wrapping around at its end, so that terms by link-slot add up by link.
 pub(super) fn add_folded(sums: &mut [f64], weight: f64, terms: &[f64]) {
     for terms in terms.chunks(sums.len().max(1)) {
         (sums.iter_mut().zip(terms)).for_each(|(sum, term)| *sum += weight * term);
@@ -196,4 +217,10 @@ pub(super) fn mean_sets(
         }
     }
     IndependentSet::widest_first(widths)
+}
+
+/// The mean over `period` slots of the bands of those in which packets are alive.
+pub(super) fn mean_band(links: usize, period: u64, bands: &[Band]) -> Band {
+    let divisions = bands.iter().map(|band| (1.0 / period as f64, band.sets()));
+    Band::of_sets(links, &mean_sets(divisions))
 }

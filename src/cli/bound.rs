@@ -16,9 +16,11 @@ use crate::policy::Policies;
 use crate::report::GoalBound;
 
 /// Rows of links and of sets in the text; the JSON has them all.
-const ROWS: usize = 12;
+const MOST_ROWS: usize = 12;
 /// Links named in a set's row of the text.
-const NAMED: usize = 8;
+const MOST_NAMED: usize = 8;
+/// A smaller share or bandwidth would be shown as 0.000000.
+const LEAST_SHOWN: f64 = 5e-7;
 /// The gap that the gradient method can be expected to close.
 const GRADIENT_GAP: f64 = 1e-3;
 
@@ -27,13 +29,13 @@ const GRADIENT_GAP: f64 = 1e-3;
 pub struct Arguments {
     #[command(flatten)]
     scenario: ScenarioArguments,
-    /// How to search
+    /// The method that solves the relaxed problem
     #[arg(long, value_enum, default_value = "lp")]
     method: Method,
-    /// Report the interval reached after about this long
+    /// Stop after about this many seconds, and report the interval known to hold the optimum
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Duration,
-    /// Stop once the interval is this fraction of its upper end [default: 1e-6 for lp, 1e-3 for gradient]
+    /// Stop once the solution is within this fraction of the upper bound [default: 1e-6 for lp, 1e-3 for gradient]
     #[arg(long, value_name = "FRACTION", value_parser = fraction, allow_negative_numbers = true)]
     gap: Option<f64>,
     /// Print the result as JSON, with every link and set
@@ -72,8 +74,9 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     }
     let network = &*scenario.network;
     // A goal adds up to two problems to that of the plain sum.
-    let share = || Budget::time(arguments.time_limit / if scenario.has_goal() { 3 } else { 1 });
-    let budget = share();
+    let new_budget =
+        || Budget::time(arguments.time_limit / if scenario.has_goal() { 3 } else { 1 });
+    let budget = new_budget();
     let spinner = spinner(arguments.time_limit);
     let gap = arguments.gap.unwrap_or(match arguments.method {
         Method::Lp => DEFAULT_GAP,
@@ -85,10 +88,8 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     };
     let is_spent = budget.is_spent();
     let solved = optimum.map(|optimum| {
-        (
-            GoalBound::new(&scenario, &optimum, gap.min(GRADIENT_GAP), share),
-            optimum,
-        )
+        let goal = GoalBound::new(&scenario, &optimum, gap.min(GRADIENT_GAP), new_budget);
+        (goal, optimum)
     });
     spinner.finish_and_clear();
     let (goal, optimum) =
@@ -175,23 +176,19 @@ impl<'a> Report<'a> {
         let optimum = goal.solution.as_ref().unwrap_or(sum);
         let mut warnings = Ceiling::from(sum).cautions();
         goal.add_warnings(&mut warnings);
-        let flows = network
-            .flows()
-            .iter()
-            .zip(&optimum.throughputs)
-            .zip(&optimum.offered);
-        let flows = flows
-            .enumerate()
-            .map(|(position, ((flow, &throughput), &offered))| FlowRow {
+        let flows = network.flows().iter().enumerate().map(|(position, flow)| {
+            let (offered, throughput) = (optimum.offered[position], optimum.throughputs[position]);
+            FlowRow {
                 name: network.flow_name(position),
-                on_time: (offered > 0.0).then(|| (throughput / offered).min(1.0)),
-                required: flow.required,
                 source: network.node_name(flow.source),
                 destination: network.node_name(flow.destination),
                 weight: flow.weight,
                 offered,
                 throughput,
-            });
+                on_time: (offered > 0.0).then(|| (throughput / offered).min(1.0)),
+                required: flow.required,
+            }
+        });
         let links = network.links_as_listed().iter().map(|&link| LinkRow {
             from: network.node_name(network.link(link).from),
             to: network.node_name(network.link(link).to),
@@ -220,21 +217,13 @@ impl<'a> Report<'a> {
 
 impl fmt::Display for Report<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let aside = if self.flows.iter().any(|flow| flow.required.is_some()) {
-            ", requirements aside"
-        } else {
-            ""
-        };
-        writeln!(
-            out,
-            "{}Weighted timely throughput, per slot and subchannel{aside}",
-            self.goal
-        )?;
-        writeln!(
-            out,
-            "optimum      {}  (of the relaxed problem, which asks only that shares fit on average)",
-            figure(self.optimum)
-        )?;
+        let heading = "Weighted timely throughput, per slot and subchannel";
+        write!(out, "{}{heading}", self.goal)?;
+        if self.flows.iter().any(|flow| flow.required.is_some()) {
+            write!(out, ", requirements aside")?;
+        }
+        let meaning = "of the relaxed problem, which asks only that shares fit on average";
+        writeln!(out, "\noptimum      {}  ({meaning})", figure(self.optimum))?;
         let (name, status) = if self.goal.is_bound {
             ("upper bound", "proved; every policy may stay below it")
         } else {
@@ -246,47 +235,38 @@ impl fmt::Display for Report<'_> {
         writeln!(out, "{name:<13}{}  ({status})", figure(self.upper_bound))?;
 
         let flows = self.flows.iter().map(|flow| {
-            let name = flow.name.map_or_else(
-                || format!("{} to {}", flow.source, flow.destination),
-                str::to_owned,
-            );
+            let ends = || format!("{} to {}", flow.source, flow.destination);
+            let name = flow.name.map_or_else(ends, str::to_owned);
             let weight = flow.weight.to_string();
-            [
-                name,
-                weight,
-                figure(flow.offered),
-                figure(flow.throughput),
-                percentage(flow.on_time),
-            ]
+            let [offered, throughput] = [flow.offered, flow.throughput].map(figure);
+            [name, weight, offered, throughput, percentage(flow.on_time)]
         });
-        columns(
-            out,
-            ["flow", "weight", "offered", "throughput", "on time"],
-            flows,
-        )?;
+        let headings = ["flow", "weight", "offered", "throughput", "on time"];
+        write_table(out, headings, flows)?;
 
-        let mut busy: Vec<_> = self.links.iter().filter(|l| l.share >= 5e-7).collect();
+        let mut busy: Vec<_> = self.links.iter().collect();
+        busy.retain(|link| link.share >= LEAST_SHOWN);
         busy.sort_by(|a, b| b.share.total_cmp(&a.share));
         // The solver leaves a free link a price of nearly zero, which would only distract.
-        let dust = 1e-7 * self.links.iter().fold(0.0, |most, l| l.price.max(most));
-        let links = busy.iter().take(ROWS).map(|link| {
-            let price = if link.price < dust { 0.0 } else { link.price };
+        let noise = 1e-7 * self.links.iter().fold(0.0, |most, l| l.price.max(most));
+        let links = busy.iter().take(MOST_ROWS).map(|link| {
+            let price = if link.price < noise { 0.0 } else { link.price };
             let name = format!("{}->{}", link.from, link.to);
             [name, format!("{:.6}", link.share), figure(price)]
         });
-        columns(out, ["link", "share", "price"], links)?;
-        if busy.len() > ROWS {
-            writeln!(out, "and {} more in use", busy.len() - ROWS)?;
+        write_table(out, ["link", "share", "price"], links)?;
+        if busy.len() > MOST_ROWS {
+            writeln!(out, "and {} more in use", busy.len() - MOST_ROWS)?;
         }
 
         let sets = &self.independent_sets;
-        let wide = sets.iter().take(ROWS).filter(|set| set.bandwidth >= 5e-7);
-        let (shown, rest) = sets.split_at(wide.count());
+        let wide = sets.iter().filter(|set| set.bandwidth >= LEAST_SHOWN);
+        let (shown, rest) = sets.split_at(wide.count().min(MOST_ROWS));
         if !shown.is_empty() {
             writeln!(out, "\nbandwidth  independent set")?;
         }
         for set in shown {
-            let (named, others) = set.links.split_at(set.links.len().min(NAMED));
+            let (named, others) = set.links.split_at(set.links.len().min(MOST_NAMED));
             write!(out, "{:9.6}  {}", set.bandwidth, named.join(", "))?;
             if !others.is_empty() {
                 write!(out, " and {} more", others.len())?;
@@ -294,7 +274,7 @@ impl fmt::Display for Report<'_> {
             writeln!(out)?;
         }
         let bandwidth = |sets: &[SetRow]| sets.iter().map(|set| set.bandwidth).sum::<f64>();
-        if bandwidth(rest) >= 5e-7 {
+        if bandwidth(rest) >= LEAST_SHOWN {
             writeln!(out, "{:9.6}  {} narrower sets", bandwidth(rest), rest.len())?;
         }
         if !shown.is_empty() && bandwidth(sets) < 1.0 - 5e-6 {
@@ -314,16 +294,16 @@ fn figure(value: f64) -> String {
 }
 
 /// A table of names and numbers after a blank line, or nothing if there are no rows.
-fn columns<const N: usize>(
+fn write_table<const N: usize>(
     out: &mut fmt::Formatter<'_>,
-    header: [&str; N],
+    headings: [&str; N],
     rows: impl Iterator<Item = [String; N]>,
 ) -> fmt::Result {
     let mut rows = rows.peekable();
     if rows.peek().is_none() {
         return Ok(());
     }
-    let mut table = Table::new(1, &header);
+    let mut table = Table::new(1, &headings);
     rows.for_each(|row| table.row(row));
     write!(out, "\n{table}")
 }

@@ -33,10 +33,10 @@ pub struct Bound {
     pub utility: f64,
     /// A proved limit on that value.
     pub utility_upper_bound: f64,
-    /// Whether the relaxed problem can meet every requirement, which a policy needs and is not sure to manage.
+    /// Whether the relaxed problem can meet every requirement, which is necessary for a policy to meet them, but not sufficient.
     /// It is `None` if the work ran out first.
     pub feasible: Option<bool>,
-    /// The largest multiplier of all arrivals at which it is known to, if there are requirements.
+    /// The largest multiplier of all arrivals at which the relaxed problem is known to meet the requirements, if there are any.
     pub headroom: Option<f64>,
     /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.
     pub is_bound: bool,

@@ -96,7 +96,7 @@ impl Network {
         Self { node_share, ..self }
     }
 
-    /// That limit, if there is one.
+    /// The most that the shares of one node's links may sum to, if there is a limit.
     pub fn node_share(&self) -> Option<f64> {
         self.node_share
     }
@@ -126,7 +126,9 @@ impl Network {
 
     /// The node with this name.
     pub fn find_node(&self, name: &str) -> Option<NodeId> {
-        let found = self.names.binary_search_by(|own| own.as_str().cmp(name));
+        let found = self
+            .names
+            .binary_search_by(|known| known.as_str().cmp(name));
         found.ok().map(NodeId::at)
     }
 
@@ -158,9 +160,7 @@ impl Network {
 
     /// The link with these ends.
     pub fn find_link(&self, from: NodeId, to: NodeId) -> Option<LinkId> {
-        let found = self
-            .links
-            .binary_search_by_key(&(from, to), |link| (link.from, link.to));
+        let found = (self.links).binary_search_by_key(&(from, to), |link| (link.from, link.to));
         found.ok().map(LinkId::at)
     }
 
@@ -172,6 +172,12 @@ impl Network {
     /// The links that a node receives on, sorted.
     pub fn incoming(&self, node: NodeId) -> &[LinkId] {
         &self.incoming[node.index()]
+    }
+
+    /// The links that a node transmits on, and then those that it receives on.
+    pub fn incident(&self, node: NodeId) -> impl Iterator<Item = LinkId> {
+        let (outgoing, incoming) = (self.outgoing(node), self.incoming(node));
+        outgoing.iter().chain(incoming).copied()
     }
 
     /// The links that cannot share a subchannel with `link`, sorted.
@@ -194,7 +200,7 @@ impl Network {
         self.flow_names.get(&FlowId::at(flow)).map(String::as_str)
     }
 
-    /// Its name, or else its ends.
+    /// What reports call the flow at a position: its name, or else its ends.
     pub fn flow_label(&self, flow: usize) -> String {
         let [source, destination] =
             [self.flows[flow].source, self.flows[flow].destination].map(|end| self.node_name(end));

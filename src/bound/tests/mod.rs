@@ -8,8 +8,10 @@ use std::collections::HashMap;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+use super::colouring::Graph;
 use super::gradient::projected_gradient;
-use super::independent::Graph;
+use super::lp::Column;
+use super::routing::PacketProblem;
 use super::*;
 use crate::network::{Flow, LinkId, Network, NodeId};
 use networks::{build, flow, grid, link, random_network, share_a_node};
@@ -23,23 +25,16 @@ fn is_independent(network: &Network, links: &[LinkId]) -> bool {
 }
 
 fn every_independent_set(network: &Network) -> Vec<Vec<LinkId>> {
-    (0..1_u32 << network.links().len())
-        .map(|mask| {
-            network
-                .link_ids()
-                .filter(|l| mask >> l.0 & 1 == 1)
-                .collect::<Vec<_>>()
-        })
+    let subset = |mask: u32| Vec::from_iter(network.link_ids().filter(|l| mask >> l.0 & 1 == 1));
+    (0..1 << network.links().len())
+        .map(subset)
         .filter(|set| is_independent(network, set))
         .collect()
 }
 
 /// The LP in attempts by flow, age and link, over every independent set or at the given shares.
 fn brute_force(network: &Network, shares: Option<&[f64]>) -> f64 {
-    let means = network
-        .flows()
-        .iter()
-        .map(|flow| (flow, 0, flow.mean_rate()));
+    let means = (network.flows().iter()).map(|flow| (flow, 0, flow.mean_rate()));
     slot_by_slot(network, shares, 1, means.collect())
 }
 
@@ -73,40 +68,28 @@ fn slot_by_slot(
                 }
                 entries.sort_by_key(|entry| entry.0);
                 let gain = f64::from(link.to == flow.destination) * link.reliability * flow.weight;
-                columns.push(lp::Column {
-                    gain: gain / slots as f64,
-                    entries,
-                });
+                columns.push(Column::new(gain / slots as f64, entries));
             }
         }
     }
-    for set in every_independent_set(network)
-        .iter()
-        .filter(|_| shares.is_none())
-    {
+    let sets = shares.is_none().then(|| every_independent_set(network));
+    for set in sets.unwrap_or_default() {
         for band in (0..slots).map(|slot| slot * (links + 1)) {
             let entries = set.iter().map(|link| (band + link.index(), -1.0));
-            columns.push(lp::Column {
-                gain: 0.0,
-                entries: entries.chain([(band + links, 1.0)]).collect(),
-            });
+            let entries = entries.chain([(band + links, 1.0)]);
+            columns.push(Column::new(0.0, entries.collect()));
         }
     }
     let solution = lp::maximize(&columns, &limits, &mut Budget::default()).unwrap();
-    (columns
-        .iter()
-        .zip(solution.primal)
-        .map(|(column, x)| column.gain * x))
-    .sum()
+    let amounts = columns.iter().zip(solution.primal);
+    amounts.map(|(column, amount)| column.gain * amount).sum()
 }
 
 fn assert_feasible(network: &Network, found: &Optimum) {
     let mut held = vec![0.0; network.links().len()];
     for set in &found.sets {
         assert!(is_independent(network, &set.links));
-        set.links
-            .iter()
-            .for_each(|l| held[l.index()] += set.bandwidth);
+        (set.links.iter()).for_each(|l| held[l.index()] += set.bandwidth);
     }
     assert!(found.sets.iter().map(|set| set.bandwidth).sum::<f64>() <= 1.0 + 1e-12);
     for (held, needed) in held.iter().zip(&found.shares) {
@@ -164,21 +147,16 @@ fn random_networks_match_brute_force_and_their_prices_prove_the_bound() {
     for seed in 0..150 {
         let network = random_network(seed);
         let found = assert_solves(&network, brute_force(&network, None));
-        let rent =
-            |link: &LinkId| found.prices[link.index()] * f64::from(network.link(*link).capacity);
+        let capacity = |link: &LinkId| f64::from(network.link(*link).capacity);
+        let collected = |link: &LinkId| found.prices[link.index()] * capacity(link);
         let sets = every_independent_set(&network);
-        let best_rent = sets
-            .iter()
-            .map(|set| set.iter().map(rent).sum())
-            .fold(0.0, f64::max);
-        let earned = (network.flows().iter()).map(|flow| {
-            flow.mean_rate()
-                * packet::Journey::of_flow(&network, flow).values(flow.weight, &found.prices)[0]
+        let revenues = sets.iter().map(|set| set.iter().map(collected).sum());
+        let surplus = network.flows().iter().map(|flow| {
+            let problem = PacketProblem::of_flow(&network, flow);
+            flow.mean_rate() * problem.values(flow.weight, &found.prices)[0]
         });
-        assert!(
-            best_rent + earned.sum::<f64>() <= found.upper_bound,
-            "seed {seed}"
-        );
+        let dual = revenues.fold(0.0, f64::max) + surplus.sum::<f64>();
+        assert!(dual <= found.upper_bound, "seed {seed}");
     }
 }
 
@@ -215,8 +193,8 @@ fn flows_that_cannot_deliver_count_for_nothing() {
         flow(0, 1, 0.0, 9, 1.0),
         flow(0, 1, 1.0, 9, 0.0),
     ];
-    let hopeless = assert_solves(&build(&links, &flows, share_a_node), 0.0);
-    assert_eq!(hopeless.upper_bound, 0.0);
+    let undeliverable = assert_solves(&build(&links, &flows, share_a_node), 0.0);
+    assert_eq!(undeliverable.upper_bound, 0.0);
     flows.push(flow(1, 2, 0.3, 1, 1.0));
     assert_solves(&build(&links, &flows, share_a_node), 0.3);
 }
@@ -237,11 +215,7 @@ fn light_flows_get_what_heavy_ones_leave() {
     ];
     let found = assert_solves(&build(&links, &flows, share_a_node), 5e5 + 0.3 + 0.7e-6);
     for (throughput, expected) in found.throughputs.iter().zip([0.5, 0.3, 0.2, 0.5]) {
-        assert!(
-            (throughput - expected).abs() < 1e-3,
-            "{:?}",
-            found.throughputs
-        );
+        assert!((throughput - expected).abs() < 1e-3, "{found:?}");
     }
 }
 
@@ -254,10 +228,8 @@ fn the_units_of_weight_do_not_matter() {
             weight: flow.weight * unit,
             ..flow
         });
-        let found = optimum(
-            &network.clone().with_flows(flows.collect()),
-            Budget::default(),
-        );
+        let scaled = network.clone().with_flows(flows.collect());
+        let found = optimum(&scaled, Budget::default());
         assert_contains(found.value / unit, found.upper_bound / unit, truth);
         assert!(found.gap() <= 1.01 * DEFAULT_GAP);
     }
@@ -270,13 +242,10 @@ fn follow(network: &Network, forwarding: &[Forwarding]) -> (f64, Vec<f64>) {
         let mut present = HashMap::from([(flow.source, flow.mean_rate())]);
         for age in 0..flow.deadline {
             let before = present.clone();
-            for entry in forwarding.iter().filter(|e| {
-                e.state() == (flow.destination, flow.weight.to_bits(), flow.deadline - age)
-            }) {
-                let (link, tried) = (
-                    network.link(entry.link),
-                    before.get(&entry.node).unwrap_or(&0.0) * entry.probability,
-                );
+            let state = (flow.destination, flow.weight.to_bits(), flow.deadline - age);
+            for entry in forwarding.iter().filter(|entry| entry.state() == state) {
+                let link = network.link(entry.link);
+                let tried = before.get(&entry.node).unwrap_or(&0.0) * entry.probability;
                 attempts[entry.link.index()] += tried;
                 *present.entry(link.from).or_default() -= tried * link.reliability;
                 *present.entry(link.to).or_default() += tried * link.reliability;
@@ -291,16 +260,10 @@ fn follow(network: &Network, forwarding: &[Forwarding]) -> (f64, Vec<f64>) {
 fn forwarding_at_fixed_shares_reaches_the_optimum_within_them() {
     for seed in 0..40 {
         let network = random_network(seed);
-        let shares: Vec<f64> = network
-            .link_ids()
-            .map(|l| f64::from((l.0 + 1) % 6) / 8.0)
-            .collect();
+        let shares = Vec::from_iter(network.link_ids().map(|l| f64::from((l.0 + 1) % 6) / 8.0));
         let found = at_fixed_shares(&network, &shares, Budget::default());
-        assert_contains(
-            found.value,
-            found.upper_bound,
-            brute_force(&network, Some(&shares)),
-        );
+        let truth = brute_force(&network, Some(&shares));
+        assert_contains(found.value, found.upper_bound, truth);
         assert!(found.upper_bound - found.value <= 1.01 * DEFAULT_GAP * found.upper_bound);
         let (value, attempts) = follow(&network, &found.forwarding);
         assert!((value - found.value).abs() < 1e-9, "seed {seed}");
@@ -318,11 +281,7 @@ fn the_gradient_method_comes_close_on_random_networks() {
         let found = projected_gradient(&network, 1e-3, Budget::default()).unwrap();
         assert_feasible(&network, &found);
         assert_contains(found.value, found.upper_bound, truth);
-        assert!(
-            found.value >= 0.99 * truth,
-            "seed {seed}: {} of {truth}",
-            found.value
-        );
+        assert!(found.value >= 0.99 * truth, "seed {seed}: {found:?}");
     }
     assert!(projected_gradient(&grid(6, 3), 1e-3, Budget::default()).is_err());
 }
@@ -335,15 +294,11 @@ fn the_exact_search_finds_the_heaviest_set() {
         let weights: Vec<f64> = network.link_ids().map(|_| random.random()).collect();
         let weigh = |set: &Vec<LinkId>| set.iter().map(|link| weights[link.index()]).sum::<f64>();
         let graph = Graph::among(&network, network.link_ids().collect());
-        let found = graph
-            .heaviest_set(&weights, &mut Budget::default())
-            .unwrap();
-        let found = found.into_iter().map(LinkId::at).collect::<Vec<_>>();
+        let found = graph.heaviest_set(&weights, &mut Budget::default());
+        let found = Vec::from_iter(found.unwrap().into_iter().map(LinkId::at));
         assert!(is_independent(&network, &found));
-        let best = every_independent_set(&network)
-            .iter()
-            .map(weigh)
-            .fold(0.0, f64::max);
+        let sets = every_independent_set(&network);
+        let best = sets.iter().map(weigh).fold(0.0, f64::max);
         assert!((weigh(&found) - best).abs() < 1e-12);
     }
 }

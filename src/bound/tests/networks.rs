@@ -31,9 +31,7 @@ pub fn flow(source: u32, destination: u32, rate: f64, deadline: u32, weight: f64
 }
 
 pub fn share_a_node(a: &Link, b: &Link) -> bool {
-    [a.from, a.to]
-        .iter()
-        .any(|end| [b.from, b.to].contains(end))
+    a.from == b.from || a.from == b.to || a.to == b.from || a.to == b.to
 }
 
 pub fn build(
@@ -71,10 +69,8 @@ pub fn random_network(seed: u64) -> Network {
     }
     for _ in 0..random.random_range(2..8) {
         let (source, destination) = pair(&mut random);
-        let (rate, weight) = (
-            random.random_range(0.05..1.0),
-            random.random_range(0.5..3.0),
-        );
+        let rate = random.random_range(0.05..1.0);
+        let weight = random.random_range(0.5..3.0);
         flows.push(Flow {
             period: random.random_range(1..3),
             ..flow(source, destination, rate, random.random_range(1..7), weight)
@@ -94,6 +90,7 @@ pub fn random_network(seed: u64) -> Network {
     })
 }
 
+/// A square grid with links both ways, and flows that cross it from the upper half to the bottom.
 pub fn grid(side: u32, flows: u32) -> Network {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
     let mut links = Vec::new();
@@ -102,24 +99,13 @@ pub fn grid(side: u32, flows: u32) -> Network {
         let below = (node + side < side * side).then_some(node + side);
         for other in right.into_iter().chain(below) {
             let reliability = random.random_range(0.5..1.0);
-            links.extend([
-                link(node, other, reliability, 1),
-                link(other, node, reliability, 1),
-            ]);
+            links.push(link(node, other, reliability, 1));
+            links.push(link(other, node, reliability, 1));
         }
     }
-    let across = |k| {
-        flow(
-            k * 7 % (side * side / 2),
-            side * side - 1 - k * 5,
-            0.4,
-            3 * side,
-            1.0,
-        )
-    };
-    build(
-        &links,
-        &(0..flows).map(across).collect::<Vec<_>>(),
-        share_a_node,
-    )
+    let flows = (0..flows).map(|k| {
+        let (source, destination) = (k * 7 % (side * side / 2), side * side - 1 - k * 5);
+        flow(source, destination, 0.4, 3 * side, 1.0)
+    });
+    build(&links, &Vec::from_iter(flows), share_a_node)
 }

@@ -33,10 +33,8 @@ fn random_periodic_flows_match_the_lp_of_every_slot() {
                 .filter(|&slot| flow.releases_in(slot))
                 .map(move |slot| (flow, slot as usize, flow.rate))
         });
-        let (truth, found) = (
-            slot_by_slot(&network, None, 12, releases.collect()),
-            solved(&network),
-        );
+        let truth = slot_by_slot(&network, None, 12, releases.collect());
+        let found = solved(&network);
         assert_contains(found.value, found.upper_bound, truth);
         assert_feasible(&network, &found);
         below_means += u32::from(truth < 0.95 * brute_force(&network, None));
@@ -59,11 +57,8 @@ fn best_policy(
         return 0.0;
     }
     packets.retain(|&(_, flow)| slot < flows[flow].offset + flows[flow].deadline);
-    packets.extend(
-        (0..flows.len())
-            .filter(|&flow| flows[flow].offset == slot)
-            .map(|flow| (flows[flow].source, flow)),
-    );
+    let released = (0..flows.len()).filter(|&flow| flows[flow].offset == slot);
+    packets.extend(released.map(|flow| (flows[flow].source, flow)));
     packets.sort_unstable();
     if let Some(&value) = known.get(&(slot, packets.clone())) {
         return value;
@@ -71,18 +66,12 @@ fn best_policy(
     let mut actions: Vec<Vec<(usize, LinkId)>> = vec![Vec::new()];
     for (packet, &(node, _)) in packets.iter().enumerate() {
         for action in actions.clone() {
-            let is_free = |link: &&LinkId| {
-                action
-                    .iter()
-                    .all(|(_, used)| used != *link && !network.conflicts(**link).contains(used))
-            };
-            actions.extend(
-                network
-                    .outgoing(node)
-                    .iter()
-                    .filter(is_free)
-                    .map(|&link| [&action[..], &[(packet, link)]].concat()),
-            );
+            for &link in network.outgoing(node) {
+                let blocks = |used: LinkId| used == link || network.conflicts(link).contains(&used);
+                if !action.iter().any(|&(_, used)| blocks(used)) {
+                    actions.push([&action[..], &[(packet, link)]].concat());
+                }
+            }
         }
     }
     let mut best = 0.0_f64;
@@ -91,18 +80,18 @@ fn best_policy(
         for outcomes in 0..1_u32 << action.len() {
             let (mut chance, mut after) = (1.0, packets.clone());
             for (attempt, &(packet, link)) in action.iter().enumerate() {
-                let (link, crosses) = (network.link(link), outcomes >> attempt & 1 == 1);
-                chance *= if crosses {
-                    link.reliability
+                let link = network.link(link);
+                if outcomes >> attempt & 1 == 1 {
+                    chance *= link.reliability;
+                    after[packet].0 = link.to;
                 } else {
-                    1.0 - link.reliability
-                };
-                after[packet].0 = if crosses { link.to } else { link.from };
+                    chance *= 1.0 - link.reliability;
+                }
             }
             let arrived = after.extract_if(.., |&mut (node, flow)| node == flows[flow].destination);
-            let earned: f64 = arrived.map(|(_, flow)| flows[flow].weight).sum();
+            let reward: f64 = arrived.map(|(_, flow)| flows[flow].weight).sum();
             if chance > 0.0 {
-                expected += chance * (earned + best_policy(network, slot + 1, after, known));
+                expected += chance * (reward + best_policy(network, slot + 1, after, known));
             }
         }
         best = best.max(expected);
@@ -133,10 +122,8 @@ fn no_policy_beats_the_periodic_bound_and_on_perfect_lines_the_best_one_meets_it
         let flows =
             (network.flows().iter().take(4).zip(0..)).map(|(&flow, at)| single(flow, at % 2));
         let network = build(&links, &Vec::from_iter(flows), share_a_node);
-        assert!(
-            solved(&network).upper_bound >= best(&network) - 1e-9,
-            "seed {seed}"
-        );
+        let bound = solved(&network).upper_bound;
+        assert!(bound >= best(&network) - 1e-9, "seed {seed}");
     }
     let burst = build(
         &[link(0, 1, 1.0, 1), link(1, 2, 1.0, 1)],

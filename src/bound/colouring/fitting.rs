@@ -2,15 +2,15 @@
 //!
 //! Where they cannot fit, it looks for limits that the shares break and every schedule obeys.
 
-use super::Budget;
 use super::band::{Band, IndependentSet};
-use super::colouring::Colouring;
+use super::fractional::Colouring;
 use super::independent::Graph;
-use super::routing::Limit;
+use super::limits::ShareLimit;
+use crate::bound::budget::Budget;
 use crate::network::{LinkId, Network};
 
-/// Links in a neighbourhood that is coloured on its own.
-const WINDOW: usize = 60;
+/// Links in a neighbourhood that is coloured on its own: few enough for the exact search.
+const NEIGHBOURHOOD: usize = 60;
 
 /// Gives every link its share in a band as short as it can, trying for 1 + `slack`, and finds
 /// limits that explain a longer one. The sets of the band `previous` are the starting point.
@@ -20,7 +20,7 @@ pub fn fit(
     slack: f64,
     previous: &Band,
     budget: &mut Budget,
-) -> (Band, Vec<Limit>) {
+) -> (Band, Vec<ShareLimit>) {
     let (crowded, easy) = split_off_easy(network, shares, slack);
     let complete = |mut band: Band| {
         for &link in crowded.links.iter().chain(easy.iter().rev()) {
@@ -42,19 +42,19 @@ pub fn fit(
     groups.sort_by_key(Vec::len);
     for (done, group) in groups.iter().enumerate() {
         budget.portion(groups.len() - done, |budget| {
-            let large = group.len() > 2 * WINDOW;
+            let large = group.len() > 2 * NEIGHBOURHOOD;
             let mut whole = colouring(group, if large { &[] } else { &known });
             let fits = large && whole.serve_queues(budget) <= 1.0 + slack;
             let mut found = Vec::new();
             // Limits on small neighbourhoods are cheap to find and to prove, and come many at once.
             if large && !fits {
                 budget.portion(2, |budget| {
-                    for window in windows(&crowded, group, shares) {
+                    for nearby in neighbourhoods(&crowded, group, shares) {
                         if budget.is_spent() {
                             break;
                         }
-                        budget.spend(100 * known.len() * WINDOW);
-                        found.extend(colouring(&window, &known).shorten(slack, budget));
+                        budget.spend(100 * known.len() * NEIGHBOURHOOD);
+                        found.extend(colouring(&nearby, &known).shorten(slack, budget));
                     }
                 });
             }
@@ -73,17 +73,17 @@ pub fn fit(
 }
 
 /// Overlapping neighbourhoods, such that each vertex of `group` is near the middle of one.
-fn windows(graph: &Graph, group: &[usize], shares: &[f64]) -> Vec<Vec<usize>> {
+fn neighbourhoods(graph: &Graph, group: &[usize], shares: &[f64]) -> Vec<Vec<usize>> {
     let mut central = vec![false; graph.links.len()];
-    let mut windows = Vec::new();
+    let mut neighbourhoods = Vec::new();
     for &centre in group {
         if !central[centre] {
-            let window = graph.window(centre, WINDOW, |link| shares[link.index()]);
-            (window.iter().take(WINDOW / 3)).for_each(|&at| central[at] = true);
-            windows.push(window);
+            let nearby = graph.neighbourhood(centre, NEIGHBOURHOOD, |link| shares[link.index()]);
+            (nearby.iter().take(NEIGHBOURHOOD / 3)).for_each(|&at| central[at] = true);
+            neighbourhoods.push(nearby);
         }
     }
-    windows
+    neighbourhoods
 }
 
 /// Removes, one after another, links that are sure to find room whatever their remaining

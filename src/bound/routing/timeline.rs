@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::network::Network;
+use crate::network::{Flow, Network};
 
-/// The most releases in a common period that are solved one by one.
+/// The most releases in a common period that are solved one by one. This and the next two keep
+/// time and memory in check; beyond them, flows count by their means.
 const MOST_RELEASES: u64 = 3_000;
 /// The most (link, slot) pairs in one timeline.
 const MOST_LINK_SLOTS: usize = 1_000_000;
@@ -23,7 +24,7 @@ pub struct Release {
 }
 
 /// Slots that repeat. A link in a slot is a *link-slot*, numbered slot × links + link.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Timeline {
     pub slots: usize,
     pub releases: Vec<Release>,
@@ -49,9 +50,9 @@ impl Timeline {
         let flows = network.flows();
         let (mut count, mut ages) = (0_u64, 0_u64);
         for flow in flows {
-            let own = period / u64::from(flow.period);
-            count = count.saturating_add(own);
-            ages = ages.saturating_add(own.saturating_mul(flow.deadline.into()));
+            let releases = period / u64::from(flow.period);
+            count = count.saturating_add(releases);
+            ages = ages.saturating_add(releases.saturating_mul(flow.deadline.into()));
         }
         let links = network.links().len();
         if count > MOST_RELEASES || ages.saturating_mul(links as u64) > MOST_STATES {
@@ -69,17 +70,14 @@ impl Timeline {
             }));
         }
         releases.sort_by_key(|release| release.slot);
-        let end = |release: &Release| release.slot + flows[release.flow].deadline as usize;
-        let timelines = cut(releases, period, end);
-        timelines
-            .iter()
-            .all(|timeline| timeline.fits(links))
-            .then_some(timelines)
+        within_size(cut(releases, period, flows), links)
     }
+}
 
-    fn fits(&self, links: usize) -> bool {
-        self.slots.saturating_mul(links) <= MOST_LINK_SLOTS
-    }
+/// The timelines, unless one has too many link-slots.
+fn within_size(timelines: Vec<Timeline>, links: usize) -> Option<Vec<Timeline>> {
+    let fits = |timeline: &Timeline| timeline.slots.saturating_mul(links) <= MOST_LINK_SLOTS;
+    timelines.iter().all(fits).then_some(timelines)
 }
 
 /// Puts the timelines that have a flow in common one after the other, unless that makes one too long.
@@ -87,12 +85,8 @@ pub fn joined_by_flow(timelines: Vec<Timeline>, links: usize) -> Option<Vec<Time
     let mut joined: Vec<Timeline> = Vec::new();
     for mut timeline in timelines {
         let flows = BTreeSet::from_iter(timeline.releases.iter().map(|release| release.flow));
-        for earlier in joined.extract_if(.., |other| {
-            other
-                .releases
-                .iter()
-                .any(|release| flows.contains(&release.flow))
-        }) {
+        let is_shared = |release: &Release| flows.contains(&release.flow);
+        for earlier in joined.extract_if(.., |other| other.releases.iter().any(is_shared)) {
             let shifted = earlier.releases.iter().map(|&release| Release {
                 slot: release.slot + timeline.slots,
                 ..release
@@ -102,20 +96,15 @@ pub fn joined_by_flow(timelines: Vec<Timeline>, links: usize) -> Option<Vec<Time
         }
         joined.push(timeline);
     }
-    joined
-        .iter()
-        .all(|timeline| timeline.fits(links))
-        .then_some(joined)
+    within_size(joined, links)
 }
 
 /// Splits sorted releases into groups whose packets are never alive together.
-fn cut(
-    mut releases: Vec<Release>,
-    period: usize,
-    end: impl Fn(&Release) -> usize,
-) -> Vec<Timeline> {
+fn cut(mut releases: Vec<Release>, period: usize, flows: &[Flow]) -> Vec<Timeline> {
+    let end = |release: &Release| release.slot + flows[release.flow].deadline as usize;
+    // The last packets of one period may still be alive in the next.
     let mut alive_until =
-        (releases.iter().map(&end).max()).map_or(0, |end| end.saturating_sub(period));
+        (releases.iter().map(end).max()).map_or(0, |end| end.saturating_sub(period));
     let after_a_gap = releases.iter().position(|release| {
         let is_clear = alive_until <= release.slot;
         alive_until = alive_until.max(end(release));
@@ -131,10 +120,7 @@ fn cut(
     for release in releases {
         if alive_until <= release.slot {
             start = release.slot;
-            timelines.push(Timeline {
-                slots: 0,
-                releases: Vec::new(),
-            });
+            timelines.push(Timeline::default());
         }
         alive_until = alive_until.max(end(&release));
         if let Some(timeline) = timelines.last_mut() {
@@ -146,7 +132,12 @@ fn cut(
     timelines
 }
 
-/// The least common multiple of the periods, or the largest number if it is larger.
+/// The slots after which the releases of all of a network's flows repeat.
+pub fn period_of_flows(network: &Network) -> u64 {
+    common_period(network.flows().iter().map(|flow| flow.period.into()))
+}
+
+/// The least common multiple of the periods, or `u64::MAX` if that overflows.
 pub fn common_period(periods: impl Iterator<Item = u64>) -> u64 {
     periods.fold(1, |common, period| {
         let (mut divisor, mut rest) = (common, period);

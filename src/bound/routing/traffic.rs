@@ -6,7 +6,7 @@ use super::packet::Route;
 use super::timeline::Timeline;
 use crate::network::Network;
 
-/// A rule for the packets of one release.
+/// An action for each node and age, which some packets of one release follow.
 pub struct Rule {
     pub flow: usize,
     pub release: usize,
@@ -16,7 +16,7 @@ pub struct Rule {
     pub prices: Option<Rc<[f64]>>,
 }
 
-/// Rules, each with the packets per turn of the timeline that follow it. Other packets are never sent.
+/// Rules, each with the packets per repetition of the timeline that follow it. Other packets are never sent.
 #[derive(Clone, Default)]
 pub struct Traffic(pub Vec<(Rc<Rule>, f64)>);
 
@@ -54,26 +54,28 @@ impl Traffic {
     }
 }
 
-/// Prices by link-slot, and the upper bound that they prove.
+/// A dual solution: prices by link-slot, and the upper bound that they prove.
 #[derive(Clone)]
 pub struct Proof {
     pub prices: Rc<[f64]>,
-    /// No shares within the limits earn more than this at these prices.
-    pub rent: f64,
-    /// By release: the most that one of its packets can earn.
+    /// The most that the links can collect at these prices, with any shares within the limits.
+    pub revenue: f64,
+    /// By release: the most that one of its packets can expect, net of the prices that it pays.
     pub values: Vec<f64>,
-    /// The rent plus the most that all packets can earn.
+    /// The dual function: the revenue plus the packets' surplus, which is the sum of their values.
     pub bound: f64,
 }
 
 impl Proof {
-    /// The proof by prices with this rent, at which the timeline's packets have these values.
-    pub fn new(prices: Rc<[f64]>, rent: f64, values: Vec<f64>, timeline: &Timeline) -> Self {
-        let earned = timeline.releases.iter().zip(&values);
+    /// The proof by prices with this revenue, at which the timeline's packets have these values.
+    pub fn new(prices: Rc<[f64]>, revenue: f64, values: Vec<f64>, timeline: &Timeline) -> Self {
+        let releases = timeline.releases.iter().zip(&values);
         Self {
-            bound: earned.fold(rent, |sum, (release, value)| sum + release.packets * value),
+            bound: releases.fold(revenue, |sum, (release, value)| {
+                sum + release.packets * value
+            }),
             prices,
-            rent,
+            revenue,
             values,
         }
     }

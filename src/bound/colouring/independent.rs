@@ -1,14 +1,14 @@
-//! Heavy independent sets of a conflict graph: a quick search, and an exact one.
+//! Maximum-weight independent sets of a conflict graph: a quick local search, and an exact one.
 
 use std::collections::BTreeMap;
 
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::Budget;
+use crate::bound::budget::Budget;
 use crate::network::{LinkId, Network};
 
-/// The exact search gives up when it has to tell this many partial sets apart.
+/// The exact search gives up when it has to tell this many partial sets apart, to limit its time and memory.
 const MOST_STATES: usize = 20_000;
 
 /// The conflicts among some links, which are numbered by their position in `links`.
@@ -48,25 +48,28 @@ impl Graph {
         components
     }
 
-    /// Up to `size` vertices around `centre`. Each next one is the one most tied to those before
-    /// it: its `weight` times that of its neighbours among them.
-    pub fn window(&self, centre: usize, size: usize, weight: impl Fn(LinkId) -> f64) -> Vec<usize> {
-        let mut window = Vec::new();
-        let mut ties = BTreeMap::from([(centre, 0.0_f64)]);
-        while window.len() < size
-            && let Some((&vertex, _)) = ties.iter().max_by(|a, b| a.1.total_cmp(b.1))
+    /// Up to `size` vertices around `centre`. Each next one has the greatest product of its
+    /// `weight` and that of its neighbours among those before it.
+    pub fn neighbourhood(
+        &self,
+        centre: usize,
+        size: usize,
+        weight: impl Fn(LinkId) -> f64,
+    ) -> Vec<usize> {
+        let mut nearby = Vec::new();
+        let mut scores = BTreeMap::from([(centre, 0.0_f64)]);
+        while nearby.len() < size
+            && let Some((&vertex, _)) = scores.iter().max_by(|a, b| a.1.total_cmp(b.1))
         {
-            ties.remove(&vertex);
-            window.push(vertex);
-            for &other in self.neighbours[vertex]
-                .iter()
-                .filter(|v| !window.contains(v))
-            {
-                *ties.entry(other).or_default() +=
+            scores.remove(&vertex);
+            nearby.push(vertex);
+            let neighbours = self.neighbours[vertex].iter();
+            for &other in neighbours.filter(|other| !nearby.contains(other)) {
+                *scores.entry(other).or_default() +=
                     weight(self.links[vertex]) * weight(self.links[other]);
             }
         }
-        window
+        nearby
     }
 
     /// A heavy maximal independent set, sorted, by local search from the independent set `start`.
@@ -74,7 +77,7 @@ impl Graph {
         &self,
         weights: &[f64],
         start: &[usize],
-        kicks: usize,
+        perturbations: usize,
         random: &mut Xoshiro256PlusPlus,
         budget: &mut Budget,
     ) -> Vec<usize> {
@@ -83,29 +86,34 @@ impl Graph {
             graph: self,
             weights,
             chosen: vec![false; size],
-            blocking: vec![0.0; size],
+            neighbour_weight: vec![0.0; size],
             changes: Vec::new(),
             pending: (0..size).collect(),
             steps: 0,
         };
         start.iter().for_each(|&vertex| search.flip(vertex));
         search.climb(None);
-        for _ in 0..kicks {
-            search.kick(random.random_range(0..size));
+        for _ in 0..perturbations {
+            search.perturb(random.random_range(0..size));
         }
         budget.spend(4 * search.steps);
-        let mut chosen = search.chosen;
+        self.made_maximal(search.chosen)
+    }
+
+    /// The independent set of the `chosen` vertices and, in order, of all others that still fit.
+    pub fn made_maximal(&self, mut chosen: Vec<bool>) -> Vec<usize> {
+        let size = chosen.len();
         for vertex in 0..size {
             chosen[vertex] |= !self.neighbours[vertex].iter().any(|&other| chosen[other]);
         }
         (0..size).filter(|&vertex| chosen[vertex]).collect()
     }
 
-    /// The heaviest independent set, sorted, unless the graph is too tangled or the budget ends.
+    /// The heaviest independent set, sorted, unless that needs too many states or the budget ends.
     pub fn heaviest_set(&self, weights: &[f64], budget: &mut Budget) -> Option<Vec<usize>> {
         let mut set = Vec::new();
         for order in self.components(|vertex| weights[vertex] > 0.0) {
-            set.extend(self.sweep(&order, weights, budget)?);
+            set.extend(self.heaviest_along(&order, weights, budget)?);
         }
         set.sort_unstable();
         Some(set)
@@ -113,7 +121,12 @@ impl Graph {
 
     /// Dynamic programming along `order`: of the partial sets that rule out the same later
     /// vertices, only the heaviest matters.
-    fn sweep(&self, order: &[usize], weights: &[f64], budget: &mut Budget) -> Option<Vec<usize>> {
+    fn heaviest_along(
+        &self,
+        order: &[usize],
+        weights: &[f64],
+        budget: &mut Budget,
+    ) -> Option<Vec<usize>> {
         let words = order.len().div_ceil(64);
         let positions: BTreeMap<usize, usize> = order.iter().copied().zip(0..).collect();
         // A partial set is its last entry here: a vertex, and the entry of the set before it.
@@ -159,8 +172,8 @@ struct LocalSearch<'a> {
     weights: &'a [f64],
     chosen: Vec<bool>,
     /// The weight of each vertex's chosen neighbours.
-    blocking: Vec<f64>,
-    /// Flips since the last kick began.
+    neighbour_weight: Vec<f64>,
+    /// Flips since the last perturbation began.
     changes: Vec<usize>,
     /// Vertices that may have become worth taking.
     pending: Vec<usize>,
@@ -170,24 +183,17 @@ struct LocalSearch<'a> {
 impl LocalSearch<'_> {
     fn flip(&mut self, vertex: usize) {
         self.chosen[vertex] ^= true;
-        let change = self.signed_weight(vertex);
+        let sign = if self.chosen[vertex] { 1.0 } else { -1.0 };
+        let change = sign * self.weights[vertex];
         for &other in &self.graph.neighbours[vertex] {
-            self.blocking[other] += change;
+            self.neighbour_weight[other] += change;
         }
         self.steps += self.graph.neighbours[vertex].len() + 1;
     }
 
-    fn signed_weight(&self, vertex: usize) -> f64 {
-        if self.chosen[vertex] {
-            self.weights[vertex]
-        } else {
-            -self.weights[vertex]
-        }
-    }
-
     /// Takes a vertex in place of its neighbours, and gives the gain.
     fn take(&mut self, vertex: usize) -> f64 {
-        let gain = self.weights[vertex] - self.blocking[vertex];
+        let gain = self.weights[vertex] - self.neighbour_weight[vertex];
         for &other in &self.graph.neighbours[vertex] {
             if self.chosen[other] {
                 self.flip(other);
@@ -207,7 +213,7 @@ impl LocalSearch<'_> {
             self.steps += 1;
             let neighbours = &self.graph.neighbours[vertex];
             if !self.chosen[vertex]
-                && self.weights[vertex] > self.blocking[vertex] + 1e-11
+                && self.weights[vertex] > self.neighbour_weight[vertex] + 1e-11
                 && kept.is_none_or(|kept| neighbours.binary_search(&kept).is_err())
             {
                 gain += self.take(vertex);
@@ -217,7 +223,7 @@ impl LocalSearch<'_> {
     }
 
     /// Forces a vertex in and repairs around it, unless that loses weight.
-    fn kick(&mut self, vertex: usize) {
+    fn perturb(&mut self, vertex: usize) {
         if self.chosen[vertex] {
             return;
         }

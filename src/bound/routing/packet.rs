@@ -1,20 +1,22 @@
 //! The single-packet problem: the best way for one packet to travel when attempts have prices.
 //!
-//! Its recursion is the paper's `eq:rl`, and its sum over flows the dual function D(μ). It goes by the
-//! slots left, so one recursion serves all packets with the same destination, weight and last slot.
+//! Its recursion is that of the paper's Section VII-B, and its sum over packets gives the dual function D(μ). It goes
+//! by the slots left, so one recursion serves all packets with the same destination, weight and last slot.
 
 use std::collections::BTreeMap;
 
 use super::timeline::Timeline;
 use crate::network::{Flow, LinkId, Network, NodeId};
 
+/// The action of a packet that is not attempted. Any other action is the index of a hop.
 const HOLD: u32 = u32::MAX;
+/// The destination's position among a problem's nodes.
 const DESTINATION: usize = 0;
 
 /// A link that lies on some timely path.
 struct Hop {
     link: LinkId,
-    /// The ends, as positions among the journey's own nodes.
+    /// The ends, as positions among the problem's nodes.
     from: usize,
     to: usize,
     reliability: f64,
@@ -30,13 +32,13 @@ struct Start {
     deadline: u32,
 }
 
-/// The states that some releases' packets can reach and can still arrive from.
-pub struct Journey {
+/// The single-packet problem over the states that some releases' packets can reach and can still arrive from.
+pub struct PacketProblem {
     /// The positions of those releases in their timeline.
     pub releases: Vec<usize>,
     starts: Vec<Start>,
     hops: Vec<Hop>,
-    nodes: usize,
+    nodes: Vec<NodeId>,
     /// By slots left, from 1 to the longest deadline: the first link-slot of that slot.
     offsets: Vec<usize>,
 }
@@ -50,48 +52,38 @@ pub struct Route {
     pub attempts: Vec<(usize, f64)>,
 }
 
-/// A state that a packet visits, and what it does there.
-pub struct Visit {
-    pub slots_left: u32,
-    pub node: NodeId,
-    /// The link attempted, unless the packet is held.
-    pub link: Option<LinkId>,
-    /// The chance of this visit.
-    pub chance: f64,
-}
-
 /// An attempt that a packet could make.
-pub struct Prospect {
+pub struct Attempt {
     pub slots_left: u32,
     pub link: LinkId,
-    /// What the packet is worth before it.
+    /// The packet's value before it.
     pub value: f64,
-    /// The expected rise in that worth, before the price.
+    /// The expected rise in that value, before the price.
     pub gain: f64,
 }
 
-impl Journey {
-    /// One flow's journey, at prices that are the same in every slot.
+impl PacketProblem {
+    /// One flow's problem, at prices that are the same in every slot.
     pub fn of_flow(network: &Network, flow: &Flow) -> Self {
         Self::new(network, vec![0], &[flow], |_| 0)
     }
 
-    /// The fewest journeys that hold every release of a timeline.
+    /// The fewest problems that hold every release of a timeline.
     pub fn of_timeline(network: &Network, timeline: &Timeline) -> Vec<Self> {
         let flow = |release: usize| &network.flows()[timeline.releases[release].flow];
         let (slots, mut groups) = (timeline.slots, BTreeMap::<_, Vec<usize>>::new());
         for (position, release) in timeline.releases.iter().enumerate() {
-            let own = flow(position);
-            let end = (release.slot + own.deadline as usize) % slots;
-            let key = (own.destination, own.weight.to_bits(), end);
+            let flow = flow(position);
+            let end = (release.slot + flow.deadline as usize) % slots;
+            let key = (flow.destination, flow.weight.to_bits(), end);
             groups.entry(key).or_default().push(position);
         }
-        let journeys = groups.into_iter().map(|((.., end), releases)| {
+        let problems = groups.into_iter().map(|((.., end), releases)| {
             let flows = Vec::from_iter(releases.iter().map(|&release| flow(release)));
             let slot = |left: u32| (end + slots - left as usize % slots) % slots;
             Self::new(network, releases, &flows, slot)
         });
-        journeys.collect()
+        problems.collect()
     }
 
     /// `flows` have one destination, and `slot` is the slot of a packet with so many left.
@@ -107,11 +99,11 @@ impl Journey {
         let to_destination = network.hops_to(destination, longest);
         let mut positions = vec![None; network.node_count()];
         positions[destination.index()] = Some(DESTINATION);
-        let mut nodes = 1;
+        let mut nodes = vec![destination];
         let mut position = |node: NodeId| {
             *positions[node.index()].get_or_insert_with(|| {
-                nodes += 1;
-                nodes - 1
+                nodes.push(node);
+                nodes.len() - 1
             })
         };
         let start = |flow: &&Flow| Start {
@@ -122,10 +114,8 @@ impl Journey {
         let hops = (network.link_ids().zip(network.links()))
             .filter(|(_, link)| link.reliability > 0.0 && link.from != destination)
             .filter_map(|(id, link)| {
-                let (fewest, most) = (
-                    to_destination[link.to.index()]? + 1,
-                    most[link.from.index()],
-                );
+                let fewest = to_destination[link.to.index()]? + 1;
+                let most = most[link.from.index()];
                 (fewest <= most).then(|| Hop {
                     link: id,
                     from: position(link.from),
@@ -153,24 +143,24 @@ impl Journey {
 
     /// The work of finding its values, and the routes of so many releases.
     pub fn steps(&self, releases: usize) -> usize {
-        let forward = self.nodes * (releases - 1) / 3;
-        12 * (self.hops.len() + self.nodes + forward) * self.offsets.len()
+        let forward = self.nodes.len() * (releases - 1) / 3;
+        12 * (self.hops.len() + self.nodes.len() + forward) * self.offsets.len()
     }
 
-    /// For each release, the most that a new packet can earn: its weight if it arrives, less the prices
+    /// For each release, a new packet's value under the best rule: its weight if it arrives, less the prices
     /// that it pays.
     pub fn values(&self, weight: f64, prices: &[f64]) -> Vec<f64> {
-        let mut earned = vec![0.0; self.starts.len()];
+        let mut at_start = vec![0.0; self.starts.len()];
         let mut read = |left: u32, values: &[f64]| {
-            for (earned, start) in earned.iter_mut().zip(&self.starts) {
+            for (at_start, start) in at_start.iter_mut().zip(&self.starts) {
                 if start.deadline == left {
-                    *earned = values[start.node];
+                    *at_start = values[start.node];
                 }
             }
         };
         let last = self.recurse(weight, prices, 0.0, |left, _, next| read(left - 1, next));
         read(self.offsets.len() as u32, &last);
-        earned
+        at_start
     }
 
     /// For the releases at these positions, the best rule at these prices.
@@ -193,43 +183,28 @@ impl Journey {
         positions.iter().map(route).collect()
     }
 
-    /// Reports each state that a packet of the release at this position visits under the best rule.
-    pub fn visits(
+    /// Follows a packet of the release at this position under the best rule. `report` is given the slots left,
+    /// the node, the link attempted if any, and the chance of each state that it visits.
+    pub fn for_each_visit(
         &self,
         position: usize,
-        network: &Network,
         weight: f64,
         prices: &[f64],
-        mut report: impl FnMut(Visit),
+        mut report: impl FnMut(u32, NodeId, Option<LinkId>, f64),
     ) {
-        let mut names = vec![None; self.nodes];
-        for hop in &self.hops {
-            names[hop.from] = Some(network.link(hop.link).from);
-        }
-        let start = self.starts[position];
-        self.follow(
-            &self.best_actions(weight, prices),
-            start,
-            |left, node, hop, chance| {
-                if let Some(node) = names[node] {
-                    report(Visit {
-                        slots_left: left,
-                        node,
-                        link: hop.map(|hop| hop.link),
-                        chance,
-                    });
-                }
-            },
-        );
+        let (actions, start) = (self.best_actions(weight, prices), self.starts[position]);
+        self.follow(&actions, start, |left, node, hop, chance| {
+            report(left, self.nodes[node], hop.map(|hop| hop.link), chance);
+        });
     }
 
     /// Reports every attempt that could lead to a timely delivery.
-    pub fn prospects(&self, weight: f64, prices: &[f64], mut report: impl FnMut(Prospect)) {
+    pub fn for_each_attempt(&self, weight: f64, prices: &[f64], mut report: impl FnMut(Attempt)) {
         self.recurse(weight, prices, 0.0, |left, chosen, next| {
             let gain = |hop: &Hop| hop.reliability * (next[hop.to] - next[hop.from]);
             let net = |hop: &Hop| gain(hop) - prices[hop.link.index()];
             for hop in (self.hops.iter()).filter(|hop| (hop.fewest..=hop.most).contains(&left)) {
-                report(Prospect {
+                report(Attempt {
                     slots_left: left,
                     link: hop.link,
                     value: next[hop.from]
@@ -242,14 +217,14 @@ impl Journey {
 
     /// The best hop, by slots left and then node.
     fn best_actions(&self, weight: f64, prices: &[f64]) -> Vec<u32> {
-        let mut actions = Vec::with_capacity(self.nodes * self.offsets.len());
-        // Free links tie with one another, and a packet would wander over them. A slight toll
+        let mut actions = Vec::with_capacity(self.nodes.len() * self.offsets.len());
+        // Free links tie with one another, and a packet would wander over them. A slight penalty
         // makes it take few attempts.
         self.recurse(weight, prices, 1e-10, |_, chosen, _| actions.extend(chosen));
         actions
     }
 
-    /// Moves a packet forward under `actions`, and gives its chance of arriving. `visit` hears the
+    /// Moves a packet forward under `actions`, and gives its chance of arriving. `visit` is given the
     /// slots left, the node, the hop and the chance of each visit.
     fn follow(
         &self,
@@ -257,11 +232,11 @@ impl Journey {
         start: Start,
         mut visit: impl FnMut(u32, usize, Option<&Hop>, f64),
     ) -> f64 {
-        let mut here = vec![0.0; self.nodes];
+        let mut here = vec![0.0; self.nodes.len()];
         here[start.node] = 1.0;
         let mut next = here.clone();
         for left in (1..=start.deadline).rev() {
-            let chosen = &actions[(left as usize - 1) * self.nodes..];
+            let chosen = &actions[(left as usize - 1) * self.nodes.len()..];
             for (node, &chance) in here.iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
                 let hop = self.hops.get(chosen[node] as usize);
                 visit(left, node, hop, chance);
@@ -276,28 +251,28 @@ impl Journey {
     }
 
     /// The backward recursion, which gives the values with the most slots left. Each attempt also pays
-    /// the fraction `toll` of the value that it could reach. `decided` hears the slots left, every
+    /// the fraction `penalty` of the value that it could reach. `decided` is given the slots left, every
     /// node's best hop, and the values a slot later.
     fn recurse(
         &self,
         weight: f64,
         prices: &[f64],
-        toll: f64,
+        penalty: f64,
         mut decided: impl FnMut(u32, &[u32], &[f64]),
     ) -> Vec<f64> {
-        let mut values = vec![0.0; self.nodes];
+        let mut values = vec![0.0; self.nodes.len()];
         values[DESTINATION] = weight;
-        let mut gains = vec![0.0; self.nodes];
-        let mut chosen = vec![HOLD; self.nodes];
+        let mut gains = vec![0.0; self.nodes.len()];
+        let mut chosen = vec![HOLD; self.nodes.len()];
         for (left, &offset) in (1..).zip(&self.offsets) {
             // Where going now is as good as going later, go now: it leaves room for bad luck.
             for (gain, value) in gains.iter_mut().zip(&values) {
-                *gain = -1e-4 * toll * value;
+                *gain = -1e-4 * penalty * value;
             }
             chosen.fill(HOLD);
             for (index, hop) in (0..).zip(&self.hops) {
                 if hop.fewest <= left && left <= hop.most {
-                    let progress = values[hop.to] * (1.0 - toll) - values[hop.from];
+                    let progress = values[hop.to] * (1.0 - penalty) - values[hop.from];
                     let gain = hop.reliability * progress - prices[offset + hop.link.index()];
                     if gain > gains[hop.from] && progress > 0.0 {
                         gains[hop.from] = gain;

@@ -1,11 +1,39 @@
-//! Cliques of conflicting links, whose shares can sum to at most 1.
+//! The limits on shares that are quick to find: those of a node's transceivers, and of cliques of conflicting links.
 
-use super::Budget;
-use super::routing::Limit;
+use crate::bound::budget::Budget;
 use crate::network::{LinkId, Network};
 
-/// Maximal cliques, grown greedily, whose shares overfill the band.
-pub fn overfull(network: &Network, shares: &[f64], budget: &mut Budget) -> Vec<Limit> {
+/// The constraint Σ coefficient × share ≤ 1, sorted by link.
+pub type ShareLimit = Vec<(LinkId, f64)>;
+
+/// A sum of shares above this breaks its limit by more than rounding.
+const OVERFULL: f64 = 1.0 + 1e-9;
+
+/// Limits that these shares break. There may be others.
+pub fn broken_limits(network: &Network, shares: &[f64], budget: &mut Budget) -> Vec<ShareLimit> {
+    let radios = radio_loads(network, shares).filter(|&(load, _)| load > OVERFULL);
+    let cliques = overfull_cliques(network, shares, budget);
+    radios.map(|(_, limit)| limit).chain(cliques).collect()
+}
+
+/// The largest sum of a node's shares as a fraction of what its transceivers allow, or 0 if they are unlimited.
+pub fn highest_radio_load(network: &Network, shares: &[f64]) -> f64 {
+    radio_loads(network, shares).fold(0.0, |most, (load, _)| load.max(most))
+}
+
+fn radio_loads(network: &Network, shares: &[f64]) -> impl Iterator<Item = (f64, ShareLimit)> {
+    network.node_ids().filter_map(|node| {
+        let most = network.node_share()?;
+        let mut links = Vec::from_iter(network.incident(node));
+        links.sort_unstable();
+        let load = links.iter().map(|link| shares[link.index()]).sum::<f64>() / most;
+        let limit = links.into_iter().map(|link| (link, most.recip()));
+        Some((load, limit.collect()))
+    })
+}
+
+/// Maximal cliques, grown greedily, whose shares sum to more than 1.
+fn overfull_cliques(network: &Network, shares: &[f64], budget: &mut Budget) -> Vec<ShareLimit> {
     let total = |links: &[LinkId]| links.iter().map(|link| shares[link.index()]).sum::<f64>();
     let mut found = Vec::new();
     if shares.iter().sum::<f64>() <= 1.0 {
@@ -14,7 +42,7 @@ pub fn overfull(network: &Network, shares: &[f64], budget: &mut Budget) -> Vec<L
     let mut covered = vec![false; shares.len()];
     // Under the usual rules the links at a node all conflict, or even those at both ends of a
     // link, and a greedy search from one link often misses these cliques.
-    let star = |node| [network.outgoing(node), network.incoming(node)].concat();
+    let star = |node| Vec::from_iter(network.incident(node));
     let crowded = (network.link_ids()).filter(|&link| {
         shares[link.index()] > 0.0 && shares[link.index()] + total(network.conflicts(link)) > 1.0
     });
@@ -29,7 +57,7 @@ pub fn overfull(network: &Network, shares: &[f64], budget: &mut Budget) -> Vec<L
             continue;
         }
         let clique = grow(network, shares, &seed, budget);
-        if total(&clique) > 1.0 + 1e-9 {
+        if total(&clique) > OVERFULL {
             clique.iter().for_each(|link| covered[link.index()] = true);
             found.push(clique.into_iter().map(|link| (link, 1.0)).collect());
         }

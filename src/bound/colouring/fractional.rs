@@ -5,14 +5,16 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use super::band::{Band, IndependentSet};
 use super::independent::Graph;
-use super::routing::Limit;
-use super::{Budget, lp};
+use super::limits::ShareLimit;
+use crate::bound::budget::Budget;
+use crate::bound::lp::{self, Column};
 use crate::network::{LinkId, Network};
 
-/// Independent sets sought between two solves of the LP, at least and at most.
+/// Independent sets sought between two solves of the LP, at least and at most. This and the next two
+/// affect speed and precision, never validity.
 const SETS_PER_ROUND: (usize, usize) = (8, 60);
 /// Rounds that an unused set stays in the LP.
-const PATIENCE: u32 = 3;
+const MOST_IDLE_ROUNDS: u32 = 3;
 /// The finest division of the band when queues are served.
 const MOST_SLICES: usize = 1_000;
 
@@ -54,10 +56,7 @@ impl Colouring {
     fn add(&mut self, set: &[usize]) -> bool {
         let mut chosen = vec![false; self.shares.len()];
         set.iter().for_each(|&vertex| chosen[vertex] = true);
-        for (vertex, neighbours) in self.graph.neighbours.iter().enumerate() {
-            chosen[vertex] |= !neighbours.iter().any(|&other| chosen[other]);
-        }
-        let set: Vec<usize> = (0..chosen.len()).filter(|&at| chosen[at]).collect();
+        let set = self.graph.made_maximal(chosen);
         let new = self.sets.iter().all(|(known, _)| *known != set);
         if new {
             self.sets.push((set, 0));
@@ -73,23 +72,16 @@ impl Colouring {
         let mut set = Vec::new();
         for slice in 0.. {
             if slice < slices {
-                queues
-                    .iter_mut()
-                    .zip(&self.shares)
-                    .for_each(|(queue, share)| *queue += share);
+                (queues.iter_mut().zip(&self.shares)).for_each(|(queue, share)| *queue += share);
             }
             let longest = queues.iter().copied().fold(0.0, f64::max);
             if longest <= 0.0 && slice >= slices || budget.is_spent() {
                 break;
             }
-            let weights: Vec<f64> = queues
-                .iter()
-                .map(|q| (q / longest.max(1.0)).max(0.0))
-                .collect();
-            set =
-                (self.graph).heavy_set(&weights, &set, weights.len() / 2, &mut self.random, budget);
-            set.iter()
-                .for_each(|&vertex| queues[vertex] = (queues[vertex] - 1.0).max(-1.0));
+            let weights = Vec::from_iter(queues.iter().map(|q| (q / longest.max(1.0)).max(0.0)));
+            let (graph, perturbations) = (&self.graph, weights.len() / 2);
+            set = graph.heavy_set(&weights, &set, perturbations, &mut self.random, budget);
+            (set.iter()).for_each(|&vertex| queues[vertex] = (queues[vertex] - 1.0).max(-1.0));
             self.add(&set);
             self.widths.push((set.clone(), 1.0 / slices as f64));
         }
@@ -97,25 +89,26 @@ impl Colouring {
     }
 
     /// Shortens the colouring until it fits, or a limit shows that it never will.
-    pub fn shorten(&mut self, slack: f64, budget: &mut Budget) -> Option<Limit> {
+    pub fn shorten(&mut self, slack: f64, budget: &mut Budget) -> Option<ShareLimit> {
         let mut shortest = f64::INFINITY;
         loop {
             let (length, mut weights) = self.solve(budget)?;
             if length <= 1.0 + slack / 2.0 {
                 return None;
             }
-            // Dropping sets only after a gain rules out cycles.
+            // Dropping sets only after the colouring has shortened rules out cycles.
             if length < shortest * (1.0 - 1e-9) {
                 shortest = length;
-                self.sets.retain(|&(_, idle)| idle < PATIENCE);
+                self.sets.retain(|&(_, idle)| idle < MOST_IDLE_ROUNDS);
             }
-            let (heaviest_found, mut grew) = self.explore(&weights, budget);
+            let (heaviest_found, mut grew) = self.generate_sets(&weights, budget);
             // The true length is at least `length` over the heaviest set's weight.
             if grew && heaviest_found - 1.0 > 0.3 * (length - 1.0) {
                 continue;
             }
-            let dust = 1e-5 * weights.iter().copied().fold(0.0, f64::max);
-            (weights.iter_mut().filter(|weight| **weight < dust)).for_each(|weight| *weight = 0.0);
+            // Weights near zero would only slow the exact search.
+            let least = 1e-5 * weights.iter().copied().fold(0.0, f64::max);
+            (weights.iter_mut().filter(|weight| **weight < least)).for_each(|weight| *weight = 0.0);
             if let Some(set) = self.graph.heaviest_set(&weights, budget) {
                 let heaviest = weigh(&set, &weights);
                 let demand: f64 = weights.iter().zip(&self.shares).map(|(w, s)| w * s).sum();
@@ -134,10 +127,8 @@ impl Colouring {
 
     /// Covers the shares with the known sets, and gives the length and the links' multipliers.
     pub fn solve(&mut self, budget: &mut Budget) -> Option<(f64, Vec<f64>)> {
-        let column = |(set, _): &(Vec<usize>, u32)| lp::Column {
-            gain: -1.0,
-            entries: set.iter().map(|&vertex| (vertex, -1.0)).collect(),
-        };
+        let entries = |set: &[usize]| set.iter().map(|&vertex| (vertex, -1.0)).collect();
+        let column = |(set, _): &(Vec<usize>, u32)| Column::new(-1.0, entries(set));
         let columns: Vec<_> = self.sets.iter().map(column).collect();
         let limits: Vec<f64> = self.shares.iter().map(|share| -share).collect();
         let solution = lp::maximize(&columns, &limits, budget)?;
@@ -156,7 +147,7 @@ impl Colouring {
 
     /// Looks for sets that would shorten the colouring. Gives the greatest weight seen, and
     /// whether any such set was new.
-    fn explore(&mut self, weights: &[f64], budget: &mut Budget) -> (f64, bool) {
+    fn generate_sets(&mut self, weights: &[f64], budget: &mut Budget) -> (f64, bool) {
         let (mut heaviest, mut grew) = (0.0_f64, false);
         let count = (weights.len() / 4).clamp(SETS_PER_ROUND.0, SETS_PER_ROUND.1);
         for turn in 0..count {
