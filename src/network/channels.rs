@@ -9,7 +9,7 @@ pub struct Channels {
     pub burst_length: Option<f64>,
 }
 
-/// The shortest mean bad spell that a two-state chain with this reliability can have. A dead channel has any.
+/// The shortest mean bad spell that a two-state chain with this reliability can have. At reliability 0 there is no limit but 1.
 pub fn shortest_burst(reliability: f64) -> f64 {
     if reliability > 0.0 {
         ((1.0 - reliability) / reliability).max(1.0)

@@ -10,16 +10,16 @@ pub enum Arrivals {
     Binomial,
     /// Poisson(scale × rate).
     Poisson,
-    /// So many at any scale, which the rate must follow. A fraction is the chance of one more.
+    /// This many packets at any scale, so the rate must be this over the scale. A fractional part is the chance of one more.
     Packets(f64),
 }
 
 /// The mean lengths in slots, at least 1 each, of geometric spells with and without releases.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Spells {
-    /// With releases.
+    /// The mean length of a spell with releases.
     pub active: f64,
-    /// Without.
+    /// The mean length of a spell without releases.
     pub idle: f64,
 }
 
@@ -29,7 +29,7 @@ impl Spells {
         self.active / (self.active + self.idle)
     }
 
-    /// About the slots for which the present spell says something of a later slot.
+    /// The correlation time of the on-off process, in slots.
     pub fn memory(self) -> f64 {
         self.active * self.idle / (self.active + self.idle)
     }
@@ -46,7 +46,7 @@ pub struct Flow {
     pub rate: f64,
     /// A packet may be attempted at ages 0 to `deadline` − 1; at least 1.
     pub deadline: u32,
-    /// The worth of one timely delivery; not negative.
+    /// The value of one timely delivery; not negative.
     pub weight: f64,
     /// Slots between releases; at least 1.
     pub period: u32,

@@ -11,7 +11,7 @@ pub struct Cell {
     pub subchannel: u32,
 }
 
-/// The cells of each of some slots, which repeat. Its first slot falls on measured slot 0.
+/// A repeating sequence of slots, each with its cells. Its first slot falls on measured slot 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame(Vec<Vec<Cell>>);
 
@@ -33,7 +33,7 @@ impl Frame {
         &self.0[slot.rem_euclid(self.0.len() as i64) as usize]
     }
 
-    /// Those of one link.
+    /// One link's cells in a slot of the run.
     #[inline]
     pub fn of_link(&self, slot: i64, link: LinkId) -> &[Cell] {
         let cells = self.at(slot);

@@ -12,7 +12,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Whether there is any.
+    /// Whether any limit is set.
     pub fn any(self) -> bool {
         self != Self::default()
     }
@@ -28,7 +28,19 @@ impl Limits {
 pub struct RadioUse {
     limits: Limits,
     /// By node.
-    counts: Vec<[u32; 2]>,
+    counts: Vec<Subchannels>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Subchannels {
+    sending: u32,
+    receiving: u32,
+}
+
+impl Subchannels {
+    fn total(self) -> u32 {
+        self.sending + self.receiving
+    }
 }
 
 impl RadioUse {
@@ -36,49 +48,40 @@ impl RadioUse {
     pub fn new(network: &Network, limits: Limits) -> Self {
         Self {
             limits,
-            counts: vec![[0; 2]; network.node_count()],
+            counts: vec![Subchannels::default(); network.node_count()],
         }
     }
 
     /// Counts one subchannel of a link.
     pub fn add(&mut self, link: &Link) {
-        self.counts[link.from.index()][0] += 1;
-        self.counts[link.to.index()][1] += 1;
+        self.counts[link.from.index()].sending += 1;
+        self.counts[link.to.index()].receiving += 1;
     }
 
-    /// Takes one back.
+    /// Undoes one [`add`](Self::add).
     pub fn remove(&mut self, link: &Link) {
-        self.counts[link.from.index()][0] -= 1;
-        self.counts[link.to.index()][1] -= 1;
+        self.counts[link.from.index()].sending -= 1;
+        self.counts[link.to.index()].receiving -= 1;
     }
 
     /// Whether a link can have one more subchannel, and every limit hold.
     pub fn has_room(&self, link: &Link) -> bool {
-        let ([sent, heard], [onward, received]) =
-            (self.counts[link.from.index()], self.counts[link.to.index()]);
-        let is_opposed = self.limits.half_duplex && heard + onward > 0;
-        !is_opposed
-            && self
-                .limits
-                .transceivers
-                .is_none_or(|most| (sent + heard).max(onward + received) < most)
+        let [sender, receiver] = [link.from, link.to].map(|node| self.counts[node.index()]);
+        let is_opposed = self.limits.half_duplex && sender.receiving + receiver.sending > 0;
+        let busiest = sender.total().max(receiver.total());
+        !is_opposed && self.limits.transceivers.is_none_or(|most| busiest < most)
     }
 
     /// Whether a limit stops what a link sends, which has been counted, from being received.
     pub fn spoils(&self, link: &Link) -> bool {
-        let ([sent, heard], [onward, received]) =
-            (self.counts[link.from.index()], self.counts[link.to.index()]);
-        // A half-duplex node that sends has not tuned in to what is sent to it.
-        let at_sender = if self.limits.half_duplex {
-            sent
-        } else {
-            sent + heard
-        };
-        self.limits.half_duplex && onward > 0
-            || self
-                .limits
-                .transceivers
-                .is_some_and(|most| at_sender.max(onward + received) > most)
+        let [mut sender, receiver] = [link.from, link.to].map(|node| self.counts[node.index()]);
+        if self.limits.half_duplex {
+            // A half-duplex node that sends has not tuned in to what is sent to it.
+            sender.receiving = 0;
+        }
+        let is_opposed = self.limits.half_duplex && receiver.sending > 0;
+        let busiest = sender.total().max(receiver.total());
+        is_opposed || self.limits.transceivers.is_some_and(|most| busiest > most)
     }
 }
 
@@ -86,38 +89,24 @@ impl Network {
     /// The other links that have an end in common with `link`. Its reverse is listed twice.
     pub fn touching(&self, link: LinkId) -> impl Iterator<Item = LinkId> {
         let Link { from, to, .. } = *self.link(link);
-        let lists = [
-            self.outgoing(from),
-            self.incoming(from),
-            self.outgoing(to),
-            self.incoming(to),
-        ];
-        lists
-            .into_iter()
-            .flatten()
-            .copied()
-            .filter(move |&other| other != link)
+        let at_ends = self.incident(from).chain(self.incident(to));
+        at_ends.filter(move |&other| other != link)
     }
 
     /// The network whose relaxed problem obeys these limits on `scale` subchannels.
     pub fn within(&self, limits: Limits, scale: u32) -> Self {
         let conflicts = self.link_ids().map(|link| {
-            let mut own = self.conflicts(link).to_vec();
+            let mut conflicts = self.conflicts(link).to_vec();
             if limits.half_duplex {
-                own.extend(
-                    self.touching(link)
-                        .filter(|&other| limits.opposes(self.link(link), self.link(other))),
-                );
-                own.sort_unstable();
-                own.dedup();
+                let opposes = |&other: &LinkId| limits.opposes(self.link(link), self.link(other));
+                conflicts.extend(self.touching(link).filter(opposes));
+                conflicts.sort_unstable();
+                conflicts.dedup();
             }
-            own
+            conflicts
         });
-        let node_share = limits
-            .transceivers
-            .map(|most| f64::from(most) / f64::from(scale));
-        self.clone()
-            .with_conflicts(conflicts.collect())
-            .with_node_share(node_share)
+        let node_share = (limits.transceivers).map(|most| f64::from(most) / f64::from(scale));
+        let network = self.clone().with_conflicts(conflicts.collect());
+        network.with_node_share(node_share)
     }
 }

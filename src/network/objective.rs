@@ -7,10 +7,10 @@ use super::Flow;
 /// A flow with a requirement and no weight starts from this one, since a multiplier cannot raise zero.
 const LEAST_WEIGHT: f64 = 0.01;
 
-/// The most flows of one destination and weight that a planning policy gives tables of their own.
+/// The most flows of one destination and weight that a planning policy gives separate value tables, which cost memory.
 pub const MOST_OWN_TABLES: usize = 64;
 
-/// The figure to raise.
+/// What a policy should maximize.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Objective {
@@ -69,7 +69,7 @@ impl Objective {
         }
     }
 
-    /// What its value is, in words.
+    /// What reports call its value.
     pub const fn figure(self) -> &'static str {
         match self {
             Self::Sum => "weighted throughput",
@@ -83,12 +83,12 @@ impl Objective {
         flow.rate > 0.0 && (self == Self::MaxMin || flow.weight > 0.0)
     }
 
-    /// Whether a policy that pursues it may have to move this flow's weight alone.
+    /// Whether a policy that follows it may have to adjust this flow's weight apart from the others'.
     pub fn singles_out(self, flow: &Flow) -> bool {
         flow.rate > 0.0 && flow.required.is_some() || self != Self::Sum && self.counts(flow)
     }
 
-    /// The weight that such a policy gives a flow while all of its packets arrive.
+    /// The weight that a policy which adjusts weights gives a flow while all of its packets arrive.
     pub fn starting_weight(self, flow: &Flow) -> f64 {
         let weight = match self {
             _ if !self.singles_out(flow) => return flow.weight,
@@ -101,10 +101,10 @@ impl Objective {
 }
 
 impl Flow {
-    /// The flow as a policy sees it that pursues `objective`, or none.
+    /// The flow with its starting weight under `objective`, or unchanged if there is none.
     pub fn under(&self, objective: Option<Objective>) -> Self {
         Self {
-            weight: objective.map_or(self.weight, |own| own.starting_weight(self)),
+            weight: objective.map_or(self.weight, |goal| goal.starting_weight(self)),
             ..*self
         }
     }

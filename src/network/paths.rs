@@ -35,12 +35,10 @@ impl Network {
                 return f64::from_bits(bits);
             }
             if !std::mem::replace(&mut reached[node.index()], true) {
-                frontier.extend(self.outgoing(node).iter().map(|&link| {
-                    Reverse((
-                        (f64::from_bits(bits) + length(link)).to_bits(),
-                        self.link(link).to,
-                    ))
-                }));
+                for &link in self.outgoing(node) {
+                    let distance = f64::from_bits(bits) + length(link);
+                    frontier.push(Reverse((distance.to_bits(), self.link(link).to)));
+                }
             }
         }
         f64::INFINITY

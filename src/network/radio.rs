@@ -1,4 +1,4 @@
-//! A radio's timing, which turns slots into seconds and talk into airtime.
+//! A radio's timing, which turns slots into seconds and control messages into airtime.
 
 use std::time::Duration;
 
@@ -20,7 +20,7 @@ pub enum Sensing {
     /// All of them, as the paper assumes.
     #[default]
     Conflicts,
-    /// Those whose transmitter is its own, or has a link to or from its own.
+    /// Those whose transmitter is this link's, or has a link to or from this link's.
     Transmitters,
 }
 
@@ -37,11 +37,11 @@ impl Sensing {
 /// A radio.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Radio {
-    /// What fills in the rest.
+    /// The profile that gives the defaults of the other fields.
     pub profile: Profile,
     /// The length of a slot, mini-slot and control period included; never zero.
     pub slot: Duration,
-    /// The length of a tick of the mini-slot; never zero.
+    /// The length of a tick, which is one step of a backoff timer; never zero.
     pub tick: Duration,
     /// The most ticks in a mini-slot.
     pub ticks: u32,
@@ -51,7 +51,7 @@ pub struct Radio {
     pub header: u32,
     /// What a node can do at once.
     pub limits: Limits,
-    /// Whom a link can hear.
+    /// Which conflicting links a link can hear.
     pub sensing: Sensing,
 }
 
@@ -64,7 +64,7 @@ impl Profile {
         }
     }
 
-    /// Its radio.
+    /// The radio with all of this profile's defaults.
     pub fn radio(self) -> Radio {
         let (slot, tick, ticks, bitrate, header) = match self {
             Self::Ofdm => (2_000, 9, 32, 6e6, 43),

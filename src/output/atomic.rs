@@ -18,7 +18,7 @@ impl AtomicFile {
     /// Starts a draft in `drafts`, a folder on the same file system as `destination`.
     pub fn new(destination: &Path, drafts: &Path) -> io::Result<Self> {
         let create = |path: &Path| File::create_new(path);
-        // Unlike the crate's own files, these get the usual permissions.
+        // Unlike the files that `tempfile` creates, these get the usual permissions.
         let (file, draft) = tempfile::Builder::new()
             .make_in(drafts, create)?
             .into_parts();

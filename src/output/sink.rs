@@ -25,10 +25,8 @@ impl Sink {
     /// Writes to `target`, which was opened from `path`.
     pub fn new(path: &Path, target: impl Write + Send + 'static) -> Self {
         let target: Target = Box::new(target);
-        let stream = if path
-            .extension()
-            .is_some_and(|end| end.eq_ignore_ascii_case("gz"))
-        {
+        let extension = path.extension().unwrap_or_default();
+        let stream = if extension.eq_ignore_ascii_case("gz") {
             Stream::Gzip(Box::new(GzEncoder::new(target, Compression::new(3))))
         } else {
             Stream::Plain(target)

@@ -4,9 +4,7 @@
 ///
 /// So does one that starts with `'`, so removing a leading `'` always gives the text back.
 pub fn text_cell(text: &str) -> String {
-    let is_integer = text
-        .parse::<i64>()
-        .is_ok_and(|number| number.to_string() == text);
+    let is_integer = (text.parse::<i64>()).is_ok_and(|number| number.to_string() == text);
     let risky = text.trim_start().starts_with(['=', '+', '-', '@']) && !is_integer;
     if risky || text.starts_with('\'') {
         format!("'{text}")

@@ -1,9 +1,10 @@
-//! Plain-text tables.
+//! Plain-text tables, and the formats of the numbers and names in them.
 
 use std::fmt;
 
 use unicode_width::UnicodeWidthStr;
 
+/// An `f64` near 1 has no more decimals than this.
 const MOST_DECIMALS: usize = 15;
 
 /// A table whose first columns hold text, set left, and whose others hold numbers, set right.
@@ -36,19 +37,16 @@ impl fmt::Display for Table {
             }
         }
         for row in &self.rows {
-            let cells = row
-                .iter()
-                .zip(&widths)
-                .enumerate()
-                .map(|(column, (cell, width))| {
-                    let padding = " ".repeat(width - cell.width());
-                    if column < self.text_columns {
-                        format!("{cell}{padding}")
-                    } else {
-                        format!("{padding}{cell}")
-                    }
-                });
-            writeln!(out, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
+            let mut line = String::new();
+            for (column, (cell, width)) in row.iter().zip(&widths).enumerate() {
+                let padding = " ".repeat(width - cell.width());
+                if column < self.text_columns {
+                    line += &format!("{cell}{padding}  ");
+                } else {
+                    line += &format!("{padding}{cell}  ");
+                }
+            }
+            writeln!(out, "{}", line.trim_end())?;
         }
         Ok(())
     }
@@ -66,11 +64,10 @@ pub fn number(value: impl Into<Option<f64>>) -> String {
 
 /// A fraction as a percentage, or `-` if there is none.
 pub fn percentage(fraction: impl Into<Option<f64>>) -> String {
-    let fraction = fraction.into().filter(|fraction| fraction.is_finite());
-    fraction.map_or_else(
-        || "-".to_owned(),
-        |fraction| format!("{:.1}%", 100.0 * fraction),
-    )
+    match fraction.into().filter(|fraction| fraction.is_finite()) {
+        None => "-".to_owned(),
+        Some(fraction) => format!("{:.1}%", 100.0 * fraction),
+    }
 }
 
 /// An estimate with its half-width, where it has one. Both get more decimals where four would hide
@@ -84,17 +81,14 @@ pub fn estimate(value: f64, half_width: Option<f64>) -> String {
     format!("{:.decimals$} ± {half_width:.decimals$}", value + 0.0)
 }
 
-/// The same for a fraction, as a percentage.
+/// An estimate of a fraction with its half-width, as a percentage.
 pub fn percentage_estimate(fraction: Option<f64>, half_width: Option<f64>) -> String {
     let Some((fraction, half_width)) = fraction.zip(half_width) else {
         return percentage(fraction);
     };
-    let decimals = decimals_for(100.0 * half_width, 1, 1);
-    format!(
-        "{:.decimals$}% ± {:.decimals$}",
-        100.0 * fraction,
-        100.0 * half_width
-    )
+    let (percent, half_width) = (100.0 * fraction, 100.0 * half_width);
+    let decimals = decimals_for(half_width, 1, 1);
+    format!("{percent:.decimals$}% ± {half_width:.decimals$}")
 }
 
 /// The decimals, at least `usual`, that show so many significant digits of `size`.
@@ -131,10 +125,6 @@ pub fn stated_percentage(fraction: f64) -> String {
 pub fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
     const MOST_NAMED: usize = 5;
     let more = items.len().checked_sub(MOST_NAMED).filter(|&more| more > 0);
-    Vec::from_iter(
-        items
-            .take(MOST_NAMED)
-            .chain(more.map(|more| format!("and {more} more"))),
-    )
-    .join(", ")
+    let rest = more.map(|more| format!("and {more} more"));
+    Vec::from_iter(items.take(MOST_NAMED).chain(rest)).join(", ")
 }
