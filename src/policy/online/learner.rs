@@ -1,9 +1,9 @@
-//! The fastest timescale: a node's Q-values, and the record of what they made it do.
+//! Layer 1 of Theorem 5: a node's Q-values, and the decisions that they led to.
 
 use std::sync::Arc;
 
 use super::parameters::Parameters;
-use super::price_update::WEIGHT;
+use super::pricing::WEIGHT;
 use super::schedule::{EPOCH_SLOTS, Epoch};
 use crate::actor::{
     Choice, Event, Message, NodeConfig, OutLink, Outbox, PacketStore, Port, TableRow,
@@ -14,28 +14,28 @@ use crate::policy::common::decisions::{Action, DecisionTable};
 use crate::policy::common::lateness::Lateness;
 use crate::policy::common::values::Values;
 
-/// Epochs between two messages that tell the links the scale of weights, since one may be lost.
+/// Epochs between two messages that tell the links the smallest weight. It is repeated because one may be lost.
 const WEIGHT_EVERY: u32 = 64;
 
 /// What a node has seen of one of its links.
 #[derive(Clone, Copy, Default)]
-struct Experience {
+struct LinkOutcomes {
     attempts: u64,
     failures: u64,
 }
 
-impl Experience {
+impl LinkOutcomes {
     fn success_rate(self, optimism: f64) -> f64 {
         1.0 - self.failures as f64 / (self.attempts as f64 + optimism)
     }
 }
 
-/// A node's learning.
+/// A node's state in learning.
 pub struct Learner {
     parameters: Parameters,
     values: Values,
     /// By out-link.
-    experience: Vec<Experience>,
+    outcomes: Vec<LinkOutcomes>,
     prices: Vec<f64>,
     /// Q(state, out-link) before the price, by state and then out-link.
     q: Vec<f64>,
@@ -43,21 +43,23 @@ pub struct Learner {
     gains: Vec<f64>,
     /// Each state's greedy action; `None` is waiting.
     greedy: Vec<Option<u32>>,
-    /// By state: the epochs in a row in which packets of that last slot have been told to wait here.
+    /// By state: the epochs in a row in which the packets now in it have been told to wait here.
     waited: Vec<u32>,
     /// This epoch's attempts per slot and unit of scale, by class and then out-link.
     loads: Vec<f64>,
     lateness: Lateness,
-    record: Record,
+    totals: Totals,
 }
 
 /// Sums over the recorded epochs.
-struct Record {
+struct Totals {
     epochs: u32,
     prices: Vec<f64>,
     values: Vec<f64>,
     gains: Vec<f64>,
+    /// By state: the decisions made in it.
     visits: Vec<u64>,
+    /// By state and then out-link.
     attempts: Vec<u64>,
 }
 
@@ -71,12 +73,12 @@ impl Learner {
             loads: vec![0.0; classes.all().len() * out_links],
             lateness: Lateness::new(config, &classes),
             values: Values::new(classes, out_links),
-            experience: vec![Experience::default(); out_links],
+            outcomes: vec![LinkOutcomes::default(); out_links],
             prices: vec![0.0; out_links],
             q: vec![0.0; count * out_links],
             gains: vec![0.0; count * out_links],
             greedy: vec![None; count],
-            record: Record {
+            totals: Totals {
                 epochs: 0,
                 prices: vec![0.0; out_links],
                 values: vec![0.0; count],
@@ -89,89 +91,88 @@ impl Learner {
 
     /// Takes in a link's price or a neighbour's values. A lost one leaves the last in force.
     pub fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) {
-        if let Some([price, bare, share]) = PRICE.read(message) {
-            self.lateness.hear(from.0 as usize, bare, share);
+        if let Some([price, mean_price, share]) = PRICE.read(message) {
+            self.lateness.hear(from.0 as usize, mean_price, share);
             self.prices[from.0 as usize] = price;
         } else if let Message::Packet(_) = message
-            && let Some(experience) = self.experience.get_mut(from.0 as usize)
+            && let Some(outcomes) = self.outcomes.get_mut(from.0 as usize)
         {
-            experience.failures += 1;
+            // A link gives a packet back only if its attempt failed, since none is truncated while nodes learn.
+            outcomes.failures += 1;
         } else {
             self.values.hear(config, from, message);
         }
     }
 
-    /// One Q-learning step for every state and out-link: the paper's `eq:adhoc7`.
+    /// Begins an epoch: updates the Q-values, and tells the neighbours and links what they need.
+    pub fn update(&mut self, config: &NodeConfig, epoch: Epoch, out: &mut Outbox) {
+        self.step_q_values(epoch.value_step(&self.parameters));
+        self.values.announce(&config.upstream, out);
+        self.inform_links(config, epoch, out);
+        if epoch.is_recorded() {
+            let add = |sums: &mut [f64], terms: &[f64]| {
+                for (sum, term) in sums.iter_mut().zip(terms) {
+                    *sum += term;
+                }
+            };
+            self.totals.epochs += 1;
+            add(&mut self.totals.prices, &self.prices);
+            add(&mut self.totals.values, &self.values.own);
+            add(&mut self.totals.gains, &self.gains);
+        }
+    }
+
+    /// One Q-learning step for every state and out-link.
     ///
     /// How an attempt ends does not depend on its packet, so all of a link's outcomes so far are
     /// samples for every state, and the target is their mean.
-    pub fn update(&mut self, config: &NodeConfig, epoch: Epoch, out: &mut Outbox) {
+    fn step_q_values(&mut self, step: f64) {
         let (classes, out_links) = (Arc::clone(self.values.classes()), self.prices.len());
-        let step = epoch.value_step(&self.parameters);
+
         for class in classes.onward() {
             let mut value = 0.0;
             for state in class.states() {
                 let gains = &mut self.gains[state * out_links..][..out_links];
-                let samples = self.experience.iter().zip(self.values.onward(state));
+                let samples = self.outcomes.iter().zip(self.values.onward(state));
                 let entries = self.q[state * out_links..].iter_mut().zip(gains.iter_mut());
-                for ((q, gain), (experience, onward)) in entries.zip(samples) {
-                    *q += step
-                        * (value
-                            + experience.success_rate(self.parameters.optimism) * (onward - value)
-                            - *q);
+                for ((q, gain), (outcomes, onward)) in entries.zip(samples) {
+                    let reliability = outcomes.success_rate(self.parameters.optimism);
+                    *q += step * (value + reliability * (onward - value) - *q);
                     *gain = *q - value;
                 }
                 let best = best_out_link(gains, &self.prices).filter(|&(_, net)| net > 0.0);
                 value += best.map_or(0.0, |(_, net)| net);
                 self.values.own[state] = value;
-                // A falling price would otherwise release a whole deadline's packets at once.
-                let before = state + EPOCH_SLOTS as usize;
-                let waited = if before < class.states().end {
-                    self.waited[before]
-                } else {
-                    0
-                };
+                // Packets that have waited long are given up, or a falling price would release them all at once.
+                let an_epoch_ago = state + EPOCH_SLOTS as usize;
+                let waited = self.waited[..class.states().end].get(an_epoch_ago);
+                let waited = waited.copied().unwrap_or(0);
                 let best = best.filter(|_| waited < self.parameters.patience);
                 self.waited[state] = if best.is_some() { 0 } else { waited + 1 };
                 self.greedy[state] = best.map(|(out_link, _)| out_link as u32);
             }
         }
-        self.values.announce(&config.upstream, out);
+    }
+
+    /// Tells the links the cost of lateness and the smallest weight, when those are due.
+    fn inform_links(&mut self, config: &NodeConfig, epoch: Epoch, out: &mut Outbox) {
         // Rare flows need a long memory, so the mean is over most of the epochs so far.
-        self.lateness
-            .count(&self.loads, 3.0 / f64::from(epoch.number + 3));
+        let weight = 3.0 / f64::from(epoch.number + 3);
+        self.lateness.count(&self.loads, weight);
         self.loads.fill(0.0);
-        if !epoch.is_recorded()
-            && epoch
-                .number
-                .is_multiple_of(self.parameters.aggression_every)
-        {
-            let reliabilities = self
-                .experience
-                .iter()
-                .map(|own| own.success_rate(self.parameters.optimism));
-            self.lateness
-                .announce(config, &classes, &Vec::from_iter(reliabilities), out);
+        let classes = self.values.classes();
+        if epoch.steps_aggression(&self.parameters) {
+            let estimate = |link: &LinkOutcomes| link.success_rate(self.parameters.optimism);
+            let reliabilities = Vec::from_iter(self.outcomes.iter().map(estimate));
+            self.lateness.announce(config, classes, &reliabilities, out);
         }
-        let weights = classes
-            .onward()
-            .map(|class| class.key.weight())
-            .filter(|&weight| weight > 0.0);
+        let weights = classes.onward().map(|class| class.key.weight());
         if epoch.number.is_multiple_of(WEIGHT_EVERY)
-            && let Some(smallest) = weights.reduce(f64::min)
+            && let Some(smallest) = weights.filter(|&weight| weight > 0.0).reduce(f64::min)
         {
-            (0..out_links).for_each(|at| out.send(Port::out_link(at), WEIGHT.write([smallest])));
-        }
-        if epoch.is_recorded() {
-            let add = |sums: &mut [f64], terms: &[f64]| {
-                sums.iter_mut()
-                    .zip(terms)
-                    .for_each(|(sum, term)| *sum += term);
-            };
-            self.record.epochs += 1;
-            add(&mut self.record.prices, &self.prices);
-            add(&mut self.record.values, &self.values.own);
-            add(&mut self.record.gains, &self.gains);
+            for out_link in 0..self.prices.len() {
+                out.send(Port::out_link(out_link), WEIGHT.write([smallest]));
+            }
         }
     }
 
@@ -184,7 +185,7 @@ impl Learner {
         out: &mut Outbox,
     ) {
         let (recorded, out_links) = (u64::from(epoch.is_recorded()), &config.out_links);
-        let attempt = 1.0 / f64::from(EPOCH_SLOTS * config.scale);
+        let load_per_attempt = 1.0 / f64::from(EPOCH_SLOTS * config.scale);
         store.packets.retain(|&packet| {
             let classes = self.values.classes();
             let class = classes.position(Key::new(packet.destination, packet.weight));
@@ -202,21 +203,17 @@ impl Learner {
             let Some((class, state)) = place else {
                 return true;
             };
-            self.record.visits[state] += recorded;
+            self.totals.visits[state] += recorded;
             let Some(out_link) = out_link else {
                 return true;
             };
-            let (out_link, entry) = (
-                out_link as usize,
-                state * out_links.len() + out_link as usize,
-            );
-            self.record.attempts[entry] += recorded;
-            self.experience[out_link].attempts += 1;
-            self.loads[class * out_links.len() + out_link] += attempt;
-            out.send(
-                Port::out_link(out_link),
-                Message::Handover(packet, self.gains[entry]),
-            );
+            let out_link = out_link as usize;
+            let entry = state * out_links.len() + out_link;
+            self.totals.attempts[entry] += recorded;
+            self.outcomes[out_link].attempts += 1;
+            self.loads[class * out_links.len() + out_link] += load_per_attempt;
+            let handover = Message::Handover(packet, self.gains[entry]);
+            out.send(Port::out_link(out_link), handover);
             false
         });
         store.keep_alert(out);
@@ -234,37 +231,33 @@ impl Learner {
     /// The final table. At the right prices actions tie and the greedy one keeps changing, so each
     /// gets the frequency with which it was taken.
     pub fn finish(&self) -> DecisionTable {
-        let (record, out_links) = (&self.record, self.prices.len());
-        let epochs = f64::from(record.epochs.max(1));
+        let (totals, out_links) = (&self.totals, self.prices.len());
+        let epochs = f64::from(totals.epochs.max(1));
         DecisionTable::new(Arc::clone(self.values.classes()), |_, state, actions| {
-            let gains = &record.gains[state * out_links..][..out_links];
+            let gains = &totals.gains[state * out_links..][..out_links];
             let action = |out_link: usize, probability| Action {
                 out_link,
                 probability,
                 gain: gains[out_link] / epochs,
             };
-            let visits = record.visits[state];
+            let visits = totals.visits[state];
             if visits > 0 {
-                let attempts = record.attempts[state * out_links..][..out_links]
-                    .iter()
-                    .enumerate();
-                let taken = attempts.filter(|&(_, &count)| count > 0);
+                let attempts = totals.attempts[state * out_links..][..out_links].iter();
+                let taken = attempts.enumerate().filter(|&(_, &count)| count > 0);
                 actions.extend(taken.map(|(at, &count)| action(at, count as f64 / visits as f64)));
             } else {
-                actions.extend(best_out_link(gains, &record.prices).map(|(at, _)| action(at, 1.0)));
+                actions.extend(best_out_link(gains, &totals.prices).map(|(at, _)| action(at, 1.0)));
             }
-            record.values[state] / epochs
+            totals.values[state] / epochs
         })
     }
 }
 
 /// The out-link with the largest gain net of its price, and that net gain, among those with any gain.
 fn best_out_link(gains: &[f64], prices: &[f64]) -> Option<(usize, f64)> {
-    let useful = gains
-        .iter()
-        .zip(prices)
-        .enumerate()
-        .filter(|(_, (gain, _))| **gain > 0.0);
-    (useful.map(|(out_link, (gain, price))| (out_link, gain - price)))
+    let links = gains.iter().zip(prices).enumerate();
+    links
+        .filter(|(_, (gain, _))| **gain > 0.0)
+        .map(|(out_link, (gain, price))| (out_link, gain - price))
         .reduce(|best, other| if other.1 > best.1 { other } else { best })
 }

@@ -1,24 +1,19 @@
-//! A link of the learner: it borrows spare bandwidth while it learns, and truncates afterwards.
-
-use std::sync::Arc;
+//! A link of `online`: it borrows spare bandwidth while it learns (Assumption 2), and truncates afterwards.
 
 use super::parameters::Parameters;
-use super::price_update::{PriceUpdate, WEIGHT};
+use super::pricing::{Pricing, WEIGHT};
 use super::schedule::Schedule;
 use crate::actor::{Detail, LinkConfig, Machine, Message, Outbox, Phase, Port, Snapshot, Step};
-use crate::mac::aggression::Aggression;
-use crate::mac::backoff::Backoff;
-use crate::mac::transmitter::{Excess, Transmitter};
+use crate::mac::transmitter::Excess;
 use crate::policy::common::REPRICE;
 use crate::policy::common::lateness::LATENESS;
+use crate::policy::priced::slots::CsmaLink;
 
 /// A link's machine.
 pub struct OnlineLink {
+    csma: CsmaLink,
     schedule: Schedule,
-    transmitter: Transmitter,
-    backoff: Backoff,
-    aggression: Aggression,
-    prices: PriceUpdate,
+    pricing: Pricing,
     /// Attempts made, and subchannels won, in this epoch.
     attempts: usize,
     won: usize,
@@ -26,81 +21,59 @@ pub struct OnlineLink {
 
 impl OnlineLink {
     /// A link that has learnt nothing yet.
-    pub fn new(config: &LinkConfig, schedule: Schedule, parameters: Arc<Parameters>) -> Self {
+    pub fn new(config: &LinkConfig, schedule: Schedule, parameters: Parameters) -> Self {
         Self {
+            csma: CsmaLink::new(config),
             schedule,
-            transmitter: Transmitter::new(config),
-            backoff: Backoff::new(config),
-            aggression: Aggression::new(config),
-            prices: PriceUpdate::new(config, parameters),
+            pricing: Pricing::new(config, parameters),
             attempts: 0,
             won: 0,
         }
     }
 
-    fn release(&mut self) {
-        self.won += self.transmitter.subchannels().len();
-        self.transmitter.release();
-    }
-
     fn learn(&mut self, slot: i64, out: &mut Outbox) {
         if let Some(epoch) = self.schedule.epoch(slot) {
-            self.release();
-            self.prices.observe(epoch, self.attempts, self.won);
+            self.won += self.csma.transmitter.subchannels().len();
+            self.csma.transmitter.release();
+            let load = self.pricing.observe(epoch, self.attempts, self.won);
             (self.attempts, self.won) = (0, 0);
-            self.prices.step_price(epoch, out);
-            self.prices
-                .step_aggression(epoch, &mut self.aggression, out);
-        }
-    }
-
-    fn transmit(&mut self, slot: i64, out: &mut Outbox) {
-        if self.schedule.epoch(slot).is_some() {
-            self.attempts += self.transmitter.queued();
-            self.transmitter.transmit(Excess::Borrow, out);
-        } else {
-            self.transmitter.transmit(Excess::Truncate, out);
+            self.pricing.step_price(epoch, load, out);
+            self.pricing
+                .step_aggression(epoch, &mut self.csma.aggression, out);
         }
     }
 }
 
 impl Machine for OnlineLink {
     fn handle_message(&mut self, from: Port, message: Message) {
+        let tuning = &mut self.pricing.tuning;
         if let Message::Handover(packet, gain) = message {
-            self.prices.largest_gain = self.prices.largest_gain.max(gain);
-            self.transmitter.enqueue(packet, gain);
+            tuning.price_cap = tuning.price_cap.max(gain);
+            self.csma.transmitter.enqueue(packet, gain);
         } else if let Some([weight]) = WEIGHT.read(&message) {
-            self.prices.smallest_weight = weight;
+            tuning.smallest_weight = weight;
         } else if let Some([cost]) = LATENESS.read(&message) {
-            self.prices.lateness = cost;
+            tuning.lateness = cost;
         } else {
-            self.aggression.hear(from, &message);
+            self.csma.aggression.hear(from, &message);
         }
     }
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
+        let (slot, mut excess) = (step.now.tick, Excess::Truncate);
         match step.phase {
-            REPRICE => self.learn(step.now.tick, out),
-            Phase::Contend => {
-                self.release();
-                self.backoff
-                    .draw(self.aggression.value(), step.subchannels, out);
-                if self.transmitter.queued() > 0 {
-                    out.stay_alert();
-                }
+            REPRICE => self.learn(slot, out),
+            Phase::Contend => self.won += self.csma.transmitter.subchannels().len(),
+            Phase::Transmit if self.schedule.epoch(slot).is_some() => {
+                self.attempts += self.csma.transmitter.queued();
+                excess = Excess::Borrow;
             }
-            Phase::Expire => self.transmitter.take_if_clear(step, out),
-            Phase::Transmit => self.transmit(step.now.tick, out),
-            Phase::Conclude => self.transmitter.conclude(step, out),
             _ => {}
         }
+        self.csma.handle_step(step, excess, out);
     }
 
     fn snapshot(&self, _detail: Detail) -> Snapshot {
-        Snapshot {
-            price: Some(self.prices.mean_price),
-            aggression: Some(self.aggression.value()),
-            ..self.transmitter.snapshot()
-        }
+        self.csma.snapshot(self.pricing.tuning.mean_price)
     }
 }

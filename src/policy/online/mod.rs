@@ -6,29 +6,31 @@ mod learner;
 mod link;
 mod node;
 mod parameters;
-mod price_update;
+mod pricing;
 mod schedule;
 
 use std::sync::Arc;
 
 use super::common::{EVALUATE, REPRICE};
+use super::priced::slots::slot_cues;
 use super::{Definition, Knowledge, TableChanges};
-use crate::actor::{
-    Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Subchannels, Timetable,
-};
+use crate::actor::{Audience, Cue, LinkConfig, Machine, NodeConfig, Protocol, Timetable};
 use crate::scenario::{PolicySchema, Uses};
+use link::OnlineLink;
+use node::OnlineNode;
 use parameters::Parameters;
 use schedule::Schedule;
 
+/// Unless the scenario sets `warmup`.
 const DEFAULT_WARMUP: u32 = 20_000;
 /// With fewer slots of warm-up, it falls well short of what it can learn.
-const BRIEF_LEARNING: u32 = 5_000;
+const SHORTEST_USEFUL_WARMUP: u32 = 5_000;
 
 /// The policy.
 pub const POLICY: Definition = Definition {
     schema: PolicySchema {
         advise: |warmup, _| {
-            let slots = warmup.filter(|&slots| slots < BRIEF_LEARNING)?;
+            let slots = warmup.filter(|&slots| slots < SHORTEST_USEFUL_WARMUP)?;
             Some(format!(
                 "`online` learns only in the warm-up, and a `warmup` of {slots} slots is too short for that"
             ))
@@ -47,14 +49,14 @@ pub const POLICY: Definition = Definition {
     build: &|scenario| {
         Arc::new(Online {
             schedule: Schedule::new(scenario.warmup.unwrap_or(DEFAULT_WARMUP)),
-            parameters: Arc::new(Parameters::of(&scenario.parameters)),
+            parameters: Parameters::of(&scenario.parameters),
         })
     },
 };
 
 struct Online {
     schedule: Schedule,
-    parameters: Arc<Parameters>,
+    parameters: Parameters,
 }
 
 impl Protocol for Online {
@@ -67,40 +69,27 @@ impl Protocol for Online {
             (flow.rate, flow.period, flow.offset) = (0.0, 1, 0);
             (flow.arrivals, flow.spells) = (Default::default(), None);
         }
-        Box::new(node::OnlineNode::new(
-            config,
-            self.schedule,
-            Arc::clone(&self.parameters),
-        ))
+        Box::new(OnlineNode::new(config, self.schedule, self.parameters))
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
-        Box::new(link::OnlineLink::new(
-            &config,
-            self.schedule,
-            Arc::clone(&self.parameters),
-        ))
+        Box::new(OnlineLink::new(&config, self.schedule, self.parameters))
     }
 
     fn timetable(&self) -> Timetable {
         Timetable {
             discovery: true,
             planning_rounds: 0,
-            warmup: self.schedule.slots(),
+            warmup: self.schedule.warmup,
         }
     }
 
     fn script_slot(&self, slot: i64, scale: u32, script: &mut Vec<Cue>) {
         let epoch = self.schedule.epoch(slot);
-        if epoch.is_some_and(|epoch| epoch.opens) || self.schedule.has_just_ended(slot) {
+        if epoch.is_some_and(|epoch| epoch.is_first_slot) || self.schedule.has_just_ended(slot) {
             script.push(Cue::new(Audience::AllLinks, REPRICE));
             script.push(Cue::new(Audience::AllNodes, EVALUATE));
         }
-        script.extend([
-            Cue::new(Audience::AlertNodes, Phase::Decide),
-            Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
-            Cue::new(Audience::AlertLinks, Phase::Transmit),
-            Cue::new(Audience::AlertNodes, Phase::Age),
-        ]);
+        script.extend(slot_cues(scale));
     }
 }

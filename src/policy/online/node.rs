@@ -1,29 +1,22 @@
-//! A node of the learner: it discovers flows, learns, and then only looks packets up.
-
-use std::sync::Arc;
+//! A node of `online`: it discovers flows, learns a table, and then only looks packets up in it.
 
 use super::learner::Learner;
 use super::parameters::Parameters;
 use super::schedule::Schedule;
-use crate::actor::{
-    Detail, Machine, Message, NodeConfig, Outbox, PacketStore, Phase, Port, Random, Snapshot, Step,
-};
+use crate::actor::{Detail, Machine, Message, NodeConfig, Outbox, Phase, Port, Snapshot, Step};
 use crate::policy::common::EVALUATE;
-use crate::policy::common::decisions::DecisionTable;
 use crate::policy::common::discovery::{Discovery, Sharing};
+use crate::policy::priced::slots::Forwarder;
 
 /// A node's machine.
 pub struct OnlineNode {
-    config: NodeConfig,
+    forwarder: Forwarder,
     schedule: Schedule,
-    parameters: Arc<Parameters>,
-    store: PacketStore,
-    random: Random,
-    table: DecisionTable,
-    work: Work,
+    parameters: Parameters,
+    preparation: Preparation,
 }
 
-enum Work {
+enum Preparation {
     Discovering(Discovery),
     Learning(Box<Learner>),
     Done,
@@ -31,74 +24,62 @@ enum Work {
 
 impl OnlineNode {
     /// A node that knows only the ends, weights and deadlines of its own flows.
-    pub fn new(config: NodeConfig, schedule: Schedule, parameters: Arc<Parameters>) -> Self {
+    pub fn new(config: NodeConfig, schedule: Schedule, parameters: Parameters) -> Self {
+        let discovery = Discovery::new(&config, Sharing::ByDestination, None);
         Self {
+            forwarder: Forwarder::new(config),
             schedule,
             parameters,
-            store: PacketStore::new(config.id),
-            random: config.stream.stream(),
-            table: DecisionTable::default(),
-            work: Work::Discovering(Discovery::new(&config, Sharing::ByDestination, None)),
-            config,
+            preparation: Preparation::Discovering(discovery),
         }
     }
 
     fn evaluate(&mut self, slot: i64, out: &mut Outbox) {
-        if let Work::Discovering(discovery) = &self.work {
-            let learner = Learner::new(&self.config, discovery.classes(), *self.parameters);
-            self.work = Work::Learning(Box::new(learner));
+        let config = &self.forwarder.config;
+        if let Preparation::Discovering(discovery) = &self.preparation {
+            let learner = Learner::new(config, discovery.classes(), self.parameters);
+            self.preparation = Preparation::Learning(Box::new(learner));
         }
-        if let Work::Learning(learner) = &mut self.work {
+        if let Preparation::Learning(learner) = &mut self.preparation {
             if let Some(epoch) = self.schedule.epoch(slot) {
-                learner.update(&self.config, epoch, out);
+                learner.update(config, epoch, out);
             } else {
-                self.table = learner.finish();
-                self.work = Work::Done;
+                self.forwarder.table = learner.finish();
+                self.preparation = Preparation::Done;
             }
         }
-        self.store.keep_alert(out);
-    }
-
-    fn decide(&mut self, slot: i64, out: &mut Outbox) {
-        let (store, out_links) = (&mut self.store, &self.config.out_links);
-        match (&mut self.work, self.schedule.epoch(slot)) {
-            (Work::Learning(learner), Some(epoch)) => {
-                learner.dispatch(store, (slot, epoch), &self.config, out);
-            }
-            _ => self
-                .table
-                .dispatch(store, slot, out_links, &mut self.random, out),
-        }
+        self.forwarder.store.keep_alert(out);
     }
 }
 
 impl Machine for OnlineNode {
     fn handle_message(&mut self, from: Port, message: Message) {
-        match &mut self.work {
-            Work::Discovering(discovery) => discovery.hear(&self.config, from, &message),
-            Work::Learning(learner) => learner.hear(&self.config, from, &message),
-            Work::Done => {}
+        let config = &self.forwarder.config;
+        match &mut self.preparation {
+            Preparation::Discovering(discovery) => discovery.hear(config, from, &message),
+            Preparation::Learning(learner) => learner.hear(config, from, &message),
+            Preparation::Done => {}
         }
         if let Message::Packet(packet) = message {
-            self.store.packets.push(packet);
+            self.forwarder.store.packets.push(packet);
         }
     }
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
-        match (step.phase, &mut self.work) {
-            (Phase::Discover, Work::Discovering(discovery)) => {
-                discovery.announce(&self.config, out)
+        let (slot, node) = (step.now.tick, &mut self.forwarder);
+        match (step.phase, &mut self.preparation, self.schedule.epoch(slot)) {
+            (Phase::Discover, Preparation::Discovering(discovery), _) => {
+                discovery.announce(&node.config, out)
             }
-            (EVALUATE, _) => self.evaluate(step.now.tick, out),
-            (Phase::Decide, _) => self.decide(step.now.tick, out),
-            (Phase::Age, _) => self.store.end_slot(step.now.tick, out),
-            (Phase::Crash, _) => self.store.crash(out),
-            _ => {}
+            (EVALUATE, ..) => self.evaluate(slot, out),
+            (Phase::Decide, Preparation::Learning(learner), Some(epoch)) => {
+                learner.dispatch(&mut node.store, (slot, epoch), &node.config, out)
+            }
+            _ => node.handle_step(step, out),
         }
     }
 
     fn snapshot(&self, detail: Detail) -> Snapshot {
-        self.table
-            .snapshot(&self.store, detail, &self.config.out_links)
+        self.forwarder.snapshot(detail)
     }
 }

@@ -6,62 +6,63 @@ use super::parameters::Parameters;
 pub const EPOCH_SLOTS: u32 = 2;
 /// The most slots at the end of the warm-up that run without spare bandwidth, so that measuring
 /// starts from the queues that truncation leaves.
-const SETTLING: u32 = 200;
+const SETTLING_SLOTS: u32 = 200;
 
 /// The division of the warm-up into epochs.
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule {
-    slots: u32,
+    /// In slots.
+    pub warmup: u32,
     epochs: u32,
 }
 
-/// A few slots that begin with one step on each timescale.
+/// A few slots that begin with one step in each layer of Theorem 5.
 #[derive(Clone, Copy, Debug)]
 pub struct Epoch {
     /// Counted from 0.
     pub number: u32,
-    /// Whether this is its first slot.
-    pub opens: bool,
-    /// How many epochs tune the aggressions. The rest keep them, and record the decisions.
-    pub tuning: u32,
+    /// Whether the present slot begins it.
+    pub is_first_slot: bool,
+    /// How many epochs tune the aggressions. The other two fifths keep them fixed, and record the decisions.
+    pub tuning_epochs: u32,
 }
 
 impl Schedule {
-    /// The schedule that fits in a warm-up of `slots`.
-    pub fn new(slots: u32) -> Self {
+    /// The schedule that fits in `warmup` slots.
+    pub fn new(warmup: u32) -> Self {
         Self {
-            slots,
-            epochs: (slots - SETTLING.min(slots / 10)) / EPOCH_SLOTS,
+            warmup,
+            epochs: (warmup - SETTLING_SLOTS.min(warmup / 10)) / EPOCH_SLOTS,
         }
-    }
-
-    /// The length of the warm-up.
-    pub fn slots(self) -> u32 {
-        self.slots
     }
 
     /// The epoch that `slot` belongs to, unless learning is over.
     #[inline]
     pub fn epoch(self, slot: i64) -> Option<Epoch> {
-        let elapsed = u32::try_from(slot + i64::from(self.slots)).ok()?;
+        let elapsed = u32::try_from(slot + i64::from(self.warmup)).ok()?;
         let number = elapsed / EPOCH_SLOTS;
         (number < self.epochs).then_some(Epoch {
             number,
-            opens: elapsed.is_multiple_of(EPOCH_SLOTS),
-            tuning: self.epochs / 5 * 3,
+            is_first_slot: elapsed.is_multiple_of(EPOCH_SLOTS),
+            tuning_epochs: self.epochs / 5 * 3,
         })
     }
 
     /// Whether `slot` is the first after the epochs.
     pub fn has_just_ended(self, slot: i64) -> bool {
-        slot + i64::from(self.slots) == i64::from(self.epochs * EPOCH_SLOTS)
+        slot + i64::from(self.warmup) == i64::from(self.epochs * EPOCH_SLOTS)
     }
 }
 
 impl Epoch {
     /// Whether aggressions are fixed, and decisions are recorded for the final table.
     pub fn is_recorded(self) -> bool {
-        self.number >= self.tuning
+        self.number >= self.tuning_epochs
+    }
+
+    /// Whether it begins with a step of the aggressions.
+    pub fn steps_aggression(self, parameters: &Parameters) -> bool {
+        !self.is_recorded() && self.number.is_multiple_of(parameters.aggression_every)
     }
 
     /// α, the fraction of the way to its target that a Q-value moves.

@@ -1,7 +1,7 @@
-//! The pursuit of goals while planning: weights follow the expected deliveries of the plan.
+//! Requirements and fair objectives in planning: flows' weights follow the plan's expected deliveries.
 //!
-//! A class's expected packets do not say which flow they are of. So once a class loses enough to matter,
-//! its destination gives its flows classes of their own.
+//! The flows of a class share a table, and its expected packets do not say which flow they belong to. So
+//! once a class loses enough to matter, its destination *splits* it: its flows get classes of their own.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -11,10 +11,10 @@ use crate::policy::common::classes::{Classes, Key};
 use crate::policy::common::goals::{Multipliers, Pace, Parameters, Pursuit, Request};
 use crate::scenario::Scenario;
 
-/// The rounds over which a class's loss is measured. The first such stretch is left out, as routes are still forming.
-const STRETCH: usize = 100;
-/// Weights must find their level early, while the aggressions can still follow them.
-const EARLY_PACE: f64 = 4.0;
+/// The rounds over which a class's loss is measured. The first such window is ignored, as routes are still forming.
+const WINDOW: usize = 100;
+/// Multipliers move this many times as fast in the first half of tuning, while aggressions can still follow them.
+const EARLY_SPEEDUP: f64 = 4.0;
 /// Under a fair objective, a flow may lose this share of its packets before it needs a class of its own.
 const FAIR_LOSS: f64 = 0.01;
 
@@ -26,9 +26,10 @@ pub struct Goal {
 }
 
 impl Goal {
-    /// That of a scenario.
+    /// The scenario's goal, with the `goals` parameters as they apply to planning.
     pub fn new(scenario: &Scenario) -> Self {
-        // Truncation takes about 1/√N of a plan. It takes most from thin shares, so sharing among equals would lower the sum.
+        // Truncation loses about 1/√N of a plan (Theorem 2), which the margin makes up for. It loses most on
+        // thin shares, so spreading service among flows of equal weight would lower the sum.
         let (margin, sharing) = (f64::from(scenario.scale).sqrt().recip(), 0.0);
         Self {
             objective: scenario.objective,
@@ -39,6 +40,14 @@ impl Goal {
             },
         }
     }
+
+    /// The packets per slot and unit of scale that a flow can lose without harm to the goal.
+    fn tolerable_loss(&self, flow: &Request) -> f64 {
+        let is_fair = self.objective != Objective::Sum;
+        let most = if is_fair { FAIR_LOSS } else { 1.0 };
+        let unrequired = flow.required.map_or(1.0, |required| 1.0 - required);
+        flow.rate * most.min(unrequired)
+    }
 }
 
 /// The flows of one class that ends here.
@@ -46,11 +55,11 @@ impl Goal {
 struct Group {
     /// Their positions among the requests.
     members: Vec<usize>,
-    /// The expected packets that were lost in each round of this stretch.
+    /// The expected packets that were lost in each round of this window.
     lost: Vec<f64>,
-    /// The stretches that have ended.
-    stretches: u32,
-    /// Whether it has surely lost more than some flow can bear. Until then its weights stand still, since
+    /// The windows that have ended.
+    windows: u32,
+    /// Whether its loss has been significantly more than some flow can tolerate. Until then its weights stand still, since
     /// they would follow the noise of the rounds, and their moving would itself lose packets.
     falls_short: bool,
     is_split: bool,
@@ -58,29 +67,26 @@ struct Group {
 
 /// The flows that end at a node, if any of them has a goal.
 #[derive(Clone, Debug)]
-pub struct Destination {
-    /// Their multipliers.
-    pub pursuit: Pursuit,
+pub struct DestinationGoals {
+    /// Moves the multipliers on their weights.
+    pub controller: Pursuit,
     goal: Goal,
     requests: Vec<Request>,
     groups: BTreeMap<Key, Group>,
 }
 
-impl Destination {
-    /// Only classes with a flow that is singled out are followed.
+impl DestinationGoals {
+    /// Follows only the classes in which some flow has a goal of its own.
     pub fn new(mut requests: Vec<Request>, goal: Goal) -> Self {
-        let singled_out = requests.iter().filter(|own| own.is_singled_out);
-        let mut groups = BTreeMap::from_iter(singled_out.map(|own| (own.key, Group::default())));
-        requests.retain(|own| groups.contains_key(&own.key));
+        let singled_out = requests.iter().filter(|flow| flow.is_singled_out);
+        let mut groups = BTreeMap::from_iter(singled_out.map(|flow| (flow.key, Group::default())));
+        requests.retain(|flow| groups.contains_key(&flow.key));
         for (position, request) in requests.iter().enumerate() {
-            groups
-                .entry(request.key)
-                .or_default()
-                .members
-                .push(position);
+            let group = groups.entry(request.key).or_default();
+            group.members.push(position);
         }
         Self {
-            pursuit: Pursuit::new(&requests, goal.objective, goal.parameters),
+            controller: Pursuit::new(&requests, goal.objective, goal.parameters),
             goal,
             requests,
             groups,
@@ -96,106 +102,76 @@ impl Destination {
         is_early: bool,
     ) -> Vec<(Key, Arc<Multipliers>)> {
         let delivered = |key| {
-            classes
-                .get(key)
-                .map_or(0.0, |class| occupancy[class.states()].iter().sum())
+            let class = classes.get(key);
+            class.map_or(0.0, |class| occupancy[class.states()].iter().sum())
         };
         let pace = Pace {
-            per_slot: self.goal.parameters.smoothing * if is_early { EARLY_PACE } else { 1.0 },
+            per_slot: self.goal.parameters.smoothing * if is_early { EARLY_SPEEDUP } else { 1.0 },
             per_packet: f64::INFINITY,
         };
         for (&key, group) in &mut self.groups {
-            let members = || {
-                group
-                    .members
-                    .iter()
-                    .map(|&position| (position, &self.requests[position]))
-            };
-            let shares = |request: &Request| !(group.is_split && request.is_singled_out);
-            let offered: f64 = members()
-                .filter(|(_, own)| shares(own))
-                .map(|(_, own)| own.rate)
-                .sum();
+            let members = || group.members.iter().map(|&at| &self.requests[at]);
+            let shares_table = |flow: &&Request| !(group.is_split && flow.is_singled_out);
+            let offered: f64 = members().filter(shares_table).map(|flow| flow.rate).sum();
             let shared = delivered(key);
-            for (position, own) in members().filter(|_| group.falls_short) {
-                let arrived = if shares(own) {
-                    shared * own.rate / offered
-                } else {
-                    delivered(key.only(own.flow))
-                };
-                self.pursuit.count(position, own.rate, arrived, pace);
+            if group.falls_short {
+                for (&position, flow) in group.members.iter().zip(members()) {
+                    let arrived = if shares_table(&flow) {
+                        shared * flow.rate / offered
+                    } else {
+                        delivered(key.only(flow.flow))
+                    };
+                    self.controller.count(position, flow.rate, arrived, pace);
+                }
             }
             if group.is_split {
                 continue;
             }
             group.lost.push(offered - shared);
-            if group.lost.len() == STRETCH {
-                group.stretches += 1;
-                let fair = if self.goal.objective == Objective::Sum {
-                    1.0
-                } else {
-                    FAIR_LOSS
-                };
-                let singled_out = Vec::from_iter(
-                    members()
-                        .map(|(_, own)| own)
-                        .filter(|own| own.is_singled_out),
-                );
-                let bearable = |own: &&Request| {
-                    own.rate
-                        * own
-                            .required
-                            .map_or(fair, |required| fair.min(1.0 - required))
-                };
-                let lost = sure_mean(&std::mem::take(&mut group.lost));
-                let is_short =
-                    group.stretches > 1 && singled_out.iter().any(|own| lost > bearable(own));
-                group.falls_short |= is_short;
-                if is_short
-                    && is_early
-                    && group.members.len() > 1
-                    && singled_out.len() <= MOST_OWN_TABLES
-                {
+            if group.lost.len() < WINDOW {
+                continue;
+            }
+            group.windows += 1;
+            let lost = lower_confidence_limit(&std::mem::take(&mut group.lost));
+            let singled_out = || members().filter(|flow| flow.is_singled_out);
+            if group.windows > 1 && singled_out().any(|flow| lost > self.goal.tolerable_loss(flow))
+            {
+                group.falls_short = true;
+                if is_early && group.members.len() > 1 && singled_out().count() <= MOST_OWN_TABLES {
                     group.is_split = true;
-                    self.pursuit.resend(key);
+                    self.controller.resend(key);
                 }
             }
         }
-        let mut news = self.pursuit.news();
-        for (key, multipliers) in &mut news {
-            // The flows that stay in a split class have no part in the others' multipliers.
-            let rest = self.members_if_split(*key).find(|own| !own.is_singled_out);
-            let common = rest.map_or(1.0, |own| multipliers.ratio(own.flow));
-            let own_tables = self.members_if_split(*key).filter(|own| own.is_singled_out);
-            let flows = own_tables
-                .map(|own| (own.flow, multipliers.ratio(own.flow) / common))
-                .collect();
-            let multipliers = Arc::make_mut(multipliers);
-            (multipliers.class, multipliers.flows) = (multipliers.class * common, flows);
-        }
-        news
+        self.updates()
     }
 
-    fn members_if_split(&self, key: Key) -> impl Iterator<Item = Request> {
-        let members = self
-            .groups
-            .get(&key)
-            .filter(|group| group.is_split)
-            .into_iter()
-            .flat_map(|group| &group.members);
-        members.map(|&position| self.requests[position])
+    /// The multipliers that have moved. Only the flows that are split off keep ratios of their own.
+    fn updates(&mut self) -> Vec<(Key, Arc<Multipliers>)> {
+        let mut updates = self.controller.news();
+        for (key, multipliers) in &mut updates {
+            let split = self.groups.get(key).filter(|group| group.is_split);
+            let positions = split.map_or(&[][..], |group| &group.members);
+            let members = || positions.iter().map(|&position| &self.requests[position]);
+            // The flows that stay in a split class have no part in the others' multipliers.
+            let staying = members().find(|flow| !flow.is_singled_out);
+            let common = staying.map_or(1.0, |flow| multipliers.ratio(flow.flow));
+            let ratios = members()
+                .filter(|flow| flow.is_singled_out)
+                .map(|flow| (flow.flow, multipliers.ratio(flow.flow) / common))
+                .collect();
+            let multipliers = Arc::make_mut(multipliers);
+            (multipliers.class, multipliers.flows) = (multipliers.class * common, ratios);
+        }
+        updates
     }
 }
 
-/// The mean less three standard errors. A change of route makes one round's packets late, and another's double.
-fn sure_mean(values: &[f64]) -> f64 {
+/// The mean less three standard errors. Losses are noisy: a change of route makes one round's packets
+/// late, and counts another's twice.
+fn lower_confidence_limit(values: &[f64]) -> f64 {
     let count = values.len() as f64;
     let mean = values.iter().sum::<f64>() / count;
-    mean - 3.0
-        * values
-            .iter()
-            .map(|value| (value - mean).powi(2))
-            .sum::<f64>()
-            .sqrt()
-        / count
+    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    mean - 3.0 * squares.sqrt() / count
 }

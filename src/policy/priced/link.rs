@@ -1,30 +1,24 @@
-//! A link under the paper's policy: it always contends, and truncates to what it wins.
+//! A link of `priced`: it plans its price and aggression, and then only contends and sends.
 
-use std::sync::Arc;
-
-use super::mass::Demand;
+use super::forward::Demand;
 use super::parameters::Parameters;
 use super::pricing::Pricing;
 use super::schedule::Schedule;
+use super::slots::CsmaLink;
 use crate::actor::{
     Detail, LinkConfig, Machine, Message, Outbox, Phase, Port, Snapshot, Stage, Step,
 };
-use crate::mac::aggression::Aggression;
-use crate::mac::backoff::Backoff;
-use crate::mac::transmitter::{Excess, Transmitter};
+use crate::mac::transmitter::Excess;
 use crate::policy::common::REPRICE;
 use crate::policy::common::lateness::LATENESS;
 
 /// A link's machine.
 pub struct PricedLink {
-    transmitter: Transmitter,
-    backoff: Backoff,
-    aggression: Aggression,
+    csma: CsmaLink,
     excess: Excess,
-    schedule: Schedule,
     /// Boxed, so that what a slot needs lies in few cache lines.
     pricing: Box<Pricing>,
-    /// The trial mini-slots whose winnings have not been counted yet.
+    /// The trial mini-slots whose results have not been counted yet.
     trials: u32,
 }
 
@@ -33,76 +27,55 @@ impl PricedLink {
     pub fn new(
         config: &LinkConfig,
         schedule: Schedule,
-        parameters: Arc<Parameters>,
+        parameters: Parameters,
         excess: Excess,
     ) -> Self {
         Self {
-            transmitter: Transmitter::new(config),
-            backoff: Backoff::new(config),
-            aggression: Aggression::new(config),
+            csma: CsmaLink::new(config),
             excess,
-            schedule,
+            pricing: Box::new(Pricing::new(config.capacity.into(), schedule, parameters)),
             trials: 0,
-            pricing: Box::new(Pricing::new(config.capacity, parameters)),
         }
     }
 
-    fn reprice(&mut self, step: &Step<'_>, out: &mut Outbox) {
+    fn reprice(&mut self, round: u32, out: &mut Outbox) {
         let trials = std::mem::take(&mut self.trials);
-        let won =
-            (trials > 0).then(|| self.transmitter.subchannels().len() as f64 / f64::from(trials));
-        let round = step.now.tick as u32;
-        self.pricing.round(
-            round,
-            self.schedule.task(round),
-            won,
-            &mut self.aggression,
-            out,
-        );
+        let held = self.csma.transmitter.subchannels().len();
+        let won = (trials > 0).then(|| held as f64 / f64::from(trials));
+        self.pricing
+            .round(round, won, &mut self.csma.aggression, out);
     }
 }
 
 impl Machine for PricedLink {
     fn handle_message(&mut self, from: Port, message: Message) {
         if let Message::Handover(packet, gain) = message {
-            self.transmitter.enqueue(packet, gain);
+            self.csma.transmitter.enqueue(packet, gain);
         } else if let Some(demand) = Demand::read(&message) {
-            self.pricing.demand = demand;
+            self.pricing.hear(demand);
         } else if let Some([cost]) = LATENESS.read(&message) {
-            self.pricing.lateness = cost;
+            self.pricing.tuning.lateness = cost;
         } else {
-            self.aggression.hear(from, &message);
+            self.csma.aggression.hear(from, &message);
         }
     }
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
         match step.phase {
-            Phase::Contend => {
-                if step.now.stage == Stage::Planning {
-                    self.reprice(step, out);
-                    self.trials = step.subchannels.count;
-                }
-                self.transmitter.release();
-                self.backoff
-                    .draw(self.aggression.value(), step.subchannels, out);
-                if self.transmitter.queued() > 0 {
-                    out.stay_alert();
-                }
+            Phase::Contend if step.now.stage == Stage::Planning => {
+                self.reprice(step.now.tick as u32, out);
+                self.trials = step.subchannels.count;
             }
-            Phase::Expire => self.transmitter.take_if_clear(step, out),
-            Phase::Transmit => self.transmitter.transmit(self.excess, out),
-            Phase::Conclude => self.transmitter.conclude(step, out),
-            REPRICE => self.reprice(step, out),
+            REPRICE => self.reprice(step.now.tick as u32, out),
             _ => {}
         }
+        self.csma.handle_step(step, self.excess, out);
     }
 
     fn snapshot(&self, _detail: Detail) -> Snapshot {
         Snapshot {
-            price: Some(self.pricing.mean_price),
-            aggression: Some(self.aggression.value()),
-            planned_share: Some(self.pricing.share),
-            ..self.transmitter.snapshot()
+            planned_share: Some(self.pricing.tuning.share),
+            ..self.csma.snapshot(self.pricing.tuning.mean_price)
         }
     }
 }

@@ -1,13 +1,15 @@
 //! `priced`, the paper's policy: tables planned by prices, over CSMA that ignores what links hold.
 
+mod forward;
 mod goal;
 mod link;
-mod mass;
 mod node;
 mod parameters;
 mod planner;
 mod pricing;
 mod schedule;
+pub(super) mod slots;
+pub(super) mod tuning;
 
 use std::sync::Arc;
 
@@ -20,9 +22,12 @@ use crate::mac::transmitter::Excess;
 use crate::network::Objective;
 use crate::scenario::{PolicySchema, Scenario, Uses};
 use goal::Goal;
+use link::PricedLink;
+use node::PricedNode;
 use parameters::Parameters;
 use schedule::Schedule;
 
+/// Unless the scenario sets `planning_rounds` and `warmup`.
 const DEFAULT_ROUNDS: u32 = 8000;
 const DEFAULT_WARMUP: u32 = 200;
 
@@ -42,13 +47,13 @@ pub const POLICY: Definition = Definition {
     build: &|scenario| Arc::new(Priced::new(scenario, Excess::Truncate)),
 };
 
-/// The protocol. Truncated, it is the policy of the paper's Theorems 2 and 3.
+/// The protocol. With `Excess::Truncate`, it is the policy of the paper's Theorems 2 and 3.
 #[derive(Debug)]
 pub struct Priced {
-    parameters: Arc<Parameters>,
+    parameters: Parameters,
     schedule: Schedule,
     warmup: u32,
-    /// The subchannels of a round of trials.
+    /// The trial mini-slots in a round that holds any. Each takes the place of a subchannel.
     trials: u32,
     goal: Goal,
     excess: Excess,
@@ -64,10 +69,11 @@ impl Priced {
         } else {
             1
         };
+        let rounds = scenario.planning_rounds.unwrap_or(DEFAULT_ROUNDS);
         Self {
             trials: (parameters.trials / band).max(1) * band,
-            parameters: Arc::new(parameters),
-            schedule: Schedule::new(scenario.planning_rounds.unwrap_or(DEFAULT_ROUNDS)),
+            parameters,
+            schedule: Schedule { rounds },
             warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
             goal: Goal::new(scenario),
             excess,
@@ -77,27 +83,19 @@ impl Priced {
 
 impl Protocol for Priced {
     fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
-        Box::new(node::PricedNode::new(
-            config,
-            self.schedule,
-            self.goal,
-            Arc::clone(&self.parameters),
-        ))
+        let node = PricedNode::new(config, self.schedule, self.goal, self.parameters);
+        Box::new(node)
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
-        Box::new(link::PricedLink::new(
-            &config,
-            self.schedule,
-            Arc::clone(&self.parameters),
-            self.excess,
-        ))
+        let link = PricedLink::new(&config, self.schedule, self.parameters, self.excess);
+        Box::new(link)
     }
 
     fn timetable(&self) -> Timetable {
         Timetable {
             discovery: true,
-            planning_rounds: self.schedule.rounds(),
+            planning_rounds: self.schedule.rounds,
             warmup: self.warmup,
         }
     }
@@ -111,7 +109,7 @@ impl Protocol for Priced {
         script.push(if round.is_multiple_of(self.parameters.aggression_every) {
             // Links step their prices and aggressions on the last trials, and then hold new ones.
             Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(self.trials))
-        } else if round + 1 == self.schedule.rounds() {
+        } else if round + 1 == self.schedule.rounds {
             Cue::new(Audience::AllLinks, REPRICE)
         } else {
             Cue::new(Audience::AlertLinks, REPRICE)
@@ -119,11 +117,6 @@ impl Protocol for Priced {
     }
 
     fn script_slot(&self, _slot: i64, scale: u32, script: &mut Vec<Cue>) {
-        script.extend([
-            Cue::new(Audience::AlertNodes, Phase::Decide),
-            Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
-            Cue::new(Audience::AlertLinks, Phase::Transmit),
-            Cue::new(Audience::AlertNodes, Phase::Age),
-        ]);
+        script.extend(slots::slot_cues(scale));
     }
 }

@@ -1,31 +1,24 @@
-//! A node under the paper's policy: it plans a table, and then only looks packets up in it.
+//! A node of `priced`: it discovers flows, plans a table, and then only looks packets up in it.
 
-use std::sync::Arc;
-
-use super::goal::{Destination, Goal};
+use super::goal::{DestinationGoals, Goal};
 use super::parameters::Parameters;
 use super::planner::Planner;
 use super::schedule::Schedule;
-use crate::actor::{
-    Detail, Machine, Message, NodeConfig, Outbox, PacketStore, Phase, Port, Random, Snapshot, Step,
-};
+use super::slots::Forwarder;
+use crate::actor::{Detail, Machine, Message, NodeConfig, Outbox, Phase, Port, Snapshot, Step};
 use crate::network::FlowId;
 use crate::policy::common::EVALUATE;
-use crate::policy::common::decisions::DecisionTable;
 use crate::policy::common::discovery::{Discovery, Sharing};
 
 /// A node's machine.
 pub struct PricedNode {
-    config: NodeConfig,
+    forwarder: Forwarder,
     schedule: Schedule,
     goal: Goal,
-    /// Those of the flows that end here, as planning left them.
+    parameters: Parameters,
+    preparation: Preparation,
+    /// The multipliers on the weights of the flows that end here, as planning left them.
     multipliers: Vec<(FlowId, f64)>,
-    parameters: Arc<Parameters>,
-    store: PacketStore,
-    random: Random,
-    table: DecisionTable,
-    work: Preparation,
 }
 
 enum Preparation {
@@ -36,90 +29,61 @@ enum Preparation {
 
 impl PricedNode {
     /// A node that knows only its own flows.
-    pub fn new(
-        config: NodeConfig,
-        schedule: Schedule,
-        goal: Goal,
-        parameters: Arc<Parameters>,
-    ) -> Self {
+    pub fn new(config: NodeConfig, schedule: Schedule, goal: Goal, parameters: Parameters) -> Self {
+        let discovery = Discovery::new(&config, Sharing::ByDestination, Some(goal.objective));
         Self {
-            parameters,
+            forwarder: Forwarder::new(config),
             schedule,
             goal,
+            parameters,
+            preparation: Preparation::Discovering(discovery),
             multipliers: Vec::new(),
-            store: PacketStore::new(config.id),
-            random: config.stream.stream(),
-            table: DecisionTable::default(),
-            work: Preparation::Discovering(Discovery::new(
-                &config,
-                Sharing::ByDestination,
-                Some(goal.objective),
-            )),
-            config,
         }
     }
 
     fn plan(&mut self, round: u32, out: &mut Outbox) {
-        if let Preparation::Discovering(discovery) = &self.work {
-            self.work = Preparation::Planning(Box::new(Planner::new(
-                &self.config,
-                discovery.classes(),
-                Destination::new(discovery.requests(&self.config), self.goal),
-                Arc::clone(&self.parameters),
-            )));
+        let config = &self.forwarder.config;
+        if let Preparation::Discovering(discovery) = &self.preparation {
+            let goals = DestinationGoals::new(discovery.requests(config), self.goal);
+            let planner = Planner::new(config, discovery.classes(), goals, self.parameters);
+            self.preparation = Preparation::Planning(Box::new(planner));
         }
-        if let Preparation::Planning(planner) = &mut self.work {
-            planner.round(&self.config, self.schedule.task(round), out);
-        }
-        if round + 1 == self.schedule.rounds()
-            && let Preparation::Planning(planner) =
-                std::mem::replace(&mut self.work, Preparation::Done)
-        {
-            (self.table, self.multipliers) = (planner.finish(), planner.multipliers());
+        if let Preparation::Planning(planner) = &mut self.preparation {
+            planner.round(config, self.schedule.task(round), out);
+            if round + 1 == self.schedule.rounds {
+                self.forwarder.table = planner.finish();
+                self.multipliers = planner.multipliers();
+                self.preparation = Preparation::Done;
+            }
         }
     }
 }
 
 impl Machine for PricedNode {
     fn handle_message(&mut self, from: Port, message: Message) {
-        match (&message, &mut self.work) {
-            (Message::Packet(packet), _) => self.store.packets.push(*packet),
-            (_, Preparation::Discovering(discovery)) => {
-                discovery.hear(&self.config, from, &message)
-            }
-            (_, Preparation::Planning(planner)) => planner.hear(&self.config, from, message),
+        let config = &self.forwarder.config;
+        match (&message, &mut self.preparation) {
+            (Message::Packet(packet), _) => self.forwarder.store.packets.push(*packet),
+            (_, Preparation::Discovering(discovery)) => discovery.hear(config, from, &message),
+            (_, Preparation::Planning(planner)) => planner.hear(config, from, message),
             (_, Preparation::Done) => {}
         }
     }
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
-        let tick = step.now.tick;
-        match (step.phase, &mut self.work) {
+        match (step.phase, &mut self.preparation) {
             (Phase::Discover, Preparation::Discovering(discovery)) => {
-                discovery.announce(&self.config, out)
+                discovery.announce(&self.forwarder.config, out)
             }
-            (EVALUATE, _) => self.plan(tick as u32, out),
-            (Phase::Decide, _) => {
-                self.table.dispatch(
-                    &mut self.store,
-                    tick,
-                    &self.config.out_links,
-                    &mut self.random,
-                    out,
-                );
-            }
-            (Phase::Age, _) => self.store.end_slot(tick, out),
-            (Phase::Crash, _) => self.store.crash(out),
-            _ => {}
+            (EVALUATE, _) => self.plan(step.now.tick as u32, out),
+            _ => self.forwarder.handle_step(step, out),
         }
     }
 
     fn snapshot(&self, detail: Detail) -> Snapshot {
         Snapshot {
             multipliers: self.multipliers.clone(),
-            ..self
-                .table
-                .snapshot(&self.store, detail, &self.config.out_links)
+            ..self.forwarder.snapshot(detail)
         }
     }
 }

@@ -1,194 +1,161 @@
-//! A link's part in planning: it measures its share, prices it, and tunes its aggression.
+//! A link's part in planning: it measures its share, steps its price (Theorem 1), and tunes its
+//! aggression (Theorem 4).
 
-use std::sync::Arc;
-
-use super::mass::Demand;
+use super::forward::Demand;
 use super::parameters::Parameters;
-use super::schedule::{Task, averaging_weight};
-use crate::actor::{Outbox, Port, Repeater};
+use super::schedule::{Schedule, Task, averaging_weight};
+use super::tuning::{Coefficients, Tuning};
+use crate::actor::{Outbox, Repeater};
 use crate::mac::aggression::Aggression;
-use crate::policy::common::{PRICE, charges};
 
+/// An idle link's price is only its charge, which its node need not follow closely. It is sent
+/// again when it has moved by this fraction.
 const IDLE_RESOLUTION: f64 = 0.05;
 
-/// A link's price and share.
+/// A link's state in planning. Loads are attempts per slot and unit of scale.
 #[derive(Debug)]
 pub struct Pricing {
-    parameters: Arc<Parameters>,
-    capacity: f64,
-    /// What its node last asked of it.
-    pub demand: Demand,
-    /// What its node last said that lateness adds to the worth of its share.
-    pub lateness: f64,
-    price: f64,
-    /// The smoothed price.
-    pub mean_price: f64,
-    /// The fraction of trial subchannels won.
-    pub share: f64,
-    mean_load: f64,
-    /// What an attempt's room is worth to the conflicting links, smoothed.
-    nearby_price: f64,
-    nearby_weight: f64,
+    pub tuning: Tuning,
+    schedule: Schedule,
+    parameters: Parameters,
+    demand: Demand,
     announced: Repeater<1>,
+    /// Over the second half of tuning. The aggression is then fixed at it.
     mean_log_aggression: f64,
-    /// The last round in which it was awake. It had no load and no price in those since.
-    awake_in: u32,
-    /// The trials that have been counted while tuning, and since.
-    counted: [u32; 2],
-    is_tuned: bool,
+    is_aggression_fixed: bool,
+    /// The last round in which the link ran. It is skipped only while it has no load and no price.
+    last_round: u32,
+    /// The measurements of the share while aggressions were tuned, and since they were fixed.
+    tuning_samples: u32,
+    final_samples: u32,
 }
 
 impl Pricing {
-    /// A free link of this capacity.
-    pub fn new(capacity: u32, parameters: Arc<Parameters>) -> Self {
+    /// A link with no load and a price of zero.
+    pub fn new(capacity: f64, schedule: Schedule, parameters: Parameters) -> Self {
+        let coefficients = Coefficients {
+            crowding: parameters.crowding,
+            thinness: parameters.thinness,
+            final_thinness: parameters.final_thinness,
+            lateness: parameters.lateness,
+        };
         Self {
-            capacity: capacity.into(),
+            tuning: Tuning::new(coefficients, capacity, capacity),
+            schedule,
             parameters,
             demand: Demand::default(),
-            lateness: 0.0,
-            price: 0.0,
-            mean_price: 0.0,
-            share: 0.0,
-            mean_load: 0.0,
-            nearby_price: 0.0,
-            nearby_weight: f64::INFINITY,
             announced: Repeater::default(),
             mean_log_aggression: 0.0,
-            awake_in: 0,
-            counted: [0; 2],
-            is_tuned: false,
+            is_aggression_fixed: false,
+            last_round: 0,
+            tuning_samples: 0,
+            final_samples: 0,
         }
+    }
+
+    /// Takes in what the link's node now asks of it.
+    pub fn hear(&mut self, demand: Demand) {
+        self.demand = demand;
+        self.tuning.price_cap = demand.largest_weight;
+        self.tuning.smallest_weight = demand.smallest_weight;
     }
 
     /// One planning round. If trials have been held since the last, the link has `won` this fraction of them.
     pub fn round(
         &mut self,
         number: u32,
-        task: Task,
         won: Option<f64>,
         aggression: &mut Aggression,
         out: &mut Outbox,
     ) {
-        let elapsed = (number - std::mem::replace(&mut self.awake_in, number)).max(1) as i32;
-        let charge = match task {
-            Task::Tune { round, of } => {
+        let elapsed = (number - std::mem::replace(&mut self.last_round, number)).max(1) as i32;
+        let charge = match self.schedule.task(number) {
+            Task::Tune { round, rounds } => {
                 self.tune_price(round, elapsed, won);
                 if round > 0 && round.is_multiple_of(self.parameters.aggression_every) {
-                    self.tune_aggression(round, of, aggression, out);
+                    self.tune_aggression(round, rounds, aggression, out);
                 }
-                self.crowding() + self.parameters.thinness * self.thinness()
+                self.tuning.tuning_charge()
             }
             Task::Price { round } => {
-                if !std::mem::replace(&mut self.is_tuned, true) {
+                if !std::mem::replace(&mut self.is_aggression_fixed, true) {
                     aggression.set_log(self.mean_log_aggression);
                 }
-                if let Some(won) = won {
-                    // The first trials may be from before the aggressions were fixed, so the second replace them.
-                    self.share += (won - self.share) / f64::from(self.counted[1].max(1));
-                    self.counted[1] += 1;
-                }
-                self.step_price(round.saturating_add(self.parameters.steady_round));
-                let weight = averaging_weight(round);
-                self.mean_price =
-                    (1.0 - weight).powi(elapsed) * self.mean_price + weight * self.price;
-                self.parameters.final_thinness * self.thinness()
+                self.settle_price(round, elapsed, won);
+                self.tuning.final_charge()
             }
         };
-        let is_busy = self.demand.load > 0.0 || self.price > 0.0;
+        let price = self.tuning.price;
+        let is_busy = self.demand.load > 0.0 || price > 0.0;
         if is_busy {
             out.stay_alert();
         }
-        // An idle link's price is only its charge, which its node need not follow closely.
         let resolution = if is_busy { 0.0 } else { IDLE_RESOLUTION };
-        if self.demand.rate > 0.0 && self.announced.is_due([self.price + charge], resolution) {
-            out.send(
-                Port::TAIL,
-                PRICE.write([self.price + charge, self.mean_price, self.share]),
-            );
+        if self.demand.rate > 0.0 && self.announced.is_due([price + charge], resolution) {
+            self.tuning.announce(charge, out);
         }
     }
 
+    /// While shares move, the averages forget at a steady rate.
     fn tune_price(&mut self, round: u32, elapsed: i32, won: Option<f64>) {
-        let smoothing = self.parameters.smoothing;
         if let Some(won) = won {
-            self.counted[0] += 1;
-            self.share +=
-                self.step_smoothing().max(1.0 / f64::from(self.counted[0])) * (won - self.share);
+            self.tuning_samples += 1;
+            let plain_mean = 1.0 / f64::from(self.tuning_samples);
+            self.tuning.share += self.step_smoothing().max(plain_mean) * (won - self.tuning.share);
         }
         self.step_price(round.min(self.parameters.steady_round));
+        let (link, smoothing) = (&mut self.tuning, self.parameters.smoothing);
         let kept = (1.0 - smoothing).powi(elapsed);
-        self.mean_price = kept * self.mean_price + smoothing * self.price;
-        self.mean_load = kept * self.mean_load + smoothing * self.demand.load;
+        link.mean_price = kept * link.mean_price + smoothing * link.price;
+        link.mean_load = kept * link.mean_load + smoothing * self.demand.load;
+    }
+
+    /// Once shares are fixed, the averages are over all the rounds since.
+    fn settle_price(&mut self, round: u32, elapsed: i32, won: Option<f64>) {
+        if let Some(won) = won {
+            // The first trials may be from before the aggressions were fixed, so the second replace them.
+            self.tuning.share += (won - self.tuning.share) / f64::from(self.final_samples.max(1));
+            self.final_samples += 1;
+        }
+        self.step_price(round.saturating_add(self.parameters.steady_round));
+        let (link, weight) = (&mut self.tuning, averaging_weight(round));
+        link.mean_price = (1.0 - weight).powi(elapsed) * link.mean_price + weight * link.price;
     }
 
     fn tune_aggression(
         &mut self,
         round: u32,
-        of: u32,
+        rounds: u32,
         aggression: &mut Aggression,
         out: &mut Outbox,
     ) {
-        let Parameters {
-            aggression_step: first,
-            last_aggression_step: last,
-            aggression_every: every,
-            ..
-        } = *self.parameters;
-        let thinness = self.parameters.thinness * self.thinness() * self.utilization().min(1.0);
-        let lateness = self.parameters.lateness * self.lateness;
-        let worth = self.capacity * (self.mean_price + self.crowding() + thinness + lateness);
-        let step = first * libm::pow(last / first, f64::from(round) / f64::from(of));
-        aggression.climb(worth, self.demand.smallest_weight, step, out);
-        self.nearby_weight = aggression.smallest_weight();
-        self.nearby_price +=
-            self.step_smoothing() * (aggression.going_rate() / self.capacity - self.nearby_price);
-        if let Some(late) = round.checked_sub(of / 2) {
+        let first = self.parameters.aggression_step;
+        let last = self.parameters.last_aggression_step;
+        let step = first * libm::pow(last / first, f64::from(round) / f64::from(rounds));
+        self.tuning.step_aggression(aggression, step, out);
+        self.tuning
+            .average_nearby_price(aggression, self.step_smoothing());
+        if let Some(late) = round.checked_sub(rounds / 2) {
+            let weight = averaging_weight(late / self.parameters.aggression_every);
             let gap = libm::log(aggression.value()) - self.mean_log_aggression;
-            self.mean_log_aggression += averaging_weight(late / every) * gap;
+            self.mean_log_aggression += weight * gap;
         }
     }
 
-    /// The weight of all the rounds between two aggression steps.
+    /// The weight in a moving average of all the rounds between two aggression steps.
     fn step_smoothing(&self) -> f64 {
         1.0 - (1.0 - self.parameters.smoothing).powi(self.parameters.aggression_every as i32)
     }
 
-    fn utilization(&self) -> f64 {
-        charges::utilization(self.mean_load, self.capacity, self.share)
-    }
-
-    fn crowding(&self) -> f64 {
-        self.parameters.crowding * self.unit() * self.utilization() * self.utilization()
-    }
-
-    /// The projected subgradient step on the dual, which is the paper's `eq:priceupd`.
+    /// The projected subgradient step on the dual, of Section VII-C.
     fn step_price(&mut self, round: u32) {
-        let Demand {
-            load,
-            largest_weight,
-            rate,
-            ..
-        } = self.demand;
+        let (Demand { load, rate, .. }, link) = (self.demand, &mut self.tuning);
         if rate > 0.0 {
-            let room =
-                self.capacity * self.share * (1.0 - self.parameters.reserve * (1.0 - self.share));
-            // Many rare flows load a link as one frequent flow does, so no step is scaled to less than its room.
-            let size = self.parameters.price_step * self.unit()
-                / rate.max(room)
-                / f64::from(round + 1).sqrt();
-            self.price = (self.price + size * (load - room)).clamp(0.0, largest_weight);
+            let usable = 1.0 - self.parameters.reserve * (1.0 - link.share);
+            let bandwidth = link.capacity * link.share * usable;
+            // Many rare flows load a link as one frequent flow does, so a rate counts as at least the bandwidth.
+            let step = self.parameters.price_step * link.unit() / rate.max(bandwidth);
+            link.move_price(step / f64::from(round + 1).sqrt() * (load - bandwidth));
         }
-    }
-
-    fn unit(&self) -> f64 {
-        charges::unit(
-            self.demand.largest_weight,
-            self.demand.smallest_weight.min(self.nearby_weight),
-            self.mean_price.max(self.nearby_price),
-        )
-    }
-
-    fn thinness(&self) -> f64 {
-        self.unit() * charges::thinness(self.share)
     }
 }

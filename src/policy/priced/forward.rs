@@ -1,4 +1,5 @@
-//! The forward pass of planning: expected packets, and the load that they put on links.
+//! The forward pass of planning: where the present decisions take the expected packets, or *mass*,
+//! and the load that this puts on links. It is the mean bandwidth use in the price step of Section VII-C.
 
 use std::sync::Arc;
 
@@ -24,7 +25,7 @@ pub struct Demand {
     pub load: f64,
     /// The largest weight among the flows that pass the node.
     pub largest_weight: f64,
-    /// The smallest of them above zero.
+    /// The smallest positive weight among them.
     pub smallest_weight: f64,
     /// The largest rate among them.
     pub rate: f64,
@@ -43,12 +44,8 @@ impl Demand {
     }
 
     fn write(self) -> Message {
-        DEMAND.write([
-            self.load,
-            self.largest_weight,
-            self.smallest_weight,
-            self.rate,
-        ])
+        let (largest, smallest) = (self.largest_weight, self.smallest_weight);
+        DEMAND.write([self.load, largest, smallest, self.rate])
     }
 
     fn idle(classes: &Classes) -> Self {
@@ -73,11 +70,11 @@ pub struct StateMass {
     mass: f64,
 }
 
-/// The expected packets of one round.
-pub struct MassFlow {
+/// A node's expected packets in one round.
+pub struct ForwardPass {
     /// The demand on a link that is not used.
     idle: Demand,
-    /// The last report of each upstream node.
+    /// The mass that each upstream node last reported.
     pub incoming: Vec<Arc<Vec<StateMass>>>,
     /// The packets in each state.
     pub occupancy: Vec<f64>,
@@ -86,29 +83,27 @@ pub struct MassFlow {
     pub loads: Vec<f64>,
     /// The states in which the node's own flows arrive, and their rates.
     arrivals: Vec<(usize, f64)>,
+    /// By out-link: buffers for the messages.
     sent: Vec<Recycler<Vec<StateMass>>>,
-    /// By out-link. They keep one that is not used from being told so in every round.
+    /// By out-link. They spare a link that is not used from being told so in every round.
     repeaters: Vec<Repeater<1>>,
 }
 
-impl MassFlow {
+impl ForwardPass {
     /// No packets anywhere.
     pub fn new(config: &NodeConfig, classes: &Classes) -> Self {
         let out_links = config.out_links.len();
+        let arrivals = config.flows.iter().filter_map(|(id, flow)| {
+            let state = classes.of_flow(*id, Key::of(flow))?.state(flow.deadline)?;
+            Some((state, sendable_rate(config, flow)))
+        });
         Self {
             idle: Demand::idle(classes),
             incoming: vec![Arc::default(); config.upstream.len()],
             occupancy: vec![0.0; classes.states()],
             outgoing: vec![Vec::new(); out_links],
             loads: vec![0.0; classes.all().len() * out_links],
-            arrivals: (config.flows.iter())
-                .filter_map(|(id, flow)| {
-                    Some((
-                        classes.of_flow(*id, Key::of(flow))?.state(flow.deadline)?,
-                        sendable_rate(config, flow),
-                    ))
-                })
-                .collect(),
+            arrivals: arrivals.collect(),
             repeaters: vec![Repeater::default(); out_links],
             sent: (0..out_links).map(|_| Recycler::default()).collect(),
         }
@@ -130,16 +125,14 @@ impl MassFlow {
     ) {
         self.occupancy.fill(0.0);
         self.loads.fill(0.0);
-        let entering = self
-            .incoming
-            .iter()
-            .flat_map(|masses| masses.chunk_by(|a, b| a.key == b.key));
-        for (class, masses) in
-            entering.filter_map(|masses| Some((classes.get(masses[0].key)?, masses)))
-        {
-            for own in masses {
-                if let Some(state) = class.state(own.slots_left) {
-                    self.occupancy[state] += own.mass;
+        let reports = self.incoming.iter();
+        for masses in reports.flat_map(|masses| masses.chunk_by(|a, b| a.key == b.key)) {
+            let Some(class) = classes.get(masses[0].key) else {
+                continue;
+            };
+            for entry in masses {
+                if let Some(state) = class.state(entry.slots_left) {
+                    self.occupancy[state] += entry.mass;
                 }
             }
         }
@@ -147,12 +140,8 @@ impl MassFlow {
             self.occupancy[state] += rate;
         }
         let out_links = config.out_links.len();
-        for (position, class) in classes
-            .all()
-            .iter()
-            .enumerate()
-            .filter(|(_, class)| !class.ends_here())
-        {
+        let numbered = classes.all().iter().enumerate();
+        for (position, class) in numbered.filter(|(_, class)| !class.ends_here()) {
             let mut staying = 0.0;
             for state in class.states().rev() {
                 let here = self.occupancy[state] + staying;
@@ -170,9 +159,13 @@ impl MassFlow {
                 }
             }
         }
-        if self.idle.rate == 0.0 {
-            return;
+        if self.idle.rate > 0.0 {
+            self.report(config, out);
         }
+    }
+
+    fn report(&mut self, config: &NodeConfig, out: &mut Outbox) {
+        let out_links = config.out_links.len();
         for (out_link, outgoing) in self.outgoing.iter_mut().enumerate() {
             let load = self.loads.iter().skip(out_link).step_by(out_links).sum();
             if !self.repeaters[out_link].is_due([load], 0.0) && outgoing.is_empty() {

@@ -1,0 +1,106 @@
+//! The work of a slot once there is a table, in `priced` and `online` alike: nodes look their packets
+//! up, and links contend for every subchannel, whatever they hold (Sections VIII and IX).
+
+use crate::actor::{
+    Audience, Cue, Detail, LinkConfig, NodeConfig, Outbox, PacketStore, Phase, Random, Snapshot,
+    Step, Subchannels,
+};
+use crate::mac::aggression::Aggression;
+use crate::mac::backoff::Backoff;
+use crate::mac::transmitter::{Excess, Transmitter};
+use crate::policy::common::decisions::DecisionTable;
+
+/// The cues of a slot with `scale` subchannels.
+pub fn slot_cues(scale: u32) -> [Cue; 4] {
+    [
+        Cue::new(Audience::AlertNodes, Phase::Decide),
+        Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
+        Cue::new(Audience::AlertLinks, Phase::Transmit),
+        Cue::new(Audience::AlertNodes, Phase::Age),
+    ]
+}
+
+/// A node that forwards its packets by a table.
+pub struct Forwarder {
+    pub config: NodeConfig,
+    pub store: PacketStore,
+    pub table: DecisionTable,
+    random: Random,
+}
+
+impl Forwarder {
+    /// With an empty table, under which every packet waits.
+    pub fn new(config: NodeConfig) -> Self {
+        Self {
+            store: PacketStore::new(config.id),
+            table: DecisionTable::default(),
+            random: config.stream.stream(),
+            config,
+        }
+    }
+
+    /// Acts in the phases of a slot.
+    pub fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
+        let (slot, store, links) = (step.now.tick, &mut self.store, &self.config.out_links);
+        match step.phase {
+            Phase::Decide => self
+                .table
+                .dispatch(store, slot, links, &mut self.random, out),
+            Phase::Age => store.end_slot(slot, out),
+            Phase::Crash => store.crash(out),
+            _ => {}
+        }
+    }
+
+    /// Its packets and its table.
+    pub fn snapshot(&self, detail: Detail) -> Snapshot {
+        self.table
+            .snapshot(&self.store, detail, &self.config.out_links)
+    }
+}
+
+/// A link under the paper's CSMA.
+pub struct CsmaLink {
+    pub transmitter: Transmitter,
+    pub aggression: Aggression,
+    backoff: Backoff,
+}
+
+impl CsmaLink {
+    /// With no packet and no subchannel.
+    pub fn new(config: &LinkConfig) -> Self {
+        Self {
+            transmitter: Transmitter::new(config),
+            aggression: Aggression::new(config),
+            backoff: Backoff::new(config),
+        }
+    }
+
+    /// Acts in the phases of a slot. `excess` is for the packets that the subchannels won cannot carry.
+    #[inline]
+    pub fn handle_step(&mut self, step: &Step<'_>, excess: Excess, out: &mut Outbox) {
+        match step.phase {
+            Phase::Contend => {
+                self.transmitter.release();
+                self.backoff
+                    .draw(self.aggression.value(), step.subchannels, out);
+                if self.transmitter.queued() > 0 {
+                    out.stay_alert();
+                }
+            }
+            Phase::Expire => self.transmitter.take_if_clear(step, out),
+            Phase::Transmit => self.transmitter.transmit(excess, out),
+            Phase::Conclude => self.transmitter.conclude(step, out),
+            _ => {}
+        }
+    }
+
+    /// Its state, with this `price`.
+    pub fn snapshot(&self, price: f64) -> Snapshot {
+        Snapshot {
+            price: Some(price),
+            aggression: Some(self.aggression.value()),
+            ..self.transmitter.snapshot()
+        }
+    }
+}
