@@ -64,10 +64,8 @@ impl Encoder {
             subchannel,
             time,
         });
-        let starts_again = self
-            .listeners
-            .last()
-            .is_some_and(|&(last, _)| last >= listener);
+        // Listeners come in order, so an earlier one belongs to another tone.
+        let starts_again = matches!(self.listeners.last(), Some(&(last, _)) if last >= listener);
         if self.tone != tone || starts_again {
             self.flush(emit)?;
             self.tone = tone;
@@ -84,7 +82,7 @@ impl Encoder {
         let Some(tone) = self.tone.take() else {
             return Ok(());
         };
-        let those = |heard: bool| -> Vec<Text<'_>> {
+        let listeners_that = |heard: bool| -> Vec<Text<'_>> {
             let listeners = self.listeners.iter().filter(|listener| listener.1 == heard);
             listeners
                 .map(|&(link, _)| self.name(Actor::Link(link)))
@@ -94,8 +92,8 @@ impl Encoder {
         let record = Record {
             subchannel: Some(tone.subchannel),
             counter: tone.time,
-            heard_by: Some(those(true)),
-            missed_by: Some(those(false)).filter(|links| !links.is_empty()),
+            heard_by: Some(listeners_that(true)),
+            missed_by: Some(listeners_that(false)).filter(|links| !links.is_empty()),
             ..self.blank(Kind::Tone, tone.now, tone.phase, actor)
         };
         let emitted = emit(actor, &record);
@@ -128,7 +126,7 @@ impl Encoder {
         let mut record = self.blank(Kind::of(event), now, phase, actor);
         match *event {
             Event::Fate(packet, fate) => {
-                identify(&mut record, packet, now);
+                describe_packet(&mut record, packet, now);
                 if let Fate::Dropped(cause) = fate {
                     record.cause = Some(text(cause));
                 }
@@ -138,7 +136,7 @@ impl Encoder {
                 link,
                 ref entry,
             } => {
-                identify(&mut record, packet, now);
+                describe_packet(&mut record, packet, now);
                 record.link = link.map(|link| self.name(Actor::Link(link)));
                 if let Some(entry) = entry {
                     let choices = entry.choices.iter().map(|choice| Choice {
@@ -149,13 +147,13 @@ impl Encoder {
                     (record.value, record.choices) = (Some(entry.value), Some(choices.collect()));
                 }
             }
-            Event::Truncated(packet) => identify(&mut record, packet, now),
+            Event::Truncated(packet) => describe_packet(&mut record, packet, now),
             Event::Attempt {
                 packet,
                 subchannel,
                 result,
             } => {
-                identify(&mut record, packet, now);
+                describe_packet(&mut record, packet, now);
                 (record.subchannel, record.result) = (subchannel, Some(text(result)));
                 if let (AttemptResult::Success, Actor::Link(link)) = (result, actor) {
                     record.to = Some(self.name(Actor::Node(self.network.link(link).to)));
@@ -197,7 +195,7 @@ fn text(variant: impl serde::Serialize) -> Text<'static> {
     Text(word(variant).into())
 }
 
-fn identify(record: &mut Record<'_>, packet: Packet, now: Moment) {
+fn describe_packet(record: &mut Record<'_>, packet: Packet, now: Moment) {
     record.packet = Some(PacketId {
         flow: packet.flow.0,
         born: packet.born,

@@ -1,5 +1,7 @@
 //! The kinds of event in a trace, and the topics that group them.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::word;
@@ -22,7 +24,7 @@ pub enum Kind {
     Delivered,
     /// A packet's last slot passed.
     Expired,
-    /// A packet was discarded before that.
+    /// A packet was discarded before its deadline.
     Dropped,
     /// A link set a backoff timer.
     Counter,
@@ -142,14 +144,10 @@ impl Kind {
     pub fn named(typed: &str) -> Result<Vec<Self>, String> {
         let wanted = typed.trim().to_lowercase();
         let names = |kind: &Self| ["all".to_owned(), word(kind.topic()), word(kind)];
-        let matching = Self::ALL
-            .iter()
-            .filter(|kind| names(kind).contains(&wanted));
-        let kinds: Vec<Self> = matching.copied().collect();
+        let mut kinds = Self::ALL.to_vec();
+        kinds.retain(|kind| names(kind).contains(&wanted));
         if kinds.is_empty() {
-            let mut choices: Vec<String> = Self::ALL.iter().flat_map(names).collect();
-            choices.sort();
-            choices.dedup();
+            let choices = BTreeSet::from_iter(Self::ALL.iter().flat_map(names));
             return Err(unknown("event", typed, choices.iter().map(String::as_str)));
         }
         Ok(kinds)

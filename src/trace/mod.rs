@@ -1,7 +1,7 @@
 //! Traces: JSON Lines with a header, a line per event and a footer. `docs/traces.md` is the format.
 
 mod encoder;
-mod frame;
+mod header;
 mod kind;
 pub mod questions;
 mod reader;

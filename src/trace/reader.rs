@@ -6,13 +6,14 @@ use flate2::bufread::MultiGzDecoder;
 use serde::Deserialize;
 
 use super::Record;
-use super::frame::{FORMAT, Footer, Header, Start};
+use super::header::{FORMAT, Footer, Header, Start};
 
 /// A header holds a whole scenario and its names.
-const HEADER_BYTES: u64 = 256 << 20;
+const MOST_HEADER_BYTES: u64 = 256 << 20;
 /// The longest lines list a tone's listeners.
-const LINE_BYTES: u64 = 16 << 20;
+const MOST_LINE_BYTES: u64 = 16 << 20;
 const BUFFER_BYTES: usize = 1 << 17;
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 const NOT_A_TRACE: &str = "this is not a trace; `emu run FILE --trace PATH` writes one";
 
 /// A trace whose header has been read.
@@ -54,15 +55,9 @@ impl<'a> Reader<'a> {
             }
             _ => magic == [0x1f, 0x8b],
         };
-        let mut source: Box<dyn BufRead + 'a> = Box::new(BufReader::with_capacity(
-            BUFFER_BYTES,
-            io::Cursor::new(magic).chain(source),
-        ));
+        let mut source = buffered(io::Cursor::new(magic).chain(source));
         if gzipped {
-            source = Box::new(BufReader::with_capacity(
-                BUFFER_BYTES,
-                MultiGzDecoder::new(source),
-            ));
+            source = buffered(MultiGzDecoder::new(source));
         }
         let mut lines = Lines {
             source,
@@ -82,26 +77,26 @@ impl<'a> Reader<'a> {
     ) -> Result<(Header, Ending), String> {
         let (mut ending, mut wanted) = (Ending::default(), true);
         let mut last_event = Vec::new();
-        while self.lines.advance(LINE_BYTES)? {
+        while self.lines.advance(MOST_LINE_BYTES)? {
             let (bytes, number) = (&self.lines.line, self.lines.number);
-            let ended = bytes.ends_with(b"\n");
+            let has_line_end = bytes.ends_with(b"\n");
             let at_line = |cause: &dyn std::fmt::Display| format!("line {number}: {cause}");
             let line = match str::from_utf8(bytes.trim_ascii()) {
                 Ok(line) => line,
-                Err(_) if !ended => break,
+                Err(_) if !has_line_end => break,
                 Err(_) => return Err(at_line(&"this is not UTF-8 text")),
             };
             if line.contains("\"end\"")
                 && let Ok(footer) = serde_json::from_str(line)
             {
                 ending.footer = Some(footer);
-                ending.more_follows = self.lines.advance(LINE_BYTES)?;
+                ending.more_follows = self.lines.advance(MOST_LINE_BYTES)?;
                 break;
             }
-            if wanted || !ended {
+            if wanted || !has_line_end {
                 let record = match serde_json::from_str(line) {
                     Ok(record) => record,
-                    Err(_) if !ended => break,
+                    Err(_) if !has_line_end => break,
                     Err(error) => return Err(at_line(&without_position(&error))),
                 };
                 wanted =
@@ -122,12 +117,8 @@ impl Lines<'_> {
         loop {
             self.line.clear();
             self.number += 1;
-            match self
-                .source
-                .by_ref()
-                .take(most_bytes)
-                .read_until(b'\n', &mut self.line)
-            {
+            let mut limited = self.source.by_ref().take(most_bytes);
+            match limited.read_until(b'\n', &mut self.line) {
                 // This is how gzip says that it was cut off.
                 Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
                     self.source = Box::new(io::empty());
@@ -151,7 +142,7 @@ impl Lines<'_> {
     fn header(&mut self) -> Result<Header, String> {
         /// What every format's header starts with.
         #[derive(Deserialize)]
-        struct Mark {
+        struct Signature {
             #[serde(rename = "event")]
             _start: Start,
             format: u32,
@@ -161,13 +152,13 @@ impl Lines<'_> {
         if first.is_some_and(|byte| !b"{\xef \r\n".contains(byte)) {
             return Err(NOT_A_TRACE.into());
         }
-        self.advance(HEADER_BYTES)?;
+        self.advance(MOST_HEADER_BYTES)?;
         let line = self
             .line
-            .strip_prefix("\u{feff}".as_bytes())
+            .strip_prefix(BYTE_ORDER_MARK)
             .unwrap_or(&self.line);
-        let format = match serde_json::from_slice::<Mark>(line) {
-            Ok(mark) => mark.format,
+        let format = match serde_json::from_slice::<Signature>(line) {
+            Ok(signature) => signature.format,
             Err(error) if error.is_eof() && !line.ends_with(b"\n") => {
                 return Err("the trace is cut off within its first line".into());
             }
@@ -184,6 +175,10 @@ impl Lines<'_> {
         serde_json::from_slice(line)
             .map_err(|error| format!("line 1: {}", without_position(&error)))
     }
+}
+
+fn buffered<'a>(source: impl Read + 'a) -> Box<dyn BufRead + 'a> {
+    Box::new(BufReader::with_capacity(BUFFER_BYTES, source))
 }
 
 /// The parser sees one line at a time, so its own line numbers would mislead.

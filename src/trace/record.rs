@@ -106,7 +106,7 @@ macro_rules! record {
 record! {
     /// The slot, in the stages that have packets.
     slot: i64,
-    /// The stage, before those.
+    /// Discovery or planning, which have rounds instead of slots.
     stage: Text<'a>,
     /// The round of that stage.
     round: i64,
@@ -182,8 +182,8 @@ impl Record<'_> {
     }
 }
 
-/// A field that its kind of event should have.
-fn shown(field: Option<impl Display>) -> impl Display {
+/// A field, or `?` if the line lacks it.
+fn or_unknown(field: Option<impl Display>) -> impl Display {
     fmt::from_fn(move |out| match &field {
         Some(field) => field.fmt(out),
         None => out.write_str("?"),
@@ -193,13 +193,17 @@ fn shown(field: Option<impl Display>) -> impl Display {
 /// What the actor did, without the actor or the time.
 impl Display for Record<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let (packet, subchannel) = (shown(self.packet), shown(self.subchannel));
-        let result = shown(self.result.as_deref());
+        let (packet, subchannel) = (or_unknown(self.packet), or_unknown(self.subchannel));
+        let result = or_unknown(self.result.as_deref());
         match self.event {
             Kind::Arrived => write!(out, "{packet} arrives"),
             Kind::Delivered => write!(out, "{packet} is delivered"),
             Kind::Expired => write!(out, "{packet} expires"),
-            Kind::Dropped => write!(out, "{packet} is dropped: {}", shown(self.cause.as_deref())),
+            Kind::Dropped => write!(
+                out,
+                "{packet} is dropped: {}",
+                or_unknown(self.cause.as_deref())
+            ),
             Kind::Decision => {
                 match self.link.as_deref() {
                     Some(link) => write!(out, "hands {packet} to {link}")?,
@@ -229,14 +233,19 @@ impl Display for Record<'_> {
             Kind::Probe => write!(out, "sends a probe on subchannel {subchannel}: {result}"),
             Kind::Won => write!(out, "takes subchannel {subchannel}"),
             Kind::Message => {
-                let (kind, to) = (shown(self.kind.as_deref()), shown(self.to.as_deref()));
-                let bytes = shown(self.bytes);
+                let (kind, to) = (
+                    or_unknown(self.kind.as_deref()),
+                    or_unknown(self.to.as_deref()),
+                );
+                let bytes = or_unknown(self.bytes);
                 write!(
                     out,
                     "sends a {kind} message of {bytes} bytes to {to}: {result}"
                 )
             }
-            Kind::Reliability => write!(out, "reliability becomes {}", shown(self.reliability)),
+            Kind::Reliability => {
+                write!(out, "reliability becomes {}", or_unknown(self.reliability))
+            }
             Kind::Down => write!(out, "goes down"),
             Kind::Up => write!(out, "comes back up"),
             Kind::Other => write!(out, "does something that this release of emu does not know"),

@@ -25,20 +25,20 @@ impl Span {
         last: None,
     };
 
-    /// Whether `tick` lies in it.
-    pub fn contains(self, tick: i64) -> bool {
-        self.first.is_none_or(|first| first <= tick) && self.last.is_none_or(|last| tick <= last)
+    /// Whether a slot or round lies in it.
+    pub fn contains(self, time: i64) -> bool {
+        self.first.is_none_or(|first| first <= time) && self.last.is_none_or(|last| time <= last)
     }
 
-    /// Whether an event in `slot`, or before any, comes after its end.
-    pub fn is_over(self, slot: Option<i64>) -> bool {
+    /// Whether `slot` comes after its end. `None` is the time before the first slot.
+    pub fn ends_before(self, slot: Option<i64>) -> bool {
         self.last.zip(slot).is_some_and(|(last, slot)| slot > last)
     }
 
     /// The part of it from `first` to `last`, if there is any.
     pub fn within(self, first: i64, last: i64) -> Option<(i64, i64)> {
-        let first = self.first.map_or(first, |own| own.max(first));
-        let last = self.last.map_or(last, |own| own.min(last));
+        let first = self.first.map_or(first, |start| start.max(first));
+        let last = self.last.map_or(last, |end| end.min(last));
         (first <= last).then_some((first, last))
     }
 }
@@ -65,12 +65,12 @@ impl FromStr for Span {
 
 impl fmt::Display for Span {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let end = |end: Option<i64>| end.map(|tick| tick.to_string()).unwrap_or_default();
+        let end = |end: Option<i64>| end.map(|time| time.to_string()).unwrap_or_default();
         write!(out, "{}..{}", end(self.first), end(self.last))
     }
 }
 
-/// What is recorded. The header keeps it, so that a reader can tell silence from absence.
+/// What is recorded. The header keeps it, so that a reader can tell what did not happen from what was not recorded.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Selection {
     /// The slots; negative ones are the warm-up.
@@ -110,11 +110,13 @@ impl Selection {
 
 /// The one of the nodes' and links' `names` that a user typed.
 pub fn find_actor(typed: &str, names: &[String]) -> Result<String, String> {
-    let tight = typed
+    let unspaced = typed
         .split_once("->")
         .map(|(from, to)| format!("{}->{}", from.trim(), to.trim()));
     let known = |name: &String| names.contains(name);
-    let found = Some(typed.to_owned()).filter(known).or(tight.filter(known));
+    let found = Some(typed.to_owned())
+        .filter(known)
+        .or(unspaced.filter(known));
     found.ok_or_else(|| {
         let message = unknown("node or link", typed, names.iter().map(String::as_str));
         // This is what a shell leaves of a link's name when it takes `>` for a redirection.
@@ -133,7 +135,7 @@ mod tests {
     fn a_span_includes_both_ends_and_may_lack_either() {
         let members = |text: &str| {
             let span: Span = text.parse().unwrap();
-            Vec::from_iter((-2..=2).filter(|&tick| span.contains(tick)))
+            Vec::from_iter((-2..=2).filter(|&time| span.contains(time)))
         };
         assert_eq!(members("-1..1"), [-1, 0, 1]);
         assert_eq!(members("0..=1"), [0, 1]);

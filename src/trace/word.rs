@@ -1,4 +1,4 @@
-//! The words of traces.
+//! An enum's variant as traces spell it, so that text and JSON agree.
 
 use serde::Serialize;
 use serde_json::Value;

@@ -7,7 +7,7 @@ use std::thread::{self, JoinHandle};
 use crossbeam_channel::{Receiver, Sender};
 use serde::Serialize;
 
-use super::frame::{End, Footer, Header};
+use super::header::{End, Footer, Header};
 use super::{Encoder, Kind, Record, Selection};
 use crate::actor::{Actor, Event, Moment, Phase, Stage};
 use crate::engine::{Observer, Setup};
@@ -20,7 +20,7 @@ const QUEUED_BATCHES: usize = 8;
 
 type Batch = Vec<(Moment, Phase, Actor, Event)>;
 
-enum Delivery {
+enum Queued {
     Events(Batch),
     End { complete: bool },
 }
@@ -30,7 +30,7 @@ pub struct TraceWriter {
     selection: Selection,
     slots: u64,
     batch: Batch,
-    queue: Sender<Delivery>,
+    queue: Sender<Queued>,
     /// `None` once it has been joined.
     thread: Option<JoinHandle<io::Result<()>>>,
 }
@@ -44,10 +44,10 @@ impl TraceWriter {
         // A disk that is already full should not cost the user a whole planning stage.
         sink.flush()?;
         let encoder = Encoder::new(Arc::clone(&setup.scenario.network));
-        let (queue, deliveries) = crossbeam_channel::bounded(QUEUED_BATCHES);
+        let (queue, receiver) = crossbeam_channel::bounded(QUEUED_BATCHES);
         let thread = thread::Builder::new()
             .name("emu-trace".into())
-            .spawn(move || write_events(&deliveries, &header.recorded, encoder, sink))?;
+            .spawn(move || write_events(&receiver, &header.recorded, encoder, sink))?;
         Ok(Self {
             selection,
             slots: setup.scenario.slots,
@@ -61,7 +61,7 @@ impl TraceWriter {
         let batch = std::mem::replace(&mut self.batch, Vec::with_capacity(BATCH));
         // The thread hangs up early only on an error, which joining it gives.
         self.queue
-            .send(Delivery::Events(batch))
+            .send(Queued::Events(batch))
             .or_else(|_| self.join())
     }
 
@@ -75,23 +75,17 @@ impl TraceWriter {
 }
 
 impl Observer for TraceWriter {
-    fn wants_events(&self, now: Moment) -> bool {
+    fn wants_events(&self, mut now: Moment) -> bool {
         // The drain only follows the measured packets to their ends, so it goes with the last measured slot.
-        let last = self.slots as i64 - 1;
-        let tick = if now.stage == Stage::Drain {
-            last
-        } else {
-            now.tick
-        };
-        self.selection.covers(Moment { tick, ..now })
+        if now.stage == Stage::Drain {
+            now.tick = self.slots as i64 - 1;
+        }
+        self.selection.covers(now)
     }
 
     fn event(&mut self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> io::Result<()> {
-        let is_measured = || {
-            event
-                .packet()
-                .is_some_and(|packet| packet.is_measured(self.slots))
-        };
+        let is_measured =
+            || matches!(event.packet(), Some(packet) if packet.is_measured(self.slots));
         if self.selection.has_kind(Kind::of(event)) && (now.stage != Stage::Drain || is_measured())
         {
             self.batch.push((now, phase, actor, event.clone()));
@@ -105,7 +99,7 @@ impl Observer for TraceWriter {
     fn finish(&mut self, complete: bool) -> io::Result<()> {
         self.send_batch()?;
         // If the thread has gone, joining it says why.
-        let _ = self.queue.send(Delivery::End { complete });
+        let _ = self.queue.send(Queued::End { complete });
         self.join()
     }
 }
@@ -121,7 +115,7 @@ impl Drop for TraceWriter {
 }
 
 fn write_events(
-    deliveries: &Receiver<Delivery>,
+    receiver: &Receiver<Queued>,
     selection: &Selection,
     mut encoder: Encoder,
     mut sink: Sink,
@@ -138,25 +132,23 @@ fn write_events(
         Ok(())
     };
     let complete = loop {
-        match deliveries.recv() {
-            Ok(Delivery::Events(batch)) => {
+        match receiver.recv() {
+            Ok(Queued::Events(batch)) => {
                 for (now, phase, actor, event) in batch {
                     encoder.take((now, phase, actor, &event), &mut emit)?;
                 }
             }
-            Ok(Delivery::End { complete }) => break complete,
+            Ok(Queued::End { complete }) => break complete,
             Err(_) => break false,
         }
     };
     encoder.flush(&mut emit)?;
-    write_line(
-        &mut sink,
-        &Footer {
-            event: End::End,
-            complete,
-            events,
-        },
-    )?;
+    let footer = Footer {
+        event: End::End,
+        complete,
+        events,
+    };
+    write_line(&mut sink, &footer)?;
     sink.close()
 }
 
@@ -250,13 +242,9 @@ mod tests {
         for name in ["t.jsonl", "t.gz"] {
             let length = written(name).len();
             for size in [length / 2, length - 1] {
-                let error = emulate(traced(name, size).0, |_| {})
-                    .unwrap_err()
-                    .to_string();
-                assert!(
-                    error.starts_with(&format!("cannot write {name}: ")),
-                    "{error}"
-                );
+                let error = emulate(traced(name, size).0, |_| {}).unwrap_err();
+                let expected = format!("cannot write {name}: ");
+                assert!(error.to_string().starts_with(&expected), "{error}");
             }
         }
     }

@@ -9,7 +9,7 @@ use super::Question;
 use super::coverage::Coverage;
 use super::listing::Listing;
 use crate::output::table::Table;
-use crate::trace::frame::Header;
+use crate::trace::header::Header;
 use crate::trace::{Kind, Record, Span, find_actor, word};
 
 /// The answer to `--actor`.
@@ -43,13 +43,10 @@ impl ActorView {
         limit: usize,
     ) -> Result<Self, String> {
         let actor = find_actor(typed, &[&header.nodes[..], &header.links].concat())?;
-        if let Some(limit) = header
-            .actor_limit()
-            .filter(|_| !header.recorded.has_actor(&actor))
+        if !header.recorded.has_actor(&actor)
+            && let Some(why) = header.actor_caveat()
         {
-            return Err(format!(
-                "the trace cannot give the view of {actor}: {limit}"
-            ));
+            return Err(format!("the trace cannot give the view of {actor}: {why}"));
         }
         slots.map(|slots| header.require_slots(slots)).transpose()?;
         Ok(Self {
@@ -64,7 +61,7 @@ impl ActorView {
 }
 
 impl Question for ActorView {
-    fn take(&mut self, _: &Header, record: &Record<'_>, line: &str) -> Result<bool, String> {
+    fn observe(&mut self, _: &Header, record: &Record<'_>, line: &str) -> Result<bool, String> {
         let in_time = |slots: Span| record.slot.is_some_and(|slot| slots.contains(slot));
         if self.slots.is_none_or(in_time) && record.involved().any(|actor| actor == self.actor) {
             let counts = self.counts.entry(record.event).or_default();
@@ -79,27 +76,26 @@ impl Question for ActorView {
                 self.left_out += 1;
             }
         }
-        Ok(!self.slots.is_some_and(|slots| slots.is_over(record.slot)))
+        Ok(!self
+            .slots
+            .is_some_and(|slots| slots.ends_before(record.slot)))
     }
 
     fn conclude(&mut self, coverage: &Coverage) -> Result<Vec<String>, String> {
         let header = &coverage.header;
-        let limits = [
-            header.span_limit(self.slots),
-            coverage.end_limit(self.slots),
-            header.kind_limit(Kind::ALL.iter().copied()),
+        let caveats = [
+            header.span_caveat(self.slots),
+            coverage.end_caveat(self.slots),
+            header.kind_caveat(Kind::ALL.iter().copied()),
         ];
-        Ok(limits.into_iter().flatten().collect())
+        Ok(caveats.into_iter().flatten().collect())
     }
 }
 
 impl Display for ActorView {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = if self.actor.contains("->") {
-            "link"
-        } else {
-            "node"
-        };
+        let is_link = self.actor.contains("->");
+        let kind = if is_link { "link" } else { "node" };
         write!(out, "{kind} {}", self.actor)?;
         if let Some(slots) = self.slots {
             write!(out, ", slots {slots}")?;
@@ -108,12 +104,8 @@ impl Display for ActorView {
             return writeln!(out, ": no recorded event involves it");
         }
         let mut table = Table::new(1, &["event", "its own", "from others"]);
-        for (kind, counts) in &self.counts {
-            table.row([
-                word(kind),
-                counts.own.to_string(),
-                counts.incoming.to_string(),
-            ]);
+        for (kind, Counts { own, incoming }) in &self.counts {
+            table.row([word(kind), own.to_string(), incoming.to_string()]);
         }
         write!(out, "\n\n{table}")?;
         if self.events.len() > 0 {

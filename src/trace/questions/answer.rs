@@ -1,17 +1,18 @@
-//! What every question has in common: one pass over a trace, and an answer with its limits.
+//! What every question has in common: one pass over a trace, and an answer with its caveats.
 
 use std::fmt::{self, Display};
 
 use serde::Serialize;
 
 use super::coverage::Coverage;
-use crate::trace::frame::Header;
+use crate::trace::header::Header;
 use crate::trace::{Reader, Record};
 
 /// Something that is worked out from a trace's events.
 pub trait Question: Serialize + Display {
     /// Takes the next event and its line, and says whether later ones could matter.
-    fn take(&mut self, header: &Header, record: &Record<'_>, line: &str) -> Result<bool, String>;
+    fn observe(&mut self, header: &Header, record: &Record<'_>, line: &str)
+    -> Result<bool, String>;
 
     /// Completes the answer, and lists what the recording's filters have kept from it.
     fn conclude(&mut self, coverage: &Coverage) -> Result<Vec<String>, String>;
@@ -32,7 +33,7 @@ pub struct Answer<Q> {
 /// Reads the rest of a trace to answer `question`.
 pub fn ask<Q: Question>(reader: Reader<'_>, mut question: Q) -> Result<Answer<Q>, String> {
     let (header, ending) =
-        reader.read(|header, record, line| question.take(header, record, line))?;
+        reader.read(|header, record, line| question.observe(header, record, line))?;
     let coverage = Coverage { header, ending };
     let warnings = coverage.warnings();
     match question.conclude(&coverage) {
@@ -52,8 +53,7 @@ impl<Q: Display> Display for Answer<Q> {
         if !self.limits.is_empty() {
             writeln!(out)?;
         }
-        self.limits
-            .iter()
-            .try_for_each(|limit| writeln!(out, "Note: {limit}."))
+        let mut caveats = self.limits.iter();
+        caveats.try_for_each(|caveat| writeln!(out, "Note: {caveat}."))
     }
 }

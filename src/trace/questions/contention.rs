@@ -9,7 +9,7 @@ use super::Question;
 use super::coverage::Coverage;
 use super::wording::in_words;
 use crate::output::table::{Table, number};
-use crate::trace::frame::Header;
+use crate::trace::header::Header;
 use crate::trace::{Kind, PacketId, Record, Span, Topic};
 
 /// The answer to `--slot`.
@@ -75,10 +75,8 @@ impl Contention {
     /// The question about `slot`.
     pub fn new(header: &Header, slot: i64) -> Result<Self, String> {
         header.require_any(&Topic::Contention.kinds())?;
-        header.require_slots(Span {
-            first: Some(slot),
-            last: Some(slot),
-        })?;
+        let (first, last) = (Some(slot), Some(slot));
+        header.require_slots(Span { first, last })?;
         Ok(Self {
             slot,
             subchannels: BTreeMap::new(),
@@ -99,9 +97,8 @@ impl Contention {
             return rounds.for_each(|round| round.block(record));
         }
         let Some(number) = record.subchannel else {
-            return self
-                .borrowed
-                .extend((record.event == Kind::Attempt).then(attempt));
+            let borrowed = (record.event == Kind::Attempt).then(attempt);
+            return self.borrowed.extend(borrowed);
         };
         let subchannel = self.subchannels.entry(number).or_default();
         subchannel.subchannel = number;
@@ -123,7 +120,7 @@ impl Contention {
 }
 
 impl Subchannel {
-    /// The round of a mini-slot of bids, in which a link may sound many pulses.
+    /// A mini-slot of bids is a single round, in which a link may sound many pulses.
     fn only_round(&mut self) -> &mut Round {
         self.rounds.resize_with(1, Round::default);
         &mut self.rounds[0]
@@ -134,13 +131,10 @@ impl Subchannel {
     fn round_of(&mut self, record: &Record<'_>) -> &mut Round {
         let opening = &*record.phase == "contend";
         let continues = self.rounds.last().is_some_and(|round| {
-            let own = round
-                .positions
-                .get(&*record.actor)
-                .map(|&at| &round.contenders[at]);
-            let repeats = own.is_some_and(|own| match record.event {
-                Kind::Counter => own.counter.is_some(),
-                _ => own.sounded.is_some(),
+            let position = round.positions.get(&*record.actor);
+            let repeats = position.is_some_and(|&at| match record.event {
+                Kind::Counter => round.contenders[at].counter.is_some(),
+                _ => round.contenders[at].sounded.is_some(),
             });
             !(repeats || opening && round.under_way)
         });
@@ -171,7 +165,7 @@ impl Round {
         self.contender(&claim.actor).counter = claim.counter;
     }
 
-    /// A link that heard this subchannel taken, and never took it, would have liked to.
+    /// Gives the counter of a blocked bid to its link, if that heard this subchannel taken and never took it.
     fn block(&mut self, blocked: &Record<'_>) {
         if let Some(&position) = self.positions.get(&*blocked.actor) {
             let contender = &mut self.contenders[position];
@@ -210,7 +204,7 @@ impl Round {
 }
 
 impl Question for Contention {
-    fn take(&mut self, _: &Header, record: &Record<'_>, _: &str) -> Result<bool, String> {
+    fn observe(&mut self, _: &Header, record: &Record<'_>, _: &str) -> Result<bool, String> {
         if record.slot == Some(self.slot) {
             self.add(record);
         }
@@ -225,15 +219,15 @@ impl Question for Contention {
         let rounds = self.subchannels.values_mut().flat_map(|it| &mut it.rounds);
         rounds.for_each(|round| round.close(header.recorded.has_kind(Kind::Counter)));
         let kinds = Topic::Contention.kinds().into_iter().chain([Kind::Attempt]);
-        let limits = [
-            header.actor_limit().filter(|_| !header.has_all_links()),
-            header.kind_limit(kinds),
+        let caveats = [
+            header.actor_caveat().filter(|_| !header.has_all_links()),
+            header.kind_caveat(kinds),
             (!coverage.reaches(self.slot + 1) && coverage.ending.footer.is_none())
                 .then(|| "the trace is cut off within this slot".to_owned()),
         ];
-        let limits = limits.into_iter().flatten();
-        Ok(limits
-            .map(|limit| format!("{limit}, so this is not all that happened"))
+        let caveats = caveats.into_iter().flatten();
+        Ok(caveats
+            .map(|caveat| format!("{caveat}, so this is not all that happened"))
             .collect())
     }
 }
@@ -242,47 +236,40 @@ impl Contention {
     fn round_table(&self, subchannel: &Subchannel) -> Table {
         let mut table = Table::new(4, &["  round", "link", "counter", "carrier"]);
         for (round, Round { contenders, .. }) in (1..).zip(&subchannel.rounds) {
-            for Contender {
-                link,
-                counter,
-                sounded,
-                heard,
-                missed,
-                gave_way,
-            } in contenders
-            {
-                let mut carrier = Vec::from_iter((*sounded == Some(true)).then(|| "sounds".into()));
-                let hears = if carrier.is_empty() {
-                    "hears"
-                } else {
-                    "only then hears"
-                };
-                for (verb, links) in [(hears, heard), ("misses", missed)] {
-                    carrier
-                        .extend((!links.is_empty()).then(|| format!("{verb} {}", in_words(links))));
-                }
-                carrier.extend(gave_way.map(|tick| format!("gives way in tick {tick}")));
-                if carrier.is_empty() && self.has_tones {
-                    carrier.push("hears nobody".into());
-                }
-                table.row([
-                    format!("  {round}"),
-                    link.clone(),
-                    number(*counter),
-                    carrier.join("; "),
-                ]);
+            for contender in contenders {
+                let (link, counter) = (contender.link.clone(), number(contender.counter));
+                let carrier = contender.carrier(self.has_tones);
+                table.row([format!("  {round}"), link, counter, carrier]);
             }
         }
         table
     }
 }
 
+impl Contender {
+    /// What it sounded and heard, in words.
+    fn carrier(&self, has_tones: bool) -> String {
+        let sounded = self.sounded == Some(true);
+        let mut parts = Vec::from_iter(sounded.then(|| "sounds".to_owned()));
+        let hears = if sounded { "only then hears" } else { "hears" };
+        for (verb, links) in [(hears, &self.heard), ("misses", &self.missed)] {
+            parts.extend((!links.is_empty()).then(|| format!("{verb} {}", in_words(links))));
+        }
+        parts.extend(
+            self.gave_way
+                .map(|tick| format!("gives way in tick {tick}")),
+        );
+        if parts.is_empty() && has_tones {
+            parts.push("hears nobody".into());
+        }
+        parts.join("; ")
+    }
+}
+
 impl Display for Attempt {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let unnamed = if self.probe { "a probe" } else { "a packet" };
-        let packet = self
-            .packet
-            .map_or(unnamed.into(), |packet| packet.to_string());
+        let packet = self.packet.map_or(unnamed.into(), |id| id.to_string());
         let result = self.result.as_deref().unwrap_or("?");
         writeln!(out, "  {} sends {packet}: {result}", self.link)
     }
@@ -290,14 +277,11 @@ impl Display for Attempt {
 
 impl Display for Contention {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "slot {}", self.slot)?;
         if self.subchannels.is_empty() && self.borrowed.is_empty() {
-            return writeln!(
-                out,
-                "slot {}: the trace shows no link contending or sending",
-                self.slot
-            );
+            return writeln!(out, ": the trace shows no link contending or sending");
         }
-        writeln!(out, "slot {}", self.slot)?;
+        writeln!(out)?;
         for (number, subchannel) in &self.subchannels {
             write!(out, "\nsubchannel {number}")?;
             if !subchannel.holders.is_empty() {
@@ -307,16 +291,13 @@ impl Display for Contention {
             if !subchannel.rounds.is_empty() {
                 self.round_table(subchannel).fmt(out)?;
             }
-            subchannel
-                .attempts
-                .iter()
-                .try_for_each(|attempt| attempt.fmt(out))?;
+            for attempt in &subchannel.attempts {
+                attempt.fmt(out)?;
+            }
         }
         if !self.borrowed.is_empty() {
             writeln!(out, "\nspare bandwidth")?;
         }
-        self.borrowed
-            .iter()
-            .try_for_each(|attempt| attempt.fmt(out))
+        self.borrowed.iter().try_for_each(|sent| sent.fmt(out))
     }
 }

@@ -1,7 +1,7 @@
-//! What a trace does and does not hold, in the words that answers use.
+//! What a trace does and does not hold. A *caveat* is a sentence that says what an answer lacks.
 
 use super::wording::in_words;
-use crate::trace::frame::{FlowHeader, Header};
+use crate::trace::header::{FlowHeader, Header};
 use crate::trace::reader::Ending;
 use crate::trace::{Kind, Span, word};
 
@@ -31,21 +31,17 @@ impl Coverage {
         self.is_intact() || self.ending.last_slot.is_some_and(|last| last >= slot)
     }
 
-    /// Says so if counts over these slots, or else over the run, lack events that were to be recorded.
-    pub fn end_limit(&self, slots: Option<Span>) -> Option<String> {
-        let passed = slots.is_some_and(|slots| slots.is_over(self.ending.last_slot));
+    /// A caveat if counts over these slots, or else over the run, lack events that were to be recorded.
+    pub fn end_caveat(&self, slots: Option<Span>) -> Option<String> {
+        let passed = slots.is_some_and(|slots| slots.ends_before(self.ending.last_slot));
         let whole = self.is_intact() || passed && !self.is_edited();
         (!whole).then(|| "the counts cover only the part of the run that is in the file".to_owned())
     }
 
     /// What is wrong with the trace.
     pub fn warnings(&self) -> Vec<String> {
-        let Ending {
-            footer,
-            events,
-            last_slot,
-            more_follows,
-        } = self.ending;
+        let (footer, events) = (self.ending.footer, self.ending.events);
+        let last_slot = self.ending.last_slot;
         let place = last_slot.map_or("before any slot".into(), |slot| format!("in slot {slot}"));
         let mut warnings = Vec::new();
         match footer {
@@ -63,7 +59,7 @@ impl Coverage {
                 footer.events
             ));
         }
-        if more_follows {
+        if self.ending.more_follows {
             warnings.push("more text follows the end of the trace, and was not read".into());
         }
         warnings
@@ -73,10 +69,8 @@ impl Coverage {
 impl Header {
     /// The first and the last slot of the run.
     pub(super) fn run_slots(&self) -> (i64, i64) {
-        (
-            -i64::from(self.warmup),
-            i64::try_from(self.slots).unwrap_or(i64::MAX) - 1,
-        )
+        let measured = i64::try_from(self.slots).unwrap_or(i64::MAX);
+        (-i64::from(self.warmup), measured - 1)
     }
 
     /// The flow at a position that an event or a user gives.
@@ -97,8 +91,8 @@ impl Header {
         self.links.iter().all(|link| self.recorded.has_actor(link))
     }
 
-    /// Says so if any of the run's slots from `first` to `last` is not recorded.
-    pub(super) fn slot_limit(&self, first: i64, last: i64) -> Option<String> {
+    /// A caveat if any of the run's slots from `first` to `last` is not recorded.
+    pub(super) fn slot_caveat(&self, first: i64, last: i64) -> Option<String> {
         let (start, end) = self.run_slots();
         let (first, last, slots) = (first.max(start), last.min(end), self.recorded.slots);
         let whole = first > last || slots.contains(first) && slots.contains(last);
@@ -108,10 +102,10 @@ impl Header {
         })
     }
 
-    /// The same for the slots that a user asked about, or else for the measured ones.
-    pub(super) fn span_limit(&self, slots: Option<Span>) -> Option<String> {
+    /// A caveat if any of `slots`, or without them any measured slot, is not recorded.
+    pub(super) fn span_caveat(&self, slots: Option<Span>) -> Option<String> {
         let Span { first, last } = slots.unwrap_or(Span::MEASURED);
-        self.slot_limit(first.unwrap_or(i64::MIN), last.unwrap_or(i64::MAX))
+        self.slot_caveat(first.unwrap_or(i64::MIN), last.unwrap_or(i64::MAX))
     }
 
     /// Refuses a question about slots of which none is recorded.
@@ -120,28 +114,23 @@ impl Header {
         let Some((first, last)) = slots.within(start, end) else {
             return Err(format!("the run had only slots {start} to {end}"));
         };
-        match self.slot_limit(first, last) {
-            Some(limit) if self.recorded.slots.within(first, last).is_none() => {
-                Err(format!("the trace cannot answer that: {limit}"))
+        match self.slot_caveat(first, last) {
+            Some(caveat) if self.recorded.slots.within(first, last).is_none() => {
+                Err(format!("the trace cannot answer that: {caveat}"))
             }
             _ => Ok(()),
         }
     }
 
-    /// Says so if some actors are not recorded.
-    pub(super) fn actor_limit(&self) -> Option<String> {
-        let actors = self.recorded.actors.as_ref()?;
+    /// A caveat if some actors are not recorded.
+    pub(super) fn actor_caveat(&self) -> Option<String> {
+        let actors = in_words(self.recorded.actors.as_ref()?);
         let whole = self.has_all_nodes() && self.has_all_links();
-        (!whole).then(|| {
-            format!(
-                "only events that involve {} were recorded",
-                in_words(actors)
-            )
-        })
+        (!whole).then(|| format!("only events that involve {actors} were recorded"))
     }
 
-    /// Says so if any of these kinds is not recorded.
-    pub(super) fn kind_limit(&self, kinds: impl IntoIterator<Item = Kind>) -> Option<String> {
+    /// A caveat if any of these kinds is not recorded.
+    pub(super) fn kind_caveat(&self, kinds: impl IntoIterator<Item = Kind>) -> Option<String> {
         // No answer is wrong without these, and traces of earlier releases cannot have them.
         let is_needed = |kind| !matches!(kind, Kind::Blocked | Kind::GaveWay | Kind::Probe);
         let missing = kinds
@@ -154,8 +143,8 @@ impl Header {
     /// Refuses a question that needs at least one of these kinds, if none is recorded.
     pub(super) fn require_any(&self, kinds: &[Kind]) -> Result<(), String> {
         let none = !kinds.iter().any(|&kind| self.recorded.has_kind(kind));
-        match self.kind_limit(kinds.iter().copied()) {
-            Some(limit) if none => Err(format!("the trace cannot answer that: {limit}")),
+        match self.kind_caveat(kinds.iter().copied()) {
+            Some(caveat) if none => Err(format!("the trace cannot answer that: {caveat}")),
             _ => Ok(()),
         }
     }

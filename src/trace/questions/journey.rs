@@ -7,8 +7,7 @@ use serde::Serialize;
 use super::Question;
 use super::coverage::Coverage;
 use super::listing::Listing;
-use crate::trace::frame::FlowHeader;
-use crate::trace::frame::Header;
+use crate::trace::header::{FlowHeader, Header};
 use crate::trace::{Kind, PacketId, Record, Topic};
 
 /// The answer to `--packet`.
@@ -18,13 +17,13 @@ pub struct Journey {
     #[serde(flatten)]
     flow: FlowHeader,
     /// `None` where the trace does not show the end.
-    outcome: Option<End>,
+    outcome: Option<Outcome>,
     events: Listing,
 }
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "kebab-case")]
-enum End {
+enum Outcome {
     Delivered,
     Expired,
     Dropped,
@@ -51,13 +50,13 @@ impl Journey {
 }
 
 impl Question for Journey {
-    fn take(&mut self, _: &Header, record: &Record<'_>, line: &str) -> Result<bool, String> {
+    fn observe(&mut self, _: &Header, record: &Record<'_>, line: &str) -> Result<bool, String> {
         if record.packet == Some(self.packet) {
             self.events.push(line)?;
             self.outcome = match record.event {
-                Kind::Delivered => Some(End::Delivered),
-                Kind::Expired => Some(End::Expired),
-                Kind::Dropped => Some(End::Dropped),
+                Kind::Delivered => Some(Outcome::Delivered),
+                Kind::Expired => Some(Outcome::Expired),
+                Kind::Dropped => Some(Outcome::Dropped),
                 _ => None,
             };
         }
@@ -71,51 +70,42 @@ impl Question for Journey {
         } else {
             self.last_slot()
         };
-        let limits = [
-            header.slot_limit(self.packet.born, last),
-            header.actor_limit(),
-            header.kind_limit(Topic::Packets.kinds()),
+        let caveats = [
+            header.slot_caveat(self.packet.born, last),
+            header.actor_caveat(),
+            header.kind_caveat(Topic::Packets.kinds()),
         ];
-        let limits: Vec<String> = limits.into_iter().flatten().collect();
+        let caveats: Vec<String> = caveats.into_iter().flatten().collect();
         if self.events.len() == 0 {
             let absence = format!("packet {} is not in the trace", self.packet);
-            return Err([vec![absence], limits].concat().join("; "));
+            return Err([vec![absence], caveats].concat().join("; "));
         }
-        if self.outcome.is_none() && limits.is_empty() && coverage.is_intact() {
-            self.outcome = Some(End::InFlight);
+        if self.outcome.is_none() && caveats.is_empty() && coverage.is_intact() {
+            self.outcome = Some(Outcome::InFlight);
         }
-        let gaps = limits
+        let gaps = caveats
             .iter()
-            .map(|limit| format!("{limit}, so steps may be missing"));
+            .map(|caveat| format!("{caveat}, so steps may be missing"));
         Ok(gaps.collect())
     }
 }
 
 impl Display for Journey {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let FlowHeader {
-            source,
-            destination,
-            deadline,
-            ..
-        } = &self.flow;
         let outcome = match self.outcome {
-            Some(End::Delivered) => "delivered",
-            Some(End::Expired) => "expired",
-            Some(End::Dropped) => "dropped",
-            Some(End::InFlight) => "still in flight when the run ended",
+            Some(Outcome::Delivered) => "delivered",
+            Some(Outcome::Expired) => "expired",
+            Some(Outcome::Dropped) => "dropped",
+            Some(Outcome::InFlight) => "still in flight when the run ended",
             None => "the trace does not show its end",
         };
-        let packet = self.packet;
-        let name = self
-            .flow
-            .name
-            .as_ref()
-            .map_or_else(String::new, |name| format!(" of {name}"));
-        writeln!(
-            out,
-            "packet {packet}{name}, from {source} to {destination}, deadline {deadline}: {outcome}"
-        )?;
+        let flow = &self.flow;
+        write!(out, "packet {}", self.packet)?;
+        if let Some(name) = &flow.name {
+            write!(out, " of {name}")?;
+        }
+        write!(out, ", from {} to {}", flow.source, flow.destination)?;
+        writeln!(out, ", deadline {}: {outcome}", flow.deadline)?;
         write!(out, "\n{}", self.events)
     }
 }

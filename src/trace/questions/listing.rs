@@ -30,11 +30,8 @@ impl Listing {
 impl Display for Listing {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut table = Table::new(4, &["slot", "age", "actor", "event"]);
-        let records = self
-            .0
-            .iter()
-            .map(|line| serde_json::from_str::<Record<'_>>(line.get()));
-        for record in records.flatten() {
+        let lines = self.0.iter().map(|line| line.get());
+        for record in lines.flat_map(serde_json::from_str::<Record<'_>>) {
             let time = match (record.slot, record.stage.as_deref().zip(record.round)) {
                 (Some(slot), _) => slot.to_string(),
                 (None, round) => round.map_or("?".into(), |(stage, at)| format!("{stage} {at}")),

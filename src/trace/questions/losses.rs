@@ -7,13 +7,13 @@ use serde::Serialize;
 
 use super::Question;
 use super::coverage::Coverage;
-use super::wording::known;
+use super::wording::count_or_dash;
 use crate::output::table::{Table, flow_label, percentage};
-use crate::trace::frame::Header;
-use crate::trace::{Kind, PacketId, Record, Span};
+use crate::trace::header::Header;
+use crate::trace::{Kind, PacketId, Record, Span, word};
 
 /// The text lists this many places.
-const SHOWN: usize = 30;
+const MOST_PLACES: usize = 30;
 /// The events that tell a packet's history.
 const HISTORY: [Kind; 2] = [Kind::Attempt, Kind::Truncated];
 
@@ -68,8 +68,9 @@ struct Tally {
     has_histories: bool,
     /// The packets under way that have been handed to a link.
     histories: HashMap<PacketId, History>,
-    /// Histories whose end is not recorded are weeded out when there are this many.
-    weed_at: usize,
+    /// Histories whose end is not recorded are removed when there are this many.
+    prune_at: usize,
+    /// By flow, node, fate and cause: the number of packets, and the first of them.
     places: BTreeMap<(u32, String, Kind, Cause), (u64, PacketId)>,
 }
 
@@ -91,14 +92,12 @@ impl Losses {
                 .require_slots(Span::MEASURED)
                 .map_err(|refusal| format!("{refusal}; --slots can ask about the warm-up"))?,
         }
-        if let Some(limit) = header.actor_limit()
-            && !header
-                .nodes
-                .iter()
-                .any(|node| header.recorded.has_actor(node))
+        let is_recorded = |node: &String| header.recorded.has_actor(node);
+        if let Some(caveat) = header.actor_caveat()
+            && !header.nodes.iter().any(is_recorded)
         {
             return Err(format!(
-                "the trace cannot answer that, as packets expire at nodes: {limit}"
+                "the trace cannot answer that, as packets expire at nodes: {caveat}"
             ));
         }
         let total = |kind| (header.recorded.has_kind(kind) && header.has_all_nodes()).then_some(0);
@@ -109,7 +108,7 @@ impl Losses {
             places: Vec::new(),
             slots_spent: BTreeMap::new(),
             tally: Tally {
-                has_histories: header.has_all_links() && header.kind_limit(HISTORY).is_none(),
+                has_histories: header.has_all_links() && header.kind_caveat(HISTORY).is_none(),
                 ..Tally::default()
             },
         })
@@ -133,12 +132,10 @@ impl Losses {
         cause
     }
 
-    fn lose(&mut self, header: &Header, record: &Record<'_>, packet: PacketId, slot: i64) {
+    fn count_loss(&mut self, header: &Header, record: &Record<'_>, packet: PacketId, slot: i64) {
         let history = self.tally.histories.remove(&packet).unwrap_or_default();
-        if !self
-            .slots
-            .map_or(packet.born >= 0, |slots| slots.contains(slot))
-        {
+        let in_slots = self.slots.map(|slots| slots.contains(slot));
+        if !in_slots.unwrap_or(packet.born >= 0) {
             return;
         }
         let whole_life = self.tally.has_histories && header.recorded.slots.contains(packet.born);
@@ -156,12 +153,12 @@ impl Losses {
 
 impl Tally {
     fn remember(&mut self, header: &Header, packet: PacketId, slot: i64, cause: Cause) {
-        if self.histories.len() >= self.weed_at {
+        if self.histories.len() >= self.prune_at {
             self.histories.retain(|packet, _| {
                 let deadline = header.flow(packet.flow).map_or(0, |flow| flow.deadline);
                 slot.abs_diff(packet.born) < deadline.into()
             });
-            self.weed_at = 2 * self.histories.len() + 1000;
+            self.prune_at = 2 * self.histories.len() + 1000;
         }
         let history = self.histories.entry(packet).or_default();
         let position = history.spent.iter().position(|(known, _)| *known == cause);
@@ -175,7 +172,7 @@ impl Tally {
 }
 
 impl Question for Losses {
-    fn take(&mut self, header: &Header, record: &Record<'_>, _: &str) -> Result<bool, String> {
+    fn observe(&mut self, header: &Header, record: &Record<'_>, _: &str) -> Result<bool, String> {
         if let Some((packet, slot)) = record.packet.zip(record.slot) {
             header.flow(packet.flow)?;
             let mut remember = |cause| self.tally.remember(header, packet, slot, cause);
@@ -183,26 +180,27 @@ impl Question for Losses {
                 (Kind::Truncated, _) => remember(Cause::NoSubchannel),
                 (Kind::Attempt, Some("success")) => remember(Cause::Hop),
                 (Kind::Attempt, Some(result)) => remember(Cause::Stated(result.into())),
-                (Kind::Expired | Kind::Dropped, _) => self.lose(header, record, packet, slot),
+                (Kind::Expired | Kind::Dropped, _) => self.count_loss(header, record, packet, slot),
                 (Kind::Delivered, _) => drop(self.tally.histories.remove(&packet)),
                 _ => {}
             }
         }
-        Ok(!self.slots.is_some_and(|slots| slots.is_over(record.slot)))
+        Ok(!self
+            .slots
+            .is_some_and(|slots| slots.ends_before(record.slot)))
     }
 
     fn conclude(&mut self, coverage: &Coverage) -> Result<Vec<String>, String> {
         let header = &coverage.header;
-        for ((flow, node, fate, cause), (packets, example)) in
-            std::mem::take(&mut self.tally.places)
-        {
+        let places = std::mem::take(&mut self.tally.places);
+        for ((flow, node, fate, cause), (packets, example)) in places {
             let ends = header.flow(flow)?;
-            let (source, destination) = (ends.source.clone(), ends.destination.clone());
+
             self.places.push(Place {
                 name: ends.name.clone(),
                 flow,
-                source,
-                destination,
+                source: ends.source.clone(),
+                destination: ends.destination.clone(),
                 node,
                 fate,
                 cause,
@@ -212,13 +210,13 @@ impl Question for Losses {
         }
         self.places
             .sort_by_key(|place| std::cmp::Reverse(place.packets));
-        let limits = [
-            header.span_limit(self.slots),
-            coverage.end_limit(self.slots),
-            header.actor_limit(),
-            header.kind_limit([Kind::Expired, Kind::Dropped].into_iter().chain(HISTORY)),
+        let caveats = [
+            header.span_caveat(self.slots),
+            coverage.end_caveat(self.slots),
+            header.actor_caveat(),
+            header.kind_caveat([Kind::Expired, Kind::Dropped].into_iter().chain(HISTORY)),
         ];
-        Ok(limits.into_iter().flatten().collect())
+        Ok(caveats.into_iter().flatten().collect())
     }
 }
 
@@ -249,37 +247,27 @@ impl Display for Losses {
             Some(slots) => write!(out, "in slots {slots}")?,
             None => write!(out, "of the packets that arrived in measured slots")?,
         }
-        writeln!(
-            out,
-            ": expired {}, dropped {}",
-            known(self.expired),
-            known(self.dropped)
-        )?;
+        let [expired, dropped] = [self.expired, self.dropped].map(count_or_dash);
+        writeln!(out, ": expired {expired}, dropped {dropped}")?;
         if self.places.is_empty() {
             return Ok(());
         }
         let mut table = Table::new(4, &["flow", "at node", "fate", "why", "packets", "such as"]);
-        for place in self.places.iter().take(SHOWN) {
+        for place in self.places.iter().take(MOST_PLACES) {
+            let label = flow_label(place.name.as_deref(), &place.source, &place.destination);
             table.row([
-                format!(
-                    "{}: {}",
-                    place.flow,
-                    flow_label(place.name.as_deref(), &place.source, &place.destination)
-                ),
+                format!("{}: {label}", place.flow),
                 place.node.clone(),
-                crate::trace::word(place.fate),
+                word(place.fate),
                 place.cause.to_string(),
                 place.packets.to_string(),
                 place.example.to_string(),
             ]);
         }
         write!(out, "\n{table}")?;
-        if self.places.len() > SHOWN {
-            writeln!(
-                out,
-                "... and {} more rows, which --json gives",
-                self.places.len() - SHOWN
-            )?;
+        if self.places.len() > MOST_PLACES {
+            let more = self.places.len() - MOST_PLACES;
+            writeln!(out, "... and {more} more rows, which --json gives")?;
         }
         let total: f64 = self.slots_spent.values().map(|&slots| slots as f64).sum();
         if total > 0.0 {

@@ -13,9 +13,8 @@ mod summary;
 mod wording;
 
 pub use actor::ActorView;
+pub use answer::{Question, ask};
 pub use contention::Contention;
 pub use journey::Journey;
 pub use losses::Losses;
 pub use summary::Summary;
-
-pub use answer::{Question, ask};

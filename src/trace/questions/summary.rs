@@ -7,9 +7,9 @@ use serde::Serialize;
 
 use super::Question;
 use super::coverage::Coverage;
-use super::wording::known;
+use super::wording::count_or_dash;
 use crate::output::table::{Table, flow_label, number, percentage};
-use crate::trace::frame::Header;
+use crate::trace::header::Header;
 use crate::trace::{Kind, PacketId, Record, Selection, word};
 
 /// The text lists this many links.
@@ -52,6 +52,14 @@ struct FlowTotals {
     in_flight: Option<u64>,
 }
 
+impl FlowTotals {
+    /// The packets that arrived and have no recorded end.
+    fn unaccounted(&self) -> Option<u64> {
+        let ended = self.delivered? + self.expired? + self.dropped?;
+        self.arrived?.checked_sub(ended)
+    }
+}
+
 #[derive(Serialize)]
 struct LinkTotals {
     from: String,
@@ -64,6 +72,7 @@ struct LinkTotals {
     won: Option<u64>,
 }
 
+/// Counts an event, unless the trace cannot give this count.
 fn add(count: &mut Option<u64>, happened: bool) {
     *count = count.map(|count| count + u64::from(happened));
 }
@@ -130,14 +139,11 @@ impl Summary {
 }
 
 impl Question for Summary {
-    fn take(&mut self, header: &Header, record: &Record<'_>, _: &str) -> Result<bool, String> {
+    fn observe(&mut self, header: &Header, record: &Record<'_>, _: &str) -> Result<bool, String> {
         let kind = record.event;
         *self.events.entry(kind).or_default() += 1;
-        if matches!(kind, Kind::Attempt | Kind::Won)
-            && record
-                .slot
-                .is_some_and(|slot| (0..=header.run_slots().1).contains(&slot))
-        {
+        let is_measured = |slot| (0..=header.run_slots().1).contains(&slot);
+        if matches!(kind, Kind::Attempt | Kind::Won) && record.slot.is_some_and(is_measured) {
             self.count_at_link(record)?;
         }
         if let Some(packet) = record.packet.filter(|packet| packet.born >= 0) {
@@ -156,40 +162,32 @@ impl Question for Summary {
 
     fn conclude(&mut self, coverage: &Coverage) -> Result<Vec<String>, String> {
         let header = &coverage.header;
-        let slot_limit = header.span_limit(None);
-        self.whole = slot_limit.is_none() && coverage.is_intact();
+        let slot_caveat = header.span_caveat(None);
+        self.whole = slot_caveat.is_none() && coverage.is_intact();
         self.collisions = self.links.iter().map(|link| link.collisions).sum();
         if self.whole {
             let (slots, scale) = (self.slots as f64, f64::from(self.scale));
             let mut flows = header.flows.iter().zip(&self.flows);
             let weighted = flows.try_fold(0.0, |sum, (flow, totals)| {
-                Some(
-                    sum + flow.weight
-                        * (totals.delivered? as f64 * flow.periods_per_release.unwrap_or(1.0)),
-                )
+                let delivered = totals.delivered? as f64 * flow.periods_per_release.unwrap_or(1.0);
+                Some(sum + flow.weight * delivered)
             });
             self.weighted_throughput = weighted.map(|weighted| weighted / (scale * slots));
             for flow in &mut self.flows {
-                let ended: Option<u64> = [flow.delivered, flow.expired, flow.dropped]
-                    .into_iter()
-                    .sum();
-                flow.in_flight = flow
-                    .arrived
-                    .zip(ended)
-                    .and_then(|(all, ended)| all.checked_sub(ended));
+                flow.in_flight = flow.unaccounted();
             }
             for link in &mut self.links {
                 link.share = link.won.map(|won| won as f64 / (slots * scale));
             }
         }
         let counted = [Kind::Arrived, Kind::Delivered, Kind::Expired, Kind::Dropped];
-        let limits = [
-            slot_limit.map(|limit| format!("{limit}, and the counts cover only those")),
-            coverage.end_limit(None),
-            header.actor_limit(),
-            header.kind_limit(counted.into_iter().chain([Kind::Attempt, Kind::Won])),
+        let caveats = [
+            slot_caveat.map(|caveat| format!("{caveat}, and the counts cover only those")),
+            coverage.end_caveat(None),
+            header.actor_caveat(),
+            header.kind_caveat(counted.into_iter().chain([Kind::Attempt, Kind::Won])),
         ];
-        Ok(limits.into_iter().flatten().collect())
+        Ok(caveats.into_iter().flatten().collect())
     }
 }
 
@@ -205,10 +203,8 @@ impl Summary {
         ];
         let mut table = Table::new(1, &headings);
         for (position, flow) in self.flows.iter().enumerate() {
-            let name = format!(
-                "{position}: {}",
-                flow_label(flow.name.as_deref(), &flow.source, &flow.destination)
-            );
+            let label = flow_label(flow.name.as_deref(), &flow.source, &flow.destination);
+            let name = format!("{position}: {label}");
             let counts = [
                 flow.arrived,
                 flow.delivered,
@@ -216,17 +212,14 @@ impl Summary {
                 flow.dropped,
                 flow.in_flight,
             ];
-            table.row([name].into_iter().chain(counts.map(known)));
+            table.row([name].into_iter().chain(counts.map(count_or_dash)));
         }
         table
     }
 
     fn link_table(&self) -> Option<Table> {
-        let recorded = self
-            .links
-            .iter()
-            .filter(|link| link.attempts.or(link.won).is_some());
-        let mut links: Vec<_> = recorded.collect();
+        let mut links = Vec::from_iter(&self.links);
+        links.retain(|link| link.attempts.or(link.won).is_some());
         links.sort_by_key(|link| std::cmp::Reverse((link.attempts, link.won)));
         let headings = [
             "busiest links",
@@ -242,7 +235,7 @@ impl Summary {
                 percentage(link.share),
             ];
             let counts = [link.attempts, link.successes, link.collisions];
-            table.row(start.into_iter().chain(counts.map(known)));
+            table.row(start.into_iter().chain(counts.map(count_or_dash)));
         }
         (!links.is_empty()).then_some(table)
     }
@@ -250,18 +243,9 @@ impl Summary {
 
 impl Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            policy,
-            scale,
-            slots,
-            seed,
-            version,
-            ..
-        } = self;
-        writeln!(
-            out,
-            "{policy}, scale {scale}, {slots} slots, seed {seed}; traced by emu {version}"
-        )?;
+        write!(out, "{}, scale {}, ", self.policy, self.scale)?;
+        write!(out, "{} slots, seed {}; ", self.slots, self.seed)?;
+        writeln!(out, "traced by emu {}", self.version)?;
         let mut events = Table::new(1, &["event", "lines"]);
         for (kind, count) in self.events.iter().filter(|(_, count)| **count > 0) {
             events.row([word(kind), count.to_string()]);
@@ -270,12 +254,13 @@ impl Display for Summary {
         if let Some(links) = self.link_table() {
             write!(out, "\n{links}")?;
         }
+        let throughput = number(self.weighted_throughput);
+        writeln!(out, "\nweighted throughput  {throughput}")?;
         writeln!(
             out,
-            "\nweighted throughput  {}",
-            number(self.weighted_throughput)
+            "collisions           {}",
+            count_or_dash(self.collisions)
         )?;
-        writeln!(out, "collisions           {}", known(self.collisions))?;
         let packet = self
             .example
             .map_or("FLOW:SLOT:SERIAL".into(), |packet| packet.to_string());

@@ -12,6 +12,6 @@ pub fn in_words(items: &[impl AsRef<str>]) -> String {
 }
 
 /// A count, or `-` where the trace cannot give it.
-pub fn known(count: Option<u64>) -> String {
+pub fn count_or_dash(count: Option<u64>) -> String {
     count.map_or_else(|| "-".to_owned(), |count| count.to_string())
 }

@@ -1,4 +1,4 @@
-//! The first and the last line of a trace.
+//! The header and the footer: the first and the last line of a trace.
 
 use serde::{Deserialize, Serialize};
 
@@ -53,7 +53,7 @@ pub struct FlowHeader {
     pub weight: f64,
     /// The deadline in slots.
     pub deadline: u32,
-    /// What its deliveries are multiplied by in a throughput, if the run is not whole periods of it.
+    /// If the run is not a whole number of the flow's periods, the factor that corrects its throughput for that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub periods_per_release: Option<f64>,
 }
@@ -90,19 +90,16 @@ impl Header {
     pub fn new(scenario: &Scenario, warmup: u32, recorded: Selection) -> Self {
         let network = &scenario.network;
         let node = |node| network.node_name(node).to_owned();
-        let flows = network
-            .flows()
-            .iter()
-            .enumerate()
-            .map(|(position, flow)| FlowHeader {
-                name: network.flow_name(position).map(str::to_owned),
-                source: node(flow.source),
-                destination: node(flow.destination),
-                weight: flow.weight,
-                deadline: flow.deadline,
-                periods_per_release: Some(flow.periods_per_release(scenario.slots))
-                    .filter(|&periods| periods != 1.0),
-            });
+        let flows = network.flows().iter().enumerate();
+        let flows = flows.map(|(position, flow)| FlowHeader {
+            name: network.flow_name(position).map(str::to_owned),
+            source: node(flow.source),
+            destination: node(flow.destination),
+            weight: flow.weight,
+            deadline: flow.deadline,
+            periods_per_release: Some(flow.periods_per_release(scenario.slots))
+                .filter(|&periods| periods != 1.0),
+        });
         let links = network.links_as_listed().iter();
         Self {
             event: Start::Start,
