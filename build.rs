@@ -6,22 +6,17 @@
 use std::io;
 use std::path::Path;
 
-#[path = "src/experiment/sweep/fingerprint.rs"]
+#[path = "src/experiment/sweep/storage/fingerprint.rs"]
 mod fingerprint;
-#[path = "src/experiment/sweep/hash.rs"]
+#[path = "src/experiment/sweep/storage/hash.rs"]
 mod hash;
 
 fn main() -> io::Result<()> {
-    for path in fingerprint::MANIFESTS
-        .into_iter()
-        .chain(["src"])
-        .filter(|path| Path::new(path).exists())
-    {
+    let inputs = fingerprint::MANIFESTS.into_iter().chain(["src"]);
+    for path in inputs.filter(|path| Path::new(path).exists()) {
         println!("cargo::rerun-if-changed={path}");
     }
-    println!(
-        "cargo::rustc-env=EMU_BUILD={:016x}",
-        fingerprint::fingerprint(Path::new("."))?
-    );
+    let build = fingerprint::fingerprint(Path::new("."))?;
+    println!("cargo::rustc-env=EMU_BUILD={build:016x}");
     Ok(())
 }

@@ -11,17 +11,17 @@ use super::progress::ProgressLine;
 use super::{Failure, interrupt, output};
 use crate::experiment::sweep::slurm::{self, Cluster, Queued};
 use crate::experiment::sweep::{
-    Campaign, Folder, Job, Manifest, Summary, SweepError, gather, missing_jobs, work,
+    Campaign, Folder, Job, Manifest, Summary, SweepError, gather, missing_jobs, run_jobs,
 };
 use crate::policy::Policies;
 use crate::scenario::Experiment;
 
 /// Array tasks by default: clusters often limit the jobs that one user may queue.
-const USUAL_TASKS: usize = 100;
+const DEFAULT_TASKS: usize = 100;
 const RESUME: &str = "finished runs are kept, and the same command resumes";
 
 static STOP: AtomicBool = AtomicBool::new(false);
-/// Only Ctrl-C cancels a Slurm job. It outlives a logout.
+/// Set by Ctrl-C only, so that a Slurm job outlives a logout.
 static CANCEL: AtomicBool = AtomicBool::new(false);
 
 /// The arguments of `emu sweep`.
@@ -77,41 +77,33 @@ pub struct TaskArguments {
 /// Runs the command.
 pub fn run(arguments: &Arguments, policies: &'static Policies) -> Result<(), Failure> {
     let Some(file) = &arguments.experiment else {
-        let (folder, manifest) = Folder::open(&arguments.out).map_err(failure)?;
-        let mut summary = gather(&manifest, &folder).map_err(failure)?;
+        let (folder, manifest) = Folder::open(&arguments.out)?;
+        let mut summary = gather(&manifest, &folder)?;
         summary.reused = summary.done;
-        return conclude(
-            &summary,
-            arguments.json,
-            "`emu sweep` with the experiment runs them",
-        );
+        let advice = "`emu sweep` with the experiment runs them";
+        return conclude(&summary, arguments.json, advice);
     };
     let experiment = Experiment::load(file, policies.format()).map_err(Failure::input)?;
-    let campaign = Campaign::new(experiment, policies).map_err(failure)?;
+    let campaign = Campaign::new(experiment, policies)?;
     campaign.warnings.iter().for_each(output::warn);
     let manifest = &campaign.manifest;
-    let (folder, remark) = Folder::begin(&arguments.out, manifest).map_err(failure)?;
-    remark.into_iter().for_each(output::warn);
+    let (folder, warning) = Folder::begin(&arguments.out, manifest)?;
+    warning.into_iter().for_each(output::warn);
     interrupt::on_interrupt(|signal| {
         CANCEL.store(signal == Signal::Interrupt, SeqCst);
         STOP.store(true, SeqCst);
     })?;
 
-    let jobs = missing_jobs(manifest, &folder).map_err(failure)?;
+    let jobs = missing_jobs(manifest, &folder)?;
     let to_do = count_runs(&jobs);
     let reused = manifest.runnable() - to_do;
-    output::note(format_args!(
-        "{} runs: {reused} stored, {to_do} to do",
-        manifest.runs()
-    ));
+    let runs = manifest.runs();
+    output::note(format_args!("{runs} runs: {reused} stored, {to_do} to do"));
     let resumable = |error| Failure::other(format_args!("{error}; {RESUME}"));
     let mut advice = RESUME.to_owned();
     let at_a_time = arguments.jobs.map(usize::from);
     if arguments.cluster.slurm && !jobs.is_empty() {
-        let cause = arguments
-            .cluster
-            .run(manifest, &folder, jobs, at_a_time)
-            .map_err(failure)?;
+        let cause = arguments.cluster.run(manifest, &folder, jobs, at_a_time)?;
         if arguments.cluster.detach {
             return Ok(());
         }
@@ -120,15 +112,8 @@ pub fn run(arguments: &Arguments, policies: &'static Policies) -> Result<(), Fai
         }
     } else {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        work(
-            &campaign,
-            &folder,
-            &jobs,
-            at_a_time.unwrap_or(cores),
-            &STOP,
-            progress(to_do),
-        )
-        .map_err(resumable)?;
+        let threads = at_a_time.unwrap_or(cores);
+        run_jobs(&campaign, &folder, &jobs, threads, &STOP, progress(to_do)).map_err(resumable)?;
     }
     let mut summary = gather(manifest, &folder).map_err(resumable)?;
     summary.reused = reused;
@@ -140,8 +125,9 @@ pub fn run(arguments: &Arguments, policies: &'static Policies) -> Result<(), Fai
 
 /// Runs one task of a Slurm job array.
 pub fn run_task(task: &TaskArguments, policies: &'static Policies) -> Result<(), Failure> {
-    output::note(format_args!("{} {}", slurm::TASK_GREETING, task.threads));
-    slurm::run_task(&task.submission, task.index, task.threads.get(), policies).map_err(failure)
+    output::note(format_args!("{} {}", slurm::LOG_HEADER, task.threads));
+    slurm::run_task(&task.submission, task.index, task.threads.get(), policies)
+        .map_err(Failure::from)
 }
 
 impl SlurmArguments {
@@ -155,13 +141,8 @@ impl SlurmArguments {
     ) -> Result<Option<String>, SweepError> {
         let cluster = Cluster::new(folder)?;
         let wait = |tasks: &[Vec<Job>]| {
-            cluster.wait(
-                manifest,
-                tasks,
-                &STOP,
-                progress(count_runs(&tasks.concat())),
-                output::note,
-            )?;
+            let show = progress(count_runs(&tasks.concat()));
+            cluster.wait(manifest, tasks, &STOP, show, output::note)?;
             if CANCEL.load(SeqCst) {
                 cluster.cancel()
             } else {
@@ -185,7 +166,7 @@ impl SlurmArguments {
         let named = [("partition", &self.partition), ("time", &self.time)].into_iter();
         let named = named.filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
         let options: Vec<String> = named.chain(self.sbatch.iter().cloned()).collect();
-        let submission = cluster.submit(manifest, &jobs, tasks.unwrap_or(USUAL_TASKS), &options);
+        let submission = cluster.submit(manifest, &jobs, tasks.unwrap_or(DEFAULT_TASKS), &options);
         // Ctrl-C may have hit sbatch just after it had submitted the job.
         let submission =
             submission.inspect_err(|_| drop(CANCEL.load(SeqCst).then(|| cluster.cancel())))?;
@@ -205,10 +186,12 @@ impl SlurmArguments {
     }
 }
 
-fn failure(error: SweepError) -> Failure {
-    match error {
-        SweepError::Input(message) => Failure::Input(message),
-        SweepError::Other(message) => Failure::Other(message),
+impl From<SweepError> for Failure {
+    fn from(error: SweepError) -> Self {
+        match error {
+            SweepError::Input(message) => Self::Input(message),
+            SweepError::Other(message) => Self::Other(message),
+        }
     }
 }
 
@@ -228,12 +211,7 @@ fn conclude(summary: &Summary, json: bool, advice: &str) -> Result<(), Failure> 
     for failure in &summary.failures {
         output::note(format_args!("failed: {failure}"));
     }
-    let Summary {
-        runs,
-        failed,
-        missing,
-        ..
-    } = summary;
+    let (runs, failed, missing) = (summary.runs, summary.failed, summary.missing);
     let interrupted = if STOP.load(SeqCst) {
         "interrupted: "
     } else {

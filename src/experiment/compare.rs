@@ -1,10 +1,11 @@
 //! Several policies on the same arrivals, beside the optimum.
 
+use std::panic::resume_unwind;
 use std::sync::atomic::AtomicBool;
 use std::{io, thread};
 
 use super::policies::Chosen;
-use super::workers::{no_thread, share_out};
+use super::workers::{run_in_parallel, thread_error};
 use crate::bound::{Budget, Ceiling, DEFAULT_GAP};
 use crate::engine::{Engine, RunError};
 use crate::policy::{Definition, Policies, Policy, PolicyName};
@@ -41,7 +42,7 @@ impl Compare {
     pub(crate) fn among(scenario: &Scenario, policies: &[&'static Definition]) -> Self {
         Self {
             scenario: scenario.clone(),
-            policies: policies.iter().map(|&own| Chosen::Listed(own)).collect(),
+            policies: policies.iter().copied().map(Chosen::Listed).collect(),
             seeds: 1,
             jobs: thread::available_parallelism().map_or(1, usize::from),
         }
@@ -49,8 +50,10 @@ impl Compare {
 
     /// Of the built-in policies, runs only these. Your own follow them.
     pub fn only(mut self, policies: &[PolicyName]) -> Self {
-        self.policies.retain(|own| matches!(own, Chosen::Own(..)));
-        let listed = policies.iter().map(|own| Chosen::Listed(own.definition()));
+        self.policies.retain(|kept| matches!(kept, Chosen::Own(..)));
+        let listed = policies
+            .iter()
+            .map(|name| Chosen::Listed(name.definition()));
         self.policies.splice(..0, listed);
         self
     }
@@ -81,7 +84,7 @@ impl Compare {
         Ok(self.execute_until(&AtomicBool::new(false), |_, _| {})?)
     }
 
-    /// The same, telling `progress` how many of how many runs have ended. Once `stop` is set, runs
+    /// Runs every policy, telling `progress` how many of how many runs have ended. Once `stop` is set, runs
     /// under way are abandoned and no other is begun.
     pub(crate) fn execute_until(
         &self,
@@ -94,29 +97,23 @@ impl Compare {
             let solve = || Ceiling::of(&self.scenario, DEFAULT_GAP, Budget::default());
             let solver = thread::Builder::new()
                 .spawn_scoped(scope, solve)
-                .map_err(no_thread)?;
+                .map_err(thread_error)?;
             let receive = |ended| {
                 results.extend(ended);
                 progress(results.len(), runs);
             };
-            share_out(runs, self.jobs, stop, |run| self.run(run, stop), receive)?;
-            Ok(solver
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            run_in_parallel(runs, self.jobs, stop, |run| self.run(run, stop), receive)?;
+            Ok(solver.join().unwrap_or_else(|panic| resume_unwind(panic)))
         })?;
         results.sort_by_key(|&(run, _)| run);
         let policies = self.policies.iter().enumerate().map(|(position, policy)| {
-            let own = results.extract_if(.., |(run, _)| *run % self.policies.len() == position);
-            let own = own.map(|(_, result)| result).collect();
-            PolicyRuns::new(policy.name(), policy.obeys_interference(), own)
+            let ended = results.extract_if(.., |(run, _)| *run % self.policies.len() == position);
+            let reports = ended.map(|(_, result)| result).collect();
+            PolicyRuns::new(policy.name(), policy.obeys_interference(), reports)
         });
         let policies = Vec::from_iter(policies);
-        Ok(Comparison::new(
-            &self.scenario,
-            self.seeds,
-            &optimum,
-            &policies,
-        ))
+        let comparison = Comparison::new(&self.scenario, self.seeds, &optimum, &policies);
+        Ok(comparison)
     }
 
     /// Runs are numbered seed by seed, so that a stop leaves every policy about as many.

@@ -19,16 +19,11 @@ fn plan_and_lp(scenario: Scenario) -> (f64, f64) {
         shares[link.index()] = measured.share;
     }
     let lp = at_fixed_shares(&scenario.network, &shares, Budget::default());
-    let planned = report.planned_throughput.unwrap();
-    println!(
-        "planned {planned:.6}, LP at the measured shares {:.6}",
-        lp.upper_bound
-    );
-    (planned, lp.upper_bound)
+    (report.planned_throughput.unwrap(), lp.upper_bound)
 }
 
 /// Returns the plan's value, after checking it against its LP.
-fn plan_near_its_lp(scenario: Scenario) -> f64 {
+fn checked_plan_value(scenario: Scenario) -> f64 {
     let (planned, lp) = plan_and_lp(scenario);
     assert!((planned / lp - 1.0).abs() < 0.02, "{planned} against {lp}");
     planned
@@ -36,7 +31,7 @@ fn plan_near_its_lp(scenario: Scenario) -> f64 {
 
 fn assert_near_optimum(path: &str, optimum: f64) {
     let scenario = Scenario::load(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap();
-    let fraction = plan_near_its_lp(scenario) / optimum;
+    let fraction = checked_plan_value(scenario) / optimum;
     assert!((0.85..1.0001).contains(&fraction), "{path}: {fraction}");
 }
 
@@ -92,7 +87,7 @@ fn plans_reach_their_lp_whatever_the_units() {
                 .map(|(from, to)| link(from, to))
                 .join(", ")
         );
-        plan_near_its_lp(Scenario::from_yaml(&yaml).unwrap());
+        checked_plan_value(Scenario::from_yaml(&yaml).unwrap());
     }
 }
 

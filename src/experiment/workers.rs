@@ -13,7 +13,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(200);
 ///
 /// `receive` gets each task's number and result as it ends, and `None` in between, so that it can
 /// show progress. It is an error only if no thread at all can be started.
-pub fn share_out<T: Send>(
+pub fn run_in_parallel<T: Send>(
     count: usize,
     threads: usize,
     stop: &AtomicBool,
@@ -34,7 +34,7 @@ pub fn share_out<T: Send>(
             });
             match spawned {
                 Ok(_) => {}
-                Err(error) if started == 0 => return Err(no_thread(error)),
+                Err(error) if started == 0 => return Err(thread_error(error)),
                 Err(_) => break,
             }
         }
@@ -49,6 +49,6 @@ pub fn share_out<T: Send>(
 }
 
 /// The error for a thread that the system refused.
-pub fn no_thread(cause: io::Error) -> io::Error {
+pub fn thread_error(cause: io::Error) -> io::Error {
     io::Error::new(cause.kind(), format!("cannot start a thread: {cause}"))
 }

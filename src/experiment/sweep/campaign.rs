@@ -1,8 +1,8 @@
 //! From an experiment to the scenario of each of its points.
 
 use super::SweepError;
-use super::copy::marked_lines;
-use super::manifest::{self, Id, Manifest, Point, Resolution, ScenarioCopy, combinations};
+use super::storage::manifest::{self, Id, Manifest, Point, Resolution, combinations};
+use super::storage::scenario_copy::{ScenarioCopy, marked_lines};
 use crate::network::Arrivals;
 use crate::policy::Policies;
 use crate::scenario::{Axis, Experiment, Scenario, Source};
@@ -47,11 +47,7 @@ impl Campaign {
             },
             policies,
             warnings: experiment.assumption.into_iter().collect(),
-            scenarios: (experiment
-                .scenarios
-                .into_iter()
-                .map(|(_, scenario)| scenario))
-            .collect(),
+            scenarios: Vec::from_iter(experiment.scenarios.into_iter().map(|named| named.1)),
         };
         let (mut any_valid, mut first_error) = (false, None);
         for values in combinations(&experiment.vary) {
@@ -63,14 +59,10 @@ impl Campaign {
                 }
                 Err(error) => {
                     let point = campaign.manifest.describe(&values);
-                    if !campaign
-                        .warnings
-                        .iter()
-                        .any(|known| known.ends_with(&error))
-                    {
-                        campaign.warn(format!(
-                            "some points cannot be run, such as {point}: {error}"
-                        ));
+                    let warning = format!("some points cannot be run, such as {point}: {error}");
+                    let is_repeat = |known: &String| known.ends_with(&error);
+                    if !campaign.warnings.iter().any(is_repeat) {
+                        campaign.warn(warning);
                     }
                     first_error.get_or_insert_with(|| error.clone());
                     Resolution::Invalid { error }
@@ -98,9 +90,8 @@ impl Campaign {
             return Err(SweepError::Other(cause.to_owned()));
         }
         let parse = |copy: &ScenarioCopy| {
-            policies
-                .format()
-                .read(&Source::new(&copy.file, copy.yaml.join("\n")))
+            let source = Source::new(&copy.file, copy.yaml.join("\n"));
+            policies.format().read(&source)
         };
         let scenarios: Result<_, _> = manifest.scenarios.iter().map(parse).collect();
         Ok(Self {
@@ -117,25 +108,21 @@ impl Campaign {
         let base = self.scenarios.get(self.manifest.scenario_of(values));
         let mut scenario = base.ok_or("the campaign has no scenario")?.clone();
         let varied = vary.iter().map(|axis| &axis.key).zip(values);
-        let all = settings
-            .iter()
-            .chain(varied.filter(|(key, _)| *key != Axis::SCENARIO));
+        let varied = varied.filter(|(key, _)| *key != Axis::SCENARIO);
+        let all = settings.iter().chain(varied);
         scenario
             .set_all(all.map(|(key, value)| (key.as_str(), value.as_str())))
             .map_err(|error| error.to_string())?;
         Ok(scenario)
     }
 
-    /// A key that one of the varied policies uses gets no warning.
+    /// Adds a point's warnings. A key that one of the varied policies uses gets none.
     fn note_warnings(&mut self, scenario: &Scenario) {
         if self.warnings.len() >= MOST_WARNINGS {
             return;
         }
-        let varied = self
-            .manifest
-            .vary
-            .iter()
-            .filter(|axis| axis.key == "policy");
+        let axes = self.manifest.vary.iter();
+        let varied = axes.filter(|axis| axis.key == "policy");
         let names = varied.flat_map(|axis| &axis.values);
         let found = names.filter_map(|name| self.policies.find(name).ok());
         let mut policies: Vec<_> = found.map(|policy| &policy.schema).collect();
@@ -154,30 +141,26 @@ impl Campaign {
     }
 }
 
-/// Runs depend on all of a scenario, and are told apart by seed. The optimum needs only its network, and
-/// what changes in the measured slots.
+/// The names of a point's results. Those of runs depend on all of the scenario but its seed. That of the
+/// optimum depends only on what can change the optimum, so that points which agree in that share it.
 fn resolution_of(scenario: Scenario, build: &str) -> Resolution {
     let network = scenario.network.clone();
-    let mut network_only = Scenario::with_defaults(scenario.format, network, scenario.interference);
+    let mut for_optimum = Scenario::with_defaults(scenario.format, network, scenario.interference);
     // A fixed number of packets is another rate at each scale.
     if (scenario.network.flows().iter()).any(|flow| matches!(flow.arrivals, Arrivals::Packets(_))) {
-        network_only.scale = scenario.scale;
+        for_optimum.scale = scenario.scale;
     }
-    (network_only.objective, network_only.burst_length) =
-        (scenario.objective, scenario.burst_length);
+    (for_optimum.objective, for_optimum.burst_length) = (scenario.objective, scenario.burst_length);
     if scenario.limits().any() {
-        (network_only.scale, network_only.stated_radio) = (scenario.scale, scenario.stated_radio);
+        (for_optimum.scale, for_optimum.stated_radio) = (scenario.scale, scenario.stated_radio);
     }
     let starts_late = scenario.network.flows().iter().any(|flow| flow.start() > 0);
     if starts_late || !scenario.faults.events.is_empty() {
-        network_only.slots = scenario.slots;
-        network_only
-            .faults
-            .events
-            .clone_from(&scenario.faults.events);
+        for_optimum.slots = scenario.slots;
+        for_optimum.faults.events = scenario.faults.events.clone();
     }
     Resolution::Valid {
-        optimum: Id::of(&network_only.to_yaml(), build),
+        optimum: Id::of(&for_optimum.to_yaml(), build),
         runs: Id::of(&scenario.with_seed(0).to_yaml(), build),
     }
 }

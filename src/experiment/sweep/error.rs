@@ -9,7 +9,7 @@ pub enum SweepError {
     /// The experiment or the folder is not usable.
     #[error("{0}")]
     Input(String),
-    /// The machine or the cluster let us down.
+    /// Anything else, such as a full disk or a failure of Slurm.
     #[error("{0}")]
     Other(String),
 }

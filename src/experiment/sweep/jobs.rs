@@ -9,14 +9,14 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::folder::{optimum_file, run_file};
-use super::manifest::Resolution;
-use super::record::{RunRecord, Stored};
+use super::storage::folder::{optimum_file, run_file};
+use super::storage::manifest::Resolution;
+use super::storage::record::{RunRecord, Stored};
 use super::{Campaign, Folder, Manifest, SweepError};
 use crate::bound::{Budget, Ceiling, DEFAULT_GAP};
 use crate::engine::Engine;
 use crate::experiment::policies::Chosen;
-use crate::experiment::workers::share_out;
+use crate::experiment::workers::run_in_parallel;
 use crate::scenario::Scenario;
 
 /// A piece of work, with one file for its result.
@@ -49,10 +49,8 @@ impl Job {
 /// They go seed by seed, so that the first ones predict the time left and cover every point.
 pub fn missing_jobs(manifest: &Manifest, folder: &Folder) -> Result<Vec<Job>, SweepError> {
     let (mut jobs, mut optima) = (Vec::new(), HashSet::new());
-    for seed in [None]
-        .into_iter()
-        .chain(manifest.seeds.iter().copied().map(Some))
-    {
+    let seeds = manifest.seeds.iter().copied().map(Some);
+    for seed in [None].into_iter().chain(seeds) {
         for point in 0..manifest.points.len() {
             let job = Job { point, seed };
             let Some(file) = job.file(manifest) else {
@@ -73,25 +71,25 @@ fn is_missing<T: DeserializeOwned>(folder: &Folder, file: PathBuf) -> Result<boo
     if let Some(Stored::Done(_)) = folder.read::<T>(&file)? {
         return Ok(false);
     }
-    // If it stays, it is overwritten.
+    // A file that cannot be removed is overwritten later.
     let _ = fs::remove_file(folder.path(file));
     Ok(true)
 }
 
-/// Does `jobs` on `threads` threads, and tells `watch` how many of the runs among them have ended.
+/// Does `jobs` on `threads` threads, and tells `progress` how many of the runs among them have ended.
 ///
 /// Setting `stop` abandons the runs under way. A result that cannot be stored sets it too.
-pub fn work(
+pub fn run_jobs(
     campaign: &Campaign,
     folder: &Folder,
     jobs: &[Job],
     threads: usize,
     stop: &AtomicBool,
-    mut watch: impl FnMut(usize),
+    mut progress: impl FnMut(usize),
 ) -> Result<(), SweepError> {
     let (mut ended, mut failure) = (0, None);
     let task = |position: usize| perform(campaign, folder, jobs[position], stop);
-    share_out(jobs.len(), threads, stop, task, |stored| {
+    run_in_parallel(jobs.len(), threads, stop, task, |stored| {
         match stored {
             Some((position, Ok(()))) => ended += usize::from(jobs[position].is_run()),
             Some((_, Err(error))) => {
@@ -100,7 +98,7 @@ pub fn work(
             }
             None => {}
         }
-        watch(ended);
+        progress(ended);
     })
     .map_err(|error| SweepError::Other(error.to_string()))?;
     failure.map_or(Ok(()), Err)
@@ -122,11 +120,8 @@ fn perform(
             run(campaign, &scenario()?.with_seed(seed), stop)
         }),
         None => store(folder, file, || {
-            Ok(Some(Ceiling::of(
-                &scenario()?,
-                DEFAULT_GAP,
-                Budget::default(),
-            )))
+            let ceiling = Ceiling::of(&scenario()?, DEFAULT_GAP, Budget::default());
+            Ok(Some(ceiling))
         }),
     }
 }
@@ -163,14 +158,15 @@ mod tests {
     #[test]
     fn a_failure_or_panic_is_stored_and_then_tried_again() {
         let root = tempfile::tempdir().unwrap();
-        let (folder, file) = (Folder::shared(root.path()), PathBuf::from("runs/job.json"));
+        let (folder, file) = (
+            Folder::without_lock(root.path()),
+            PathBuf::from("runs/job.json"),
+        );
         let failures: [fn() -> _; 2] = [|| Err("no".to_owned()), || panic!("no")];
         for failure in failures {
             store::<u8>(&folder, file.clone(), failure).unwrap();
-            assert!(matches!(
-                folder.read::<u8>(&file),
-                Ok(Some(Stored::Failed(_)))
-            ));
+            let stored = folder.read::<u8>(&file);
+            assert!(matches!(stored, Ok(Some(Stored::Failed(_)))));
             assert!(is_missing::<u8>(&folder, file.clone()).unwrap());
         }
         store(&folder, file.clone(), || Ok(Some(7_u8))).unwrap();

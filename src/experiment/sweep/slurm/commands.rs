@@ -7,15 +7,20 @@ use std::process::{Command, Stdio};
 use crate::experiment::sweep::SweepError;
 
 /// Slurm's own default for `MaxArraySize`, for a cluster that does not tell.
-const USUAL_ARRAY_LIMIT: usize = 1001;
+const DEFAULT_ARRAY_LIMIT: usize = 1001;
 /// The options of `sbatch` with which emu could not follow a job. Slurm takes any prefix for them.
 #[rustfmt::skip]
-const OURS: [&str; 10] = [
+const RESERVED: [&str; 10] = [
     "array", "job-name", "clusters", "wrap", "test-only", "wait", "quiet", "help", "usage", "version",
 ];
-const OUR_LETTERS: [char; 7] = ['a', 'J', 'M', 'W', 'Q', 'h', 'V'];
+const RESERVED_LETTERS: [char; 7] = ['a', 'J', 'M', 'W', 'Q', 'h', 'V'];
 /// The short options that take no value, so that another may follow in the same word.
 const FLAG_LETTERS: [char; 4] = ['H', 'O', 's', 'v'];
+/// Words in the reasons that Slurm gives for a job that will never start.
+#[rustfmt::skip]
+const LASTING_REASONS: [&str; 7] = [
+    "Partition", "Invalid", "JobHeld", "BadConstraints", "NeverSatisfied", "PerJob", "NotAllowed",
+];
 
 /// A job in the queue.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,20 +46,15 @@ impl Queued {
         jobs.collect()
     }
 
+    /// Whether it is not running, and Slurm gives a reason.
+    pub(super) fn is_held_up(&self) -> bool {
+        self.state != "RUNNING" && self.reason != "None"
+    }
+
     /// A sentence about it.
     pub fn describe(&self) -> String {
         let Self { id, state, reason } = self;
-        let is_lasting = [
-            "Partition",
-            "Invalid",
-            "JobHeld",
-            "BadConstraints",
-            "NeverSatisfied",
-            "PerJob",
-            "NotAllowed",
-        ]
-        .iter()
-        .any(|word| reason.contains(word));
+        let is_lasting = LASTING_REASONS.iter().any(|word| reason.contains(word));
         let advice = if is_lasting {
             "; it will not start as things stand, and Ctrl-C cancels it"
         } else {
@@ -67,16 +67,16 @@ impl Queued {
 /// Refuses what `sbatch` would take for its script, and the options that emu relies on.
 pub fn check_option(option: &str) -> Result<String, String> {
     let name = option.split('=').next().unwrap_or_default();
-    let is_ours = match name.strip_prefix("--") {
-        Some(long) => OURS.iter().any(|ours| ours.starts_with(long)),
+    let is_reserved = match name.strip_prefix("--") {
+        Some(long) => RESERVED.iter().any(|reserved| reserved.starts_with(long)),
         None => name
             .trim_start_matches('-')
             .trim_start_matches(FLAG_LETTERS)
-            .starts_with(OUR_LETTERS),
+            .starts_with(RESERVED_LETTERS),
     };
     if !option.starts_with('-') || option == "-" || name.contains(' ') {
         Err("write the option and its value as one word, such as --sbatch=--mem=2G".to_owned())
-    } else if is_ours {
+    } else if is_reserved {
         Err("emu could not follow the job with it; --jobs sets the size of the array, and emu itself waits unless given --detach".to_owned())
     } else {
         Ok(option.to_owned())
@@ -110,21 +110,18 @@ pub(super) fn job_id(output: &str) -> Result<String, SweepError> {
 pub(super) fn array_limit(config: &str) -> usize {
     let value = |key: &str| {
         let rest = config.split_once(key)?.1.trim_start().strip_prefix('=')?;
-        rest.trim_start()
-            .split(|letter: char| !letter.is_ascii_digit())
-            .next()?
-            .parse()
-            .ok()
+        let is_end = |letter: char| !letter.is_ascii_digit();
+        rest.trim_start().split(is_end).next()?.parse().ok()
     };
-    let size = value("MaxArraySize").unwrap_or(USUAL_ARRAY_LIMIT);
+    let size = value("MaxArraySize").unwrap_or(DEFAULT_ARRAY_LIMIT);
     let tasks = value("max_array_tasks").unwrap_or(size);
     // Every task is a job, and the cluster's other jobs need room too.
     let jobs = value("MaxJobCount").map_or(size, |count: usize| count / 2);
     size.min(tasks).min(jobs)
 }
 
-/// Runs one of Slurm's commands, without the user's default filters on the queue, and without waiting.
-pub(super) fn output_of(mut command: Command) -> Result<String, SweepError> {
+/// Runs one of Slurm's commands, without the user's variables that would filter the queue or make `sbatch` wait.
+pub(super) fn output_of(command: &mut Command) -> Result<String, SweepError> {
     let is_filter = |name: &OsString| {
         ["SQUEUE_", "SCANCEL_", "SBATCH_WAIT"]
             .iter()
@@ -144,11 +141,9 @@ pub(super) fn output_of(mut command: Command) -> Result<String, SweepError> {
     if output.status.success() {
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     } else {
-        let complaint = String::from_utf8_lossy(&output.stderr);
-        Err(SweepError::Other(format!(
-            "{program} failed: {}",
-            complaint.trim()
-        )))
+        let message = String::from_utf8_lossy(&output.stderr);
+        let message = message.trim();
+        Err(SweepError::Other(format!("{program} failed: {message}")))
     }
 }
 
@@ -160,14 +155,10 @@ mod tests {
     fn the_array_limit_is_the_least_that_the_cluster_states() {
         let usual = "MaxArraySize            = 1001\nMaxJobCount             = 10000\n";
         assert_eq!(array_limit(usual), 1001);
-        assert_eq!(
-            array_limit(&format!(
-                "{usual}SchedulerParameters = max_array_tasks=40,defer\n"
-            )),
-            40
-        );
+        let tighter = format!("{usual}SchedulerParameters = max_array_tasks=40,defer\n");
+        assert_eq!(array_limit(&tighter), 40);
         assert_eq!(array_limit("MaxArraySize = 4\n"), 4);
-        assert_eq!(array_limit(""), USUAL_ARRAY_LIMIT);
+        assert_eq!(array_limit(""), DEFAULT_ARRAY_LIMIT);
     }
 
     #[test]

@@ -14,20 +14,21 @@ use std::{env, fs, thread};
 
 use rand::seq::SliceRandom;
 
-use super::folder::MANIFEST;
-use super::hash::hash;
-use super::{Campaign, Folder, Job, Manifest, SweepError, work};
+use super::storage::folder::MANIFEST;
+use super::storage::hash::hash;
+use super::{Campaign, Folder, Job, Manifest, SweepError, run_jobs};
 use crate::actor::StreamKey;
 use crate::policy::Policies;
 pub use commands::{Queued, check_option};
 use commands::{array_limit, check_environment, job_id, output_of};
 
 /// How the first line of a task's log starts.
-pub const TASK_GREETING: &str = "threads:";
-/// The queue is asked often at first, and then no more often than is polite on a shared cluster.
-const PAUSES: (Duration, Duration) = (Duration::from_millis(500), Duration::from_secs(15));
+pub const LOG_HEADER: &str = "threads:";
+/// The pause between two looks at the queue grows from the first to the longest, to spare a shared controller.
+const FIRST_PAUSE: Duration = Duration::from_millis(500);
+const LONGEST_PAUSE: Duration = Duration::from_secs(15);
 /// How often in a row the controller may fail to answer.
-const MOST_SILENCES: u32 = 6;
+const MOST_UNANSWERED: u32 = 6;
 
 /// The cluster's jobs for one campaign folder, which are known by their name.
 pub struct Cluster<'a> {
@@ -58,17 +59,15 @@ impl Submission {
                 "no task of Slurm job {id} wrote a log in {folder}: unless it was cancelled before it started, the nodes cannot see that folder, and --out must be on a file system that they share"
             );
         }
-        let complaint = logs
+        let first_message = logs
             .iter()
             .flat_map(|log| log.lines())
-            .find(|line| !line.trim().is_empty() && !line.starts_with(TASK_GREETING));
-        let complaint = complaint.map_or_else(String::new, |line| {
-            format!(
-                ", and one says {:?}",
-                &line[..line.floor_char_boundary(300)]
-            )
+            .find(|line| !line.trim().is_empty() && !line.starts_with(LOG_HEADER));
+        let first_message = first_message.map_or_else(String::new, |line| {
+            let start = &line[..line.floor_char_boundary(300)];
+            format!(", and one says {start:?}")
         });
-        format!("the tasks' logs are in {folder}{complaint}")
+        format!("the tasks' logs are in {folder}{first_message}")
     }
 }
 
@@ -78,14 +77,11 @@ impl<'a> Cluster<'a> {
         check_environment()?;
         let root =
             fs::canonicalize(folder.root()).map_err(SweepError::file("find", folder.root()))?;
-        let job_name = format!(
-            "emu-{:012x}",
-            hash(root.as_os_str().as_encoded_bytes()) >> 80
-        );
+        let digest = hash(root.as_os_str().as_encoded_bytes()) >> 80;
         Ok(Self {
             folder,
             root,
-            job_name,
+            job_name: format!("emu-{digest:012x}"),
         })
     }
 
@@ -93,27 +89,18 @@ impl<'a> Cluster<'a> {
     pub fn queue(&self) -> Result<Vec<Queued>, SweepError> {
         let mut squeue = Command::new("squeue");
         // Asking for one user's jobs spares the controller from sending everyone's.
-        squeue.args([
-            "--noheader",
-            "--all",
-            "--me",
-            "--format=%F|%T|%r",
-            "--name",
-            &self.job_name,
-        ]);
-        Ok(Queued::read(&output_of(squeue)?))
+        squeue.args(["--noheader", "--all", "--me", "--format=%F|%T|%r"]);
+        squeue.args(["--name", &self.job_name]);
+        Ok(Queued::read(&output_of(&mut squeue)?))
     }
 
     /// Ends this folder's tasks.
     pub fn cancel(&self) -> Result<(), SweepError> {
         let ids = BTreeSet::from_iter(self.queue()?.into_iter().map(|job| job.id));
-        let mut scancel = Command::new("scancel");
-        scancel.args(&ids);
-        if ids.is_empty() {
-            Ok(())
-        } else {
-            output_of(scancel).map(drop)
+        if !ids.is_empty() {
+            output_of(Command::new("scancel").args(&ids))?;
         }
+        Ok(())
     }
 
     /// Submits `jobs` as at most `most_tasks` tasks. `options` go to `sbatch`.
@@ -124,15 +111,14 @@ impl<'a> Cluster<'a> {
         most_tasks: usize,
         options: &[String],
     ) -> Result<Submission, SweepError> {
-        let mut scontrol = Command::new("scontrol");
-        scontrol.args(["show", "config"]);
-        let limit = array_limit(&output_of(scontrol).unwrap_or_default());
+        let config = output_of(Command::new("scontrol").args(["show", "config"]));
+        let limit = array_limit(&config.unwrap_or_default());
         if limit == 0 {
             return Err(SweepError::Other("this cluster has job arrays disabled (MaxArraySize is 0); run `emu sweep` without --slurm inside one job".to_owned()));
         }
-        let tasks = deal(jobs, most_tasks.min(limit));
+        let tasks = split_among_tasks(jobs, most_tasks.min(limit));
         self.folder
-            .make_room_for(jobs.iter().filter_map(|job| job.file(manifest)))?;
+            .create_parents(jobs.iter().filter_map(|job| job.file(manifest)))?;
 
         let name = self.folder.new_numbered("slurm")?;
         self.folder.write_json(&name.join(MANIFEST), manifest)?;
@@ -154,10 +140,8 @@ impl<'a> Cluster<'a> {
             .args(options);
         // An option that lacks its value takes this second `--parsable`, and nothing that matters.
         sbatch.args(["--parsable", "--job-name", &self.job_name]);
-        sbatch
-            .arg(format!("--array=0-{}", tasks.len() - 1))
-            .arg("job.sh");
-        let id = job_id(&output_of(sbatch)?)?;
+        sbatch.arg(format!("--array=0-{}", tasks.len() - 1));
+        let id = job_id(&output_of(sbatch.arg("job.sh"))?)?;
         Ok(Submission {
             id,
             tasks,
@@ -165,20 +149,20 @@ impl<'a> Cluster<'a> {
         })
     }
 
-    /// Waits until the queue holds nothing for this folder, or `stop` is set. `watch` is told how
-    /// many of the runs in `tasks` have ended, and `remark` why nothing happens.
+    /// Waits until the queue holds nothing for this folder, or `stop` is set. `progress` is told how
+    /// many of the runs in `tasks` have ended, and `note` why nothing happens.
     pub fn wait(
         &self,
         manifest: &Manifest,
         tasks: &[Vec<Job>],
         stop: &AtomicBool,
-        mut watch: impl FnMut(usize),
-        remark: impl Fn(String),
+        mut progress: impl FnMut(usize),
+        note: impl Fn(String),
     ) -> Result<(), SweepError> {
         let mut said = BTreeSet::new();
         let mut say = |sentence: String| {
             if said.insert(sentence.clone()) {
-                remark(sentence);
+                note(sentence);
             }
         };
         let has_ended = |job: &Job| {
@@ -187,7 +171,7 @@ impl<'a> Cluster<'a> {
         };
         // A task takes its jobs in order, so only its next one needs a look.
         let mut waiting: Vec<_> = tasks.iter().map(|task| task.iter().peekable()).collect();
-        let (mut pause, mut silences, mut ended) = (PAUSES.0, 0, 0);
+        let (mut pause, mut unanswered, mut ended) = (FIRST_PAUSE, 0, 0);
         loop {
             match self.queue() {
                 Ok(queue) if queue.is_empty() => {
@@ -195,22 +179,19 @@ impl<'a> Cluster<'a> {
                     return Ok(());
                 }
                 Ok(queue) => {
-                    silences = 0;
-                    if queue
-                        .iter()
-                        .all(|job| job.state != "RUNNING" && job.reason != "None")
-                    {
+                    unanswered = 0;
+                    if queue.iter().all(Queued::is_held_up) {
                         say(queue[0].describe());
                     }
                 }
                 Err(_) if stop.load(Relaxed) => return Ok(()),
-                Err(error) if silences == MOST_SILENCES => {
+                Err(error) if unanswered == MOST_UNANSWERED => {
                     return Err(SweepError::Other(format!(
                         "Slurm's controller does not answer ({error}); the job may well go on, and the same command picks it up again"
                     )));
                 }
                 Err(_) => {
-                    silences += 1;
+                    unanswered += 1;
                     say("Slurm's controller does not answer; the job may well go on, so emu keeps asking".to_owned());
                 }
             }
@@ -224,10 +205,10 @@ impl<'a> Cluster<'a> {
                 if stop.load(Relaxed) {
                     return Ok(());
                 }
-                watch(ended);
+                progress(ended);
                 thread::sleep(Duration::from_millis(100));
             }
-            pause = pause.mul_f64(1.1).min(PAUSES.1);
+            pause = pause.mul_f64(1.1).min(LONGEST_PAUSE);
         }
     }
 }
@@ -244,33 +225,27 @@ pub fn run_task(
     let bytes = fs::read(&path).map_err(SweepError::file("read", &path))?;
     let mut jobs: Vec<Job> =
         serde_json::from_slice(&bytes).map_err(SweepError::file("read", &path))?;
-    let folder = Folder::shared(&submission.join("../.."));
+    let folder = Folder::without_lock(&submission.join("../.."));
     // Slurm starts a task again after a node fails.
     jobs.retain(|job| {
         job.file(&campaign.manifest)
             .is_some_and(|file| !folder.path(file).exists())
     });
-    work(
-        &campaign,
-        &folder,
-        &jobs,
-        threads,
-        &AtomicBool::new(false),
-        |_| {},
-    )
+    let never = AtomicBool::new(false);
+    run_jobs(&campaign, &folder, &jobs, threads, &never, |_| {})
 }
 
 fn task_file(index: usize) -> String {
     format!("task-{index}.json")
 }
 
-/// Shuffles the jobs, so that no task gets all the long ones, and deals them out.
-fn deal(jobs: &[Job], most_tasks: usize) -> Vec<Vec<Job>> {
+/// Shuffles the jobs, so that no task gets all the long ones, and splits them evenly.
+fn split_among_tasks(jobs: &[Job], most_tasks: usize) -> Vec<Vec<Job>> {
     let mut jobs = jobs.to_vec();
     jobs.shuffle(&mut StreamKey::from_seed(0).stream());
     let count = most_tasks.min(jobs.len()).max(1);
-    let hand = |first| jobs.iter().copied().skip(first).step_by(count).collect();
-    (0..count).map(hand).collect()
+    let task = |first| jobs.iter().copied().skip(first).step_by(count).collect();
+    (0..count).map(task).collect()
 }
 
 fn script(emu: &Path, submission: &Path) -> Vec<u8> {
@@ -290,10 +265,8 @@ exec "$emu" sweep-task "$submission" "$SLURM_ARRAY_TASK_ID" "${SLURM_CPUS_ON_NOD
 
 /// A path in single quotes, within which a shell interprets nothing.
 fn shell_word(path: &Path) -> Vec<u8> {
-    let parts = path
-        .as_os_str()
-        .as_encoded_bytes()
-        .split(|&byte| byte == b'\'');
+    let bytes = path.as_os_str().as_encoded_bytes();
+    let parts = bytes.split(|&byte| byte == b'\'');
     let inner = parts.collect::<Vec<_>>().join(br"'\''".as_slice());
     [b"'", inner.as_slice(), b"'"].concat()
 }
@@ -303,19 +276,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_job_is_dealt_once_and_evenly() {
+    fn every_job_goes_to_one_task_and_tasks_are_even() {
         for (count, most) in [(1, 5), (7, 3), (1000, 100), (5, 1)] {
             let jobs: Vec<_> = (0..count).map(|point| Job { point, seed: None }).collect();
-            let tasks = deal(&jobs, most);
+            let tasks = split_among_tasks(&jobs, most);
             assert_eq!(tasks.len(), most.min(count));
-            assert!(
-                tasks
-                    .iter()
-                    .all(|task| task.len().abs_diff(tasks[0].len()) <= 1)
-            );
-            let mut dealt = tasks.concat();
-            dealt.sort_by_key(|job| job.point);
-            assert_eq!(dealt, jobs);
+            let is_even = |task: &Vec<Job>| task.len().abs_diff(tasks[0].len()) <= 1;
+            assert!(tasks.iter().all(is_even));
+            let mut assigned = tasks.concat();
+            assigned.sort_by_key(|job| job.point);
+            assert_eq!(assigned, jobs);
         }
     }
 
@@ -332,7 +302,7 @@ mod tests {
                 .args(["-c", &script])
                 .env("SLURM_ARRAY_TASK_ID", "3")
                 .env("SLURM_CPUS_ON_NODE", "2");
-            output_of(shell).unwrap();
+            output_of(&mut shell).unwrap();
             let log = fs::read_to_string(submission.join("task-3.log")).unwrap();
             assert_eq!(log, format!("sweep-task {} 3 2\n", submission.display()));
         }

@@ -8,3 +8,13 @@ pub fn hash(bytes: &[u8]) -> u128 {
         (hash ^ u128::from(byte)).wrapping_mul(PRIME)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_hash_is_fnv_1a() {
+        assert_eq!(hash(b"a"), 0xd228_cb69_6f1a_8caf_7891_2b70_4e4a_8964);
+    }
+}

@@ -84,7 +84,7 @@ pub struct FlowRecord {
 }
 
 impl RunRecord {
-    /// That of a run of `scenario`.
+    /// What is kept of the `report` of a run of `scenario`.
     pub fn new(scenario: &Scenario, report: Report) -> Self {
         Self {
             goal: scenario.has_goal().then(|| GoalRecord {

@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::manifest::Id;
+use super::manifest::{Id, Manifest};
 use super::record::Stored;
-use super::{Manifest, SweepError};
+use crate::experiment::sweep::SweepError;
 use crate::output::AtomicFile;
 
 pub const MANIFEST: &str = "campaign.json";
@@ -22,6 +22,7 @@ pub const PLOTS: &str = "plots";
 const DERIVED: [&str; 4] = [RESULTS, FLOWS, SUMMARY, PLOTS];
 const RUNS: &str = "runs";
 const OPTIMA: &str = "optima";
+/// Files are written here, and moved into place once they are whole.
 const DRAFTS: &str = ".drafts";
 const LOCK: &str = ".lock";
 
@@ -34,7 +35,7 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// Creates or opens the folder of `manifest`, and gives a remark if stored runs cannot be used.
+    /// Creates or opens the folder of `manifest`, and gives a warning if stored runs cannot be used.
     pub fn begin(root: &Path, manifest: &Manifest) -> Result<(Self, Option<String>), SweepError> {
         if root.exists() && !root.is_dir() {
             return Err(SweepError::Input(format!(
@@ -51,14 +52,14 @@ impl Folder {
         }
         fs::create_dir_all(root).map_err(SweepError::file("create", root))?;
         let folder = Self::lock(root)?;
-        let mut remark = None;
+        let mut warning = None;
         if root.join(MANIFEST).exists() {
             let earlier = Manifest::read(&root.join(MANIFEST))?;
             if earlier == *manifest {
                 return Ok((folder, None));
             }
             let kept = folder.set_aside()?;
-            remark = manifest.change_since(&earlier).map(|change| {
+            warning = manifest.change_since(&earlier).map(|change| {
                 format!(
                     "{change}; only runs that this cannot affect are reused, and the earlier results are in {}",
                     kept.display()
@@ -66,17 +67,17 @@ impl Folder {
             });
         }
         folder.write_json(Path::new(MANIFEST), manifest)?;
-        Ok((folder, remark))
+        Ok((folder, warning))
     }
 
     /// Opens a folder that holds a campaign, whichever emu ran it.
     pub fn open(root: &Path) -> Result<(Self, Manifest), SweepError> {
         let manifest = Manifest::read(&root.join(MANIFEST))?;
-        Ok((Self::shared(root), manifest))
+        Ok((Self::without_lock(root), manifest))
     }
 
-    /// The folder as one of many workers sees it.
-    pub(super) fn shared(root: &Path) -> Self {
+    /// The folder for a reader, or for one of many tasks that write to it at once.
+    pub fn without_lock(root: &Path) -> Self {
         Self {
             root: root.to_owned(),
             _lock: None,
@@ -112,7 +113,7 @@ impl Folder {
     }
 
     /// Creates the first of `parent/1`, `parent/2` and so on that does not exist yet.
-    pub(super) fn new_numbered(&self, parent: &str) -> Result<PathBuf, SweepError> {
+    pub fn new_numbered(&self, parent: &str) -> Result<PathBuf, SweepError> {
         let mut number = 1;
         let name = |number: u32| Path::new(parent).join(number.to_string());
         while self.path(name(number)).exists() {
@@ -128,12 +129,12 @@ impl Folder {
         &self.root
     }
 
-    pub(super) fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.root.join(name)
     }
 
     /// Starts a file, which appears when it is committed.
-    pub(super) fn create(&self, name: &Path) -> Result<AtomicFile, SweepError> {
+    pub fn create(&self, name: &Path) -> Result<AtomicFile, SweepError> {
         let (path, drafts) = (self.path(name), self.path(DRAFTS));
         let create = || {
             fs::create_dir_all(&drafts)?;
@@ -143,22 +144,19 @@ impl Folder {
         create().map_err(SweepError::file("write", &path))
     }
 
-    pub(super) fn write(&self, name: &Path, bytes: &[u8]) -> Result<(), SweepError> {
+    pub fn write(&self, name: &Path, bytes: &[u8]) -> Result<(), SweepError> {
         let mut file = self.create(name)?;
         let written = file.write_all(bytes).and_then(|()| file.commit());
         written.map_err(SweepError::file("write", &self.path(name)))
     }
 
-    pub(super) fn write_json(&self, name: &Path, value: &impl Serialize) -> Result<(), SweepError> {
+    pub fn write_json(&self, name: &Path, value: &impl Serialize) -> Result<(), SweepError> {
         let json = serde_json::to_string_pretty(value).map_err(SweepError::file("write", name))?;
         self.write(name, (json + "\n").as_bytes())
     }
 
     /// A job's result. A file that does not parse counts as absent, so the job is done again.
-    pub(super) fn read<T: DeserializeOwned>(
-        &self,
-        name: &Path,
-    ) -> Result<Option<Stored<T>>, SweepError> {
+    pub fn read<T: DeserializeOwned>(&self, name: &Path) -> Result<Option<Stored<T>>, SweepError> {
         let path = self.path(name);
         match fs::read(&path) {
             Ok(bytes) => Ok(serde_json::from_slice(&bytes).ok()),
@@ -169,28 +167,21 @@ impl Folder {
 
     /// Creates the folders that these files go in. A network file system remembers for a while that a folder
     /// was missing, so they must be there before anyone looks.
-    pub(super) fn make_room_for(
-        &self,
-        files: impl Iterator<Item = PathBuf>,
-    ) -> Result<(), SweepError> {
+    pub fn create_parents(&self, files: impl Iterator<Item = PathBuf>) -> Result<(), SweepError> {
         let folders = files.filter_map(|file| file.parent().map(Path::to_owned));
-        for folder in BTreeSet::from_iter(folders.chain([DRAFTS.into()]))
-            .iter()
-            .map(|name| self.path(name))
-        {
+        for name in BTreeSet::from_iter(folders.chain([DRAFTS.into()])) {
+            let folder = self.path(name);
             fs::create_dir_all(&folder).map_err(SweepError::file("create", &folder))?;
         }
         Ok(())
     }
 
     /// Lists the folders of results, so that a network file system forgets which files were absent.
-    pub(super) fn refresh(&self) {
+    pub fn refresh(&self) {
         let list = |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten();
         let points = list(self.path(RUNS)).map(|entry| entry.path());
-        points
-            .chain([self.path(OPTIMA)])
-            .flat_map(list)
-            .for_each(drop);
+        let folders = points.chain([self.path(OPTIMA)]);
+        folders.flat_map(list).for_each(drop);
     }
 
     /// Removes the drafts that killed processes left. Call it only when nobody is writing.

@@ -1,9 +1,13 @@
-//! A scenario as `campaign.json` holds it, with no value shown as if it held where the experiment sets another.
+//! A scenario as `campaign.json` holds it.
+//!
+//! Values that the experiment overrides are marked or left out, so that no reader takes them for those that ran.
+
+use serde::{Deserialize, Serialize};
 
 use crate::scenario::Scenario;
 
 const MARK: &str = "# set by the experiment";
-/// These have a line each, and nothing else in the file depends on them.
+/// Keys that are left out when overridden: each has one line, and nothing else in the file depends on it.
 const LEFT_OUT: [&str; 7] = [
     "scale",
     "slots",
@@ -13,8 +17,18 @@ const LEFT_OUT: [&str; 7] = [
     "planning_rounds",
     "warmup",
 ];
-/// These change every flow.
+/// Settings that change every flow.
 const OF_FLOWS: [&str; 3] = ["deadline", "load", "required"];
+
+/// A scenario file as it was understood.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ScenarioCopy {
+    pub file: String,
+    /// Whether it changes in mid-run, which the first release's optimum does not follow.
+    pub has_events: bool,
+    /// Its lines, as [`marked_lines`] gives them.
+    pub yaml: Vec<String>,
+}
 
 /// The scenario's lines, where those that any of the `overridden` settings concern are marked, or replaced by the mark.
 pub fn marked_lines(scenario: &Scenario, overridden: &[&str]) -> Vec<String> {
@@ -44,14 +58,9 @@ pub fn marked_lines(scenario: &Scenario, overridden: &[&str]) -> Vec<String> {
 
 /// Whether two copies are of one scenario, whatever their experiments set.
 pub fn is_same(one: &[String], other: &[String]) -> bool {
-    let bare = |line: &'_ String| {
-        line.split(MARK)
-            .next()
-            .unwrap_or_default()
-            .trim_end()
-            .to_owned()
-    };
-    one.len() == other.len()
-        && (one.iter().map(bare).zip(other.iter().map(bare)))
-            .all(|(a, b)| a == b || a.is_empty() || b.is_empty())
+    fn unmarked(line: &str) -> &str {
+        line.split(MARK).next().unwrap_or_default().trim_end()
+    }
+    let mut pairs = (one.iter().zip(other)).map(|(a, b)| (unmarked(a), unmarked(b)));
+    one.len() == other.len() && pairs.all(|(a, b)| a == b || a.is_empty() || b.is_empty())
 }

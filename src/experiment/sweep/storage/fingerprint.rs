@@ -10,18 +10,15 @@ pub const MANIFESTS: [&str; 2] = ["Cargo.toml", "Cargo.lock"];
 
 /// A hash of the source code and the dependencies of the crate in `root`.
 pub fn fingerprint(root: &Path) -> io::Result<u64> {
-    let mut files = Vec::from_iter(
-        MANIFESTS
-            .iter()
-            .map(|name| root.join(name))
-            .filter(|path| path.exists()),
-    );
+    let mut files = Vec::from(MANIFESTS.map(|name| root.join(name)));
+    files.retain(|path| path.exists());
     find_sources(&root.join("src"), &mut files)?;
     files.sort();
     let mut code = Vec::new();
     for file in files {
         code.extend(fs::read(file)?);
     }
+    // A checkout on Windows is the same build.
     code.retain(|&byte| byte != b'\r');
     Ok((hash(&code) >> 64) as u64)
 }

@@ -4,14 +4,22 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Manifest;
-use super::manifest::Point;
-use super::record::RunRecord;
 use crate::bound::Ceiling;
+use crate::experiment::sweep::storage::manifest::{Manifest, Point};
+use crate::experiment::sweep::storage::record::RunRecord;
 use crate::network::Objective;
 use crate::report::Airtime;
 use crate::report::estimate::{Estimate, fraction_of};
 use crate::report::statistics::{half_width, mean};
+
+/// One figure from each run that has it.
+fn each<T>(runs: &[RunRecord], figure: impl Fn(&RunRecord) -> Option<T>) -> Vec<T> {
+    runs.iter().filter_map(figure).collect()
+}
+
+fn mean_if_any(values: &[f64]) -> Option<f64> {
+    (!values.is_empty()).then(|| mean(values))
+}
 
 /// One point, over the seeds that have a result.
 #[derive(Debug, Serialize)]
@@ -33,9 +41,9 @@ pub struct PointSummary {
     pub misses_events: bool,
     /// Whether `fraction_of_optimum` is of the optimum, rather than of a bound that may be loose.
     pub bound_is_tight: bool,
-    /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.
+    /// False if a policy can beat `upper_bound`, by waiting for a good moment on a channel. It is then only a reference.
     pub is_bound: bool,
-    /// Of the upper bound for the arrivals that came.
+    /// The throughput over the upper bound for the arrivals that the runs really had.
     pub fraction_of_optimum: Option<f64>,
     #[serde(flatten)]
     pub net: Option<NetSummary>,
@@ -64,23 +72,18 @@ pub struct GoalSummary {
 impl GoalSummary {
     fn new(runs: &[RunRecord], ceiling: Option<&Ceiling>, has_goal: bool) -> Option<Self> {
         let first = runs.first().filter(|_| has_goal)?.goal;
-        let utility =
-            Estimate::of_runs(&Vec::from_iter(runs.iter().filter_map(RunRecord::utility)));
-        let counts = |kind: usize| {
-            Vec::from_iter(
-                runs.iter()
-                    .map(|run| run.goal.map_or(0.0, |own| own.verdicts[kind] as f64)),
-            )
-        };
+        let utility = Estimate::of_runs(&each(runs, RunRecord::utility));
+        let verdicts = |run: &RunRecord| run.goal.map_or([0; 3], |goal| goal.verdicts);
+        let [met, missed] = [0, 1].map(|kind| each(runs, |run| Some(verdicts(run)[kind] as f64)));
         Some(Self {
-            objective: first.map_or(Objective::Sum, |own| own.objective),
-            utility: utility.map(|own| own.value),
-            utility_ci95: utility.and_then(|own| own.half_width),
+            objective: first.map_or(Objective::Sum, |goal| goal.objective),
+            utility: utility.map(|estimate| estimate.value),
+            utility_ci95: utility.and_then(|estimate| estimate.half_width),
             utility_upper_bound: ceiling.map(Ceiling::utility_bound),
-            flows_required: first.map_or(0, |own| own.verdicts.iter().sum()),
-            flows_met: mean(&counts(0)),
-            flows_met_ci95: half_width(&counts(0)),
-            flows_missed: mean(&counts(1)),
+            flows_required: first.map_or(0, |goal| goal.verdicts.iter().sum()),
+            flows_met: mean(&met),
+            flows_met_ci95: half_width(&met),
+            flows_missed: mean(&missed),
         })
     }
 }
@@ -99,17 +102,14 @@ pub struct NetSummary {
 impl NetSummary {
     fn new(runs: &[RunRecord], bound: Option<f64>) -> Option<Self> {
         let airtime = Airtime::mean(runs.iter().filter_map(|run| run.airtime.as_ref()))?;
-        let each =
-            |figure: fn(&RunRecord) -> Option<f64>| Vec::from_iter(runs.iter().filter_map(figure));
-        let net = Estimate::of_runs(&Vec::from_iter(runs.iter().filter_map(RunRecord::net)))?;
-        let delays = each(|run| run.delay_mean_ms);
+        let net = Estimate::of_runs(&each(runs, RunRecord::net))?;
         Some(Self {
             airtime,
             net_throughput: net.value,
             net_throughput_ci95: net.half_width,
             net_fraction_of_optimum: fraction_of(Some(net), bound),
-            delivered_per_second: mean(&each(|run| run.delivered_per_second)),
-            delay_mean_ms: (!delays.is_empty()).then(|| mean(&delays)),
+            delivered_per_second: mean(&each(runs, |run| run.delivered_per_second)),
+            delay_mean_ms: mean_if_any(&each(runs, |run| run.delay_mean_ms)),
         })
     }
 }
@@ -123,42 +123,36 @@ impl PointSummary {
         ceiling: Option<Ceiling>,
         bounds: &[f64],
     ) -> Self {
-        let average = |values: &[f64]| (!values.is_empty()).then(|| mean(values));
         let throughput = Estimate::of_runs(&Vec::from_iter(runs.iter().map(RunRecord::throughput)));
-        let planned: Vec<f64> = runs
-            .iter()
-            .filter_map(|run| run.planned_throughput)
-            .collect();
-        let bound = average(bounds).filter(|_| ceiling.as_ref().is_some_and(Ceiling::is_solved));
-        let has_events = manifest
-            .scenarios
-            .get(manifest.scenario_of(&point.values))
-            .is_some_and(|copy| copy.has_events);
-        let misses_events = has_events && ceiling.as_ref().is_some_and(|own| !own.follows_events());
+        let bound =
+            mean_if_any(bounds).filter(|_| ceiling.as_ref().is_some_and(Ceiling::is_solved));
+        let scenario = manifest.scenarios.get(manifest.scenario_of(&point.values));
+        let misses_events = scenario.is_some_and(|copy| copy.has_events)
+            && ceiling
+                .as_ref()
+                .is_some_and(|ceiling| !ceiling.follows_events());
         let to_plan = |run: &RunRecord| {
             let planned = run.planned_throughput.filter(|&planned| planned > 0.0)?;
-            Some((
-                1.0 - run.weighted_throughput / planned,
-                run.weighted_throughput_ci95.map(|width| width / planned),
-            ))
+            let width = run.weighted_throughput_ci95.map(|width| width / planned);
+            Some((1.0 - run.weighted_throughput / planned, width))
         };
         let (gaps, widths): (Vec<_>, Vec<_>) = runs.iter().filter_map(to_plan).unzip();
         let keys = manifest.vary.iter().map(|axis| axis.key.clone());
         Self {
             values: keys.zip(point.values.iter().cloned()).collect(),
             seeds: runs.len(),
-            weighted_throughput: throughput.map(|own| own.value),
-            weighted_throughput_ci95: throughput.and_then(|own| own.half_width),
-            planned_throughput: average(&planned),
-            optimum: ceiling.as_ref().map(|own| own.optimum),
-            upper_bound: ceiling.as_ref().map(|own| own.upper_bound),
+            weighted_throughput: throughput.map(|estimate| estimate.value),
+            weighted_throughput_ci95: throughput.and_then(|estimate| estimate.half_width),
+            planned_throughput: mean_if_any(&each(runs, |run| run.planned_throughput)),
+            optimum: ceiling.as_ref().map(|ceiling| ceiling.optimum),
+            upper_bound: ceiling.as_ref().map(|ceiling| ceiling.upper_bound),
             bound_is_tight: !misses_events && ceiling.as_ref().is_some_and(Ceiling::is_tight),
             misses_events,
             is_bound: ceiling.as_ref().is_none_or(Ceiling::is_bound),
             goal: GoalSummary::new(runs, ceiling.as_ref(), manifest.has_goal()),
             ceiling,
             net: NetSummary::new(runs, bound),
-            gap_to_plan: average(&gaps).map(|gap| (gap, half_width(&gaps).or(widths[0]))),
+            gap_to_plan: mean_if_any(&gaps).map(|gap| (gap, half_width(&gaps).or(widths[0]))),
             fraction_of_optimum: fraction_of(throughput, bound),
         }
     }

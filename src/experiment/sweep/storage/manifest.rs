@@ -6,9 +6,9 @@ use std::{env, fmt, fs};
 
 use serde::{Deserialize, Serialize};
 
-use super::SweepError;
-use super::copy::is_same;
 use super::hash::hash;
+use super::scenario_copy::{ScenarioCopy, is_same};
+use crate::experiment::sweep::SweepError;
 use crate::policy::Policies;
 use crate::scenario::Axis;
 
@@ -32,52 +32,19 @@ pub fn build_of(policies: &Policies) -> Result<String, SweepError> {
 /// All that is needed to run a campaign, or to gather it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
-    pub(super) format: u32,
-    pub(super) emu_version: String,
-    pub(super) emu_build: String,
+    pub format: u32,
+    pub emu_version: String,
+    pub emu_build: String,
     /// False if the first release wrote it, so that its tables keep their columns.
     #[serde(default)]
-    pub(super) has_later_columns: bool,
-    pub(super) title: Option<String>,
-    pub(super) scenarios: Vec<ScenarioCopy>,
-    pub(super) settings: BTreeMap<String, String>,
-    pub(super) vary: Vec<Axis>,
-    pub(super) seeds: Vec<u64>,
+    pub has_later_columns: bool,
+    pub title: Option<String>,
+    pub scenarios: Vec<ScenarioCopy>,
+    pub settings: BTreeMap<String, String>,
+    pub vary: Vec<Axis>,
+    pub seeds: Vec<u64>,
     /// The product of `vary`, in which the last key changes fastest.
-    pub(super) points: Vec<Point>,
-}
-
-impl Manifest {
-    /// Whether any scenario, setting or varied key speaks of a radio.
-    pub(super) fn has_radio(&self) -> bool {
-        let lines = self.scenarios.iter().flat_map(|scenario| &scenario.yaml);
-        let mut keys = lines
-            .chain(self.settings.keys())
-            .chain(self.vary.iter().map(|axis| &axis.key));
-        keys.any(|key| key.starts_with("radio"))
-    }
-
-    /// Whether any of them speaks of a requirement or an objective.
-    pub(super) fn has_goal(&self) -> bool {
-        let is_goal = |key: &String| key == "objective" || key == "required";
-        let mut lines = self.scenarios.iter().flat_map(|scenario| &scenario.yaml);
-        lines.any(|line| line.starts_with("objective: ") || line.contains(", required: "))
-            || self
-                .settings
-                .keys()
-                .chain(self.vary.iter().map(|axis| &axis.key))
-                .any(is_goal)
-    }
-}
-
-/// A scenario file as it was understood, with marks where the experiment's settings take over.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ScenarioCopy {
-    pub file: String,
-    /// Whether it changes in mid-run, which the first release's optimum does not follow.
-    pub has_events: bool,
-    /// Its lines.
-    pub yaml: Vec<String>,
+    pub points: Vec<Point>,
 }
 
 /// One combination of the varied values.
@@ -131,7 +98,7 @@ impl TryFrom<String> for Id {
 
 impl Manifest {
     /// Reads a manifest that this release or an earlier one wrote.
-    pub(super) fn read(path: &Path) -> Result<Self, SweepError> {
+    pub fn read(path: &Path) -> Result<Self, SweepError> {
         #[derive(Deserialize)]
         struct Versioned {
             format: u32,
@@ -164,6 +131,29 @@ impl Manifest {
         self.points.iter().all(matches) && expected.next().is_none()
     }
 
+    fn scenario_lines(&self) -> impl Iterator<Item = &String> {
+        self.scenarios.iter().flat_map(|scenario| &scenario.yaml)
+    }
+
+    /// The keys that the experiment sets or varies.
+    fn keys(&self) -> impl Iterator<Item = &String> {
+        let varied = self.vary.iter().map(|axis| &axis.key);
+        self.settings.keys().chain(varied)
+    }
+
+    /// Whether any scenario, setting or varied key has to do with a radio.
+    pub fn has_radio(&self) -> bool {
+        let mut keys = self.scenario_lines().chain(self.keys());
+        keys.any(|key| key.starts_with("radio"))
+    }
+
+    /// Whether any of them sets a requirement or an objective.
+    pub fn has_goal(&self) -> bool {
+        let mut lines = self.scenario_lines();
+        lines.any(|line| line.starts_with("objective: ") || line.contains(", required: "))
+            || (self.keys()).any(|key| key == "objective" || key == "required")
+    }
+
     /// The number of runs in the whole campaign.
     pub fn runs(&self) -> usize {
         self.points.len() * self.seeds.len()
@@ -175,25 +165,17 @@ impl Manifest {
         self.points.iter().filter(is_valid).count() * self.seeds.len()
     }
 
-    /// A point's value of `key`, if that is varied.
-    fn value<'a>(&self, values: &'a [String], key: &str) -> Option<&'a str> {
-        let position = self.vary.iter().position(|axis| axis.key == key)?;
-        Some(&values[position])
-    }
-
     /// The position in `scenarios` of a point's scenario.
-    pub(super) fn scenario_of(&self, values: &[String]) -> usize {
-        let file = self.value(values, Axis::SCENARIO);
-        let is_it = |copy: &ScenarioCopy| Some(copy.file.as_str()) == file;
-        self.scenarios.iter().position(is_it).unwrap_or(0)
+    pub fn scenario_of(&self, values: &[String]) -> usize {
+        let axis = self.vary.iter().position(|axis| axis.key == Axis::SCENARIO);
+        let is_named = |copy: &ScenarioCopy| axis.is_some_and(|axis| values[axis] == copy.file);
+        self.scenarios.iter().position(is_named).unwrap_or(0)
     }
 
     /// A point in words: `policy priced, scale 4`.
-    pub(super) fn describe(&self, values: &[String]) -> String {
+    pub fn describe(&self, values: &[String]) -> String {
         let pairs = self.vary.iter().zip(values);
-        let pairs: Vec<_> = pairs
-            .map(|(axis, value)| format!("{} {value}", axis.key))
-            .collect();
+        let pairs = Vec::from_iter(pairs.map(|(axis, value)| format!("{} {value}", axis.key)));
         if pairs.is_empty() {
             "the scenario".to_owned()
         } else {
@@ -202,7 +184,7 @@ impl Manifest {
     }
 
     /// Why the runs of `earlier` may not serve this campaign, unless only values or seeds differ.
-    pub(super) fn change_since(&self, earlier: &Self) -> Option<String> {
+    pub fn change_since(&self, earlier: &Self) -> Option<String> {
         let edited = |copy: &&ScenarioCopy| {
             let single = self.scenarios.len() == 1 && earlier.scenarios.len() == 1;
             let mut before = earlier.scenarios.iter();
@@ -235,14 +217,4 @@ pub fn combinations(axes: &[Axis]) -> impl Iterator<Item = Vec<String>> {
         values.reverse();
         values
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_hash_is_fnv_1a() {
-        assert_eq!(hash(b"a"), 0xd228_cb69_6f1a_8caf_7891_2b70_4e4a_8964);
-    }
 }

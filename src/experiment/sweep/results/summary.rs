@@ -5,11 +5,10 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::Manifest;
-use super::manifest::Point;
-use super::point::PointSummary;
-use super::record::{RunRecord, Stored};
+use super::point::{GoalSummary, NetSummary, PointSummary};
 use crate::bound::{Ceiling, ceiling_names};
+use crate::experiment::sweep::storage::manifest::{Manifest, Point};
+use crate::experiment::sweep::storage::record::{RunRecord, Stored};
 use crate::network::Objective;
 use crate::output::table::{Table, brief, estimate, number, percentage};
 
@@ -18,7 +17,7 @@ const MOST_ROWS: usize = 60;
 const MOST_FAILURES: usize = 10;
 
 /// The result of `emu sweep`.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub struct Summary {
     format: u32,
     emu_version: String,
@@ -41,7 +40,7 @@ pub struct Summary {
     pub warnings: Vec<String>,
     #[serde(skip)]
     keys: Vec<String>,
-    /// The runs with warnings of their own, and the first of those.
+    /// The number of runs with warnings of their own, and the first such warning.
     #[serde(skip)]
     warned: Option<(usize, String)>,
 }
@@ -61,16 +60,8 @@ impl Summary {
             emu_version: manifest.emu_version.clone(),
             folder: folder.display().to_string(),
             runs: manifest.runs(),
-            done: 0,
-            reused: 0,
-            failed: 0,
-            missing: 0,
-            points: Vec::new(),
-            failures: Vec::new(),
-            plots: Vec::new(),
-            warnings: Vec::new(),
             keys: manifest.vary.iter().map(|axis| axis.key.clone()).collect(),
-            warned: None,
+            ..Self::default()
         }
     }
 
@@ -87,15 +78,8 @@ impl Summary {
             Some(Stored::Done(run)) => {
                 self.done += 1;
                 if let Some(warning) = run.warnings.first() {
-                    let first = || {
-                        (
-                            0,
-                            format!(
-                                "{}, seed {seed}: {warning}",
-                                manifest.describe(&point.values)
-                            ),
-                        )
-                    };
+                    let point = manifest.describe(&point.values);
+                    let first = || (0, format!("{point}, seed {seed}: {warning}"));
                     self.warned.get_or_insert_with(first).0 += 1;
                 }
             }
@@ -129,10 +113,7 @@ impl Summary {
             let warning = "an earlier release stored the optimum of the network before its timed events, which is no bound on these runs";
             self.warnings.push(warning.to_owned());
         }
-        let ceilings = self
-            .points
-            .iter()
-            .filter_map(|point| point.ceiling.as_ref());
+        let ceilings = self.points.iter().flat_map(|point| &point.ceiling);
         for warning in ceilings.flat_map(Ceiling::cautions) {
             if !self.warnings.contains(&warning) && self.warnings.len() < MOST_FAILURES {
                 self.warnings.push(warning);
@@ -152,113 +133,93 @@ impl fmt::Display for Failure {
     }
 }
 
-impl fmt::Display for Summary {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let keys = self.keys.iter().map(String::as_str);
-        let has_radio = self.points.iter().any(|point| point.net.is_some());
-        let is_tight =
-            (self.points.iter()).all(|point| point.bound_is_tight || point.ceiling.is_none());
-        let is_bound = self.points.iter().all(|point| point.is_bound);
-        let (name, of_it) = ceiling_names(is_bound, is_tight);
-        let with_radio = [
-            "data airtime",
-            "net throughput",
-            of_it,
-            "packets/s",
-            "delay ms",
-        ];
-        let goals = || self.points.iter().filter_map(|point| point.goal.as_ref());
+impl Summary {
+    /// The points as text, with the groups of columns that any of them has figures for.
+    fn table(&self) -> Table {
+        let points = || self.points.iter();
+        let goals = || points().filter_map(|point| point.goal.as_ref());
         let is_fair = goals().any(|goal| goal.objective != Objective::Sum);
         let has_requirements = goals().any(|goal| goal.flows_required > 0);
-        let with_goal = |at: usize| if at < 2 { is_fair } else { has_requirements };
-        let of_goal = [
-            "objective's value",
-            ceiling_names(is_bound, false).1,
-            "requirements met",
-            "missed",
-        ]
-        .into_iter()
-        .enumerate();
-        let headings: Vec<_> = keys
-            .chain(["seeds"])
-            .chain(
-                of_goal
-                    .filter(|&(at, _)| with_goal(at))
-                    .map(|(_, heading)| heading),
-            )
-            .chain(["weighted throughput", name, of_it])
-            .chain(with_radio.into_iter().filter(|_| has_radio))
-            .collect();
+        let is_tight = points().all(|point| point.bound_is_tight || point.ceiling.is_none());
+        let is_bound = points().all(|point| point.is_bound);
+        let (ceiling, of_ceiling) = ceiling_names(is_bound, is_tight);
+
+        let mut headings = Vec::from_iter(self.keys.iter().map(String::as_str));
+        headings.push("seeds");
+        if is_fair {
+            headings.extend(["objective's value", ceiling_names(is_bound, false).1]);
+        }
+        if has_requirements {
+            headings.extend(["requirements met", "missed"]);
+        }
+        headings.extend(["weighted throughput", ceiling, of_ceiling]);
+        if points().any(|point| point.net.is_some()) {
+            headings.extend(["data airtime", "net throughput", of_ceiling]);
+            headings.extend(["packets/s", "delay ms"]);
+        }
+
         let mut table = Table::new(self.keys.len(), &headings);
-        for point in self.points.iter().take(MOST_ROWS) {
-            let values = self.keys.iter().map(|key| point.values[key].clone());
-            let with_radio = point.net.as_ref().map(|net| {
-                [
-                    percentage(net.airtime.data),
-                    estimate(net.net_throughput, net.net_throughput_ci95),
-                    percentage(net.net_fraction_of_optimum),
-                    brief(net.delivered_per_second),
-                    brief(net.delay_mean_ms.unwrap_or(f64::NAN)),
-                ]
-            });
-            let cells = [
-                estimate(
-                    point.weighted_throughput.unwrap_or(f64::NAN),
-                    point.weighted_throughput_ci95,
-                ),
+        for point in points().take(MOST_ROWS) {
+            let mut row = Vec::from_iter(self.keys.iter().map(|key| point.values[key].clone()));
+            row.push(point.seeds.to_string());
+            let goal = point.goal.as_ref();
+            let [utility, of_bound, met, missed] = goal.map(goal_cells).unwrap_or_default();
+            if is_fair {
+                row.extend([utility, of_bound]);
+            }
+            if has_requirements {
+                row.extend([met, missed]);
+            }
+            let throughput = point.weighted_throughput.unwrap_or(f64::NAN);
+            row.extend([
+                estimate(throughput, point.weighted_throughput_ci95),
                 number(if is_tight {
                     point.optimum
                 } else {
                     point.upper_bound
                 }),
                 percentage(point.fraction_of_optimum),
-            ];
-            let of_goal = point.goal.as_ref().map(|goal| {
-                [
-                    estimate(goal.utility.unwrap_or(f64::NAN), goal.utility_ci95),
-                    percentage(
-                        goal.utility
-                            .zip(goal.utility_upper_bound)
-                            .map(|(own, bound)| own / bound),
-                    ),
-                    format!("{} of {}", brief(goal.flows_met), goal.flows_required),
-                    brief(goal.flows_missed),
-                ]
-            });
-            let of_goal = of_goal
-                .unwrap_or_default()
-                .into_iter()
-                .enumerate()
-                .filter(|&(at, _)| with_goal(at))
-                .map(|(_, cell)| cell);
-            table.row(
-                values
-                    .chain([point.seeds.to_string()])
-                    .chain(of_goal)
-                    .chain(cells)
-                    .chain(with_radio.into_iter().flatten()),
-            );
+            ]);
+            row.extend(point.net.iter().flat_map(radio_cells));
+            table.row(row);
         }
-        write!(out, "{table}")?;
+        table
+    }
+}
+
+fn goal_cells(goal: &GoalSummary) -> [String; 4] {
+    let with_bound = goal.utility.zip(goal.utility_upper_bound);
+    [
+        estimate(goal.utility.unwrap_or(f64::NAN), goal.utility_ci95),
+        percentage(with_bound.map(|(utility, bound)| utility / bound)),
+        format!("{} of {}", brief(goal.flows_met), goal.flows_required),
+        brief(goal.flows_missed),
+    ]
+}
+
+fn radio_cells(net: &NetSummary) -> [String; 5] {
+    [
+        percentage(net.airtime.data),
+        estimate(net.net_throughput, net.net_throughput_ci95),
+        percentage(net.net_fraction_of_optimum),
+        brief(net.delivered_per_second),
+        brief(net.delay_mean_ms.unwrap_or(f64::NAN)),
+    ]
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}", self.table())?;
         if self.points.len() > MOST_ROWS {
             writeln!(out, "and {} more points", self.points.len() - MOST_ROWS)?;
         }
-        let partial = if self.done < self.runs {
-            "PARTIAL: "
-        } else {
-            ""
-        };
-        writeln!(
-            out,
-            "\n{partial}{} of {} runs are in {}: results.csv, flows.csv, summary.csv{}",
-            self.done,
-            self.runs,
-            self.folder,
-            if self.plots.is_empty() {
-                ""
-            } else {
-                ", plots/"
-            }
-        )
+        let (done, runs, folder) = (self.done, self.runs, &self.folder);
+        let partial = if done < runs { "PARTIAL: " } else { "" };
+        write!(out, "\n{partial}{done} of {runs} runs are in {folder}: ")?;
+        write!(out, "results.csv, flows.csv, summary.csv")?;
+        if !self.plots.is_empty() {
+            write!(out, ", plots/")?;
+        }
+        writeln!(out)
     }
 }

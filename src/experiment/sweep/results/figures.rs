@@ -6,10 +6,9 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::Manifest;
-use super::manifest::combinations;
 use super::point::PointSummary;
 use crate::bound::ceiling_names;
+use crate::experiment::sweep::storage::manifest::{Manifest, combinations};
 use crate::network::Objective;
 use crate::policy::{Policies, PolicyName};
 use crate::report::plot::{Curve, Mark, Plot, Scale, Style};
@@ -20,30 +19,19 @@ const MOST_PLOTS: usize = 48;
 const MOST_CURVES: usize = 9;
 /// Values that span this ratio, and crowd at the low end, get a logarithmic axis.
 const LOG_SPAN: f64 = 16.0;
+/// Leaves room for a number and an extension within the 255 bytes that file systems allow.
+const LONGEST_NAME: usize = 200;
 
 /// The plots with their file names, and the number left out.
 pub fn plots(manifest: &Manifest, points: &[PointSummary]) -> (Vec<(String, Plot)>, usize) {
-    let varied: Vec<&Axis> = manifest
-        .vary
-        .iter()
-        .filter(|axis| axis.values.len() > 1)
-        .collect();
-    let mut horizontals: Vec<&Axis> = varied
-        .iter()
-        .copied()
-        .filter(|axis| numbers(axis).is_some())
-        .collect();
+    let varied = || manifest.vary.iter().filter(|axis| axis.values.len() > 1);
+    let mut horizontals = Vec::from_iter(varied().filter(|axis| numbers(axis).is_some()));
     if horizontals.is_empty() {
-        horizontals.extend(varied.iter().min_by_key(|axis| axis.key == "policy"));
+        horizontals.extend(varied().min_by_key(|axis| axis.key == "policy"));
     }
     let unvaried = Axis {
         key: Axis::SCENARIO.to_owned(),
-        values: manifest
-            .scenarios
-            .iter()
-            .take(1)
-            .map(|copy| copy.file.clone())
-            .collect(),
+        values: Vec::from_iter(manifest.scenarios.first().map(|copy| copy.file.clone())),
     };
     if horizontals.is_empty() {
         horizontals.push(manifest.vary.first().unwrap_or(&unvaried));
@@ -51,22 +39,16 @@ pub fn plots(manifest: &Manifest, points: &[PointSummary]) -> (Vec<(String, Plot
 
     let (mut plots, mut names, mut left_out) = (Vec::new(), HashSet::new(), 0);
     for across in horizontals {
-        let others = manifest.vary.iter().filter(|axis| axis.key != across.key);
-        let candidates = others
-            .clone()
-            .filter(|axis| (2..=MOST_CURVES).contains(&axis.values.len()));
+        let others = || manifest.vary.iter().filter(|axis| axis.key != across.key);
+        let candidates = others().filter(|axis| (2..=MOST_CURVES).contains(&axis.values.len()));
         let curves = candidates.min_by_key(|axis| axis.key != "policy");
-        let fixed: Vec<Axis> = others
-            .filter(|&axis| Some(axis) != curves)
-            .cloned()
-            .collect();
+        let fixed = Vec::from_iter(others().filter(|&axis| Some(axis) != curves).cloned());
         left_out += combinations(&fixed).count().saturating_sub(MOST_PLOTS);
         for values in combinations(&fixed).take(MOST_PLOTS) {
             let fixed: Vec<(&Axis, String)> = fixed.iter().zip(values).collect();
             let belongs = |point: &&PointSummary| {
-                fixed
-                    .iter()
-                    .all(|(axis, value)| point.values[&axis.key] == *value)
+                let mut fixed = fixed.iter();
+                fixed.all(|(axis, value)| point.values[&axis.key] == *value)
             };
             let points = points.iter().filter(belongs).collect();
             let panel = Panel {
@@ -93,8 +75,11 @@ pub fn plots(manifest: &Manifest, points: &[PointSummary]) -> (Vec<(String, Plot
 /// The points of one plot.
 struct Panel<'a> {
     manifest: &'a Manifest,
+    /// The key on the horizontal axis.
     across: &'a Axis,
+    /// The key that has a curve for each value.
     curves: Option<&'a Axis>,
+    /// The other keys, each with its value in this plot.
     fixed: &'a [(&'a Axis, String)],
     points: Vec<&'a PointSummary>,
 }
@@ -103,69 +88,50 @@ impl Panel<'_> {
     fn throughput(&self) -> Option<Plot> {
         let curves =
             self.curves(|point| Some((point.weighted_throughput?, point.weighted_throughput_ci95)));
-        self.beside(curves, self.optima(), "weighted timely throughput / scale")
+        self.with_references(curves, self.optima(), "weighted timely throughput / scale")
     }
 
     fn net_throughput(&self) -> Option<Plot> {
         let curves = self.curves(|point| {
-            point
-                .net
-                .as_ref()
-                .map(|net| (net.net_throughput, net.net_throughput_ci95))
+            let net = point.net.as_ref()?;
+            Some((net.net_throughput, net.net_throughput_ci95))
         });
-        self.beside(
-            curves,
-            self.optima(),
-            "timely throughput / scale, net of airtime",
-        )
+        let label = "timely throughput / scale, net of airtime";
+        self.with_references(curves, self.optima(), label)
     }
 
     /// The value of a fair objective, where all points have the same one.
     fn utility(&self) -> Option<Plot> {
-        let mut objectives = self
-            .points
-            .iter()
-            .filter_map(|point| Some(point.goal.as_ref()?.objective));
-        let objective = objectives
-            .next()
-            .filter(|&first| objectives.all(|other| other == first))?;
+        let mut goals = self.points.iter().filter_map(|point| point.goal.as_ref());
+        let objective = goals.next()?.objective;
         let label = match objective {
+            _ if goals.any(|goal| goal.objective != objective) => return None,
             Objective::Sum => return None,
             Objective::Proportional => "weighted geometric mean of throughputs / scale",
             Objective::MaxMin => "least on-time fraction of any flow",
         };
         let curves = self.curves(|point| {
-            point
-                .goal
-                .as_ref()
-                .and_then(|goal| Some((goal.utility?, goal.utility_ci95)))
+            let goal = point.goal.as_ref()?;
+            Some((goal.utility?, goal.utility_ci95))
         });
-        self.beside(
-            curves,
-            self.references(ceiling_names(self.is_bound(), false).0, |point| {
-                point.goal.as_ref()?.utility_upper_bound
-            }),
-            label,
-        )
+        let name = ceiling_names(self.is_bound(), false).0;
+        let bounds = self.references(name, |point| point.goal.as_ref()?.utility_upper_bound);
+        self.with_references(curves, bounds, label)
     }
 
     fn flows_met(&self) -> Option<Plot> {
-        let with_requirements = |point: &PointSummary| {
-            point
-                .goal
-                .as_ref()
-                .filter(|goal| goal.flows_required > 0)
-                .map(|goal| (goal.flows_met, goal.flows_met_ci95, goal.flows_required))
-        };
-        let curves =
-            self.curves(|point| with_requirements(point).map(|(met, width, _)| (met, width)));
-        let all = self.references("flows with a requirement", |point| {
-            Some(with_requirements(point)?.2 as f64)
+        let curves = self.curves(|point| {
+            let goal = point.goal.as_ref().filter(|goal| goal.flows_required > 0)?;
+            Some((goal.flows_met, goal.flows_met_ci95))
         });
-        self.beside(curves, all, "flows shown to meet their requirements")
+        let all = self.references("flows with a requirement", |point| {
+            Some(point.goal.as_ref()?.flows_required as f64).filter(|&flows| flows > 0.0)
+        });
+        self.with_references(curves, all, "flows shown to meet their requirements")
     }
 
-    fn beside(
+    /// The plot of measured `curves` and their `references`, unless nothing was measured.
+    fn with_references(
         &self,
         mut curves: Vec<Curve>,
         references: Vec<Curve>,
@@ -174,40 +140,33 @@ impl Panel<'_> {
         if curves.is_empty() {
             return None;
         }
-        if numbers(self.across).is_none() {
-            set_side_by_side(&mut curves);
-        }
-        curves.extend(references);
         let across = match numbers(self.across) {
             Some(numbers) if is_geometric(&numbers) => Scale::Log,
             Some(_) => Scale::Linear,
-            None => Scale::Categories(
-                self.across
-                    .values
-                    .iter()
-                    .map(|value| label(self.across, value))
-                    .collect(),
-            ),
+            None => {
+                set_side_by_side(&mut curves);
+                let values = self.across.values.iter();
+                Scale::Categories(values.map(|value| label(self.across, value)).collect())
+            }
         };
+        curves.extend(references);
         Some(self.plot((across, Scale::Linear), y_label, curves))
     }
 
-    /// The shortfall from the optimum against scale, beside the paper's rate of 1/√N. That rate is
-    /// proved for the shortfall from a policy's own plan, so this is drawn too.
+    /// The shortfall from the optimum against scale, beside the rate of 1/√N of Theorem 3. That rate is
+    /// proved for the shortfall from a policy's own plan (Theorem 2), so this is drawn too.
     fn gap(&self) -> Option<Plot> {
         let mut curves = self.curves(|point| {
             let (fraction, optimum) = (point.fraction_of_optimum?, point.upper_bound?);
-            Some((
-                1.0 - fraction,
-                point.weighted_throughput_ci95.map(|width| width / optimum),
-            ))
+            let width = point.weighted_throughput_ci95.map(|width| width / optimum);
+            Some((1.0 - fraction, width))
         });
         if self.across.key != "scale" || curves.is_empty() {
             return None;
         }
         for mut curve in self.curves(|point| point.gap_to_plan) {
-            if let Style::Measured(look) = curve.style {
-                curve.style = Style::Companion(look);
+            if let Style::Measured(marker) = curve.style {
+                curve.style = Style::Companion(marker);
             }
             curve.label += ", to its own plan";
             curves.push(curve);
@@ -219,11 +178,8 @@ impl Panel<'_> {
             half_width: None,
         });
         curves.push(Curve::new("1/√N".to_owned(), Style::Reference(None), rate));
-        Some(self.plot(
-            (Scale::Log, Scale::Log),
-            "gap: 1 − throughput / optimum",
-            curves,
-        ))
+        let label = "gap: 1 − throughput / optimum";
+        Some(self.plot((Scale::Log, Scale::Log), label, curves))
     }
 
     fn is_bound(&self) -> bool {
@@ -250,9 +206,9 @@ impl Panel<'_> {
         lines.truncate(if shared { 1 } else { lines.len() });
         for line in &mut lines {
             (line.label, line.style) = match line.style {
-                Style::Measured(look) if !shared => (
+                Style::Measured(marker) if !shared => (
                     format!("{name}, {}", line.label),
-                    Style::Reference(Some(look)),
+                    Style::Reference(Some(marker)),
                 ),
                 _ => (name.to_owned(), Style::Reference(None)),
             };
@@ -264,16 +220,10 @@ impl Panel<'_> {
     fn curves(&self, quantity: impl Fn(&PointSummary) -> Option<(f64, Option<f64>)>) -> Vec<Curve> {
         let positions = numbers(self.across);
         let mark = |point: &&PointSummary| {
-            let own = point.values.get(&self.across.key);
-            let index = self
-                .across
-                .values
-                .iter()
-                .position(|value| Some(value) == own)
-                .unwrap_or(0);
-            let x = positions
-                .as_ref()
-                .map_or(index as f64, |numbers| numbers[index]);
+            let value = point.values.get(&self.across.key);
+            let mut values = self.across.values.iter();
+            let index = values.position(|known| Some(known) == value).unwrap_or(0);
+            let x = positions.as_ref().map_or(index as f64, |all| all[index]);
             quantity(point).map(|(y, half_width)| Mark { x, y, half_width })
         };
         let mut curves = match self.curves {
@@ -284,12 +234,10 @@ impl Panel<'_> {
             )],
             Some(axis) => {
                 let curve = |(index, value): (usize, &String)| {
-                    let own = self
-                        .points
-                        .iter()
-                        .filter(|point| point.values[&axis.key] == *value);
-                    let style = Style::Measured(look(axis, value).unwrap_or(index));
-                    Curve::new(legend(axis, value), style, own.filter_map(mark))
+                    let points = self.points.iter();
+                    let on_curve = points.filter(|point| point.values[&axis.key] == *value);
+                    let style = Style::Measured(fixed_marker(axis, value).unwrap_or(index));
+                    Curve::new(legend(axis, value), style, on_curve.filter_map(mark))
                 };
                 axis.values.iter().enumerate().map(curve).collect()
             }
@@ -321,11 +269,8 @@ impl Panel<'_> {
 
     fn subtitle(&self) -> String {
         let fixed = self.fixed.iter().map(|(axis, value)| legend(axis, value));
-        let settings = self
-            .manifest
-            .settings
-            .iter()
-            .map(|(key, value)| format!("{key} {value}"));
+        let settings = self.manifest.settings.iter();
+        let settings = settings.map(|(key, value)| format!("{key} {value}"));
         let seeds = self.manifest.seeds.len();
         let method = match seeds {
             _ if self.points.iter().any(|point| point.seeds < seeds) => {
@@ -334,11 +279,7 @@ impl Panel<'_> {
             1 => "one seed, with 95% intervals from batch means".to_owned(),
             _ => format!("means of {seeds} seeds with 95% intervals"),
         };
-        fixed
-            .chain(settings)
-            .chain([method])
-            .collect::<Vec<_>>()
-            .join("; ")
+        Vec::from_iter(fixed.chain(settings).chain([method])).join("; ")
     }
 
     /// A file name such as `throughput-vs-scale_deadline-10`, free of anything a shell would notice.
@@ -348,16 +289,8 @@ impl Panel<'_> {
             name += &format!("_{}-{}", axis.key, label(axis, value));
         }
         let plain = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
-        name.chars()
-            .take(200)
-            .map(|letter| {
-                if plain(letter) {
-                    letter.to_ascii_lowercase()
-                } else {
-                    '-'
-                }
-            })
-            .collect()
+        let name = name.replace(|letter| !plain(letter), "-");
+        name[..name.len().min(LONGEST_NAME)].to_ascii_lowercase()
     }
 }
 
@@ -372,19 +305,16 @@ fn set_side_by_side(curves: &mut [Curve]) {
 
 fn unique(name: String, taken: &mut HashSet<String>) -> String {
     let numbered = (2..).map(|number| format!("{name}_{number}"));
-    let free = [name.clone()]
-        .into_iter()
-        .chain(numbered)
-        .find(|name| taken.insert(name.clone()));
+    let mut candidates = [name.clone()].into_iter().chain(numbered);
+    let free = candidates.find(|name| taken.insert(name.clone()));
     free.unwrap_or_default()
 }
 
+/// The values of a key, if there are several and all are numbers.
 fn numbers(axis: &Axis) -> Option<Vec<f64>> {
     let is_numeric = axis.key != Axis::SCENARIO && axis.values.len() > 1;
-    axis.values
-        .iter()
-        .map(|value| value.parse().ok().filter(|_| is_numeric))
-        .collect()
+    let number = |value: &String| value.parse().ok().filter(|_| is_numeric);
+    axis.values.iter().map(number).collect()
 }
 
 /// Whether the median lies nearer the middle of a logarithmic axis than of a linear one.
@@ -400,27 +330,20 @@ fn is_geometric(numbers: &[f64]) -> bool {
 
 /// A value as plots show it: a scenario by its file's stem, unless another has the same.
 fn label(axis: &Axis, value: &str) -> String {
-    let stem = |file: &str| {
-        Path::new(file)
-            .file_stem()
-            .map(|stem| stem.to_string_lossy().into_owned())
-    };
-    let is_alone = |own: &String| {
-        axis.values
-            .iter()
-            .filter(|file| stem(file).as_ref() == Some(own))
-            .count()
-            == 1
-    };
-    let short = stem(value).filter(|own| axis.key == Axis::SCENARIO && is_alone(own));
-    short.unwrap_or_else(|| value.to_owned())
+    let stem = Path::new(value).file_stem();
+    let has_same_stem = |file: &&String| Path::new(file).file_stem() == stem;
+    let is_unique = || axis.values.iter().filter(has_same_stem).count() == 1;
+    match stem {
+        Some(stem) if axis.key == Axis::SCENARIO && is_unique() => {
+            stem.to_string_lossy().into_owned()
+        }
+        _ => value.to_owned(),
+    }
 }
 
 fn legend(axis: &Axis, value: &str) -> String {
     match axis.key.as_str() {
-        "policy" if ignores_interference(value) => {
-            format!("{value} (ignores interference)")
-        }
+        "policy" if ignores_interference(value) => format!("{value} (ignores interference)"),
         "policy" | Axis::SCENARIO => label(axis, value),
         key => format!("{key} {value}"),
     }
@@ -432,7 +355,7 @@ fn ignores_interference(policy: &str) -> bool {
 }
 
 /// A built-in policy has the same colour and marker in every plot.
-fn look(axis: &Axis, value: &str) -> Option<usize> {
-    let is_it = |policy: &PolicyName| axis.key == "policy" && policy.as_str() == value;
-    PolicyName::ALL.iter().position(is_it)
+fn fixed_marker(axis: &Axis, value: &str) -> Option<usize> {
+    let is_named = |policy: &PolicyName| axis.key == "policy" && policy.as_str() == value;
+    PolicyName::ALL.iter().position(is_named)
 }

@@ -1,0 +1,7 @@
+//! What is made from a campaign's stored runs: tables, plots and the summary.
+
+mod columns;
+mod figures;
+pub mod gather;
+mod point;
+pub mod summary;
