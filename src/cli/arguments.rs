@@ -50,7 +50,7 @@ pub enum Action {
 
 /// The grammar of the command line, whose help lists `policies`.
 fn grammar(policies: &Policies) -> clap::Command {
-    let names: Vec<_> = policies.all().iter().map(|own| own.schema.name).collect();
+    let names = Vec::from_iter(policies.all().iter().map(|policy| policy.schema.name));
     Arguments::command().mut_subcommands(|command| {
         command.mut_args(|argument| match argument.get_help() {
             Some(help) if argument.get_id() == "policy" => {
@@ -62,7 +62,7 @@ fn grammar(policies: &Policies) -> clap::Command {
     })
 }
 
-/// Reads the command line of this process, which ends it after `--help` or a mistake.
+/// Reads the command line. After `--help` or a mistake, the process exits.
 pub fn parse(policies: &Policies) -> Action {
     let arguments = Arguments::from_arg_matches(&grammar(policies).get_matches());
     arguments.unwrap_or_else(|error| error.exit()).action

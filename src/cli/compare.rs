@@ -60,7 +60,7 @@ fn parse_policies(names: &str, policies: &Policies) -> Result<Vec<&'static Defin
     let mut chosen: Vec<&Definition> = Vec::new();
     for name in names.split(',') {
         let policy = policies.find(name).map_err(Failure::input)?;
-        if chosen.iter().all(|own| own.schema != policy.schema) {
+        if chosen.iter().all(|earlier| earlier.schema != policy.schema) {
             chosen.push(policy);
         }
     }

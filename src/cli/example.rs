@@ -16,11 +16,12 @@ pub struct Arguments {
 
 /// Runs the command.
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    EXAMPLES
-        .iter()
-        .try_for_each(|(name, yaml)| match &arguments.name {
-            None => output::print(format_args!("{name}\n")),
-            Some(wanted) if wanted.eq_ignore_ascii_case(name) => output::print(yaml),
-            Some(_) => Ok(()),
-        })
+    for (name, yaml) in EXAMPLES {
+        match &arguments.name {
+            None => output::print(format_args!("{name}\n"))?,
+            Some(wanted) if wanted.eq_ignore_ascii_case(name) => output::print(yaml)?,
+            Some(_) => {}
+        }
+    }
+    Ok(())
 }

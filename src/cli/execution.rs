@@ -13,10 +13,10 @@ use crate::engine::{Engine, Outcome, Progress, Setup, emulate};
 /// The flags that choose how a run is carried out. None of them changes a result.
 #[derive(Args, Clone, Copy, Debug)]
 pub struct EngineArguments {
-    /// What carries the messages; the results are the same
+    /// The engine: a task for each node and link, or one plain loop; the results are the same
     #[arg(long, default_value = "actors", ignore_case = true, value_parser = engine_parser())]
     engine: Engine,
-    /// Runtime threads under the actors; one is usually fastest
+    /// Threads for the `actors` engine; one is usually fastest
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: u16,
 }
@@ -42,21 +42,14 @@ impl EngineArguments {
     }
 }
 
-fn show(
-    line: &mut ProgressLine,
-    Progress {
-        stage,
-        done,
-        total,
-        delivered,
-    }: Progress,
-) {
-    let (task, detail) = match stage {
+fn show(line: &mut ProgressLine, progress: Progress) {
+    let delivered = progress.delivered;
+    let (task, detail) = match progress.stage {
         Stage::Discovery => ("finding routes", "rounds".to_owned()),
         Stage::Planning => ("planning", "rounds".to_owned()),
         Stage::Warmup => ("warming up", "slots".to_owned()),
         Stage::Drain => ("following the last packets", "slots".to_owned()),
         Stage::Measured => ("measuring", format!("slots, {delivered} delivered")),
     };
-    line.update(task, done, total, detail);
+    line.update(task, progress.done, progress.total, detail);
 }

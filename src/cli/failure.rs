@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 /// The end of a command that did not succeed.
@@ -24,6 +25,11 @@ impl Failure {
         Self::Other(cause.to_string())
     }
 
+    /// A failure to write the file at `path`.
+    pub fn cannot_write(path: &Path, cause: io::Error) -> Self {
+        Self::Other(format!("cannot write {}: {cause}", path.display()))
+    }
+
     /// Fails if the work was interrupted, so that no script takes its results for whole.
     pub fn if_interrupted(interrupted: bool) -> Result<(), Self> {
         if interrupted {
@@ -39,7 +45,7 @@ impl Failure {
             Self::Input(message) => (message, 2),
             Self::Other(message) => (message, 1),
         };
-        // There is nowhere left to report a failure to write here.
+        // If standard error cannot be written, there is nowhere to say so.
         let _ = writeln!(io::stderr(), "error: {message}");
         ExitCode::from(status)
     }

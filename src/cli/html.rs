@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::Failure;
-use super::destination::{Destination, FilesInUse};
+use super::output_file::{FilesInUse, OutputFile};
 use crate::engine::{Outcome, Setup};
 use crate::output::AtomicFile;
 use crate::report::Report;
@@ -21,22 +21,17 @@ pub struct HtmlArguments {
     #[arg(long, value_name = "PATH")]
     html: Option<PathBuf>,
     /// The first measured slot that the page replays
-    #[arg(
-        long,
-        value_name = "SLOT",
-        default_value_t = 0,
-        requires = "html",
-        allow_negative_numbers = true
-    )]
+    #[arg(long, value_name = "SLOT", default_value_t = 0)]
+    #[arg(requires = "html", allow_negative_numbers = true)]
     replay_from: u64,
-    /// The number of slots that it replays
+    /// The number of slots that the page replays
     #[arg(long, value_name = "N", default_value_t = 12, requires = "html", allow_negative_numbers = true, value_parser = clap::value_parser!(u16).range(1..=1000))]
     replay_slots: u16,
 }
 
 /// A page that will be written when the run ends.
 pub struct PendingPage<'a> {
-    destination: Destination<'a>,
+    file: OutputFile<'a>,
     title: String,
     recorder: Recorder,
 }
@@ -63,7 +58,7 @@ impl HtmlArguments {
         let first = self.replay_from as i64;
         let name = file.file_name().filter(|&name| name != "-");
         Ok(Some(PendingPage {
-            destination: files.open("--html", path)?,
+            file: files.open("--html", path)?,
             title: name.map_or("standard input".into(), |name| {
                 name.to_string_lossy().into_owned()
             }),
@@ -75,23 +70,17 @@ impl HtmlArguments {
 impl PendingPage<'_> {
     /// Writes the page, so that an earlier one survives a failure wherever that is possible.
     pub fn write(self, report: &Report, outcome: &Outcome) -> Result<(), Failure> {
-        let path = self.destination.path;
-        let failure = |error: io::Error| {
-            Failure::other(format_args!("cannot write {}: {error}", path.display()))
-        };
-        let page = self
-            .recorder
-            .page(&self.title, report, outcome)
-            .map_err(Failure::other)?;
+        let path = self.file.path;
+        let page = self.recorder.page(&self.title, report, outcome);
+        let page = page.map_err(Failure::other)?;
         let written = match replacement(path) {
             Some(draft) => draft.and_then(|mut draft| {
-                draft
-                    .write_all(page.as_bytes())
-                    .and_then(|()| draft.commit())
+                draft.write_all(page.as_bytes())?;
+                draft.commit()
             }),
-            None => self.destination.emptied()?.write_all(page.as_bytes()),
+            None => self.file.truncate()?.write_all(page.as_bytes()),
         };
-        written.map_err(failure)
+        written.map_err(|error| Failure::cannot_write(path, error))
     }
 }
 

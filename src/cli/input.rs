@@ -41,7 +41,7 @@ impl ScenarioArguments {
         Ok(scenario)
     }
 
-    /// The same, for a command that runs all those `chosen`, whichever the file names.
+    /// Like `load`, but with the warnings for the `chosen` policies, whichever one the file names.
     pub fn load_for(
         &self,
         policies: &Policies,
@@ -49,10 +49,8 @@ impl ScenarioArguments {
     ) -> Result<Scenario, Failure> {
         let scenario = self.load_quietly(policies)?;
         let schemas: Vec<_> = chosen.iter().map(|policy| &policy.schema).collect();
-        scenario
-            .warnings_for(&schemas)
-            .into_iter()
-            .for_each(output::warn);
+        let warnings = scenario.warnings_for(&schemas);
+        warnings.iter().for_each(output::warn);
         Ok(scenario)
     }
 
@@ -92,11 +90,9 @@ impl ScenarioArguments {
     /// Advice for a file that is not there and is named like a shipped scenario.
     fn example_hint(&self) -> String {
         let stem = self.file.file_stem().filter(|_| !self.file.exists());
-        let found = stem.and_then(|stem| {
-            EXAMPLES
-                .iter()
-                .find(|(name, _)| stem.eq_ignore_ascii_case(name))
-        });
+        let mut examples = EXAMPLES.iter();
+        let found =
+            stem.and_then(|stem| examples.find(|(name, _)| stem.eq_ignore_ascii_case(name)));
         found.map_or_else(String::new, |(name, _)| {
             format!("\n`{name}` is a shipped scenario: `emu example {name} > {name}.yaml` writes it, or pipe it in with `emu example {name} | emu run -`")
         })

@@ -32,13 +32,8 @@ pub fn on_interrupt(stop: impl FnOnce(Signal) + Send + 'static) -> Result<(), Fa
     let next = move || loop {
         match received.swap(0, Relaxed) {
             0 => thread::sleep(POLL),
-            signal => {
-                return if signal == SIGINT as usize {
-                    Signal::Interrupt
-                } else {
-                    Signal::Terminate
-                };
-            }
+            signal if signal == SIGINT as usize => return Signal::Interrupt,
+            _ => return Signal::Terminate,
         }
     };
     let watch = move || {
@@ -51,8 +46,6 @@ pub fn on_interrupt(stop: impl FnOnce(Signal) + Send + 'static) -> Result<(), Fa
             }
         }
     };
-    thread::Builder::new()
-        .spawn(watch)
-        .map(drop)
-        .map_err(Failure::other)
+    let spawned = thread::Builder::new().spawn(watch);
+    spawned.map(drop).map_err(Failure::other)
 }

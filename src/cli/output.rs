@@ -30,7 +30,7 @@ pub fn report(result: &(impl Serialize + Display), json: bool) -> Result<(), Fai
 
 /// Writes a line to standard error.
 pub fn note(remark: impl Display) {
-    // There is nowhere left to report a failure to write here.
+    // If standard error cannot be written, there is nowhere to say so.
     let _ = writeln!(io::stderr(), "{remark}");
 }
 

@@ -31,10 +31,14 @@ pub struct Arguments {
 /// Runs the command.
 pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     let scenario = arguments.scenario.load(policies)?;
-    scenario.check_tables_by_flow().map_err(|limit| {
-Failure::input(format_args!("{}: a plan lists every flow's table, which is {limit}; use shorter deadlines or fewer flows", arguments.scenario.file.display()))
-})?;
-    let setup = setup_for(&scenario, policies.of(&scenario));
+    if let Err(limit) = scenario.check_tables_by_flow() {
+        let file = arguments.scenario.file.display();
+        return Err(Failure::Input(format!(
+            "{file}: a plan lists every flow's table, which is {limit}; use shorter deadlines or fewer flows"
+        )));
+    }
+    let policy = policies.of(&scenario);
+    let setup = setup_for(&scenario, policy);
     if arguments.csv {
         let frame = setup.protocol.frame().ok_or_else(|| {
             Failure::input(format_args!(
@@ -42,25 +46,15 @@ Failure::input(format_args!("{}: a plan lists every flow's table, which is {limi
                 scenario.policy.name
             ))
         })?;
-        return output::print(
-            FrameReport::new(&scenario.network, &frame)
-                .to_csv()
-                .map_err(Failure::other)?,
-        );
+        let csv = FrameReport::new(&scenario.network, &frame).to_csv();
+        return output::print(csv.map_err(Failure::other)?);
     }
     let outcome = arguments.engine.execute(Setup {
         plan_only: true,
         tables: true,
         ..setup
     })?;
-    output::report(
-        &PlanReport::new(
-            &scenario,
-            &outcome,
-            policies.of(&scenario).has_tables(),
-            arguments.all,
-        ),
-        arguments.json,
-    )?;
+    let report = PlanReport::new(&scenario, &outcome, policy.has_tables(), arguments.all);
+    output::report(&report, arguments.json)?;
     Failure::if_interrupted(outcome.partial)
 }

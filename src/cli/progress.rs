@@ -9,8 +9,9 @@ use super::output;
 
 /// Work that is done sooner than this shows nothing.
 const QUIET: Duration = Duration::from_millis(500);
-/// The first wait between lines of a log, and the longest. Each is twice the last.
-const LOG_WAITS: (Duration, Duration) = (Duration::from_secs(2), Duration::from_secs(300));
+/// The wait between two lines of a log doubles from the first to the longest.
+const FIRST_WAIT: Duration = Duration::from_secs(2);
+const LONGEST_WAIT: Duration = Duration::from_secs(300);
 
 /// One line of progress, which is cleared when it is dropped.
 pub struct ProgressLine {
@@ -36,10 +37,10 @@ impl ProgressLine {
         }
     }
 
-    /// The same, but it writes lines if standard error is no terminal.
+    /// Like `new`, but it writes lines if standard error is no terminal.
     pub fn or_log() -> Self {
         Self {
-            logged: (!io::stderr().is_terminal()).then(|| (Instant::now(), LOG_WAITS.0)),
+            logged: (!io::stderr().is_terminal()).then(|| (Instant::now(), FIRST_WAIT)),
             ..Self::new()
         }
     }
@@ -50,16 +51,13 @@ impl ProgressLine {
             (self.task, self.bar, self.first_seen) =
                 (task.to_owned(), None, (Instant::now(), done));
         }
-        let detail = detail
-            + &time_left(
-                self.first_seen.0.elapsed(),
-                done.saturating_sub(self.first_seen.1),
-                total.saturating_sub(done),
-            );
+        let (since, done_then) = self.first_seen;
+        let (timed, left) = (done.saturating_sub(done_then), total.saturating_sub(done));
+        let detail = detail + &time_left(since.elapsed(), timed, left);
         if let Some((last, wait)) = &mut self.logged {
             if last.elapsed() >= *wait {
                 output::note(format_args!("{task}: {done} of {total} {detail}"));
-                (*last, *wait) = (Instant::now(), LOG_WAITS.1.min(2 * *wait));
+                (*last, *wait) = (Instant::now(), LONGEST_WAIT.min(2 * *wait));
             }
         } else if self.started.elapsed() >= QUIET {
             let bar = self.bar.get_or_insert_with(|| {

@@ -1,10 +1,11 @@
 //! The flags of `emu run` that record a trace or a time series.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::Args;
 
-use super::destination::{Destination, FilesInUse};
+use super::output_file::{FilesInUse, OutputFile};
 use super::{Failure, output};
 use crate::engine::Setup;
 use crate::output::Sink;
@@ -18,13 +19,8 @@ pub struct RecordingArguments {
     #[arg(long, value_name = "PATH", help_heading = HEADING)]
     trace: Option<PathBuf>,
     /// The slots to trace, both ends included; negative slots are the warm-up
-    #[arg(
-        long,
-        value_name = "FIRST..LAST",
-        default_value = "0..",
-        allow_hyphen_values = true
-    )]
-    #[arg(requires = "trace", help_heading = HEADING)]
+    #[arg(long, value_name = "FIRST..LAST", default_value = "0..")]
+    #[arg(allow_hyphen_values = true, requires = "trace", help_heading = HEADING)]
     trace_slots: Span,
     /// Also trace these rounds of discovery and of planning
     #[arg(long, value_name = "FIRST..LAST", requires = "trace", help_heading = HEADING)]
@@ -52,35 +48,26 @@ impl RecordingArguments {
     /// Opens the files, and adds the observers that write them to `setup`.
     pub fn attach(&self, setup: &mut Setup, files: &mut FilesInUse) -> Result<(), Failure> {
         let selection = self.selection(setup)?;
-        let trace = self
-            .trace
-            .as_ref()
-            .map(|path| files.open("--trace", path))
-            .transpose()?;
-        let series = self
-            .series
-            .as_ref()
-            .map(|path| files.open("--series", path))
-            .transpose()?;
-        let sink = |file: Destination<'_>| Ok(Sink::new(file.path, file.emptied()?));
+        let mut open = |flag, path: Option<_>| path.map(|path| files.open(flag, path)).transpose();
+        let trace = open("--trace", self.trace.as_deref())?;
+        let series = open("--series", self.series.as_deref())?;
+        let sink = |file: OutputFile<'_>| Ok::<_, Failure>(Sink::new(file.path, file.truncate()?));
         if let Some(file) = trace {
             warn_of_empty_ranges(&selection, setup);
             let writer = TraceWriter::start(setup, selection, sink(file)?);
-            setup
-                .observers
-                .push(Box::new(writer.map_err(Failure::other)?));
+            let writer = writer.map_err(Failure::other)?;
+            setup.observers.push(Box::new(writer));
         }
         if let Some(file) = series {
             let series = Series::start(setup, self.series_every, sink(file)?);
-            setup
-                .observers
-                .push(Box::new(series.map_err(Failure::other)?));
+            let series = series.map_err(Failure::other)?;
+            setup.observers.push(Box::new(series));
         }
         Ok(())
     }
 
     fn selection(&self, setup: &Setup) -> Result<Selection, Failure> {
-        let mut events = Vec::new();
+        let mut events = BTreeSet::new();
         for typed in &self.trace_events {
             let named = Kind::named(typed);
             events.extend(named.map_err(|why| Failure::input(format!("--trace-events: {why}")))?);
@@ -89,13 +76,12 @@ impl RecordingArguments {
             let usual = |kind: &&Kind| **kind != Kind::Message || self.trace_rounds.is_some();
             events.extend(Kind::ALL.iter().filter(usual));
         }
-        events.sort();
-        events.dedup();
+
         Ok(Selection {
             slots: self.trace_slots,
             rounds: self.trace_rounds,
             actors: self.actors(setup)?,
-            events,
+            events: Vec::from_iter(events),
         })
     }
 
@@ -109,25 +95,17 @@ impl RecordingArguments {
             .map(|node| network.node_name(node).to_owned());
         let links = network.link_ids().map(|link| network.link_name(link));
         let names: Vec<String> = nodes.chain(links).collect();
-        let found = self
-            .trace_actor
-            .iter()
-            .map(|typed| find_actor(typed, &names));
-        let mut actors = found
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|why| Failure::input(format!("--trace-actor: {why}")))?;
-        actors.sort();
-        actors.dedup();
-        Ok(Some(actors))
+        let find = |typed: &String| find_actor(typed, &names);
+        let actors: Result<BTreeSet<_>, _> = self.trace_actor.iter().map(find).collect();
+        let actors = actors.map_err(|why| Failure::input(format!("--trace-actor: {why}")))?;
+        Ok(Some(Vec::from_iter(actors)))
     }
 }
 
 fn warn_of_empty_ranges(selection: &Selection, setup: &Setup) {
     let timetable = setup.protocol.timetable();
-    let (first, last) = (
-        -i64::from(timetable.warmup),
-        setup.scenario.slots as i64 - 1,
-    );
+    let first = -i64::from(timetable.warmup);
+    let last = setup.scenario.slots as i64 - 1;
     if selection.slots.within(first, last).is_none() {
         output::warn(format_args!(
             "--trace-slots {} selects nothing: this run's slots are {first}..{last}",

@@ -2,10 +2,10 @@
 
 use clap::Args;
 
-use super::destination::FilesInUse;
 use super::execution::EngineArguments;
 use super::html::HtmlArguments;
 use super::input::ScenarioArguments;
+use super::output_file::FilesInUse;
 use super::recording::RecordingArguments;
 use super::{Failure, output};
 use crate::experiment::setup_for;
@@ -35,10 +35,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     let scenario = arguments.scenario.load(policies)?;
     let mut setup = setup_for(&scenario, policies.of(&scenario));
-    let mut files = FilesInUse::new(&arguments.scenario.file);
-    let page = arguments
-        .html
-        .attach(&arguments.scenario.file, &mut setup, &mut files)?;
+    let file = &arguments.scenario.file;
+    let mut files = FilesInUse::new(file);
+    let page = arguments.html.attach(file, &mut setup, &mut files)?;
     arguments.recording.attach(&mut setup, &mut files)?;
     let outcome = arguments.engine.execute(setup)?;
     let report = Report::new(&scenario, scenario.policy.name, &outcome);
@@ -53,9 +52,9 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
             output::warn("--strict has no effect: no flow has a `required` on-time fraction");
             Ok(())
         }
-        [met, missed, open] if arguments.strict && missed + open > 0 => {
+        [met, missed, undecided] if arguments.strict && missed + undecided > 0 => {
             Err(Failure::other(format_args!(
-                "not every requirement is met: {met} met, {missed} missed, {open} with too few packets to tell"
+                "not every requirement is met: {met} met, {missed} missed, {undecided} with too few packets to tell"
             )))
         }
         _ => Ok(()),

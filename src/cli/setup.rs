@@ -26,7 +26,7 @@ pub struct SetupArguments {
     /// Each flow's deadline [default: 10, or more if a sink is far]
     #[arg(long, value_name = "SLOTS", value_parser = parse_deadline)]
     deadline: Option<u32>,
-    /// The slots between each flow's releases, which --rate is then the size of [default: 1]
+    /// The slots between each flow's releases, in which case --rate is the size of a release [default: 1]
     #[arg(long, value_name = "SLOTS", value_parser = parse_period)]
     period: Option<u32>,
     /// Switch each flow on and off at random, with spells of releases of this mean length
@@ -36,13 +36,8 @@ pub struct SetupArguments {
     #[arg(long, value_name = "SLOTS", value_parser = parse_spell, requires = "active")]
     idle: Option<f64>,
     /// Which links conflict
-    #[arg(
-        long,
-        value_name = "RULE",
-        value_enum,
-        default_value_t,
-        ignore_case = true
-    )]
+    #[arg(long, value_name = "RULE", value_enum, default_value_t)]
+    #[arg(ignore_case = true)]
     interference: Interference,
     /// Subchannels [default: 4]
     #[arg(long, value_name = "N")]

@@ -45,7 +45,8 @@ pub struct Arguments {
 
 /// Runs the command.
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let source = Watched::open(&arguments.path).map_err(|error| arguments.refuse(error))?;
+    let source =
+        ReadWithProgress::open(&arguments.path).map_err(|error| arguments.refuse(error))?;
     let reader = Reader::open(source).map_err(|why| arguments.refuse(why))?;
     let (header, slots) = (&reader.header, arguments.slots);
     if let Some(packet) = arguments.packet {
@@ -53,10 +54,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     } else if let Some(slot) = arguments.slot {
         arguments.answer(Contention::new(header, slot), reader)
     } else if let Some(actor) = &arguments.actor {
-        arguments.answer(
-            ActorView::new(header, actor, slots, arguments.limit as usize),
-            reader,
-        )
+        let limit = arguments.limit as usize;
+        arguments.answer(ActorView::new(header, actor, slots, limit), reader)
     } else if arguments.expired {
         arguments.answer(Losses::new(header, slots), reader)
     } else {
@@ -83,7 +82,7 @@ impl Arguments {
 }
 
 /// A file or standard input, whose reading shows as progress.
-struct Watched {
+struct ReadWithProgress {
     source: Box<dyn Read>,
     done: u64,
     /// 0 for a pipe.
@@ -91,7 +90,7 @@ struct Watched {
     progress: ProgressLine,
 }
 
-impl Watched {
+impl ReadWithProgress {
     fn open(path: &Path) -> io::Result<Self> {
         let (source, total): (Box<dyn Read>, u64) = if path == Path::new("-") {
             (Box::new(io::stdin()), 0)
@@ -109,7 +108,7 @@ impl Watched {
     }
 }
 
-impl Read for Watched {
+impl Read for ReadWithProgress {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.source.read(buffer)?;
         self.done += length as u64;

@@ -12,7 +12,7 @@ use super::Failure;
 pub struct FilesInUse(Vec<(Handle, String)>);
 
 /// A file that is open for writing, and still has its old contents.
-pub struct Destination<'a> {
+pub struct OutputFile<'a> {
     /// Where it is.
     pub path: &'a Path,
     file: File,
@@ -21,14 +21,11 @@ pub struct Destination<'a> {
 impl FilesInUse {
     /// The scenario, which `-` takes from standard input, and standard output.
     pub fn new(scenario: &Path) -> Self {
-        let input = if scenario == Path::new("-") {
-            Handle::stdin().ok()
-        } else {
+        let input = match scenario {
+            path if path == Path::new("-") => Handle::stdin().ok(),
+            path if path.is_file() => Handle::from_path(path).ok(),
             // Opening a named pipe a second time would wait for ever.
-            scenario
-                .is_file()
-                .then(|| Handle::from_path(scenario).ok())
-                .flatten()
+            _ => None,
         };
         let files = [
             (input, "the scenario"),
@@ -41,17 +38,14 @@ impl FilesInUse {
     }
 
     /// Opens the `path` given to `flag`, unless it is in use under any name.
-    pub fn open<'a>(&mut self, flag: &str, path: &'a Path) -> Result<Destination<'a>, Failure> {
+    pub fn open<'a>(&mut self, flag: &str, path: &'a Path) -> Result<OutputFile<'a>, Failure> {
         if path == Path::new("-") {
             return Err(Failure::input(format_args!(
                 "{flag} needs a file or a named pipe, since standard output carries the report"
             )));
         }
         let refuse = |cause: &dyn std::fmt::Display| {
-            Failure::input(format_args!(
-                "{flag}: cannot write {}: {cause}",
-                path.display()
-            ))
+            Failure::Input(format!("{flag}: cannot write {}: {cause}", path.display()))
         };
         let open = || -> io::Result<(File, Option<Handle>)> {
             let file = File::options()
@@ -72,23 +66,18 @@ impl FilesInUse {
             }
             self.0.push((handle, format!("also given to {flag}")));
         }
-        Ok(Destination { path, file })
+        Ok(OutputFile { path, file })
     }
 }
 
-impl Destination<'_> {
-    /// Discards the old contents. Call it once every destination has been opened.
-    pub fn emptied(self) -> Result<File, Failure> {
+impl OutputFile<'_> {
+    /// Discards the old contents. Call it once every output file has been opened.
+    pub fn truncate(self) -> Result<File, Failure> {
         let empty = || match self.file.metadata()?.is_file() {
             true => self.file.set_len(0),
             false => Ok(()),
         };
-        empty().map_err(|error| {
-            Failure::other(format_args!(
-                "cannot write {}: {error}",
-                self.path.display()
-            ))
-        })?;
+        empty().map_err(|error| Failure::cannot_write(self.path, error))?;
         Ok(self.file)
     }
 }
