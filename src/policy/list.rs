@@ -10,6 +10,7 @@ macro_rules! policies {
 
         /// The policies that are given central knowledge. Each says what.
         mod baseline {
+            mod common;
             $(pub mod $folder;)*
         }
 

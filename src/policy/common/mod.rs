@@ -8,8 +8,6 @@ pub mod decisions;
 pub mod discovery;
 pub mod goals;
 pub mod lateness;
-pub mod routes;
-pub mod schedule;
 pub mod values;
 
 use crate::actor::{MessageKind, Phase, ShortMessage};

@@ -5,8 +5,8 @@
 //! So the weight also rises with a packet's chance of arriving, and with its nearness.
 
 use crate::mac::bidding;
+use crate::policy::baseline::common::routes::{LocalRoutes, Routes};
 use crate::policy::common::bidding::Wakes;
-use crate::policy::common::routes::{LocalRoutes, Routes};
 use crate::policy::custom::by_rule;
 use crate::policy::{Definition, HeldPacket, Knowledge, LocalFlow, LocalLink, Policy};
 use crate::scenario::{PolicySchema, Uses, parameters};

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::policy::common::schedule::{Plan, Scheduled};
+use crate::policy::baseline::common::schedule::{Plan, Scheduled};
 use crate::policy::{Definition, Knowledge};
 use crate::scenario::{PolicySchema, Uses, parameters};
 

@@ -4,8 +4,8 @@
 //! only scales a packet's expected weight per remaining transmission.
 
 use crate::mac::bidding;
+use crate::policy::baseline::common::routes::{LocalRoutes, Route, Routes};
 use crate::policy::common::bidding::Wakes;
-use crate::policy::common::routes::{LocalRoutes, Route, Routes};
 use crate::policy::custom::by_rule;
 use crate::policy::{Definition, HeldPacket, Knowledge, LocalLink, Policy};
 use crate::scenario::{PolicySchema, Uses, parameters};

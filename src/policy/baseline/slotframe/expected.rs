@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::bound::Forwarding;
 use crate::network::{Arrivals, Flow, LinkId, NodeId};
-use crate::policy::common::schedule::entries;
+use crate::policy::baseline::common::schedule::entries;
 use crate::scenario::Scenario;
 
 /// Less than this share of a slot's release is not followed, so spare cells end at about this chance of a loss.

@@ -14,7 +14,7 @@ mod search;
 
 use std::sync::Arc;
 
-use crate::policy::common::schedule::Scheduled;
+use crate::policy::baseline::common::schedule::Scheduled;
 use crate::policy::{Definition, Knowledge};
 use crate::scenario::{PolicySchema, Uses, parameters};
 

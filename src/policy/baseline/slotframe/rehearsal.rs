@@ -5,7 +5,7 @@ use rand_distr::{Binomial, Poisson};
 
 use crate::actor::{Packet, Random, StreamKey};
 use crate::network::{Arrivals, Flow, FlowId};
-use crate::policy::common::schedule::{Dispatcher, Plan};
+use crate::policy::baseline::common::schedule::{Dispatcher, Plan};
 use crate::scenario::Scenario;
 
 /// A rehearsal has about this many packets, within these many slots.

@@ -14,7 +14,7 @@ use super::rehearsal::rehearse;
 use crate::actor::{Random, StreamKey};
 use crate::bound::{Budget, optimum_of_means};
 use crate::network::{Flow, LinkId, Objective};
-use crate::policy::common::schedule::{Plan, by_node};
+use crate::policy::baseline::common::schedule::{Plan, by_node};
 use crate::scenario::Scenario;
 
 /// The outlooks that a search starts from, as chance, price and progress. Each is the best on some kind of network.

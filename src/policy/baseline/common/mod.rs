@@ -1,0 +1,4 @@
+//! What several baselines have in common, all of it worked out from the whole network.
+
+pub mod routes;
+pub mod schedule;
