@@ -1,13 +1,13 @@
 //! Tuning a link's CSMA aggression along the corrected gradient.
 //!
-//! This is the gradient step of the paper's Theorem 4 (`eq:csmalearn1`), with the correction that
+//! This is the gradient step of the paper's Theorem 4, with the correction that
 //! `docs/model.md` explains. With R = r + Σ r over the conflicting links m, and worth = capacity × price,
 //! ∂F/∂r = worth (R − r)/R² − Σ worth_m r_m/R_m².
 
 use crate::actor::{LinkConfig, Message, MessageKind, Outbox, Port, Repeater, ShortMessage};
 
 /// Link to conflicting link: its aggression, what it loses per unit of the receiver's, and its smallest weight.
-const PRESSURE: ShortMessage<3> = ShortMessage(&MessageKind::control("pressure").with_id(7));
+const REPORT: ShortMessage<3> = ShortMessage(&MessageKind::control("pressure").with_id(7));
 
 /// A report waits for its repeat unless some number in it has moved by this fraction.
 const RESOLUTION: f64 = 0.03;
@@ -17,7 +17,7 @@ const LOG_RANGE: (f64, f64) = (-10.0, 6.0);
 
 /// What a link tells those that conflict with it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Pressure {
+struct Report {
     aggression: f64,
     /// worth × r/R²: what the sender loses per unit of a neighbour's aggression.
     loss: f64,
@@ -29,30 +29,29 @@ struct Pressure {
 #[derive(Debug)]
 pub struct Aggression {
     value: f64,
+    /// Whether the scenario states it.
     fixed: bool,
     going_rate: f64,
     smallest_weight: f64,
     reported: Repeater<3>,
-    conflicts: Vec<Pressure>,
+    conflicts: Vec<Report>,
 }
 
 impl Aggression {
     /// Starts at the configured value, or at 1.
     pub fn new(config: &LinkConfig) -> Self {
+        let unheard = Report {
+            aggression: 1.0,
+            loss: 0.0,
+            weight: f64::INFINITY,
+        };
         Self {
             value: config.aggression.unwrap_or(1.0),
             fixed: config.aggression.is_some(),
             going_rate: 0.0,
             smallest_weight: f64::INFINITY,
             reported: Repeater::default(),
-            conflicts: vec![
-                Pressure {
-                    aggression: 1.0,
-                    loss: 0.0,
-                    weight: f64::INFINITY
-                };
-                config.conflicts
-            ],
+            conflicts: vec![unheard; config.conflicts],
         }
     }
 
@@ -82,12 +81,11 @@ impl Aggression {
 
     /// Takes in a message, if it is a conflicting link's report.
     pub fn hear(&mut self, from: Port, message: &Message) {
-        if let Some([aggression, loss, weight]) = PRESSURE.read(message)
-            && let Some(conflict) = from
-                .conflict_position()
-                .and_then(|at| self.conflicts.get_mut(at))
+        if let Some([aggression, loss, weight]) = REPORT.read(message)
+            && let Some(position) = from.conflict_position()
+            && let Some(conflict) = self.conflicts.get_mut(position)
         {
-            *conflict = Pressure {
+            *conflict = Report {
                 aggression,
                 loss,
                 weight,
@@ -107,11 +105,7 @@ impl Aggression {
         };
         self.smallest_weight =
             (self.conflicts.iter()).fold(weight, |least, conflict| conflict.weight.min(least));
-        let others: f64 = self
-            .conflicts
-            .iter()
-            .map(|conflict| conflict.aggression)
-            .sum();
+        let others: f64 = self.conflicts.iter().map(|other| other.aggression).sum();
         let harm: f64 = self.conflicts.iter().map(|conflict| conflict.loss).sum();
         let total = self.value + others;
         let benefit = worth * others / (total * total);
@@ -127,7 +121,7 @@ impl Aggression {
             return;
         }
         for conflict in 0..self.conflicts.len() {
-            out.send(Port::conflict(conflict), PRESSURE.write(report));
+            out.send(Port::conflict(conflict), REPORT.write(report));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The paper's CSMA counters: exponential, with mean 1/aggression.
 //!
-//! On a clique they give the access probability r/R of the paper's `eq:adhoc4`.
+//! On a clique they give the access probability r/R of the paper's Lemma 3.
 
 use rand_distr::{Distribution, Exp1};
 

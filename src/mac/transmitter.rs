@@ -19,20 +19,21 @@ pub enum Excess {
 pub struct Transmitter {
     capacity: u32,
     transceivers: Option<Transceivers>,
+    /// Each packet with its priority.
     queue: Vec<(Packet, f64)>,
     subchannels: Vec<u32>,
-    measured_holdings: u64,
+    held_while_measured: u64,
 }
 
 impl Transmitter {
-    /// An idle radio.
+    /// An idle one.
     pub fn new(config: &LinkConfig) -> Self {
         Self {
             capacity: config.capacity,
             transceivers: config.transceivers.clone(),
             queue: Vec::new(),
             subchannels: Vec::new(),
-            measured_holdings: 0,
+            held_while_measured: 0,
         }
     }
 
@@ -75,8 +76,9 @@ impl Transmitter {
     /// Whether a transceiver is left for `subchannel` beside the others of those `held`.
     #[inline]
     pub fn can_add(&self, subchannel: u32, mut held: impl Iterator<Item = u32>) -> bool {
-        (self.transceivers.as_ref()).is_none_or(|own| {
-            held.all(|other| other == subchannel || own.serving(other) != own.serving(subchannel))
+        (self.transceivers.as_ref()).is_none_or(|radio| {
+            let needed = radio.serving(subchannel);
+            held.all(|other| other == subchannel || radio.serving(other) != needed)
         })
     }
 
@@ -84,7 +86,7 @@ impl Transmitter {
     #[inline]
     pub fn hold(&mut self, subchannel: u32, step: &Step<'_>, out: &mut Outbox) {
         self.subchannels.push(subchannel);
-        self.measured_holdings += u64::from(step.now.stage == Stage::Measured);
+        self.held_while_measured += u64::from(step.now.stage == Stage::Measured);
         out.note(|| Event::Won { subchannel });
     }
 
@@ -94,13 +96,10 @@ impl Transmitter {
         self.subchannels.sort_unstable();
         let room = self.subchannels.len() * self.capacity as usize;
         if self.queue.len() > room && room > 0 {
-            self.queue
-                .select_nth_unstable_by(room, |(a, first), (b, second)| {
-                    let identity = |packet: &Packet| (packet.born, packet.serial, packet.flow);
-                    second
-                        .total_cmp(first)
-                        .then_with(|| identity(a).cmp(&identity(b)))
-                });
+            let age_order = |packet: &Packet| (packet.born, packet.serial, packet.flow);
+            (self.queue).select_nth_unstable_by(room, |(a, first), (b, second)| {
+                (second.total_cmp(first)).then_with(|| age_order(a).cmp(&age_order(b)))
+            });
         }
         if self.queue.len() > room && excess == Excess::Truncate {
             for (packet, _) in self.queue.drain(room..) {
@@ -109,13 +108,10 @@ impl Transmitter {
             }
         }
         for (position, &(packet, _)) in self.queue.iter().enumerate() {
-            let subchannel = self
-                .subchannels
-                .get(position / self.capacity as usize)
-                .copied();
+            let subchannel = self.subchannels.get(position / self.capacity as usize);
             out.attempts.push(Attempt {
                 packet: Some(packet),
-                subchannel,
+                subchannel: subchannel.copied(),
             });
         }
     }
@@ -123,18 +119,16 @@ impl Transmitter {
     /// Passes acknowledged packets on, and gives the others back.
     pub fn conclude(&mut self, step: &Step<'_>, out: &mut Outbox) {
         for ((packet, _), &crossed) in self.queue.drain(..).zip(step.acknowledged) {
-            out.send(
-                if crossed { Port::HEAD } else { Port::TAIL },
-                Message::Packet(packet),
-            );
+            let port = if crossed { Port::HEAD } else { Port::TAIL };
+            out.send(port, Message::Packet(packet));
         }
     }
 
-    /// A link's snapshot, without a policy's gauges.
+    /// A link's snapshot, without what its policy adds.
     pub fn snapshot(&self) -> Snapshot {
         Snapshot {
             packets: self.queue.iter().map(|&(packet, _)| packet).collect(),
-            held: self.measured_holdings,
+            held: self.held_while_measured,
             ..Snapshot::default()
         }
     }

@@ -17,15 +17,16 @@ pub struct Claim {
     pub is_empty: bool,
     /// Whether an attempt on it went unacknowledged.
     pub failed: bool,
-    /// The subchannel's position in the link's habit.
+    /// The subchannel's position in the link's order of preference.
     pub(super) position: u32,
     /// When it was taken.
     pub(super) time: f64,
+    /// The logarithm of the bid that took it.
     pub(super) log_bid: f64,
     pub(super) countdown: Countdown,
 }
 
-/// A device knows what it holds itself, whether or not its other links hear a pulse.
+/// Marks what a claim makes busy for the node's links. A node knows that whether or not they hear a pulse.
 #[inline]
 pub fn occupy(
     spectra: &mut [Spectrum],
@@ -36,20 +37,18 @@ pub fn occupy(
 ) {
     if let Some(transceivers) = transceivers {
         for &lost in transceivers.along_with(claim.subchannel) {
-            spectra
-                .iter_mut()
-                .for_each(|spectrum| spectrum.mark(lost, now));
+            (spectra.iter_mut()).for_each(|spectrum| spectrum.mark(lost, now));
         }
         return;
     }
-    let own = SubchannelSet::only(claim.subchannel);
-    spectra[claim.link].mark(own, now);
+    let taken = SubchannelSet::only(claim.subchannel);
+    spectra[claim.link].mark(taken, now);
     for &sibling in siblings {
-        spectra[sibling as usize].mark(own, now);
+        spectra[sibling as usize].mark(taken, now);
     }
 }
 
-/// Sounds a pulse, together with one of the link's last where they fit in one tone.
+/// Sounds a pulse. To save messages, it joins one of the last few tones if it fits there.
 #[inline]
 pub fn sound(link: usize, subchannels: SubchannelSet, out: &mut Outbox) {
     let out_link = link as u32;

@@ -1,6 +1,6 @@
-//! What a link does in the ticks after it has claimed a subchannel: it sounds or it listens.
+//! Binary countdown: in each tick after a link has claimed a subchannel, it sounds or it listens.
 //!
-//! Conflicting links that claim one subchannel in the same tick do not hear each other. They part at
+//! Conflicting links that claim one subchannel in the same tick do not hear each other. The tie ends at
 //! the first tick in which one sounds and the other listens. The pulses also keep the subchannel busy,
 //! so one that was given up falls silent and can be claimed again.
 
@@ -11,16 +11,13 @@ use super::Parameters;
 pub struct Countdown(u64);
 
 impl Countdown {
-    /// The countdown of a timer that expired at `lateness` of its tick, with `ticks` more to come. The
-    /// first bits let the earlier timer win, and the rest are those of `coins`.
+    /// The countdown of a timer that expired at the fraction `lateness` of its tick, with `ticks` more to come. The
+    /// first bits let the earlier timer win, and the rest are the random bits of `coins`.
     #[inline]
     pub fn new(lateness: f64, ticks: u32, coins: u64, parameters: &Parameters) -> Self {
         let earliness = ((1.0 - lateness.max(0.0)) * u64::MAX as f64) as u64;
-        let digits = (1
-            << parameters
-                .digits
-                .min(ticks.saturating_sub(parameters.coins)))
-            - 1;
+        let digit_count = (parameters.digits).min(ticks.saturating_sub(parameters.coins));
+        let digits = (1 << digit_count) - 1;
         let mut bits = earliness.reverse_bits() & digits | coins & !digits;
         // A holder must not be silent for so long that its subchannel counts as free.
         let mut silent = 0;
@@ -46,12 +43,8 @@ mod tests {
     use crate::scenario::ParameterValues;
 
     fn ticks(lateness: f64, coins: u64) -> Vec<bool> {
-        let countdown = Countdown::new(
-            lateness,
-            20,
-            coins,
-            &Parameters::of(&ParameterValues::default()),
-        );
+        let parameters = Parameters::of(&ParameterValues::default());
+        let countdown = Countdown::new(lateness, 20, coins, &parameters);
         (1..=20).map(|tick| countdown.sounds(tick)).collect()
     }
 
@@ -66,10 +59,7 @@ mod tests {
     #[test]
     fn a_holder_is_never_silent_for_four_ticks() {
         let sounds = ticks(0.999, 0);
-        assert!(
-            sounds
-                .windows(4)
-                .all(|four| four.iter().filter(|&&sounds| sounds).count() == 1)
-        );
+        let pulses = |four: &[bool]| four.iter().filter(|&&sounds| sounds).count();
+        assert!(sounds.windows(4).all(|four| pulses(four) == 1));
     }
 }

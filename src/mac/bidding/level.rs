@@ -3,10 +3,10 @@
 
 use super::Parameters;
 
-/// A win counts as at most this many widths from the level, or a few very low bids on idle
+/// A win counts as at most this many times `bidding.width` from the level, or a few very low bids on idle
 /// subchannels would draw the ticks away from the rest.
 const FARTHEST: f64 = 1.3;
-/// An epoch with this many wins moves the level by half a step.
+/// An epoch with this many wins moves the level by half of `bidding.level_step`.
 const HALF_STEP_WINS: f64 = 4.0;
 /// After more epochs than this with pulses but no announcement, messages are not getting through. The
 /// level then stands still, as neighbours that each followed their own wins would drift apart.
@@ -39,7 +39,7 @@ impl Mean {
 pub struct Level {
     /// Unknown until the node has bid or has heard of one.
     pub value: Option<f64>,
-    /// What its links have heard in this epoch.
+    /// The levels that its links have heard in this epoch.
     pub heard: Mean,
     /// How far this epoch's wins were from it.
     distances: Mean,
@@ -53,34 +53,30 @@ impl Level {
     /// Counts a subchannel that was won with this log bid.
     #[inline]
     pub fn count_win(&mut self, log_bid: f64, parameters: &Parameters) {
-        let (level, most) = (
-            *self.value.get_or_insert(log_bid),
-            FARTHEST * parameters.width,
-        );
-        self.distances
-            .add((log_bid - level).clamp(-most, most), 1.0);
+        let offset = log_bid - *self.value.get_or_insert(log_bid);
+        let most = FARTHEST * parameters.width;
+        self.distances.add(offset.clamp(-most, most), 1.0);
     }
 
     /// Whether anything was won or heard in this epoch.
     #[inline]
-    pub fn has_news(&self) -> bool {
+    pub fn has_input(&self) -> bool {
         self.heard_a_pulse || self.heard.count + self.distances.count > 0.0
     }
 
     /// Ends an epoch.
     pub fn end_epoch(&mut self, parameters: &Parameters) {
-        self.unannounced = self
-            .unannounced
-            .saturating_add(std::mem::take(&mut self.heard_a_pulse).into());
+        let heard_a_pulse = std::mem::take(&mut self.heard_a_pulse);
+        self.unannounced = self.unannounced.saturating_add(heard_a_pulse.into());
         if let Some([heard, _]) = self.heard.take() {
             self.unannounced = 0;
-            let own = self.value.get_or_insert(heard);
-            *own += parameters.consensus * (heard - *own);
+            let level = self.value.get_or_insert(heard);
+            *level += parameters.consensus * (heard - *level);
         }
-        if let (Some(own), Some([distance, wins])) = (&mut self.value, self.distances.take())
+        if let (Some(level), Some([distance, wins])) = (&mut self.value, self.distances.take())
             && self.unannounced <= MOST_UNANNOUNCED
         {
-            *own += parameters.level_step * wins / (wins + HALF_STEP_WINS) * distance;
+            *level += parameters.level_step * wins / (wins + HALF_STEP_WINS) * distance;
         }
     }
 }
@@ -103,10 +99,8 @@ mod tests {
             levels[0].heard.add(high, 1.0);
             levels[1].heard.add(low, 1.0);
         }
-        assert!(
-            levels
-                .iter()
-                .all(|level| (level.value.unwrap() + 4.5).abs() < 0.06)
-        );
+        for level in levels {
+            assert!((level.value.unwrap() + 4.5).abs() < 0.06);
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! A link whose node contends for it. It sends on the subchannels won, and passes levels on.
 
 use super::level::Mean;
-use super::messages::{ANNOUNCE, LEVEL, OWN_LEVEL, OWN_PRICE};
+use super::messages::{ANNOUNCE, LEVEL, NODE_LEVEL, SHOWN_PRICE};
 use crate::actor::{
     Attempt, Detail, Event, LinkConfig, Machine, Message, Outbox, Phase, Port, Snapshot, Step,
     Transmission,
@@ -11,9 +11,11 @@ use crate::actor::{
 pub struct BiddingLink {
     conflicts: usize,
     queue: Vec<Transmission>,
-    measured_holdings: u64,
+    held_while_measured: u64,
     price: Option<f64>,
+    /// Its node's level, until that has been sent to the conflicting links.
     to_announce: Option<f64>,
+    /// Their levels, until those have been passed to the node.
     heard: Mean,
 }
 
@@ -23,7 +25,7 @@ impl BiddingLink {
         Self {
             conflicts: config.conflicts,
             queue: Vec::new(),
-            measured_holdings: 0,
+            held_while_measured: 0,
             price: has_price.then_some(0.0),
             to_announce: None,
             heard: Mean::default(),
@@ -32,13 +34,13 @@ impl BiddingLink {
 
     fn transmit(&mut self, step: &Step<'_>, out: &mut Outbox) {
         self.queue
-            .sort_unstable_by_key(|own| (own.subchannel, own.ticket));
+            .sort_unstable_by_key(|sent| (sent.subchannel, sent.ticket));
         for together in self.queue.chunk_by(|a, b| a.subchannel == b.subchannel) {
             let subchannel = together[0].subchannel;
-            self.measured_holdings += u64::from(step.now.is_measured());
+            self.held_while_measured += u64::from(step.now.is_measured());
             out.note(|| Event::Won { subchannel });
-            out.attempts.extend(together.iter().map(|own| Attempt {
-                packet: own.packet,
+            out.attempts.extend(together.iter().map(|sent| Attempt {
+                packet: sent.packet,
                 subchannel: Some(subchannel),
             }));
         }
@@ -59,7 +61,7 @@ impl BiddingLink {
             (0..self.conflicts).for_each(|at| out.send(Port::conflict(at), LEVEL.write([level])));
         }
         if let Some(heard) = self.heard.take() {
-            out.send(Port::TAIL, OWN_LEVEL.write(heard));
+            out.send(Port::TAIL, NODE_LEVEL.write(heard));
         }
     }
 }
@@ -70,9 +72,9 @@ impl Machine for BiddingLink {
             self.queue.push(transmission);
         } else if let Some([level]) = LEVEL.read(&message) {
             self.heard.add(level, 1.0);
-        } else if let Some([level, _]) = OWN_LEVEL.read(&message) {
+        } else if let Some([level, _]) = NODE_LEVEL.read(&message) {
             self.to_announce = Some(level);
-        } else if let Some([price]) = OWN_PRICE.read(&message) {
+        } else if let Some([price]) = SHOWN_PRICE.read(&message) {
             self.price = Some(price);
         }
     }
@@ -92,8 +94,8 @@ impl Machine for BiddingLink {
 
     fn snapshot(&self, _detail: Detail) -> Snapshot {
         Snapshot {
-            packets: self.queue.iter().filter_map(|own| own.packet).collect(),
-            held: self.measured_holdings,
+            packets: self.queue.iter().filter_map(|sent| sent.packet).collect(),
+            held: self.held_while_measured,
             price: self.price,
             ..Snapshot::default()
         }

@@ -8,9 +8,9 @@ pub const ANNOUNCE: Phase = Phase::Named("announce");
 /// Link to conflicting link: the usual winning bid around it.
 pub const LEVEL: ShortMessage<1> = ShortMessage(&MessageKind::control("level").urgent());
 /// Node to its link: the level to announce. Link to its node: the mean of those heard, and their count.
-pub const OWN_LEVEL: ShortMessage<2> = ShortMessage(&MessageKind::hand_off("own-level"));
+pub const NODE_LEVEL: ShortMessage<2> = ShortMessage(&MessageKind::hand_off("own-level"));
 /// Node to its link: its mean cost, which the link only shows to observers.
-pub const OWN_PRICE: ShortMessage<1> = ShortMessage(&MessageKind {
+pub const SHOWN_PRICE: ShortMessage<1> = ShortMessage(&MessageKind {
     is_urgent: false,
     ..MessageKind::hand_off("price")
 });

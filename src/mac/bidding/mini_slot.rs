@@ -8,10 +8,10 @@ use rand_distr::Exp1;
 use super::Parameters;
 use super::claim::{Claim, occupy, sound};
 use super::countdown::Countdown;
-use super::habit::Habit;
 use super::level::Level;
-use super::messages::{OWN_LEVEL, OWN_PRICE};
+use super::messages::{NODE_LEVEL, SHOWN_PRICE};
 use super::offers::Offers;
+use super::preference::Preference;
 use super::spectrum::Spectrum;
 use super::timing::{Ticks, Timing};
 use crate::actor::{
@@ -21,12 +21,13 @@ use crate::actor::{
 /// What a node keeps for one of its links.
 #[derive(Debug, Default)]
 struct OutLink {
-    habit: Habit,
+    preference: Preference,
     capacity: usize,
     /// The node's other links that conflict with it.
     siblings: Vec<u32>,
     /// Added to the bid for its first subchannel, which it may then use for a probe.
     bonus: f64,
+    /// The subchannels that it holds.
     claims: u32,
     /// Whether its last subchannel could carry another packet.
     has_room: bool,
@@ -53,10 +54,11 @@ pub struct MiniSlot {
     pub claims: Vec<Claim>,
     level: Level,
     timing: Timing,
+    /// The random part of its timers in this slot, as a log bid.
     noise: f64,
     half_duplex: bool,
-    /// What its log bids are lowered by in this slot.
-    discount: f64,
+    /// With half duplex, what its log bids are lowered by in this slot.
+    log_discount: f64,
     /// The last answer of `best_link`, until a packet is placed or a subchannel is freed.
     best: Option<(usize, f64)>,
     /// The time of the node's last step in this mini-slot.
@@ -88,7 +90,7 @@ impl MiniSlot {
             timing: Timing::Continuous,
             noise: 0.0,
             half_duplex: config.half_duplex,
-            discount: 0.0,
+            log_discount: 0.0,
             best: None,
             last_step: 0.0,
             parameters,
@@ -102,7 +104,7 @@ impl MiniSlot {
         self.best = None;
         self.spectra.iter_mut().for_each(Spectrum::clear);
         for (position, link) in self.links.iter_mut().enumerate() {
-            link.habit.rewind();
+            link.preference.rewind();
             (link.claims, link.has_room) = (0, false);
             link.bonus = bonuses.get(position).copied().unwrap_or(0.0);
         }
@@ -111,12 +113,9 @@ impl MiniSlot {
     /// Sets the timers for the offers, which must be open.
     pub fn start(&mut self, out: &mut Outbox) {
         if self.half_duplex {
-            // A claim keeps it and its receiver to their roles on every subchannel, however few it can fill.
-            let usable = self
-                .transceivers
-                .as_ref()
-                .map_or(self.scale, Transceivers::count);
-            self.discount =
+            // A claim stops it receiving, and its receiver sending, on every subchannel, however few it can fill.
+            let usable = (self.transceivers.as_ref()).map_or(self.scale, Transceivers::count);
+            self.log_discount =
                 -self.parameters.filling * libm::log(self.offers.filled_share(usable as usize));
         }
         let Some((_, log_bid)) = self.best_link() else {
@@ -129,30 +128,35 @@ impl MiniSlot {
         // One draw serves all of the node's timers, so that its own packets go in the order of their bids.
         let draw: f64 = self.random.sample(Exp1);
         self.noise = self.parameters.temperature * libm::log(draw.max(f64::MIN_POSITIVE));
-        out.alarm = Some(self.timing.sensed(self.timing.time(log_bid - self.noise)));
+        out.alarm = Some(self.expiry(log_bid));
+    }
+
+    /// When the timer of a log bid expires in this slot, as radios can tell it.
+    fn expiry(&self, log_bid: f64) -> f64 {
+        self.timing.sensed(self.timing.time(log_bid - self.noise))
     }
 
     /// Acts at a time of the mini-slot: counts down, and claims subchannels for the timers that are due.
     pub fn expire(&mut self, now: f64, pulses: &[Pulse], out: &mut Outbox) {
         self.listen(pulses, out);
         self.last_step = now;
-        let Some(Ticks { used, race }) = self.ticks else {
+        let Some(Ticks { used, window }) = self.ticks else {
             out.alarm = self.claim_due(now, out);
             return;
         };
         self.count_down(now, out);
         let tick = now as u32;
-        if tick < race {
+        if tick < window {
             for (link, spectrum) in self.links.iter_mut().zip(&mut self.spectra) {
                 if spectrum.release(tick, self.parameters.silence) {
-                    link.habit.rewind();
+                    link.preference.rewind();
                     self.best = None;
                 }
             }
             self.claim_due(now, out);
         }
         let holds = || self.claims.iter().any(|claim| claim.kept);
-        out.alarm = (tick + 1 < race || tick + 1 < used && holds()).then_some(now + 1.0);
+        out.alarm = (tick + 1 < window || tick + 1 < used && holds()).then_some(now + 1.0);
     }
 
     /// Takes in the pulses heard since the node's last step, and gives way where they say so.
@@ -193,22 +197,15 @@ impl MiniSlot {
     /// Sounds or listens on each subchannel that a link holds.
     fn count_down(&mut self, now: f64, out: &mut Outbox) {
         for claim in self.claims.iter().filter(|claim| claim.kept) {
-            let (link, own) = (
-                &mut self.links[claim.link],
-                SubchannelSet::only(claim.subchannel),
-            );
+            let link = &mut self.links[claim.link];
+            let held = SubchannelSet::only(claim.subchannel);
             if claim.countdown.sounds((now - claim.time) as u32) {
-                sound(claim.link, own, out);
+                sound(claim.link, held, out);
             } else {
-                link.listening[own.word as usize] |= own.mask;
+                link.listening[held.word as usize] |= held.mask;
             }
-            occupy(
-                &mut self.spectra,
-                claim,
-                &link.siblings,
-                self.transceivers.as_ref(),
-                now,
-            );
+            let transceivers = self.transceivers.as_ref();
+            occupy(&mut self.spectra, claim, &link.siblings, transceivers, now);
         }
     }
 
@@ -225,7 +222,7 @@ impl MiniSlot {
                 let left = ticks.used - 1 - now as u32;
                 Countdown::new(time - now, left, self.random.random(), &self.parameters)
             });
-            self.claims.push(Claim {
+            let claim = Claim {
                 link,
                 subchannel,
                 kept: true,
@@ -235,41 +232,34 @@ impl MiniSlot {
                 time: now,
                 log_bid,
                 countdown,
-            });
+            };
+            let (siblings, transceivers) = (&self.links[link].siblings, self.transceivers.as_ref());
+            occupy(&mut self.spectra, &claim, siblings, transceivers, now);
+            self.claims.push(claim);
             self.fill(self.claims.len() - 1);
-            let own = SubchannelSet::only(subchannel);
-            occupy(
-                &mut self.spectra,
-                &self.claims[self.claims.len() - 1],
-                &self.links[link].siblings,
-                self.transceivers.as_ref(),
-                now,
-            );
             out.note_at(link, || Event::Counter {
                 subchannel,
                 counter: now,
             });
-            sound(link, own, out);
+            sound(link, SubchannelSet::only(subchannel), out);
         }
     }
 
     /// The link whose timer expires next, and the logarithm of its bid.
     #[inline]
     fn best_link(&mut self) -> Option<(usize, f64)> {
-        if self
-            .best
-            .is_some_and(|(link, _)| self.spectra[link].full_at.is_none())
-        {
+        let has_free = |link: usize| self.spectra[link].full_at.is_none();
+        if self.best.is_some_and(|(link, _)| has_free(link)) {
             return self.best;
         }
         let (mut best, mut highest) = (None, 0.0);
-        for link in (0..self.links.len()).filter(|&link| self.spectra[link].full_at.is_none()) {
+        for link in (0..self.links.len()).filter(|&link| has_free(link)) {
             let bid = self.bid(link);
             if bid > highest {
                 (best, highest) = (Some(link), bid);
             }
         }
-        self.best = best.map(|link| (link, libm::log(highest) - self.discount));
+        self.best = best.map(|link| (link, libm::log(highest) - self.log_discount));
         self.best
     }
 
@@ -279,17 +269,17 @@ impl MiniSlot {
         self.offers.bid(position) + if link.claims == 0 { link.bonus } else { 0.0 }
     }
 
+    /// A free subchannel and its position in the link's preference. It favours those that the node's other links cannot use.
     #[inline]
     fn choose_subchannel(&mut self, link: usize) -> Option<(u32, u32)> {
         let spectra = &self.spectra;
         let reuse = self.parameters.reuse as f32 / spectra.len() as f32;
         let is_busy = |subchannel| spectra[link].is_busy(subchannel);
-        self.links[link]
-            .habit
-            .choose(self.scale, is_busy, |subchannel| {
-                let blocked = spectra.iter().filter(|other| other.is_busy(subchannel));
-                reuse * blocked.count() as f32
-            })
+        let bonus = |subchannel| {
+            let blocked = spectra.iter().filter(|other| other.is_busy(subchannel));
+            reuse * blocked.count() as f32
+        };
+        (self.links[link].preference).choose(self.scale, is_busy, bonus)
     }
 
     /// Places packets on a claim.
@@ -297,10 +287,8 @@ impl MiniSlot {
     fn fill(&mut self, claim: usize) {
         let position = self.claims[claim].link;
         self.best = None;
-        let (room, link) = (
-            self.offers.place(position, claim),
-            &mut self.links[position],
-        );
+        let room = self.offers.place(position, claim);
+        let link = &mut self.links[position];
         (link.claims, link.has_room) = (link.claims + 1, room > 0);
         self.claims[claim].is_empty = room == link.capacity;
     }
@@ -324,9 +312,7 @@ impl MiniSlot {
         for link in (0..self.links.len()).filter(|&link| self.spectra[link].full_at.is_some()) {
             let bid = self.bid(link);
             if bid > 0.0 {
-                let counter = self
-                    .timing
-                    .sensed(self.timing.time(libm::log(bid) - self.noise));
+                let counter = self.expiry(libm::log(bid));
                 out.note_at(link, || Event::Blocked { counter });
             }
         }
@@ -347,9 +333,9 @@ impl MiniSlot {
         };
         let cost = libm::exp(timing.log_bid(time)) / link.capacity as f64;
         // Or a lone packet that filled the band would be charged its own bid, and seem to gain nothing.
-        let is_own = |claim: &Claim| claim.kept && claim.link == position && claim.time == time;
+        let took_last = |claim: &Claim| claim.kept && claim.link == position && claim.time == time;
         if link.claims == 1
-            && self.claims.iter().rev().any(is_own)
+            && self.claims.iter().rev().any(took_last)
             && self.offers.bid(position) == 0.0
         {
             cost * self.parameters.runner_up
@@ -362,11 +348,8 @@ impl MiniSlot {
     pub fn end_slot(&mut self) {
         for claim in self.claims.drain(..) {
             let link = &mut self.links[claim.link];
-            link.habit.learn(
-                claim.position,
-                claim.kept && !claim.failed,
-                self.parameters.habit as f32,
-            );
+            let succeeded = claim.kept && !claim.failed;
+            (link.preference).learn(claim.position, succeeded, self.parameters.habit as f32);
             if claim.kept && !claim.is_empty && self.ticks.is_some() {
                 link.has_won = true;
                 self.level.count_win(claim.log_bid, &self.parameters);
@@ -376,7 +359,7 @@ impl MiniSlot {
 
     /// Takes in a message, if it holds the levels that one of the node's links has heard.
     pub fn hear(&mut self, message: &Message) {
-        if let Some([mean, count]) = OWN_LEVEL.read(message) {
+        if let Some([mean, count]) = NODE_LEVEL.read(message) {
             self.level.heard.add(mean, count);
         }
     }
@@ -384,7 +367,7 @@ impl MiniSlot {
     /// Whether the end of this epoch will change anything.
     #[inline]
     pub fn has_news(&self) -> bool {
-        self.ticks.is_some() && self.level.has_news()
+        self.ticks.is_some() && self.level.has_input()
     }
 
     /// Ends an epoch. The links that have won in it announce the node's level.
@@ -392,13 +375,13 @@ impl MiniSlot {
         self.level.end_epoch(&self.parameters);
         for (position, link) in self.links.iter_mut().enumerate() {
             if let (true, Some(level)) = (std::mem::take(&mut link.has_won), self.level.value) {
-                out.send(Port::out_link(position), OWN_LEVEL.write([level, 1.0]));
+                out.send(Port::out_link(position), NODE_LEVEL.write([level, 1.0]));
             }
         }
     }
 
     /// Tells a link its price, for observers to see.
     pub fn show_price(link: usize, price: f64, out: &mut Outbox) {
-        out.send(Port::out_link(link), OWN_PRICE.write([price]));
+        out.send(Port::out_link(link), SHOWN_PRICE.write([price]));
     }
 }

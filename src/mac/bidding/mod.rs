@@ -6,13 +6,13 @@
 
 mod claim;
 mod countdown;
-mod habit;
 mod level;
 mod link;
 mod messages;
 mod mini_slot;
 mod offers;
 mod parameters;
+mod preference;
 mod spectrum;
 mod timing;
 

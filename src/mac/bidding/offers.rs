@@ -55,7 +55,7 @@ impl Offers {
     /// Starts a slot. `appraise` gets each packet's position, and zeros to replace by its bids.
     pub fn open(&mut self, packets: usize, mut appraise: impl FnMut(usize, &mut [f64])) {
         let links = self.rankings.len();
-        self.rankings.iter_mut().for_each(|own| own.offers.clear());
+        (self.rankings.iter_mut()).for_each(|ranking| ranking.offers.clear());
         self.bids.clear();
         self.bids.resize(packets * links, 0.0);
         for packet in 0..packets {
@@ -71,17 +71,18 @@ impl Offers {
                 }
             }
         }
-        // The bits of positive numbers are in their order.
+        // The bits of positive numbers are in their order, so this sorts by falling bid and then by position.
         for ranking in &mut self.rankings {
-            (ranking.offers).sort_unstable_by_key(|own| {
-                u128::from(!own.bid.to_bits()) << 32 | u128::from(own.packet)
+            (ranking.offers).sort_unstable_by_key(|offer| {
+                u128::from(!offer.bid.to_bits()) << 32 | u128::from(offer.packet)
             });
         }
         self.places.resize(packets, None);
         self.unplace_all();
     }
 
-    /// The mean of the best bids for the best `count` packets, over the best of all. It is 1 if there is no bid.
+    /// How well the node could fill `count` subchannels: the mean bid of its best `count` packets, over the
+    /// highest bid. It is 1 if there is no bid.
     pub fn filled_share(&self, count: usize) -> f64 {
         let best = |bids: &[f64]| bids.iter().fold(0.0, |best, bid| bid.max(best));
         let mut bids = Vec::from_iter(self.bids.chunks(self.rankings.len().max(1)).map(best));
@@ -97,7 +98,7 @@ impl Offers {
         if !self.places.is_empty() {
             self.places.fill(None);
         }
-        self.rankings.iter_mut().for_each(|own| own.next = 0);
+        self.rankings.iter_mut().for_each(|link| link.next = 0);
     }
 
     /// What a subchannel is worth to a link: the sum of the best bids that fit on it.
@@ -117,13 +118,9 @@ impl Offers {
     /// Fills a subchannel that `link` has claimed, and gives the room that is left on it.
     #[inline]
     pub fn place(&mut self, link: usize, claim: usize) -> usize {
-        let Ranking {
-            offers,
-            next,
-            capacity,
-        } = &self.rankings[link];
-        let mut room = *capacity;
-        for offer in &offers[*next..] {
+        let ranking = &self.rankings[link];
+        let mut room = ranking.capacity;
+        for offer in &ranking.offers[ranking.next..] {
             let place = &mut self.places[offer.packet as usize];
             if room == 0 {
                 break;
@@ -144,11 +141,7 @@ impl Offers {
     /// The claim that a packet is placed on, unless it waits.
     #[inline]
     pub fn place_of(&self, packet: usize) -> Option<usize> {
-        self.places
-            .get(packet)
-            .copied()
-            .flatten()
-            .map(|claim| claim as usize)
+        self.places.get(packet)?.map(|claim| claim as usize)
     }
 }
 

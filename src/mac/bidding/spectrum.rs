@@ -13,6 +13,7 @@ pub struct Spectrum {
     free: u32,
     /// When the last free subchannel went.
     pub full_at: Option<f64>,
+    /// Whether anything has been marked in this slot.
     is_used: bool,
 }
 
@@ -72,15 +73,9 @@ impl Spectrum {
     #[inline]
     pub fn release(&mut self, now: u32, silence: u32) -> bool {
         let (words, before) = (self.busy.len(), self.free);
-        for (word, busy) in self
-            .busy
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, busy)| **busy != 0)
-        {
-            let recent = (now.saturating_sub(silence)..=now).fold(0, |all, tick| {
-                all | self.by_tick[tick as usize * words + word]
-            });
+        let ticks = now.saturating_sub(silence) as usize..=now as usize;
+        for (word, busy) in (self.busy.iter_mut().enumerate()).filter(|(_, busy)| **busy != 0) {
+            let recent = (ticks.clone()).fold(0, |all, at| all | self.by_tick[at * words + word]);
             self.free += (*busy & !recent).count_ones();
             *busy &= recent;
         }
@@ -103,6 +98,6 @@ mod tests {
             (false, Some(3.0))
         );
         assert_eq!((spectrum.release(6, 4), spectrum.full_at), (true, None));
-        assert_eq!([0, 1].map(|own| spectrum.is_busy(own)), [false, true]);
+        assert_eq!([0, 1].map(|at| spectrum.is_busy(at)), [false, true]);
     }
 }

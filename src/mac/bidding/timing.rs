@@ -11,7 +11,7 @@ const MOST_TICKS: u32 = 64;
 /// This many ticks of countdown leave few ties, so the tail is never longer.
 const LONGEST_TAIL: u32 = 6;
 /// What coarse timers lose falls as 1/ticks, and their airtime grows with the ticks. So a radio gets a
-/// multiple of the root of the ticks that a whole slot would hold. This one errs towards well-ordered bids.
+/// multiple of the root of the ticks that a whole slot would hold. This multiple favours well-ordered bids over airtime.
 const TICKS_PER_ROOT: f64 = 1.6;
 
 /// The division of a mini-slot of whole ticks.
@@ -19,8 +19,8 @@ const TICKS_PER_ROOT: f64 = 1.6;
 pub struct Ticks {
     /// All that are used.
     pub used: u32,
-    /// The first so many, in which timers expire.
-    pub race: u32,
+    /// The backoff window: the first so many, in which timers expire. The rest are left to countdowns.
+    pub window: u32,
 }
 
 impl Ticks {
@@ -34,8 +34,8 @@ impl Ticks {
         };
         let used = wanted.clamp(1, budget.min(MOST_TICKS));
         let tail = (parameters.tail * f64::from(used)).round() as u32;
-        let race = used - tail.min(LONGEST_TAIL).min(used - 1);
-        Some(Self { used, race })
+        let window = used - tail.min(LONGEST_TAIL).min(used - 1);
+        Some(Self { used, window })
     }
 }
 
@@ -44,8 +44,8 @@ impl Ticks {
 pub enum Timing {
     /// A time is the logarithm of the counter, times the temperature.
     Continuous,
-    /// A time is a number of ticks. They are finest around `level`, within about `width`.
-    Slotted { race: f64, level: f64, width: f64 },
+    /// A time is a number of ticks. Ticks tell log bids apart best within about `width` of `level`.
+    Slotted { window: f64, level: f64, width: f64 },
 }
 
 impl Timing {
@@ -53,7 +53,7 @@ impl Timing {
     #[inline]
     pub fn slotted(ticks: Ticks, level: f64, parameters: &Parameters) -> Self {
         Self::Slotted {
-            race: ticks.race.into(),
+            window: ticks.window.into(),
             level,
             width: parameters.width,
         }
@@ -64,10 +64,14 @@ impl Timing {
     pub fn time(self, log_bid: f64) -> f64 {
         match self {
             Self::Continuous => -log_bid,
-            Self::Slotted { race, level, width } => {
+            Self::Slotted {
+                window,
+                level,
+                width,
+            } => {
                 let lag = (level - log_bid) / width;
                 let place = 0.5 + 0.5 * lag / (1.0 + lag * lag).sqrt();
-                (place * race).min(race - 1e-6)
+                (place * window).min(window - 1e-6)
             }
         }
     }
@@ -87,8 +91,12 @@ impl Timing {
     pub fn log_bid(self, time: f64) -> f64 {
         match self {
             Self::Continuous => -time,
-            Self::Slotted { race, level, width } => {
-                let place = 2.0 * (time.min(race - 1.0) + 0.5) / race - 1.0;
+            Self::Slotted {
+                window,
+                level,
+                width,
+            } => {
+                let place = 2.0 * (time.min(window - 1.0) + 0.5) / window - 1.0;
                 level - width * place / (1.0 - place * place).sqrt()
             }
         }
@@ -105,7 +113,7 @@ mod tests {
         );
         let scenario = Scenario::from_yaml(&text).unwrap();
         Ticks::of(&scenario, &Parameters::of(&scenario.parameters))
-            .map(|ticks| (ticks.used, ticks.race))
+            .map(|ticks| (ticks.used, ticks.window))
     }
 
     #[test]
@@ -121,7 +129,7 @@ mod tests {
     #[test]
     fn a_pulse_stands_for_a_bid_that_would_expire_in_its_tick() {
         let timing = Timing::Slotted {
-            race: 15.0,
+            window: 15.0,
             level: -2.0,
             width: 0.7,
         };
