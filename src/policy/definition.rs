@@ -34,7 +34,7 @@ pub enum Knowledge {
     /// Only their own configuration and messages. If packets are looked up by (flow, node, age),
     /// this says when those tables may change.
     Local(Option<TableChanges>),
-    /// Also this, worked out from the whole network.
+    /// Also what this names, such as "routes", worked out from the whole network.
     Central(&'static str),
 }
 

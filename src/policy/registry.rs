@@ -16,12 +16,8 @@ impl Policies {
     /// The built-in policies.
     pub fn built_in() -> &'static Self {
         static BUILT_IN: LazyLock<Policies> = LazyLock::new(|| {
-            Policies::new(
-                PolicyName::ALL
-                    .iter()
-                    .map(|name| name.definition())
-                    .collect(),
-            )
+            let definitions = PolicyName::ALL.iter().map(|name| name.definition());
+            Policies::new(definitions.collect())
         });
         &BUILT_IN
     }
@@ -105,17 +101,17 @@ mod tests {
             assert!(added(name, |_| 1.0).is_err(), "{name}");
         }
         let refusal = |ask| added("mine", ask).err().unwrap();
-        assert!(refusal(|own| own.number("x", 2.0, 0.0..=1.0, "")).contains("default"));
-        assert!(refusal(|own| own.whole("x y", 1, 0..=1, "").into()).contains("letters"));
+        assert!(refusal(|ask| ask.number("x", 2.0, 0.0..=1.0, "")).contains("default"));
+        assert!(refusal(|ask| ask.whole("x y", 1, 0..=1, "").into()).contains("letters"));
         assert!(
-            refusal(|own| (own.flag("x", true, "") && own.flag("X", true, "")).into())
+            refusal(|ask| (ask.flag("x", true, "") && ask.flag("X", true, "")).into())
                 .contains("twice")
         );
     }
 
     #[test]
     fn a_negative_parameter_keeps_its_sign() {
-        let policies = added("mine", |own| own.number("x", 0.0, -5.0..=5.0, "")).unwrap();
+        let policies = added("mine", |ask| ask.number("x", 0.0, -5.0..=5.0, "")).unwrap();
         let yaml = "{links: [{from: a, to: b}], flows: [], mine: {x: -2.5}}".to_owned();
         let scenario = policies.format().read(&Source::new("file", yaml)).unwrap();
         assert!(scenario.to_yaml().contains("mine:\n  x: -2.5\n"));

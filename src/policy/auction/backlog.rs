@@ -1,8 +1,8 @@
 //! A node's backlog against its usual one. Tables change slowly, and this follows a queue slot by slot.
 
-/// The weight of one slot in the usual backlog.
+/// The weight of one slot in the usual backlog. Chosen by trial.
 const SMOOTHING: f64 = 0.01;
-/// A burst counts as at most this excess, so that a source cannot outbid its relays for good.
+/// A burst counts as at most this excess, so that a source cannot outbid its relays for long.
 const MOST_EXCESS: f64 = 1.5;
 
 /// The packets at a node that are expected to arrive, smoothed over the slots.

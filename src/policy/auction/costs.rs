@@ -10,7 +10,7 @@ const LANES: usize = 16;
 /// A change in one of this many sampled slots is lost in the sample's own noise.
 const SLOTS_PER_CHANGE: usize = 100;
 
-/// A node's sample of costs.
+/// A node's sample of costs. A link's cost in a slot is what one more packet would have had to bid.
 #[derive(Debug)]
 pub struct Costs {
     /// By out-link and then slot, filled up to whole lanes with infinite costs. A link's is empty while it has no cost.
@@ -19,10 +19,11 @@ pub struct Costs {
     costly: Vec<usize>,
     /// By out-link: the sum of its costs.
     totals: Vec<f64>,
+    /// The slots in the sample, and the most that it will hold.
     count: usize,
     most: usize,
     random: Random,
-    /// The quiet slots that are owed to the sample.
+    /// Slots without any cost that have yet to be added, as a fraction of one.
     quiet: f64,
     /// The slots whose costs have changed since this was last cleared.
     pub changes: usize,

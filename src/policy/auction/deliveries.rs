@@ -7,14 +7,14 @@ use crate::actor::{NodeConfig, Packet};
 use crate::network::Objective;
 use crate::policy::common::goals::{Pace, Parameters, Pursuit, Request};
 
-/// The slots after which the faster pace of the start has fallen by half.
+/// The slots after which the extra pace that `goals.start` gives has fallen by half.
 const START_SLOTS: f64 = 500.0;
-/// A loss shows only after its deadline, so a slot weighs at most this over the deadline.
+/// A loss shows only after its deadline, so the weight of a slot is at most this divided by the deadline.
 const MOST_PER_DEADLINE: f64 = 0.3;
 
-/// One flow's packets.
+/// The count of one flow's deliveries and losses.
 #[derive(Debug)]
-struct Meter {
+struct LossCounter {
     request: Request,
     /// The number of the first packet that has not been counted.
     next: u64,
@@ -22,11 +22,21 @@ struct Meter {
     waiting: BinaryHeap<Reverse<(u64, i64)>>,
     /// From this slot on, silence means that packets are being lost at the flow's rate.
     silent_from: Option<f64>,
-    /// The losses that silence has stood for since the last packet.
-    presumed: f64,
+    /// The losses that were inferred from silence since the last packet.
+    presumed_lost: f64,
 }
 
-impl Meter {
+impl LossCounter {
+    fn new(request: &Request) -> Self {
+        Self {
+            request: *request,
+            next: 0,
+            waiting: BinaryHeap::new(),
+            silent_from: None,
+            presumed_lost: 0.0,
+        }
+    }
+
     fn silence_after(&self, born: i64) -> f64 {
         born as f64 + f64::from(self.request.deadline) + self.request.longest_gap
     }
@@ -38,7 +48,7 @@ impl Meter {
             && (number == self.next || born + i64::from(self.request.deadline) <= slot)
         {
             self.waiting.pop();
-            let lost = (number - self.next) as f64 - std::mem::take(&mut self.presumed);
+            let lost = (number - self.next) as f64 - std::mem::take(&mut self.presumed_lost);
             (ended, delivered) = (ended + 1.0 + lost.max(0.0), delivered + 1.0);
             self.next = number + 1;
         }
@@ -47,19 +57,17 @@ impl Meter {
         if slot as f64 >= *silent_from {
             let lost = ((slot as f64 - *silent_from) * packets_per_slot).floor() + 1.0;
             *silent_from += lost / packets_per_slot;
-            (ended, self.presumed) = (ended + lost, self.presumed + lost);
+            (ended, self.presumed_lost) = (ended + lost, self.presumed_lost + lost);
         }
         (ended, delivered)
     }
 
+    /// The first slot in which `settle` may find a loss.
     fn next_due(&self) -> i64 {
-        let gap_ends = self
-            .waiting
-            .peek()
-            .map(|&Reverse((_, born))| born + i64::from(self.request.deadline));
-        gap_ends
-            .unwrap_or(i64::MAX)
-            .min(self.silent_from.map_or(i64::MIN, |slot| slot.ceil() as i64))
+        let expiry =
+            |&Reverse((_, born)): &Reverse<(u64, i64)>| born + i64::from(self.request.deadline);
+        let silence = self.silent_from.map_or(i64::MIN, |slot| slot.ceil() as i64);
+        self.waiting.peek().map_or(i64::MAX, expiry).min(silence)
     }
 }
 
@@ -67,11 +75,11 @@ impl Meter {
 #[derive(Debug)]
 pub struct Deliveries {
     /// Their multipliers.
-    pub pursuit: Pursuit,
+    pub controller: Pursuit,
     parameters: Parameters,
     scale: f64,
     /// Sorted by flow.
-    meters: Vec<Meter>,
+    counters: Vec<LossCounter>,
     /// The first slot in which there may be something to count.
     pub due: Option<i64>,
     first_slot: Option<i64>,
@@ -85,23 +93,16 @@ impl Deliveries {
         objective: Objective,
         parameters: Parameters,
     ) -> Self {
-        let meter = |&request| Meter {
-            request,
-            next: 0,
-            waiting: BinaryHeap::new(),
-            silent_from: None,
-            presumed: 0.0,
-        };
-        // Bids act at once, so nothing swings, and damping would only add noise.
+        // Bids act at once, so nothing oscillates, and damping would only add noise.
         let parameters = Parameters {
             damping: 0.0,
             ..parameters
         };
         Self {
-            pursuit: Pursuit::new(requests, objective, parameters),
+            controller: Pursuit::new(requests, objective, parameters),
             parameters,
             scale: config.scale.into(),
-            meters: requests.iter().map(meter).collect(),
+            counters: requests.iter().map(LossCounter::new).collect(),
             due: (!requests.is_empty()).then_some(i64::MIN),
             first_slot: None,
         }
@@ -109,40 +110,33 @@ impl Deliveries {
 
     /// Notes a delivery.
     pub fn add(&mut self, packet: &Packet, slot: i64) {
-        if let Ok(position) = self
-            .meters
-            .binary_search_by_key(&packet.flow, |own| own.request.flow)
-        {
-            let meter = &mut self.meters[position];
-            let number = meter.next + u64::from(packet.number.wrapping_sub(meter.next as u32));
-            meter.waiting.push(Reverse((number, packet.born)));
-            meter.silent_from = Some(meter.silence_after(packet.born));
+        let flow = |counter: &LossCounter| counter.request.flow;
+        if let Ok(position) = self.counters.binary_search_by_key(&packet.flow, flow) {
+            let counter = &mut self.counters[position];
+            let number = counter.next + u64::from(packet.number.wrapping_sub(counter.next as u32));
+            counter.waiting.push(Reverse((number, packet.born)));
+            counter.silent_from = Some(counter.silence_after(packet.born));
             self.due = Some(slot);
         }
     }
 
     /// Moves the multipliers by what is known in `slot`.
     pub fn count(&mut self, slot: i64) {
-        let Parameters {
-            smoothing,
-            packet_smoothing,
-            start,
-            ..
-        } = self.parameters;
+        let (smoothing, start) = (self.parameters.smoothing, self.parameters.start);
         let elapsed = (slot - *self.first_slot.get_or_insert(slot)) as f64;
         let per_slot = smoothing * (1.0 + (start - 1.0) / (1.0 + elapsed / START_SLOTS));
         let mut due = i64::MAX;
-        for (position, meter) in self.meters.iter_mut().enumerate() {
-            if !meter.waiting.is_empty() || meter.next_due() <= slot {
-                let (ended, delivered) = meter.settle(slot, meter.request.rate * self.scale);
+        for (position, counter) in self.counters.iter_mut().enumerate() {
+            if !counter.waiting.is_empty() || counter.next_due() <= slot {
+                let (ended, delivered) = counter.settle(slot, counter.request.rate * self.scale);
                 let pace = Pace {
-                    per_slot: per_slot.min(MOST_PER_DEADLINE / f64::from(meter.request.deadline)),
-                    per_packet: packet_smoothing * self.scale,
+                    per_slot: per_slot.min(MOST_PER_DEADLINE / f64::from(counter.request.deadline)),
+                    per_packet: self.parameters.packet_smoothing * self.scale,
                 };
-                self.pursuit
+                self.controller
                     .count(position, ended / self.scale, delivered / self.scale, pace);
             }
-            due = due.min(meter.next_due());
+            due = due.min(counter.next_due());
         }
         self.due = Some(due).filter(|&due| due < i64::MAX / 2);
     }
@@ -166,25 +160,15 @@ mod tests {
             start: None,
             longest_gap: 10.0,
         };
-        let mut meter = Meter {
-            request,
-            next: 0,
-            waiting: BinaryHeap::new(),
-            silent_from: Some(25.0),
-            presumed: 0.0,
-        };
-        meter.waiting.push(Reverse((1, 10)));
-        assert_eq!(
-            [14, 15].map(|slot| meter.settle(slot, 0.1)),
-            [(0.0, 0.0), (2.0, 1.0)]
-        );
+        let mut counter = LossCounter::new(&request);
+        counter.silent_from = Some(25.0);
+        counter.waiting.push(Reverse((1, 10)));
+        let mut settle = |slots: [i64; 2]| slots.map(|slot| counter.settle(slot, 0.1));
+        assert_eq!(settle([14, 15]), [(0.0, 0.0), (2.0, 1.0)]);
         // The packets of slots 20 and 30 never come.
-        assert_eq!(
-            [24, 36].map(|slot| meter.settle(slot, 0.1)),
-            [(0.0, 0.0), (2.0, 0.0)]
-        );
-        meter.waiting.push(Reverse((4, 40)));
-        meter.silent_from = Some(55.0);
-        assert_eq!(meter.settle(45, 0.1), (1.0, 1.0));
+        assert_eq!(settle([24, 36]), [(0.0, 0.0), (2.0, 0.0)]);
+        counter.waiting.push(Reverse((4, 40)));
+        counter.silent_from = Some(55.0);
+        assert_eq!(counter.settle(45, 0.1), (1.0, 1.0));
     }
 }

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::announcer::{Announcer, VALUES, change, has_news};
+use super::announcer::{Announcer, VALUES};
 use super::backlog::Backlog;
+use super::column::{change, has_newer_multipliers};
 use super::costs::Costs;
 use super::deliveries::Deliveries;
 use super::parameters::Parameters;
 use super::reliability::Reliability;
-use super::table::{Prospect, Table};
+use super::table::{ProbeGain, Table};
 use crate::actor::{Message, NodeConfig, Outbox, Packet, Port, Random, SharedTable, TableRow};
 use crate::mac::bidding::MiniSlot;
 use crate::network::FlowId;
@@ -21,10 +22,11 @@ use crate::policy::common::discovery::Sharing;
 use crate::policy::common::tie_breaker;
 
 /// The slots before the first repeat of a table that has changed much, and of one that has changed little.
-const WAITS: (i64, i64) = (4, 128);
-/// Where packets are rarer than this in a slot, links are taken to change that much more slowly. Probes
-/// then follow the traffic, and a change costs as many packets before it is found.
-const FREQUENT: f64 = 0.05;
+const SHORT_WAIT: i64 = 4;
+const LONG_WAIT: i64 = 128;
+/// Below this many packets a slot, links are assumed to change proportionally more slowly. Probes then keep
+/// in proportion to the traffic, and a change costs as many packets before it is found.
+const FREQUENT_RATE: f64 = 0.05;
 /// A link is probed only if that is worth this share of what a packet could gain on it.
 const LEAST_BONUS: f64 = 0.1;
 /// A rise in reliability of less than this is not worth probing for.
@@ -40,6 +42,7 @@ pub struct Learner {
     /// The mean cost of each out-link, as of the last update.
     prices: Vec<f64>,
     reliabilities: Vec<Reliability>,
+    /// By out-link: what it bids to be probed, with or without a packet.
     bonuses: Vec<f64>,
     /// The slot in which a bonus may next become positive.
     next_probe: Option<i64>,
@@ -53,10 +56,11 @@ pub struct Learner {
     urgent: bool,
     backlog: Backlog,
     deliveries: Deliveries,
+    /// The draws that order equal bids.
     ties: Random,
     /// The class and state of each packet that has yet to be appraised in this slot, the last first.
-    places: Vec<Option<(usize, usize)>>,
-    /// What this slot's bids are multiplied by.
+    states: Vec<Option<(usize, usize)>>,
+    /// What this slot's bids are multiplied by, for the backlog.
     factor: f64,
 }
 
@@ -68,34 +72,30 @@ impl Learner {
         deliveries: Deliveries,
         parameters: Arc<Parameters>,
     ) -> Self {
-        let (links, random) = (
-            config.out_links.len(),
-            config.stream.named("costs").stream(),
-        );
-        let stated = config
-            .out_links
-            .iter()
-            .map(|link| Reliability::new(link.reliability, link.burst_length));
+        let links = config.out_links.len();
+        let random = config.stream.named("costs").stream();
+        let stated = config.out_links.iter();
+        let stated = stated.map(|link| Reliability::new(link.reliability, link.burst_length));
         let packets = (classes.all().iter()).fold(0.0, |most, class| class.rate.max(most))
             * f64::from(config.scale);
         Self {
             next_probe: None,
             observed: None,
-            volatility: parameters.volatility * (packets / FREQUENT).clamp(1e-9, 1.0),
+            volatility: parameters.volatility * (packets / FREQUENT_RATE).clamp(1e-9, 1.0),
             table: Table::new(classes, &config.out_links),
             costs: Costs::new(links, parameters.samples, random),
             slot_costs: Vec::new(),
             prices: vec![0.0; links],
             reliabilities: stated.collect(),
             bonuses: vec![0.0; links],
-            announcer: Announcer::new(if deliveries.pursuit.compares() {
+            announcer: Announcer::new(if deliveries.controller.compares() {
                 config.neighbours().collect()
             } else {
                 config.upstream.clone()
             }),
             deliveries,
             ties: config.stream.named("ties").stream(),
-            places: Vec::new(),
+            states: Vec::new(),
             stale: true,
             urgent: true,
             parameters,
@@ -119,32 +119,31 @@ impl Learner {
 
     fn move_weights(&mut self, slot: i64) {
         self.deliveries.count(slot);
-        for (key, multipliers) in self.deliveries.pursuit.news() {
+        for (key, multipliers) in self.deliveries.controller.news() {
             if let Some(position) = self.table.classes.position(key) {
                 (self.table.multipliers[position], self.stale) = (Some(multipliers), true);
             }
         }
     }
 
-    fn value_probe(&mut self, link: usize, slot: i64) {
-        let Prospect { rise, bar } = self.table.prospects[link];
+    /// Values a probe of a link by the expected improvement in its reliability, and notes when it may next be due.
+    fn update_bonus(&mut self, link: usize, slot: i64) {
+        let ProbeGain { rise, break_even } = self.table.probe_gains[link];
+        self.bonuses[link] = 0.0;
         if rise == 0.0 {
-            self.bonuses[link] = 0.0;
             return;
         }
-        let bar = bar.max(self.table.reliabilities[link] + LEAST_IMPROVEMENT);
-        let probing = self.parameters.probing;
-        let (upside, worthwhile_in) =
-            self.reliabilities[link].upside(slot, bar, LEAST_BONUS / probing, self.volatility);
-        let worth = probing * upside;
-        if worth < LEAST_BONUS {
+        let threshold = break_even.max(self.table.reliabilities[link] + LEAST_IMPROVEMENT);
+        let (probing, reliability) = (self.parameters.probing, &mut self.reliabilities[link]);
+        let wanted = LEAST_BONUS / probing;
+        let (improvement, worthwhile_in) =
+            reliability.expected_improvement(slot, threshold, wanted, self.volatility);
+        let worth = probing * improvement;
+        if worth >= LEAST_BONUS {
+            self.bonuses[link] = rise * worth.min(1.0);
+        } else {
             self.next_probe = self.next_probe.into_iter().chain(worthwhile_in).min();
         }
-        self.bonuses[link] = if worth >= LEAST_BONUS {
-            rise * worth.min(1.0)
-        } else {
-            0.0
-        };
     }
 }
 
@@ -155,18 +154,17 @@ impl Bidder for Learner {
         let Some(table) = VALUES.take(message) else {
             return;
         };
-        if self.deliveries.pursuit.compares() {
+        if self.deliveries.controller.compares() {
             for column in table.iter() {
-                column
-                    .multipliers
-                    .iter()
-                    .for_each(|own| self.deliveries.pursuit.overhear(column.key, own));
+                if let Some(heard) = &column.multipliers {
+                    self.deliveries.controller.overhear(column.key, heard);
+                }
             }
         }
         if let Some(link) = config.out_link_towards(from) {
             let old = self.table.onward[link].as_deref().map(Vec::as_slice);
             let change = change(&table, old);
-            self.stale |= change > 0.0 || has_news(&table, old);
+            self.stale |= change > 0.0 || has_newer_multipliers(&table, old);
             self.urgent |= change > self.parameters.alarm;
             self.table.onward[link] = Some(table);
         }
@@ -187,18 +185,18 @@ impl Bidder for Learner {
         }
         if updates || self.next_probe.is_some_and(|at| at <= slot) {
             self.next_probe = None;
-            (0..self.bonuses.len()).for_each(|link| self.value_probe(link, slot));
+            (0..self.bonuses.len()).for_each(|link| self.update_bonus(link, slot));
         }
         let due = self.announcer.due(slot);
         if updates || due.is_some() {
             let table = self.table.columns();
             let change = change(&table, self.announcer.sent());
             let wait = if change > self.parameters.alarm {
-                Some(WAITS.0)
+                Some(SHORT_WAIT)
             } else {
-                let is_worthwhile =
-                    change > self.parameters.tolerance || has_news(&table, self.announcer.sent());
-                due.or((ends_epoch && is_worthwhile).then_some(WAITS.1))
+                let is_worthwhile = change > self.parameters.tolerance
+                    || has_newer_multipliers(&table, self.announcer.sent());
+                due.or((ends_epoch && is_worthwhile).then_some(LONG_WAIT))
             };
             if let Some(wait) = wait {
                 self.announcer.announce(table, slot, wait, out);
@@ -208,35 +206,33 @@ impl Bidder for Learner {
 
     fn open_slot(&mut self, node: &Device, slot: i64) {
         let classes = &self.table.classes;
-        let place = |packet: &Packet| {
+        let state = |packet: &Packet| {
             let position = classes.position(Key::new(packet.destination, packet.weight))?;
-            Some((
-                position,
-                classes.all()[position].state(packet.slots_left(slot))?,
-            ))
+            let state = classes.all()[position].state(packet.slots_left(slot))?;
+            Some((position, state))
         };
-        self.places.clear();
-        self.places
-            .extend(node.store.packets.iter().rev().map(place));
+        self.states.clear();
+        self.states
+            .extend(node.store.packets.iter().rev().map(state));
         let worth = |&(position, state): &(usize, usize)| {
             self.table.value(state) / classes.all()[position].weight().max(f64::MIN_POSITIVE)
         };
-        let backlog = self.places.iter().flatten().map(worth).sum();
+        let backlog = self.states.iter().flatten().map(worth).sum();
         self.factor =
             1.0 + self.parameters.eagerness * self.backlog.excess(backlog, slot, node.config.scale);
     }
 
     #[inline]
     fn appraise(&mut self, packet: &Packet, slot: i64, bids: &mut [f64]) {
-        if let Some((position, state)) = self.places.pop().flatten() {
+        if let Some((position, state)) = self.states.pop().flatten() {
             // A flow whose weight differs from its class's scales the class's bids, and needs no table of its own.
             let ratio = self.table.multipliers[position]
                 .as_ref()
-                .map_or(1.0, |own| own.ratio(packet.flow));
+                .map_or(1.0, |of| of.ratio(packet.flow));
             let factor =
                 self.factor * ratio * tie_breaker(packet.slots_left(slot), self.ties.random());
-            for (bid, own) in bids.iter_mut().zip(self.table.bids(state)) {
-                *bid = own * factor;
+            for (bid, unscaled) in bids.iter_mut().zip(self.table.bids(state)) {
+                *bid = unscaled * factor;
             }
         }
     }
@@ -255,12 +251,10 @@ impl Bidder for Learner {
         if !is_sampled(slot, listening) || self.table.classes.all().is_empty() {
             return;
         }
-        let skipped = self
-            .observed
-            .replace(slot)
-            .map_or(0.0, |last| (slot - last) as f64 * listening - 1.0);
+        let last = self.observed.replace(slot);
+        let skipped = last.map_or(0.0, |last| (slot - last) as f64 * listening - 1.0);
         self.costs.add_quiet(quiet_weight * skipped);
-        // Packets live in the busy slots. Counting the quiet ones in full would make waiting look free.
+        // Packets are present mostly in the busy slots. Counting the quiet ones in full would make waiting look free.
         let costs = &mut self.slot_costs;
         costs.clear();
         costs.extend((0..self.prices.len()).map(|link| cost_share * node.access.cost(link)));
@@ -276,7 +270,7 @@ impl Bidder for Learner {
         self.stale |= change > 0.0;
         self.urgent |= change > self.parameters.alarm;
         if self.bonuses[link] > 0.0 {
-            self.value_probe(link, slot);
+            self.update_bonus(link, slot);
         }
     }
 
@@ -285,29 +279,24 @@ impl Bidder for Learner {
     }
 
     fn multipliers(&self) -> Vec<(FlowId, f64)> {
-        self.deliveries.pursuit.multipliers()
+        self.deliveries.controller.multipliers()
     }
 
     fn next_evaluation(&self, slot: i64) -> Option<i64> {
+        let epoch = self.parameters.epoch.into();
         let update = match (self.urgent, self.stale || self.costs.has_moved()) {
             (true, _) => Some(slot),
-            (false, stale) => stale.then(|| next_multiple(slot, self.parameters.epoch.into())),
+            (false, stale) => stale.then(|| next_multiple(slot, epoch)),
         };
-        let count = (self.deliveries.due)
-            .map(|due| next_multiple(due.max(slot + 1) - 1, self.parameters.epoch.into()));
-        [update, count, self.announcer.next_repeat(), self.next_probe]
-            .into_iter()
-            .flatten()
-            .min()
+        let count = (self.deliveries.due).map(|due| next_multiple(due.max(slot + 1) - 1, epoch));
+        let slots = [update, count, self.announcer.next_repeat(), self.next_probe];
+        slots.into_iter().flatten().min()
     }
 
     fn entry(&self, config: &NodeConfig, packet: &Packet, slot: i64) -> Option<TableRow> {
         let (class, state) = self.table.classes.find(packet, slot)?;
-        Some(TableRow::of(
-            packet,
-            slot,
-            self.table.entry(class, state, &config.out_links),
-        ))
+        let entry = self.table.entry(class, state, &config.out_links);
+        Some(TableRow::of(packet, slot, entry))
     }
 
     fn table(&self, config: &NodeConfig) -> Vec<SharedTable> {

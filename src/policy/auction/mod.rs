@@ -5,6 +5,7 @@
 
 mod announcer;
 mod backlog;
+mod column;
 mod costs;
 mod deliveries;
 mod learner;
@@ -23,6 +24,7 @@ use deliveries::Deliveries;
 use learner::Learner;
 use parameters::Parameters;
 
+/// The slots that nodes are given to learn their costs and values.
 const DEFAULT_WARMUP: u32 = 2000;
 
 /// The policy.
@@ -43,18 +45,12 @@ pub const POLICY: Definition = Definition {
         let wakes = Wakes::ToListen {
             share: parameters.listening,
         };
-        let (objective, goals) = (
-            scenario.objective,
-            goals::Parameters::of(&scenario.parameters),
-        );
+        let objective = scenario.objective;
+        let goals = goals::Parameters::of(&scenario.parameters);
         let bidding = Bidding::new(scenario, DEFAULT_WARMUP, wakes, move |config, discovery| {
             let deliveries = Deliveries::new(config, &discovery.requests(config), objective, goals);
-            Learner::new(
-                config,
-                discovery.classes(),
-                deliveries,
-                Arc::clone(&parameters),
-            )
+            let classes = discovery.classes();
+            Learner::new(config, classes, deliveries, Arc::clone(&parameters))
         });
         Arc::new(bidding.pursuing(objective))
     },

@@ -5,26 +5,29 @@
 /// The reliabilities that a link may have changed to.
 const GRID: [f64; 11] = [0.005, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.98];
 /// However long a link goes untried, it is more likely than not unchanged.
-const MOST_DOUBT: f64 = 0.3;
+const MOST_CHANGE_CHANCE: f64 = 0.3;
 /// The stated value is used while its chance is above this, so that luck does not move the tables.
-const LEAST_TRUST: f64 = 0.2;
+const LEAST_STATED_CHANCE: f64 = 0.2;
 
 /// A two-state chain forgets its state within about this many bad spells.
 const SPELLS_REMEMBERED: f64 = 2.0;
 
-/// The chance of each value: those of the grid, and last the stated one.
+/// The posterior chance of each value: those of the grid, and last the stated one.
+type Chances = [f64; GRID.len() + 1];
+
+/// The filter for one link.
 #[derive(Clone, Debug)]
 pub struct Reliability {
     stated: f64,
     /// The slots after which an attempt says as much as if it were independent of the last.
     memory: Option<f64>,
-    chances: [f64; GRID.len() + 1],
+    chances: Chances,
     /// The slot of the last attempt, or of the first look at this link.
     tried_in: Option<i64>,
 }
 
 impl Reliability {
-    /// Full trust in the stated value.
+    /// Certainty of the stated value.
     pub fn new(stated: f64, burst_length: Option<f64>) -> Self {
         let mut chances = [0.0; GRID.len() + 1];
         chances[GRID.len()] = 1.0;
@@ -38,23 +41,15 @@ impl Reliability {
 
     /// Takes in an attempt in `slot`. The link may have changed in each slot with the chance `volatility`.
     pub fn observe(&mut self, slot: i64, acknowledged: bool, volatility: f64) {
-        self.chances = self.chances_with(self.doubt(slot, volatility));
+        self.chances = self.after_change(self.change_chance(slot, volatility));
         // Attempts within one spell are one observation, or an ordinary bad spell would pass for a dead link.
-        let elapsed = self
-            .tried_in
-            .replace(slot)
-            .map(|tried| (slot - tried) as f64);
-        let weight = elapsed
-            .zip(self.memory)
-            .map(|(elapsed, memory)| elapsed / memory)
-            .filter(|&weight| weight < 1.0);
+        let elapsed = (self.tried_in.replace(slot)).map(|tried| (slot - tried) as f64);
+        let weight = (elapsed.zip(self.memory)).map(|(elapsed, memory)| elapsed / memory);
+        let weight = weight.filter(|&weight| weight < 1.0);
         // One collision must not rule a perfect link out, nor one success a dead one.
         let stated = self.stated.clamp(GRID[0], GRID[GRID.len() - 1]);
-        for (chance, value) in self
-            .chances
-            .iter_mut()
-            .zip(GRID.into_iter().chain([stated]))
-        {
+        let values = GRID.into_iter().chain([stated]);
+        for (chance, value) in self.chances.iter_mut().zip(values) {
             let likelihood = if acknowledged { value } else { 1.0 - value };
             *chance *= weight.map_or(likelihood, |weight| libm::pow(likelihood, weight));
         }
@@ -64,57 +59,48 @@ impl Reliability {
 
     /// The stated value while that is plausible, and otherwise the mean.
     pub fn estimate(&self) -> f64 {
-        if self.chances[GRID.len()] > LEAST_TRUST {
+        if self.chances[GRID.len()] > LEAST_STATED_CHANCE {
             return self.stated;
         }
-        self.values()
-            .zip(self.chances)
-            .map(|(value, chance)| value * chance)
-            .sum()
+        self.mean_of(self.chances, |value| value)
     }
 
-    /// The expected amount by which the reliability in `slot` exceeds `bar`, and the slot in which that
+    /// The expected amount by which the reliability in `slot` exceeds `threshold`, and the slot in which that
     /// reaches `wanted` if the link is not tried.
-    pub fn upside(
+    pub fn expected_improvement(
         &mut self,
         slot: i64,
-        bar: f64,
+        threshold: f64,
         wanted: f64,
         volatility: f64,
     ) -> (f64, Option<i64>) {
         let tried_in = *self.tried_in.get_or_insert(slot);
-        let excess = |chances| {
-            self.values()
-                .zip(chances)
-                .map(|(value, chance): (f64, f64)| chance * (value - bar).max(0.0))
-                .sum::<f64>()
-        };
-        let (unchanged, changed) = (excess(self.chances), excess(self.chances_with(1.0)));
+        let excess = |chances| self.mean_of(chances, |value| (value - threshold).max(0.0));
+        let (unchanged, changed) = (excess(self.chances), excess(self.after_change(1.0)));
         let needed = (wanted - unchanged) / (changed - unchanged);
-        let reached = (changed > unchanged && needed <= MOST_DOUBT)
+        let reached = (changed > unchanged && needed <= MOST_CHANGE_CHANCE)
             .then(|| tried_in.saturating_add((needed / volatility).ceil() as i64));
-        (
-            unchanged + self.doubt(slot, volatility) * (changed - unchanged),
-            reached,
-        )
+        let now = unchanged + self.change_chance(slot, volatility) * (changed - unchanged);
+        (now, reached)
     }
 
-    fn values(&self) -> impl Iterator<Item = f64> {
-        GRID.into_iter().chain([self.stated])
+    /// The mean of a function of the reliability, under these chances.
+    fn mean_of(&self, chances: Chances, function: impl Fn(f64) -> f64) -> f64 {
+        let pairs = GRID.into_iter().chain([self.stated]).zip(chances);
+        pairs.map(|(value, chance)| chance * function(value)).sum()
     }
 
     /// The chance that the link has changed since it was last tried.
-    fn doubt(&self, slot: i64, volatility: f64) -> f64 {
+    fn change_chance(&self, slot: i64, volatility: f64) -> f64 {
         let elapsed = self.tried_in.map_or(1, |tried| slot - tried);
-        (volatility * elapsed as f64).min(MOST_DOUBT)
+        (volatility * elapsed as f64).min(MOST_CHANGE_CHANCE)
     }
 
-    /// A change leads back to the stated value as often as to all the others.
-    fn chances_with(&self, doubt: f64) -> [f64; GRID.len() + 1] {
-        let mut chances = self
-            .chances
-            .map(|chance| chance * (1.0 - doubt) + doubt / 2.0 / GRID.len() as f64);
-        chances[GRID.len()] = self.chances[GRID.len()] * (1.0 - doubt) + doubt / 2.0;
+    /// The chances if the link may have changed. A change leads to the stated value as often as to all the others.
+    fn after_change(&self, change_chance: f64) -> Chances {
+        let (kept, to_stated) = (1.0 - change_chance, change_chance / 2.0);
+        let mut chances = (self.chances).map(|old| old * kept + to_stated / GRID.len() as f64);
+        chances[GRID.len()] = self.chances[GRID.len()] * kept + to_stated;
         chances
     }
 }

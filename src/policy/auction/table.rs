@@ -1,29 +1,28 @@
 //! A node's values and bids, from its neighbours' values and its links' costs.
 //!
 //! With s slots left, V(s) = V(s − 1) + E max(0, max over out-links of gain − cost), over the costs of
-//! a slot. That is the paper's single-packet recursion (`eq:rl`) with a price that is random.
+//! a slot. That is the paper's single-packet recursion (Section VII-B) with a price that is random.
 
 use std::sync::Arc;
 
-use super::announcer::Column;
+use super::column::Column;
 use super::costs::Costs;
 use super::parameters::Parameters;
 use crate::actor::{Choice, OutLink};
+use crate::policy::common::bid_rule::{self, BidRule, net_gain, progress_divisor};
 use crate::policy::common::classes::{Class, Classes};
 use crate::policy::common::goals::{Multipliers, is_newer};
 
-/// Moving must raise a value by this share, or the rounding of tables would send packets in circles.
-const LEAST_RISE: f64 = 0.001;
 /// A link is not worth probing unless crossing it raises a value by this share of the weight.
-const LEAST_PROSPECT: f64 = 0.02;
+const LEAST_PROBED_RISE: f64 = 0.02;
 
-/// What a link would offer a fresh packet if it were more reliable.
+/// What a link would offer a packet with the most slots left if it were more reliable.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Prospect {
+pub struct ProbeGain {
     /// How much the packet's value would rise by crossing it.
     pub rise: f64,
     /// The reliability at which it would be the packet's best link.
-    pub bar: f64,
+    pub break_even: f64,
 }
 
 /// A node's table.
@@ -35,7 +34,7 @@ pub struct Table {
     pub reliabilities: Vec<f64>,
     /// The last table heard from the end of each out-link.
     pub onward: Vec<Option<Arc<Vec<Column>>>>,
-    /// By class: the latest that are known.
+    /// By class: the latest multipliers that are known.
     pub multipliers: Vec<Option<Arc<Multipliers>>>,
     /// By state.
     values: Vec<f64>,
@@ -44,7 +43,7 @@ pub struct Table {
     /// By class: the expected transmissions of its cheapest route.
     distances: Vec<f64>,
     /// By out-link, for the class that it could do the most for.
-    pub prospects: Vec<Prospect>,
+    pub probe_gains: Vec<ProbeGain>,
 }
 
 impl Table {
@@ -57,7 +56,7 @@ impl Table {
             values: vec![0.0; classes.states()],
             bids: vec![0.0; classes.states() * out_links.len()],
             distances: vec![f64::INFINITY; classes.all().len()],
-            prospects: vec![Prospect::default(); out_links.len()],
+            probe_gains: vec![ProbeGain::default(); out_links.len()],
             classes,
         }
     }
@@ -79,7 +78,7 @@ impl Table {
         let progress =
             |link| parameters.progress + parameters.quiet_progress * costs.free_share(link);
         let progress = Vec::from_iter((0..prices.len()).map(progress));
-        self.prospects.fill(Prospect::default());
+        self.probe_gains.fill(ProbeGain::default());
         for position in 0..self.classes.all().len() {
             self.adopt_multipliers(position);
             let class = self.classes.all()[position];
@@ -93,17 +92,15 @@ impl Table {
     }
 
     fn adopt_multipliers(&mut self, position: usize) {
-        let (class, own) = (
-            self.classes.all()[position],
-            &mut self.multipliers[position],
-        );
+        let class = self.classes.all()[position];
+        let known = &mut self.multipliers[position];
         for column in self.onward.iter().filter_map(|table| column(table, &class)) {
-            if is_newer(&column.multipliers, own) {
-                own.clone_from(&column.multipliers);
+            if is_newer(&column.multipliers, known) {
+                known.clone_from(&column.multipliers);
             }
         }
-        if let Some(own) = own {
-            self.classes.set_multiplier(position, own.class);
+        if let Some(known) = known {
+            self.classes.set_multiplier(position, known.class);
         }
     }
 
@@ -123,14 +120,10 @@ impl Table {
         };
         let distance = (0..links).map(via).fold(f64::INFINITY, f64::min);
         self.distances[position] = distance;
-        // Gains vanish where waiting looks free, so a packet also bids for moving along a cheap route.
+        // By out-link: the share of its value that a packet bids for progress, if any.
         let progress = Vec::from_iter((0..links).map(|link| {
-            let is_cheap = via(link) <= distance + parameters.detour;
-            if is_cheap {
-                progress[link] / (via(link) * via(link).sqrt())
-            } else {
-                0.0
-            }
+            let share = progress[link] / progress_divisor(via(link));
+            (via(link) <= distance + parameters.detour && share > 0.0).then_some(share)
         }));
         let steady_from =
             (columns.iter().flatten()).fold(0, |latest, column| column.steady_from().max(latest));
@@ -138,49 +131,43 @@ impl Table {
         for (state, left) in class.states().zip(class.fewest..) {
             for (rise, column) in rises.iter_mut().zip(&columns) {
                 let share = column.map_or(0.0, |column| column.share(left - 1));
-                *rise = class.weight() * share - staying * (1.0 + LEAST_RISE);
+                *rise = bid_rule::rise(class.weight() * share, staying);
             }
-            let gains = rises
-                .iter()
-                .zip(&self.reliabilities)
-                .map(|(rise, chance)| rise * chance);
-            let profit = |(gain, price): (f64, &f64)| (gain - price).max(0.0);
-            let best = gains.clone().zip(prices).map(profit).fold(0.0, f64::max);
+            let gains = (rises.iter().zip(&self.reliabilities)).map(|(rise, chance)| rise * chance);
+            let net_gains = (gains.clone().zip(prices)).map(|(gain, &price)| net_gain(gain, price));
+            let rule = BidRule {
+                staying,
+                best_net_gain: net_gains.fold(0.0, f64::max),
+                reserve: parameters.reserve,
+                least_value: parameters.least_value * class.weight(),
+                value_share: 1.0 - parameters.least_value,
+            };
             let bids = &mut self.bids[state * links..][..links];
             for (link, (bid, gain)) in bids.iter_mut().zip(gains.clone()).enumerate() {
-                *bid = gain - parameters.reserve * (best - profit((gain, &prices[link])));
-                if progress[link] > 0.0
-                    && columns[link].is_some_and(|column| column.reaches(left - 1))
-                {
-                    let least = parameters.least_value;
-                    let value = least * class.weight() + (1.0 - least) * (staying + gain).max(0.0);
-                    *bid = bid.max(0.0) + progress[link] * value;
-                }
+                let arrives = columns[link].is_some_and(|column| column.reaches(left - 1));
+                let share = progress[link].filter(|_| arrives);
+                *bid = rule.bid(gain, prices[link], share.map(|by| move |value| by * value));
             }
             let profit = costs.expected_profit(gains.clone());
             // Once neither this value nor a neighbour's rises any more, all later states are like this one.
             let is_last = left == class.most || (profit == 0.0 && left > steady_from);
-            if is_last {
-                // Prices are left out: the traffic that sets a link's price may be the very traffic that would move to it.
-                let best = gains.clone().fold(0.0, f64::max);
-                for (prospect, &rise) in self.prospects.iter_mut().zip(&rises) {
-                    let bar = best / rise;
-                    if rise > LEAST_PROSPECT * class.weight()
-                        && rise * (1.0 - bar) > prospect.rise * (1.0 - prospect.bar)
-                    {
-                        *prospect = Prospect { rise, bar };
-                    }
-                }
-            }
             staying += profit;
             self.values[state] = staying;
             if is_last {
+                // Prices are left out: the traffic that sets a link's price may be the very traffic that would move to it.
+                let best = gains.clone().fold(0.0, f64::max);
+                for (known, &rise) in self.probe_gains.iter_mut().zip(&rises) {
+                    let break_even = best / rise;
+                    if rise > LEAST_PROBED_RISE * class.weight()
+                        && rise * (1.0 - break_even) > known.rise * (1.0 - known.break_even)
+                    {
+                        *known = ProbeGain { rise, break_even };
+                    }
+                }
                 self.values[state..class.states().end].fill(staying);
-                let (own, later) =
+                let (last, later) =
                     self.bids[state * links..class.states().end * links].split_at_mut(links);
-                later
-                    .chunks_exact_mut(links)
-                    .for_each(|bids| bids.copy_from_slice(own));
+                (later.chunks_exact_mut(links)).for_each(|bids| bids.copy_from_slice(last));
                 break;
             }
         }
@@ -188,12 +175,8 @@ impl Table {
 
     /// The table as it travels.
     pub fn columns(&self) -> Vec<Column> {
-        let classes = self
-            .classes
-            .all()
-            .iter()
-            .zip(&self.distances)
-            .zip(&self.multipliers);
+        let classes = self.classes.all().iter().zip(&self.distances);
+        let classes = classes.zip(&self.multipliers);
         let columns = classes.map(|((class, &distance), multipliers)| {
             let values = &self.values[class.states()];
             let rising = values.partition_point(|value| Some(value) < values.last());
@@ -209,16 +192,12 @@ impl Table {
 
     /// One state as observers see it: the links that would bid for such a packet, highest bid first.
     pub fn entry(&self, class: &Class, state: usize, out_links: &[OutLink]) -> (f64, Vec<Choice>) {
-        let (bids, above_fewest) = (self.bids(state), state - class.first_state);
-        let staying = if above_fewest > 0 {
-            self.values[state - 1]
-        } else {
-            0.0
-        };
+        let (bids, left) = (self.bids(state), class.slots_left(state));
+        let next = left.checked_sub(1).and_then(|left| class.state(left));
+        let staying = next.map_or(0.0, |next| self.values[next]);
         let mut bidding: Vec<usize> = (0..bids.len()).filter(|&link| bids[link] > 0.0).collect();
         bidding.sort_by(|&a, &b| bids[b].total_cmp(&bids[a]));
         let choices = bidding.into_iter().map(|link| {
-            let left = class.fewest + above_fewest as u32;
             let share =
                 column(&self.onward[link], class).map_or(0.0, |column| column.share(left - 1));
             Choice {

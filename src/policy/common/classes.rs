@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::actor::{Choice, Packet, SharedTable};
 use crate::network::{Flow, FlowId, NodeId};
 
-/// What classes are sorted by, and neighbours know them by.
+/// What identifies a class, to its node and to the neighbours. Classes are sorted by it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key {
     /// Set if the class holds this flow alone.
@@ -54,17 +54,17 @@ pub struct Class {
     pub key: Key,
     /// What its weight is multiplied by, under a policy that pursues a goal.
     pub multiplier: f64,
-    /// The largest mean arrivals among them per slot and unit of scale, up to what the source can send.
+    /// The largest mean arrivals of any of the flows, per slot and unit of scale, up to what its source can send.
     pub rate: f64,
-    /// The shortest deadline among them.
+    /// The shortest deadline of the flows.
     pub deadline: u32,
-    /// The hops of the shortest route through this node, from any of their sources.
+    /// The hops of the shortest route through this node, from any of the flows' sources.
     pub hops: u32,
     /// The fewest slots left with which a packet here can still arrive; 0 at the destination.
     pub fewest: u32,
     /// The most slots left that a packet here can have.
     pub most: u32,
-    /// The number of the state with the fewest.
+    /// The number of its first state, which has the fewest slots left.
     pub first_state: usize,
 }
 
@@ -152,13 +152,9 @@ impl Classes {
     /// The class of one flow, given the key that it shares with others.
     #[inline]
     pub fn of_flow(&self, flow: FlowId, shared: Key) -> Option<&Class> {
-        let own = self
-            .0
-            .last()?
-            .key
-            .flow
-            .and_then(|_| self.get(shared.only(flow)));
-        own.or_else(|| self.get(shared))
+        // Classes of one flow sort last, so the last key shows whether there are any.
+        let any_alone = self.0.last()?.key.flow;
+        (any_alone.and_then(|_| self.get(shared.only(flow)))).or_else(|| self.get(shared))
     }
 
     /// Sets the multiplier of the class at a position.

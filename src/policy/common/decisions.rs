@@ -60,13 +60,9 @@ impl DecisionTable {
                 starts.push(actions.len());
             }
         }
-        let send_chance = |ends: &[usize]| {
-            actions[ends[0]..ends[1]]
-                .iter()
-                .map(|action| action.probability)
-                .sum()
-        };
-        let send_chances = starts.windows(2).map(send_chance).chain([0.0]).collect();
+        let by_state = starts.windows(2).map(|ends| &actions[ends[0]..ends[1]]);
+        let sums = by_state.map(|actions| actions.iter().map(|action| action.probability).sum());
+        let send_chances = sums.chain([0.0]).collect();
         Self {
             classes,
             values,
@@ -77,7 +73,7 @@ impl DecisionTable {
         }
     }
 
-    /// A state's actions. A packet waits with the probability that they leave.
+    /// A state's actions. With the remaining probability, a packet waits.
     #[inline]
     pub fn actions(&self, state: usize) -> &[Action] {
         &self.actions[self.starts[state]..self.starts[state + 1]]
@@ -106,14 +102,9 @@ impl DecisionTable {
             let action = goes.then(|| self.chosen(state, draw));
             out.note(|| self.decision(packet, slot, action, out_links));
             if let Some(action) = action {
-                out.send(
-                    Port::out_link(action.out_link),
-                    Message::Handover(
-                        packet,
-                        action.gain
-                            * tie_breaker(packet.slots_left(slot), draw / self.send_chances[state]),
-                    ),
-                );
+                let tie = tie_breaker(packet.slots_left(slot), draw / self.send_chances[state]);
+                let handover = Message::Handover(packet, action.gain * tie);
+                out.send(Port::out_link(action.out_link), handover);
             } else {
                 store.packets[kept] = packet;
                 kept += 1;

@@ -15,6 +15,7 @@ use crate::network::{Flow, FlowId, Objective};
 /// Node to node: the classes that the sender has heard of.
 const FLOWS: TableMessage<Vec<Advert>> =
     TableMessage::new(&MessageKind::control("flows").urgent().with_id(1));
+/// What an [`Advert`] takes on the air, with two for its key.
 const NUMBERS_PER_ADVERT: usize = 7;
 
 /// Which flows form a class.
@@ -26,7 +27,7 @@ pub enum Sharing {
     None,
 }
 
-/// What a node knows of a class.
+/// What a node knows of a class. The fields become those of its [`Class`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Advert {
     key: Key,
@@ -79,14 +80,14 @@ impl Discovery {
             hops_from_source: 0,
             hops_to_destination: None,
         };
-        let mut own = Vec::from_iter(config.flows.iter().map(advert));
-        own.sort_by_key(|advert| advert.key);
-        let classes = own.chunk_by(|a, b| a.key == b.key);
+        let mut sourced = Vec::from_iter(config.flows.iter().map(advert));
+        sourced.sort_by_key(|advert| advert.key);
+        let classes = sourced.chunk_by(|a, b| a.key == b.key);
         let adverts = classes.filter_map(|alike| alike.iter().copied().reduce(Advert::merged));
         Self {
             adverts: Arc::new(adverts.collect()),
             requests: objective.map(|objective| Requests::new(config, objective)),
-            repeats_left: if own.is_empty() { 0 } else { REPEATS },
+            repeats_left: if sourced.is_empty() { 0 } else { REPEATS },
         }
     }
 
@@ -101,9 +102,9 @@ impl Discovery {
         let upstream = config.upstream.contains(&from);
         let downstream = config.out_link_towards(from);
         for theirs in adverts {
-            let found = (self.adverts).binary_search_by_key(&theirs.key, |own| own.key);
+            let found = self.find(theirs.key);
             let known = found.ok().map(|position| self.adverts[position]);
-            let mut own = known;
+            let mut advert = known;
             if upstream && theirs.hops_to_destination != Some(0) && theirs.most_left > 0 {
                 let passed_on = Advert {
                     most_left: theirs.most_left - 1,
@@ -111,22 +112,22 @@ impl Discovery {
                     hops_to_destination: (theirs.key.destination == config.id).then_some(0),
                     ..*theirs
                 };
-                own = Some(own.map_or(passed_on, |own| own.merged(passed_on)));
+                advert = Some(known.map_or(passed_on, |known| known.merged(passed_on)));
             }
-            let Some(mut own) = own else { continue };
+            let Some(mut advert) = advert else { continue };
             if let (Some(out_link), Some(hops)) = (downstream, theirs.hops_to_destination)
-                && own.hops_to_destination.is_none_or(|own| hops + 1 < own)
+                && advert.hops_to_destination.is_none_or(|old| hops + 1 < old)
             {
-                own.hops_to_destination = Some(hops + 1);
+                advert.hops_to_destination = Some(hops + 1);
                 if let Some(requests) = &mut self.requests {
-                    requests.route(own.key, out_link);
+                    requests.route(advert.key, out_link);
                 }
             }
-            if known != Some(own) {
+            if known != Some(advert) {
                 self.repeats_left = REPEATS;
                 match found {
-                    Ok(position) => Arc::make_mut(&mut self.adverts)[position] = own,
-                    Err(position) => Arc::make_mut(&mut self.adverts).insert(position, own),
+                    Ok(position) => Arc::make_mut(&mut self.adverts)[position] = advert,
+                    Err(position) => Arc::make_mut(&mut self.adverts).insert(position, advert),
                 }
             }
         }
@@ -141,14 +142,9 @@ impl Discovery {
             return;
         }
         self.repeats_left -= 1;
+        let numbers = NUMBERS_PER_ADVERT * self.adverts.len();
         for port in config.neighbours() {
-            out.send(
-                port,
-                FLOWS.write(
-                    Arc::clone(&self.adverts),
-                    NUMBERS_PER_ADVERT * self.adverts.len(),
-                ),
-            );
+            out.send(port, FLOWS.write(Arc::clone(&self.adverts), numbers));
         }
         out.stay_alert();
     }
@@ -156,14 +152,12 @@ impl Discovery {
     /// The requests of the flows that end here and can arrive, sorted by flow.
     pub fn requests(&self, config: &NodeConfig) -> Vec<Request> {
         let heard = self.requests.iter().flat_map(Requests::all);
-        let is_known = |key| {
-            (self.adverts)
-                .binary_search_by_key(&key, |own| own.key)
-                .is_ok()
-        };
-        heard
-            .filter(|own| own.key.destination == config.id && is_known(own.key))
-            .collect()
+        let ends_here = |key: Key| key.destination == config.id && self.find(key).is_ok();
+        heard.filter(|request| ends_here(request.key)).collect()
+    }
+
+    fn find(&self, key: Key) -> Result<usize, usize> {
+        self.adverts.binary_search_by_key(&key, |advert| advert.key)
     }
 
     /// The states in which a packet can be here and still arrive.

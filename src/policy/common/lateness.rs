@@ -2,6 +2,7 @@
 //!
 //! A link with room to spare has no price, and yet a packet expires there if the link wins no
 //! subchannel for some slots. For a rare or heavy flow that is all that a share is worth.
+//! So each link is modelled as a priority queue, and its share is valued by the slope of that queue's loss.
 
 use super::classes::{Class, Classes};
 use crate::actor::{MessageKind, NodeConfig, Outbox, Port, Repeater, ShortMessage};
@@ -9,17 +10,17 @@ use crate::actor::{MessageKind, NodeConfig, Outbox, Port, Repeater, ShortMessage
 /// Node to its link: what to add to the price of an attempt when the link tunes its aggression.
 pub const LATENESS: ShortMessage<1> = ShortMessage(&MessageKind::control("lateness"));
 
-/// Only a packet that is worth this many times its attempts is worth spare room. Bandwidth that is kept
-/// free for the others would carry as much in their place.
-const LEAST_RETURN: f64 = 20.0;
-/// A hop is not counted on to take longer than this, so that a looser deadline leaves the shares alone.
+/// Spare room is kept only for a packet whose weight is this many times the cost of its attempts. Bandwidth
+/// kept free for other packets would carry as much in their place.
+const LEAST_WEIGHT_PER_COST: f64 = 20.0;
+/// A hop is not counted on to take more slots than this, so that a looser deadline leaves the shares alone.
 const LONGEST_HOP: f64 = 10.0;
-/// A higher load than this share of the link's is left to the price.
-const FULLEST: f64 = 0.95;
+/// The queue's load counts up to this part of the link's share. The price deals with any more.
+const MOST_UTILIZATION: f64 = 0.95;
 /// A load below this share of its class's rate is what smoothing has left of an old route.
 const LEAST_LOAD: f64 = 1e-6;
 /// Keeps a share away from 0 and 1, where the slope is not defined.
-const EDGE: f64 = 1e-3;
+const SHARE_GUARD: f64 = 1e-3;
 
 /// A node's record of its links' loads, prices and shares.
 #[derive(Debug)]
@@ -65,19 +66,17 @@ impl Lateness {
             let Some((price, share)) = *heard else {
                 continue;
             };
-            let outlook = Outlook {
+            let state = LinkState {
                 price,
                 share,
                 reliability: reliabilities[link],
                 capacity: config.out_links[link].capacity.into(),
             };
-            let own = classes
-                .all()
-                .iter()
-                .zip(self.loads.iter().copied().skip(link).step_by(links));
+            let by_class = self.loads.iter().copied().skip(link).step_by(links);
+            let by_class = classes.all().iter().zip(by_class);
             loads.clear();
-            loads.extend(own.filter(|&(class, load)| load > LEAST_LOAD * class.rate));
-            let cost = [outlook.lateness_cost(&mut loads, config.scale)];
+            loads.extend(by_class.filter(|&(class, load)| load > LEAST_LOAD * class.rate));
+            let cost = [state.lateness_cost(&mut loads, config.scale)];
             if self.repeaters[link].is_due(cost, 0.0) {
                 out.send(Port::out_link(link), LATENESS.write(cost));
             }
@@ -86,24 +85,24 @@ impl Lateness {
 }
 
 /// A link as its node knows it.
-struct Outlook {
+struct LinkState {
     price: f64,
     share: f64,
     reliability: f64,
     capacity: f64,
 }
 
-impl Outlook {
+impl LinkState {
     /// What one more attempt's room saves from expiry, beyond the price. `loads` has the attempts of
     /// each class per slot and unit of scale.
     fn lateness_cost(&self, loads: &mut [(&Class, f64)], scale: u32) -> f64 {
-        let share = self.share.clamp(EDGE, 1.0 - EDGE);
+        let share = self.share.clamp(SHARE_GUARD, 1.0 - SHARE_GUARD);
         loads.sort_by(|a, b| b.0.weight().total_cmp(&a.0.weight()));
         // For each class: the packets saved, a packet's weight, and the attempts that it must pay for.
         let (mut ahead, mut savings) = (0.0, Vec::new());
         for alike in loads.chunk_by(|a, b| a.0.weight() == b.0.weight()) {
             ahead += alike.iter().map(|(_, load)| load).sum::<f64>() / self.capacity;
-            let used = ahead.min(FULLEST * share);
+            let used = ahead.min(MOST_UTILIZATION * share);
             for &(class, load) in alike {
                 // Delays at the hops seldom all run long together, so each may take more than an equal part.
                 let slots =
@@ -112,25 +111,21 @@ impl Outlook {
                 let step = 0.01 * share * (1.0 - share);
                 let slope = (loss(share) - loss(share + step)) / step / self.capacity;
                 let packets = load * self.reliability * used / ahead;
-                savings.push((
-                    packets * slope,
-                    class.weight(),
-                    LEAST_RETURN * f64::from(class.hops) / self.reliability,
-                ));
+                let attempts = LEAST_WEIGHT_PER_COST * f64::from(class.hops) / self.reliability;
+                savings.push((packets * slope, class.weight(), attempts));
             }
         }
         // A saved packet gains its weight less the cost of its attempts, which includes this very cost.
         let mut worth = self.price;
         loop {
             savings.retain(|&(_, weight, attempts)| weight > worth * attempts);
-            let (gain, drag) = savings.iter().fold(
-                (self.price, 1.0),
-                |(gain, drag), (saved, weight, attempts)| {
-                    (gain + saved * weight, drag + saved * attempts)
-                },
-            );
-            if gain / drag > worth {
-                worth = gain / drag;
+            let (mut gain, mut divisor) = (self.price, 1.0);
+            for (saved, weight, attempts) in &savings {
+                gain += saved * weight;
+                divisor += saved * attempts;
+            }
+            if gain / divisor > worth {
+                worth = gain / divisor;
             } else {
                 return worth - self.price;
             }
@@ -139,8 +134,8 @@ impl Outlook {
 
     /// The fraction of packets that wait longer than `slots`, in a queue that needs the share `used`.
     fn loss(&self, share: f64, used: f64, slots: f64, scale: u32) -> f64 {
-        let passed_over = libm::pow((1.0 - share) / (1.0 - used), scale.into());
-        let tail = libm::pow(1.0 - self.reliability * (1.0 - passed_over), slots);
+        let wins_none = libm::pow((1.0 - share) / (1.0 - used), scale.into());
+        let tail = libm::pow(1.0 - self.reliability * (1.0 - wins_none), slots);
         let utilization = used / share;
         (1.0 - utilization) * tail / (1.0 - utilization * tail)
     }
@@ -164,7 +159,7 @@ mod tests {
             most: 5,
             first_state: 0,
         };
-        let link = Outlook {
+        let link = LinkState {
             price: 0.0,
             share: 0.4,
             reliability: 0.5,

@@ -1,5 +1,6 @@
 //! What several policies have in common.
 
+pub mod bid_rule;
 pub mod bidder;
 pub mod bidding;
 pub mod charges;
@@ -17,7 +18,7 @@ pub const EVALUATE: Phase = Phase::Named("evaluate");
 /// Links update their prices.
 pub const REPRICE: Phase = Phase::Named("reprice");
 
-/// Link to its node: the price of an attempt with its charges, the smoothed price alone, and the link's share.
+/// Link to its node: the price of an attempt with its [`charges`], the smoothed price alone, and the link's share.
 pub const PRICE: ShortMessage<3> = ShortMessage(&MessageKind::control("price").with_id(5));
 
 /// A factor just under 1 that orders equal priorities: the earliest deadline first, and then by a uniform `draw`.

@@ -26,14 +26,8 @@ struct ValueTable {
 impl ValueTable {
     /// The numbers in it: each value, and each class's key, slots left and multipliers.
     fn numbers(&self) -> usize {
-        self.values.len()
-            + 4 * self.classes.all().len()
-            + self
-                .multipliers
-                .iter()
-                .flatten()
-                .map(|own| own.numbers())
-                .sum::<usize>()
+        let multipliers = self.multipliers.iter().flatten().map(|of| of.numbers());
+        self.values.len() + 4 * self.classes.all().len() + multipliers.sum::<usize>()
     }
 }
 
@@ -76,10 +70,8 @@ impl Values {
 
     /// The multipliers in a message, if it is a neighbour's table.
     pub fn multipliers_in(message: &Message) -> impl Iterator<Item = (Key, &Arc<Multipliers>)> {
-        let pairs = VALUES
-            .read(message)
-            .into_iter()
-            .flat_map(|table| table.classes.all().iter().zip(&table.multipliers));
+        let tables = VALUES.read(message).into_iter();
+        let pairs = tables.flat_map(|table| table.classes.all().iter().zip(&table.multipliers));
         pairs.filter_map(|(class, multipliers)| Some((class.key, multipliers.as_ref()?)))
     }
 
@@ -108,19 +100,16 @@ impl Values {
     pub fn hear(&mut self, config: &NodeConfig, from: Port, message: &Message) -> Option<usize> {
         let (table, out_link) = (VALUES.read(message)?, config.out_link_towards(from)?);
         for class in self.classes.onward() {
-            // A neighbour that has not heard of a split yet still has the shared class.
+            // A neighbour that has yet to hear that a flow has a class of its own still has the shared one.
             let shared = Key::new(class.key.destination, class.key.weight());
-            let Some(theirs) = table
-                .classes
-                .get(class.key)
-                .or_else(|| table.classes.get(shared))
-            else {
+            let exact = table.classes.get(class.key);
+            let Some(theirs) = exact.or_else(|| table.classes.get(shared)) else {
                 continue;
             };
             let fewest = class.fewest.max(theirs.fewest + 1);
-            if let (Some(own), Some(first)) = (class.state(fewest), theirs.state(fewest - 1)) {
+            if let (Some(state), Some(first)) = (class.state(fewest), theirs.state(fewest - 1)) {
                 let entries = self.onward
-                    [own * self.out_links + out_link..class.states().end * self.out_links]
+                    [state * self.out_links + out_link..class.states().end * self.out_links]
                     .iter_mut()
                     .step_by(self.out_links);
                 for (entry, value) in entries.zip(&table.values[first..theirs.states().end]) {
@@ -146,8 +135,8 @@ impl Values {
         }
     }
 
-    /// The out-link with the largest gain net of its price, and that net gain, among those that lead
-    /// to a better place.
+    /// The out-link with the largest gain net of its price, and that net gain, among those with
+    /// a positive gain.
     #[inline]
     pub fn best_out_link(
         &self,
@@ -170,7 +159,7 @@ impl Values {
 
     /// With s slots left, V(s) = V(s − 1) + max(0, max over out-links of gain − price).
     ///
-    /// This is the paper's single-packet recursion (`eq:rl`), with the price subtracted. `actions` gets
+    /// This is the paper's single-packet recursion (Section VII-B), with the price subtracted. `actions` gets
     /// each state's best out-link, or `None` for waiting.
     pub fn recurse(&mut self, reliabilities: &[f64], prices: &[f64], actions: &mut [Option<u32>]) {
         for position in 0..self.classes.all().len() {

@@ -4,17 +4,17 @@ crate::scenario::parameters! {
     "goals" {
         /// The weight of one slot, or of one planning round, in a flow's smoothed on-time fraction.
         smoothing: f64 = 0.002, real(0.0, 1.0);
-        /// Under `auction`, the most that one packet weighs in it.
+        /// Under `auction`, the largest weight of one packet in a flow's smoothed on-time fraction.
         packet_smoothing: f64 = 0.03, real(0.0, 1.0);
-        /// Under `auction`, the smoothing starts this many times as high.
+        /// Under `auction`, `smoothing` is this many times as high at the start of a run.
         start: f64 = 4.0, real(1.0, 100.0);
-        /// The speed of a multiplier that follows a shortfall, as a multiple of the smoothing.
+        /// The integral gain: how fast a flow's multiplier follows its shortfall, as a multiple of `smoothing`.
         gain: f64 = 0.5, real(0.0, 100.0);
-        /// Under `priced`, whose shares follow slowly, a multiplier also holds the required fraction over the present one, to this power.
+        /// Under `priced`, whose shares follow slowly, the proportional gain: a flow's multiplier includes its required over its present on-time fraction, to this power.
         damping: f64 = 1.0, real(0.0, 100.0);
         /// The share by which `auction` aims above a requirement, so that a run can show it met.
         margin: f64 = 0.06, real(0.0, 1.0);
-        /// Under `auction` and the plain sum, a multiplier is the on-time fraction to the power of minus this.
+        /// Under `auction` with the objective `sum`, a flow's weight is divided by its on-time fraction to this power, so that flows of equal cost share.
         sharing: f64 = 0.15, real(0.0, 1.0);
     }
 }

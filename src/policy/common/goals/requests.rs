@@ -10,6 +10,7 @@ use crate::policy::common::classes::Key;
 /// Node to the next on a shortest path: the requests that go that way.
 const REQUESTS: TableMessage<Vec<Request>> =
     TableMessage::new(&MessageKind::control("requests").urgent());
+/// What a [`Request`] takes on the air.
 const NUMBERS_PER_REQUEST: usize = 8;
 /// Nothing in discovery is acknowledged, so each change is repeated to outlast lost messages.
 pub const REPEATS: u32 = 24;
@@ -23,14 +24,14 @@ pub struct Request {
     /// The key of the class that it shares with others.
     pub key: Key,
     pub required: Option<f64>,
-    /// Whether its weight may have to move alone.
+    /// Whether its weight may have to move apart from its class's.
     pub is_singled_out: bool,
     /// Mean packets per slot and unit of scale; above 0.
     pub rate: f64,
     pub deadline: u32,
     /// The slot in which it starts, if that is after the warm-up.
     pub start: Option<i64>,
-    /// The most slots that it may well go without a packet.
+    /// The slots without a packet that chance can explain.
     pub longest_gap: f64,
 }
 
@@ -72,14 +73,10 @@ pub struct Requests {
 impl Requests {
     /// Those of the node's own flows.
     pub fn new(config: &NodeConfig, objective: Objective) -> Self {
-        let flows = config
-            .flows
-            .iter()
-            .filter(|(_, flow)| flow.mean_rate() > 0.0);
+        let flows = (config.flows.iter()).filter(|(_, flow)| flow.mean_rate() > 0.0);
+        let known = flows.map(|(id, flow)| (*id, Request::of(*id, flow, objective, config.scale)));
         Self {
-            known: flows
-                .map(|(id, flow)| (*id, Request::of(*id, flow, objective, config.scale)))
-                .collect(),
+            known: known.collect(),
             next_hops: BTreeMap::new(),
             repeats_left: 0,
         }
@@ -119,10 +116,8 @@ impl Requests {
         }
         for (out_link, requests) in onward {
             let numbers = NUMBERS_PER_REQUEST * requests.len();
-            out.send(
-                config.downstream(out_link),
-                REQUESTS.write(Arc::new(requests), numbers),
-            );
+            let message = REQUESTS.write(Arc::new(requests), numbers);
+            out.send(config.downstream(out_link), message);
             out.stay_alert();
         }
     }

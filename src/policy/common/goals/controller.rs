@@ -1,9 +1,9 @@
-//! A destination's multipliers for the flows that end there.
+//! A destination's controller of the weights of the flows that end there.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::control::{Control, Pace, Target};
+use super::multiplier::{MultiplierState, Pace, Target};
 use super::parameters::Parameters;
 use super::requests::Request;
 use crate::network::{FlowId, Objective};
@@ -11,7 +11,7 @@ use crate::policy::common::classes::Key;
 
 /// Multipliers are sent when one has moved by this fraction.
 const RESOLUTION: f64 = 0.02;
-/// Under `max-min`, a flow that hears of no other has only α-fairness to go by, with this α.
+/// Under `max-min`, a flow that hears of no other has only α-fairness to go by, with this α. Chosen by trial.
 const LONE_ALPHA: f64 = 4.0;
 
 /// What a destination says of one class. It travels in the value tables.
@@ -19,9 +19,9 @@ const LONE_ALPHA: f64 = 4.0;
 pub struct Multipliers {
     /// A later one replaces an earlier.
     pub version: u32,
-    /// Of the class's weight.
+    /// The multiplier of the class's weight.
     pub class: f64,
-    /// Of that again, for each flow that differs from the class, sorted by flow.
+    /// A further multiplier for each flow that differs from the class, sorted by flow.
     pub flows: Vec<(FlowId, f64)>,
     /// Under `max-min`: the sum of its flows' multipliers, and of those times their on-time fractions.
     level: Option<[f64; 2]>,
@@ -31,7 +31,7 @@ impl Multipliers {
     /// What a flow's weight is over its class's.
     #[inline]
     pub fn ratio(&self, flow: FlowId) -> f64 {
-        let found = self.flows.binary_search_by_key(&flow, |&(own, _)| own);
+        let found = self.flows.binary_search_by_key(&flow, |&(flow, _)| flow);
         found.map_or(1.0, |position| self.flows[position].1)
     }
 
@@ -44,25 +44,28 @@ impl Multipliers {
 /// Whether `heard` replaces `known`.
 #[inline]
 pub fn is_newer(heard: &Option<Arc<Multipliers>>, known: &Option<Arc<Multipliers>>) -> bool {
-    let version = |own: &Option<Arc<Multipliers>>| own.as_ref().map(|own| own.version);
+    let version = |of: &Option<Arc<Multipliers>>| of.as_ref().map(|of| of.version);
     version(heard) > version(known)
 }
 
+/// One flow.
 #[derive(Clone, Debug)]
 struct Member {
     request: Request,
     class: usize,
     /// A flow that is not singled out goes by its class's.
-    control: Option<Control>,
-    /// The logarithm of its multiplier, and its on-time fraction, as last sent.
-    sent: [f64; 2],
+    state: Option<MultiplierState>,
+    /// As last sent.
+    log_multiplier: f64,
+    on_time: f64,
 }
 
+/// The flows of one class.
 #[derive(Clone, Debug)]
 struct ClassGoal {
     key: Key,
     /// For all of its flows that are not singled out.
-    common: Control,
+    common: MultiplierState,
     members: Vec<usize>,
     has_moved: bool,
     sent: Multipliers,
@@ -76,7 +79,7 @@ pub struct Pursuit {
     /// Sorted by flow.
     members: Vec<Member>,
     classes: Vec<ClassGoal>,
-    /// Under `max-min`: the last that was heard of other destinations' classes.
+    /// Under `max-min`: the version and the sums last heard of other destinations' classes.
     nearby: BTreeMap<Key, (u32, [f64; 2])>,
     /// The mean on-time fraction of its own flows and those, weighted by their multipliers.
     level: f64,
@@ -94,7 +97,7 @@ impl Pursuit {
                 };
                 classes.push(ClassGoal {
                     key: request.key,
-                    common: Control::new(0.0),
+                    common: MultiplierState::new(0.0),
                     members: Vec::new(),
                     has_moved: objective == Objective::MaxMin,
                     sent,
@@ -102,16 +105,17 @@ impl Pursuit {
                 classes.len() - 1
             });
             classes[class].members.push(position);
-            classes[class].common.rate += if request.is_singled_out {
-                0.0
-            } else {
-                request.rate
-            };
+            if !request.is_singled_out {
+                classes[class].common.rate += request.rate;
+            }
             Member {
                 request,
                 class,
-                control: request.is_singled_out.then(|| Control::new(request.rate)),
-                sent: [0.0, 1.0],
+                state: request
+                    .is_singled_out
+                    .then(|| MultiplierState::new(request.rate)),
+                log_multiplier: 0.0,
+                on_time: 1.0,
             }
         });
         Self {
@@ -124,7 +128,7 @@ impl Pursuit {
         }
     }
 
-    /// Whether it needs to hear of the classes around it.
+    /// Whether it compares its flows with those of other destinations, and so needs to hear of them.
     pub fn compares(&self) -> bool {
         self.objective == Objective::MaxMin
     }
@@ -144,56 +148,47 @@ impl Pursuit {
 
     /// Counts packets of the flow at this position among the requests that have ended, per unit of scale.
     pub fn count(&mut self, position: usize, ended: f64, delivered: f64, pace: Pace) {
-        let (target, alpha, compares) = (
-            self.target(&self.members[position]),
-            self.alpha(),
-            self.compares(),
-        );
+        let target = self.target(&self.members[position]);
+        let (alpha, compares) = (self.alpha(), self.compares());
         let member = &mut self.members[position];
         let class = &mut self.classes[member.class];
-        let control = member.control.as_mut().unwrap_or(&mut class.common);
-        control.count(ended, delivered, pace, self.parameters.gain, target);
-        let [log_multiplier, on_time] = member.sent;
-        class.has_moved |= (control.log_multiplier(alpha, target) - log_multiplier).abs()
-            > RESOLUTION
-            || compares
-                && (control.on_time() - on_time).abs()
-                    > RESOLUTION * on_time.min(1.0 - on_time).max(RESOLUTION);
+        let state = member.state.as_mut().unwrap_or(&mut class.common);
+        state.count(ended, delivered, pace, self.parameters.gain, target);
+        let log_change = (state.log_multiplier(alpha, target) - member.log_multiplier).abs();
+        let least_change = RESOLUTION * member.on_time.min(1.0 - member.on_time).max(RESOLUTION);
+        class.has_moved |= log_change > RESOLUTION
+            || compares && (state.on_time() - member.on_time).abs() > least_change;
     }
 
-    /// Has the next news include a class.
+    /// Has the next updates include a class, whether or not it has moved.
     pub fn resend(&mut self, key: Key) {
-        self.classes
-            .iter_mut()
-            .for_each(|class| class.has_moved |= class.key == key);
+        (self.classes.iter_mut()).for_each(|class| class.has_moved |= class.key == key);
     }
 
     /// The classes whose multipliers have moved since the last call.
     pub fn news(&mut self) -> Vec<(Key, Arc<Multipliers>)> {
-        let moved =
-            Vec::from_iter((0..self.classes.len()).filter(|&class| self.classes[class].has_moved));
-        let news = moved
-            .into_iter()
-            .map(|class| (self.classes[class].key, Arc::new(self.publish(class))))
-            .collect();
+        let mut updates = Vec::new();
+        for class in 0..self.classes.len() {
+            if self.classes[class].has_moved {
+                updates.push((self.classes[class].key, Arc::new(self.publish(class))));
+            }
+        }
         if self.compares() {
-            let own = self.classes.iter().filter_map(|class| class.sent.level);
-            let sums = own.chain(self.nearby.values().map(|&(_, sums)| sums));
-            let [total, on_time] =
-                sums.fold([0.0; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
+            let here = self.classes.iter().filter_map(|class| class.sent.level);
+            let sums = here.chain(self.nearby.values().map(|&(_, sums)| sums));
+            let [total, on_time] = sums.fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
             self.level = if total > 0.0 { on_time / total } else { 0.0 };
         }
-        news
+        updates
     }
 
     /// Each flow's multiplier as last sent, sorted by flow.
     pub fn multipliers(&self) -> Vec<(FlowId, f64)> {
-        self.members
-            .iter()
-            .map(|member| (member.request.flow, libm::exp(member.sent[0])))
-            .collect()
+        let sent = |member: &Member| (member.request.flow, libm::exp(member.log_multiplier));
+        self.members.iter().map(sent).collect()
     }
 
+    /// The α of α-fairness: a multiplier includes the on-time fraction to the power −α.
     fn alpha(&self) -> f64 {
         match self.objective {
             Objective::Sum => self.parameters.sharing,
@@ -213,45 +208,35 @@ impl Pursuit {
 
     /// The class's multiplier is the geometric mean of its flows', by their rates.
     fn publish(&mut self, class: usize) -> Multipliers {
-        let (alpha, mut level, mut mean) = (self.alpha(), [0.0; 2], [0.0; 2]);
+        let (alpha, compares) = (self.alpha(), self.compares());
+        let (mut level, mut logs, mut rate) = ([0.0; 2], 0.0, 0.0);
         for &position in &self.classes[class].members {
-            let member = &self.members[position];
-            let control = member.control.unwrap_or(self.classes[class].common);
-            let (log_multiplier, on_time) = (
-                control.log_multiplier(alpha, self.target(member)),
-                control.on_time(),
-            );
+            let target = self.target(&self.members[position]);
+            let member = &mut self.members[position];
+            let state = member.state.unwrap_or(self.classes[class].common);
+            member.log_multiplier = state.log_multiplier(alpha, target);
+            member.on_time = state.on_time();
             // A flow that its requirement holds above the others must not pull their level up.
-            if self.compares()
-                && control
-                    .aim(self.target(member))
-                    .is_none_or(|aim| aim <= self.level)
-            {
-                let multiplier = libm::exp(log_multiplier);
-                level = [level[0] + multiplier, level[1] + multiplier * on_time];
+            if compares && state.aim(target).is_none_or(|aim| aim <= self.level) {
+                let weight = libm::exp(member.log_multiplier);
+                level = [level[0] + weight, level[1] + weight * member.on_time];
             }
-            mean = [
-                mean[0] + member.request.rate * log_multiplier,
-                mean[1] + member.request.rate,
-            ];
-            self.members[position].sent = [log_multiplier, on_time];
+            logs += member.request.rate * member.log_multiplier;
+            rate += member.request.rate;
         }
-        let (mean, level, own) = (
-            mean[0] / mean[1],
-            self.compares().then_some(level),
-            &mut self.classes[class],
-        );
-        let members = own.members.iter().map(|&position| &self.members[position]);
-        let differing = members.filter(|member| (member.sent[0] - mean).abs() > RESOLUTION / 2.0);
-        own.has_moved = false;
-        own.sent = Multipliers {
-            version: own.sent.version.saturating_add(1),
+        let (mean, class) = (logs / rate, &mut self.classes[class]);
+        let differing = class.members.iter().filter_map(|&position| {
+            let member = &self.members[position];
+            let excess = member.log_multiplier - mean;
+            (excess.abs() > RESOLUTION / 2.0).then(|| (member.request.flow, libm::exp(excess)))
+        });
+        class.has_moved = false;
+        class.sent = Multipliers {
+            version: class.sent.version.saturating_add(1),
             class: libm::exp(mean),
-            flows: differing
-                .map(|member| (member.request.flow, libm::exp(member.sent[0] - mean)))
-                .collect(),
-            level,
+            flows: differing.collect(),
+            level: compares.then_some(level),
         };
-        own.sent.clone()
+        class.sent.clone()
     }
 }
