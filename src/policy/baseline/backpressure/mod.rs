@@ -13,7 +13,7 @@ use crate::scenario::{PolicySchema, Uses, parameters};
 
 parameters! {
     "backpressure" {
-        /// The packets per unit of scale that one transmission of progress counts for.
+        /// The queue difference, in packets per unit of scale, that counts as much as getting one transmission nearer to the destination.
         bias: f64 = 3.0, real(0.0, 1e6);
     }
 }
@@ -51,15 +51,15 @@ impl Policy for Backpressure {
     }
 
     fn bid(&mut self, packet: &HeldPacket, link: &LocalLink) -> f64 {
-        let Some((route, least)) = self.routes.via(packet.flow.id, link.id, packet.slots_left)
+        let Some((route, cheapest)) = self.routes.via(packet.flow.id, link.id, packet.slots_left)
         else {
             return 0.0;
         };
         // The youngest goes first, and each packet counts the queue left when those before it have gone.
-        let drop = (packet.position + 1) as f64 - link.advertised.unwrap_or(0.0);
-        let progress = least - (route.transmissions - 1.0 / link.reliability);
+        let queue_drop = (packet.position + 1) as f64 - link.advertised.unwrap_or(0.0);
+        let progress = cheapest - (route.transmissions - 1.0 / link.reliability);
         let chance = route.chance_within(packet.slots_left.into());
-        let worth = packet.flow.weight * chance / (least * least);
-        worth * link.reliability * (drop + self.bias * progress)
+        let weight = packet.flow.weight * chance / (cheapest * cheapest);
+        weight * link.reliability * (queue_drop + self.bias * progress)
     }
 }

@@ -8,7 +8,7 @@ use crate::network::{FlowId, Network, NodeId};
 /// A way to a destination.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Route {
-    /// Its links.
+    /// The number of its links.
     pub hops: u32,
     /// The mean number of attempts that it takes.
     pub transmissions: f64,
@@ -37,6 +37,7 @@ impl Route {
 
 /// Every node's routes for every flow.
 pub struct Routes {
+    /// By flow.
     destinations: Vec<NodeId>,
     /// By destination and then node. Each route has more hops and fewer transmissions than the last,
     /// since a packet that is short of time may need a shorter one than the cheapest.
@@ -51,9 +52,10 @@ impl Routes {
             let longest = deadlines.entry(flow.destination).or_insert(0);
             *longest = flow.deadline.max(*longest);
         }
+        // A node adds the first hop itself.
         let tables = deadlines
             .into_iter()
-            .map(|(destination, hops)| (destination, routes_to(network, destination, hops)));
+            .map(|(destination, hops)| (destination, routes_to(network, destination, hops - 1)));
         let destinations = network.flows().iter().map(|flow| flow.destination);
         Self {
             destinations: destinations.collect(),
@@ -61,7 +63,7 @@ impl Routes {
         }
     }
 
-    /// One node's share, for `flows` in rising order.
+    /// One node's routes, for `flows` in rising order.
     pub fn at(&self, config: &NodeConfig, flows: &[FlowId]) -> LocalRoutes {
         let by_out_link = |flow: &FlowId| {
             let table = &self.tables[&self.destinations[flow.index()]];
@@ -76,11 +78,19 @@ impl Routes {
     }
 }
 
-/// Bellman and Ford's search, a hop at a time, for what can follow the first of `hops` hops.
+/// By node: the fewest expected transmissions on any route of at most `hops`.
+pub fn fewest_transmissions_to(network: &Network, destination: NodeId, hops: u32) -> Vec<f64> {
+    let table = routes_to(network, destination, hops);
+    let cheapest = |node| Some(table.get(&node)?.last()?.transmissions);
+    let nodes = network.node_ids();
+    Vec::from_iter(nodes.map(|node| cheapest(node).unwrap_or(f64::INFINITY)))
+}
+
+/// Bellman and Ford's search, a hop at a time, for the routes of at most `hops`.
 fn routes_to(network: &Network, destination: NodeId, hops: u32) -> BTreeMap<NodeId, Vec<Route>> {
     let mut table = BTreeMap::from([(destination, vec![Route::default()])]);
     let mut improved = BTreeMap::from([(destination, Route::default())]);
-    for _ in 1..hops {
+    for _ in 0..hops {
         for (node, onward) in std::mem::take(&mut improved) {
             for link in network.incoming(node).iter().map(|&id| network.link(id)) {
                 let route = onward.after(link.reliability);

@@ -49,14 +49,14 @@ struct LeastLaxity {
 impl Policy for LeastLaxity {
     fn bid(&mut self, packet: &HeldPacket, link: &LocalLink) -> f64 {
         let routes = self.routes.via(packet.flow.id, link.id, packet.slots_left);
-        let near =
+        let is_cheap =
             |(route, least): &(Route, f64)| route.transmissions <= least + self.parameters.detour;
-        let Some((route, _)) = routes.filter(near) else {
+        let Some((route, _)) = routes.filter(is_cheap) else {
             return 0.0;
         };
-        let (slots, work) = (f64::from(packet.slots_left), route.transmissions);
+        let (slots, transmissions) = (f64::from(packet.slots_left), route.transmissions);
         let expected = packet.flow.weight * route.chance_within(slots);
-        let laxity = (slots - work).max(0.0);
-        expected / work * (1.0 + self.parameters.urgency / (1.0 + laxity))
+        let laxity = (slots - transmissions).max(0.0);
+        expected / transmissions * (1.0 + self.parameters.urgency / (1.0 + laxity))
     }
 }

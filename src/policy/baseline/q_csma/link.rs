@@ -88,8 +88,8 @@ impl Machine for QCsmaLink {
                 out.tones.push(Tone::on(step.subchannels.first));
                 self.intents.push(step.subchannels.first);
             }
-            // Later conflicting links keep quiet, so a tone heard beside the link's own is a collision.
-            LISTEN => self.intents.retain(|&own| !step.carrier.is_busy(own)),
+            // Links with later timers keep quiet, so a tone heard beside the link's own is a collision.
+            LISTEN => self.intents.retain(|&intent| !step.carrier.is_busy(intent)),
             Phase::Contend => out.tones.extend(self.subchannels_on().map(Tone::on)),
             Phase::Transmit => self.switch_and_transmit(step, out),
             Phase::Conclude => self.transmitter.conclude(step, out),

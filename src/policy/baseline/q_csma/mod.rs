@@ -18,6 +18,7 @@ use crate::scenario::{PolicySchema, Scenario, Uses};
 use link::LISTEN;
 use parameters::{Parameters, Weight};
 
+/// The slots that links are given to settle into their on and off states.
 const DEFAULT_WARMUP: u32 = 1000;
 
 /// The policy.
@@ -25,8 +26,8 @@ pub const POLICY: Definition = Definition {
     schema: PolicySchema {
         advise: |_, values| {
             let parameters = Parameters::of(values);
-            let usual = Parameters::of(&Default::default());
-            (parameters.weight == Weight::Queue && parameters.alpha != usual.alpha)
+            let defaults = Parameters::of(&Default::default());
+            (parameters.weight == Weight::Queue && parameters.alpha != defaults.alpha)
                 .then(|| "`q_csma.alpha` has no effect with `weight: queue`".to_owned())
         },
         ..PolicySchema::new(
@@ -46,7 +47,7 @@ pub const POLICY: Definition = Definition {
 struct QCsma {
     parameters: Parameters,
     warmup: u32,
-    /// By destination and then node, over the links that ever deliver.
+    /// By destination and then node: the hops of a shortest path, over the links that ever deliver.
     hops: BTreeMap<NodeId, Vec<Option<u32>>>,
 }
 
@@ -76,22 +77,19 @@ impl QCsma {
 impl Protocol for QCsma {
     fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
         let routes = self.hops.iter().filter_map(|(&destination, hops)| {
-            let own = hops[config.id.index()]?;
+            let distance = hops[config.id.index()]?;
             let closer = config.out_links.iter().enumerate().filter(|(_, out_link)| {
                 let onward = hops[out_link.neighbour.index()];
-                out_link.reliability > 0.0 && onward.is_some_and(|onward| onward < own)
+                out_link.reliability > 0.0 && onward.is_some_and(|onward| onward < distance)
             });
             Some(node::Route {
                 destination,
-                hops: own,
+                hops: distance,
                 out_links: closer.map(|(position, _)| position).collect(),
             })
         });
-        Box::new(node::QCsmaNode::new(
-            &config,
-            routes.collect(),
-            self.parameters.drop_hopeless,
-        ))
+        let (routes, drops) = (routes.collect(), self.parameters.drop_hopeless);
+        Box::new(node::QCsmaNode::new(&config, routes, drops))
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {

@@ -34,11 +34,7 @@ impl QCsmaNode {
         Self {
             store: PacketStore::new(config.id),
             random: config.stream.stream(),
-            links: config
-                .out_links
-                .iter()
-                .map(|out_link| out_link.link)
-                .collect(),
+            links: config.out_links.iter().map(|out| out.link).collect(),
             routes,
             drop_hopeless,
         }

@@ -8,11 +8,11 @@ crate::scenario::parameters! {
     "q_csma" {
         /// A link's weight: its queue length Q, or log(alpha Q).
         weight: Weight = Weight::Log, keyword::<Weight>();
-        /// The alpha of log(alpha Q).
+        /// With `weight: log`, the factor in a link's weight log(alpha Q), where Q is its queue length.
         alpha: f64 = 4.0, real(1e-9, 1e9);
         /// Whether nodes drop packets that can no longer arrive in time.
         drop_hopeless: bool = true, flag();
-        /// The ticks in which links declare their intents.
+        /// The ticks of the contention window, in which links declare their intent to turn on or off.
         window: u32 = 10, whole(1, 1_000_000);
     }
 }

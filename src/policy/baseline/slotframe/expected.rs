@@ -1,4 +1,4 @@
-//! The packets that the planner expects at each node, slot by slot.
+//! The mean number of packets at each node, slot by slot, as the planner gives links their cells.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -6,17 +6,22 @@ use std::sync::Arc;
 use crate::bound::Forwarding;
 use crate::network::{Arrivals, Flow, LinkId, NodeId};
 use crate::policy::baseline::common::schedule::entries;
+use crate::policy::common::classes::Key;
 use crate::scenario::Scenario;
 
 /// Less than this share of a slot's release is not followed, so spare cells end at about this chance of a loss.
 const NEGLIGIBLE: f64 = 1e-6;
+/// A Poisson release is taken as a binomial one with this many trials per unit of scale.
+const POISSON_TRIALS: f64 = 1e3;
 
 /// Flows whose packets are ranked alike.
 #[derive(Clone, Copy)]
 struct Group {
+    /// The first of them.
     flow: usize,
-    /// The packets that a slot's release is drawn from, or `None` if their number is certain.
+    /// The trials of the binomial that a release is drawn from, or `None` if its size is certain.
     trials: Option<f64>,
+    /// A batch of no more packets than this is dropped.
     least: f64,
     released: f64,
     delivered: f64,
@@ -30,11 +35,11 @@ struct Batch {
     due: i64,
     packets: f64,
     /// Those that have no cell in this slot yet.
-    idle: f64,
+    unsent: f64,
 }
 
 /// The expected packets. They move as real ones would, but each batch as if it were independent of the others.
-pub struct Expected<'a> {
+pub struct ExpectedPackets<'a> {
     scenario: &'a Scenario,
     forwarding: &'a [Arc<[Forwarding]>],
     priorities: &'a [f64],
@@ -43,6 +48,7 @@ pub struct Expected<'a> {
     /// Whether on-off flows are taken to be always on.
     at_peak: bool,
     groups: Vec<Group>,
+    /// By flow.
     group_of: Vec<usize>,
     batches: Vec<Batch>,
     /// By link: each batch's gain and position, highest first.
@@ -51,11 +57,11 @@ pub struct Expected<'a> {
     pub active: Vec<LinkId>,
     /// Packets released in these slots count in `on_time`.
     pub counted: std::ops::Range<i64>,
-    /// Steps taken so far.
+    /// Steps taken so far, with each kind weighted by its rough cost.
     pub work: u64,
 }
 
-impl<'a> Expected<'a> {
+impl<'a> ExpectedPackets<'a> {
     /// No packets yet.
     pub fn new(
         scenario: &'a Scenario,
@@ -66,47 +72,33 @@ impl<'a> Expected<'a> {
     ) -> Self {
         let (mut groups, mut positions) = (Vec::new(), BTreeMap::new());
         let (scale, is_per_flow) = (f64::from(scenario.scale), scenario.has_goal());
-        let group_of = scenario
-            .network
-            .flows()
-            .iter()
-            .enumerate()
-            .map(|(position, flow)| {
-                let is_certain = flow.spells.is_none()
-                    && period.is_multiple_of(flow.period.into())
-                    && (matches!(flow.arrivals, Arrivals::Packets(_))
-                        || flow.arrivals == Arrivals::Binomial && flow.rate == 1.0);
-                let key = (
-                    is_per_flow.then_some(position),
-                    flow.destination,
-                    flow.weight.to_bits(),
-                    flow.deadline,
-                    is_certain,
-                );
-                let group = *positions.entry(key).or_insert_with(|| {
-                    groups.push(Group {
-                        flow: position,
-                        trials: (!is_certain).then_some(0.0),
-                        least: f64::INFINITY,
-                        released: 0.0,
-                        delivered: 0.0,
-                    });
-                    groups.len() - 1
+        let mut group_of = Vec::new();
+        for (position, flow) in scenario.network.flows().iter().enumerate() {
+            let is_binomial = flow.arrivals == Arrivals::Binomial;
+            let is_certain = flow.spells.is_none()
+                && period.is_multiple_of(flow.period.into())
+                && (matches!(flow.arrivals, Arrivals::Packets(_))
+                    || is_binomial && flow.rate == 1.0);
+            let alone = is_per_flow.then_some(position);
+            let key = (alone, Key::of(flow), flow.deadline, is_certain);
+            let index = *positions.entry(key).or_insert_with(|| {
+                groups.push(Group {
+                    flow: position,
+                    trials: (!is_certain).then_some(0.0),
+                    least: f64::INFINITY,
+                    released: 0.0,
+                    delivered: 0.0,
                 });
-                let own = &mut groups[group];
-                own.trials = own.trials.map(|trials| {
-                    trials
-                        + if flow.arrivals == Arrivals::Binomial {
-                            scale
-                        } else {
-                            1e3 * scale
-                        }
-                });
-                own.least = own.least.min(NEGLIGIBLE * scale * flow.mean_rate());
-                group
+                groups.len() - 1
             });
+            let group = &mut groups[index];
+            let trials = if is_binomial { 1.0 } else { POISSON_TRIALS } * scale;
+            group.trials = group.trials.map(|others| others + trials);
+            group.least = group.least.min(NEGLIGIBLE * scale * flow.mean_rate());
+            group_of.push(index);
+        }
         Self {
-            group_of: group_of.collect(),
+            group_of,
             scenario,
             forwarding,
             priorities,
@@ -132,13 +124,11 @@ impl<'a> Expected<'a> {
                     group,
                     due: slot + i64::from(flow.deadline),
                     packets,
-                    idle: 0.0,
+                    unsent: 0.0,
                 });
-                self.groups[group].released += if self.counted.contains(&slot) {
-                    packets
-                } else {
-                    0.0
-                };
+                if self.counted.contains(&slot) {
+                    self.groups[group].released += packets;
+                }
             }
         }
         self.batches
@@ -154,17 +144,14 @@ impl<'a> Expected<'a> {
             .drain(..)
             .for_each(|link| self.offers[link.index()].clear());
         for (position, batch) in self.batches.iter_mut().enumerate() {
-            batch.idle = batch.packets;
-            let own = self.groups[batch.group].flow;
-            let state = (
-                flows[own].destination,
-                flows[own].weight.to_bits(),
-                (batch.due - slot) as u32,
-            );
+            batch.unsent = batch.packets;
+            let first = self.groups[batch.group].flow;
+            let (flow, slots_left) = (&flows[first], (batch.due - slot) as u32);
+            let state = (flow.destination, flow.weight.to_bits(), slots_left);
             for entry in entries(&self.forwarding[batch.node.index()], state) {
                 let offers = &mut self.offers[entry.link.index()];
                 self.active.extend(offers.is_empty().then_some(entry.link));
-                offers.push((entry.gain * self.priorities[own], position));
+                offers.push((entry.gain * self.priorities[first], position));
                 self.work += 10;
             }
         }
@@ -175,18 +162,17 @@ impl<'a> Expected<'a> {
     }
 
     /// The expected gain from giving a link one more cell.
-    pub fn worth(&mut self, link: LinkId) -> f64 {
-        let (mut empty, mut worth, mut idle) = (1.0, 0.0, 0.0);
+    pub fn cell_gain(&mut self, link: LinkId) -> f64 {
+        // `empty` is the chance that no better packet has taken the cell.
+        let (mut empty, mut total, mut unsent) = (1.0, 0.0, 0.0);
         for &(gain, batch) in &self.offers[link.index()] {
             let sent = empty * self.chance_of_any(batch);
-            (empty, worth, idle) = (
-                empty - sent,
-                worth + sent * gain,
-                idle + self.batches[batch].idle,
-            );
+            empty -= sent;
+            total += sent * gain;
+            unsent += self.batches[batch].unsent;
         }
         self.work += 5 * self.offers[link.index()].len() as u64;
-        worth * idle.clamp(1.0, self.scenario.network.link(link).capacity.into())
+        total * unsent.clamp(1.0, self.scenario.network.link(link).capacity.into())
     }
 
     /// Sends the best packets in one of a link's cells.
@@ -197,15 +183,13 @@ impl<'a> Expected<'a> {
             for &(_, position) in &self.offers[id.index()] {
                 let sent = empty * self.chance_of_any(position);
                 let (batch, crossed) = (&mut self.batches[position], sent * link.reliability);
-                (empty, batch.idle, batch.packets) =
-                    (empty - sent, batch.idle - sent, batch.packets - crossed);
+                empty -= sent;
+                batch.unsent -= sent;
+                batch.packets -= crossed;
                 let (batch, group) = (*batch, &mut self.groups[batch.group]);
                 let flow = &self.scenario.network.flows()[group.flow];
-                if link.to == flow.destination
-                    && self
-                        .counted
-                        .contains(&(batch.due - i64::from(flow.deadline)))
-                {
+                let born = batch.due - i64::from(flow.deadline);
+                if link.to == flow.destination && self.counted.contains(&born) {
                     group.delivered += crossed;
                 } else if link.to != flow.destination && crossed > 0.0 {
                     self.batches.push(Batch {
@@ -222,8 +206,8 @@ impl<'a> Expected<'a> {
         }
     }
 
-    /// By node: the packets held, where those with more time count for more. Two slots in which this is alike
-    /// can be joined.
+    /// By node: the packets held, where those with more time count for more. A frame can repeat
+    /// between two slots in which this is alike.
     pub fn holdings(&self, slot: i64) -> Vec<f64> {
         let mut held = vec![0.0; self.scenario.network.node_count()];
         for batch in &self.batches {
@@ -236,25 +220,17 @@ impl<'a> Expected<'a> {
 
     /// By flow: the fraction delivered of the packets that were counted.
     pub fn on_time(&self) -> Vec<f64> {
-        let groups = self.group_of.iter().map(|&group| self.groups[group]);
-        groups
-            .map(|own| {
-                if own.released > 0.0 {
-                    own.delivered / own.released
-                } else {
-                    1.0
-                }
-            })
-            .collect()
+        let on_time = |&group: &usize| match self.groups[group] {
+            group if group.released > 0.0 => group.delivered / group.released,
+            _ => 1.0,
+        };
+        self.group_of.iter().map(on_time).collect()
     }
 
+    /// The mean number of a flow's packets that are released in `slot`.
     fn release(&self, flow: &Flow, slot: i64) -> f64 {
-        let packets = f64::from(self.scenario.scale)
-            * if self.at_peak {
-                flow.rate
-            } else {
-                flow.mean_release()
-            };
+        let (peak, mean) = (flow.rate, flow.mean_release());
+        let packets = f64::from(self.scenario.scale) * if self.at_peak { peak } else { mean };
         if !self.period.is_multiple_of(flow.period.into()) {
             packets / f64::from(flow.period)
         } else if (slot - i64::from(flow.offset)).rem_euclid(flow.period.into()) == 0 {
@@ -264,14 +240,16 @@ impl<'a> Expected<'a> {
         }
     }
 
-    /// The chance that a batch has an idle packet.
+    /// The chance that a batch has a packet without a cell.
     fn chance_of_any(&self, batch: usize) -> f64 {
-        let Batch { idle, group, .. } = self.batches[batch];
+        let Batch { unsent, group, .. } = self.batches[batch];
         match self.groups[group].trials {
-            Some(trials) if idle > 1e-3 && trials > 1.0 => {
-                1.0 - (1.0 - idle / trials).max(0.0).powi(trials.min(1e9) as i32)
+            Some(trials) if unsent > 1e-3 && trials > 1.0 => {
+                1.0 - (1.0 - unsent / trials)
+                    .max(0.0)
+                    .powi(trials.min(1e9) as i32)
             }
-            _ => idle.clamp(0.0, 1.0),
+            _ => unsent.clamp(0.0, 1.0),
         }
     }
 }

@@ -2,26 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use super::settings::Forecast;
 use crate::bound::Forwarding;
-use crate::network::{Flow, Network, NodeId};
+use crate::network::{Flow, Network};
+use crate::policy::baseline::common::routes::fewest_transmissions_to;
+use crate::policy::common::bid_rule::{BidRule, net_gain, progress_divisor, rise};
+use crate::policy::common::classes::Key;
 
-/// Moving must raise a value by this share, or rounding would send packets in circles.
-const LEAST_RISE: f64 = 0.001;
-/// A route counts as cheap if it takes at most this many transmissions more than the cheapest.
+/// The default of `auction.detour`: the transmissions by which a cheap route may exceed the cheapest.
 const DETOUR: f64 = 0.4;
-/// A packet that can still arrive is worth at least this share of its weight.
+/// The default of `auction.least_value`: the least share of its weight that a packet is worth.
 const LEAST_VALUE: f64 = 0.04;
-
-/// What a table assumes of the frame that is still to be made.
-#[derive(Clone, Copy, Debug)]
-pub struct Outlook {
-    /// The chance that a packet is offered a cell in a slot.
-    pub chance: f64,
-    /// The share of the relaxed problem's price that a cell costs.
-    pub price: f64,
-    /// The share of its value that a packet gains by moving along a cheap route, as in the auction.
-    pub progress: f64,
-}
 
 /// The tables, sorted by node, state and link, and each flow's weight over its class's. The flows of
 /// `network` give the classes, and `weights` what their deliveries count as.
@@ -29,53 +20,45 @@ pub fn tabulate(
     network: &Network,
     weights: &[f64],
     prices: &[f64],
-    outlook: Outlook,
+    forecast: Forecast,
 ) -> (Vec<Forwarding>, Vec<f64>) {
     let mut classes = BTreeMap::<_, Vec<usize>>::new();
-    for (position, flow) in network
-        .flows()
-        .iter()
-        .enumerate()
-        .filter(|&(at, flow)| flow.rate * weights[at] > 0.0)
-    {
-        classes
-            .entry((flow.destination, flow.weight.to_bits()))
-            .or_default()
-            .push(position);
+    for (position, flow) in network.flows().iter().enumerate() {
+        if flow.rate * weights[position] > 0.0 {
+            classes.entry(Key::of(flow)).or_default().push(position);
+        }
     }
     let (mut entries, mut priorities) = (Vec::new(), vec![1.0; weights.len()]);
     for members in classes.values() {
         let flows = Vec::from_iter(members.iter().map(|&flow| &network.flows()[flow]));
-        let logs = members
-            .iter()
-            .zip(&flows)
-            .map(|(&at, flow)| flow.mean_rate() * libm::log(weights[at]));
-        let weight =
-            libm::exp(logs.sum::<f64>() / flows.iter().map(|flow| flow.mean_rate()).sum::<f64>());
-        members
-            .iter()
-            .for_each(|&flow| priorities[flow] = weights[flow] / weight);
-        add_class(network, &flows, weight, prices, outlook, &mut entries);
+        // A class's weight is the geometric mean of its flows', by their rates.
+        let rate = |&flow: &usize| network.flows()[flow].mean_rate();
+        let weighted_log = |flow: &usize| rate(flow) * libm::log(weights[*flow]);
+        let logs: f64 = members.iter().map(weighted_log).sum();
+        let weight = libm::exp(logs / members.iter().map(rate).sum::<f64>());
+        for &flow in members {
+            priorities[flow] = weights[flow] / weight;
+        }
+        add_class(network, &flows, weight, prices, forecast, &mut entries);
     }
     entries.sort_by_key(|entry| (entry.node, entry.state(), entry.link));
     (entries, priorities)
 }
 
+/// Runs the single-packet recursion for one class, and appends an entry for each positive bid.
 fn add_class(
     network: &Network,
     flows: &[&Flow],
     weight: f64,
     prices: &[f64],
-    outlook: Outlook,
+    forecast: Forecast,
     entries: &mut Vec<Forwarding>,
 ) {
     let destination = flows[0].destination;
     let longest = flows.iter().fold(0, |most, flow| flow.deadline.max(most));
     let most = network.most_slots_left(flows.iter().map(|flow| (flow.source, flow.deadline)));
-    let (hops, transmissions) = (
-        network.hops_to(destination, longest),
-        transmissions_to(network, destination, longest),
-    );
+    let hops = network.hops_to(destination, longest);
+    let transmissions = fewest_transmissions_to(network, destination, longest);
     let nodes = Vec::from_iter(network.node_ids().filter(|&node| {
         node != destination && hops[node.index()].is_some_and(|hops| hops <= most[node.index()])
     }));
@@ -85,37 +68,27 @@ fn add_class(
         let before = values.clone();
         for &node in nodes.iter().filter(|node| slots_left <= most[node.index()]) {
             let staying = before[node.index()];
-            let links = network
-                .outgoing(node)
-                .iter()
-                .map(|&id| (id, network.link(id)));
-            let links = links
-                .filter(|(_, link)| {
-                    link.reliability > 0.0
-                        && hops[link.to.index()].is_some_and(|hops| hops < slots_left)
-                })
-                .map(|(id, link)| {
-                    let gain =
-                        link.reliability * (before[link.to.index()] - staying * (1.0 + LEAST_RISE));
-                    (
-                        id,
-                        gain,
-                        (gain - outlook.price * prices[id.index()]).max(0.0),
-                        link.reliability.recip() + transmissions[link.to.index()],
-                    )
-                });
-            let best = links
-                .clone()
-                .fold(0.0, |best, (_, _, profit, _)| profit.max(best));
-            values[node.index()] += outlook.chance * best;
-            for (link, gain, profit, via) in links {
-                let mut bid = gain - (best - profit);
-                if via <= transmissions[node.index()] + DETOUR {
-                    bid = bid.max(0.0)
-                        + outlook.progress * (LEAST_VALUE * weight + (staying + gain).max(0.0))
-                            / (via * via.sqrt());
-                }
-                let entry = Forwarding {
+            let attempts = network.outgoing(node).iter().filter_map(|&id| {
+                let (link, price) = (network.link(id), forecast.price_share * prices[id.index()]);
+                let gain = link.reliability * rise(before[link.to.index()], staying);
+                let via = link.reliability.recip() + transmissions[link.to.index()];
+                let is_usable = link.reliability > 0.0 && hops[link.to.index()]? < slots_left;
+                is_usable.then_some((id, gain, price, via))
+            });
+            let net_gains = (attempts.clone()).map(|(_, gain, price, _)| net_gain(gain, price));
+            let rule = BidRule {
+                staying,
+                best_net_gain: net_gains.fold(0.0, f64::max),
+                reserve: 1.0,
+                least_value: LEAST_VALUE * weight,
+                value_share: 1.0,
+            };
+            values[node.index()] += forecast.cell_chance * rule.best_net_gain;
+            for (link, gain, price, via) in attempts {
+                let is_cheap = via <= transmissions[node.index()] + DETOUR;
+                let progress = |value| forecast.progress * value / progress_divisor(via);
+                let bid = rule.bid(gain, price, is_cheap.then_some(progress));
+                entries.extend((bid > 0.0).then_some(Forwarding {
                     destination,
                     weight: flows[0].weight,
                     node,
@@ -124,26 +97,8 @@ fn add_class(
                     probability: 0.0,
                     value: values[node.index()],
                     gain: bid,
-                };
-                entries.extend((bid > 0.0).then_some(entry));
+                }));
             }
         }
     }
-}
-
-/// By node: the fewest expected transmissions on any route of at most `hops`.
-fn transmissions_to(network: &Network, destination: NodeId, hops: u32) -> Vec<f64> {
-    let mut least = vec![f64::INFINITY; network.node_count()];
-    least[destination.index()] = 0.0;
-    for _ in 0..hops {
-        let before = least.clone();
-        for link in network.links() {
-            least[link.from.index()] =
-                least[link.from.index()].min(link.reliability.recip() + before[link.to.index()]);
-        }
-        if least == before {
-            break;
-        }
-    }
-    least
 }

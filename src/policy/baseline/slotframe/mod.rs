@@ -2,15 +2,18 @@
 //!
 //! The planner follows the expected packets through the slots, and gives each slot's cells to the links on
 //! which they gain most. A packet that may have been lost is still expected, so it gets spare cells. Several such
-//! frames are rehearsed with random packets, beside that of `fixed-schedule`, and the best is kept.
+//! frames get a trial run with random packets, beside that of `fixed-schedule`, and the best is kept.
 
+mod admission;
 mod expected;
 mod gains;
 mod packing;
-mod rationing;
+mod planner;
 mod recording;
-mod rehearsal;
 mod search;
+mod settings;
+mod trial_run;
+mod weights;
 
 use std::sync::Arc;
 
@@ -34,9 +37,7 @@ pub const POLICY: Definition = Definition {
     plans_on_shares: true,
     build: &|scenario| {
         let Parameters { effort, length } = Parameters::of(&scenario.parameters);
-        Arc::new(Scheduled::new(
-            scenario,
-            search::best_plan(scenario, effort, length),
-        ))
+        let plan = search::best_plan(scenario, effort, length);
+        Arc::new(Scheduled::new(scenario, plan))
     },
 };

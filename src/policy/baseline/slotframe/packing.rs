@@ -1,7 +1,7 @@
 //! The cells of one slot: on each subchannel in turn, the independent set on which expected packets gain most.
 
-use super::expected::Expected;
-use crate::network::{Cell, LinkId, Network, RadioUse};
+use super::expected::ExpectedPackets;
+use crate::network::{Cell, LinkId, RadioUse};
 use crate::scenario::Scenario;
 
 /// Where radios have limits, cells that gain less than this share of the best wait until all others are placed.
@@ -11,45 +11,46 @@ const MINOR: f64 = 0.1;
 pub struct Packer<'a> {
     scenario: &'a Scenario,
     /// Independent sets that are worth trying first.
-    seeds: &'a [Vec<LinkId>],
+    starting_sets: &'a [Vec<LinkId>],
     radios: RadioUse,
     /// By link: what one more cell would gain.
-    worths: Vec<f64>,
-    /// By link: the last trial in which it could not be added.
+    gains: Vec<f64>,
+    /// By link: the number of the last set that it could not be added to.
     blocked: Vec<u64>,
-    trial: u64,
+    set_number: u64,
 }
 
 impl<'a> Packer<'a> {
     /// The packer of a scenario's slots.
-    pub fn new(scenario: &'a Scenario, seeds: &'a [Vec<LinkId>]) -> Self {
+    pub fn new(scenario: &'a Scenario, starting_sets: &'a [Vec<LinkId>]) -> Self {
         let links = scenario.network.links().len();
         Self {
             scenario,
-            seeds,
+            starting_sets,
             radios: RadioUse::new(&scenario.network, scenario.limits()),
-            worths: vec![0.0; links],
+            gains: vec![0.0; links],
             blocked: vec![0; links],
-            trial: 0,
+            set_number: 0,
         }
     }
 
     /// Chooses the cells of a slot that has been opened, and sends in them.
-    pub fn pack(&mut self, expected: &mut Expected<'_>) -> Vec<Cell> {
+    pub fn pack(&mut self, expected: &mut ExpectedPackets<'_>) -> Vec<Cell> {
         let (network, mut links) = (&*self.scenario.network, expected.active.clone());
-        links
-            .iter()
-            .for_each(|&link| self.worths[link.index()] = expected.worth(link));
-        let highest = links
-            .iter()
-            .fold(0.0, |most, link| self.worths[link.index()].max(most));
-        let floors = [MINOR * highest, 0.0]
+        let mut highest = 0.0;
+        for &link in &links {
+            self.gains[link.index()] = expected.cell_gain(link);
+            highest = self.gains[link.index()].max(highest);
+        }
+        let has_limits = self.scenario.limits().any();
+        let floors = has_limits
+            .then_some(MINOR * highest)
             .into_iter()
-            .skip(usize::from(!self.scenario.limits().any()));
+            .chain([0.0]);
         let mut held = Vec::<Vec<LinkId>>::new();
         for floor in floors {
             for subchannel in 0..self.scenario.scale as usize {
-                links.sort_by(|a, b| self.worths[b.index()].total_cmp(&self.worths[a.index()]));
+                links.sort_by(|a, b| self.gains[b.index()].total_cmp(&self.gains[a.index()]));
                 held.resize(held.len().max(subchannel + 1), Vec::new());
                 let set = self.best_set(&links, &held[subchannel], floor, &mut expected.work);
                 if set.is_empty() && held[subchannel].is_empty() {
@@ -58,29 +59,26 @@ impl<'a> Packer<'a> {
                 for &link in &set {
                     self.radios.add(network.link(link));
                     expected.send(link);
-                    network
-                        .outgoing(network.link(link).from)
-                        .iter()
-                        .for_each(|&own| self.worths[own.index()] = expected.worth(own));
+                    for &sibling in network.outgoing(network.link(link).from) {
+                        self.gains[sibling.index()] = expected.cell_gain(sibling);
+                    }
                 }
                 held[subchannel].extend(set);
             }
         }
-        links
-            .iter()
-            .for_each(|link| self.worths[link.index()] = 0.0);
-        held.iter()
-            .flatten()
-            .for_each(|&link| self.radios.remove(network.link(link)));
-        (0..)
-            .zip(held)
-            .flat_map(|(subchannel, links)| {
-                links.into_iter().map(move |link| Cell { link, subchannel })
-            })
-            .collect()
+        links.iter().for_each(|link| self.gains[link.index()] = 0.0);
+        let mut cells = Vec::new();
+        for (subchannel, links) in (0..).zip(held) {
+            for link in links {
+                self.radios.remove(network.link(link));
+                cells.push(Cell { link, subchannel });
+            }
+        }
+        cells
     }
 
-    /// The best links to add to those `held` on a subchannel. `links` come best first.
+    /// The best links to add to those `held` on a subchannel, among those that gain more than `floor`.
+    /// `links` come best first.
     fn best_set(
         &mut self,
         links: &[LinkId],
@@ -89,64 +87,51 @@ impl<'a> Packer<'a> {
         work: &mut u64,
     ) -> Vec<LinkId> {
         let network = &*self.scenario.network;
-        let links = &links[..links.partition_point(|link| self.worths[link.index()] > floor)];
+        let links = &links[..links.partition_point(|link| self.gains[link.index()] > floor)];
         // A link that gains much may still be worth less than those that it shuts out.
-        let rivalry = |link: LinkId| {
-            network
-                .conflicts(link)
-                .iter()
-                .fold(self.worths[link.index()], |sum, other| {
-                    sum + self.worths[other.index()]
-                })
+        let local_share = |&link: &LinkId| {
+            let (gain, conflicts) = (self.gains[link.index()], network.conflicts(link).iter());
+            *work += 20 + conflicts.len() as u64;
+            let nearby = conflicts.fold(gain, |sum, other| sum + self.gains[other.index()]);
+            (gain / nearby, link)
         };
-        let mut modest = Vec::from_iter(
-            links
-                .iter()
-                .map(|&link| (self.worths[link.index()] / rivalry(link), link)),
-        );
-        modest.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let modest = Vec::from_iter(modest.into_iter().map(|(_, link)| link));
-        *work += links
-            .iter()
-            .map(|&link| 20 + network.conflicts(link).len() as u64)
-            .sum::<u64>();
+        let mut by_share = Vec::from_iter(links.iter().map(local_share));
+        by_share.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let by_share = Vec::from_iter(by_share.into_iter().map(|(_, link)| link));
+        let starting_sets = self.starting_sets.iter().map(Vec::as_slice);
+        let starts = [&[][..], &by_share].into_iter().chain(starting_sets);
         let (mut best, mut highest) = (Vec::new(), 0.0);
-        for first in [&[][..], &modest]
-            .into_iter()
-            .chain(self.seeds.iter().map(Vec::as_slice))
-            .take(links.len().pow(2))
-        {
-            let set = self.grow(network, held, first.iter().chain(links), floor, work);
-            let worth = set.iter().map(|link| self.worths[link.index()]).sum();
-            if worth > highest {
-                (best, highest) = (set, worth);
+        for first in starts.take(links.len().pow(2)) {
+            let set = self.greedy_set(held, first.iter().chain(links), floor, work);
+            let gain = set.iter().map(|link| self.gains[link.index()]).sum();
+            if gain > highest {
+                (best, highest) = (set, gain);
             }
         }
         best
     }
 
-    fn grow<'b>(
+    /// The links that can be added to those `held`, taken greedily in this order.
+    fn greedy_set<'b>(
         &mut self,
-        network: &Network,
         held: &[LinkId],
         order: impl Iterator<Item = &'b LinkId>,
         floor: f64,
         work: &mut u64,
     ) -> Vec<LinkId> {
-        self.trial += 1;
-        let (trial, mut set) = (self.trial, Vec::new());
+        let network = &*self.scenario.network;
+        self.set_number += 1;
+        let (set_number, mut set) = (self.set_number, Vec::new());
         let mut block = |blocked: &mut [u64], link: LinkId| {
             *work += 10 + network.conflicts(link).len() as u64;
-            network
-                .conflicts(link)
-                .iter()
-                .chain([&link])
-                .for_each(|other| blocked[other.index()] = trial);
+            for other in network.conflicts(link).iter().chain([&link]) {
+                blocked[other.index()] = set_number;
+            }
         };
         held.iter().for_each(|&link| block(&mut self.blocked, link));
         for &link in order {
-            if self.blocked[link.index()] != trial
-                && self.worths[link.index()] > floor
+            if self.blocked[link.index()] != set_number
+                && self.gains[link.index()] > floor
                 && self.radios.has_room(network.link(link))
             {
                 self.radios.add(network.link(link));

@@ -17,13 +17,14 @@ pub struct Dispatcher {
     pub forwarding: Arc<[Forwarding]>,
     /// Each out-link with its capacity, sorted.
     links: Vec<(LinkId, u32)>,
-    /// Scratch space.
+    /// Scratch space: this slot's offers, and by out-link the attempts that are left.
     offers: Vec<Offer>,
     room: Vec<usize>,
 }
 
 /// A packet, by its position, that could go under an entry of the forwarding table.
 struct Offer {
+    /// Whether the packet drew this link from the plan.
     drawn: bool,
     priority: f64,
     packet: usize,
@@ -55,24 +56,17 @@ impl Dispatcher {
         chosen: &mut Vec<Option<(usize, f64)>>,
     ) {
         self.room.clear();
-        self.room.extend(
-            self.links
-                .iter()
-                .map(|&(link, capacity)| self.frame.of_link(slot, link).len() * capacity as usize),
-        );
+        for &(link, capacity) in &self.links {
+            let cells = self.frame.of_link(slot, link).len();
+            self.room.push(cells * capacity as usize);
+        }
         let has_room = self.room.iter().any(|&room| room > 0);
         for (position, packet) in packets.iter().enumerate() {
             let mut draw: f64 = random.random();
-            let state = (
-                packet.destination,
-                packet.weight.to_bits(),
-                packet.slots_left(slot),
-            );
-            for &entry in if has_room {
-                entries(&self.forwarding, state)
-            } else {
-                &[]
-            } {
+            if !has_room {
+                continue;
+            }
+            for &entry in entries_for(&self.forwarding, packet, slot) {
                 let drawn = (0.0..entry.probability).contains(&draw);
                 draw -= entry.probability;
                 if drawn || entry.gain > 0.0 {
@@ -86,17 +80,16 @@ impl Dispatcher {
             }
         }
         self.offers.sort_unstable_by(|a, b| {
-            (b.drawn
+            let by_rank = b
+                .drawn
                 .cmp(&a.drawn)
-                .then(b.priority.total_cmp(&a.priority)))
-            .then((a.packet, a.entry.link).cmp(&(b.packet, b.entry.link)))
+                .then(b.priority.total_cmp(&a.priority));
+            by_rank.then((a.packet, a.entry.link).cmp(&(b.packet, b.entry.link)))
         });
         chosen.clear();
         chosen.resize(packets.len(), None);
         for offer in self.offers.drain(..) {
-            let out_link = self
-                .links
-                .partition_point(|&(link, _)| link < offer.entry.link);
+            let out_link = (self.links).partition_point(|&(link, _)| link < offer.entry.link);
             if chosen[offer.packet].is_none() && self.room[out_link] > 0 {
                 self.room[out_link] -= 1;
                 chosen[offer.packet] = Some((out_link, offer.entry.gain));
@@ -113,8 +106,12 @@ impl Dispatcher {
 /// The entries of one [state](Forwarding::state) in a node's table.
 pub fn entries(forwarding: &[Forwarding], state: (NodeId, u64, u32)) -> &[Forwarding] {
     let rest = &forwarding[forwarding.partition_point(|entry| entry.state() < state)..];
-    &rest[..rest
-        .iter()
-        .take_while(|entry| entry.state() == state)
-        .count()]
+    let alike = rest.iter().take_while(|entry| entry.state() == state);
+    &rest[..alike.count()]
+}
+
+/// The entries of a packet's state in `slot`.
+pub fn entries_for<'a>(table: &'a [Forwarding], packet: &Packet, slot: i64) -> &'a [Forwarding] {
+    let (weight, slots_left) = (packet.weight.to_bits(), packet.slots_left(slot));
+    entries(table, (packet.destination, weight, slots_left))
 }

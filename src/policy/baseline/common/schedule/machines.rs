@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::dispatch::{Dispatcher, entries};
+use super::dispatch::{Dispatcher, entries_for};
 use super::plan::Plan;
 use crate::actor::{
     Choice, Detail, Event, LinkConfig, Machine, Message, NodeConfig, Outbox, PacketStore, Phase,
@@ -17,7 +17,7 @@ pub struct Node {
     store: PacketStore,
     random: Random,
     dispatcher: Dispatcher,
-    /// Whether packets draw their links.
+    /// Whether packets draw their links at random from the plan, and do not go by gains alone.
     draws: bool,
     /// Scratch space.
     chosen: Vec<Option<(usize, f64)>>,
@@ -26,7 +26,7 @@ pub struct Node {
 impl Node {
     /// A node with its part of the plan.
     pub fn new(config: &NodeConfig, plan: &Plan) -> Self {
-        let links = config.out_links.iter().map(|own| (own.link, own.capacity));
+        let links = config.out_links.iter().map(|out| (out.link, out.capacity));
         Self {
             store: PacketStore::new(config.id),
             random: config.stream.stream(),
@@ -37,26 +37,17 @@ impl Node {
     }
 
     fn dispatch(&mut self, slot: i64, out: &mut Outbox) {
-        self.dispatcher.choose(
-            &self.store.packets,
-            slot,
-            &mut self.random,
-            &mut self.chosen,
-        );
+        let packets = &self.store.packets;
+        (self.dispatcher).choose(packets, slot, &mut self.random, &mut self.chosen);
         let mut chosen = self.chosen.drain(..);
         self.store.packets.retain(|&packet| {
             let choice = chosen.next().flatten();
-            let state = (
-                packet.destination,
-                packet.weight.to_bits(),
-                packet.slots_left(slot),
-            );
             out.note(|| Event::Decision {
                 packet,
                 link: choice.map(|(out_link, _)| self.dispatcher.link(out_link)),
-                entry: Some(entries(&self.dispatcher.forwarding, state))
-                    .filter(|own| !own.is_empty())
-                    .map(|own| Box::new(TableRow::of(&packet, slot, shown(own, self.draws)))),
+                entry: Some(entries_for(&self.dispatcher.forwarding, &packet, slot))
+                    .filter(|found| !found.is_empty())
+                    .map(|found| Box::new(TableRow::of(&packet, slot, shown(found, self.draws)))),
             });
             if let Some((out_link, gain)) = choice {
                 out.send(Port::out_link(out_link), Message::Handover(packet, gain));
@@ -74,11 +65,9 @@ fn shown(entries: &[Forwarding], draws: bool) -> (f64, Vec<Choice>) {
         probability: draws.then_some(entry.probability),
         gain: entry.gain,
     });
-    let made = choices.filter(|choice| choice.probability != Some(0.0));
-    (
-        entries.first().map_or(0.0, |first| first.value),
-        made.collect(),
-    )
+    let possible = choices.filter(|choice| choice.probability != Some(0.0));
+    let value = entries.first().map_or(0.0, |first| first.value);
+    (value, possible.collect())
 }
 
 /// One class's entries, of which there must be some, as observers see them.
@@ -118,7 +107,7 @@ impl Machine for Node {
         if detail == Detail::Tables {
             let classes = (self.dispatcher.forwarding)
                 .chunk_by(|a, b| (a.destination, a.weight) == (b.destination, b.weight));
-            snapshot.tables = classes.map(|own| table(own, self.draws)).collect();
+            snapshot.tables = classes.map(|class| table(class, self.draws)).collect();
         }
         snapshot
     }

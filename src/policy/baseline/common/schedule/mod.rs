@@ -15,6 +15,7 @@ use crate::scenario::Scenario;
 pub use dispatch::{Dispatcher, entries};
 pub use plan::{Plan, by_node};
 
+/// Nothing is learned, so the warm-up has only to fill the network with packets.
 const DEFAULT_WARMUP: u32 = 200;
 
 /// The protocol that follows a plan.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::rounding;
+use super::rounding::round_optimum;
 use crate::bound::{Budget, Forwarding, at_fixed_shares};
 use crate::network::{Frame, Network, Objective};
 use crate::scenario::Scenario;
@@ -15,7 +15,7 @@ pub struct Plan {
     pub forwarding: Vec<Arc<[Forwarding]>>,
     /// By flow: what its gains are multiplied by.
     pub priorities: Arc<[f64]>,
-    /// By link, where packets draw their links from a plan on shares. Otherwise only gains decide.
+    /// By link, if packets draw their links at random from the LP at fixed shares. Otherwise only gains decide.
     pub prices: Option<Vec<f64>>,
     /// The objective that it was made for, along with the requirements.
     pub objective: Option<Objective>,
@@ -25,12 +25,8 @@ impl Plan {
     /// The optimum's independent sets, rounded to the subchannels of one slot.
     pub fn of_one_slot(scenario: &Scenario, effort: f64) -> Self {
         let network = &*scenario.network;
-        let schedule = rounding::round_optimum(
-            &scenario.limited_network(),
-            scenario.scale,
-            scenario.limits(),
-            effort,
-        );
+        let limited = scenario.limited_network();
+        let schedule = round_optimum(&limited, scenario.scale, scenario.limits(), effort);
         let plan = at_fixed_shares(network, &schedule.shares(), Budget::default());
         Self {
             frame: Arc::new(Frame::new(vec![schedule.cells()])),
@@ -42,7 +38,7 @@ impl Plan {
     }
 }
 
-/// Deals entries out to their nodes, in their order.
+/// Groups entries by their nodes, keeping their order.
 pub fn by_node(network: &Network, entries: Vec<Forwarding>) -> Vec<Arc<[Forwarding]>> {
     let mut forwarding = vec![Vec::new(); network.node_count()];
     entries

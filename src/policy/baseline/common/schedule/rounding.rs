@@ -1,7 +1,7 @@
 //! Rounding the optimum's division of the band to whole subchannels.
 //!
 //! With few subchannels plain rounding breaks most paths, so a local search follows it, and judges
-//! each schedule by the LP at its shares.
+//! each schedule by the LP at its shares. The chances and ranges of its random moves were chosen by trial.
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -15,7 +15,7 @@ const GAP: f64 = 2e-3;
 /// The work of the search per unit of effort: about half a second.
 const SEARCH_WORK: f64 = 6e8;
 /// The search ends after this many fruitless moves per link and unit of effort.
-const PATIENCE: f64 = 20.0;
+const MOST_FRUITLESS: f64 = 20.0;
 /// Above this many subchannels, one more or less hardly matters to a link.
 const MOST_SEARCHED: u32 = 64;
 
@@ -30,35 +30,26 @@ pub struct Schedule {
 impl Schedule {
     /// Each link's fraction of the band.
     pub fn shares(&self) -> Vec<f64> {
-        (self
-            .held
-            .iter()
-            .map(|held| held.len() as f64 / f64::from(self.scale)))
-        .collect()
+        let share = |held: &Vec<u32>| held.len() as f64 / f64::from(self.scale);
+        self.held.iter().map(share).collect()
     }
 
     /// Its cells.
     pub fn cells(&self) -> Vec<Cell> {
-        let links = (0..).map(LinkId).zip(&self.held);
-        links
-            .flat_map(|(link, held)| {
-                held.iter()
-                    .map(move |&subchannel| Cell { link, subchannel })
-            })
-            .collect()
+        let mut cells = Vec::new();
+        for (link, held) in (0..).map(LinkId).zip(&self.held) {
+            cells.extend(held.iter().map(|&subchannel| Cell { link, subchannel }));
+        }
+        cells
     }
 
-    /// Keeps what the radios allow, the cells with the highest claim per subchannel held first.
-    fn keep_to_limits(&mut self, network: &Network, claims: &[f64]) {
+    /// Keeps what the radios allow, by [`priority`].
+    fn keep_to_limits(&mut self, network: &Network, demands: &[f64]) {
         let mut cells = Vec::new();
         for (link, held) in network.link_ids().zip(&mut self.held) {
-            cells.extend(held.drain(..).zip(0..).map(|(subchannel, rank)| {
-                (
-                    claims[link.index()] / (f64::from(rank) + 0.5),
-                    link,
-                    subchannel,
-                )
-            }));
+            for (rank, subchannel) in held.drain(..).enumerate() {
+                cells.push((priority(demands[link.index()], rank), link, subchannel));
+            }
         }
         cells.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut radios = RadioUse::new(network, self.limits);
@@ -74,8 +65,19 @@ impl Schedule {
         self.held[link.index()].binary_search(&subchannel).is_ok()
     }
 
+    /// The links that conflict with `link` and hold a subchannel.
+    fn holders(
+        &self,
+        network: &Network,
+        link: LinkId,
+        subchannel: u32,
+    ) -> impl Iterator<Item = LinkId> {
+        let conflicts = network.conflicts(link).iter().copied();
+        conflicts.filter(move |&conflict| self.holds(conflict, subchannel))
+    }
+
     /// Gives a link a subchannel, taking it from the links that conflict with it.
-    fn seize(&mut self, network: &Network, link: LinkId, subchannel: u32) {
+    fn reassign(&mut self, network: &Network, link: LinkId, subchannel: u32) {
         for conflict in network.conflicts(link) {
             if let Ok(position) = self.held[conflict.index()].binary_search(&subchannel) {
                 self.held[conflict.index()].remove(position);
@@ -86,31 +88,29 @@ impl Schedule {
         }
     }
 
-    /// Hands out every subchannel that is free for a link with a positive claim, one at a time,
-    /// the links with the highest claim per subchannel held coming first.
-    fn fill(&mut self, network: &Network, claims: &[f64]) {
-        let mut links: Vec<LinkId> = network
-            .link_ids()
-            .filter(|l| claims[l.index()] > 0.0)
-            .collect();
+    /// Hands out every subchannel that is free for a link with a positive demand, by [`priority`].
+    fn fill(&mut self, network: &Network, demands: &[f64]) {
+        let has_demand = |link: &LinkId| demands[link.index()] > 0.0;
+        let mut links = Vec::from_iter(network.link_ids().filter(has_demand));
         for subchannel in 0..self.scale {
             let need =
-                |link: &LinkId| claims[link.index()] / (self.held[link.index()].len() as f64 + 0.5);
+                |link: &LinkId| priority(demands[link.index()], self.held[link.index()].len());
             links.sort_by(|a, b| need(b).total_cmp(&need(a)));
             for &link in &links {
-                if !network
-                    .conflicts(link)
-                    .iter()
-                    .any(|&conflict| self.holds(conflict, subchannel))
-                {
-                    self.seize(network, link, subchannel);
+                if self.holders(network, link, subchannel).next().is_none() {
+                    self.reassign(network, link, subchannel);
                 }
             }
         }
         if self.limits.any() {
-            self.keep_to_limits(network, claims);
+            self.keep_to_limits(network, demands);
         }
     }
+}
+
+/// A link's priority for one more subchannel: its demand per subchannel held, as in Webster's apportionment.
+fn priority(demand: f64, held: usize) -> f64 {
+    demand / (held as f64 + 0.5)
 }
 
 /// The best schedule found within a fixed amount of work.
@@ -129,14 +129,14 @@ pub fn round_optimum(network: &Network, scale: u32, limits: Limits, effort: f64)
 fn round(network: &Network, optimum: &Optimum, scale: u32, limits: Limits) -> Schedule {
     let mut held = vec![Vec::new(); network.links().len()];
     let whole = |bandwidth: f64| (bandwidth * f64::from(scale)) as usize;
-    let mut sure =
+    let mut whole_sets =
         (optimum.sets.iter()).flat_map(|set| std::iter::repeat_n(set, whole(set.bandwidth)));
     for subchannel in 0..scale {
         let shortfall = |link: &LinkId| {
             let wanted = optimum.shares[link.index()] * f64::from(scale);
             (wanted - Vec::len(&held[link.index()]) as f64).clamp(0.0, 1.0)
         };
-        let set = sure.next().or_else(|| {
+        let set = whole_sets.next().or_else(|| {
             let scored = (optimum.sets.iter())
                 .map(|set| (set.links.iter().map(shortfall).sum::<f64>(), set));
             let best = scored.max_by(|a, b| a.0.total_cmp(&b.0));
@@ -153,17 +153,18 @@ fn round(network: &Network, optimum: &Optimum, scale: u32, limits: Limits) -> Sc
     }
 }
 
+/// Local search. A move widens a path of one flow, or gives a subchannel to one of the optimum's sets.
 fn improve(network: &Network, optimum: &Optimum, mut schedule: Schedule, effort: f64) -> Schedule {
     let mut budget = Budget::work((SEARCH_WORK * effort) as u64);
     let mut random = StreamKey::ZERO.stream();
     let (mut value, mut used) = traffic_at_shares(network, &schedule.shares(), GAP, &mut budget);
     let (mut best, mut best_value) = (schedule.clone(), value);
-    let mut idle = 0;
-    while idle < (PATIENCE * effort) as usize * network.links().len()
+    let mut fruitless = 0;
+    while fruitless < (MOST_FRUITLESS * effort) as usize * network.links().len()
         && value < optimum.value * (1.0 - GAP)
         && !budget.is_spent()
     {
-        idle += 1;
+        fruitless += 1;
         let mut trial = schedule.clone();
         // What carries no traffic only stands in the way.
         for (held, used) in trial.held.iter_mut().zip(&used) {
@@ -172,25 +173,23 @@ fn improve(network: &Network, optimum: &Optimum, mut schedule: Schedule, effort:
                 held.remove(random.random_range(0..held.len()));
             }
         }
-        let flows = network.flows();
+        let widens = random.random_bool(0.8);
+        let offered = |flow: &Flow| flow.weight * flow.mean_rate();
         if let (true, Ok(flow)) = (
-            random.random_bool(0.8),
-            flows.choose_weighted(&mut random, |flow| flow.weight * flow.mean_rate()),
+            widens,
+            network.flows().choose_weighted(&mut random, offered),
         ) {
             let path = random_path(network, optimum, flow, &mut random);
             widen(network, &mut trial, &path, &used, &mut random);
-        } else if let Ok(set) = optimum
-            .sets
-            .choose_weighted(&mut random, |set| set.bandwidth)
-        {
+        } else if let Ok(set) = (optimum.sets).choose_weighted(&mut random, |set| set.bandwidth) {
             let subchannel = random.random_range(0..trial.scale);
             set.links
                 .iter()
-                .for_each(|&link| trial.seize(network, link, subchannel));
+                .for_each(|&link| trial.reassign(network, link, subchannel));
         }
-        let claims = (used.iter().zip(&optimum.shares))
+        let demands = (used.iter().zip(&optimum.shares))
             .map(|(now, ideal)| (now + ideal) * random.random_range(0.2..1.0));
-        trial.fill(network, &claims.collect::<Vec<_>>());
+        trial.fill(network, &demands.collect::<Vec<_>>());
         if trial == schedule {
             continue;
         }
@@ -201,7 +200,7 @@ fn improve(network: &Network, optimum: &Optimum, mut schedule: Schedule, effort:
         }
         // The LP overlooks fluctuations, which a schedule near the optimum's bears better.
         if value > best_value * (1.0 + 2.0 * GAP) {
-            (best, best_value, idle) = (schedule.clone(), value, 0);
+            (best, best_value, fruitless) = (schedule.clone(), value, 0);
         }
     }
     best
@@ -218,13 +217,13 @@ fn random_path(
     let shortest = hops[flow.source.index()].unwrap_or(0);
     let (mut path, mut node) = (Vec::new(), flow.source);
     for left in (0..(shortest + 1).min(flow.deadline)).rev() {
-        let appeal = |&link: &LinkId| match hops[network.link(link).to.index()] {
+        let preference = |&link: &LinkId| match hops[network.link(link).to.index()] {
             Some(onward) if onward <= left => {
                 (optimum.shares[link.index()] + 0.02) * network.link(link).reliability
             }
             _ => 0.0,
         };
-        match network.outgoing(node).choose_weighted(random, appeal) {
+        match network.outgoing(node).choose_weighted(random, preference) {
             Ok(&link) if node != flow.destination => {
                 path.push(link);
                 node = network.link(link).to;
@@ -245,32 +244,22 @@ fn widen(
 ) {
     let spare = random.random_range(0.05..0.7);
     for &link in path {
-        if schedule.held[link.index()].len() as f64 - used[link.index()] * f64::from(schedule.scale)
-            > spare
-        {
+        let held = schedule.held[link.index()].len() as f64;
+        if held - used[link.index()] * f64::from(schedule.scale) > spare {
             continue;
         }
         let open = (0..schedule.scale).filter(|&subchannel| !schedule.holds(link, subchannel));
         let scored = open.map(|subchannel| {
-            let evicted = network
-                .conflicts(link)
-                .iter()
-                .filter(|&&conflict| schedule.holds(conflict, subchannel));
-            let harm = evicted.map(|conflict| {
-                let left = schedule.held[conflict.index()].len() - 1;
-                if left == 0 && path.contains(conflict) {
-                    100.0
-                } else {
-                    1.0
-                }
+            let harm = schedule.holders(network, link, subchannel).map(|evicted| {
+                let cuts_path =
+                    schedule.held[evicted.index()].len() == 1 && path.contains(&evicted);
+                if cuts_path { 100.0 } else { 1.0 }
             });
-            (
-                harm.sum::<f64>() * random.random_range(0.3..1.0),
-                subchannel,
-            )
+            let harm = harm.sum::<f64>() * random.random_range(0.3..1.0);
+            (harm, subchannel)
         });
         if let Some((_, subchannel)) = scored.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            schedule.seize(network, link, subchannel);
+            schedule.reassign(network, link, subchannel);
         }
     }
 }

@@ -1,0 +1,148 @@
+//! Makes a frame from given settings and scores it, counting the work that this takes.
+
+use std::sync::Arc;
+
+use super::expected::ExpectedPackets;
+use super::gains::tabulate;
+use super::packing::Packer;
+use super::recording::{Lengths, record, replay};
+use super::settings::Settings;
+use super::trial_run::trial_run;
+use crate::bound::{Budget, optimum_of_means};
+use crate::network::{Flow, LinkId, Objective, Service};
+use crate::policy::baseline::common::schedule::{Plan, by_node};
+use crate::scenario::Scenario;
+
+/// The work and the gap of each relaxed problem. Both are loose, as it gives only a place to start from.
+pub const RELAXED_WORK: u64 = 500_000_000;
+pub const RELAXED_GAP: f64 = 5e-3;
+/// The most of the relaxed problem's independent sets that are tried on each subchannel.
+const MOST_STARTING_SETS: usize = 16;
+/// With this many packets, a trial run says more of a flow than its expected packets do.
+const LEAST_SAMPLE: f64 = 200.0;
+
+/// A plan, and the on-time fractions that it can be expected to give.
+pub struct Candidate {
+    pub plan: Plan,
+    pub on_time: Vec<f64>,
+    /// The requirements met, and then the objective's value.
+    pub score: (usize, f64),
+}
+
+/// The scenario with each flow changed by `change`, which is also given the flow's position.
+pub fn with_flows(scenario: &Scenario, change: impl Fn(usize, &Flow) -> Flow) -> Scenario {
+    let flows = scenario.network.flows().iter().enumerate();
+    let flows = flows.map(|(position, flow)| change(position, flow));
+    Scenario {
+        network: Arc::new((*scenario.network).clone().with_flows(flows.collect())),
+        ..scenario.clone()
+    }
+}
+
+/// What is kept from one frame to the next.
+pub struct Planner<'a> {
+    pub scenario: &'a Scenario,
+    /// The scenario with each flow's starting weight, which its packets carry and are looked up by.
+    pub traffic: &'a Scenario,
+    pub lengths: Lengths,
+    /// The steps taken so far, and those allowed. Counting steps and not time keeps the result repeatable.
+    pub work: u64,
+    pub budget: u64,
+    prices: Vec<f64>,
+    starting_sets: Vec<Vec<LinkId>>,
+}
+
+impl<'a> Planner<'a> {
+    /// One with no prices yet, for frames of at most `length` slots.
+    pub fn new(scenario: &'a Scenario, traffic: &'a Scenario, length: u32, budget: u64) -> Self {
+        Self {
+            scenario,
+            traffic,
+            lengths: Lengths::new(scenario.network.flows(), length),
+            work: 0,
+            budget,
+            prices: vec![0.0; scenario.network.links().len()],
+            starting_sets: Vec::new(),
+        }
+    }
+
+    /// Moves the prices by `step` towards those of the relaxed problem at these weights.
+    pub fn solve_relaxed(&mut self, weights: &[f64], step: f64) {
+        let network = self.scenario.limited_network();
+        let flows = network.flows().iter().zip(weights);
+        let flows = flows.map(|(flow, &weight)| Flow { weight, ..*flow });
+        let weighted = (*network).clone().with_flows(flows.collect());
+        let optimum = optimum_of_means(&weighted, RELAXED_GAP, Budget::work(RELAXED_WORK));
+        self.work += (network.links().len() * weights.len()) as u64 * 1000;
+        for (price, optimal) in self.prices.iter_mut().zip(optimum.prices) {
+            *price += step * (optimal - *price);
+        }
+        let sets = optimum.sets.into_iter().take(MOST_STARTING_SETS);
+        self.starting_sets = sets.map(|set| set.links).collect();
+    }
+
+    /// A frame planned for the `admitted` traffic and scored under all of it, unless it is too costly to make.
+    pub fn candidate(&mut self, settings: &Settings, admitted: &Scenario) -> Option<Candidate> {
+        let network = &self.traffic.network;
+        let (entries, priorities) =
+            tabulate(network, &settings.weights, &self.prices, settings.forecast);
+        self.work += 100 * entries.len() as u64;
+        let forwarding = by_node(network, entries);
+        let (mut lengths, period) = (self.lengths, self.lengths.period);
+        lengths.most = settings.length;
+        let expected = |traffic, at_peak| {
+            ExpectedPackets::new(traffic, &forwarding, &priorities, period, at_peak)
+        };
+        let mut recorded = expected(admitted, settings.at_peak);
+        let packer = Packer::new(self.traffic, &self.starting_sets);
+        let frame = record(&mut recorded, packer, lengths, self.budget)?;
+        let mut replayed = expected(self.traffic, false);
+        let on_time = replay(&mut replayed, &frame, lengths);
+        self.work += recorded.work + replayed.work;
+        let plan = Plan {
+            frame: Arc::new(frame),
+            forwarding,
+            priorities: priorities.into(),
+            prices: None,
+            objective: None,
+        };
+        Some(self.score(plan, Some(on_time)))
+    }
+
+    /// `expected` has the on-time fractions of the expected packets, which show losses too rare for a trial run.
+    pub fn score(&mut self, plan: Plan, expected: Option<Vec<f64>>) -> Candidate {
+        let counts = trial_run(self.traffic, &plan, self.lengths, &mut self.work);
+        let estimate = |(flow, [released, delivered]): (usize, [f64; 2])| {
+            let expected = expected.as_ref().map(|expected| expected[flow]);
+            match expected {
+                Some(expected) if released < LEAST_SAMPLE => {
+                    expected.min((delivered + 1.0) / released.max(1.0))
+                }
+                Some(expected) if delivered == released => expected.max(1.0 - 1.0 / released),
+                _ => delivered / (released + 1.0),
+            }
+        };
+        let on_time = Vec::from_iter(counts.into_iter().enumerate().map(estimate));
+        let flows = self.scenario.network.flows().iter().zip(&on_time);
+        let meets = |&(flow, &got): &(&Flow, &f64)| flow.required.is_some_and(|least| got >= least);
+        let met = flows.clone().filter(meets).count();
+        let objective = self.scenario.objective;
+        let counted = flows.filter(|(flow, _)| objective.counts(flow));
+        // Keeps the geometric mean above zero, so that frames which starve a flow can still be compared.
+        let guard = if objective == Objective::Proportional {
+            1e-6
+        } else {
+            0.0
+        };
+        let value = objective.utility(counted.map(|(flow, got)| Service {
+            weight: flow.weight,
+            offered: flow.mean_rate(),
+            on_time: got + guard,
+        }));
+        Candidate {
+            plan,
+            on_time,
+            score: (met, value),
+        }
+    }
+}
