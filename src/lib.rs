@@ -23,7 +23,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! To run a policy of your own in the same engine, implement [`Policy`].
+//! To run a policy of your own in the same engine, implement [`Policy`]. To play a run one slot at a
+//! time, or to bid from your own loop, start a [`Simulation`].
 //!
 //! # Actors and their order
 //!
@@ -49,6 +50,7 @@ mod output;
 mod policy;
 mod report;
 mod scenario;
+mod sync;
 mod trace;
 
 #[doc(hidden)]
@@ -56,8 +58,8 @@ pub mod cli;
 
 pub use cli::Command;
 pub use engine::{Engine, RunError};
-pub use experiment::{Bound, Compare, Run};
-pub use policy::{HeldPacket, LocalFlow, LocalLink, Parameters, Policy, PolicyName};
+pub use experiment::{Bound, Compare, Run, Simulation};
+pub use policy::{HeldPacket, LocalFlow, LocalLink, LocalNode, Parameters, Policy, PolicyName};
 pub use report::{
     Airtime, Comparison, ControlCost, Delays, DelaysMs, FlowReport, FlowResult, LinkReport,
     MessageCost, PolicyResult, Report,

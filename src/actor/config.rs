@@ -58,7 +58,7 @@ pub struct NodeConfig {
     pub stream: StreamKey,
     /// The number of subchannels.
     pub scale: u32,
-    /// Set if they are limited.
+    /// Its transceivers, if their number is limited.
     pub transceivers: Option<Transceivers>,
     /// Whether it cannot send and receive in one slot.
     pub half_duplex: bool,
@@ -107,7 +107,7 @@ pub struct LinkConfig {
     pub scale: u32,
     /// Its attempts per subchannel.
     pub capacity: u32,
-    /// Its node's, if they are limited.
+    /// Its node's transceivers, if their number is limited.
     pub transceivers: Option<Transceivers>,
     /// An aggression that must not be tuned.
     pub aggression: Option<f64>,

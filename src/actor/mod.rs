@@ -12,11 +12,10 @@ mod message;
 mod outbox;
 mod packet;
 mod random;
-mod recycler;
-mod repeater;
 mod snapshot;
 mod step;
 mod store;
+mod subchannels;
 mod transceivers;
 
 pub use address::Actor;
@@ -24,15 +23,14 @@ pub use arrivals::{ReleaseSize, is_active_next};
 pub use config::{LinkConfig, NodeConfig, OutLink, Port};
 pub use event::{AttemptResult, DropCause, Event, Fate, MessageFate};
 pub use machine::{Machine, Protocol, Timetable};
-pub use message::{Message, MessageKind, ShortMessage, TableMessage, Transmission};
+pub use message::{
+    Message, MessageKind, Recycler, Repeater, ShortMessage, TableMessage, Transmission,
+};
 pub use outbox::{Attempt, Outbox, Timer, Tone};
 pub use packet::Packet;
 pub use random::{Random, StreamKey};
-pub use recycler::Recycler;
-pub use repeater::Repeater;
 pub use snapshot::{Choice, Detail, SharedTable, Snapshot, TableRow};
-pub use step::{
-    Audience, Carrier, Cue, Moment, Phase, Pulse, Stage, Step, SubchannelSet, Subchannels,
-};
+pub use step::{Audience, Cue, Moment, Phase, Pulse, Stage, Step};
 pub use store::PacketStore;
+pub use subchannels::{Carrier, SubchannelSet, Subchannels};
 pub use transceivers::Transceivers;

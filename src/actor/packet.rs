@@ -17,7 +17,7 @@ pub struct Packet {
     pub deadline: u32,
     /// Where it is going.
     pub destination: NodeId,
-    /// What its delivery is worth, before any multiplier of a policy that pursues a goal.
+    /// The value of its delivery, before any multiplier that a policy applies to meet a goal.
     pub weight: f64,
 }
 

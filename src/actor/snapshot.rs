@@ -6,7 +6,7 @@ use crate::network::{Flow, FlowId, LinkId, NodeId};
 /// How much a snapshot holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
-    /// A link's numbers only.
+    /// Only a link's price, aggression and share.
     Gauges,
     /// The packets held, too.
     Packets,

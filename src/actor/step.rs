@@ -1,8 +1,8 @@
 //! What the slot clock tells an actor: the time and the phase.
 
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
+
+use super::subchannels::{Carrier, SubchannelSet, Subchannels};
 
 /// The parts of a run, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -21,7 +21,7 @@ pub enum Stage {
 }
 
 impl Stage {
-    /// Whether its ticks are slots, rather than rounds.
+    /// Whether it is made of slots, rather than of rounds.
     pub fn has_packets(self) -> bool {
         self >= Self::Warmup
     }
@@ -37,6 +37,12 @@ pub struct Moment {
 }
 
 impl Moment {
+    /// The first round of a run.
+    pub const START: Self = Self {
+        stage: Stage::Discovery,
+        tick: 0,
+    };
+
     /// Whether the report counts what happens now.
     pub fn is_measured(self) -> bool {
         self.stage == Stage::Measured
@@ -107,73 +113,6 @@ pub enum Audience {
     AlertLinks,
 }
 
-/// A run of consecutive subchannels.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Subchannels {
-    /// The lowest.
-    pub first: u32,
-    /// How many.
-    pub count: u32,
-}
-
-impl Subchannels {
-    /// The most that a script may use beyond the scale, for trial mini-slots.
-    pub const MOST_TRIALS: u32 = 64;
-
-    /// Subchannels 0 to `count` − 1.
-    pub fn lowest(count: u32) -> Self {
-        Self { first: 0, count }
-    }
-
-    /// One subchannel.
-    pub fn only(subchannel: u32) -> Self {
-        Self {
-            first: subchannel,
-            count: 1,
-        }
-    }
-
-    /// Each of them.
-    pub fn iter(self) -> Range<u32> {
-        self.first..self.first + self.count
-    }
-}
-
-/// Any subchannels among 64 consecutive ones.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct SubchannelSet {
-    /// The lowest of the 64, over 64.
-    pub word: u32,
-    /// A bit for each.
-    pub mask: u64,
-}
-
-impl SubchannelSet {
-    /// One subchannel.
-    #[inline]
-    pub fn only(subchannel: u32) -> Self {
-        Self {
-            word: subchannel / 64,
-            mask: 1 << (subchannel % 64),
-        }
-    }
-
-    /// Whether `subchannel` is one of them.
-    #[inline]
-    pub fn contains(self, subchannel: u32) -> bool {
-        subchannel / 64 == self.word && self.mask >> (subchannel % 64) & 1 == 1
-    }
-
-    /// Each of them, from the lowest.
-    #[inline]
-    pub fn iter(self) -> impl Iterator<Item = u32> {
-        let rests =
-            std::iter::successors(Some(self.mask), |rest| Some(rest & rest.wrapping_sub(1)));
-        (rests.take_while(|&rest| rest != 0))
-            .map(move |rest| 64 * self.word + rest.trailing_zeros())
-    }
-}
-
 /// A short tone that one of a node's out-links has heard. It does not say who sounded it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pulse {
@@ -212,19 +151,6 @@ impl Cue {
             subchannels,
             ..self
         }
-    }
-}
-
-/// The subchannels on which a link has heard a tone since the last contention round opened.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Carrier<'a>(pub &'a [u64]);
-
-impl Carrier<'_> {
-    /// Whether a conflicting link was heard on `subchannel`.
-    #[inline]
-    pub fn is_busy(self, subchannel: u32) -> bool {
-        let word = self.0.get(subchannel as usize / 64);
-        word.is_some_and(|word| word >> (subchannel % 64) & 1 == 1)
     }
 }
 

@@ -44,14 +44,14 @@ impl PacketStore {
         }
     }
 
-    /// Discards the packets for which `doomed` holds.
+    /// Discards the packets for which `is_discarded` holds.
     pub fn discard(
         &mut self,
         cause: DropCause,
         out: &mut Outbox,
-        mut doomed: impl FnMut(&Packet) -> bool,
+        mut is_discarded: impl FnMut(&Packet) -> bool,
     ) {
-        let dropped = self.packets.extract_if(.., |packet| doomed(packet));
+        let dropped = self.packets.extract_if(.., |packet| is_discarded(packet));
         out.fates
             .extend(dropped.map(|packet| (packet, Fate::Dropped(cause))));
     }

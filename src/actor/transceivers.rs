@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::{SubchannelSet, Subchannels};
 
-/// Of k transceivers, each serves every kth subchannel, so a node that uses one of those can use no other.
-/// Trial mini-slots lie above the band in copies of it.
+/// Of k transceivers, each serves every kth subchannel, and can use only one of those in a slot.
+/// Trial mini-slots use more subchannels than the band has, and those count as further copies of the band.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Transceivers {
     scale: u32,
@@ -18,7 +18,7 @@ impl Transceivers {
     /// So many, on a band of `scale` subchannels.
     pub fn new(count: u32, scale: u32) -> Self {
         let (count, subchannels) = (count.min(scale), scale.max(Subchannels::MOST_TRIALS));
-        let mut own = Self {
+        let mut transceivers = Self {
             scale,
             count,
             served: Arc::default(),
@@ -27,7 +27,7 @@ impl Transceivers {
             vec![Vec::<SubchannelSet>::new(); (subchannels.div_ceil(scale) * count) as usize];
         for subchannel in 0..subchannels {
             let (sets, set) = (
-                &mut served[own.serving(subchannel)],
+                &mut served[transceivers.serving(subchannel)],
                 SubchannelSet::only(subchannel),
             );
             match sets.last_mut().filter(|last| last.word == set.word) {
@@ -35,8 +35,8 @@ impl Transceivers {
                 None => sets.push(set),
             }
         }
-        own.served = served.into();
-        own
+        transceivers.served = served.into();
+        transceivers
     }
 
     /// How many can be in use at once.

@@ -1,43 +1,29 @@
-//! Runs a protocol: the wiring, the slot clock, the medium and the faults.
+//! Runs a protocol: the slot clock, the world around the actors, and the two executors.
 //!
 //! One clock drives either executor, tokio actors or a direct loop, through the same calls in the
-//! same order. So the two give the same results, down to the order of events.
+//! same order. So the two give the same results, down to the order of events. The caller drives an
+//! [`Emulation`] slot by slot, or has [`emulate`] play it to the end.
 
-mod actors;
-mod alarms;
-mod alerts;
-mod band;
-mod batches;
-mod calendar;
-mod channel;
 mod clock;
-mod contention;
-mod counters;
-mod direct;
 mod effects;
+mod emulation;
+mod error;
 mod executor;
-mod faults;
-mod heard;
-mod hearing;
-mod medium;
-mod observer;
-mod receipts;
-mod scoreboard;
+mod record;
 mod setup;
 mod stages;
 mod supervisor;
 #[cfg(test)]
 mod tests;
-mod traffic;
-mod watchdog;
-mod waves;
 mod wiring;
+mod world;
 
-pub use batches::{BatchCounts, Batches};
-pub use counters::{FlowCounts, Outcome, StageTalk};
-pub use observer::{Observer, Sample};
-pub use scoreboard::{Progress, Scoreboard};
-pub use setup::{Engine, RunError, Setup};
+pub use emulation::Emulation;
+pub use error::RunError;
+pub use record::{
+    BatchCounts, FlowCounts, Observer, Outcome, Progress, Sample, Scoreboard, StageTalk,
+};
+pub use setup::{Engine, Setup};
 pub use supervisor::emulate;
 #[cfg(test)]
 pub use supervisor::emulate_miswired;

@@ -1,6 +1,5 @@
-//! What a run is given, and how it can fail.
+//! What a run is given.
 
-use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -33,11 +32,11 @@ pub struct Setup {
     pub plan_only: bool,
     /// Whether the outcome should hold the nodes' tables.
     pub tables: bool,
-    /// Whether a link is woken even when a tone has already stopped its timer. It then finds the
-    /// subchannel busy for itself, so only the speed changes.
+    /// Whether a link is woken even when a tone has already stopped its timer. It then senses the
+    /// busy subchannel for itself, so the results are the same and the run is slower.
     pub wake_blocked: bool,
     /// How long one step may take before its actor counts as stuck.
-    pub patience: Duration,
+    pub step_timeout: Duration,
     /// Who is told what happens.
     pub observers: Vec<Box<dyn Observer>>,
     /// Where progress is published, and a stop is asked for.
@@ -55,7 +54,7 @@ impl Setup {
             plan_only: false,
             tables: false,
             wake_blocked: false,
-            patience: Duration::from_secs(20),
+            step_timeout: Duration::from_secs(20),
             observers: Vec::new(),
             scoreboard: Arc::default(),
         }
@@ -65,29 +64,4 @@ impl Setup {
     pub(super) fn subchannels(&self) -> u32 {
         self.scenario.scale.max(Subchannels::MOST_TRIALS)
     }
-}
-
-/// Why a run ended without a result.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum RunError {
-    /// An actor's code panicked.
-    #[error("{actor} panicked: {message}")]
-    Panicked {
-        /// The actor, such as `link 1->2`.
-        actor: String,
-        /// The panic's message.
-        message: String,
-    },
-    /// An actor's code did not return.
-    #[error("{actor} is stuck: it has not finished one step in {:.1} s", .waited.as_secs_f64())]
-    Stuck {
-        /// The actor, such as `node 3`.
-        actor: String,
-        /// How long it was given.
-        waited: Duration,
-    },
-    /// A trace or series could not be written, or a thread not started.
-    #[error(transparent)]
-    Io(#[from] io::Error),
 }

@@ -6,137 +6,186 @@ use super::clock::Clock;
 use super::executor::Executor;
 use super::wiring::Wiring;
 use super::{Outcome, RunError, Scoreboard, Setup};
-use crate::actor::{Audience, Cue, Detail, Moment, Phase, Protocol, Stage};
+use crate::actor::{Audience, Cue, Detail, Moment, Phase, Protocol, Snapshot, Stage, Timetable};
 
-struct Stages {
+/// How far a run has come, with the clock that takes it further.
+pub struct Stages<F> {
+    /// The clock.
+    pub clock: Clock<F>,
     protocol: Arc<dyn Protocol>,
+    timetable: Timetable,
     scoreboard: Arc<Scoreboard>,
     scale: u32,
-    slots: u64,
+    measured_slots: u64,
     longest_deadline: u32,
-    detail: Detail,
-    ticks: Option<u32>,
+    tick_budget: Option<u32>,
+    final_detail: Detail,
+    /// Whether discovery and planning were finished.
+    has_planned: bool,
+    /// The slot that is open, or else the next one.
+    slot: i64,
+    /// The script of the current round or slot.
+    script: Vec<Cue>,
+    /// While a slot is open, how many cues of its script have been played.
+    cues_played: Option<usize>,
+    /// The nodes and the links as they were after the last measured slot. The drain lasts as long
+    /// as any part of the network needs, so no figure may come from its end.
+    final_state: Option<(Vec<Snapshot>, Vec<Snapshot>)>,
 }
 
-/// Plays a whole run over `executor`.
-pub async fn run<F: Executor>(
-    executor: F,
-    wiring: Arc<Wiring>,
-    setup: Setup,
-) -> Result<Outcome, RunError> {
-    let stages = Stages {
-        protocol: Arc::clone(&setup.protocol),
-        scoreboard: Arc::clone(&setup.scoreboard),
-        scale: setup.scenario.scale,
-        ticks: setup.scenario.ticks(),
-        longest_deadline: (setup.scenario.network.flows().iter())
-            .fold(0, |most, flow| flow.deadline.max(most)),
-        slots: if setup.plan_only {
-            0
-        } else {
-            setup.scenario.slots
-        },
-        detail: if setup.tables {
-            Detail::Tables
-        } else {
-            Detail::Gauges
-        },
-    };
-    let mut clock = Clock::new(executor, wiring, setup);
-    let outcome = stages.play(&mut clock).await;
-    let dismissed = clock.dismiss_observers(outcome.as_ref().is_ok_and(|outcome| !outcome.partial));
-    outcome.and_then(|outcome| dismissed.map(|()| outcome))
-}
-
-impl Stages {
-    async fn play<F: Executor>(&self, clock: &mut Clock<F>) -> Result<Outcome, RunError> {
-        let timetable = self.protocol.timetable();
-        let prepared = (!timetable.discovery || self.discover(clock).await?)
-            && self
-                .play_stage(clock, Stage::Planning, timetable.planning_rounds.into())
-                .await?
-            && self
-                .play_stage(clock, Stage::Warmup, timetable.warmup.into())
-                .await?;
-        let complete = prepared && self.play_stage(clock, Stage::Measured, self.slots).await?;
-        // The drain lasts as long as any part of the network needs, so no figure may come from its end.
-        let (nodes, links) = clock.inspect(self.detail).await?;
-        let complete = complete
-            && self
-                .play_stage(clock, Stage::Drain, self.longest_deadline.into())
-                .await?;
-        let counters = clock.stop().await?;
-        Ok(Outcome {
-            counters,
-            ticks_used: self.ticks.map(|budget| self.protocol.ticks_used(budget)),
-            objective: self.protocol.objective(),
-            frame: self.protocol.frame(),
-            partial: !complete,
-            prepared,
-            nodes,
-            links,
-        })
+impl<F: Executor> Stages<F> {
+    /// A run before its first round.
+    pub fn new(executor: F, wiring: Arc<Wiring>, setup: Setup) -> Self {
+        let (scenario, timetable) = (&setup.scenario, setup.protocol.timetable());
+        let deadlines = scenario.network.flows().iter().map(|flow| flow.deadline);
+        Self {
+            protocol: Arc::clone(&setup.protocol),
+            timetable,
+            scoreboard: Arc::clone(&setup.scoreboard),
+            scale: scenario.scale,
+            measured_slots: if setup.plan_only { 0 } else { scenario.slots },
+            longest_deadline: deadlines.max().unwrap_or(0),
+            tick_budget: scenario.ticks(),
+            final_detail: if setup.tables {
+                Detail::Tables
+            } else {
+                Detail::Gauges
+            },
+            has_planned: false,
+            slot: -i64::from(timetable.warmup),
+            script: Vec::new(),
+            cues_played: None,
+            final_state: None,
+            clock: Clock::new(executor, wiring, setup),
+        }
     }
 
-    /// In virtual time discovery lasts as long as any flood could. The rounds in which every node
-    /// would sleep are skipped, which no actor can tell, as the next stage counts from 0 again.
-    async fn discover<F: Executor>(&self, clock: &mut Clock<F>) -> Result<bool, RunError> {
-        let mut tick = 0;
-        while tick == 0 || !clock.is_quiet() {
-            if self.scoreboard.stop_requested() {
-                return Ok(false);
-            }
-            self.scoreboard
-                .publish_time(Stage::Discovery, tick as u64, 0);
-            let audience = if tick == 0 {
+    /// The slot that is open, or else the next one. It is `None` once every measured packet has ended.
+    pub fn slot(&self) -> Option<i64> {
+        let drained = self.slot - self.measured_slots as i64;
+        let is_over = self.has_planned
+            && self.cues_played.is_none()
+            && drained >= 0
+            && (drained >= self.longest_deadline.into() || !self.clock.has_measured_packets());
+        (!is_over).then_some(self.slot)
+    }
+
+    /// Plays the rounds of discovery and of planning, unless a stop is asked for.
+    pub async fn plan(&mut self) -> Result<(), RunError> {
+        // In virtual time discovery lasts as long as any flood could. The rounds in which every node
+        // would sleep are skipped, which no actor can tell, as the next stage counts from 0 again.
+        let mut round = 0;
+        while self.timetable.discovery && (round == 0 || !self.clock.is_quiet()) {
+            let audience = if round == 0 {
                 Audience::AllNodes
             } else {
                 Audience::AlertNodes
             };
-            let now = Moment {
-                stage: Stage::Discovery,
-                tick,
-            };
-            clock
-                .play(now, &[Cue::new(audience, Phase::Discover)], false)
-                .await?;
-            tick += 1;
+            self.script = vec![Cue::new(audience, Phase::Discover)];
+            if !self.play_round(Stage::Discovery, round, 0).await? {
+                return Ok(());
+            }
+            round += 1;
         }
+        let rounds = self.timetable.planning_rounds;
+        for round in 0..rounds {
+            self.script.clear();
+            self.protocol.script_round(round, &mut self.script);
+            if !self.play_round(Stage::Planning, round, rounds).await? {
+                return Ok(());
+            }
+        }
+        self.has_planned = true;
+        Ok(())
+    }
+
+    /// Plays one of a stage's `rounds`, or returns false if a stop was asked for.
+    async fn play_round(
+        &mut self,
+        stage: Stage,
+        round: u32,
+        rounds: u32,
+    ) -> Result<bool, RunError> {
+        if self.scoreboard.stop_requested() {
+            return Ok(false);
+        }
+        (self.scoreboard).publish_time(stage, round.into(), rounds.into());
+        let tick = round.into();
+        self.clock.open(Moment { stage, tick }).await?;
+        let cues = 0..self.script.len();
+        self.clock.play(&self.script, cues).await?;
+        self.clock.close(round + 1 == rounds).await?;
         Ok(true)
     }
 
-    /// Returns false if it was stopped.
-    async fn play_stage<F: Executor>(
-        &self,
-        clock: &mut Clock<F>,
-        stage: Stage,
-        ticks: u64,
-    ) -> Result<bool, RunError> {
-        let first = match stage {
-            Stage::Warmup => -(ticks as i64),
-            Stage::Drain => self.slots as i64,
-            _ => 0,
-        };
-        let mut script = Vec::new();
-        for done in 0..ticks {
-            if stage == Stage::Drain && !clock.has_measured_packets() {
+    /// Plays to the ends of `count` slots, or of fewer if the run ends or a stop is asked for.
+    pub async fn play_slots(&mut self, count: u64) -> Result<(), RunError> {
+        for _ in 0..count {
+            if self.slot().is_none() || self.scoreboard.stop_requested() {
                 break;
             }
-            if self.scoreboard.stop_requested() {
-                return Ok(false);
-            }
-            self.scoreboard.publish_time(stage, done, ticks);
-            let tick = first + done as i64;
-            script.clear();
-            if stage.has_packets() {
-                self.protocol.script_slot(tick, self.scale, &mut script);
-            } else {
-                self.protocol.script_round(tick as u32, &mut script);
-            }
-            clock
-                .play(Moment { stage, tick }, &script, done + 1 == ticks)
-                .await?;
+            self.play_cues(usize::MAX).await?;
+            self.close_slot().await?;
         }
-        Ok(true)
+        Ok(())
+    }
+
+    /// Opens the slot if it is not open, and plays it until `count` of its cues have been played.
+    pub async fn play_cues(&mut self, count: usize) -> Result<(), RunError> {
+        if self.cues_played.is_none() {
+            let (stage, done, length) = self.place_in_stage();
+            if (stage, done) == (Stage::Drain, 0) {
+                self.final_state = Some(self.clock.inspect(self.final_detail).await?);
+            }
+            self.scoreboard.publish_time(stage, done, length);
+            self.script.clear();
+            (self.protocol).script_slot(self.slot, self.scale, &mut self.script);
+            let tick = self.slot;
+            self.clock.open(Moment { stage, tick }).await?;
+        }
+        let first = self.cues_played.unwrap_or(0);
+        let end = count.clamp(first, self.script.len());
+        self.cues_played = Some(end);
+        self.clock.play(&self.script, first..end).await
+    }
+
+    async fn close_slot(&mut self) -> Result<(), RunError> {
+        let (_, done, length) = self.place_in_stage();
+        (self.slot, self.cues_played) = (self.slot + 1, None);
+        self.clock.close(done + 1 == length).await
+    }
+
+    /// The current slot's stage, the slots of that stage before it, and the most that the stage can have.
+    fn place_in_stage(&self) -> (Stage, u64, u64) {
+        let warmup = u64::from(self.timetable.warmup);
+        match u64::try_from(self.slot) {
+            Err(_) => (Stage::Warmup, warmup - self.slot.unsigned_abs(), warmup),
+            Ok(slot) => match slot.checked_sub(self.measured_slots) {
+                None => (Stage::Measured, slot, self.measured_slots),
+                Some(drained) => (Stage::Drain, drained, self.longest_deadline.into()),
+            },
+        }
+    }
+
+    /// What the run has come to, after the end of any open slot. It is partial unless the run is over.
+    pub async fn outcome(&mut self) -> Result<Outcome, RunError> {
+        if self.cues_played.is_some() {
+            self.play_cues(usize::MAX).await?;
+            self.close_slot().await?;
+        }
+        let (nodes, links) = match self.final_state.take() {
+            Some(state) => state,
+            None => self.clock.inspect(self.final_detail).await?,
+        };
+        Ok(Outcome {
+            counters: self.clock.final_counts().await?,
+            ticks_used: (self.tick_budget).map(|budget| self.protocol.ticks_used(budget)),
+            objective: self.protocol.objective(),
+            frame: self.protocol.frame(),
+            partial: self.slot().is_some(),
+            prepared: self.has_planned && self.slot >= 0,
+            nodes,
+            links,
+        })
     }
 }

@@ -1,4 +1,4 @@
-//! Runs an engine on a thread of its own, and turns a panicking or stuck actor into an error.
+//! Plays a whole run on a thread of its own, so that the calling thread can show progress and give up on a stuck actor.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use crossbeam_channel::RecvTimeoutError;
 
-use super::faults::make_crashable;
-use super::watchdog::Watchdog;
+use super::executor::Watchdog;
 use super::wiring::Wiring;
-use super::{Engine, Outcome, Progress, RunError, Setup, actors, direct};
+use super::{Emulation, Outcome, Progress, RunError, Setup};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
+/// Entering the actors' runtime costs about as much as an idle slot, so many slots are played at once.
+const SLOTS_PER_CALL: u64 = 1024;
 
 /// Runs `setup`, calling `watch` on this thread ten times a second.
 pub fn emulate(setup: Setup, watch: impl FnMut(Progress)) -> Result<Outcome, RunError> {
@@ -38,15 +39,13 @@ pub(super) fn emulate_on(
     mut watch: impl FnMut(Progress),
 ) -> Result<Outcome, RunError> {
     let watchdog = Arc::new(Watchdog::new(Arc::clone(&setup.scenario.network)));
-    let (scoreboard, patience) = (Arc::clone(&setup.scoreboard), setup.patience);
+    let (scoreboard, step_timeout) = (Arc::clone(&setup.scoreboard), setup.step_timeout);
     let (finish, finished) = crossbeam_channel::bounded(1);
-    let its_watchdog = Arc::clone(&watchdog);
+    let shared_watchdog = Arc::clone(&watchdog);
     std::thread::Builder::new()
         .name("emu-engine".into())
         .spawn(move || {
-            let result = catch_unwind(AssertUnwindSafe(|| {
-                start(Arc::new(wiring), setup, its_watchdog)
-            }));
+            let result = catch_unwind(AssertUnwindSafe(|| play(wiring, setup, shared_watchdog)));
             // Nobody listens any more if this run was given up as stuck.
             let _ = finish.send(result);
         })?;
@@ -56,10 +55,7 @@ pub(super) fn emulate_on(
     loop {
         match finished.recv_timeout(POLL_INTERVAL) {
             Ok(Ok(result)) => return result,
-            Ok(Err(panic)) => match watchdog.awaited() {
-                Some((actor, _)) => return Err(watchdog.blame(actor, &*panic)),
-                None => resume_unwind(panic),
-            },
+            Ok(Err(panic)) => resume_unwind(panic),
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(std::io::Error::other("the engine's thread ended").into());
             }
@@ -72,7 +68,7 @@ pub(super) fn emulate_on(
             Duration::ZERO
         };
         last_seen = seen;
-        if let Some((actor, _)) = seen.filter(|_| waited >= patience) {
+        if let Some((actor, _)) = seen.filter(|_| waited >= step_timeout) {
             // A thread cannot be killed; this ends it if the actor ever returns.
             scoreboard.request_stop();
             return Err(RunError::Stuck {
@@ -83,12 +79,11 @@ pub(super) fn emulate_on(
     }
 }
 
-fn start(wiring: Arc<Wiring>, setup: Setup, watchdog: Arc<Watchdog>) -> Result<Outcome, RunError> {
-    let scenario = &setup.scenario;
-    let machines = wiring.machines(scenario, &*setup.protocol);
-    let machines = make_crashable(machines, &scenario.network, &scenario.faults);
-    match setup.engine {
-        Engine::Actors => actors::run(machines, wiring, setup, watchdog),
-        Engine::Direct => direct::run(machines, wiring, setup, watchdog),
+fn play(wiring: Wiring, setup: Setup, watchdog: Arc<Watchdog>) -> Result<Outcome, RunError> {
+    let scoreboard = Arc::clone(&setup.scoreboard);
+    let mut emulation = Emulation::start_on(wiring, setup, watchdog)?;
+    while emulation.slot().is_some() && !scoreboard.stop_requested() {
+        emulation.play_slots(SLOTS_PER_CALL)?;
     }
+    emulation.finish()
 }

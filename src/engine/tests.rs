@@ -122,7 +122,7 @@ fn a_stuck_actor_is_named() {
     for setup in on_each_engine(hang) {
         let error = emulate(
             Setup {
-                patience: Duration::from_secs(1),
+                step_timeout: Duration::from_secs(1),
                 ..setup
             },
             |_| {},

@@ -8,6 +8,7 @@ mod policies;
 #[cfg(test)]
 mod product_form_tests;
 mod run;
+mod simulation;
 pub mod sweep;
 mod workers;
 
@@ -15,3 +16,4 @@ pub use bound::Bound;
 pub use compare::Compare;
 pub use policies::setup_for;
 pub use run::Run;
+pub use simulation::Simulation;

@@ -42,6 +42,16 @@ impl Chosen {
         }
     }
 
+    /// A run of `scenario` on an engine with so many threads.
+    pub fn setup(&self, scenario: &Scenario, (engine, threads): (Engine, usize)) -> Setup {
+        let mut setup = match self {
+            Self::Listed(definition) => setup_for(scenario, definition),
+            Self::Own(_, build) => logged(scenario.clone(), build(scenario)),
+        };
+        (setup.engine, setup.threads) = (engine, threads);
+        setup
+    }
+
     /// Runs `scenario`. Setting `stop` ends the run with a partial report.
     pub fn run(
         &self,
@@ -49,11 +59,7 @@ impl Chosen {
         (engine, threads): (Engine, usize),
         stop: &AtomicBool,
     ) -> Result<Report, RunError> {
-        let mut setup = match self {
-            Self::Listed(definition) => setup_for(scenario, definition),
-            Self::Own(_, build) => logged(scenario.clone(), build(scenario)),
-        };
-        (setup.engine, setup.threads) = (engine, threads);
+        let setup = self.setup(scenario, (engine, threads));
         let (scenario, scoreboard) = (setup.scenario.clone(), Arc::clone(&setup.scoreboard));
         let outcome = emulate(setup, |_| {
             if stop.load(Relaxed) {
@@ -85,7 +91,7 @@ pub fn setup_for(scenario: &Scenario, policy: &'static Definition) -> Setup {
 }
 
 /// A run that is logged if `RUST_LOG` asks for it.
-fn logged(scenario: Scenario, protocol: Arc<dyn Protocol>) -> Setup {
+pub fn logged(scenario: Scenario, protocol: Arc<dyn Protocol>) -> Setup {
     Setup {
         observers: Vec::from_iter(Log::if_enabled(&scenario)),
         ..Setup::new(scenario, protocol)

@@ -3,6 +3,7 @@
 use std::sync::atomic::AtomicBool;
 
 use super::policies::Chosen;
+use super::simulation::Simulation;
 use crate::engine::{Engine, RunError};
 use crate::policy::{Policies, Policy};
 use crate::report::Report;
@@ -52,5 +53,22 @@ impl Run {
     pub fn execute(self) -> Result<Report, RunError> {
         let never = AtomicBool::new(false);
         (self.policy).run(&self.scenario, (self.engine, self.threads), &never)
+    }
+
+    /// Plans, and then waits for you to play the slots.
+    ///
+    /// # Errors
+    /// If an actor panics.
+    pub fn start(self) -> Result<Simulation, RunError> {
+        let setup = (self.policy).setup(&self.scenario, (self.engine, self.threads));
+        Simulation::start(self.policy.name(), setup)
+    }
+
+    /// The same with no policy inside: in each slot you give the nodes' bids. The report calls that `name`.
+    ///
+    /// # Errors
+    /// If the threads of the actors cannot be started.
+    pub fn start_with_own_bids(self, name: &str) -> Result<Simulation, RunError> {
+        Simulation::start_with_own_bids(name, self.scenario, (self.engine, self.threads))
     }
 }

@@ -7,7 +7,10 @@ mod list;
 mod loading;
 mod registry;
 
-pub use custom::{HeldPacket, LocalFlow, LocalLink, Parameters, Policy, own_protocol};
+pub use custom::{
+    HeldPacket, LocalFlow, LocalLink, LocalNode, Parameters, Policy, SharedNode, callers_protocol,
+    own_protocol, show_packets,
+};
 pub use definition::{Build, Definition, Knowledge, TableChanges};
 pub use registry::Policies;
 

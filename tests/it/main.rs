@@ -16,5 +16,6 @@ mod policies;
 mod released;
 mod seeded_results;
 mod statistics;
+mod stepping;
 mod support;
 mod sweep;

@@ -1,35 +1,34 @@
 //! Timed events, which the clock makes happen at the start of a slot.
 
-use super::Clock;
-use crate::actor::{Event, Moment, Phase, Subchannels};
+use super::{Clock, UNSCRIPTED};
+use crate::actor::{Event, Phase, Subchannels};
 use crate::engine::RunError;
 use crate::engine::executor::Executor;
 use crate::network::{Change, NodeId};
 
 impl<F: Executor> Clock<F> {
     /// Makes the changes that are due.
-    pub(super) async fn apply_changes(&mut self, now: Moment) -> Result<(), RunError> {
+    pub(super) async fn apply_changes(&mut self) -> Result<(), RunError> {
         while let Some(&timed) = self.scenario.faults.events.get(self.changes_made)
-            && timed.at <= now.tick as u64
+            && timed.at <= self.now.tick as u64
         {
             self.changes_made += 1;
             match timed.change {
                 Change::Reliability(link, reliability) => {
                     self.medium.set_reliability(link, reliability);
-                    self.effects.note(self.wiring.nodes() + link.0, || {
-                        Event::Reliability(reliability)
-                    });
-                    self.publish(now, Phase::Arrive)?;
+                    let actor = self.wiring.link_actor(link);
+                    self.effects.note(actor, || Event::Reliability(reliability));
+                    self.publish(Phase::Arrive)?;
                 }
-                Change::Down(node) => self.switch(now, node, true).await?,
-                Change::Up(node) => self.switch(now, node, false).await?,
+                Change::Down(node) => self.set_down(node, true).await?,
+                Change::Up(node) => self.set_down(node, false).await?,
             }
         }
         Ok(())
     }
 
     /// Takes a node down or up, with the links that it transmits on. Nobody else is told.
-    async fn switch(&mut self, now: Moment, node: NodeId, down: bool) -> Result<(), RunError> {
+    async fn set_down(&mut self, node: NodeId, down: bool) -> Result<(), RunError> {
         if !self.medium.set_down(node, down) {
             return Ok(());
         }
@@ -42,12 +41,8 @@ impl<F: Executor> Clock<F> {
         let links = self.scenario.network.outgoing(node).iter();
         self.woken.clear();
         self.woken.push(node.0);
-        self.woken
-            .extend(links.map(|link| self.wiring.nodes() + link.0));
-        let call = self.call(now, usize::MAX, phase, Subchannels::default());
-        self.executor
-            .wake(&call, &self.woken, &self.medium, &mut self.effects)
-            .await?;
-        self.end_step(&call)
+        (self.woken).extend(links.map(|&link| self.wiring.link_actor(link)));
+        let call = self.call(UNSCRIPTED, phase, Subchannels::default());
+        self.step(&call).await
     }
 }

@@ -9,92 +9,67 @@ use crate::network::LinkId;
 impl<F: Executor> Clock<F> {
     /// Lets the links' timers expire, and then the nodes' alarms.
     #[inline]
-    pub(super) async fn expire_timers(&mut self, call: Call) -> Result<(), RunError> {
-        // Observers are promised the order of the counters.
-        if call.subchannels.count > 0 && self.scenario.limits().any() {
+    pub(super) async fn expire_timers(&mut self, cue: Call) -> Result<(), RunError> {
+        let mut call = cue.in_phase(Phase::Expire);
+        if cue.subchannels.count > 0 && self.scenario.limits().any() {
             self.expire_across_subchannels(call).await?;
-        } else if call.subchannels.count > 0
-            && self.wiring.hearing.is_none()
-            && !(call.observed || self.wake_blocked || self.effects.timers.are_slotted())
-        {
-            let call = Call {
-                phase: Phase::Expire,
-                ..call
-            };
-            self.executor
+        } else if cue.subchannels.count > 0 && self.may_expire_in_waves() {
+            (self.executor)
                 .expire_in_waves(&call, &mut self.effects)
                 .await?;
         }
-        for subchannel in call.subchannels.iter() {
-            if !self.effects.timers.start(subchannel, &mut self.expiries) {
-                continue;
-            }
-            let call = Call {
-                phase: Phase::Expire,
-                subchannels: Subchannels::only(subchannel),
-                ..call
-            };
-            while self.next_expiries(subchannel) {
-                self.executor
-                    .wake(&call, &self.woken, &self.medium, &mut self.effects)
-                    .await?;
-                self.end_step(&call)?;
+        for subchannel in cue.subchannels.iter() {
+            if self.effects.timers.start(subchannel, &mut self.expiries) {
+                call.subchannels = Subchannels::only(subchannel);
+                while self.list_next_expiries(subchannel) {
+                    self.step(&call).await?;
+                }
             }
         }
-
+        call.subchannels = cue.subchannels;
         while let Some(time) = self.effects.alarms.next(&mut self.woken) {
-            let call = Call {
-                phase: Phase::Expire,
-                time: Some(time),
-                faults: call.faults.at(time),
-                ..call
-            };
-            self.executor
-                .wake(&call, &self.woken, &self.medium, &mut self.effects)
-                .await?;
-            self.end_step(&call)?;
+            (call.time, call.faults) = (Some(time), cue.faults.at(time));
+            self.step(&call).await?;
         }
         Ok(())
     }
 
+    /// Waves need continuous timers, and tones that reach just the conflicting links. They change the
+    /// order of events, and observers are promised that of the counters.
+    fn may_expire_in_waves(&self) -> bool {
+        self.wiring.tone_reach.is_none()
+            && !(self.effects.observed || self.wake_blocked || self.effects.timers.are_slotted())
+    }
+
     /// Lets the timers of all subchannels expire in one order, since a tone on one can rule out others.
-    async fn expire_across_subchannels(&mut self, cue: Call) -> Result<(), RunError> {
-        let timers = self.effects.timers.drain_in_order(cue.subchannels);
+    async fn expire_across_subchannels(&mut self, mut call: Call) -> Result<(), RunError> {
+        let timers = self.effects.timers.drain_in_order(call.subchannels);
         let is_slotted = self.effects.timers.are_slotted();
-        for together in timers.chunk_by(|a, b| is_slotted && a.counter == b.counter) {
+        for same_tick in timers.chunk_by(|a, b| is_slotted && a.counter == b.counter) {
             // Timers of one tick do not hear each other in time.
-            self.executor.heard().hold();
-            for alike in together.chunk_by(|a, b| a.subchannel == b.subchannel) {
-                let (subchannel, busy) = (alike[0].subchannel, &self.executor.heard().busy);
-                let running = alike
-                    .iter()
-                    .filter(|own| self.wake_blocked || !busy.of(own.link).is_busy(subchannel));
+            self.executor.sensed().defer_tones();
+            for timers in same_tick.chunk_by(|a, b| a.subchannel == b.subchannel) {
+                let (subchannel, busy) = (timers[0].subchannel, &self.executor.sensed().busy);
+                let running = (timers.iter().map(|timer| timer.link))
+                    .filter(|&link| self.wake_blocked || !busy.of(link).is_busy(subchannel));
                 self.woken.clear();
-                self.woken
-                    .extend(running.map(|own| self.wiring.nodes() + own.link.0));
+                (self.woken).extend(running.map(|link| self.wiring.link_actor(link)));
                 if !self.woken.is_empty() {
-                    let call = Call {
-                        phase: Phase::Expire,
-                        subchannels: Subchannels::only(subchannel),
-                        ..cue
-                    };
-                    self.executor
-                        .wake(&call, &self.woken, &self.medium, &mut self.effects)
-                        .await?;
-                    self.end_step(&call)?;
+                    call.subchannels = Subchannels::only(subchannel);
+                    self.step(&call).await?;
                 }
             }
-            self.executor.heard().release();
+            self.executor.sensed().apply_deferred_tones();
         }
         Ok(())
     }
 
     /// Lists the links whose timers run out next. As in a radio, a tone stops a timer.
     #[inline]
-    fn next_expiries(&mut self, subchannel: u32) -> bool {
+    fn list_next_expiries(&mut self, subchannel: u32) -> bool {
         let (stoppable, nodes) = (!self.wake_blocked, self.wiring.nodes());
-        let reached = self.executor.heard().busy.is_set_on(subchannel);
-        let stopped = move |link: LinkId| stoppable & reached(link);
+        let has_heard_tone = self.executor.sensed().busy.is_set_on(subchannel);
+        let stopped = move |link: LinkId| stoppable & has_heard_tone(link);
         self.woken.clear();
         self.expiries
             .next(stopped, |link| self.woken.push(nodes + link.0))

@@ -2,25 +2,28 @@
 
 mod changes;
 mod expiry;
+mod observers;
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::contention::Expiries;
-use super::counters::Counters;
-use super::effects::Effects;
+use super::effects::{Effects, Expiries};
 use super::executor::{Call, Executor};
-use super::faults::{DelayLine, FaultInjector};
-use super::medium::Medium;
-use super::receipts::Envelope;
-use super::traffic::Traffic;
+use super::record::{Counters, Envelope};
 use super::wiring::{ActorIndex, Wiring};
-use super::{Observer, RunError, Sample, Setup};
+use super::world::faults::{DelayLine, FaultInjector};
+use super::world::{Medium, Traffic};
+use super::{RunError, Sample, Setup};
 use crate::actor::{
     Audience, Cue, Detail, DropCause, Fate, Message, Moment, Phase, Port, Snapshot, Subchannels,
 };
 use crate::scenario::Scenario;
+use observers::Observers;
 
-/// The clock, with the environment that it drives.
+/// The position in the script of a step that is in no script.
+const UNSCRIPTED: usize = usize::MAX;
+
+/// The clock, with the world that it drives.
 pub struct Clock<F> {
     executor: F,
     scenario: Scenario,
@@ -28,41 +31,36 @@ pub struct Clock<F> {
     medium: Medium,
     traffic: Traffic,
     effects: Effects,
-    observers: Vec<Box<dyn Observer>>,
-    /// Whether each observer wants the current events.
-    listening: Vec<bool>,
+    observers: Observers,
     wake_blocked: bool,
-    ticks_played: u64,
+    /// The round or slot that is open, or was last.
+    now: Moment,
+    /// The rounds and slots that have ended.
+    elapsed: u64,
+    /// How many of the scenario's timed changes have been made.
     changes_made: usize,
     delay_line: DelayLine,
     expiries: Expiries,
-    everyone: Vec<ActorIndex>,
+    /// The actors of the next step.
     woken: Vec<ActorIndex>,
 }
 
 impl<F: Executor> Clock<F> {
     /// A clock before its first round.
     pub fn new(executor: F, wiring: Arc<Wiring>, setup: Setup) -> Self {
-        let (subchannels, objective) = (setup.subchannels(), setup.protocol.objective());
-        let Setup {
-            scenario,
-            observers,
-            wake_blocked,
-            ..
-        } = setup;
+        let (subchannels, scenario) = (setup.subchannels(), setup.scenario);
         Self {
             executor,
             medium: Medium::new(&scenario, Arc::clone(&wiring), subchannels),
-            traffic: Traffic::new(&scenario, objective),
+            traffic: Traffic::new(&scenario, setup.protocol.objective()),
             effects: Effects::new(&wiring, subchannels, Counters::new(&scenario)),
-            listening: vec![false; observers.len()],
-            observers,
-            wake_blocked,
-            ticks_played: 0,
+            observers: Observers::new(setup.observers),
+            wake_blocked: setup.wake_blocked,
+            now: Moment::START,
+            elapsed: 0,
             changes_made: 0,
             delay_line: DelayLine::new(&scenario.faults),
             expiries: Expiries::default(),
-            everyone: (0..wiring.actors()).collect(),
             woken: Vec::new(),
             scenario,
             wiring,
@@ -74,38 +72,77 @@ impl<F: Executor> Clock<F> {
         self.effects.alert_nodes.is_empty() && self.delay_line.is_empty()
     }
 
-    /// Plays one round or slot. `last` marks the last of its stage.
-    pub async fn play(&mut self, now: Moment, script: &[Cue], last: bool) -> Result<(), RunError> {
-        for (listening, observer) in self.listening.iter_mut().zip(&self.observers) {
-            *listening = observer.wants_events(now);
-        }
-        self.effects.observed = self.listening.contains(&true);
+    /// Whether any measured packet has yet to end.
+    pub fn has_measured_packets(&self) -> bool {
+        self.effects.counters.under_way > 0
+    }
+
+    /// Each flow's timely deliveries so far, those of the warm-up included.
+    pub fn delivered(&self) -> &[u64] {
+        &self.effects.counters.ever_delivered
+    }
+
+    /// Begins a round, or a slot with its timed changes and arrivals.
+    pub async fn open(&mut self, now: Moment) -> Result<(), RunError> {
+        self.now = now;
+        self.effects.observed = self.observers.open(now);
         self.effects.counters.begin(now);
         if now.is_measured() {
             self.delay_line.drop_if_frozen();
-            self.apply_changes(now).await?;
+            self.apply_changes().await?;
         }
         if now.stage.has_packets() {
             while let Some(node) = self.effects.calendar.take(now.tick) {
                 self.effects.alert(node);
             }
-            self.release_packets(now)?;
+            self.release_packets()?;
         }
-        for (position, &cue) in script.iter().enumerate() {
-            let call = self.call(now, position, cue.phase, cue.subchannels);
-            self.play_cue(call, cue.audience).await?;
-            let last_cue = position + 1 == script.len();
-            self.forward_late(position, last_cue);
-        }
-        self.effects.counters.end();
-        self.ticks_played += 1;
-        self.executor.end_tick().await?;
-        self.sample(now, last).await
+        Ok(())
     }
 
-    /// Whether any measured packet has yet to end.
-    pub fn has_measured_packets(&self) -> bool {
-        self.effects.counters.under_way > 0
+    /// Plays the cues at these positions of the open round's or slot's script.
+    pub async fn play(&mut self, script: &[Cue], positions: Range<usize>) -> Result<(), RunError> {
+        for position in positions {
+            let cue = script[position];
+            let call = self.call(position, cue.phase, cue.subchannels);
+            if self.prepare_cue(cue) {
+                self.step(&call).await?;
+                self.expire_timers(call).await?;
+                if !self.effects.attempts.is_empty() {
+                    self.woken.clear();
+                    (self.medium).carry_attempts(self.now.tick, &mut self.effects, &mut self.woken);
+                    self.publish(call.phase)?;
+                    self.step(&call.in_phase(Phase::Conclude)).await?;
+                }
+            }
+            self.forward_late_messages(position, position + 1 == script.len());
+        }
+        Ok(())
+    }
+
+    /// Ends the open round or slot. `last` marks the last of its stage.
+    pub async fn close(&mut self, last: bool) -> Result<(), RunError> {
+        self.effects.counters.end();
+        self.elapsed += 1;
+        self.executor.end_round_or_slot().await?;
+        if self.observers.want_sample(self.now, last) {
+            let links = Vec::from_iter(self.wiring.nodes()..self.wiring.actors());
+            let sample = Sample {
+                now: self.now,
+                delivered: &self.effects.counters.ever_delivered,
+                links: &self.executor.inspect(&links, Detail::Gauges).await?,
+            };
+            self.observers.sample(&sample, last)?;
+        }
+        Ok(())
+    }
+
+    /// Gives every node a step that is not in the script.
+    pub async fn wake_nodes(&mut self, phase: Phase) -> Result<(), RunError> {
+        self.woken.clear();
+        self.woken.extend(0..self.wiring.nodes());
+        let call = self.call(UNSCRIPTED, phase, Subchannels::default());
+        self.step(&call).await
     }
 
     /// The snapshots of nodes and of links.
@@ -113,136 +150,95 @@ impl<F: Executor> Clock<F> {
         &mut self,
         detail: Detail,
     ) -> Result<(Vec<Snapshot>, Vec<Snapshot>), RunError> {
-        let mut nodes = self.executor.inspect(&self.everyone, detail).await?;
+        let everyone = Vec::from_iter(0..self.wiring.actors());
+        let mut nodes = self.executor.inspect(&everyone, detail).await?;
         let links = nodes.split_off(self.wiring.nodes() as usize);
         Ok((nodes, links))
     }
 
-    /// Ends the run, and gives the counts.
-    pub async fn stop(&mut self) -> Result<Counters, RunError> {
+    /// The counts, with the packets that the actors still hold counted as in flight.
+    pub async fn final_counts(&mut self) -> Result<Counters, RunError> {
         let mut counters = self.effects.counters.clone();
-        for snapshot in self
-            .executor
-            .inspect(&self.everyone, Detail::Packets)
-            .await?
-        {
+        let (nodes, links) = self.inspect(Detail::Packets).await?;
+        for snapshot in nodes.iter().chain(&links) {
             counters.count_in_flight(&snapshot.packets);
         }
         Ok(counters)
     }
 
     /// Lets every observer finish, and gives the first failure.
-    pub fn dismiss_observers(&mut self, complete: bool) -> Result<(), RunError> {
-        let results: Vec<_> = self
-            .observers
-            .iter_mut()
-            .map(|observer| observer.finish(complete))
-            .collect();
-        Ok(results.into_iter().collect::<Result<(), _>>()?)
+    pub fn finish_observers(&mut self, complete: bool) -> Result<(), RunError> {
+        Ok(self.observers.finish(complete)?)
     }
 
-    fn call(&self, now: Moment, position: usize, phase: Phase, subchannels: Subchannels) -> Call {
+    fn call(&self, position: usize, phase: Phase, subchannels: Subchannels) -> Call {
         Call {
-            now,
+            now: self.now,
             phase,
             subchannels,
             time: None,
-            faults: FaultInjector::new(&self.scenario.faults, now, position),
+            faults: FaultInjector::new(&self.scenario.faults, self.now, position),
             observed: self.effects.observed,
         }
     }
 
-    async fn play_cue(&mut self, call: Call, audience: Audience) -> Result<(), RunError> {
-        if matches!(call.phase, Phase::Contend) {
-            self.executor.heard().fall_silent();
-            self.effects
-                .counters
-                .count_contention_round(call.subchannels.count);
+    /// Lists the actors that a cue wakes, and says whether there are any.
+    #[inline]
+    fn prepare_cue(&mut self, cue: Cue) -> bool {
+        if matches!(cue.phase, Phase::Contend) {
+            self.executor.sensed().clear();
+            (self.effects.counters).count_contention_round(cue.subchannels.count);
         }
-        if audience == Audience::ListeningNodes {
-            for node in self.executor.heard().listeners() {
-                self.effects.alert(node.0);
+        let (nodes, actors) = (self.wiring.nodes(), self.wiring.actors());
+        let (effects, woken) = (&mut self.effects, &mut self.woken);
+        woken.clear();
+        match cue.audience {
+            Audience::AllNodes => {
+                effects.alert_nodes.clear();
+                woken.extend(0..nodes);
+            }
+            Audience::AllLinks => {
+                effects.alert_links.clear();
+                woken.extend(nodes..actors);
+            }
+            Audience::AlertNodes => effects.alert_nodes.drain(|node| woken.push(node)),
+            Audience::AlertLinks => effects.alert_links.drain(|link| woken.push(link)),
+            Audience::ListeningNodes => {
+                for node in self.executor.sensed().nodes_with_pulses() {
+                    effects.alert(node.0);
+                }
+                effects.alert_nodes.drain(|node| woken.push(node));
             }
         }
-        let (nodes, links) = self.everyone.split_at(self.wiring.nodes() as usize);
-        let (alerts, all) = match audience {
-            Audience::AllNodes | Audience::AlertNodes | Audience::ListeningNodes => {
-                (&mut self.effects.alert_nodes, nodes)
-            }
-            Audience::AllLinks | Audience::AlertLinks => (&mut self.effects.alert_links, links),
-        };
-        let actors = if matches!(audience, Audience::AllNodes | Audience::AllLinks) {
-            alerts.clear();
-            all
-        } else {
-            self.woken.clear();
-            alerts.drain(|actor| self.woken.push(actor));
-            &self.woken
-        };
-        if actors.is_empty() {
-            return Ok(());
-        }
-        self.executor
-            .wake(&call, actors, &self.medium, &mut self.effects)
-            .await?;
-        self.end_step(&call)?;
-
-        self.expire_timers(call).await?;
-        if !self.effects.attempts.is_empty() {
-            self.woken.clear();
-            self.medium
-                .carry_attempts(call.now.tick, &mut self.effects, &mut self.woken);
-            self.end_step(&call)?;
-            let call = Call {
-                phase: Phase::Conclude,
-                ..call
-            };
-            self.executor
-                .wake(&call, &self.woken, &self.medium, &mut self.effects)
-                .await?;
-            self.end_step(&call)?;
-        }
-        Ok(())
+        !woken.is_empty()
     }
 
-    /// Tells the observers of the last step's events.
+    /// Gives each actor in `woken` a step, and tells the observers what happened in it.
     #[inline(always)]
-    fn end_step(&mut self, call: &Call) -> Result<(), RunError> {
-        if self.effects.observed {
-            self.publish(call.now, call.phase)
-        } else {
-            Ok(())
-        }
+    async fn step(&mut self, call: &Call) -> Result<(), RunError> {
+        (self.executor)
+            .wake(call, &self.woken, &self.medium, &mut self.effects)
+            .await?;
+        self.publish(call.phase)
     }
 
-    #[inline(never)]
-    fn publish(&mut self, now: Moment, phase: Phase) -> Result<(), RunError> {
-        let Effects {
-            events,
-            tone_events,
-            ..
-        } = &mut self.effects;
-        for (actor, event) in events.drain(..).chain(tone_events.drain(..)) {
-            for (observer, _) in self
-                .observers
-                .iter_mut()
-                .zip(&self.listening)
-                .filter(|(_, on)| **on)
-            {
-                observer.event(now, phase, self.wiring.actor(actor), &event)?;
-            }
+    /// Tells the observers of the events that have been kept.
+    #[inline(always)]
+    fn publish(&mut self, phase: Phase) -> Result<(), RunError> {
+        if self.effects.observed {
+            let events = self.effects.drain_events();
+            (self.observers).publish(self.now, phase, &self.wiring, events)?;
         }
         Ok(())
     }
 
     /// Holds the messages that this cue delayed, and delivers those that are due.
     #[inline]
-    fn forward_late(&mut self, position: usize, last_cue: bool) {
-        let tick = self.ticks_played;
-        (self.delay_line).hold(tick, position, &mut self.effects.delayed);
+    fn forward_late_messages(&mut self, position: usize, is_last_cue: bool) {
+        (self.delay_line).hold(self.elapsed, position, &mut self.effects.delayed);
         // Scripts differ in length, so the end of one also stands for the cues that it lacks.
-        let reached = if last_cue { usize::MAX } else { position };
-        while let Some(envelope) = self.delay_line.release(tick, reached) {
+        let reached = if is_last_cue { usize::MAX } else { position };
+        while let Some(envelope) = self.delay_line.release(self.elapsed, reached) {
             if envelope.message.kind_and_bytes().0.is_urgent {
                 self.effects.alert(envelope.to);
             }
@@ -250,45 +246,21 @@ impl<F: Executor> Clock<F> {
         }
     }
 
-    fn release_packets(&mut self, now: Moment) -> Result<(), RunError> {
-        self.traffic.release(now.tick, |source, packet| {
+    fn release_packets(&mut self) -> Result<(), RunError> {
+        self.traffic.release(self.now.tick, |source, packet| {
             self.effects.record_fate(source.0, packet, Fate::Arrived);
             if self.medium.is_down(source) {
                 self.effects
                     .record_fate(source.0, packet, Fate::Dropped(DropCause::Crash));
             } else {
                 self.effects.alert(source.0);
-                let message = Message::Packet(packet);
                 self.executor.deliver(Envelope {
                     to: source.0,
                     port: Port::APPLICATION,
-                    message,
+                    message: Message::Packet(packet),
                 });
             }
         });
-        self.publish(now, Phase::Arrive)
-    }
-
-    async fn sample(&mut self, now: Moment, last: bool) -> Result<(), RunError> {
-        if !self
-            .observers
-            .iter()
-            .any(|observer| observer.wants_sample(now, last))
-        {
-            return Ok(());
-        }
-        let links = &self.everyone[self.wiring.nodes() as usize..];
-        let links = self.executor.inspect(links, Detail::Gauges).await?;
-        let sample = Sample {
-            now,
-            delivered: &self.effects.counters.ever_delivered,
-            links: &links,
-        };
-        for observer in &mut self.observers {
-            if observer.wants_sample(now, last) {
-                observer.sample(&sample)?;
-            }
-        }
-        Ok(())
+        self.publish(Phase::Arrive)
     }
 }

@@ -11,6 +11,9 @@ use crate::actor::{
 use crate::mac::bidding::MiniSlot;
 use crate::network::{FlowId, Objective};
 
+/// Nodes show what they know to the program that drives the run. It is in no script, and changes nothing.
+pub const SHOW: Phase = Phase::Named("show");
+
 /// Makes a node's [`Bidder`], once the node has discovered its classes.
 pub type MakeBidder<B> = dyn Fn(&NodeConfig, &Discovery) -> B + Send + Sync;
 
@@ -24,6 +27,9 @@ pub trait Bidder: Send + 'static {
 
     /// Handles [`EVALUATE`], which opens a slot.
     fn evaluate(&mut self, node: &mut Device, slot: i64, out: &mut Outbox);
+
+    /// Handles [`SHOW`].
+    fn show(&self, _node: &Device, _slot: i64) {}
 
     /// Gets ready to appraise this slot's packets.
     fn open_slot(&mut self, _node: &Device, _slot: i64) {}
@@ -76,7 +82,7 @@ pub struct Device {
     pub access: MiniSlot,
 }
 
-/// An attempt of this slot. Its position is its ticket.
+/// An attempt of this slot. Its position in the list is the ticket of its [`Transmission`].
 struct Sent {
     claim: usize,
     packet: Option<usize>,
@@ -90,10 +96,10 @@ pub struct BiddingNode<B> {
     /// The last slot for which `device.access` was cleared.
     contended_in: Option<i64>,
     sent: Vec<Sent>,
-    work: Work<B>,
+    state: State<B>,
 }
 
-enum Work<B> {
+enum State<B> {
     Discovering(Discovery, Arc<MakeBidder<B>>),
     Bidding(B),
 }
@@ -111,7 +117,7 @@ impl<B: Bidder> BiddingNode<B> {
             epoch: epoch.into(),
             contended_in: None,
             sent: Vec::new(),
-            work: Work::Discovering(Discovery::new(&config, B::SHARING, objective), make),
+            state: State::Discovering(Discovery::new(&config, B::SHARING, objective), make),
             device: Device {
                 store: PacketStore::new(config.id),
                 config,
@@ -186,14 +192,14 @@ impl Device {
 impl<B: Bidder> Machine for BiddingNode<B> {
     fn handle_message(&mut self, from: Port, message: Message) {
         let device = &mut self.device;
-        match (&message, &mut self.work) {
+        match (&message, &mut self.state) {
             (Message::Packet(packet), _) => device.store.packets.push(*packet),
             (Message::Failed(transmission), _) => {
                 device.store.packets.extend(transmission.packet);
                 self.sent[transmission.ticket as usize].acknowledged = false;
             }
-            (_, Work::Discovering(discovery, _)) => discovery.hear(&device.config, from, &message),
-            (_, Work::Bidding(bidder)) => {
+            (_, State::Discovering(discovery, _)) => discovery.hear(&device.config, from, &message),
+            (_, State::Bidding(bidder)) => {
                 device.access.hear(&message);
                 bidder.hear(&device.config, from, &message);
             }
@@ -202,13 +208,13 @@ impl<B: Bidder> Machine for BiddingNode<B> {
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
         let (device, slot) = (&mut self.device, step.now.tick);
-        let bidder = match &mut self.work {
-            Work::Bidding(bidder) => bidder,
-            Work::Discovering(discovery, _) if matches!(step.phase, Phase::Discover) => {
+        let bidder = match &mut self.state {
+            State::Bidding(bidder) => bidder,
+            State::Discovering(discovery, _) if matches!(step.phase, Phase::Discover) => {
                 return discovery.announce(&device.config, out);
             }
-            Work::Discovering(discovery, make) => {
-                self.work = Work::Bidding(make(&device.config, discovery));
+            State::Discovering(discovery, make) => {
+                self.state = State::Bidding(make(&device.config, discovery));
                 return self.handle_step(step, out);
             }
         };
@@ -230,15 +236,10 @@ impl<B: Bidder> Machine for BiddingNode<B> {
                 device.hand_over(bidder, slot, &mut self.sent, out);
             }
             Phase::Age => {
-                for Sent {
-                    claim,
-                    packet,
-                    acknowledged,
-                } in self.sent.drain(..)
-                {
-                    let claim = &mut device.access.claims[claim];
-                    claim.failed |= !acknowledged;
-                    bidder.attempted(slot, claim.link, packet, acknowledged);
+                for sent in self.sent.drain(..) {
+                    let claim = &mut device.access.claims[sent.claim];
+                    claim.failed |= !sent.acknowledged;
+                    bidder.attempted(slot, claim.link, sent.packet, sent.acknowledged);
                 }
                 device.access.end_slot();
                 device.store.end_slot(slot, out);
@@ -251,6 +252,7 @@ impl<B: Bidder> Machine for BiddingNode<B> {
                 }
             }
             Phase::Crash => device.store.crash(out),
+            SHOW => return bidder.show(device, slot),
             EVALUATE => {
                 if slot % self.epoch == 0 {
                     device.access.end_epoch(out);
@@ -263,17 +265,20 @@ impl<B: Bidder> Machine for BiddingNode<B> {
         if !(device.store.packets.is_empty() && device.access.claims.is_empty()) || probes() {
             out.stay_alert();
         } else {
-            let level = device
+            let next_announcement = device
                 .access
                 .has_news()
                 .then(|| next_multiple(slot, self.epoch));
-            out.wake_in = level.into_iter().chain(bidder.next_evaluation(slot)).min();
+            out.wake_in = next_announcement
+                .into_iter()
+                .chain(bidder.next_evaluation(slot))
+                .min();
         }
     }
 
     fn snapshot(&self, detail: Detail) -> Snapshot {
         let mut snapshot = self.device.store.snapshot(detail);
-        if let Work::Bidding(bidder) = &self.work {
+        if let State::Bidding(bidder) = &self.state {
             snapshot.multipliers = bidder.multipliers();
             if detail == Detail::Tables {
                 snapshot.tables = bidder.table(&self.device.config);

@@ -17,7 +17,7 @@ use crate::scenario::Scenario;
 pub enum Wakes {
     /// Every node evaluates in every slot.
     EverySlot,
-    /// A node sleeps unless it has a packet or news, or has asked to be woken.
+    /// A node sleeps unless it has a packet or an urgent message, or has asked to be woken.
     WhenBusy,
     /// The same, but in a `share` of the mini-slots a node that has heard a pulse reads the prices from it.
     ToListen { share: f64 },
@@ -57,7 +57,7 @@ impl<B: Bidder> Bidding<B> {
         }
     }
 
-    /// The same for bidders that pursue this objective and the requirements.
+    /// The same for bidders that adapt their weights to this objective and the requirements.
     pub fn pursuing(self, objective: Objective) -> Self {
         Self {
             objective: Some(objective),

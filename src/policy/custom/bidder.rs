@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::local_node::{SharedNode, sort_oldest_first};
 use super::rule::{HeldPacket, LocalFlow, LocalLink, Policy};
 use crate::actor::{
     DropCause, Message, MessageKind, NodeConfig, Outbox, Packet, Port, Recycler, TableMessage,
@@ -10,8 +11,9 @@ use crate::network::FlowId;
 use crate::policy::common::bidder::{Bidder, Device};
 use crate::policy::common::classes::Classes;
 use crate::policy::common::discovery::Sharing;
+use crate::sync::lock;
 
-/// Node to the nodes that can send to it: a policy's own number for each flow.
+/// Node to the nodes that can send to it: the policy's number for each flow.
 const ADVERTS: TableMessage<Vec<(FlowId, Option<f64>)>> =
     TableMessage::new(&MessageKind::control("advert").with_id(13));
 
@@ -34,6 +36,8 @@ pub struct RuleBidder<P> {
     has_advertised: bool,
     /// This slot's packets, as the policy was shown them.
     shown: Vec<HeldPacket>,
+    /// Set if the program that drives the run reads this node.
+    view: Option<SharedNode>,
 }
 
 impl<P: Policy> RuleBidder<P> {
@@ -47,12 +51,7 @@ impl<P: Policy> RuleBidder<P> {
             queued: 0,
         });
         let out_links = config.out_links.iter().enumerate();
-        let links = out_links.map(|(id, out_link)| LocalLink {
-            id,
-            reliability: out_link.reliability,
-            capacity: out_link.capacity,
-            advertised: None,
-        });
+        let links = out_links.map(|(id, link)| LocalLink::new(id, link.reliability, link.capacity));
         Self {
             policy,
             flows: flows.collect(),
@@ -63,12 +62,28 @@ impl<P: Policy> RuleBidder<P> {
             sent: Recycler::default(),
             has_advertised: false,
             shown: Vec::new(),
+            view: None,
             classes,
         }
     }
 
+    /// The same node, which writes what it knows to `view` when it is asked to show itself.
+    pub fn shown_in(self, view: SharedNode) -> Self {
+        Self {
+            view: Some(view),
+            ..self
+        }
+    }
+
+    fn can_arrive(&self, packet: &Packet, slot: i64) -> bool {
+        let class = self.position(packet.flow).map(|at| &self.classes.all()[at]);
+        class.is_some_and(|class| class.state(packet.slots_left(slot)).is_some())
+    }
+
     fn position(&self, flow: FlowId) -> Option<usize> {
-        let found = self.flows.binary_search_by_key(&flow.index(), |own| own.id);
+        let found = self
+            .flows
+            .binary_search_by_key(&flow.index(), |flow| flow.id);
         found.ok()
     }
 
@@ -109,15 +124,9 @@ impl<P: Policy> Bidder for RuleBidder<P> {
         let held = &mut node.store;
         self.shown.clear();
         held.discard(DropCause::Hopeless, out, |packet| {
-            let class = self
-                .position(packet.flow)
-                .map(|position| &self.classes.all()[position]);
-            class
-                .and_then(|class| class.state(packet.slots_left(slot)))
-                .is_none()
+            !self.can_arrive(packet, slot)
         });
-        held.packets
-            .sort_unstable_by_key(|packet| (packet.born, packet.flow, packet.serial));
+        sort_oldest_first(&mut held.packets);
         self.appraised.fill(0);
         self.flows.iter_mut().for_each(|flow| flow.queued = 0);
         for packet in &held.packets {
@@ -128,19 +137,28 @@ impl<P: Policy> Bidder for RuleBidder<P> {
         self.advertise(&node.config, slot, out);
     }
 
-    fn appraise(&mut self, packet: &Packet, slot: i64, gains: &mut [f64]) {
+    fn show(&self, node: &Device, slot: i64) {
+        let Some(view) = &self.view else { return };
+        let view = &mut *lock(view);
+        view.flows.clone_from(&self.flows);
+        view.links.clone_from(&self.links);
+        let packets = node.store.packets.iter().copied();
+        view.hold(
+            packets
+                .filter(|packet| self.can_arrive(packet, slot))
+                .collect(),
+            slot,
+        );
+    }
+
+    fn appraise(&mut self, packet: &Packet, slot: i64, bids: &mut [f64]) {
         let Some(flow) = self.position(packet.flow) else {
             return;
         };
-        let held = HeldPacket {
-            flow: self.flows[flow],
-            age: packet.age(slot),
-            slots_left: packet.slots_left(slot),
-            position: self.appraised[flow],
-        };
+        let held = HeldPacket::new(packet, slot, self.flows[flow], self.appraised[flow]);
         self.appraised[flow] += 1;
-        for (gain, link) in gains.iter_mut().zip(&self.links[flow * self.out_links..]) {
-            *gain = self.policy.bid(&held, link);
+        for (bid, link) in bids.iter_mut().zip(&self.links[flow * self.out_links..]) {
+            *bid = self.policy.bid(&held, link);
         }
         self.shown.push(held);
     }

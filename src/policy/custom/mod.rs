@@ -1,9 +1,13 @@
 //! Policies that are a rule for bidding, such as a user's own.
 
 mod bidder;
+mod caller;
+mod local_node;
 mod parameters;
 mod rule;
 
+pub use caller::callers_protocol;
+pub use local_node::{LocalNode, SharedNode, show_packets};
 pub use parameters::Parameters;
 pub use rule::{HeldPacket, LocalFlow, LocalLink, Policy};
 
@@ -16,6 +20,7 @@ use crate::mac::bidding;
 use crate::network::FlowId;
 use crate::scenario::{PolicySchema, Scenario, Section, Uses};
 
+/// Adverts travel one hop a slot, so this is enough for routes to form.
 const DEFAULT_WARMUP: u32 = 200;
 
 /// The protocol in which each node bids by the policy that `make` makes for it. That is given

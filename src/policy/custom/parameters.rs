@@ -30,7 +30,7 @@ impl<'a> Parameters<'a> {
             check_name(key.name)?;
             if keys[..position]
                 .iter()
-                .any(|own| same_keyword(own.name, key.name))
+                .any(|earlier| same_keyword(earlier.name, key.name))
             {
                 return Err(format!("the parameter `{}` is declared twice", key.name));
             }

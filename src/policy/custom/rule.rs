@@ -1,5 +1,7 @@
 //! The trait that a user's policy implements, and what it is shown.
 
+use crate::actor::Packet;
+
 /// A policy of your own, for a [`Run`](crate::Run), a [`Compare`](crate::Compare) or a
 /// [`Command`](crate::Command).
 ///
@@ -54,7 +56,7 @@ pub trait Policy: Clone + Send + Sync + 'static {
 pub struct LocalFlow {
     /// Its position in the scenario, from 0.
     pub id: usize,
-    /// The worth of one timely delivery.
+    /// The value of one timely delivery.
     pub weight: f64,
     /// Whether this node is its destination.
     pub ends_here: bool,
@@ -76,6 +78,17 @@ pub struct HeldPacket {
     pub position: usize,
 }
 
+impl HeldPacket {
+    pub(super) fn new(packet: &Packet, slot: i64, flow: LocalFlow, position: usize) -> Self {
+        Self {
+            flow,
+            age: packet.age(slot),
+            slots_left: packet.slots_left(slot),
+            position,
+        }
+    }
+}
+
 /// One of a node's outgoing links, as the node sees it for one flow.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -88,4 +101,16 @@ pub struct LocalLink {
     pub capacity: u32,
     /// What the node at its other end was last heard to advertise for the flow.
     pub advertised: Option<f64>,
+}
+
+impl LocalLink {
+    /// A link over which no advert has been heard.
+    pub(super) fn new(id: usize, reliability: f64, capacity: u32) -> Self {
+        Self {
+            id,
+            reliability,
+            capacity,
+            advertised: None,
+        }
+    }
 }

@@ -1,0 +1,181 @@
+//! What woken actors did, gathered for the clock, the medium and the observers.
+
+mod actor_set;
+mod alarms;
+mod calendar;
+pub mod timers;
+
+use std::sync::Arc;
+
+use super::record::{Counters, Envelope, Receipts};
+use super::wiring::{ActorIndex, Wiring};
+use crate::actor::{Actor, Attempt, Event, Fate, MessageFate, Outbox, Packet};
+use crate::network::LinkId;
+pub use actor_set::ActorSet;
+use alarms::Alarms;
+pub use calendar::Calendar;
+pub use timers::Expiries;
+use timers::Timers;
+
+/// Outputs that wait for the clock to act on them.
+pub struct Effects {
+    nodes: u32,
+    wiring: Arc<Wiring>,
+    /// Whether events are being kept.
+    pub observed: bool,
+    /// The nodes that have something to do.
+    pub alert_nodes: ActorSet,
+    /// The links that have something to do.
+    pub alert_links: ActorSet,
+    /// Timers that are running.
+    pub timers: Timers,
+    /// The times at which nodes want their next steps.
+    pub alarms: Alarms,
+    /// The slots in which nodes want to be alert again.
+    pub calendar: Calendar,
+    /// Transmissions, grouped by link.
+    pub attempts: Vec<(LinkId, Attempt)>,
+    /// Messages that a fault has delayed.
+    pub delayed: Vec<Envelope>,
+    /// Events for the observers.
+    events: Vec<(ActorIndex, Event)>,
+    /// The tones of the current step.
+    tone_events: Vec<(ActorIndex, Event)>,
+    /// The running counts.
+    pub counters: Counters,
+}
+
+impl Effects {
+    /// No outputs yet.
+    pub fn new(wiring: &Arc<Wiring>, subchannels: u32, counters: Counters) -> Self {
+        let nodes = wiring.nodes();
+        Self {
+            nodes,
+            wiring: Arc::clone(wiring),
+            alarms: Alarms::default(),
+            calendar: Calendar::new(nodes as usize),
+            observed: false,
+            alert_nodes: ActorSet::new(0, nodes),
+            alert_links: ActorSet::new(nodes, wiring.actors() - nodes),
+            timers: Timers::new(subchannels),
+            attempts: Vec::new(),
+            delayed: Vec::new(),
+            events: Vec::new(),
+            tone_events: Vec::new(),
+            counters,
+        }
+    }
+
+    /// Empties an actor's outbox and receipts after its step.
+    #[inline(always)]
+    pub fn absorb(&mut self, actor: ActorIndex, out: &mut Outbox, receipts: &mut Receipts) {
+        let link = LinkId(actor.wrapping_sub(self.nodes));
+        if self.observed {
+            self.keep_events(actor, out, receipts);
+        }
+        if std::mem::take(&mut out.alert) {
+            self.alert(actor);
+        }
+        for timer in &out.timers {
+            self.timers.set(link, timer);
+        }
+        out.timers.clear();
+        if let Some(time) = out.alarm.take() {
+            self.alarms.set(actor, time);
+        }
+        if let Some(slot) = out.wake_in.take() {
+            self.calendar.set(actor, slot);
+        }
+        out.tones.clear();
+        for &attempt in &out.attempts {
+            self.attempts.push((link, attempt));
+        }
+        out.attempts.clear();
+        for &(packet, fate) in &out.fates {
+            self.record_fate(actor, packet, fate);
+        }
+        out.fates.clear();
+        if !receipts.messages.is_empty() {
+            self.record_messages(actor, receipts);
+        }
+    }
+
+    #[cold]
+    fn keep_events(&mut self, actor: ActorIndex, out: &mut Outbox, receipts: &mut Receipts) {
+        self.tone_events
+            .extend(receipts.tones.drain(..).map(|tone| {
+                let event = Event::Tone {
+                    subchannel: tone.subchannel,
+                    from: self.wiring.link(tone.sender),
+                    time: tone.time,
+                    heard: tone.heard,
+                };
+                (tone.listener, event)
+            }));
+        self.events
+            .extend(out.events.drain(..).map(|event| (actor, event)));
+        let at_link =
+            |(position, event): (usize, _)| (self.wiring.peers(actor)[position].actor, event);
+        self.events.extend(out.link_events.drain(..).map(at_link));
+        for timer in &out.timers {
+            self.note(actor, || Event::Counter {
+                subchannel: timer.subchannel,
+                counter: timer.counter,
+            });
+        }
+    }
+
+    fn record_messages(&mut self, from: ActorIndex, receipts: &mut Receipts) {
+        let nodes = self.nodes;
+        for sent in &receipts.messages {
+            let (kind, bytes, fate) = (sent.kind, sent.bytes, sent.fate);
+            if kind.is_urgent && fate == MessageFate::Delivered {
+                self.alert(sent.to);
+            }
+            self.counters.count_message(kind, bytes);
+            if sent.on_air {
+                self.counters.count_on_air(self.wiring.device(from), bytes);
+            }
+            self.note(from, || Event::Message {
+                to: Actor::at(sent.to, nodes),
+                kind,
+                bytes,
+                fate,
+            });
+        }
+        receipts.messages.clear();
+        if !receipts.delayed.is_empty() {
+            self.delayed.append(&mut receipts.delayed);
+        }
+    }
+
+    /// Records the start or the end of a packet's life.
+    pub fn record_fate(&mut self, node: ActorIndex, packet: Packet, fate: Fate) {
+        self.counters.count_fate(packet, fate);
+        self.note(node, || Event::Fate(packet, fate));
+    }
+
+    /// Has the next cue for its kind wake an actor.
+    #[inline]
+    pub fn alert(&mut self, actor: ActorIndex) {
+        let alerts = if actor < self.nodes {
+            &mut self.alert_nodes
+        } else {
+            &mut self.alert_links
+        };
+        alerts.insert(actor);
+    }
+
+    /// Takes out the events of a step, with its tones last.
+    pub fn drain_events(&mut self) -> impl Iterator<Item = (ActorIndex, Event)> {
+        self.events.drain(..).chain(self.tone_events.drain(..))
+    }
+
+    /// Keeps an event, which is built only if an observer wants it.
+    #[inline]
+    pub fn note(&mut self, actor: ActorIndex, event: impl FnOnce() -> Event) {
+        if self.observed {
+            self.events.push((actor, event()));
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! The counts of a run, each taken where the thing happens.
+
+use super::batches::Batches;
+use crate::actor::{AttemptResult, Fate, MessageKind, Moment, Packet, Stage};
+use crate::network::{LinkId, NodeId};
+use crate::scenario::Scenario;
+
+/// What became of the packets that arrived in measured slots.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FlowCounts {
+    /// Packets released at the source.
+    pub arrived: u64,
+    /// Packets that reached the destination in time.
+    pub delivered: u64,
+    /// Packets whose last slot passed.
+    pub expired: u64,
+    /// Packets discarded sooner.
+    pub dropped: u64,
+    /// Packets found at an actor when the run was stopped.
+    pub in_flight: u64,
+    /// Deliveries by age, which is the delay in slots less one.
+    pub delivered_at_age: Vec<u64>,
+}
+
+/// A link's transmissions in measured slots.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LinkCounts {
+    /// All attempts.
+    pub attempts: u64,
+    /// Those that were acknowledged.
+    pub successes: u64,
+    /// Those that met a conflicting link's.
+    pub collisions: u64,
+    /// Those made on spare bandwidth.
+    pub borrowed: u64,
+    /// Frames without a packet, which count in none of the others.
+    pub probes: u64,
+}
+
+/// The contention and the control messages of one stage, from which its airtime follows.
+#[derive(Clone, Debug, Default)]
+pub struct StageTalk {
+    /// Its rounds or slots.
+    pub ticks: u64,
+    /// Its mini-slots on the whole band. Trials on more subchannels than there are take several.
+    pub mini_slots: u64,
+    /// By node: the control messages that its device sent to others. It is empty if none did.
+    pub devices: Vec<DeviceTalk>,
+}
+
+/// The control messages that one device sent to others in a stage.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DeviceTalk {
+    /// The bytes of its messages, each counted once however many received it.
+    pub bytes: u64,
+    /// The rounds or slots in which it sent any.
+    pub frames: u64,
+    last_frame: Option<i64>,
+}
+
+/// The messages of one kind that were sent in measured slots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MessageCounts {
+    /// The kind.
+    pub kind: &'static MessageKind,
+    /// How many.
+    pub messages: u64,
+    /// Their size in all.
+    pub bytes: u64,
+}
+
+/// The running counts.
+#[derive(Clone, Debug)]
+pub struct Counters {
+    now: Moment,
+    nodes: usize,
+    scale: u32,
+    /// The measured slots that were asked for.
+    planned_slots: u64,
+    /// Measured packets that have not ended.
+    pub under_way: u64,
+    /// By stage.
+    pub talk: [StageTalk; 5],
+    /// Measured slots that have ended.
+    pub slots: u64,
+    /// By flow.
+    pub flows: Vec<FlowCounts>,
+    /// By link.
+    pub links: Vec<LinkCounts>,
+    /// Of each kind that was sent, in the order of kinds.
+    pub messages: Vec<MessageCounts>,
+    /// Contention rounds in measured slots.
+    pub contention_rounds: u64,
+    /// Arrivals and deliveries over time.
+    pub batches: Batches,
+    /// Each flow's deliveries, those of the warm-up included.
+    pub ever_delivered: Vec<u64>,
+    /// Attempts in the warm-up.
+    pub warmup_attempts: u64,
+    /// Those of them made on spare bandwidth.
+    pub warmup_borrowed: u64,
+}
+
+impl Counters {
+    pub(in crate::engine) fn new(scenario: &Scenario) -> Self {
+        let flows = scenario.network.flows();
+        Self {
+            now: Moment::START,
+            nodes: scenario.network.node_count(),
+            scale: scenario.scale,
+            planned_slots: scenario.slots,
+            under_way: 0,
+            talk: Default::default(),
+            slots: 0,
+            flows: vec![FlowCounts::default(); flows.len()],
+            links: vec![LinkCounts::default(); scenario.network.links().len()],
+            messages: Vec::new(),
+            contention_rounds: 0,
+            batches: Batches::new(flows, scenario.slots),
+            ever_delivered: vec![0; flows.len()],
+            warmup_attempts: 0,
+            warmup_borrowed: 0,
+        }
+    }
+
+    pub(in crate::engine) fn begin(&mut self, now: Moment) {
+        self.now = now;
+        if now.is_measured() {
+            self.batches.begin(now.tick as u64);
+        }
+    }
+
+    pub(in crate::engine) fn end(&mut self) {
+        self.talk[self.now.stage as usize].ticks += 1;
+        self.slots += u64::from(self.now.is_measured());
+    }
+
+    pub(in crate::engine) fn count_fate(&mut self, packet: Packet, fate: Fate) {
+        if fate == Fate::Delivered {
+            self.ever_delivered[packet.flow.index()] += 1;
+            if self.now.is_measured() {
+                self.batches
+                    .at(packet.flow, self.now.tick as u64)
+                    .delivered_during += 1;
+            }
+        }
+        if !packet.is_measured(self.planned_slots) {
+            return;
+        }
+        let counts = &mut self.flows[packet.flow.index()];
+        let batch = self.batches.at(packet.flow, packet.born as u64);
+        batch.arrived += u64::from(fate == Fate::Arrived);
+        batch.delivered += u64::from(fate == Fate::Delivered);
+        self.under_way = self
+            .under_way
+            .wrapping_add_signed(if fate == Fate::Arrived { 1 } else { -1 });
+        match fate {
+            Fate::Arrived => counts.arrived += 1,
+            Fate::Expired => counts.expired += 1,
+            Fate::Dropped(_) => counts.dropped += 1,
+            Fate::Delivered => {
+                counts.delivered += 1;
+                let age = packet.age(self.now.tick) as usize;
+                if counts.delivered_at_age.len() <= age {
+                    counts.delivered_at_age.resize(age + 1, 0);
+                }
+                counts.delivered_at_age[age] += 1;
+            }
+        }
+    }
+
+    pub(in crate::engine) fn count_in_flight(&mut self, packets: &[Packet]) {
+        for packet in packets
+            .iter()
+            .filter(|packet| packet.is_measured(self.planned_slots))
+        {
+            self.flows[packet.flow.index()].in_flight += 1;
+        }
+    }
+
+    #[inline]
+    pub(in crate::engine) fn count_attempt(
+        &mut self,
+        link: LinkId,
+        borrowed: bool,
+        result: AttemptResult,
+    ) {
+        if self.now.is_measured() {
+            let counts = &mut self.links[link.index()];
+            counts.attempts += 1;
+            counts.successes += u64::from(result == AttemptResult::Success);
+            counts.collisions += u64::from(result == AttemptResult::Collision);
+            counts.borrowed += u64::from(borrowed);
+        } else if self.now.stage == Stage::Warmup {
+            self.warmup_attempts += 1;
+            self.warmup_borrowed += u64::from(borrowed);
+        }
+    }
+
+    #[inline]
+    pub(in crate::engine) fn count_message(&mut self, kind: &'static MessageKind, bytes: u32) {
+        if !self.now.is_measured() || kind.id == MessageKind::PACKET.id {
+            return;
+        }
+        let mut kinds = self.messages.iter();
+        let position = kinds.position(|counts| counts.kind.id == kind.id);
+        let position = position.unwrap_or_else(|| {
+            let position = self.messages.partition_point(|counts| counts.kind < kind);
+            let none = MessageCounts {
+                kind,
+                messages: 0,
+                bytes: 0,
+            };
+            self.messages.insert(position, none);
+            position
+        });
+        let counts = &mut self.messages[position];
+        counts.messages += 1;
+        counts.bytes += u64::from(bytes);
+    }
+
+    pub(in crate::engine) fn count_probe(&mut self, link: LinkId) {
+        self.links[link.index()].probes += u64::from(self.now.is_measured());
+    }
+
+    #[inline]
+    pub(in crate::engine) fn count_on_air(&mut self, node: NodeId, bytes: u32) {
+        let devices = &mut self.talk[self.now.stage as usize].devices;
+        if devices.is_empty() {
+            devices.resize(self.nodes, DeviceTalk::default());
+        }
+        let (device, tick) = (&mut devices[node.index()], Some(self.now.tick));
+        device.bytes += u64::from(bytes);
+        device.frames += u64::from(std::mem::replace(&mut device.last_frame, tick) != tick);
+    }
+
+    pub(in crate::engine) fn count_contention_round(&mut self, subchannels: u32) {
+        self.talk[self.now.stage as usize].mini_slots +=
+            u64::from(subchannels.div_ceil(self.scale));
+        self.contention_rounds += u64::from(self.now.is_measured());
+    }
+}

@@ -1,0 +1,78 @@
+//! What each actor is told about itself.
+
+use super::{Peer, Wiring};
+use crate::actor::{LinkConfig, Machine, NodeConfig, OutLink, Port, Protocol, Transceivers};
+use crate::network::{FlowId, LinkId, Network, NodeId};
+use crate::scenario::Scenario;
+
+/// Builds every actor's machine from its own configuration: the nodes', and then the links'.
+pub fn build_machines(
+    wiring: &Wiring,
+    scenario: &Scenario,
+    protocol: &dyn Protocol,
+) -> Vec<Box<dyn Machine>> {
+    let network = &scenario.network;
+    let limits = scenario.limits();
+    let transceivers = limits
+        .transceivers
+        .map(|count| Transceivers::new(count, scenario.scale));
+    let mut flows = vec![Vec::new(); network.node_count()];
+    for (position, flow) in network.flows().iter().enumerate() {
+        flows[flow.source.index()].push((FlowId::at(position), flow.under(protocol.objective())));
+    }
+    let nodes = network.node_ids().zip(flows).map(|(id, flows)| {
+        let out_links = network.outgoing(id).iter().map(|&link| {
+            let parameters = network.link(link);
+            OutLink {
+                link,
+                neighbour: parameters.to,
+                reliability: parameters.reliability,
+                burst_length: scenario.burst_length_of(link),
+                capacity: parameters.capacity,
+            }
+        });
+        let sends_here = |peer: &Peer| {
+            peer.actor < wiring.nodes() && network.find_link(NodeId(peer.actor), id).is_some()
+        };
+        let upstream = (0..)
+            .zip(wiring.peers(id.0))
+            .filter(|(_, peer)| sends_here(peer));
+        protocol.node(NodeConfig {
+            id,
+            stream: wiring.key(id.0),
+            scale: scenario.scale,
+            transceivers: transceivers.clone(),
+            half_duplex: limits.half_duplex,
+            out_links: out_links.collect(),
+            own_conflicts: own_conflicts(network, id),
+            upstream: upstream.map(|(port, _)| Port(port)).collect(),
+            flows,
+        })
+    });
+    let links = network.link_ids().map(|id| {
+        protocol.link(LinkConfig {
+            id,
+            stream: wiring.key(wiring.link_actor(id)),
+            scale: scenario.scale,
+            capacity: network.link(id).capacity,
+            transceivers: transceivers.clone(),
+            aggression: network.link(id).aggression,
+            conflicts: network.conflicts(id).len(),
+            backoff_slots: scenario.ticks(),
+        })
+    });
+    nodes.chain(links).collect()
+}
+
+/// For each of a node's out-links, the positions of the others that conflict with it.
+fn own_conflicts(network: &Network, node: NodeId) -> Vec<Vec<u32>> {
+    let outgoing = network.outgoing(node);
+    let positions = |&link: &LinkId| {
+        let found = network
+            .conflicts(link)
+            .iter()
+            .filter_map(|other| outgoing.binary_search(other).ok());
+        found.map(|position| position as u32).collect()
+    };
+    outgoing.iter().map(positions).collect()
+}
