@@ -65,7 +65,7 @@ pub struct NodeConfig {
     /// Its outgoing links.
     pub out_links: Vec<OutLink>,
     /// For each of those, the positions of the others that conflict with it.
-    pub own_conflicts: Vec<Vec<u32>>,
+    pub sibling_conflicts: Vec<Vec<u32>>,
     /// The ports of the nodes that have a link to this one.
     pub upstream: Vec<Port>,
     /// The flows that start here.

@@ -1,8 +1,8 @@
-//! What a policy gives to an engine: a state machine per actor, and the clock's script.
+//! What a policy gives to an engine: a state machine per actor, and the sequence of a slot's phases.
 
 use std::sync::Arc;
 
-use super::{Cue, Detail, LinkConfig, Message, NodeConfig, Outbox, Port, Snapshot, Step};
+use super::{Activation, Detail, LinkConfig, Message, NodeConfig, Outbox, Port, Snapshot, Step};
 use crate::network::{Frame, Objective};
 
 /// The private state of one actor.
@@ -22,7 +22,7 @@ pub trait Machine: Send {
 
 /// How long a policy prepares before the measured slots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Timetable {
+pub struct Preparation {
     /// Whether nodes first flood their flows, in [`Phase::Discover`](super::Phase::Discover).
     pub discovery: bool,
     /// Rounds without packets.
@@ -31,7 +31,7 @@ pub struct Timetable {
     pub warmup: u32,
 }
 
-/// A policy. Its scripts may depend on the time and the scale, never on the network.
+/// A policy. Its sequences of phases may depend on the time and the scale, never on the network.
 pub trait Protocol: Send + Sync {
     /// A node's machine.
     fn node(&self, config: NodeConfig) -> Box<dyn Machine>;
@@ -40,7 +40,7 @@ pub trait Protocol: Send + Sync {
     fn link(&self, config: LinkConfig) -> Box<dyn Machine>;
 
     /// The lengths of the stages before measurement.
-    fn timetable(&self) -> Timetable;
+    fn preparation(&self) -> Preparation;
 
     /// The objective that it pursues, along with the requirements. Its flows then have their starting weights.
     fn objective(&self) -> Option<Objective> {
@@ -58,8 +58,8 @@ pub trait Protocol: Send + Sync {
     }
 
     /// Appends the phases of a planning round, counted from 0.
-    fn script_round(&self, _round: u32, _script: &mut Vec<Cue>) {}
+    fn round_activations(&self, _round: u32, _script: &mut Vec<Activation>) {}
 
     /// Appends the phases of a slot; negative slots are the warm-up.
-    fn script_slot(&self, slot: i64, scale: u32, script: &mut Vec<Cue>);
+    fn slot_activations(&self, slot: i64, scale: u32, sequence: &mut Vec<Activation>);
 }

@@ -22,15 +22,15 @@ pub use address::Actor;
 pub use arrivals::{ReleaseSize, is_active_next};
 pub use config::{LinkConfig, NodeConfig, OutLink, Port};
 pub use event::{AttemptResult, DropCause, Event, Fate, MessageFate};
-pub use machine::{Machine, Protocol, Timetable};
+pub use machine::{Machine, Preparation, Protocol};
 pub use message::{
-    Message, MessageKind, Recycler, Repeater, ShortMessage, TableMessage, Transmission,
+    Message, MessageKind, PayloadPool, ResendTimer, ShortMessage, TableMessage, Transmission,
 };
 pub use outbox::{Attempt, Outbox, Timer, Tone};
 pub use packet::Packet;
 pub use random::{Random, StreamKey};
 pub use snapshot::{Choice, Detail, SharedTable, Snapshot, TableRow};
-pub use step::{Audience, Cue, Moment, Phase, Pulse, Stage, Step};
+pub use step::{Activation, Moment, Phase, Pulse, Stage, Step, Targets};
 pub use store::PacketStore;
 pub use subchannels::{Carrier, SubchannelSet, Subchannels};
 pub use transceivers::Transceivers;

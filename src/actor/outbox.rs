@@ -47,16 +47,16 @@ pub struct Attempt {
 pub struct Outbox {
     /// Whether an observer wants events now.
     pub observed: bool,
-    /// Whether the actor wants the next cue for its kind.
-    pub alert: bool,
+    /// Whether the actor wants the next activation for its kind.
+    pub ready: bool,
     /// Messages, by the port that they leave through.
     pub messages: Vec<(Port, Message)>,
     /// A link's timers: at most one per subchannel, and all slotted or none.
     pub timers: Vec<Timer>,
     /// When in this mini-slot a node wants its next step. Equal times wake together.
     pub alarm: Option<f64>,
-    /// The slot at whose start a node wants to be alert, or at the next if that has begun. It may be woken sooner.
-    pub wake_in: Option<i64>,
+    /// The slot at whose start a node wants to be ready, or at the next if that has begun. It may be woken sooner.
+    pub wake_at: Option<i64>,
     /// Busy tones.
     pub tones: Vec<Tone>,
     /// A link's transmissions.
@@ -76,10 +76,10 @@ impl Outbox {
         self.messages.push((port, message));
     }
 
-    /// Asks to be woken by the next cue for this kind of actor.
+    /// Asks to be woken by the next activation for this kind of actor.
     #[inline]
-    pub fn stay_alert(&mut self) {
-        self.alert = true;
+    pub fn stay_ready(&mut self) {
+        self.ready = true;
     }
 
     /// Tells observers of an event, which is built only if they listen.

@@ -44,7 +44,7 @@ impl Snapshot {
         let table = &self.tables[find(Some(id)).or_else(|_| find(None)).ok()?];
         let (value, choices) = table
             .entries
-            .get(flow.deadline.checked_sub(age + table.fewest)? as usize)?;
+            .get(flow.deadline.checked_sub(age + table.min_slots)? as usize)?;
         Some((*value, choices))
     }
 }
@@ -59,7 +59,7 @@ pub struct SharedTable {
     /// Their weight.
     pub weight: f64,
     /// The slots left at the first entry.
-    pub fewest: u32,
+    pub min_slots: u32,
     /// By rising slots left: the value and the choices, as in a [`TableRow`].
     pub entries: Vec<(f64, Vec<Choice>)>,
 }

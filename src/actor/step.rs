@@ -33,14 +33,14 @@ pub struct Moment {
     /// The part of the run.
     pub stage: Stage,
     /// A round from 0, or a slot: negative in the warm-up, and from 0 when measured.
-    pub tick: i64,
+    pub index: i64,
 }
 
 impl Moment {
     /// The first round of a run.
     pub const START: Self = Self {
         stage: Stage::Discovery,
-        tick: 0,
+        index: 0,
     };
 
     /// Whether the report counts what happens now.
@@ -60,19 +60,19 @@ pub enum Phase {
     Decide,
     /// A contention round opens: the carrier falls silent, and timers are set.
     Contend,
-    /// A link's timer or a node's alarm has run out. The engine calls this phase; scripts do not.
+    /// A link's timer or a node's alarm has run out. Only the engine starts this phase.
     Expire,
     /// Links send on the subchannels that they hold.
     Transmit,
-    /// A link learns how its attempts went. The engine calls this phase; scripts do not.
+    /// A link learns how its attempts went. Only the engine starts this phase.
     Conclude,
     /// The slot ends: nodes deliver packets, and let late ones expire.
     Age,
-    /// The actor's node goes down. The engine calls this phase; scripts do not.
+    /// The actor's node goes down. Only the engine starts this phase.
     Crash,
-    /// The actor's node comes back. The engine calls this phase; scripts do not.
+    /// The actor's node comes back. Only the engine starts this phase.
     Restart,
-    /// A phase that a policy declares. The engine only wakes its audience.
+    /// A phase that a policy declares. The engine only wakes its targets.
     Named(&'static str),
 }
 
@@ -97,20 +97,20 @@ impl Phase {
 
 /// Who is woken for a phase.
 ///
-/// An actor is alert from when it is sent an [urgent](super::MessageKind::is_urgent) message, or
-/// calls [`stay_alert`](super::Outbox::stay_alert), until the next cue for its kind wakes it.
+/// An actor is ready from when it is sent an [urgent](super::MessageKind::is_urgent) message, or
+/// calls [`stay_ready`](super::Outbox::stay_ready), until the next activation for its kind wakes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Audience {
+pub enum Targets {
     /// Every node.
     AllNodes,
     /// Every link.
     AllLinks,
     /// The nodes that have something to do.
-    AlertNodes,
+    ReadyNodes,
     /// Those, and the nodes that have heard a pulse since their last step.
     ListeningNodes,
     /// The links that have something to do.
-    AlertLinks,
+    ReadyLinks,
 }
 
 /// A short tone that one of a node's out-links has heard. It does not say who sounded it.
@@ -124,28 +124,29 @@ pub struct Pulse {
     pub time: f64,
 }
 
-/// One line of a script. The timers that it sets expire, and its attempts conclude, before the next.
+/// One entry in the sequence of a slot or round: who is woken, and for which phase.
+/// The timers that it sets expire, and its attempts conclude, before the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Cue {
+pub struct Activation {
     /// Who acts.
-    pub audience: Audience,
+    pub targets: Targets,
     /// What they do.
     pub phase: Phase,
     /// The subchannels concerned, if any.
     pub subchannels: Subchannels,
 }
 
-impl Cue {
-    /// A cue that concerns no subchannel in particular.
-    pub fn new(audience: Audience, phase: Phase) -> Self {
+impl Activation {
+    /// An activation that concerns no subchannel in particular.
+    pub fn new(targets: Targets, phase: Phase) -> Self {
         Self {
-            audience,
+            targets,
             phase,
             subchannels: Subchannels::default(),
         }
     }
 
-    /// The same cue, about these subchannels.
+    /// The same activation, about these subchannels.
     pub fn on(self, subchannels: Subchannels) -> Self {
         Self {
             subchannels,
@@ -154,14 +155,14 @@ impl Cue {
     }
 }
 
-/// One activation of an actor.
+/// What an actor is given each time that it is woken.
 #[derive(Clone, Copy, Debug)]
 pub struct Step<'a> {
     /// The time.
     pub now: Moment,
     /// What to do.
     pub phase: Phase,
-    /// The cue's subchannels; in [`Phase::Expire`], the one whose timer ran out.
+    /// The activation's subchannels; in [`Phase::Expire`], the one whose timer ran out.
     pub subchannels: Subchannels,
     /// The lasting tones that a link senses.
     pub carrier: Carrier<'a>,

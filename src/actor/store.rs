@@ -21,7 +21,7 @@ impl PacketStore {
     }
 
     /// Ends `slot`: delivers what has arrived, lets expire what has had its last chance, and keeps
-    /// the node alert for the rest.
+    /// the node ready for the rest.
     pub fn end_slot(&mut self, slot: i64, out: &mut Outbox) {
         self.packets.retain(|packet| {
             let fate = if packet.destination == self.node {
@@ -34,13 +34,13 @@ impl PacketStore {
             out.fates.push((*packet, fate));
             false
         });
-        self.keep_alert(out);
+        self.keep_ready(out);
     }
 
-    /// Keeps the node alert while it holds anything, so that its packets age.
-    pub fn keep_alert(&self, out: &mut Outbox) {
+    /// Keeps the node ready while it holds anything, so that its packets age.
+    pub fn keep_ready(&self, out: &mut Outbox) {
         if !self.packets.is_empty() {
-            out.stay_alert();
+            out.stay_ready();
         }
     }
 

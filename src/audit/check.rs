@@ -52,9 +52,9 @@ impl Check {
 }
 
 /// `slot 7` or `planning round 7`.
-pub fn when(Moment { stage, tick }: Moment) -> String {
+pub fn when(Moment { stage, index }: Moment) -> String {
     match stage {
-        Stage::Warmup | Stage::Measured | Stage::Drain => format!("slot {tick}"),
-        Stage::Discovery | Stage::Planning => format!("{} round {tick}", word(stage)),
+        Stage::Warmup | Stage::Measured | Stage::Drain => format!("slot {index}"),
+        Stage::Discovery | Stage::Planning => format!("{} round {index}", word(stage)),
     }
 }

@@ -56,7 +56,7 @@ impl Lookups {
 
     /// Examines one event.
     pub fn see(&mut self, now: Moment, actor: Actor, event: &Event) {
-        if now.stage.has_packets() && std::mem::replace(&mut self.slot, now.tick) != now.tick {
+        if now.stage.has_packets() && std::mem::replace(&mut self.slot, now.index) != now.index {
             self.handed.clear();
             self.draws.end_queue();
         }

@@ -14,7 +14,7 @@ mod tests;
 use std::io;
 use std::sync::{Arc, Mutex};
 
-use crate::actor::{Actor, Event, Moment, Phase, Timetable};
+use crate::actor::{Actor, Event, Moment, Phase, Preparation};
 use crate::engine::{Observer, Outcome, Setup};
 use crate::network::Network;
 use crate::policy::{Definition, Knowledge, TableChanges};
@@ -28,7 +28,7 @@ use report::AuditReport;
 /// The checks on one run.
 pub struct Audit {
     scenario: Scenario,
-    timetable: Timetable,
+    preparation: Preparation,
     /// The replay, or else the central knowledge that the policy declares, without which no twin could be built.
     replayed: Result<Arc<Replayed>, &'static str>,
     event_checks: Arc<Mutex<EventChecks>>,
@@ -68,7 +68,7 @@ impl Audit {
         setup.observers.push(Box::new(Arc::clone(&event_checks)));
         Self {
             scenario: setup.scenario.clone(),
-            timetable: setup.protocol.timetable(),
+            preparation: setup.protocol.preparation(),
             replayed,
             event_checks,
         }
@@ -83,7 +83,7 @@ impl Audit {
         };
         let mut checks = vec![event_checks.locality.check.clone(), replay];
         checks.extend(event_checks.lookups.iter_mut().flat_map(Lookups::checks));
-        let traffic = (event_checks.overhead).totals(self.timetable, outcome.counters.slots);
+        let traffic = (event_checks.overhead).totals(self.preparation, outcome.counters.slots);
         AuditReport::new(&self.scenario, outcome, checks, traffic)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::actor::{Actor, Event, MessageKind, Moment, Stage, Timetable};
+use crate::actor::{Actor, Event, MessageKind, Moment, Preparation, Stage};
 use crate::network::Network;
 
 /// The running counts.
@@ -83,7 +83,7 @@ impl Overhead {
         }
         let stage = now.stage;
         if stage == Stage::Discovery {
-            self.discovery_rounds = now.tick as u64 + 1;
+            self.discovery_rounds = now.index as u64 + 1;
         }
         let counts = &mut self.sent[match actor {
             Actor::Node(node) => node.index(),
@@ -103,8 +103,8 @@ impl Overhead {
         }
     }
 
-    /// The totals of a run with this timetable and this many measured slots.
-    pub fn totals(&self, timetable: Timetable, slots: u64) -> ControlTraffic {
+    /// The totals of a run with this preparation and this many measured slots.
+    pub fn totals(&self, preparation: Preparation, slots: u64) -> ControlTraffic {
         let network = &self.network;
         let nodes = (network.node_ids()).map(|node| network.node_name(node).to_owned());
         let names = nodes.chain(network.link_ids().map(|link| network.link_name(link)));
@@ -124,8 +124,8 @@ impl Overhead {
         let totals = senders.into_iter().filter_map(|((stage, kind), senders)| {
             let ticks = match stage {
                 Stage::Discovery => self.discovery_rounds,
-                Stage::Planning => timetable.planning_rounds.into(),
-                Stage::Warmup => timetable.warmup.into(),
+                Stage::Planning => preparation.planning_rounds.into(),
+                Stage::Warmup => preparation.warmup.into(),
                 Stage::Measured | Stage::Drain => slots,
             };
             let messages = senders.iter().map(|(_, sent)| sent.messages).sum();

@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::check::{Check, when};
 use crate::actor::{
-    Actor, Carrier, Cue, Detail, LinkConfig, Machine, Message, Moment, NodeConfig, Outbox, Phase,
-    Port, Protocol, Pulse, Snapshot, Step, Subchannels, Timetable,
+    Activation, Actor, Carrier, Detail, LinkConfig, Machine, Message, Moment, NodeConfig, Outbox,
+    Phase, Port, Preparation, Protocol, Pulse, Snapshot, Step, Subchannels,
 };
 use crate::engine::Setup;
 use crate::network::{Network, Objective};
@@ -80,7 +80,7 @@ impl Replayed {
         let (live, network) = (Arc::clone(&setup.protocol), &setup.scenario.network);
         let actors = network.node_count() + network.links().len();
         let (isolated, mut clock) = (rebuild(), replay_check());
-        if isolated.timetable() != live.timetable() {
+        if isolated.preparation() != live.preparation() {
             clock.violation(|| "the lengths of the stages depend on the network".into());
         }
         let replayed = Arc::new(Self {
@@ -142,11 +142,15 @@ impl Replayed {
         })
     }
 
-    fn script(&self, script: &mut Vec<Cue>, write: impl Fn(&dyn Protocol, &mut Vec<Cue>)) {
-        let mut expected = script.clone();
+    fn sequence(
+        &self,
+        sequence: &mut Vec<Activation>,
+        write: impl Fn(&dyn Protocol, &mut Vec<Activation>),
+    ) {
+        let mut expected = sequence.clone();
         write(&*self.isolated, &mut expected);
-        write(&*self.live, script);
-        if *script != expected {
+        write(&*self.live, sequence);
+        if *sequence != expected {
             lock(&self.clock).violation(|| "the clock's phases depend on the network".into());
         }
     }
@@ -161,8 +165,8 @@ impl Protocol for Replayed {
         self.with_twin(Actor::Link(config.id), |policy| policy.link(config.clone()))
     }
 
-    fn timetable(&self) -> Timetable {
-        self.live.timetable()
+    fn preparation(&self) -> Preparation {
+        self.live.preparation()
     }
 
     fn objective(&self) -> Option<Objective> {
@@ -173,13 +177,15 @@ impl Protocol for Replayed {
         self.live.ticks_used(budget)
     }
 
-    fn script_round(&self, round: u32, script: &mut Vec<Cue>) {
-        self.script(script, |policy, script| policy.script_round(round, script));
+    fn round_activations(&self, round: u32, sequence: &mut Vec<Activation>) {
+        self.sequence(sequence, |policy, sequence| {
+            policy.round_activations(round, sequence)
+        });
     }
 
-    fn script_slot(&self, slot: i64, scale: u32, script: &mut Vec<Cue>) {
-        self.script(script, |policy, script| {
-            policy.script_slot(slot, scale, script)
+    fn slot_activations(&self, slot: i64, scale: u32, sequence: &mut Vec<Activation>) {
+        self.sequence(sequence, |policy, sequence| {
+            policy.slot_activations(slot, scale, sequence)
         });
     }
 }

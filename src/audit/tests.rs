@@ -6,9 +6,9 @@ use rand::RngExt;
 
 use super::*;
 use crate::actor::{
-    Audience, Choice, Cue, Detail, LinkConfig, Machine, Message, MessageFate, MessageKind,
-    NodeConfig, Outbox, Packet, Port, Protocol, Random, Snapshot, Stage, Step, Subchannels,
-    TableRow, Timetable,
+    Activation, Choice, Detail, LinkConfig, Machine, Message, MessageFate, MessageKind, NodeConfig,
+    Outbox, Packet, Port, Preparation, Protocol, Random, Snapshot, Stage, Step, Subchannels,
+    TableRow, Targets,
 };
 use crate::engine::{Engine, emulate, emulate_miswired};
 use crate::network::{LinkId, NodeId};
@@ -41,7 +41,7 @@ type Rule = fn(&View<'_>) -> (Option<f64>, f64);
 struct TestPolicy {
     rule: Rule,
     shared: Arc<AtomicUsize>,
-    extra_cues: usize,
+    extra_activations: usize,
 }
 
 struct TestNode {
@@ -56,7 +56,7 @@ fn following(rule: Rule) -> TestPolicy {
     TestPolicy {
         rule,
         shared: Arc::default(),
-        extra_cues: 0,
+        extra_activations: 0,
     }
 }
 
@@ -77,23 +77,23 @@ impl Protocol for TestPolicy {
             .link(config)
     }
 
-    fn timetable(&self) -> Timetable {
-        Timetable {
+    fn preparation(&self) -> Preparation {
+        Preparation {
             discovery: false,
             planning_rounds: 0,
             warmup: 0,
         }
     }
 
-    fn script_slot(&self, _: i64, scale: u32, script: &mut Vec<Cue>) {
-        script.extend([
-            Cue::new(Audience::AllNodes, Phase::Decide),
-            Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
-            Cue::new(Audience::AllLinks, Phase::Transmit),
+    fn slot_activations(&self, _: i64, scale: u32, sequence: &mut Vec<Activation>) {
+        sequence.extend([
+            Activation::new(Targets::AllNodes, Phase::Decide),
+            Activation::new(Targets::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
+            Activation::new(Targets::AllLinks, Phase::Transmit),
         ]);
-        script.extend(vec![
-            Cue::new(Audience::AllNodes, Phase::Age);
-            self.extra_cues
+        sequence.extend(vec![
+            Activation::new(Targets::AllNodes, Phase::Age);
+            self.extra_activations
         ]);
     }
 }
@@ -211,7 +211,7 @@ fn neighbourhood_is_exactly_what_the_model_says() {
     let passes = |actor, event| {
         let mut locality = Locality::new(Arc::clone(&network), false);
         let stage = Stage::Measured;
-        locality.see(Moment { stage, tick: 0 }, actor, &event);
+        locality.see(Moment { stage, index: 0 }, actor, &event);
         locality.check.passed
     };
     let reached = |passes: &dyn Fn(Actor) -> bool| -> Vec<String> {
@@ -286,7 +286,7 @@ fn central_knowledge_is_caught_though_it_never_changes() {
 #[test]
 fn a_clock_that_knows_the_network_is_caught() {
     let policy = || TestPolicy {
-        extra_cues: 2,
+        extra_activations: 2,
         ..following(HONEST)
     };
     let text = expect(policy, FIXED, &["replay"]);

@@ -103,8 +103,8 @@ impl RecordingArguments {
 }
 
 fn warn_of_empty_ranges(selection: &Selection, setup: &Setup) {
-    let timetable = setup.protocol.timetable();
-    let first = -i64::from(timetable.warmup);
+    let preparation = setup.protocol.preparation();
+    let first = -i64::from(preparation.warmup);
     let last = setup.scenario.slots as i64 - 1;
     if selection.slots.within(first, last).is_none() {
         output::warn(format_args!(
@@ -112,8 +112,8 @@ fn warn_of_empty_ranges(selection: &Selection, setup: &Setup) {
             selection.slots
         ));
     }
-    let planning = i64::from(timetable.planning_rounds);
-    let discovery = if timetable.discovery {
+    let planning = i64::from(preparation.planning_rounds);
+    let discovery = if preparation.discovery {
         setup.scenario.network.node_count() as i64
     } else {
         0

@@ -106,12 +106,12 @@ impl Emulation {
         drive!(self, |stages| stages.play_slots(count))
     }
 
-    /// Plays the current slot's timed changes and arrivals and its first `count` cues, and leaves it open.
-    pub fn play_cues(&mut self, count: usize) -> Result<(), RunError> {
-        drive!(self, |stages| stages.play_cues(count))
+    /// Plays the current slot's timed changes and arrivals and its first `count` activations, and leaves it open.
+    pub fn play_activations(&mut self, count: usize) -> Result<(), RunError> {
+        drive!(self, |stages| stages.play_activations(count))
     }
 
-    /// Gives every node a step that is not in the script. The nodes must send nothing in it.
+    /// Gives every node a step that is not in the sequence. The nodes must send nothing in it.
     pub fn wake_nodes(&mut self, phase: Phase) -> Result<(), RunError> {
         drive!(self, |stages| stages.clock.wake_nodes(phase))
     }

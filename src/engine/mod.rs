@@ -21,7 +21,7 @@ mod world;
 pub use emulation::Emulation;
 pub use error::RunError;
 pub use record::{
-    BatchCounts, FlowCounts, Observer, Outcome, Progress, Sample, Scoreboard, StageTalk,
+    BatchCounts, FlowCounts, Observer, Outcome, Progress, Sample, Scoreboard, StageOverhead,
 };
 pub use setup::{Engine, Setup};
 pub use supervisor::emulate;

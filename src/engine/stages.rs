@@ -6,14 +6,16 @@ use super::clock::Clock;
 use super::executor::Executor;
 use super::wiring::Wiring;
 use super::{Outcome, RunError, Scoreboard, Setup};
-use crate::actor::{Audience, Cue, Detail, Moment, Phase, Protocol, Snapshot, Stage, Timetable};
+use crate::actor::{
+    Activation, Detail, Moment, Phase, Preparation, Protocol, Snapshot, Stage, Targets,
+};
 
 /// How far a run has come, with the clock that takes it further.
 pub struct Stages<F> {
     /// The clock.
     pub clock: Clock<F>,
     protocol: Arc<dyn Protocol>,
-    timetable: Timetable,
+    preparation: Preparation,
     scoreboard: Arc<Scoreboard>,
     scale: u32,
     measured_slots: u64,
@@ -24,10 +26,10 @@ pub struct Stages<F> {
     has_planned: bool,
     /// The slot that is open, or else the next one.
     slot: i64,
-    /// The script of the current round or slot.
-    script: Vec<Cue>,
-    /// While a slot is open, how many cues of its script have been played.
-    cues_played: Option<usize>,
+    /// The sequence of the current round or slot.
+    sequence: Vec<Activation>,
+    /// While a slot is open, how many activations of its sequence have been played.
+    activations_played: Option<usize>,
     /// The nodes and the links as they were after the last measured slot. The drain lasts as long
     /// as any part of the network needs, so no figure may come from its end.
     final_state: Option<(Vec<Snapshot>, Vec<Snapshot>)>,
@@ -36,11 +38,11 @@ pub struct Stages<F> {
 impl<F: Executor> Stages<F> {
     /// A run before its first round.
     pub fn new(executor: F, wiring: Arc<Wiring>, setup: Setup) -> Self {
-        let (scenario, timetable) = (&setup.scenario, setup.protocol.timetable());
+        let (scenario, preparation) = (&setup.scenario, setup.protocol.preparation());
         let deadlines = scenario.network.flows().iter().map(|flow| flow.deadline);
         Self {
             protocol: Arc::clone(&setup.protocol),
-            timetable,
+            preparation,
             scoreboard: Arc::clone(&setup.scoreboard),
             scale: scenario.scale,
             measured_slots: if setup.plan_only { 0 } else { scenario.slots },
@@ -52,9 +54,9 @@ impl<F: Executor> Stages<F> {
                 Detail::Gauges
             },
             has_planned: false,
-            slot: -i64::from(timetable.warmup),
-            script: Vec::new(),
-            cues_played: None,
+            slot: -i64::from(preparation.warmup),
+            sequence: Vec::new(),
+            activations_played: None,
             final_state: None,
             clock: Clock::new(executor, wiring, setup),
         }
@@ -64,7 +66,7 @@ impl<F: Executor> Stages<F> {
     pub fn slot(&self) -> Option<i64> {
         let drained = self.slot - self.measured_slots as i64;
         let is_over = self.has_planned
-            && self.cues_played.is_none()
+            && self.activations_played.is_none()
             && drained >= 0
             && (drained >= self.longest_deadline.into() || !self.clock.has_measured_packets());
         (!is_over).then_some(self.slot)
@@ -75,22 +77,22 @@ impl<F: Executor> Stages<F> {
         // In virtual time discovery lasts as long as any flood could. The rounds in which every node
         // would sleep are skipped, which no actor can tell, as the next stage counts from 0 again.
         let mut round = 0;
-        while self.timetable.discovery && (round == 0 || !self.clock.is_quiet()) {
-            let audience = if round == 0 {
-                Audience::AllNodes
+        while self.preparation.discovery && (round == 0 || !self.clock.is_quiet()) {
+            let targets = if round == 0 {
+                Targets::AllNodes
             } else {
-                Audience::AlertNodes
+                Targets::ReadyNodes
             };
-            self.script = vec![Cue::new(audience, Phase::Discover)];
+            self.sequence = vec![Activation::new(targets, Phase::Discover)];
             if !self.play_round(Stage::Discovery, round, 0).await? {
                 return Ok(());
             }
             round += 1;
         }
-        let rounds = self.timetable.planning_rounds;
+        let rounds = self.preparation.planning_rounds;
         for round in 0..rounds {
-            self.script.clear();
-            self.protocol.script_round(round, &mut self.script);
+            self.sequence.clear();
+            self.protocol.round_activations(round, &mut self.sequence);
             if !self.play_round(Stage::Planning, round, rounds).await? {
                 return Ok(());
             }
@@ -110,10 +112,10 @@ impl<F: Executor> Stages<F> {
             return Ok(false);
         }
         (self.scoreboard).publish_time(stage, round.into(), rounds.into());
-        let tick = round.into();
-        self.clock.open(Moment { stage, tick }).await?;
-        let cues = 0..self.script.len();
-        self.clock.play(&self.script, cues).await?;
+        let index = round.into();
+        self.clock.open(Moment { stage, index }).await?;
+        let activations = 0..self.sequence.len();
+        self.clock.play(&self.sequence, activations).await?;
         self.clock.close(round + 1 == rounds).await?;
         Ok(true)
     }
@@ -124,40 +126,40 @@ impl<F: Executor> Stages<F> {
             if self.slot().is_none() || self.scoreboard.stop_requested() {
                 break;
             }
-            self.play_cues(usize::MAX).await?;
+            self.play_activations(usize::MAX).await?;
             self.close_slot().await?;
         }
         Ok(())
     }
 
-    /// Opens the slot if it is not open, and plays it until `count` of its cues have been played.
-    pub async fn play_cues(&mut self, count: usize) -> Result<(), RunError> {
-        if self.cues_played.is_none() {
+    /// Opens the slot if it is not open, and plays it until `count` of its activations have been played.
+    pub async fn play_activations(&mut self, count: usize) -> Result<(), RunError> {
+        if self.activations_played.is_none() {
             let (stage, done, length) = self.place_in_stage();
             if (stage, done) == (Stage::Drain, 0) {
                 self.final_state = Some(self.clock.inspect(self.final_detail).await?);
             }
             self.scoreboard.publish_time(stage, done, length);
-            self.script.clear();
-            (self.protocol).script_slot(self.slot, self.scale, &mut self.script);
-            let tick = self.slot;
-            self.clock.open(Moment { stage, tick }).await?;
+            self.sequence.clear();
+            (self.protocol).slot_activations(self.slot, self.scale, &mut self.sequence);
+            let index = self.slot;
+            self.clock.open(Moment { stage, index }).await?;
         }
-        let first = self.cues_played.unwrap_or(0);
-        let end = count.clamp(first, self.script.len());
-        self.cues_played = Some(end);
-        self.clock.play(&self.script, first..end).await
+        let first = self.activations_played.unwrap_or(0);
+        let end = count.clamp(first, self.sequence.len());
+        self.activations_played = Some(end);
+        self.clock.play(&self.sequence, first..end).await
     }
 
     async fn close_slot(&mut self) -> Result<(), RunError> {
         let (_, done, length) = self.place_in_stage();
-        (self.slot, self.cues_played) = (self.slot + 1, None);
+        (self.slot, self.activations_played) = (self.slot + 1, None);
         self.clock.close(done + 1 == length).await
     }
 
     /// The current slot's stage, the slots of that stage before it, and the most that the stage can have.
     fn place_in_stage(&self) -> (Stage, u64, u64) {
-        let warmup = u64::from(self.timetable.warmup);
+        let warmup = u64::from(self.preparation.warmup);
         match u64::try_from(self.slot) {
             Err(_) => (Stage::Warmup, warmup - self.slot.unsigned_abs(), warmup),
             Ok(slot) => match slot.checked_sub(self.measured_slots) {
@@ -169,8 +171,8 @@ impl<F: Executor> Stages<F> {
 
     /// What the run has come to, after the end of any open slot. It is partial unless the run is over.
     pub async fn outcome(&mut self) -> Result<Outcome, RunError> {
-        if self.cues_played.is_some() {
-            self.play_cues(usize::MAX).await?;
+        if self.activations_played.is_some() {
+            self.play_activations(usize::MAX).await?;
             self.close_slot().await?;
         }
         let (nodes, links) = match self.final_state.take() {

@@ -9,8 +9,9 @@ use super::supervisor::emulate_on;
 use super::wiring::Wiring;
 use super::{Engine, Setup, emulate};
 use crate::actor::{
-    Attempt, Audience, Cue, Detail, LinkConfig, Machine, Message, NodeConfig, Outbox, Packet,
-    Phase, Port, Protocol, Random, Snapshot, Step, StreamKey, Subchannels, Timer, Timetable, Tone,
+    Activation, Attempt, Detail, LinkConfig, Machine, Message, NodeConfig, Outbox, Packet, Phase,
+    Port, Preparation, Protocol, Random, Snapshot, Step, StreamKey, Subchannels, Targets, Timer,
+    Tone,
 };
 use crate::network::{FlowId, LinkId, NodeId};
 use crate::scenario::Scenario;
@@ -23,7 +24,7 @@ const ENGINES: [(Engine, usize); 3] = [
 const LINE: &str =
     "{slots: 20, flows: [], links: [{from: a, to: b}, {from: b, to: c}, {from: c, to: d}]}";
 
-const NO_PREPARATION: Timetable = Timetable {
+const NO_PREPARATION: Preparation = Preparation {
     discovery: false,
     planning_rounds: 0,
     warmup: 0,
@@ -78,12 +79,12 @@ impl Protocol for Scripted {
         })
     }
 
-    fn timetable(&self) -> Timetable {
+    fn preparation(&self) -> Preparation {
         NO_PREPARATION
     }
 
-    fn script_slot(&self, _: i64, _: u32, script: &mut Vec<Cue>) {
-        script.push(Cue::new(Audience::AllLinks, Phase::Transmit));
+    fn slot_activations(&self, _: i64, _: u32, sequence: &mut Vec<Activation>) {
+        sequence.push(Activation::new(Targets::AllLinks, Phase::Transmit));
     }
 }
 
@@ -101,7 +102,7 @@ fn on_each_engine(act: fn(u32, &Step<'_>, &mut Outbox)) -> [Setup; 3] {
 #[test]
 fn a_panic_names_its_actor() {
     for setup in
-        on_each_engine(|link, step, _| assert!(link != 1 || step.now.tick < 5, "on purpose"))
+        on_each_engine(|link, step, _| assert!(link != 1 || step.now.index < 5, "on purpose"))
     {
         assert_eq!(
             emulate(setup, |_| {}).unwrap_err().to_string(),
@@ -113,7 +114,7 @@ fn a_panic_names_its_actor() {
 #[test]
 fn a_stuck_actor_is_named() {
     let hang = |link, step: &Step<'_>, _: &mut Outbox| {
-        if link == 2 && step.now.tick == 5 {
+        if link == 2 && step.now.index == 5 {
             loop {
                 std::thread::park();
             }
@@ -201,13 +202,15 @@ impl Protocol for Saturated {
         })
     }
 
-    fn timetable(&self) -> Timetable {
+    fn preparation(&self) -> Preparation {
         NO_PREPARATION
     }
 
-    fn script_slot(&self, _: i64, scale: u32, script: &mut Vec<Cue>) {
-        script.push(Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)));
-        script.push(Cue::new(Audience::AllLinks, Phase::Transmit));
+    fn slot_activations(&self, _: i64, scale: u32, sequence: &mut Vec<Activation>) {
+        sequence.push(
+            Activation::new(Targets::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
+        );
+        sequence.push(Activation::new(Targets::AllLinks, Phase::Transmit));
     }
 }
 

@@ -60,7 +60,7 @@ impl Compare {
 
     /// Adds a policy of your own, in a row called `name`.
     pub fn policy(mut self, name: &str, policy: impl Policy) -> Self {
-        self.policies.push(Chosen::own(name, policy));
+        self.policies.push(Chosen::custom(name, policy));
         self
     }
 

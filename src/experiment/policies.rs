@@ -21,7 +21,7 @@ pub enum Chosen {
 
 impl Chosen {
     /// A user's policy under this name.
-    pub fn own(name: &str, policy: impl Policy) -> Self {
+    pub fn custom(name: &str, policy: impl Policy) -> Self {
         let build = move |scenario: &Scenario| own_protocol(scenario, policy.clone());
         Self::Own(name.to_owned(), Arc::new(build))
     }

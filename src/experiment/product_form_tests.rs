@@ -27,7 +27,7 @@ impl Observer for Activity {
 
     fn event(&mut self, now: Moment, _: Phase, actor: Actor, event: &Event) -> io::Result<()> {
         if let (Actor::Link(link), Event::Won { .. }) = (actor, event) {
-            self.0[now.tick as usize] |= 1 << link.index();
+            self.0[now.index as usize] |= 1 << link.index();
         }
         Ok(())
     }

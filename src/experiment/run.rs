@@ -32,7 +32,7 @@ impl Run {
 
     /// Runs a policy of your own in place of the scenario's. The report calls it `name`.
     pub fn policy(self, name: &str, policy: impl Policy) -> Self {
-        let policy = Chosen::own(name, policy);
+        let policy = Chosen::custom(name, policy);
         Self { policy, ..self }
     }
 

@@ -13,8 +13,8 @@ use crate::report::Report;
 use crate::scenario::Scenario;
 use crate::sync::lock;
 
-/// Under bidding, the adverts are sent by the first cue of a slot.
-const CUES_UNTIL_ADVERTS_ARRIVE: usize = 1;
+/// Under bidding, the adverts are sent by the first activation of a slot.
+const ACTIVATIONS_UNTIL_ADVERTS_ARRIVE: usize = 1;
 
 /// A run that has been [started](crate::Run::start), and that you play slot by slot on your own thread.
 ///
@@ -128,7 +128,7 @@ impl Simulation {
             ));
         }
         self.resume();
-        self.pause_after(CUES_UNTIL_ADVERTS_ARRIVE)?;
+        self.pause_after(ACTIVATIONS_UNTIL_ADVERTS_ARRIVE)?;
         Ok(&mut self.nodes)
     }
 
@@ -163,10 +163,10 @@ impl Simulation {
         self.slot().ok_or(RunError::Misused("the run is over"))
     }
 
-    /// Plays the slot up to so many cues, and fills in `nodes`.
-    fn pause_after(&mut self, cues: usize) -> Result<(), RunError> {
+    /// Plays the slot up to so many activations, and fills in `nodes`.
+    fn pause_after(&mut self, activations: usize) -> Result<(), RunError> {
         let slot = self.open_slot()?;
-        self.emulation.play_cues(cues)?;
+        self.emulation.play_activations(activations)?;
         if self.shared.is_empty() {
             let snapshots = self.emulation.inspect_nodes(Detail::Packets)?;
             for ((id, node), held) in (0..).zip(&mut self.nodes).zip(snapshots) {

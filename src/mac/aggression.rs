@@ -4,7 +4,7 @@
 //! `docs/model.md` explains. With R = r + Σ r over the conflicting links m, and worth = capacity × price,
 //! ∂F/∂r = worth (R − r)/R² − Σ worth_m r_m/R_m².
 
-use crate::actor::{LinkConfig, Message, MessageKind, Outbox, Port, Repeater, ShortMessage};
+use crate::actor::{LinkConfig, Message, MessageKind, Outbox, Port, ResendTimer, ShortMessage};
 
 /// Link to conflicting link: its aggression, what it loses per unit of the receiver's, and its smallest weight.
 const REPORT: ShortMessage<3> = ShortMessage(&MessageKind::control("pressure").with_id(7));
@@ -33,7 +33,7 @@ pub struct Aggression {
     fixed: bool,
     going_rate: f64,
     smallest_weight: f64,
-    reported: Repeater<3>,
+    reported: ResendTimer<3>,
     conflicts: Vec<Report>,
 }
 
@@ -50,7 +50,7 @@ impl Aggression {
             fixed: config.aggression.is_some(),
             going_rate: 0.0,
             smallest_weight: f64::INFINITY,
-            reported: Repeater::default(),
+            reported: ResendTimer::default(),
             conflicts: vec![unheard; config.conflicts],
         }
     }

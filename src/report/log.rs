@@ -122,7 +122,7 @@ impl Observer for Log {
     fn wants_events(&self, now: Moment) -> bool {
         let changes = &self.scenario.faults.events;
         let has_timed_event = || {
-            let found = changes.binary_search_by_key(&now.tick, |timed| timed.at as i64);
+            let found = changes.binary_search_by_key(&now.index, |timed| timed.at as i64);
             now.is_measured() && found.is_ok()
         };
         self.enabled.details
@@ -141,12 +141,12 @@ impl Observer for Log {
 
     fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {
         self.finish(true)?;
-        let Moment { stage, tick } = sample.now;
+        let Moment { stage, index } = sample.now;
         event!(
             target: "emu::stages",
             Level::INFO,
-            slot = stage.has_packets().then_some(tick),
-            round = (!stage.has_packets()).then_some(tick),
+            slot = stage.has_packets().then_some(index),
+            round = (!stage.has_packets()).then_some(index),
             "the {} stage ends",
             word(stage)
         );

@@ -25,7 +25,7 @@ impl Series {
         let network = &setup.scenario.network;
         let mut series = Self {
             scenario: setup.scenario.clone(),
-            warmup: setup.protocol.timetable().warmup,
+            warmup: setup.protocol.preparation().warmup,
             every,
             sink,
             previous: None,
@@ -55,7 +55,7 @@ impl Series {
 
     fn window_start(&self, stage: Stage) -> i64 {
         match self.previous {
-            Some(previous) if previous.stage == stage => previous.tick + 1,
+            Some(previous) if previous.stage == stage => previous.index + 1,
             _ if stage == Stage::Warmup => -i64::from(self.warmup),
             _ => 0,
         }
@@ -65,13 +65,13 @@ impl Series {
 impl Observer for Series {
     fn wants_sample(&self, now: Moment, last: bool) -> bool {
         !matches!(now.stage, Stage::Discovery | Stage::Drain)
-            && (last || (now.tick + 1) % i64::from(self.every) == 0)
+            && (last || (now.index + 1) % i64::from(self.every) == 0)
     }
 
     fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {
         let (now, network) = (sample.now, &self.scenario.network);
         let first = self.window_start(now.stage);
-        let subchannel_slots = (now.tick - first + 1) as f64 * f64::from(self.scenario.scale);
+        let subchannel_slots = (now.index - first + 1) as f64 * f64::from(self.scenario.scale);
         let counts = sample.delivered.iter().zip(&self.delivered);
         let counts: Vec<f64> = counts.map(|(now, before)| (now - before) as f64).collect();
         let flows = network.flows().iter().zip(&counts);
@@ -86,7 +86,7 @@ impl Observer for Series {
         let numbers = throughputs
             .chain(of_links(|link| link.price))
             .chain(of_links(|link| link.aggression));
-        let mut cells = vec![word(now.stage), first.to_string(), now.tick.to_string()];
+        let mut cells = vec![word(now.stage), first.to_string(), now.index.to_string()];
         cells.extend(
             numbers.map(|number| number.map_or(String::new(), |value| format!("{value:?}"))),
         );

@@ -115,9 +115,9 @@ impl Encoder {
             event,
             actor: self.name(actor),
             phase: Text(phase.name().into()),
-            slot: in_slot.then_some(now.tick),
+            slot: in_slot.then_some(now.index),
             stage: (!in_slot).then(|| text(now.stage)),
-            round: (!in_slot).then_some(now.tick),
+            round: (!in_slot).then_some(now.index),
             ..Record::default()
         }
     }
@@ -201,5 +201,5 @@ fn describe_packet(record: &mut Record<'_>, packet: Packet, now: Moment) {
         born: packet.born,
         serial: packet.serial,
     });
-    (record.flow, record.age) = (Some(packet.flow.0), Some(packet.age(now.tick)));
+    (record.flow, record.age) = (Some(packet.flow.0), Some(packet.age(now.index)));
 }

@@ -87,9 +87,9 @@ impl Selection {
     /// Whether anything in this round or slot is recorded.
     pub fn covers(&self, now: Moment) -> bool {
         if now.stage.has_packets() {
-            self.slots.contains(now.tick)
+            self.slots.contains(now.index)
         } else {
-            self.rounds.is_some_and(|rounds| rounds.contains(now.tick))
+            self.rounds.is_some_and(|rounds| rounds.contains(now.index))
         }
     }
 

@@ -38,7 +38,7 @@ pub struct TraceWriter {
 impl TraceWriter {
     /// Writes the header, and starts the thread that writes the rest.
     pub fn start(setup: &Setup, selection: Selection, mut sink: Sink) -> io::Result<Self> {
-        let warmup = setup.protocol.timetable().warmup;
+        let warmup = setup.protocol.preparation().warmup;
         let header = Header::new(&setup.scenario, warmup, selection.clone());
         write_line(&mut sink, &header)?;
         // A disk that is already full should not cost the user a whole planning stage.
@@ -78,7 +78,7 @@ impl Observer for TraceWriter {
     fn wants_events(&self, mut now: Moment) -> bool {
         // The drain only follows the measured packets to their ends, so it goes with the last measured slot.
         if now.stage == Stage::Drain {
-            now.tick = self.slots as i64 - 1;
+            now.index = self.slots as i64 - 1;
         }
         self.selection.covers(now)
     }

@@ -3,8 +3,8 @@
 mod pool;
 mod resend;
 
-pub use pool::Recycler;
-pub use resend::Repeater;
+pub use pool::PayloadPool;
+pub use resend::ResendTimer;
 
 use std::any::Any;
 use std::fmt::Debug;
@@ -81,7 +81,7 @@ pub struct MessageKind {
     pub name: &'static str,
     /// Whether faults can lose, delay or freeze it. The rest are hand-offs within one device.
     pub is_control: bool,
-    /// Whether it makes its receiver [alert](super::Audience).
+    /// Whether it makes its receiver [ready](super::Targets).
     pub is_urgent: bool,
 }
 
@@ -112,7 +112,7 @@ impl MessageKind {
         }
     }
 
-    /// The same kind, which also makes its receiver alert.
+    /// The same kind, which also makes its receiver ready.
     pub const fn urgent(self) -> Self {
         Self {
             is_urgent: true,

@@ -7,11 +7,11 @@ const MOST_KEPT: usize = 8;
 
 /// A sender's pool of shared payloads.
 #[derive(Debug, Default)]
-pub struct Recycler<T> {
+pub struct PayloadPool<T> {
     payloads: Vec<Arc<T>>,
 }
 
-impl<T: Default> Recycler<T> {
+impl<T: Default> PayloadPool<T> {
     /// A payload that no receiver holds any more, overwritten by `write`.
     pub fn fill(&mut self, write: impl FnOnce(&mut T)) -> Arc<T> {
         for payload in &mut self.payloads {

@@ -5,13 +5,13 @@ const LONGEST_WAIT: u32 = 32;
 
 /// What was last sent of `N` numbers.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Repeater<const N: usize> {
+pub struct ResendTimer<const N: usize> {
     sent: Option<[f64; N]>,
     waited: u32,
     wait: u32,
 }
 
-impl<const N: usize> Repeater<N> {
+impl<const N: usize> ResendTimer<N> {
     /// Whether to send `numbers` now: if one has moved by over the fraction `resolution` since it was
     /// sent, or else after waits that double.
     #[inline]
@@ -41,11 +41,11 @@ mod tests {
 
     #[test]
     fn a_steady_number_is_repeated_ever_more_seldom_and_a_drift_adds_up() {
-        let mut repeater = Repeater::default();
-        let sent = Vec::from_iter((0..100).filter(|_| repeater.is_due([1.0], 0.1)));
+        let mut timer = ResendTimer::default();
+        let sent = Vec::from_iter((0..100).filter(|_| timer.is_due([1.0], 0.1)));
         assert_eq!(sent, [0, 2, 6, 14, 30, 62, 94]);
         assert_eq!(
-            [1.06, 1.12, 1.13].map(|number| repeater.is_due([number], 0.1)),
+            [1.06, 1.12, 1.13].map(|number| timer.is_due([number], 0.1)),
             [false, true, false]
         );
     }

@@ -21,8 +21,8 @@ struct Hop {
     to: usize,
     reliability: f64,
     /// A packet can be here, and can still arrive, with from `fewest` to `most` slots left.
-    fewest: u32,
-    most: u32,
+    min_slots: u32,
+    max_slots: u32,
 }
 
 /// Where one release's packets begin.
@@ -95,7 +95,8 @@ impl PacketProblem {
     ) -> Self {
         let destination = flows[0].destination;
         let longest = flows.iter().fold(0, |most, flow| flow.deadline.max(most));
-        let most = network.most_slots_left(flows.iter().map(|flow| (flow.source, flow.deadline)));
+        let max_slots =
+            network.most_slots_left(flows.iter().map(|flow| (flow.source, flow.deadline)));
         let to_destination = network.hops_to(destination, longest);
         let mut positions = vec![None; network.node_count()];
         positions[destination.index()] = Some(DESTINATION);
@@ -114,15 +115,15 @@ impl PacketProblem {
         let hops = (network.link_ids().zip(network.links()))
             .filter(|(_, link)| link.reliability > 0.0 && link.from != destination)
             .filter_map(|(id, link)| {
-                let fewest = to_destination[link.to.index()]? + 1;
-                let most = most[link.from.index()];
-                (fewest <= most).then(|| Hop {
+                let min_slots = to_destination[link.to.index()]? + 1;
+                let max_slots = max_slots[link.from.index()];
+                (min_slots <= max_slots).then(|| Hop {
                     link: id,
                     from: position(link.from),
                     to: position(link.to),
                     reliability: link.reliability,
-                    fewest,
-                    most,
+                    min_slots,
+                    max_slots,
                 })
             })
             .collect();
@@ -203,7 +204,9 @@ impl PacketProblem {
         self.recurse(weight, prices, 0.0, |left, chosen, next| {
             let gain = |hop: &Hop| hop.reliability * (next[hop.to] - next[hop.from]);
             let net = |hop: &Hop| gain(hop) - prices[hop.link.index()];
-            for hop in (self.hops.iter()).filter(|hop| (hop.fewest..=hop.most).contains(&left)) {
+            for hop in
+                (self.hops.iter()).filter(|hop| (hop.min_slots..=hop.max_slots).contains(&left))
+            {
                 report(Attempt {
                     slots_left: left,
                     link: hop.link,
@@ -271,7 +274,7 @@ impl PacketProblem {
             }
             chosen.fill(HOLD);
             for (index, hop) in (0..).zip(&self.hops) {
-                if hop.fewest <= left && left <= hop.most {
+                if hop.min_slots <= left && left <= hop.max_slots {
                     let progress = values[hop.to] * (1.0 - penalty) - values[hop.from];
                     let gain = hop.reliability * progress - prices[offset + hop.link.index()];
                     if gain > gains[hop.from] && progress > 0.0 {

@@ -10,7 +10,7 @@ impl<F: Executor> Clock<F> {
     /// Makes the changes that are due.
     pub(super) async fn apply_changes(&mut self) -> Result<(), RunError> {
         while let Some(&timed) = self.scenario.faults.events.get(self.changes_made)
-            && timed.at <= self.now.tick as u64
+            && timed.at <= self.now.index as u64
         {
             self.changes_made += 1;
             match timed.change {

@@ -1,4 +1,4 @@
-//! The order in which the clock lets a cue's timers expire.
+//! The order in which the clock lets an activation's timers expire.
 
 use super::Clock;
 use crate::actor::{Phase, Subchannels};
@@ -9,16 +9,16 @@ use crate::network::LinkId;
 impl<F: Executor> Clock<F> {
     /// Lets the links' timers expire, and then the nodes' alarms.
     #[inline]
-    pub(super) async fn expire_timers(&mut self, cue: Call) -> Result<(), RunError> {
-        let mut call = cue.in_phase(Phase::Expire);
-        if cue.subchannels.count > 0 && self.scenario.limits().any() {
+    pub(super) async fn expire_timers(&mut self, activation: Call) -> Result<(), RunError> {
+        let mut call = activation.in_phase(Phase::Expire);
+        if activation.subchannels.count > 0 && self.scenario.limits().any() {
             self.expire_across_subchannels(call).await?;
-        } else if cue.subchannels.count > 0 && self.may_expire_in_waves() {
+        } else if activation.subchannels.count > 0 && self.may_expire_in_waves() {
             (self.executor)
                 .expire_in_waves(&call, &mut self.effects)
                 .await?;
         }
-        for subchannel in cue.subchannels.iter() {
+        for subchannel in activation.subchannels.iter() {
             if self.effects.timers.start(subchannel, &mut self.expiries) {
                 call.subchannels = Subchannels::only(subchannel);
                 while self.list_next_expiries(subchannel) {
@@ -26,9 +26,9 @@ impl<F: Executor> Clock<F> {
                 }
             }
         }
-        call.subchannels = cue.subchannels;
+        call.subchannels = activation.subchannels;
         while let Some(time) = self.effects.alarms.next(&mut self.woken) {
-            (call.time, call.faults) = (Some(time), cue.faults.at(time));
+            (call.time, call.faults) = (Some(time), activation.faults.at(time));
             self.step(&call).await?;
         }
         Ok(())

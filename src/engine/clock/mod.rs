@@ -1,4 +1,4 @@
-//! The slot clock: it plays one round's or slot's script, and orders the timers' expiries.
+//! The slot clock: it plays one round's or slot's sequence, and orders the timers' expiries.
 
 mod changes;
 mod expiry;
@@ -15,12 +15,13 @@ use super::world::faults::{DelayLine, FaultInjector};
 use super::world::{Medium, Traffic};
 use super::{RunError, Sample, Setup};
 use crate::actor::{
-    Audience, Cue, Detail, DropCause, Fate, Message, Moment, Phase, Port, Snapshot, Subchannels,
+    Activation, Detail, DropCause, Fate, Message, Moment, Phase, Port, Snapshot, Subchannels,
+    Targets,
 };
 use crate::scenario::Scenario;
 use observers::Observers;
 
-/// The position in the script of a step that is in no script.
+/// The position in the sequence of a step that is in no sequence.
 const UNSCRIPTED: usize = usize::MAX;
 
 /// The clock, with the world that it drives.
@@ -69,7 +70,7 @@ impl<F: Executor> Clock<F> {
 
     /// Whether no node has anything to do and no message is on its way.
     pub fn is_quiet(&self) -> bool {
-        self.effects.alert_nodes.is_empty() && self.delay_line.is_empty()
+        self.effects.ready_nodes.is_empty() && self.delay_line.is_empty()
     }
 
     /// Whether any measured packet has yet to end.
@@ -92,30 +93,38 @@ impl<F: Executor> Clock<F> {
             self.apply_changes().await?;
         }
         if now.stage.has_packets() {
-            while let Some(node) = self.effects.calendar.take(now.tick) {
-                self.effects.alert(node);
+            while let Some(node) = self.effects.calendar.take(now.index) {
+                self.effects.mark_ready(node);
             }
             self.release_packets()?;
         }
         Ok(())
     }
 
-    /// Plays the cues at these positions of the open round's or slot's script.
-    pub async fn play(&mut self, script: &[Cue], positions: Range<usize>) -> Result<(), RunError> {
+    /// Plays the activations at these positions of the open round's or slot's sequence.
+    pub async fn play(
+        &mut self,
+        sequence: &[Activation],
+        positions: Range<usize>,
+    ) -> Result<(), RunError> {
         for position in positions {
-            let cue = script[position];
-            let call = self.call(position, cue.phase, cue.subchannels);
-            if self.prepare_cue(cue) {
+            let activation = sequence[position];
+            let call = self.call(position, activation.phase, activation.subchannels);
+            if self.prepare_activation(activation) {
                 self.step(&call).await?;
                 self.expire_timers(call).await?;
                 if !self.effects.attempts.is_empty() {
                     self.woken.clear();
-                    (self.medium).carry_attempts(self.now.tick, &mut self.effects, &mut self.woken);
+                    (self.medium).carry_attempts(
+                        self.now.index,
+                        &mut self.effects,
+                        &mut self.woken,
+                    );
                     self.publish(call.phase)?;
                     self.step(&call.in_phase(Phase::Conclude)).await?;
                 }
             }
-            self.forward_late_messages(position, position + 1 == script.len());
+            self.forward_late_messages(position, position + 1 == sequence.len());
         }
         Ok(())
     }
@@ -137,7 +146,7 @@ impl<F: Executor> Clock<F> {
         Ok(())
     }
 
-    /// Gives every node a step that is not in the script.
+    /// Gives every node a step that is not in the sequence.
     pub async fn wake_nodes(&mut self, phase: Phase) -> Result<(), RunError> {
         self.woken.clear();
         self.woken.extend(0..self.wiring.nodes());
@@ -182,32 +191,32 @@ impl<F: Executor> Clock<F> {
         }
     }
 
-    /// Lists the actors that a cue wakes, and says whether there are any.
+    /// Lists the actors that an activation wakes, and says whether there are any.
     #[inline]
-    fn prepare_cue(&mut self, cue: Cue) -> bool {
-        if matches!(cue.phase, Phase::Contend) {
+    fn prepare_activation(&mut self, activation: Activation) -> bool {
+        if matches!(activation.phase, Phase::Contend) {
             self.executor.sensed().clear();
-            (self.effects.counters).count_contention_round(cue.subchannels.count);
+            (self.effects.counters).count_contention_round(activation.subchannels.count);
         }
         let (nodes, actors) = (self.wiring.nodes(), self.wiring.actors());
         let (effects, woken) = (&mut self.effects, &mut self.woken);
         woken.clear();
-        match cue.audience {
-            Audience::AllNodes => {
-                effects.alert_nodes.clear();
+        match activation.targets {
+            Targets::AllNodes => {
+                effects.ready_nodes.clear();
                 woken.extend(0..nodes);
             }
-            Audience::AllLinks => {
-                effects.alert_links.clear();
+            Targets::AllLinks => {
+                effects.ready_links.clear();
                 woken.extend(nodes..actors);
             }
-            Audience::AlertNodes => effects.alert_nodes.drain(|node| woken.push(node)),
-            Audience::AlertLinks => effects.alert_links.drain(|link| woken.push(link)),
-            Audience::ListeningNodes => {
+            Targets::ReadyNodes => effects.ready_nodes.drain(|node| woken.push(node)),
+            Targets::ReadyLinks => effects.ready_links.drain(|link| woken.push(link)),
+            Targets::ListeningNodes => {
                 for node in self.executor.sensed().nodes_with_pulses() {
-                    effects.alert(node.0);
+                    effects.mark_ready(node.0);
                 }
-                effects.alert_nodes.drain(|node| woken.push(node));
+                effects.ready_nodes.drain(|node| woken.push(node));
             }
         }
         !woken.is_empty()
@@ -232,28 +241,32 @@ impl<F: Executor> Clock<F> {
         Ok(())
     }
 
-    /// Holds the messages that this cue delayed, and delivers those that are due.
+    /// Holds the messages that this activation delayed, and delivers those that are due.
     #[inline]
-    fn forward_late_messages(&mut self, position: usize, is_last_cue: bool) {
+    fn forward_late_messages(&mut self, position: usize, is_last_activation: bool) {
         (self.delay_line).hold(self.elapsed, position, &mut self.effects.delayed);
-        // Scripts differ in length, so the end of one also stands for the cues that it lacks.
-        let reached = if is_last_cue { usize::MAX } else { position };
+        // Sequences differ in length, so the end of one also stands for the activations that it lacks.
+        let reached = if is_last_activation {
+            usize::MAX
+        } else {
+            position
+        };
         while let Some(envelope) = self.delay_line.release(self.elapsed, reached) {
             if envelope.message.kind_and_bytes().0.is_urgent {
-                self.effects.alert(envelope.to);
+                self.effects.mark_ready(envelope.to);
             }
             self.executor.deliver(envelope);
         }
     }
 
     fn release_packets(&mut self) -> Result<(), RunError> {
-        self.traffic.release(self.now.tick, |source, packet| {
+        self.traffic.release(self.now.index, |source, packet| {
             self.effects.record_fate(source.0, packet, Fate::Arrived);
             if self.medium.is_down(source) {
                 self.effects
                     .record_fate(source.0, packet, Fate::Dropped(DropCause::Crash));
             } else {
-                self.effects.alert(source.0);
+                self.effects.mark_ready(source.0);
                 self.executor.deliver(Envelope {
                     to: source.0,
                     port: Port::APPLICATION,

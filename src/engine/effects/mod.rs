@@ -24,14 +24,14 @@ pub struct Effects {
     /// Whether events are being kept.
     pub observed: bool,
     /// The nodes that have something to do.
-    pub alert_nodes: ActorSet,
+    pub ready_nodes: ActorSet,
     /// The links that have something to do.
-    pub alert_links: ActorSet,
+    pub ready_links: ActorSet,
     /// Timers that are running.
     pub timers: Timers,
     /// The times at which nodes want their next steps.
     pub alarms: Alarms,
-    /// The slots in which nodes want to be alert again.
+    /// The slots in which nodes want to be ready again.
     pub calendar: Calendar,
     /// Transmissions, grouped by link.
     pub attempts: Vec<(LinkId, Attempt)>,
@@ -55,8 +55,8 @@ impl Effects {
             alarms: Alarms::default(),
             calendar: Calendar::new(nodes as usize),
             observed: false,
-            alert_nodes: ActorSet::new(0, nodes),
-            alert_links: ActorSet::new(nodes, wiring.actors() - nodes),
+            ready_nodes: ActorSet::new(0, nodes),
+            ready_links: ActorSet::new(nodes, wiring.actors() - nodes),
             timers: Timers::new(subchannels),
             attempts: Vec::new(),
             delayed: Vec::new(),
@@ -73,8 +73,8 @@ impl Effects {
         if self.observed {
             self.keep_events(actor, out, receipts);
         }
-        if std::mem::take(&mut out.alert) {
-            self.alert(actor);
+        if std::mem::take(&mut out.ready) {
+            self.mark_ready(actor);
         }
         for timer in &out.timers {
             self.timers.set(link, timer);
@@ -83,7 +83,7 @@ impl Effects {
         if let Some(time) = out.alarm.take() {
             self.alarms.set(actor, time);
         }
-        if let Some(slot) = out.wake_in.take() {
+        if let Some(slot) = out.wake_at.take() {
             self.calendar.set(actor, slot);
         }
         out.tones.clear();
@@ -130,7 +130,7 @@ impl Effects {
         for sent in &receipts.messages {
             let (kind, bytes, fate) = (sent.kind, sent.bytes, sent.fate);
             if kind.is_urgent && fate == MessageFate::Delivered {
-                self.alert(sent.to);
+                self.mark_ready(sent.to);
             }
             self.counters.count_message(kind, bytes);
             if sent.on_air {
@@ -155,15 +155,15 @@ impl Effects {
         self.note(node, || Event::Fate(packet, fate));
     }
 
-    /// Has the next cue for its kind wake an actor.
+    /// Has the next activation for its kind wake an actor.
     #[inline]
-    pub fn alert(&mut self, actor: ActorIndex) {
-        let alerts = if actor < self.nodes {
-            &mut self.alert_nodes
+    pub fn mark_ready(&mut self, actor: ActorIndex) {
+        let ready = if actor < self.nodes {
+            &mut self.ready_nodes
         } else {
-            &mut self.alert_links
+            &mut self.ready_links
         };
-        alerts.insert(actor);
+        ready.insert(actor);
     }
 
     /// Takes out the events of a step, with its tones last.

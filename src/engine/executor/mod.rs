@@ -53,7 +53,7 @@ pub trait Executor: Send {
         effects: &mut Effects,
     ) -> impl Future<Output = Result<(), RunError>> + Send;
 
-    /// Lets all of a cue's continuous timers expire, in any order that gives the same winners. An
+    /// Lets all of an activation's continuous timers expire, in any order that gives the same winners. An
     /// executor that gains nothing by another order leaves them to the clock.
     fn expire_in_waves(
         &mut self,

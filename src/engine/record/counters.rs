@@ -39,18 +39,18 @@ pub struct LinkCounts {
 
 /// The contention and the control messages of one stage, from which its airtime follows.
 #[derive(Clone, Debug, Default)]
-pub struct StageTalk {
+pub struct StageOverhead {
     /// Its rounds or slots.
-    pub ticks: u64,
+    pub slots: u64,
     /// Its mini-slots on the whole band. Trials on more subchannels than there are take several.
     pub mini_slots: u64,
     /// By node: the control messages that its device sent to others. It is empty if none did.
-    pub devices: Vec<DeviceTalk>,
+    pub devices: Vec<DeviceOverhead>,
 }
 
 /// The control messages that one device sent to others in a stage.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct DeviceTalk {
+pub struct DeviceOverhead {
     /// The bytes of its messages, each counted once however many received it.
     pub bytes: u64,
     /// The rounds or slots in which it sent any.
@@ -80,7 +80,7 @@ pub struct Counters {
     /// Measured packets that have not ended.
     pub under_way: u64,
     /// By stage.
-    pub talk: [StageTalk; 5],
+    pub overhead: [StageOverhead; 5],
     /// Measured slots that have ended.
     pub slots: u64,
     /// By flow.
@@ -110,7 +110,7 @@ impl Counters {
             scale: scenario.scale,
             planned_slots: scenario.slots,
             under_way: 0,
-            talk: Default::default(),
+            overhead: Default::default(),
             slots: 0,
             flows: vec![FlowCounts::default(); flows.len()],
             links: vec![LinkCounts::default(); scenario.network.links().len()],
@@ -126,12 +126,12 @@ impl Counters {
     pub(in crate::engine) fn begin(&mut self, now: Moment) {
         self.now = now;
         if now.is_measured() {
-            self.batches.begin(now.tick as u64);
+            self.batches.begin(now.index as u64);
         }
     }
 
     pub(in crate::engine) fn end(&mut self) {
-        self.talk[self.now.stage as usize].ticks += 1;
+        self.overhead[self.now.stage as usize].slots += 1;
         self.slots += u64::from(self.now.is_measured());
     }
 
@@ -140,7 +140,7 @@ impl Counters {
             self.ever_delivered[packet.flow.index()] += 1;
             if self.now.is_measured() {
                 self.batches
-                    .at(packet.flow, self.now.tick as u64)
+                    .at(packet.flow, self.now.index as u64)
                     .delivered_during += 1;
             }
         }
@@ -160,7 +160,7 @@ impl Counters {
             Fate::Dropped(_) => counts.dropped += 1,
             Fate::Delivered => {
                 counts.delivered += 1;
-                let age = packet.age(self.now.tick) as usize;
+                let age = packet.age(self.now.index) as usize;
                 if counts.delivered_at_age.len() <= age {
                     counts.delivered_at_age.resize(age + 1, 0);
                 }
@@ -225,17 +225,17 @@ impl Counters {
 
     #[inline]
     pub(in crate::engine) fn count_on_air(&mut self, node: NodeId, bytes: u32) {
-        let devices = &mut self.talk[self.now.stage as usize].devices;
+        let devices = &mut self.overhead[self.now.stage as usize].devices;
         if devices.is_empty() {
-            devices.resize(self.nodes, DeviceTalk::default());
+            devices.resize(self.nodes, DeviceOverhead::default());
         }
-        let (device, tick) = (&mut devices[node.index()], Some(self.now.tick));
+        let (device, now) = (&mut devices[node.index()], Some(self.now.index));
         device.bytes += u64::from(bytes);
-        device.frames += u64::from(std::mem::replace(&mut device.last_frame, tick) != tick);
+        device.frames += u64::from(std::mem::replace(&mut device.last_frame, now) != now);
     }
 
     pub(in crate::engine) fn count_contention_round(&mut self, subchannels: u32) {
-        self.talk[self.now.stage as usize].mini_slots +=
+        self.overhead[self.now.stage as usize].mini_slots +=
             u64::from(subchannels.div_ceil(self.scale));
         self.contention_rounds += u64::from(self.now.is_measured());
     }

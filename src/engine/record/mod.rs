@@ -8,7 +8,7 @@ mod receipts;
 mod scoreboard;
 
 pub use batches::BatchCounts;
-pub use counters::{Counters, FlowCounts, StageTalk};
+pub use counters::{Counters, FlowCounts, StageOverhead};
 pub use observer::{Observer, Sample};
 pub use outcome::Outcome;
 pub use receipts::{Envelope, MessageReceipt, Receipts, ToneReceipt};

@@ -44,7 +44,7 @@ pub fn build_machines(
             transceivers: transceivers.clone(),
             half_duplex: limits.half_duplex,
             out_links: out_links.collect(),
-            own_conflicts: own_conflicts(network, id),
+            sibling_conflicts: sibling_conflicts(network, id),
             upstream: upstream.map(|(port, _)| Port(port)).collect(),
             flows,
         })
@@ -65,7 +65,7 @@ pub fn build_machines(
 }
 
 /// For each of a node's out-links, the positions of the others that conflict with it.
-fn own_conflicts(network: &Network, node: NodeId) -> Vec<Vec<u32>> {
+fn sibling_conflicts(network: &Network, node: NodeId) -> Vec<Vec<u32>> {
     let outgoing = network.outgoing(node);
     let positions = |&link: &LinkId| {
         let found = network

@@ -68,7 +68,7 @@ pub struct MiniSlot {
 impl MiniSlot {
     /// The access of the node with this configuration.
     pub fn new(config: &NodeConfig, ticks: Option<Ticks>, parameters: Arc<Parameters>) -> Self {
-        let links = config.out_links.iter().zip(&config.own_conflicts);
+        let links = config.out_links.iter().zip(&config.sibling_conflicts);
         let links = links.map(|(link, siblings)| OutLink {
             capacity: link.capacity as usize,
             siblings: siblings.clone(),
@@ -366,7 +366,7 @@ impl MiniSlot {
 
     /// Whether the end of this epoch will change anything.
     #[inline]
-    pub fn has_news(&self) -> bool {
+    pub fn has_pending_input(&self) -> bool {
         self.ticks.is_some() && self.level.has_input()
     }
 

@@ -12,7 +12,7 @@ pub const VALUES: TableMessage<Vec<Column>> =
 /// Sends a table when it has changed, and again after ever longer waits in case it was lost.
 #[derive(Debug)]
 pub struct Announcer {
-    audience: Vec<Port>,
+    targets: Vec<Port>,
     sent: Option<Arc<Vec<Column>>>,
     /// The slot of the next repeat, and the wait before it.
     repeat: Option<(i64, i64)>,
@@ -20,9 +20,9 @@ pub struct Announcer {
 
 impl Announcer {
     /// Has sent nothing yet to the nodes at these ports.
-    pub fn new(audience: Vec<Port>) -> Self {
+    pub fn new(targets: Vec<Port>) -> Self {
         Self {
-            audience,
+            targets,
             sent: None,
             repeat: None,
         }
@@ -42,7 +42,7 @@ impl Announcer {
     pub fn announce(&mut self, table: Vec<Column>, slot: i64, wait: i64, out: &mut Outbox) {
         let bytes = table.iter().map(Column::bytes).sum();
         let table = self.sent.insert(Arc::new(table));
-        for &port in &self.audience {
+        for &port in &self.targets {
             out.send(port, VALUES.write_rounded(Arc::clone(table), bytes));
         }
         self.repeat = Some((slot + wait, wait));

@@ -20,14 +20,14 @@ pub struct Column {
     /// The latest multipliers that the sender knows of.
     pub multipliers: Option<Arc<Multipliers>>,
     /// The slots left at the first value. With fewer, a packet is worth nothing.
-    fewest: u32,
+    min_slots: u32,
     /// By rising slots left. The last holds for all later ones.
     shares: Vec<u16>,
 }
 
 impl Column {
     /// Rounds values, given as shares of their weight.
-    pub fn new(key: Key, distance: f64, fewest: u32, shares: impl Iterator<Item = f64>) -> Self {
+    pub fn new(key: Key, distance: f64, min_slots: u32, shares: impl Iterator<Item = f64>) -> Self {
         let mut shares: Vec<u16> = shares.map(|share| (share * FULL + 0.5) as u16).collect();
         while let [.., before, last] = shares[..]
             && before == last
@@ -38,7 +38,7 @@ impl Column {
             key,
             distance: distance as f32,
             multipliers: None,
-            fewest,
+            min_slots,
             shares,
         }
     }
@@ -52,26 +52,26 @@ impl Column {
     /// Whether a packet with so many slots left can still arrive.
     #[inline]
     pub fn reaches(&self, slots_left: u32) -> bool {
-        slots_left >= self.fewest
+        slots_left >= self.min_slots
     }
 
     /// The slots left from which the value stays the same.
     pub fn steady_from(&self) -> u32 {
-        self.fewest + self.shares.len() as u32 - 1
+        self.min_slots + self.shares.len() as u32 - 1
     }
 
     /// A packet's value as a share of its weight.
     #[inline]
     pub fn share(&self, slots_left: u32) -> f64 {
         let share = slots_left
-            .checked_sub(self.fewest)
+            .checked_sub(self.min_slots)
             .and_then(|at| self.shares.get(at as usize).or(self.shares.last()));
         share.map_or(0.0, |&share| f64::from(share) / FULL)
     }
 
     /// The largest change from `old`, in a value over its weight or in the relative distance.
     fn change_from(&self, old: &Self) -> f64 {
-        let slots = self.fewest..self.fewest + self.shares.len().max(old.shares.len()) as u32;
+        let slots = self.min_slots..self.min_slots + self.shares.len().max(old.shares.len()) as u32;
         let changes = slots.map(|left| (self.share(left) - old.share(left)).abs());
         let near = self.distance.min(old.distance);
         let far = self.distance.max(old.distance);

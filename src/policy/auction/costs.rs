@@ -21,7 +21,7 @@ pub struct Costs {
     totals: Vec<f64>,
     /// The slots in the sample, and the most that it will hold.
     count: usize,
-    most: usize,
+    capacity: usize,
     random: Random,
     /// Slots without any cost that have yet to be added, as a fraction of one.
     quiet: f64,
@@ -32,14 +32,14 @@ pub struct Costs {
 }
 
 impl Costs {
-    /// A sample in which all `links` are free. It grows to `most` slots.
-    pub fn new(links: usize, most: u32, random: Random) -> Self {
+    /// A sample in which all `links` are free. It grows to `capacity` slots.
+    pub fn new(links: usize, capacity: u32, random: Random) -> Self {
         Self {
             samples: vec![Vec::new(); links],
             costly: vec![0; links],
             totals: vec![0.0; links],
             count: 1,
-            most: most as usize,
+            capacity: capacity as usize,
             random,
             changes: 0,
             quiet: 0.0,
@@ -54,7 +54,7 @@ impl Costs {
             return;
         }
         let mut place = self.random.random_range(0..self.count);
-        let is_new = self.count < self.most && self.random.random_bool(0.5);
+        let is_new = self.count < self.capacity && self.random.random_bool(0.5);
         if is_new {
             (place, self.count) = (self.count, self.count + 1);
         }
@@ -89,7 +89,7 @@ impl Costs {
     /// Adds so many slots in which no link had a cost. Fractions add up.
     pub fn add_quiet(&mut self, slots: f64) {
         // After several times as many as it holds, nothing else is left.
-        self.quiet = (self.quiet + slots).min(8.0 * self.most as f64);
+        self.quiet = (self.quiet + slots).min(8.0 * self.capacity as f64);
         while self.quiet >= 1.0 {
             self.quiet -= 1.0;
             self.add(1.0, &[]);

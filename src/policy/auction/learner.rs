@@ -119,7 +119,7 @@ impl Learner {
 
     fn move_weights(&mut self, slot: i64) {
         self.deliveries.count(slot);
-        for (key, multipliers) in self.deliveries.controller.news() {
+        for (key, multipliers) in self.deliveries.controller.take_updates() {
             if let Some(position) = self.table.classes.position(key) {
                 (self.table.multipliers[position], self.stale) = (Some(multipliers), true);
             }

@@ -52,6 +52,6 @@ pub const POLICY: Definition = Definition {
             let classes = discovery.classes();
             Learner::new(config, classes, deliveries, Arc::clone(&parameters))
         });
-        Arc::new(bidding.pursuing(objective))
+        Arc::new(bidding.with_objective(objective))
     },
 };

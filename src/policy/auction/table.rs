@@ -128,7 +128,7 @@ impl Table {
         let steady_from =
             (columns.iter().flatten()).fold(0, |latest, column| column.steady_from().max(latest));
         let (mut staying, mut rises) = (0.0, vec![0.0; links]);
-        for (state, left) in class.states().zip(class.fewest..) {
+        for (state, left) in class.states().zip(class.min_slots..) {
             for (rise, column) in rises.iter_mut().zip(&columns) {
                 let share = column.map_or(0.0, |column| column.share(left - 1));
                 *rise = bid_rule::rise(class.weight() * share, staying);
@@ -150,7 +150,7 @@ impl Table {
             }
             let profit = costs.expected_profit(gains.clone());
             // Once neither this value nor a neighbour's rises any more, all later states are like this one.
-            let is_last = left == class.most || (profit == 0.0 && left > steady_from);
+            let is_last = left == class.max_slots || (profit == 0.0 && left > steady_from);
             staying += profit;
             self.values[state] = staying;
             if is_last {
@@ -183,7 +183,7 @@ impl Table {
             let shares = values[..=rising]
                 .iter()
                 .map(|value| value / class.weight().max(f64::MIN_POSITIVE));
-            let mut column = Column::new(class.key, distance, class.fewest, shares);
+            let mut column = Column::new(class.key, distance, class.min_slots, shares);
             column.multipliers.clone_from(multipliers);
             column
         });

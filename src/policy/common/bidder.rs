@@ -11,7 +11,7 @@ use crate::actor::{
 use crate::mac::bidding::MiniSlot;
 use crate::network::{FlowId, Objective};
 
-/// Nodes show what they know to the program that drives the run. It is in no script, and changes nothing.
+/// Nodes show what they know to the program that drives the run. It is in no sequence, and changes nothing.
 pub const SHOW: Phase = Phase::Named("show");
 
 /// Makes a node's [`Bidder`], once the node has discovered its classes.
@@ -207,7 +207,7 @@ impl<B: Bidder> Machine for BiddingNode<B> {
     }
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
-        let (device, slot) = (&mut self.device, step.now.tick);
+        let (device, slot) = (&mut self.device, step.now.index);
         let bidder = match &mut self.state {
             State::Bidding(bidder) => bidder,
             State::Discovering(discovery, _) if matches!(step.phase, Phase::Discover) => {
@@ -263,13 +263,13 @@ impl<B: Bidder> Machine for BiddingNode<B> {
         }
         let probes = || bidder.bonuses().iter().any(|&bonus| bonus > 0.0);
         if !(device.store.packets.is_empty() && device.access.claims.is_empty()) || probes() {
-            out.stay_alert();
+            out.stay_ready();
         } else {
             let next_announcement = device
                 .access
-                .has_news()
+                .has_pending_input()
                 .then(|| next_multiple(slot, self.epoch));
-            out.wake_in = next_announcement
+            out.wake_at = next_announcement
                 .into_iter()
                 .chain(bidder.next_evaluation(slot))
                 .min();

@@ -6,7 +6,7 @@ use super::EVALUATE;
 use super::bidder::{Bidder, BiddingNode, MakeBidder};
 use super::discovery::Discovery;
 use crate::actor::{
-    Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, StreamKey, Timetable,
+    Activation, LinkConfig, Machine, NodeConfig, Phase, Preparation, Protocol, StreamKey, Targets,
 };
 use crate::mac::bidding::{ANNOUNCE, BiddingLink, MiniSlot, Parameters, Ticks};
 use crate::network::Objective;
@@ -58,7 +58,7 @@ impl<B: Bidder> Bidding<B> {
     }
 
     /// The same for bidders that adapt their weights to this objective and the requirements.
-    pub fn pursuing(self, objective: Objective) -> Self {
+    pub fn with_objective(self, objective: Objective) -> Self {
         Self {
             objective: Some(objective),
             ..self
@@ -85,8 +85,8 @@ impl<B: Bidder> Protocol for Bidding<B> {
         ))
     }
 
-    fn timetable(&self) -> Timetable {
-        Timetable {
+    fn preparation(&self) -> Preparation {
+        Preparation {
             discovery: true,
             planning_rounds: 0,
             warmup: self.warmup,
@@ -101,29 +101,29 @@ impl<B: Bidder> Protocol for Bidding<B> {
         self.ticks.map_or(0, |ticks| ticks.used)
     }
 
-    fn script_slot(&self, slot: i64, _scale: u32, script: &mut Vec<Cue>) {
+    fn slot_activations(&self, slot: i64, _scale: u32, sequence: &mut Vec<Activation>) {
         let (evaluating, deciding) = match self.wakes {
-            Wakes::EverySlot => (Audience::AllNodes, Audience::AlertNodes),
+            Wakes::EverySlot => (Targets::AllNodes, Targets::ReadyNodes),
             Wakes::ToListen { share } if is_sampled(slot, share) => {
-                (Audience::AlertNodes, Audience::ListeningNodes)
+                (Targets::ReadyNodes, Targets::ListeningNodes)
             }
-            _ => (Audience::AlertNodes, Audience::AlertNodes),
+            _ => (Targets::ReadyNodes, Targets::ReadyNodes),
         };
         let is_first = slot == -i64::from(self.warmup);
-        script.extend([
-            Cue::new(
+        sequence.extend([
+            Activation::new(
                 if is_first {
-                    Audience::AllNodes
+                    Targets::AllNodes
                 } else {
                     evaluating
                 },
                 EVALUATE,
             ),
-            Cue::new(Audience::AlertLinks, ANNOUNCE),
-            Cue::new(Audience::AlertNodes, Phase::Contend),
-            Cue::new(deciding, Phase::Decide),
-            Cue::new(Audience::AlertLinks, Phase::Transmit),
-            Cue::new(Audience::AlertNodes, Phase::Age),
+            Activation::new(Targets::ReadyLinks, ANNOUNCE),
+            Activation::new(Targets::ReadyNodes, Phase::Contend),
+            Activation::new(deciding, Phase::Decide),
+            Activation::new(Targets::ReadyLinks, Phase::Transmit),
+            Activation::new(Targets::ReadyNodes, Phase::Age),
         ]);
     }
 }

@@ -61,9 +61,9 @@ pub struct Class {
     /// The hops of the shortest route through this node, from any of the flows' sources.
     pub hops: u32,
     /// The fewest slots left with which a packet here can still arrive; 0 at the destination.
-    pub fewest: u32,
+    pub min_slots: u32,
     /// The most slots left that a packet here can have.
-    pub most: u32,
+    pub max_slots: u32,
     /// The number of its first state, which has the fewest slots left.
     pub first_state: usize,
 }
@@ -78,26 +78,26 @@ impl Class {
     /// Whether this node is the destination.
     #[inline]
     pub fn ends_here(&self) -> bool {
-        self.fewest == 0
+        self.min_slots == 0
     }
 
     /// The numbers of its states, by rising slots left.
     #[inline]
     pub fn states(&self) -> Range<usize> {
-        self.first_state..self.first_state + (self.most - self.fewest) as usize + 1
+        self.first_state..self.first_state + (self.max_slots - self.min_slots) as usize + 1
     }
 
     /// The state with so many slots left, unless no packet here can have them and arrive.
     #[inline]
     pub fn state(&self, slots_left: u32) -> Option<usize> {
-        let inside = (self.fewest..=self.most).contains(&slots_left);
-        inside.then(|| self.first_state + (slots_left - self.fewest) as usize)
+        let inside = (self.min_slots..=self.max_slots).contains(&slots_left);
+        inside.then(|| self.first_state + (slots_left - self.min_slots) as usize)
     }
 
     /// The slots left in one of its states.
     #[inline]
     pub fn slots_left(&self, state: usize) -> u32 {
-        self.fewest + (state - self.first_state) as u32
+        self.min_slots + (state - self.first_state) as u32
     }
 }
 
@@ -175,7 +175,7 @@ impl Classes {
             flow: class.key.flow,
             destination: class.key.destination,
             weight: class.key.weight(),
-            fewest: class.fewest,
+            min_slots: class.min_slots,
             entries: class.states().map(|state| entry(class, state)).collect(),
         });
         tables.collect()

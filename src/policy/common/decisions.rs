@@ -112,7 +112,7 @@ impl DecisionTable {
         }
         store.packets.truncate(kept);
         self.draws = draws;
-        store.keep_alert(out);
+        store.keep_ready(out);
     }
 
     /// The action that `draw` falls on, given that it is below the state's chance of sending.

@@ -146,7 +146,7 @@ impl Discovery {
         for port in config.neighbours() {
             out.send(port, FLOWS.write(Arc::clone(&self.adverts), numbers));
         }
-        out.stay_alert();
+        out.stay_ready();
     }
 
     /// The requests of the flows that end here and can arrive, sorted by flow.
@@ -163,15 +163,15 @@ impl Discovery {
     /// The states in which a packet can be here and still arrive.
     pub fn classes(&self) -> Classes {
         Classes::new(self.adverts.iter().filter_map(|advert| {
-            let fewest = advert.hops_to_destination?;
-            (fewest <= advert.most_left).then_some(Class {
+            let min_slots = advert.hops_to_destination?;
+            (min_slots <= advert.most_left).then_some(Class {
                 key: advert.key,
                 multiplier: 1.0,
                 rate: advert.rate,
                 deadline: advert.deadline,
-                hops: advert.hops_from_source + fewest,
-                fewest,
-                most: advert.most_left,
+                hops: advert.hops_from_source + min_slots,
+                min_slots,
+                max_slots: advert.most_left,
                 first_state: 0,
             })
         }))

@@ -5,7 +5,7 @@
 //! So each link is modelled as a priority queue, and its share is valued by the slope of that queue's loss.
 
 use super::classes::{Class, Classes};
-use crate::actor::{MessageKind, NodeConfig, Outbox, Port, Repeater, ShortMessage};
+use crate::actor::{MessageKind, NodeConfig, Outbox, Port, ResendTimer, ShortMessage};
 
 /// Node to its link: what to add to the price of an attempt when the link tunes its aggression.
 pub const LATENESS: ShortMessage<1> = ShortMessage(&MessageKind::control("lateness"));
@@ -29,7 +29,7 @@ pub struct Lateness {
     loads: Vec<f64>,
     /// By out-link: its price and its share, once it has told them.
     heard: Vec<Option<(f64, f64)>>,
-    repeaters: Vec<Repeater<1>>,
+    resend_timers: Vec<ResendTimer<1>>,
 }
 
 impl Lateness {
@@ -37,7 +37,7 @@ impl Lateness {
     pub fn new(config: &NodeConfig, classes: &Classes) -> Self {
         Self {
             loads: vec![0.0; classes.all().len() * config.out_links.len()],
-            repeaters: vec![Repeater::default(); config.out_links.len()],
+            resend_timers: vec![ResendTimer::default(); config.out_links.len()],
             heard: vec![None; config.out_links.len()],
         }
     }
@@ -77,7 +77,7 @@ impl Lateness {
             loads.clear();
             loads.extend(by_class.filter(|&(class, load)| load > LEAST_LOAD * class.rate));
             let cost = [state.lateness_cost(&mut loads, config.scale)];
-            if self.repeaters[link].is_due(cost, 0.0) {
+            if self.resend_timers[link].is_due(cost, 0.0) {
                 out.send(Port::out_link(link), LATENESS.write(cost));
             }
         }
@@ -155,8 +155,8 @@ mod tests {
             rate: 0.0,
             deadline: 5,
             hops: 1,
-            fewest: 1,
-            most: 5,
+            min_slots: 1,
+            max_slots: 5,
             first_state: 0,
         };
         let link = LinkState {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::classes::{Class, Classes, Key};
 use super::goals::Multipliers;
-use crate::actor::{Message, MessageKind, NodeConfig, Outbox, Port, Recycler, TableMessage};
+use crate::actor::{Message, MessageKind, NodeConfig, Outbox, PayloadPool, Port, TableMessage};
 
 /// Node to the nodes that can send to it: what a packet is worth there.
 const VALUES: TableMessage<ValueTable> =
@@ -37,19 +37,19 @@ pub struct Values {
     classes: Arc<Classes>,
     out_links: usize,
     /// V(here, slots left), by state.
-    pub own: Vec<f64>,
+    pub by_state: Vec<f64>,
     /// V(neighbour, slots left − 1), by state and then out-link.
     onward: Vec<f64>,
     /// By shared class: the latest that are known. It is empty until some weight has moved.
     pub multipliers: Vec<Option<Arc<Multipliers>>>,
-    sent: Recycler<ValueTable>,
+    sent: PayloadPool<ValueTable>,
 }
 
 impl Values {
     /// Values of zero, except for packets that have arrived.
     pub fn new(classes: Classes, out_links: usize) -> Self {
         let mut values = Self {
-            own: vec![0.0; classes.states()],
+            by_state: vec![0.0; classes.states()],
             onward: vec![0.0; classes.states() * out_links],
             classes: Arc::new(classes),
             out_links,
@@ -64,7 +64,7 @@ impl Values {
         Arc::make_mut(&mut self.classes).set_multiplier(position, multiplier);
         let class = self.classes.all()[position];
         for (state, late) in class.states().rev().zip(0..).filter(|_| class.ends_here()) {
-            self.own[state] = class.weight() * (1.0 - EARLINESS * f64::from(late));
+            self.by_state[state] = class.weight() * (1.0 - EARLINESS * f64::from(late));
         }
     }
 
@@ -90,7 +90,7 @@ impl Values {
     #[inline]
     pub fn staying(&self, class: &Class, state: usize) -> f64 {
         if state > class.first_state {
-            self.own[state - 1]
+            self.by_state[state - 1]
         } else {
             0.0
         }
@@ -106,8 +106,10 @@ impl Values {
             let Some(theirs) = exact.or_else(|| table.classes.get(shared)) else {
                 continue;
             };
-            let fewest = class.fewest.max(theirs.fewest + 1);
-            if let (Some(state), Some(first)) = (class.state(fewest), theirs.state(fewest - 1)) {
+            let min_slots = class.min_slots.max(theirs.min_slots + 1);
+            if let (Some(state), Some(first)) =
+                (class.state(min_slots), theirs.state(min_slots - 1))
+            {
                 let entries = self.onward
                     [state * self.out_links + out_link..class.states().end * self.out_links]
                     .iter_mut()
@@ -121,16 +123,16 @@ impl Values {
     }
 
     /// Sends the node's table to the nodes at these ports.
-    pub fn announce(&mut self, audience: &[Port], out: &mut Outbox) {
-        if self.own.is_empty() {
+    pub fn announce(&mut self, targets: &[Port], out: &mut Outbox) {
+        if self.by_state.is_empty() {
             return;
         }
         let table = self.sent.fill(|table| {
             table.classes.clone_from(&self.classes);
-            table.values.clone_from(&self.own);
+            table.values.clone_from(&self.by_state);
             table.multipliers.clone_from(&self.multipliers);
         });
-        for &port in audience {
+        for &port in targets {
             out.send(port, VALUES.write(Arc::clone(&table), table.numbers()));
         }
     }
@@ -172,7 +174,7 @@ impl Values {
                 let best = self.best_out_link(state, value, reliabilities, prices);
                 let worthwhile = best.filter(|&(_, net)| net > 0.0);
                 value += worthwhile.map_or(0.0, |(_, net)| net);
-                self.own[state] = value;
+                self.by_state[state] = value;
                 actions[state] = worthwhile.map(|(out_link, _)| out_link as u32);
             }
         }

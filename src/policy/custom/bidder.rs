@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::local_node::{SharedNode, sort_oldest_first};
 use super::rule::{HeldPacket, LocalFlow, LocalLink, Policy};
 use crate::actor::{
-    DropCause, Message, MessageKind, NodeConfig, Outbox, Packet, Port, Recycler, TableMessage,
+    DropCause, Message, MessageKind, NodeConfig, Outbox, Packet, PayloadPool, Port, TableMessage,
 };
 use crate::network::FlowId;
 use crate::policy::common::bidder::{Bidder, Device};
@@ -32,7 +32,7 @@ pub struct RuleBidder<P> {
     /// How many of each flow's packets have been appraised in this slot.
     appraised: Vec<usize>,
     adverts: Vec<(FlowId, Option<f64>)>,
-    sent: Recycler<Vec<(FlowId, Option<f64>)>>,
+    sent: PayloadPool<Vec<(FlowId, Option<f64>)>>,
     has_advertised: bool,
     /// This slot's packets, as the policy was shown them.
     shown: Vec<HeldPacket>,
@@ -59,7 +59,7 @@ impl<P: Policy> RuleBidder<P> {
             links: ids().flat_map(|_| links.clone()).collect(),
             appraised: vec![0; classes.all().len()],
             adverts: ids().map(|id| (id, None)).collect(),
-            sent: Recycler::default(),
+            sent: PayloadPool::default(),
             has_advertised: false,
             shown: Vec::new(),
             view: None,

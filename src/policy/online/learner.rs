@@ -117,7 +117,7 @@ impl Learner {
             };
             self.totals.epochs += 1;
             add(&mut self.totals.prices, &self.prices);
-            add(&mut self.totals.values, &self.values.own);
+            add(&mut self.totals.values, &self.values.by_state);
             add(&mut self.totals.gains, &self.gains);
         }
     }
@@ -142,7 +142,7 @@ impl Learner {
                 }
                 let best = best_out_link(gains, &self.prices).filter(|&(_, net)| net > 0.0);
                 value += best.map_or(0.0, |(_, net)| net);
-                self.values.own[state] = value;
+                self.values.by_state[state] = value;
                 // Packets that have waited long are given up, or a falling price would release them all at once.
                 let an_epoch_ago = state + EPOCH_SLOTS as usize;
                 let waited = self.waited[..class.states().end].get(an_epoch_ago);
@@ -216,7 +216,7 @@ impl Learner {
             out.send(Port::out_link(out_link), handover);
             false
         });
-        store.keep_alert(out);
+        store.keep_ready(out);
     }
 
     fn entry(&self, state: usize, out_links: &[OutLink]) -> (f64, Vec<Choice>) {
@@ -225,7 +225,7 @@ impl Learner {
             probability: Some(1.0),
             gain: self.gains[state * out_links.len() + out_link as usize],
         });
-        (self.values.own[state], choice.into_iter().collect())
+        (self.values.by_state[state], choice.into_iter().collect())
     }
 
     /// The final table. At the right prices actions tie and the greedy one keeps changing, so each

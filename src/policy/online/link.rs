@@ -60,7 +60,7 @@ impl Machine for OnlineLink {
     }
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
-        let (slot, mut excess) = (step.now.tick, Excess::Truncate);
+        let (slot, mut excess) = (step.now.index, Excess::Truncate);
         match step.phase {
             REPRICE => self.learn(slot, out),
             Phase::Contend => self.won += self.csma.transmitter.subchannels().len(),

@@ -12,9 +12,9 @@ mod schedule;
 use std::sync::Arc;
 
 use super::common::{EVALUATE, REPRICE};
-use super::priced::slots::slot_cues;
+use super::priced::slots::slot_activations;
 use super::{Definition, Knowledge, TableChanges};
-use crate::actor::{Audience, Cue, LinkConfig, Machine, NodeConfig, Protocol, Timetable};
+use crate::actor::{Activation, LinkConfig, Machine, NodeConfig, Preparation, Protocol, Targets};
 use crate::scenario::{PolicySchema, Uses};
 use link::OnlineLink;
 use node::OnlineNode;
@@ -76,20 +76,20 @@ impl Protocol for Online {
         Box::new(OnlineLink::new(&config, self.schedule, self.parameters))
     }
 
-    fn timetable(&self) -> Timetable {
-        Timetable {
+    fn preparation(&self) -> Preparation {
+        Preparation {
             discovery: true,
             planning_rounds: 0,
             warmup: self.schedule.warmup,
         }
     }
 
-    fn script_slot(&self, slot: i64, scale: u32, script: &mut Vec<Cue>) {
+    fn slot_activations(&self, slot: i64, scale: u32, sequence: &mut Vec<Activation>) {
         let epoch = self.schedule.epoch(slot);
         if epoch.is_some_and(|epoch| epoch.is_first_slot) || self.schedule.has_just_ended(slot) {
-            script.push(Cue::new(Audience::AllLinks, REPRICE));
-            script.push(Cue::new(Audience::AllNodes, EVALUATE));
+            sequence.push(Activation::new(Targets::AllLinks, REPRICE));
+            sequence.push(Activation::new(Targets::AllNodes, EVALUATE));
         }
-        script.extend(slot_cues(scale));
+        sequence.extend(slot_activations(scale));
     }
 }

@@ -48,7 +48,7 @@ impl OnlineNode {
                 self.preparation = Preparation::Done;
             }
         }
-        self.forwarder.store.keep_alert(out);
+        self.forwarder.store.keep_ready(out);
     }
 }
 
@@ -66,7 +66,7 @@ impl Machine for OnlineNode {
     }
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
-        let (slot, node) = (step.now.tick, &mut self.forwarder);
+        let (slot, node) = (step.now.index, &mut self.forwarder);
         match (step.phase, &mut self.preparation, self.schedule.epoch(slot)) {
             (Phase::Discover, Preparation::Discovering(discovery), _) => {
                 discovery.announce(&node.config, out)

@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use crate::actor::{
-    Message, MessageKind, NodeConfig, Outbox, Port, Recycler, Repeater, ShortMessage, TableMessage,
+    Message, MessageKind, NodeConfig, Outbox, PayloadPool, Port, ResendTimer, ShortMessage,
+    TableMessage,
 };
 use crate::policy::common::classes::{Classes, Key};
 use crate::policy::common::discovery::sendable_rate;
@@ -84,9 +85,9 @@ pub struct ForwardPass {
     /// The states in which the node's own flows arrive, and their rates.
     arrivals: Vec<(usize, f64)>,
     /// By out-link: buffers for the messages.
-    sent: Vec<Recycler<Vec<StateMass>>>,
+    sent: Vec<PayloadPool<Vec<StateMass>>>,
     /// By out-link. They spare a link that is not used from being told so in every round.
-    repeaters: Vec<Repeater<1>>,
+    resend_timers: Vec<ResendTimer<1>>,
 }
 
 impl ForwardPass {
@@ -104,8 +105,8 @@ impl ForwardPass {
             outgoing: vec![Vec::new(); out_links],
             loads: vec![0.0; classes.all().len() * out_links],
             arrivals: arrivals.collect(),
-            repeaters: vec![Repeater::default(); out_links],
-            sent: (0..out_links).map(|_| Recycler::default()).collect(),
+            resend_timers: vec![ResendTimer::default(); out_links],
+            sent: (0..out_links).map(|_| PayloadPool::default()).collect(),
         }
     }
 
@@ -168,7 +169,7 @@ impl ForwardPass {
         let out_links = config.out_links.len();
         for (out_link, outgoing) in self.outgoing.iter_mut().enumerate() {
             let load = self.loads.iter().skip(out_link).step_by(out_links).sum();
-            if !self.repeaters[out_link].is_due([load], 0.0) && outgoing.is_empty() {
+            if !self.resend_timers[out_link].is_due([load], 0.0) && outgoing.is_empty() {
                 continue;
             }
             let masses = self.sent[out_link].fill(|masses| masses.clone_from(outgoing));

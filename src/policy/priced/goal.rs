@@ -44,9 +44,9 @@ impl Goal {
     /// The packets per slot and unit of scale that a flow can lose without harm to the goal.
     fn tolerable_loss(&self, flow: &Request) -> f64 {
         let is_fair = self.objective != Objective::Sum;
-        let most = if is_fair { FAIR_LOSS } else { 1.0 };
+        let max_loss = if is_fair { FAIR_LOSS } else { 1.0 };
         let unrequired = flow.required.map_or(1.0, |required| 1.0 - required);
-        flow.rate * most.min(unrequired)
+        flow.rate * max_loss.min(unrequired)
     }
 }
 
@@ -148,7 +148,7 @@ impl DestinationGoals {
 
     /// The multipliers that have moved. Only the flows that are split off keep ratios of their own.
     fn updates(&mut self) -> Vec<(Key, Arc<Multipliers>)> {
-        let mut updates = self.controller.news();
+        let mut updates = self.controller.take_updates();
         for (key, multipliers) in &mut updates {
             let split = self.groups.get(key).filter(|group| group.is_split);
             let positions = split.map_or(&[][..], |group| &group.members);

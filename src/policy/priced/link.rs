@@ -63,10 +63,10 @@ impl Machine for PricedLink {
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
         match step.phase {
             Phase::Contend if step.now.stage == Stage::Planning => {
-                self.reprice(step.now.tick as u32, out);
+                self.reprice(step.now.index as u32, out);
                 self.trials = step.subchannels.count;
             }
-            REPRICE => self.reprice(step.now.tick as u32, out),
+            REPRICE => self.reprice(step.now.index as u32, out),
             _ => {}
         }
         self.csma.handle_step(step, self.excess, out);

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use super::common::{EVALUATE, REPRICE, goals};
 use super::{Definition, Knowledge, TableChanges};
 use crate::actor::{
-    Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Subchannels, Timetable,
+    Activation, LinkConfig, Machine, NodeConfig, Phase, Preparation, Protocol, Subchannels, Targets,
 };
 use crate::mac::transmitter::Excess;
 use crate::network::Objective;
@@ -92,8 +92,8 @@ impl Protocol for Priced {
         Box::new(link)
     }
 
-    fn timetable(&self) -> Timetable {
-        Timetable {
+    fn preparation(&self) -> Preparation {
+        Preparation {
             discovery: true,
             planning_rounds: self.schedule.rounds,
             warmup: self.warmup,
@@ -104,19 +104,19 @@ impl Protocol for Priced {
         Some(self.goal.objective)
     }
 
-    fn script_round(&self, round: u32, script: &mut Vec<Cue>) {
-        script.push(Cue::new(Audience::AllNodes, EVALUATE));
-        script.push(if round.is_multiple_of(self.parameters.aggression_every) {
+    fn round_activations(&self, round: u32, sequence: &mut Vec<Activation>) {
+        sequence.push(Activation::new(Targets::AllNodes, EVALUATE));
+        sequence.push(if round.is_multiple_of(self.parameters.aggression_every) {
             // Links step their prices and aggressions on the last trials, and then hold new ones.
-            Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(self.trials))
+            Activation::new(Targets::AllLinks, Phase::Contend).on(Subchannels::lowest(self.trials))
         } else if round + 1 == self.schedule.rounds {
-            Cue::new(Audience::AllLinks, REPRICE)
+            Activation::new(Targets::AllLinks, REPRICE)
         } else {
-            Cue::new(Audience::AlertLinks, REPRICE)
+            Activation::new(Targets::ReadyLinks, REPRICE)
         });
     }
 
-    fn script_slot(&self, _slot: i64, scale: u32, script: &mut Vec<Cue>) {
-        script.extend(slots::slot_cues(scale));
+    fn slot_activations(&self, _slot: i64, scale: u32, sequence: &mut Vec<Activation>) {
+        sequence.extend(slots::slot_activations(scale));
     }
 }

@@ -75,7 +75,7 @@ impl Machine for PricedNode {
             (Phase::Discover, Preparation::Discovering(discovery)) => {
                 discovery.announce(&self.forwarder.config, out)
             }
-            (EVALUATE, _) => self.plan(step.now.tick as u32, out),
+            (EVALUATE, _) => self.plan(step.now.index as u32, out),
             _ => self.forwarder.handle_step(step, out),
         }
     }

@@ -206,7 +206,7 @@ impl Planner {
         };
         let averages = &mut self.averages;
         blend(&mut averages.prices, &self.prices);
-        blend(&mut averages.values, &self.values.own);
+        blend(&mut averages.values, &self.values.by_state);
         blend(&mut averages.occupancy, &self.forward.occupancy);
         for mean in &mut averages.attempts {
             *mean *= 1.0 - weight;

@@ -5,7 +5,7 @@ use super::forward::Demand;
 use super::parameters::Parameters;
 use super::schedule::{Schedule, Task, averaging_weight};
 use super::tuning::{Coefficients, Tuning};
-use crate::actor::{Outbox, Repeater};
+use crate::actor::{Outbox, ResendTimer};
 use crate::mac::aggression::Aggression;
 
 /// An idle link's price is only its charge, which its node need not follow closely. It is sent
@@ -19,7 +19,7 @@ pub struct Pricing {
     schedule: Schedule,
     parameters: Parameters,
     demand: Demand,
-    announced: Repeater<1>,
+    announced: ResendTimer<1>,
     /// Over the second half of tuning. The aggression is then fixed at it.
     mean_log_aggression: f64,
     is_aggression_fixed: bool,
@@ -44,7 +44,7 @@ impl Pricing {
             schedule,
             parameters,
             demand: Demand::default(),
-            announced: Repeater::default(),
+            announced: ResendTimer::default(),
             mean_log_aggression: 0.0,
             is_aggression_fixed: false,
             last_round: 0,
@@ -88,7 +88,7 @@ impl Pricing {
         let price = self.tuning.price;
         let is_busy = self.demand.load > 0.0 || price > 0.0;
         if is_busy {
-            out.stay_alert();
+            out.stay_ready();
         }
         let resolution = if is_busy { 0.0 } else { IDLE_RESOLUTION };
         if self.demand.rate > 0.0 && self.announced.is_due([price + charge], resolution) {

@@ -2,21 +2,21 @@
 //! up, and links contend for every subchannel, whatever they hold (Sections VIII and IX).
 
 use crate::actor::{
-    Audience, Cue, Detail, LinkConfig, NodeConfig, Outbox, PacketStore, Phase, Random, Snapshot,
-    Step, Subchannels,
+    Activation, Detail, LinkConfig, NodeConfig, Outbox, PacketStore, Phase, Random, Snapshot, Step,
+    Subchannels, Targets,
 };
 use crate::mac::aggression::Aggression;
 use crate::mac::backoff::Backoff;
 use crate::mac::transmitter::{Excess, Transmitter};
 use crate::policy::common::decisions::DecisionTable;
 
-/// The cues of a slot with `scale` subchannels.
-pub fn slot_cues(scale: u32) -> [Cue; 4] {
+/// The activations of a slot with `scale` subchannels.
+pub fn slot_activations(scale: u32) -> [Activation; 4] {
     [
-        Cue::new(Audience::AlertNodes, Phase::Decide),
-        Cue::new(Audience::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
-        Cue::new(Audience::AlertLinks, Phase::Transmit),
-        Cue::new(Audience::AlertNodes, Phase::Age),
+        Activation::new(Targets::ReadyNodes, Phase::Decide),
+        Activation::new(Targets::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
+        Activation::new(Targets::ReadyLinks, Phase::Transmit),
+        Activation::new(Targets::ReadyNodes, Phase::Age),
     ]
 }
 
@@ -41,7 +41,7 @@ impl Forwarder {
 
     /// Acts in the phases of a slot.
     pub fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
-        let (slot, store, links) = (step.now.tick, &mut self.store, &self.config.out_links);
+        let (slot, store, links) = (step.now.index, &mut self.store, &self.config.out_links);
         match step.phase {
             Phase::Decide => self
                 .table
@@ -85,7 +85,7 @@ impl CsmaLink {
                 self.backoff
                     .draw(self.aggression.value(), step.subchannels, out);
                 if self.transmitter.queued() > 0 {
-                    out.stay_alert();
+                    out.stay_ready();
                 }
             }
             Phase::Expire => self.transmitter.take_if_clear(step, out),

@@ -119,8 +119,8 @@ impl Observer for Convergence {
     fn wants_sample(&self, now: Moment, _last: bool) -> bool {
         match now.stage {
             Stage::Discovery | Stage::Drain => false,
-            Stage::Planning => self.planning.is_due(now.tick),
-            Stage::Warmup | Stage::Measured => self.slots.is_due(now.tick),
+            Stage::Planning => self.planning.is_due(now.index),
+            Stage::Warmup | Stage::Measured => self.slots.is_due(now.index),
         }
     }
 
@@ -133,7 +133,7 @@ impl Observer for Convergence {
             _ => &mut self.slots,
         };
         series.add(Reading {
-            time: sample.now.tick,
+            time: sample.now.index,
             delivered: counts.map(|(weight, &count)| weight * count as f64).sum(),
             links: links.collect(),
         });

@@ -182,14 +182,14 @@ impl Replay {
 impl Observer for Replay {
     fn wants_events(&self, now: Moment) -> bool {
         matches!(now.stage, Stage::Warmup | Stage::Measured)
-            && (self.followed_from..self.recorded.end).contains(&now.tick)
+            && (self.followed_from..self.recorded.end).contains(&now.index)
             && !self.recording.cut_short
     }
 
     fn event(&mut self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> io::Result<()> {
         match actor {
-            Actor::Node(node) => self.node_event(now.tick, node, event),
-            Actor::Link(link) => self.link_event(now.tick, phase, link, event),
+            Actor::Node(node) => self.node_event(now.index, node, event),
+            Actor::Link(link) => self.link_event(now.index, phase, link, event),
         }
         Ok(())
     }
@@ -200,7 +200,7 @@ impl Observer for Replay {
 
     /// Closes a slot, and opens the next with the packets that remain.
     fn sample(&mut self, sample: &Sample<'_>) -> io::Result<()> {
-        let slot = sample.now.tick;
+        let slot = sample.now.index;
         self.packets.retain(|_, count| *count > 0);
         let mut next = Slot::new(self.current.subchannels.len());
         if self.recorded.contains(&(slot + 1)) {

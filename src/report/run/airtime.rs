@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::actor::Stage;
-use crate::engine::{Outcome, StageTalk};
+use crate::engine::{Outcome, StageOverhead};
 use crate::network::{Network, Radio};
 use crate::output::table::percentage;
 use crate::report::statistics::mean;
@@ -32,7 +32,7 @@ impl Airtime {
     pub(super) fn of(scenario: &Scenario, outcome: &Outcome) -> Option<Self> {
         let (radio, ticks) = (scenario.radio()?, outcome.ticks_used?);
         let contention = f64::from(ticks) / radio.ticks_per_slot();
-        let sent = |stage: Stage| &outcome.counters.talk[stage as usize];
+        let sent = |stage: Stage| &outcome.counters.overhead[stage as usize];
         let control = |stage| {
             let bytes = busiest_neighbourhood(&scenario.network, &radio, sent(stage));
             radio.slots_for(bytes, scenario.scale)
@@ -40,7 +40,7 @@ impl Airtime {
         // A round takes a slot, or longer where its messages and trial mini-slots need that.
         let slots = |stage| {
             let needed = control(stage) + contention * sent(stage).mini_slots as f64;
-            needed.max(sent(stage).ticks as f64)
+            needed.max(sent(stage).slots as f64)
         };
         let preparation = [Stage::Discovery, Stage::Planning, Stage::Warmup].map(slots);
         let control = control(Stage::Measured) / outcome.counters.slots.max(1) as f64;
@@ -87,7 +87,7 @@ impl Airtime {
 }
 
 /// The most bytes, headers included, that any one node and its neighbours sent together.
-fn busiest_neighbourhood(network: &Network, radio: &Radio, sent: &StageTalk) -> f64 {
+fn busiest_neighbourhood(network: &Network, radio: &Radio, sent: &StageOverhead) -> f64 {
     if sent.devices.is_empty() {
         return 0.0;
     }

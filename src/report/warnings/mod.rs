@@ -53,7 +53,7 @@ fn short_warmup(report: &Report, scenario: &Scenario, outcome: &Outcome) -> Opti
     let notable = fraction > NOTABLE_BIAS && margin.filling > BIAS_OVER_NOISE * margin.unseen;
     let flows = scenario.network.flows().iter();
     let longest_deadline = u64::from(flows.map(|flow| flow.deadline).max()?);
-    let warmup = outcome.counters.talk[Stage::Warmup as usize].ticks;
+    let warmup = outcome.counters.overhead[Stage::Warmup as usize].slots;
     (notable && !report.partial).then(|| {
         format!(
             "queues were still growing after the warm-up of {warmup} slots, so the throughput may read {} high, which its \

@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use crate::engine::record::Envelope;
 use crate::network::Faults;
 
-/// A round or slot, counted over the whole run, and a position in its script.
+/// A round or slot, counted over the whole run, and a position in its sequence.
 type Due = (u64, usize);
 
-/// Holds each message for `control_delay` rounds or slots, until the same place in the script.
+/// Holds each message for `control_delay` rounds or slots, until the same place in the sequence.
 #[derive(Debug)]
 pub struct DelayLine {
     delay: u64,
@@ -32,7 +32,7 @@ impl DelayLine {
         self.held.is_empty()
     }
 
-    /// Takes the messages that were delayed at cue `position` of the round or slot after `elapsed` others.
+    /// Takes the messages that were delayed at activation `position` of the round or slot after `elapsed` others.
     #[inline]
     pub fn hold(&mut self, elapsed: u64, position: usize, delayed: &mut Vec<Envelope>) {
         if !delayed.is_empty() {
@@ -41,7 +41,7 @@ impl DelayLine {
         }
     }
 
-    /// The next message that is due by that cue.
+    /// The next message that is due by that activation.
     #[inline]
     pub fn release(&mut self, elapsed: u64, position: usize) -> Option<Envelope> {
         let due = self

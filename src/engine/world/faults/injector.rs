@@ -22,7 +22,7 @@ pub trait Transport {
     fn sound_at(&mut self, listener: LinkId, subchannels: SubchannelSet);
 }
 
-/// The faults in force for one cue.
+/// The faults in force for one activation.
 #[derive(Clone, Copy, Debug)]
 pub struct FaultInjector {
     control_loss: f64,
@@ -35,9 +35,9 @@ pub struct FaultInjector {
 }
 
 impl FaultInjector {
-    /// The faults at the cue with this position in its script.
+    /// The faults at the activation with this position in its sequence.
     #[inline]
-    pub fn new(faults: &Faults, now: Moment, cue: usize) -> Self {
+    pub fn new(faults: &Faults, now: Moment, activation: usize) -> Self {
         let mut key = StreamKey::ZERO;
         if faults.control_loss > 0.0 || faults.missed_carrier > 0.0 {
             // Seeded results depend on these numbers.
@@ -47,7 +47,10 @@ impl FaultInjector {
                 Stage::Warmup => 2,
                 Stage::Measured | Stage::Drain => 3,
             };
-            key = key.with(stage).with(now.tick as u64).with(cue as u64);
+            key = key
+                .with(stage)
+                .with(now.index as u64)
+                .with(activation as u64);
         }
         Self {
             control_loss: faults.control_loss,
@@ -59,7 +62,7 @@ impl FaultInjector {
         }
     }
 
-    /// The faults at a time within the cue's mini-slot, at which nodes sound pulses.
+    /// The faults at a time within the activation's mini-slot, at which nodes sound pulses.
     #[inline]
     pub fn at(self, time: f64) -> Self {
         let key = if self.missed_carrier > 0.0 {
@@ -246,7 +249,7 @@ impl FaultInjector {
         }
     }
 
-    /// The key of the draws between two actors at this cue.
+    /// The key of the draws between two actors at this activation.
     #[inline]
     fn draw(&self, wiring: &Wiring, from: ActorIndex, to: ActorIndex) -> StreamKey {
         self.key.towards(wiring.key(from)).towards(wiring.key(to))

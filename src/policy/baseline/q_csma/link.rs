@@ -69,7 +69,7 @@ impl QCsmaLink {
         }
         self.transmitter.transmit(Excess::Truncate, out);
         if !self.transmitter.subchannels().is_empty() {
-            out.stay_alert();
+            out.stay_ready();
         }
     }
 }
@@ -97,7 +97,7 @@ impl Machine for QCsmaLink {
             _ => {}
         }
         if matches!(step.phase, Phase::Contend | LISTEN) {
-            out.stay_alert();
+            out.stay_ready();
         }
     }
 

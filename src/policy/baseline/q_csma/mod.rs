@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::actor::{
-    Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Subchannels, Timetable,
+    Activation, LinkConfig, Machine, NodeConfig, Phase, Preparation, Protocol, Subchannels, Targets,
 };
 use crate::network::{Link, Network, NodeId};
 use crate::policy::{Definition, Knowledge};
@@ -96,8 +96,8 @@ impl Protocol for QCsma {
         Box::new(link::QCsmaLink::new(&config, self.parameters))
     }
 
-    fn timetable(&self) -> Timetable {
-        Timetable {
+    fn preparation(&self) -> Preparation {
+        Preparation {
             discovery: false,
             planning_rounds: 0,
             warmup: self.warmup,
@@ -108,19 +108,19 @@ impl Protocol for QCsma {
         self.parameters.window
     }
 
-    fn script_slot(&self, _slot: i64, scale: u32, script: &mut Vec<Cue>) {
+    fn slot_activations(&self, _slot: i64, scale: u32, sequence: &mut Vec<Activation>) {
         let contenders = match self.parameters.weight {
-            Weight::Queue => Audience::AllLinks,
-            Weight::Log => Audience::AlertLinks,
+            Weight::Queue => Targets::AllLinks,
+            Weight::Log => Targets::ReadyLinks,
         };
-        script.extend([
-            Cue::new(Audience::AlertNodes, Phase::Decide),
-            Cue::new(contenders, Phase::Contend).on(Subchannels::lowest(scale)),
-            Cue::new(Audience::AlertLinks, LISTEN),
+        sequence.extend([
+            Activation::new(Targets::ReadyNodes, Phase::Decide),
+            Activation::new(contenders, Phase::Contend).on(Subchannels::lowest(scale)),
+            Activation::new(Targets::ReadyLinks, LISTEN),
             // A round without timers, in which links show where they were on in the last slot.
-            Cue::new(Audience::AlertLinks, Phase::Contend),
-            Cue::new(Audience::AlertLinks, Phase::Transmit),
-            Cue::new(Audience::AlertNodes, Phase::Age),
+            Activation::new(Targets::ReadyLinks, Phase::Contend),
+            Activation::new(Targets::ReadyLinks, Phase::Transmit),
+            Activation::new(Targets::ReadyNodes, Phase::Age),
         ]);
     }
 }

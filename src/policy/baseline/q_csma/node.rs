@@ -64,7 +64,7 @@ impl QCsmaNode {
             }
             out_link.is_none()
         });
-        self.store.keep_alert(out);
+        self.store.keep_ready(out);
     }
 }
 
@@ -77,8 +77,8 @@ impl Machine for QCsmaNode {
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
         match step.phase {
-            Phase::Decide => self.dispatch(step.now.tick, out),
-            Phase::Age => self.store.end_slot(step.now.tick, out),
+            Phase::Decide => self.dispatch(step.now.index, out),
+            Phase::Age => self.store.end_slot(step.now.index, out),
             Phase::Crash => self.store.crash(out),
             _ => {}
         }

@@ -56,17 +56,21 @@ fn add_class(
 ) {
     let destination = flows[0].destination;
     let longest = flows.iter().fold(0, |most, flow| flow.deadline.max(most));
-    let most = network.most_slots_left(flows.iter().map(|flow| (flow.source, flow.deadline)));
+    let max_slots = network.most_slots_left(flows.iter().map(|flow| (flow.source, flow.deadline)));
     let hops = network.hops_to(destination, longest);
     let transmissions = fewest_transmissions_to(network, destination, longest);
     let nodes = Vec::from_iter(network.node_ids().filter(|&node| {
-        node != destination && hops[node.index()].is_some_and(|hops| hops <= most[node.index()])
+        node != destination
+            && hops[node.index()].is_some_and(|hops| hops <= max_slots[node.index()])
     }));
     let mut values = vec![0.0; network.node_count()];
     values[destination.index()] = weight;
     for slots_left in 1..=longest {
         let before = values.clone();
-        for &node in nodes.iter().filter(|node| slots_left <= most[node.index()]) {
+        for &node in nodes
+            .iter()
+            .filter(|node| slots_left <= max_slots[node.index()])
+        {
             let staying = before[node.index()];
             let attempts = network.outgoing(node).iter().filter_map(|&id| {
                 let (link, price) = (network.link(id), forecast.price_share * prices[id.index()]);

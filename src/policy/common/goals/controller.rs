@@ -166,7 +166,7 @@ impl Pursuit {
     }
 
     /// The classes whose multipliers have moved since the last call.
-    pub fn news(&mut self) -> Vec<(Key, Arc<Multipliers>)> {
+    pub fn take_updates(&mut self) -> Vec<(Key, Arc<Multipliers>)> {
         let mut updates = Vec::new();
         for class in 0..self.classes.len() {
             if self.classes[class].has_moved {

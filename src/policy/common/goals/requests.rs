@@ -118,7 +118,7 @@ impl Requests {
             let numbers = NUMBERS_PER_REQUEST * requests.len();
             let message = REQUESTS.write(Arc::new(requests), numbers);
             out.send(config.downstream(out_link), message);
-            out.stay_alert();
+            out.stay_ready();
         }
     }
 }

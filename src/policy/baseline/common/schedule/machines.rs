@@ -54,7 +54,7 @@ impl Node {
             }
             choice.is_none()
         });
-        self.store.keep_alert(out);
+        self.store.keep_ready(out);
     }
 }
 
@@ -81,7 +81,7 @@ fn table(entries: &[Forwarding], draws: bool) -> SharedTable {
         flow: None,
         destination: first.destination,
         weight: first.weight,
-        fewest: first.slots_left,
+        min_slots: first.slots_left,
         entries: states,
     }
 }
@@ -95,8 +95,8 @@ impl Machine for Node {
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
         match step.phase {
-            Phase::Decide => self.dispatch(step.now.tick, out),
-            Phase::Age => self.store.end_slot(step.now.tick, out),
+            Phase::Decide => self.dispatch(step.now.index, out),
+            Phase::Age => self.store.end_slot(step.now.index, out),
             Phase::Crash => self.store.crash(out),
             _ => {}
         }
@@ -149,7 +149,7 @@ impl Machine for Link {
         match step.phase {
             Phase::Transmit => {
                 self.transmitter.release();
-                for cell in self.frame.of_link(step.now.tick, self.id) {
+                for cell in self.frame.of_link(step.now.index, self.id) {
                     self.transmitter.hold(cell.subchannel, step, out);
                 }
                 self.transmitter.transmit(Excess::Truncate, out);

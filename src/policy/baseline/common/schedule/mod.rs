@@ -9,7 +9,9 @@ mod rounding;
 
 use std::sync::Arc;
 
-use crate::actor::{Audience, Cue, LinkConfig, Machine, NodeConfig, Phase, Protocol, Timetable};
+use crate::actor::{
+    Activation, LinkConfig, Machine, NodeConfig, Phase, Preparation, Protocol, Targets,
+};
 use crate::network::{Frame, Objective};
 use crate::scenario::Scenario;
 pub use dispatch::{Dispatcher, entries};
@@ -43,8 +45,8 @@ impl Protocol for Scheduled {
         Box::new(machines::Link::new(&config, &self.plan))
     }
 
-    fn timetable(&self) -> Timetable {
-        Timetable {
+    fn preparation(&self) -> Preparation {
+        Preparation {
             discovery: false,
             planning_rounds: 0,
             warmup: self.warmup,
@@ -63,17 +65,17 @@ impl Protocol for Scheduled {
         0
     }
 
-    fn script_slot(&self, _slot: i64, _scale: u32, script: &mut Vec<Cue>) {
+    fn slot_activations(&self, _slot: i64, _scale: u32, sequence: &mut Vec<Activation>) {
         // In a longer frame most links have no cell in most slots, so only those with packets are woken.
         let links = if self.plan.frame.slots().len() == 1 {
-            Audience::AllLinks
+            Targets::AllLinks
         } else {
-            Audience::AlertLinks
+            Targets::ReadyLinks
         };
-        script.extend([
-            Cue::new(Audience::AlertNodes, Phase::Decide),
-            Cue::new(links, Phase::Transmit),
-            Cue::new(Audience::AlertNodes, Phase::Age),
+        sequence.extend([
+            Activation::new(Targets::ReadyNodes, Phase::Decide),
+            Activation::new(links, Phase::Transmit),
+            Activation::new(Targets::ReadyNodes, Phase::Age),
         ]);
     }
 }
