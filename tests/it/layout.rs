@@ -71,3 +71,15 @@ fn actors_and_engines_name_no_policy() {
         }
     }
 }
+
+#[test]
+fn no_folder_but_cli_has_more_than_fifteen_files() {
+    let mut folders = vec![in_checkout("src")];
+    while let Some(folder) = folders.pop() {
+        let entries = fs::read_dir(&folder).unwrap();
+        let (rooms, files): (Vec<_>, Vec<_>) =
+            (entries.map(|entry| entry.unwrap().path())).partition(|path| path.is_dir());
+        assert!(files.len() <= 15 || folder.ends_with("cli"), "{folder:?}");
+        folders.extend(rooms);
+    }
+}

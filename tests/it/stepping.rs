@@ -69,9 +69,9 @@ fn random_network(seed: u64, features: u8) -> RandomNetwork {
     network.scale = network.scale.min(5);
     match features {
         0 => network,
-        1 => network.with_upsets(),
-        2 => network.with_upsets().with_poor_radios(),
-        _ => network.with_upsets().with_real_radios().with_a_goal(),
+        1 => network.with_faults(),
+        2 => network.with_faults().with_imperfect_contention(),
+        _ => network.with_faults().with_radio_limits().with_a_goal(),
     }
 }
 
