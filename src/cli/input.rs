@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{Failure, output};
 use crate::policy::{Definition, Policies};
-use crate::scenario::{EXAMPLES, Scenario, Source};
+use crate::scenario::{EXAMPLES, Scenario, Source, deprecation};
 
 /// A scenario file and the flags that override it.
 #[derive(Args, Debug)]
@@ -67,11 +67,15 @@ impl ScenarioArguments {
             .into_iter()
             .filter_map(|(key, value)| Some((key, value.as_deref()?)));
         let (format, mut settings) = (policies.format(), Vec::from_iter(flags));
+        let mut deprecated = Vec::new();
         for (key, value) in &self.set {
             let setting = format
                 .find_setting(key)
                 .map_err(|cause| Failure::input(format_args!("--set: {cause}")))?;
             settings.push((setting.path, value));
+            if setting.deprecated {
+                deprecated.push(format!("--set: {}", deprecation(setting.path)));
+            }
         }
         for (index, (key, _)) in settings.iter().enumerate() {
             if settings[..index].iter().any(|(earlier, _)| earlier == key) {
@@ -84,6 +88,7 @@ impl ScenarioArguments {
             .map_err(|error| Failure::input(format_args!("{error}{}", self.example_hint())))?;
         let mut scenario = format.read(&source).map_err(Failure::input)?;
         scenario.set_all(settings).map_err(Failure::input)?;
+        scenario.input_warnings.0.extend(deprecated);
         Ok(scenario)
     }
 

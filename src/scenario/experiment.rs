@@ -5,9 +5,10 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::format::Setting;
 use super::format::keys::SCENARIO;
 use super::input::limits::Limit;
-use super::input::{Problem, quoted};
+use super::input::{InputWarnings, Problem, quoted};
 use super::yaml::field::{Key, Shape, mapping, tree};
 use super::yaml::{Grammar, Kind, Value};
 use super::{Format, Scenario, ScenarioError, Source};
@@ -35,8 +36,8 @@ pub struct Experiment {
     pub vary: Vec<Axis>,
     /// The seeds of every point.
     pub seeds: Vec<u64>,
-    /// A warning about how the file was decoded.
-    pub assumption: Option<String>,
+    /// Warnings about how the file is written.
+    pub warnings: Vec<String>,
 }
 
 /// A varied setting.
@@ -92,12 +93,15 @@ fn grammar(format: &Format) -> Grammar {
 
 /// `scenario`, and each setting both as `faults.control_loss` and within its section.
 fn setting_keys(format: &Format, shape: impl Fn(Kind) -> Shape) -> Vec<Key> {
-    let key = |name, kind| Key::new(name, shape(kind), "");
-    let mut keys = vec![key(Axis::SCENARIO, Kind::Text)];
+    let key = |name, setting: &Setting| Key {
+        deprecated: setting.deprecated,
+        ..Key::new(name, shape(setting.kind), "")
+    };
+    let mut keys = vec![Key::new(Axis::SCENARIO, shape(Kind::Text), "")];
     for settings in format.settings.chunk_by(|a, b| a.section == b.section) {
-        keys.extend(settings.iter().map(|each| key(each.path, each.kind)));
+        keys.extend(settings.iter().map(|each| key(each.path, each)));
         if let Some(section) = settings[0].section {
-            let inner = Vec::from_iter(settings.iter().map(|each| key(each.name, each.kind)));
+            let inner = Vec::from_iter(settings.iter().map(|each| key(each.name, each)));
             keys.push(Key::new(section, Shape::Map(inner.leak()), ""));
         }
     }
@@ -121,10 +125,11 @@ impl Experiment {
             )));
         }
         let folder = path.parent().unwrap_or(Path::new(""));
-        let experiment = grammar(format).read(&source.text, |root| resolve(format, root, folder));
+        let (experiment, InputWarnings(warnings)) =
+            grammar(format).read(&source, |root| resolve(format, root, folder))?;
         Ok(Self {
-            assumption: source.encoding_warning.clone(),
-            ..experiment.map_err(|problem| source.refuse(problem))?
+            warnings,
+            ..experiment
         })
     }
 }
@@ -176,7 +181,7 @@ fn resolve(format: &'static Format, root: &Value, folder: &Path) -> Result<Exper
         vary: varied.into_iter().map(|stated| stated.axis).collect(),
         scenarios,
         seeds,
-        assumption: None,
+        warnings: Vec::new(),
     })
 }
 

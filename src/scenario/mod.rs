@@ -34,6 +34,6 @@ pub use format::parameters::{ParameterValues, Section};
 pub use format::policy_schema::{PolicySchema, Uses};
 pub use generate::draft::{Draft, Setup};
 pub use generate::traffic::Traffic;
-pub use input::{ScenarioError, Source, same_keyword, unknown};
+pub use input::{ScenarioError, Source, deprecation, same_keyword, unknown};
 pub use settings::Scenario;
 pub use yaml::field;

@@ -23,10 +23,10 @@ impl Format {
             keys: self.keys,
             shape_hint: "",
         };
-        let scenario = grammar.read(&source.text, |root| resolve(self, root));
+        let (scenario, input_warnings) = grammar.read(source, |root| resolve(self, root))?;
         Ok(Scenario {
-            encoding_warning: source.encoding_warning.clone(),
-            ..scenario.map_err(|problem| source.refuse(problem))?
+            input_warnings,
+            ..scenario
         })
     }
 }

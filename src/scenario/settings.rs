@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::format::keys::{FAULTS, RADIO, SCENARIO};
+use super::input::InputWarnings;
 use super::radio::StatedRadio;
 use super::stated_times::{StatedTimes, TimeKey};
 use super::yaml::Value;
@@ -32,8 +33,7 @@ pub struct Scenario {
     pub(crate) times: StatedTimes,
     /// The rule that gave the conflicts; `None` if they were listed.
     pub(crate) interference: Option<Interference>,
-    /// A warning about how the file was decoded.
-    pub(crate) encoding_warning: Option<String>,
+    pub(crate) input_warnings: InputWarnings,
     /// The format that it was read in, which overrides follow too.
     pub(crate) format: &'static Format,
 }
@@ -60,7 +60,7 @@ impl Scenario {
             stated_radio: None,
             times: StatedTimes::default(),
             interference,
-            encoding_warning: None,
+            input_warnings: InputWarnings::default(),
             format,
         }
     }
@@ -146,15 +146,12 @@ impl Scenario {
         StatedRadio::update(&mut self.stated_radio, stated);
         (stated.get(&SCENARIO.radio)).update(&RADIO.ticks, &mut faults.backoff_slots);
 
-        for (section, values) in stated.entries() {
-            if self
-                .format
-                .sections
-                .iter()
-                .any(|known| known.name == *section)
-            {
-                for (name, value) in values.entries() {
-                    self.parameters.set(section, name, value.scalar().clone());
+        for section in &self.format.sections {
+            for key in section.keys.iter().filter(|key| !key.deprecated) {
+                let values = stated.entry(section.name);
+                if let Some(value) = values.and_then(|values| values.entry(key.name)) {
+                    self.parameters
+                        .set(section.name, key.name, value.scalar().clone());
                 }
             }
         }

@@ -46,7 +46,7 @@ impl Campaign {
                 points: Vec::new(),
             },
             policies,
-            warnings: experiment.assumption.into_iter().collect(),
+            warnings: experiment.warnings,
             scenarios: Vec::from_iter(experiment.scenarios.into_iter().map(|named| named.1)),
         };
         let (mut any_valid, mut first_error) = (false, None);

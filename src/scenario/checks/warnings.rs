@@ -18,7 +18,7 @@ impl Scenario {
 
     /// The warnings for running all of `policies`: a key is unused only if none of them uses it.
     pub(crate) fn warnings_for(&self, policies: &[&PolicySchema]) -> Vec<String> {
-        let mut warnings: Vec<String> = self.encoding_warning.iter().cloned().collect();
+        let mut warnings = self.input_warnings.0.clone();
         warnings.extend(self.unused_keys(policies));
         let advise = |policy: &&PolicySchema| (policy.advise)(self.warmup, &self.parameters);
         warnings.extend(policies.iter().filter_map(advise));

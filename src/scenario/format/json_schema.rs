@@ -36,6 +36,9 @@ fn of_map(keys: &[Key]) -> Value {
     let describe = |key: &Key| {
         let mut schema = of_shape(key.shape);
         schema["description"] = json!(key.about);
+        if key.deprecated {
+            schema["deprecated"] = json!(true);
+        }
         if let Some(default) = key.default.map(ToString::to_string) {
             schema["default"] = serde_json::from_str(&default).unwrap_or(Value::String(default));
         }

@@ -39,6 +39,8 @@ pub struct Setting {
     pub name: &'static str,
     /// What it accepts.
     pub kind: Kind,
+    /// Whether it is a deleted parameter, which has no effect.
+    pub deprecated: bool,
 }
 
 impl Format {
@@ -83,7 +85,8 @@ impl Format {
     pub fn find_setting(&self, path: &str) -> Result<Setting, String> {
         let mut settings = self.settings.iter();
         let found = settings.find(|setting| same_keyword(path.trim(), setting.path));
-        let paths = self.settings.iter().map(|setting| setting.path);
+        let current = self.settings.iter().filter(|setting| !setting.deprecated);
+        let paths = current.map(|setting| setting.path);
         Ok(*found.ok_or_else(|| unknown("setting", path, paths))?)
     }
 
@@ -97,13 +100,15 @@ impl Format {
 }
 
 fn add_settings(section: Option<&'static str>, keys: &[Key], settings: &mut Vec<Setting>) {
-    for &Key { name, shape, .. } in keys {
+    for key in keys {
+        let Key { name, shape, .. } = *key;
         if let Shape::Scalar(kind) | Shape::ScalarOrMap(kind, _) = shape {
             settings.push(Setting {
                 path: section.map_or(name, |section| format!("{section}.{name}").leak()),
                 section,
                 name,
                 kind,
+                deprecated: key.deprecated,
             });
         }
         if let (None, Shape::Map(inner) | Shape::ScalarOrMap(_, inner)) = (section, shape) {

@@ -41,9 +41,13 @@ impl ParameterValues {
 
 /// Declares a policy's `Parameters`: a struct with `SECTION` and `of(values)`. Each line gives a
 /// parameter's description, name, type, default and allowed values.
+///
+/// A last line such as `deprecated: [old, older];` lists the parameters that a release had and that
+/// have been deleted. They are still accepted, with a warning.
 macro_rules! parameters {
     ($section:literal {
         $($(#[doc = $about:literal])+ $name:ident: $type:ty = $default:expr, $field:expr;)*
+        $(deprecated: [$($deprecated:ident),+ $(,)?];)?
     }) => {
         #[doc = concat!("The `", $section, "` section of a scenario.")]
         #[derive(Clone, Copy, Debug)]
@@ -57,10 +61,13 @@ macro_rules! parameters {
                 use $crate::scenario::field::*;
                 $crate::scenario::Section {
                     name: $section,
-                    keys: &[$(Key {
-                        default: Some(&($default as $type)),
-                        ..$field.named(stringify!($name), concat!($($about),+)).key
-                    }),*],
+                    keys: &[
+                        $(Key {
+                            default: Some(&($default as $type)),
+                            ..$field.named(stringify!($name), concat!($($about),+)).key
+                        },)*
+                        $($(Key::deprecated(stringify!($deprecated)),)+)?
+                    ],
                 }
             };
 

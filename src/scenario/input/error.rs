@@ -80,6 +80,16 @@ impl Problem {
         }
     }
 
+    /// This problem as a warning of one line, with its place in the file `name`.
+    pub fn as_warning(&self, name: &str, text: &str) -> String {
+        let Place::Offset(offset) = self.place else {
+            return format!("{name}: {}", self.cause);
+        };
+        let before = text[..text.floor_char_boundary(offset)].chars().rev();
+        let column = before.take_while(|&letter| letter != '\n').count() + 1;
+        format!("{name}:{}:{column}: {}", line_at(text, offset), self.cause)
+    }
+
     /// The error to show for this problem in the file `name`.
     pub fn in_file(self, name: &str, text: &str) -> ScenarioError {
         let Self { place, cause } = self;

@@ -146,7 +146,7 @@ flows: [{name: valve, source: a, destination: b, packets: 2, deadline: 1, active
 #[test]
 fn every_parameter_can_be_set_and_is_written_back() {
     for section in &Policies::built_in().format().sections {
-        for key in section.keys {
+        for key in section.keys.iter().filter(|key| !key.deprecated) {
             let (mut scenario, default) = (full(), key.default.unwrap().to_string());
             (scenario.set(&format!("{}.{}", section.name, key.name), &default)).unwrap();
             let written = scenario.to_yaml();

@@ -32,6 +32,8 @@ pub struct Key {
     pub about: &'static str,
     /// A parameter's default, which `about` then leaves out.
     pub default: Option<&'static dyn Shown>,
+    /// Whether it is a deleted parameter, which is accepted with a warning and has no effect.
+    pub deprecated: bool,
 }
 
 impl Key {
@@ -43,6 +45,17 @@ impl Key {
             required: false,
             about,
             default: None,
+            deprecated: false,
+        }
+    }
+
+    /// The key of a deleted parameter. It accepts any single value, since none is used.
+    #[allow(dead_code, reason = "no policy need have one")]
+    pub const fn deprecated(name: &'static str) -> Self {
+        let about = "This parameter is deprecated and has no effect.";
+        Self {
+            deprecated: true,
+            ..Self::new(name, Shape::Scalar(Kind::Text), about)
         }
     }
 }

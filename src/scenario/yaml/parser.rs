@@ -6,7 +6,7 @@
 //! The parser gives a position only with an error. So values are numbered, and to find one the text
 //! is parsed again up to that number.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 
 use serde::Deserialize;
@@ -15,7 +15,10 @@ use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqA
 use super::field::{Key, Shape};
 use super::tree::{Content, Value};
 use crate::scenario::input::limits::{NESTING, VALUES};
-use crate::scenario::input::{Problem, check_structure, quoted, same_keyword, unknown};
+use crate::scenario::input::{
+    InputWarnings, Problem, ScenarioError, Source, check_structure, deprecation, quoted,
+    same_keyword, unknown,
+};
 
 /// A kind of YAML file.
 #[derive(Clone, Copy)]
@@ -29,18 +32,26 @@ pub struct Grammar {
 }
 
 impl Grammar {
-    /// Parses `text`, checking its keys and each single value, and gives the tree to `resolve`.
+    /// Parses a file, checking its keys and each single value, and gives the tree to `resolve`.
     pub fn read<T>(
         self,
-        text: &str,
+        source: &Source,
         resolve: impl FnOnce(&Value) -> Result<T, Problem>,
-    ) -> Result<T, Problem> {
-        check_structure(text, VALUES)?;
-        let resolved = resolve(&self.parse(text, None)?);
-        resolved.map_err(|problem| problem.located(|ordinal| self.parse(text, Some(ordinal)).err()))
+    ) -> Result<(T, InputWarnings), ScenarioError> {
+        let text = &source.text;
+        let locate =
+            |problem: Problem| problem.located(|ordinal| self.parse(text, Some(ordinal)).err());
+        let parsed = check_structure(text, VALUES).and_then(|()| self.parse(text, None));
+        let (root, deprecated) = parsed.map_err(|problem| source.refuse(problem))?;
+        let resolved = resolve(&root).map_err(|problem| source.refuse(locate(problem)))?;
+        let deprecated = deprecated.into_iter().map(locate);
+        let deprecated = deprecated.map(|problem| problem.as_warning(&source.name, text));
+        let warnings = source.encoding_warning.iter().cloned().chain(deprecated);
+        Ok((resolved, InputWarnings(warnings.collect())))
     }
 
-    fn parse(self, text: &str, stop_at: Option<usize>) -> Result<Value, Problem> {
+    /// The tree, and a problem for each deprecated key in it.
+    fn parse(self, text: &str, stop_at: Option<usize>) -> Result<(Value, Vec<Problem>), Problem> {
         let state = ParseState {
             shape_hint: self.shape_hint,
             stop_at,
@@ -57,7 +68,12 @@ impl Grammar {
         let first = documents.next().ok_or(EMPTY)?;
         let value = (root.deserialize(first)).map_err(|error| state.explain(&error, text))?;
         match documents.next() {
-            None => Ok(value),
+            None => {
+                let deprecated = state.deprecated.take().into_iter();
+                let warn =
+                    |(path, ordinal): (String, _)| Problem::at_value(ordinal, deprecation(&path));
+                Ok((value, deprecated.map(warn).collect()))
+            }
             Some(_) => Err(SEVERAL_DOCUMENTS.into()),
         }
     }
@@ -80,6 +96,8 @@ struct ParseState {
     cause: Cell<Option<String>>,
     /// The key that needs a single value, where the parser found something else.
     failed_scalar: Cell<Option<&'static str>>,
+    /// Each deprecated key as `section.name`, with the ordinal of its first value.
+    deprecated: RefCell<Vec<(String, usize)>>,
 }
 
 impl ParseState {
@@ -102,6 +120,19 @@ impl ParseState {
     fn count<E: de::Error>(&self, text: &str) -> Result<(), E> {
         self.size.set(self.size.get() + 1 + text.len() / 256);
         (VALUES.check(self.size.get())).map_err(|cause| self.refuse(cause))
+    }
+
+    /// Notes a deprecated key of the mapping `section`. In an experiment, a key may name its section itself.
+    fn note_deprecated(&self, section: &str, name: &str, ordinal: usize) {
+        let path = if name.contains('.') {
+            name.to_owned()
+        } else {
+            format!("{section}.{name}")
+        };
+        let mut deprecated = self.deprecated.borrow_mut();
+        if deprecated.iter().all(|(known, _)| *known != path) {
+            deprecated.push((path, ordinal));
+        }
     }
 
     fn explain(&self, error: &serde_yaml::Error, text: &str) -> Problem {
@@ -283,6 +314,9 @@ impl<'de> Visitor<'de> for ValueReader<'_> {
                 merging: key.is_none(),
                 depth,
             })?;
+            if key.is_some_and(|key| key.deprecated) {
+                state.note_deprecated(self.key, name, value.ordinal);
+            }
             match key {
                 Some(_) => entries.push((name, value)),
                 None => merged.extend(into_entries(value)),
@@ -369,7 +403,10 @@ impl Visitor<'_> for KeyReader<'_> {
                 with_hint("a comma ends a value, so write numbers as 0.8 and 1000")
             }
             None if typed.contains(':') => with_hint("put a plain space after the colon"),
-            None => unknown("key", typed, self.keys.iter().map(|key| key.name)),
+            None => {
+                let current = self.keys.iter().filter(|key| !key.deprecated);
+                unknown("key", typed, current.map(|key| key.name))
+            }
         };
         Err(self.state.refuse(cause))
     }

@@ -67,8 +67,13 @@ impl Value {
 
     /// The value of a mapping's key, if it is stated.
     pub fn find<T>(&self, field: &Field<T>) -> Option<&Value> {
+        self.entry(field.key.name)
+    }
+
+    /// The same, for a key that is known only by its name.
+    pub fn entry(&self, key: &str) -> Option<&Value> {
         let mut entries = self.entries().iter();
-        entries.find_map(|(name, value)| (*name == field.key.name).then_some(value))
+        entries.find_map(|(name, value)| (*name == key).then_some(value))
     }
 
     /// The value of a mapping's key. If the key is absent, a value with no scalar, items or entries.

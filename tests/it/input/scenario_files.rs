@@ -101,6 +101,7 @@ fn every_shipped_topology_is_in_the_binary() {
 fn the_reference_page_names_every_key_of_the_schema() {
     fn keys(schema: &Value) -> Vec<String> {
         let direct = schema["properties"].as_object().into_iter().flatten();
+        let direct = direct.filter(|(_, inner)| inner["deprecated"] != true);
         let direct = direct.flat_map(|(key, inner)| [vec![key.clone()], keys(inner)].concat());
         let nested = schema
             .get("items")
