@@ -186,7 +186,7 @@ impl<F: Executor> Clock<F> {
             phase,
             subchannels,
             time: None,
-            faults: FaultInjector::new(&self.scenario.faults, self.now, position),
+            faults: FaultInjector::new(&self.scenario.faults, self.now, position, self.changes_made),
             observed: self.effects.observed,
         }
     }

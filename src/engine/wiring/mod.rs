@@ -84,7 +84,7 @@ impl Wiring {
             tails: network.links().iter().map(|link| link.from).collect(),
             tone_reach: scenario
                 .radio()
-                .and_then(|radio| ToneReach::new(network, &radio, scenario.scale)),
+                .and_then(|radio| ToneReach::new(network, &radio, scenario.scale, &scenario.faults.events)),
             keys: node_keys.chain(link_keys).collect(),
             #[cfg(test)]
             severed: None,

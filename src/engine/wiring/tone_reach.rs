@@ -3,8 +3,10 @@
 //! Where radios have limits, a tone also sounds a signature of the transceiver that it takes at each of its two
 //! nodes. A link that shares one of those nodes then knows which subchannels that radio has lost.
 
+use std::collections::BTreeMap;
+
 use crate::actor::{SubchannelSet, Transceivers};
-use crate::network::{LinkId, Network, Radio, Sensing};
+use crate::network::{Change, LinkId, Network, NodeId, Radio, Sensing, TimedChange};
 
 /// What one link's tone rules out for another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,14 +20,57 @@ pub enum Blocked {
 }
 
 /// A link that a tone concerns.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Listener {
     /// The link.
     pub link: LinkId,
     /// What the tone rules out for it.
     pub blocked: Blocked,
-    /// Whether it is too far away to hear.
-    pub is_hidden: bool,
+    /// Whether it can hear the tone.
+    pub earshot: Earshot,
+}
+
+/// Whether two transmitters hear each other, as timed changes kill and revive the links between them.
+#[derive(Clone, Debug, Default)]
+pub struct Earshot {
+    is_hidden_at_first: bool,
+    /// The positions of the changes that reverse that, in rising order.
+    reversals: Box<[usize]>,
+}
+
+/// By link: the position of each change of its reliability, and the new value.
+type ChangesByLink = BTreeMap<LinkId, Vec<(usize, f64)>>;
+
+impl Earshot {
+    /// Two nodes hear each other while a link of some reliability joins them, in either direction.
+    fn between(network: &Network, changes: &ChangesByLink, a: NodeId, b: NodeId) -> Self {
+        let links = [network.find_link(a, b), network.find_link(b, a)];
+        let mut reliabilities = links.map(|link| link.map_or(0.0, |id| network.link(id).reliability));
+        let is_hidden = |reliabilities: [f64; 2]| a != b && reliabilities == [0.0; 2];
+        let is_hidden_at_first = is_hidden(reliabilities);
+        let mut of_both = Vec::new();
+        for (direction, link) in links.into_iter().enumerate() {
+            let of_link = link.and_then(|link| changes.get(&link)).into_iter().flatten();
+            of_both.extend(of_link.map(|&(position, value)| (position, direction, value)));
+        }
+        of_both.sort_by_key(|&(position, ..)| position);
+        let reversals = of_both.into_iter().filter_map(|(position, direction, value)| {
+            let was_hidden = is_hidden(reliabilities);
+            reliabilities[direction] = value;
+            (is_hidden(reliabilities) != was_hidden).then_some(position)
+        });
+        Self {
+            is_hidden_at_first,
+            reversals: reversals.collect(),
+        }
+    }
+
+    /// Whether they are hidden from each other once so many timed changes have been made.
+    #[inline]
+    pub fn is_hidden(&self, changes_made: usize) -> bool {
+        let reversed = self.reversals.partition_point(|&position| position < changes_made);
+        self.is_hidden_at_first != (reversed % 2 == 1)
+    }
 }
 
 /// Every link's listeners.
@@ -39,8 +84,14 @@ pub struct ToneReach {
 
 impl ToneReach {
     /// The listeners under this radio, unless every tone simply reaches the conflicting links.
-    pub fn new(network: &Network, radio: &Radio, scale: u32) -> Option<Self> {
+    pub fn new(network: &Network, radio: &Radio, scale: u32, events: &[TimedChange]) -> Option<Self> {
         let limits = radio.limits;
+        let mut changes = ChangesByLink::new();
+        for (position, timed) in events.iter().enumerate() {
+            if let Change::Reliability(link, reliability) = timed.change {
+                changes.entry(link).or_default().push((position, reliability));
+            }
+        }
         let of_link = |id: LinkId| {
             let link = network.link(id);
             let conflicts = network.conflicts(id).iter();
@@ -54,18 +105,15 @@ impl ToneReach {
             }
             reached.sort_unstable();
             reached.dedup_by_key(|&mut (other, _)| other);
-            let is_near = |other| {
-                other == link.from
-                    || network
-                        .find_link(link.from, other)
-                        .or(network.find_link(other, link.from))
-                        .is_some()
-            };
             let listeners = reached.into_iter().map(|(other, blocked)| Listener {
                 link: other,
                 blocked,
-                is_hidden: radio.sensing == Sensing::Transmitters
-                    && !is_near(network.link(other).from),
+                earshot: match radio.sensing {
+                    Sensing::Conflicts => Earshot::default(),
+                    Sensing::Transmitters => {
+                        Earshot::between(network, &changes, link.from, network.link(other).from)
+                    }
+                },
             });
             listeners.collect()
         };

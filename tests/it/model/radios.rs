@@ -65,18 +65,35 @@ fn hopping_passes_over_a_dead_channel_and_the_optimum_is_then_no_bound() {
     }
 }
 
+/// The share of 10,000 slots in which two senders collide. Each always claims the only subchannel.
+fn colliding_slots(sensing: &str, between: &str, events: &str) -> f64 {
+    let report = run(&parse(&format!(
+        "{{policy: least-laxity, slots: 10000, radio: {{sensing: {sensing}}}, faults: {{events: [{events}]}},
+          links: [{{from: a, to: z}}, {{from: b, to: z}}, {between}],
+          flows: [{{source: a, destination: z, rate: 0.3, deadline: 1}}, {{source: b, destination: z, rate: 0.6, deadline: 1}}]}}"
+    )));
+    report.collisions as f64 / 20_000.0
+}
+
 #[test]
-fn a_hidden_pair_collides_whenever_both_have_a_packet() {
-    let collisions = |sensing: &str, extra: &str| {
-        let report = run(&parse(&format!(
-            "{{policy: least-laxity, slots: 20000, radio: {{sensing: {sensing}}}, links: [{{from: a, to: z}}, {{from: b, to: z}}{extra}],
-              flows: [{{source: a, destination: z, rate: 0.3, deadline: 1}}, {{source: b, destination: z, rate: 0.6, deadline: 1}}]}}"
-        )));
-        report.collisions as f64 / 40_000.0
-    };
-    assert_frequency(collisions("transmitters", ""), 0.3 * 0.6, 20_000);
-    assert!(collisions("conflicts", "") < 0.005);
-    assert!(collisions("transmitters", ", {from: b, to: a}") < 0.005);
+fn a_hidden_pair_collides_whenever_both_send() {
+    assert_frequency(colliding_slots("transmitters", "", ""), 0.3 * 0.6, 10_000);
+    assert!(colliding_slots("conflicts", "", "") < 0.005);
+    assert!(colliding_slots("transmitters", "{from: b, to: a}", "") < 0.005);
+}
+
+#[test]
+fn a_dead_link_carries_no_tone() {
+    let set = |at, link, value| format!("{{at: {at}, link: {link}, reliability: {value}}},");
+    let (dead, both_ways) = ("{from: b, to: a, reliability: 0}", "{from: b, to: a, bidirectional: true}");
+    for (between, events, hidden_share) in [
+        (dead, String::new(), 1.0),
+        (dead, set(2500, "b->a", 0.5), 0.25),
+        (both_ways, set(0, "b->a", 0.0) + &set(2500, "a->b", 0.0) + &set(7500, "b->a", 1.0), 0.5),
+    ] {
+        let colliding = colliding_slots("transmitters", between, &events);
+        assert_frequency(colliding, hidden_share * 0.3 * 0.6, 10_000);
+    }
 }
 
 #[test]

@@ -30,6 +30,8 @@ pub struct FaultInjector {
     frozen: bool,
     missed_carrier: f64,
     key: StreamKey,
+    /// The timed changes so far, which may have killed or revived a link that carries tones.
+    changes_made: usize,
     /// The time in the mini-slot, if tones are pulses.
     time: Option<f64>,
 }
@@ -37,7 +39,7 @@ pub struct FaultInjector {
 impl FaultInjector {
     /// The faults at the activation with this position in its sequence.
     #[inline]
-    pub fn new(faults: &Faults, now: Moment, activation: usize) -> Self {
+    pub fn new(faults: &Faults, now: Moment, activation: usize, changes_made: usize) -> Self {
         let mut key = StreamKey::ZERO;
         if faults.control_loss > 0.0 || faults.missed_carrier > 0.0 {
             // Seeded results depend on these numbers.
@@ -58,6 +60,7 @@ impl FaultInjector {
             frozen: faults.freeze_control && now.stage >= Stage::Measured,
             missed_carrier: faults.missed_carrier,
             key,
+            changes_made,
             time: None,
         }
     }
@@ -150,7 +153,7 @@ impl FaultInjector {
             let (sender, sounded) = (wiring.tone_source(sender, tone), tone.subchannels);
             for listener in reach.listeners(wiring.link(sender)) {
                 let actor = wiring.link_actor(listener.link);
-                let heard = if listener.is_hidden {
+                let heard = if listener.earshot.is_hidden(self.changes_made) {
                     sounded.without(sounded)
                 } else {
                     self.heard(wiring, sender, actor, sounded)
