@@ -57,11 +57,11 @@ mod trace;
 pub mod cli;
 
 pub use cli::Command;
-pub use engine::{Engine, RunError};
+pub use engine::{Engine, LossCause, RunError};
 pub use experiment::{Bound, Compare, Run, Simulation};
 pub use policy::{HeldPacket, LocalFlow, LocalLink, LocalNode, Parameters, Policy, PolicyName};
 pub use report::{
-    Airtime, Comparison, ControlCost, Delays, DelaysMs, FlowReport, FlowResult, LinkReport,
+    Airtime, Comparison, ControlCost, Delays, DelaysMs, FlowReport, FlowResult, LinkReport, Loss,
     MessageCost, PolicyResult, Report,
 };
 pub use scenario::{Scenario, ScenarioError};

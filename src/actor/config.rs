@@ -44,6 +44,8 @@ pub struct OutLink {
     pub burst_length: Option<f64>,
     /// Its attempts per subchannel.
     pub capacity: u32,
+    /// It uses only the subchannels below this, since any others are the same physical channels again.
+    pub distinct_subchannels: u32,
 }
 
 /// A node's own configuration.
@@ -105,6 +107,8 @@ pub struct LinkConfig {
     pub stream: StreamKey,
     /// The number of subchannels.
     pub scale: u32,
+    /// It uses only the subchannels below this, since any others are the same physical channels again.
+    pub distinct_subchannels: u32,
     /// Its attempts per subchannel.
     pub capacity: u32,
     /// Its node's transceivers, if their number is limited.

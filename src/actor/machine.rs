@@ -52,6 +52,11 @@ pub trait Protocol: Send + Sync {
         None
     }
 
+    /// Whether links send only on subchannels that they have won, once the warm-up is over.
+    fn obeys_interference(&self) -> bool {
+        true
+    }
+
     /// The ticks that one mini-slot takes, given that it may take `budget`.
     fn ticks_used(&self, budget: u32) -> u32 {
         budget

@@ -173,6 +173,10 @@ impl Protocol for Replayed {
         self.live.objective()
     }
 
+    fn obeys_interference(&self) -> bool {
+        self.live.obeys_interference()
+    }
+
     fn ticks_used(&self, budget: u32) -> u32 {
         self.live.ticks_used(budget)
     }

@@ -47,6 +47,11 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         page.write(&report, &outcome)?;
     }
     Failure::if_interrupted(report.partial)?;
+    if let Some(reason) = report.why_unphysical().filter(|_| arguments.strict) {
+        return Err(Failure::other(format_args!(
+            "no radio could repeat this run: {reason}"
+        )));
+    }
     match report.verdicts() {
         [0, 0, 0] if arguments.strict => {
             output::warn("--strict has no effect: no flow has a `required` on-time fraction");

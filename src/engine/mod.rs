@@ -21,7 +21,8 @@ mod world;
 pub use emulation::Emulation;
 pub use error::RunError;
 pub use record::{
-    BatchCounts, FlowCounts, Observer, Outcome, Progress, Sample, Scoreboard, StageOverhead,
+    BatchCounts, Blame, FlowCounts, LossCause, Observer, Outcome, Progress, Sample, Scoreboard,
+    StageOverhead,
 };
 pub use setup::{Engine, Setup};
 pub use supervisor::emulate;

@@ -184,6 +184,7 @@ impl<F: Executor> Stages<F> {
             ticks_used: (self.tick_budget).map(|budget| self.protocol.ticks_used(budget)),
             objective: self.protocol.objective(),
             frame: self.protocol.frame(),
+            obeys_interference: self.protocol.obeys_interference(),
             partial: self.slot().is_some(),
             prepared: self.has_planned && self.slot >= 0,
             nodes,

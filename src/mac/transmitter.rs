@@ -18,6 +18,8 @@ pub enum Excess {
 #[derive(Debug)]
 pub struct Transmitter {
     capacity: u32,
+    scale: u32,
+    distinct_subchannels: u32,
     transceivers: Option<Transceivers>,
     /// Each packet with its priority.
     queue: Vec<(Packet, f64)>,
@@ -30,6 +32,8 @@ impl Transmitter {
     pub fn new(config: &LinkConfig) -> Self {
         Self {
             capacity: config.capacity,
+            scale: config.scale,
+            distinct_subchannels: config.distinct_subchannels,
             transceivers: config.transceivers.clone(),
             queue: Vec::new(),
             subchannels: Vec::new(),
@@ -73,13 +77,17 @@ impl Transmitter {
         }
     }
 
-    /// Whether a transceiver is left for `subchannel` beside the others of those `held`.
+    /// Whether `subchannel` is a channel of its own, and a transceiver is left for it beside the others of those `held`.
     #[inline]
     pub fn can_add(&self, subchannel: u32, mut held: impl Iterator<Item = u32>) -> bool {
-        (self.transceivers.as_ref()).is_none_or(|radio| {
-            let needed = radio.serving(subchannel);
-            held.all(|other| other == subchannel || radio.serving(other) != needed)
-        })
+        // Trial mini-slots number further copies of the band from `scale` on.
+        let is_distinct = self.distinct_subchannels == self.scale
+            || subchannel % self.scale < self.distinct_subchannels;
+        is_distinct
+            && (self.transceivers.as_ref()).is_none_or(|radio| {
+                let needed = radio.serving(subchannel);
+                held.all(|other| other == subchannel || radio.serving(other) != needed)
+            })
     }
 
     /// Holds a subchannel for this slot.

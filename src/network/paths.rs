@@ -8,8 +8,19 @@ use super::{Flow, LinkId, Network, NodeId};
 impl Network {
     /// The fewest hops from `source` to each node, where that is at most `limit`.
     pub fn hops_from(&self, source: NodeId, limit: u32) -> Vec<Option<u32>> {
+        self.hops_over(source, limit, |_| true)
+    }
+
+    /// The same over the links that are `usable`.
+    pub fn hops_over(
+        &self,
+        source: NodeId,
+        limit: u32,
+        usable: impl Fn(LinkId) -> bool,
+    ) -> Vec<Option<u32>> {
         self.breadth_first(source, limit, |node| {
-            self.outgoing(node).iter().map(|&link| self.link(link).to)
+            let links = self.outgoing(node).iter().filter(|&&link| usable(link));
+            links.map(|&link| self.link(link).to)
         })
     }
 

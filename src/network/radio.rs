@@ -92,8 +92,14 @@ impl Radio {
         self.slot.div_duration_f64(self.tick)
     }
 
-    /// The slots that it takes to send so many bytes over `scale` subchannels.
+    /// The bytes that one subchannel carries in a whole slot.
+    pub fn bytes_per_slot(&self) -> f64 {
+        self.bitrate * self.slot.as_secs_f64() / 8.0
+    }
+
+    /// The slots that it takes to send so many bytes over `scale` subchannels, of which a node hears one for each transceiver.
     pub fn slots_for(&self, bytes: f64, scale: u32) -> f64 {
-        bytes * 8.0 / (self.bitrate * f64::from(scale) * self.slot.as_secs_f64())
+        let heard = scale.min(self.limits.transceivers.unwrap_or(scale));
+        bytes * 8.0 / (self.bitrate * f64::from(heard) * self.slot.as_secs_f64())
     }
 }

@@ -16,7 +16,7 @@ pub use goal_bound::GoalBound;
 pub use log::{Log, SPAN_TARGET};
 pub use plan::{FrameReport, PlanReport};
 pub use run::{
-    Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, MessageCost, Report,
+    Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, Loss, MessageCost, Report,
 };
 pub use series::Series;
 pub use statistics::estimate;

@@ -1,6 +1,6 @@
 //! Timed events, which the clock makes happen at the start of a slot.
 
-use super::{Clock, UNSCRIPTED};
+use super::{Clock, OUT_OF_SEQUENCE};
 use crate::actor::{Event, Phase, Subchannels};
 use crate::engine::RunError;
 use crate::engine::executor::Executor;
@@ -9,10 +9,11 @@ use crate::network::{Change, NodeId};
 impl<F: Executor> Clock<F> {
     /// Makes the changes that are due.
     pub(super) async fn apply_changes(&mut self) -> Result<(), RunError> {
-        while let Some(&timed) = self.scenario.faults.events.get(self.changes_made)
+        while let Some(&timed) = self.scenario.faults.events.get(self.medium.changes_made)
             && timed.at <= self.now.index as u64
         {
-            self.changes_made += 1;
+            self.medium.changes_made += 1;
+            self.effects.counters.losses.outages.apply(timed.change);
             match timed.change {
                 Change::Reliability(link, reliability) => {
                     self.medium.set_reliability(link, reliability);
@@ -42,7 +43,7 @@ impl<F: Executor> Clock<F> {
         self.woken.clear();
         self.woken.push(node.0);
         (self.woken).extend(links.map(|&link| self.wiring.link_actor(link)));
-        let call = self.call(UNSCRIPTED, phase, Subchannels::default());
+        let call = self.call(OUT_OF_SEQUENCE, phase, Subchannels::default());
         self.step(&call).await
     }
 }

@@ -22,7 +22,7 @@ use crate::scenario::Scenario;
 use observers::Observers;
 
 /// The position in the sequence of a step that is in no sequence.
-const UNSCRIPTED: usize = usize::MAX;
+const OUT_OF_SEQUENCE: usize = usize::MAX;
 
 /// The clock, with the world that it drives.
 pub struct Clock<F> {
@@ -38,8 +38,6 @@ pub struct Clock<F> {
     now: Moment,
     /// The rounds and slots that have ended.
     elapsed: u64,
-    /// How many of the scenario's timed changes have been made.
-    changes_made: usize,
     delay_line: DelayLine,
     expiries: Expiries,
     /// The actors of the next step.
@@ -59,7 +57,6 @@ impl<F: Executor> Clock<F> {
             wake_blocked: setup.wake_blocked,
             now: Moment::START,
             elapsed: 0,
-            changes_made: 0,
             delay_line: DelayLine::new(&scenario.faults),
             expiries: Expiries::default(),
             woken: Vec::new(),
@@ -150,7 +147,7 @@ impl<F: Executor> Clock<F> {
     pub async fn wake_nodes(&mut self, phase: Phase) -> Result<(), RunError> {
         self.woken.clear();
         self.woken.extend(0..self.wiring.nodes());
-        let call = self.call(UNSCRIPTED, phase, Subchannels::default());
+        let call = self.call(OUT_OF_SEQUENCE, phase, Subchannels::default());
         self.step(&call).await
     }
 
@@ -186,7 +183,12 @@ impl<F: Executor> Clock<F> {
             phase,
             subchannels,
             time: None,
-            faults: FaultInjector::new(&self.scenario.faults, self.now, position, self.changes_made),
+            faults: FaultInjector::new(
+                &self.scenario.faults,
+                self.now,
+                position,
+                self.medium.changes_made,
+            ),
             observed: self.effects.observed,
         }
     }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::record::{Counters, Envelope, Receipts};
 use super::wiring::{ActorIndex, Wiring};
 use crate::actor::{Actor, Attempt, Event, Fate, MessageFate, Outbox, Packet};
-use crate::network::LinkId;
+use crate::network::{LinkId, NodeId};
 pub use actor_set::ActorSet;
 use alarms::Alarms;
 pub use calendar::Calendar;
@@ -151,7 +151,7 @@ impl Effects {
 
     /// Records the start or the end of a packet's life.
     pub fn record_fate(&mut self, node: ActorIndex, packet: Packet, fate: Fate) {
-        self.counters.count_fate(packet, fate);
+        self.counters.count_fate(NodeId(node), packet, fate);
         self.note(node, || Event::Fate(packet, fate));
     }
 

@@ -1,6 +1,7 @@
 //! The counts of a run, each taken where the thing happens.
 
 use super::batches::Batches;
+use super::losses::Losses;
 use crate::actor::{AttemptResult, Fate, MessageKind, Moment, Packet, Stage};
 use crate::network::{LinkId, NodeId};
 use crate::scenario::Scenario;
@@ -93,6 +94,8 @@ pub struct Counters {
     pub contention_rounds: u64,
     /// Arrivals and deliveries over time.
     pub batches: Batches,
+    /// Why measured packets were lost.
+    pub losses: Losses,
     /// Each flow's deliveries, those of the warm-up included.
     pub ever_delivered: Vec<u64>,
     /// Attempts in the warm-up.
@@ -117,6 +120,7 @@ impl Counters {
             messages: Vec::new(),
             contention_rounds: 0,
             batches: Batches::new(flows, scenario.slots),
+            losses: Losses::new(scenario),
             ever_delivered: vec![0; flows.len()],
             warmup_attempts: 0,
             warmup_borrowed: 0,
@@ -135,7 +139,7 @@ impl Counters {
         self.slots += u64::from(self.now.is_measured());
     }
 
-    pub(in crate::engine) fn count_fate(&mut self, packet: Packet, fate: Fate) {
+    pub(in crate::engine) fn count_fate(&mut self, node: NodeId, packet: Packet, fate: Fate) {
         if fate == Fate::Delivered {
             self.ever_delivered[packet.flow.index()] += 1;
             if self.now.is_measured() {
@@ -147,6 +151,7 @@ impl Counters {
         if !packet.is_measured(self.planned_slots) {
             return;
         }
+        self.losses.fate(&packet, (node, self.now.index), fate);
         let counts = &mut self.flows[packet.flow.index()];
         let batch = self.batches.at(packet.flow, packet.born as u64);
         batch.arrived += u64::from(fate == Fate::Arrived);

@@ -2,13 +2,16 @@
 
 mod batches;
 mod counters;
+mod losses;
 mod observer;
+mod outages;
 mod outcome;
 mod receipts;
 mod scoreboard;
 
 pub use batches::BatchCounts;
 pub use counters::{Counters, FlowCounts, StageOverhead};
+pub use losses::{Blame, LossCause};
 pub use observer::{Observer, Sample};
 pub use outcome::Outcome;
 pub use receipts::{Envelope, MessageReceipt, Receipts, ToneReceipt};

@@ -17,6 +17,8 @@ pub struct Outcome {
     pub objective: Option<Objective>,
     /// Its cells, if it followed a schedule.
     pub frame: Option<Arc<Frame>>,
+    /// Whether its links kept to the subchannels that they won.
+    pub obeys_interference: bool,
     /// Whether it was stopped early.
     pub partial: bool,
     /// Whether planning and warm-up were finished.

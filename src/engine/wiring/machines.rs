@@ -29,6 +29,7 @@ pub fn build_machines(
                 reliability: parameters.reliability,
                 burst_length: scenario.burst_length_of(link),
                 capacity: parameters.capacity,
+                distinct_subchannels: network.distinct_subchannels(link, scenario.scale),
             }
         });
         let sends_here = |peer: &Peer| {
@@ -54,6 +55,7 @@ pub fn build_machines(
             id,
             stream: wiring.key(wiring.link_actor(id)),
             scale: scenario.scale,
+            distinct_subchannels: network.distinct_subchannels(id, scenario.scale),
             capacity: network.link(id).capacity,
             transceivers: transceivers.clone(),
             aggression: network.link(id).aggression,

@@ -82,9 +82,9 @@ impl Wiring {
             starts,
             peers,
             tails: network.links().iter().map(|link| link.from).collect(),
-            tone_reach: scenario
-                .radio()
-                .and_then(|radio| ToneReach::new(network, &radio, scenario.scale, &scenario.faults.events)),
+            tone_reach: scenario.radio().and_then(|radio| {
+                ToneReach::new(network, &radio, scenario.scale, &scenario.faults.events)
+            }),
             keys: node_keys.chain(link_keys).collect(),
             #[cfg(test)]
             severed: None,

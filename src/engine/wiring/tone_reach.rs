@@ -45,20 +45,26 @@ impl Earshot {
     /// Two nodes hear each other while a link of some reliability joins them, in either direction.
     fn between(network: &Network, changes: &ChangesByLink, a: NodeId, b: NodeId) -> Self {
         let links = [network.find_link(a, b), network.find_link(b, a)];
-        let mut reliabilities = links.map(|link| link.map_or(0.0, |id| network.link(id).reliability));
+        let mut reliabilities =
+            links.map(|link| link.map_or(0.0, |id| network.link(id).reliability));
         let is_hidden = |reliabilities: [f64; 2]| a != b && reliabilities == [0.0; 2];
         let is_hidden_at_first = is_hidden(reliabilities);
         let mut of_both = Vec::new();
         for (direction, link) in links.into_iter().enumerate() {
-            let of_link = link.and_then(|link| changes.get(&link)).into_iter().flatten();
+            let of_link = link
+                .and_then(|link| changes.get(&link))
+                .into_iter()
+                .flatten();
             of_both.extend(of_link.map(|&(position, value)| (position, direction, value)));
         }
         of_both.sort_by_key(|&(position, ..)| position);
-        let reversals = of_both.into_iter().filter_map(|(position, direction, value)| {
-            let was_hidden = is_hidden(reliabilities);
-            reliabilities[direction] = value;
-            (is_hidden(reliabilities) != was_hidden).then_some(position)
-        });
+        let reversals = of_both
+            .into_iter()
+            .filter_map(|(position, direction, value)| {
+                let was_hidden = is_hidden(reliabilities);
+                reliabilities[direction] = value;
+                (is_hidden(reliabilities) != was_hidden).then_some(position)
+            });
         Self {
             is_hidden_at_first,
             reversals: reversals.collect(),
@@ -68,7 +74,9 @@ impl Earshot {
     /// Whether they are hidden from each other once so many timed changes have been made.
     #[inline]
     pub fn is_hidden(&self, changes_made: usize) -> bool {
-        let reversed = self.reversals.partition_point(|&position| position < changes_made);
+        let reversed = self
+            .reversals
+            .partition_point(|&position| position < changes_made);
         self.is_hidden_at_first != (reversed % 2 == 1)
     }
 }
@@ -84,12 +92,20 @@ pub struct ToneReach {
 
 impl ToneReach {
     /// The listeners under this radio, unless every tone simply reaches the conflicting links.
-    pub fn new(network: &Network, radio: &Radio, scale: u32, events: &[TimedChange]) -> Option<Self> {
+    pub fn new(
+        network: &Network,
+        radio: &Radio,
+        scale: u32,
+        events: &[TimedChange],
+    ) -> Option<Self> {
         let limits = radio.limits;
         let mut changes = ChangesByLink::new();
         for (position, timed) in events.iter().enumerate() {
             if let Change::Reliability(link, reliability) = timed.change {
-                changes.entry(link).or_default().push((position, reliability));
+                changes
+                    .entry(link)
+                    .or_default()
+                    .push((position, reliability));
             }
         }
         let of_link = |id: LinkId| {

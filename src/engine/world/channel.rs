@@ -3,6 +3,7 @@
 use rand::RngExt;
 
 use crate::actor::Random;
+use crate::engine::LossCause;
 use crate::network::shortest_burst;
 
 /// One physical channel of a link.
@@ -17,6 +18,7 @@ struct PhysicalChannel {
 #[derive(Debug)]
 pub struct Channel {
     physical: Vec<PhysicalChannel>,
+    mean_reliability: f64,
     burst_length: Option<f64>,
     random: Random,
 }
@@ -30,6 +32,7 @@ impl Channel {
         });
         Self {
             physical: physical.collect(),
+            mean_reliability: reliabilities.iter().sum::<f64>() / reliabilities.len() as f64,
             burst_length,
             random,
         }
@@ -37,19 +40,42 @@ impl Channel {
 
     /// Gives every channel a new reliability.
     pub fn set_reliability(&mut self, reliability: f64) {
+        self.mean_reliability = reliability;
         self.physical.fill(PhysicalChannel {
             reliability,
             last_seen: None,
         });
     }
 
+    /// The position of the physical channel that a subchannel has hopped to.
+    #[inline]
+    fn entry(&self, slot: i64, subchannel: u32) -> usize {
+        match self.physical.len() {
+            1 => 0,
+            count => (slot + i64::from(subchannel)).rem_euclid(count as i64) as usize,
+        }
+    }
+
+    /// Why an attempt that it did not carry was lost.
+    #[inline]
+    pub fn cause_of_loss(&self, slot: i64, subchannel: u32) -> LossCause {
+        let reliability = self.physical[self.entry(slot, subchannel)].reliability;
+        if self.mean_reliability == 0.0 {
+            LossCause::DeadLink
+        } else if reliability < self.mean_reliability / 2.0 {
+            LossCause::BadChannel
+        } else if self.burst_length.is_some() {
+            LossCause::Fade
+        } else {
+            LossCause::Unreliable
+        }
+    }
+
     /// Whether an attempt without a collision succeeds.
     #[inline]
     pub fn carries(&mut self, slot: i64, subchannel: u32) -> bool {
-        let channel = match &mut self.physical[..] {
-            [only] => only,
-            all => &mut all[(slot + i64::from(subchannel)).rem_euclid(all.len() as i64) as usize],
-        };
+        let entry = self.entry(slot, subchannel);
+        let channel = &mut self.physical[entry];
         let (reliability, draw) = (channel.reliability, self.random.random::<f64>());
         let Some(length) = self.burst_length.filter(|_| reliability > 0.0) else {
             return draw < reliability;

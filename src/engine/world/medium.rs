@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::channel::Channel;
 use super::link_bits::LinkBits;
-use crate::actor::{AttemptResult, Carrier, Event, SubchannelSet};
+use crate::actor::{Actor, AttemptResult, Carrier, Event, SubchannelSet};
 use crate::engine::effects::Effects;
+use crate::engine::record::{Blame, LossCause};
 use crate::engine::wiring::{ActorIndex, Wiring};
 use crate::network::{LinkId, Network, NodeId, RadioUse};
 use crate::scenario::Scenario;
@@ -21,6 +22,9 @@ pub struct Medium {
     /// Scratch space: those on which one link meets a conflicting one.
     jammed: Vec<u64>,
     channels: Vec<Channel>,
+    /// By link: the physical channels that its subchannels hop over. It is empty if no link has fewer than the scale.
+    physical_channels: Vec<u32>,
+    scale: u32,
     /// By link: where its results are in `acknowledged`.
     results: Vec<Range<usize>>,
     /// Set if radios have limits.
@@ -28,6 +32,8 @@ pub struct Medium {
     /// By node.
     down: Vec<bool>,
     acknowledged: Vec<bool>,
+    /// How many of the scenario's timed changes have been made.
+    pub changes_made: usize,
 }
 
 impl Medium {
@@ -51,7 +57,19 @@ impl Medium {
                 random,
             )
         });
+        let scale = scenario.scale;
+        let mut physical_channels = Vec::from_iter(
+            network
+                .link_ids()
+                .map(|link| network.physical_channels(link, scale)),
+        );
+        if physical_channels.iter().all(|&count| count == scale) {
+            physical_channels.clear();
+        }
         Self {
+            physical_channels,
+            changes_made: 0,
+            scale,
             sending: LinkBits::new(links, subchannels),
             jammed: vec![0; subchannels.div_ceil(64) as usize],
             channels: channels.collect(),
@@ -112,12 +130,14 @@ impl Medium {
             let actor = self.wiring.link_actor(link);
             senders.push(actor);
             (self.sending).union(self.network.conflicts(link), &mut self.jammed);
-            let channel = &mut self.channels[link.index()];
-            let ends = self.network.link(link);
+            if !self.physical_channels.is_empty() {
+                self.jam_repeated_channels(link);
+            }
+            let ends = *self.network.link(link);
             let breaks_limit = self
                 .radios
                 .as_ref()
-                .is_some_and(|radios| radios.spoils(ends));
+                .is_some_and(|radios| radios.spoils(&ends));
             self.results[link.index()] =
                 self.acknowledged.len()..self.acknowledged.len() + of_one_link.len();
             for &(_, attempt) in of_one_link {
@@ -128,16 +148,17 @@ impl Medium {
                     AttemptResult::Collision
                 } else if self.down[ends.to.index()] {
                     AttemptResult::ReceiverDown
-                } else if channel.carries(slot, subchannel.unwrap_or(0)) {
+                } else if self.channels[link.index()].carries(slot, subchannel.unwrap_or(0)) {
                     AttemptResult::Success
                 } else {
                     AttemptResult::Lost
                 };
                 self.acknowledged.push(result == AttemptResult::Success);
                 if let Some(packet) = packet {
-                    effects
-                        .counters
-                        .count_attempt(link, subchannel.is_none(), result);
+                    let counters = &mut effects.counters;
+                    counters.count_attempt(link, subchannel.is_none(), result);
+                    let failure = self.blame(link, (slot, subchannel.unwrap_or(0)), result);
+                    counters.losses.attempt(&packet, (ends.from, slot), failure);
                     effects.note(actor, || Event::Attempt {
                         packet,
                         subchannel,
@@ -160,5 +181,69 @@ impl Medium {
         }
         attempts.clear();
         effects.attempts = attempts;
+    }
+
+    /// Adds to `jammed` the subchannels of `link` that share a physical channel with another one on which it or a
+    /// conflicting link sends.
+    #[cold]
+    fn jam_repeated_channels(&mut self, link: LinkId) {
+        for &sender in self.network.conflicts(link).iter().chain([&link]) {
+            let sending = self.sending.of(sender);
+            for used in (0..self.scale).filter(|&subchannel| sending.is_busy(subchannel)) {
+                for count in [link, sender].map(|link| self.physical_channels[link.index()]) {
+                    let repeats = (used % count..self.scale).step_by(count as usize);
+                    for repeat in repeats.filter(|&repeat| repeat != used) {
+                        self.jammed[repeat as usize / 64] |= 1 << (repeat % 64);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Why an attempt failed, if it did. `jammed` must be that of its link.
+    #[inline]
+    fn blame(
+        &self,
+        link: LinkId,
+        (slot, subchannel): (i64, u32),
+        result: AttemptResult,
+    ) -> Option<Blame> {
+        let cause = match result {
+            AttemptResult::Success => return None,
+            AttemptResult::ReceiverDown => {
+                let receiver = Actor::Node(self.network.link(link).to);
+                return Some((LossCause::NodeDown, Some(receiver)));
+            }
+            AttemptResult::Lost => self.channels[link.index()].cause_of_loss(slot, subchannel),
+            AttemptResult::Collision => self.cause_of_collision(link, subchannel),
+        };
+        Some((cause, Some(Actor::Link(link))))
+    }
+
+    fn cause_of_collision(&self, link: LinkId, subchannel: u32) -> LossCause {
+        let is_jammed = Carrier(&self.jammed).is_busy(subchannel);
+        let took_part = |other: LinkId| {
+            let sending = self.sending.of(other);
+            if is_jammed {
+                sending.is_busy(subchannel) && self.network.conflicts(link).contains(&other)
+            } else {
+                sending.0.iter().any(|&word| word != 0)
+                    && self.network.touching(link).any(|it| it == other)
+            }
+        };
+        let mut listeners = self
+            .wiring
+            .tone_reach
+            .iter()
+            .flat_map(|reach| reach.listeners(link));
+        if listeners
+            .any(|other| other.earshot.is_hidden(self.changes_made) && took_part(other.link))
+        {
+            LossCause::HiddenTerminal
+        } else if is_jammed {
+            LossCause::Collision
+        } else {
+            LossCause::RadioLimit
+        }
     }
 }

@@ -104,6 +104,10 @@ impl Protocol for Priced {
         Some(self.goal.objective)
     }
 
+    fn obeys_interference(&self) -> bool {
+        self.excess == Excess::Truncate
+    }
+
     fn round_activations(&self, round: u32, sequence: &mut Vec<Activation>) {
         sequence.push(Activation::new(Targets::AllNodes, EVALUATE));
         sequence.push(if round.is_multiple_of(self.parameters.aggression_every) {

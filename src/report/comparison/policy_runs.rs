@@ -111,7 +111,7 @@ impl PolicyRuns {
         let reports = &self.reports;
         let throughput = self.estimate(|run| Some(run.evidence.weighted_throughput()));
         let net = self.estimate(|run| {
-            let share = run.airtime.as_ref()?.data;
+            let share = run.airtime.as_ref()?.usable();
             Some(run.evidence.weighted_throughput().times(share))
         });
         let bound = self.bound(ceiling);
@@ -209,7 +209,7 @@ fn count_verdicts(flows: &[FlowResult], met: bool) -> usize {
 
 /// The fraction of a slot that is left for data.
 fn data_share(run: &Report) -> f64 {
-    run.airtime.as_ref().map_or(1.0, |airtime| airtime.data)
+    run.airtime.as_ref().map_or(1.0, Airtime::usable)
 }
 
 /// The warnings of each policy's first run. One that several policies have is given once.

@@ -19,6 +19,10 @@ pub struct Airtime {
     pub control: f64,
     /// The fraction that is left for packets, or 0.
     pub data: f64,
+    /// Whether that is too short for a header. No packet could then be sent, so the net throughput is 0 and no
+    /// requirement is met.
+    #[serde(default)]
+    pub too_short: bool,
     /// The length of the mini-slot, in steps of a backoff timer.
     pub ticks: u32,
     /// The length of a slot in milliseconds.
@@ -44,14 +48,21 @@ impl Airtime {
         };
         let preparation = [Stage::Discovery, Stage::Planning, Stage::Warmup].map(slots);
         let control = control(Stage::Measured) / outcome.counters.slots.max(1) as f64;
+        let data = (1.0 - contention - control).max(0.0);
         Some(Self {
             contention,
             control,
-            data: (1.0 - contention - control).max(0.0),
+            data,
+            too_short: data == 0.0 || data * radio.bytes_per_slot() < f64::from(radio.header),
             ticks,
             slot_ms: radio.slot.as_nanos() as f64 / 1e6,
             preparation_seconds: preparation.iter().sum::<f64>() * radio.slot.as_secs_f64(),
         })
+    }
+
+    /// The factor from a throughput to the net throughput.
+    pub(crate) fn usable(&self) -> f64 {
+        if self.too_short { 0.0 } else { self.data }
     }
 
     /// The mean over several runs of one policy, if there are any.
@@ -60,6 +71,7 @@ impl Airtime {
         Some(Self {
             control: mean_of(|run| run.control),
             data: mean_of(|run| run.data),
+            too_short: runs.clone().any(|run| run.too_short),
             preparation_seconds: mean_of(|run| run.preparation_seconds),
             ..*runs.clone().next()?
         })
@@ -68,12 +80,15 @@ impl Airtime {
     /// Warnings if the overhead does not fit in the slot, or the mini-slot in the radio's.
     pub(crate) fn warnings(&self, radio: &Radio) -> Vec<String> {
         let mut warnings = Vec::new();
-        if self.data == 0.0 {
+        if self.too_short {
             warnings.push(format!(
-                "the policy's talk does not fit in the slot: contention takes {} of it and control \
-                 messages {}, so the net throughput is 0",
+                "no airtime is left for packets: contention takes {} of the slot and control messages {}, which leaves \
+                 {:.0} bytes where a header alone has {}. So the net throughput is 0 and no requirement is met; the counts of \
+                 packets show only what would happen if that overhead were free. Try a longer `radio.slot`, or a schedule",
                 percentage(self.contention),
-                percentage(self.control)
+                percentage(self.control),
+                (self.data * radio.bytes_per_slot()).floor(),
+                radio.header
             ));
         }
         if self.ticks > radio.ticks {

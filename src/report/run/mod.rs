@@ -1,6 +1,7 @@
 //! The result of one run: its types here, how they are filled in `summary`, and their text in `text`.
 
 mod airtime;
+mod losses;
 mod summary;
 mod text;
 
@@ -9,6 +10,7 @@ use serde::Serialize;
 use super::statistics::batch_means::BatchMeans;
 use crate::output::table::flow_label;
 pub use airtime::Airtime;
+pub use losses::Loss;
 pub(super) use text::{objective_estimate, partial_note};
 
 /// The result of a run. It serializes to the JSON of `emu run --json`, and displays as its text.
@@ -59,6 +61,8 @@ pub struct Report {
     pub planned_throughput: Option<f64>,
     /// Attempts that collided with a conflicting link's attempt on the same subchannel.
     pub collisions: u64,
+    /// False if the policy may send outside the subchannels that it wins, so that no radio could repeat the run.
+    pub obeys_interference: bool,
     /// The fraction of measured attempts that were made outside the subchannels won.
     pub borrowed: Option<f64>,
     /// The same fraction in the warm-up, where a learner may use spare bandwidth.
@@ -123,6 +127,10 @@ pub struct FlowReport {
     pub dropped: u64,
     /// Packets still under way when the run was stopped. A whole run plays on until there are none.
     pub in_flight: u64,
+    /// Packets that expired or were dropped.
+    pub lost: u64,
+    /// Those packets by cause and place, the most first.
+    pub losses: Vec<Loss>,
     /// The delays of delivered packets, if there were any.
     pub delay: Option<Delays>,
     /// With a radio: the deadline in milliseconds.
@@ -151,6 +159,8 @@ pub struct DelaysMs {
     pub p90: f64,
     /// The 99th percentile.
     pub p99: f64,
+    /// The largest.
+    pub max: f64,
 }
 
 /// Delays in slots. A packet delivered in the slot of its arrival has a delay of 1.
@@ -165,6 +175,8 @@ pub struct Delays {
     pub p90: u32,
     /// The 99th percentile.
     pub p99: u32,
+    /// The largest.
+    pub max: u32,
     /// The number of packets with a delay of 1, 2, and so on up to the longest.
     pub histogram: Vec<u64>,
 }
@@ -226,6 +238,15 @@ impl Report {
     pub(crate) fn verdicts(&self) -> [usize; 3] {
         let required = || self.flows.iter().filter(|flow| flow.required.is_some());
         [Some(true), Some(false), None].map(|met| required().filter(|flow| flow.met == met).count())
+    }
+
+    /// Why no radio could repeat this run, if none could.
+    pub(crate) fn why_unphysical(&self) -> Option<String> {
+        if !self.obeys_interference {
+            return Some(format!("`{}` does not obey interference", self.policy));
+        }
+        let airtime = self.airtime.as_ref()?;
+        (airtime.too_short).then(|| "no airtime is left for packets".to_owned())
     }
 }
 

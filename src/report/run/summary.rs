@@ -1,6 +1,8 @@
 //! From a run's counts to its report.
 
-use super::{Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, MessageCost, Report};
+use super::{
+    Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, Loss, MessageCost, Report,
+};
 use crate::engine::{FlowCounts, Outcome};
 use crate::network::FlowId;
 use crate::report::plan::traffic::PlannedTraffic;
@@ -39,6 +41,7 @@ impl Report {
             net_throughput_ci95: None,
             delivered_per_second: None,
             collisions: total(|link| link.collisions),
+            obeys_interference: outcome.obeys_interference,
             borrowed: fraction(total(|link| link.borrowed), total(|link| link.attempts)),
             borrowed_in_warmup: fraction(counters.warmup_borrowed, counters.warmup_attempts),
             control: control_cost(outcome),
@@ -69,21 +72,32 @@ impl Report {
     fn add_airtime(&mut self, airtime: Airtime) {
         let slot_ms = airtime.slot_ms;
         let per_second = |rate: f64| rate * f64::from(self.scale) * 1e3 / slot_ms;
+        let delivered_per_second = |rate| {
+            if airtime.too_short {
+                0.0
+            } else {
+                per_second(rate)
+            }
+        };
         let in_ms = |slots: u32| f64::from(slots) * slot_ms;
         for flow in &mut self.flows {
             flow.deadline_ms = Some(in_ms(flow.deadline));
             flow.offered_per_second = Some(per_second(flow.offered));
-            flow.delivered_per_second = Some(per_second(flow.throughput));
+            flow.delivered_per_second = Some(delivered_per_second(flow.throughput));
+            if airtime.too_short && flow.required.is_some_and(|required| required > 0.0) {
+                (flow.met, flow.packets_needed) = (Some(false), None);
+            }
             flow.delay_ms = flow.delay.as_ref().map(|delay| DelaysMs {
                 mean: delay.mean * slot_ms,
                 p50: in_ms(delay.p50),
                 p90: in_ms(delay.p90),
                 p99: in_ms(delay.p99),
+                max: in_ms(delay.max),
             });
         }
         let delivered = self.flows.iter().map(|flow| flow.throughput).sum();
-        let net = self.evidence.weighted_throughput().times(airtime.data);
-        self.delivered_per_second = Some(per_second(delivered));
+        let net = self.evidence.weighted_throughput().times(airtime.usable());
+        self.delivered_per_second = Some(delivered_per_second(delivered));
         (self.net_throughput, self.net_throughput_ci95) = (Some(net.value), net.half_width);
         self.airtime = Some(airtime);
     }
@@ -125,6 +139,8 @@ fn flow_reports(
             expired: counts.expired,
             dropped: counts.dropped,
             in_flight: counts.in_flight,
+            lost: counts.expired + counts.dropped,
+            losses: Loss::list(&outcome.counters.losses.counts[position], network),
             delay: delays(counts),
             deadline_ms: None,
             offered_per_second: None,
@@ -146,6 +162,7 @@ fn delays(counts: &FlowCounts) -> Option<Delays> {
         p50: delay_at(50)?,
         p90: delay_at(90)?,
         p99: delay_at(99)?,
+        max: histogram.len() as u32,
         histogram: histogram.clone(),
     })
 }

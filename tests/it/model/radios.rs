@@ -85,11 +85,18 @@ fn a_hidden_pair_collides_whenever_both_send() {
 #[test]
 fn a_dead_link_carries_no_tone() {
     let set = |at, link, value| format!("{{at: {at}, link: {link}, reliability: {value}}},");
-    let (dead, both_ways) = ("{from: b, to: a, reliability: 0}", "{from: b, to: a, bidirectional: true}");
+    let (dead, both_ways) = (
+        "{from: b, to: a, reliability: 0}",
+        "{from: b, to: a, bidirectional: true}",
+    );
     for (between, events, hidden_share) in [
         (dead, String::new(), 1.0),
         (dead, set(2500, "b->a", 0.5), 0.25),
-        (both_ways, set(0, "b->a", 0.0) + &set(2500, "a->b", 0.0) + &set(7500, "b->a", 1.0), 0.5),
+        (
+            both_ways,
+            set(0, "b->a", 0.0) + &set(2500, "a->b", 0.0) + &set(7500, "b->a", 1.0),
+            0.5,
+        ),
     ] {
         let colliding = colliding_slots("transmitters", between, &events);
         assert_frequency(colliding, hidden_share * 0.3 * 0.6, 10_000);

@@ -131,7 +131,7 @@ impl RunRecord {
 
     /// With a radio, the net throughput.
     pub fn net(&self) -> Option<Estimate> {
-        Some(self.throughput().times(self.airtime.as_ref()?.data))
+        Some(self.throughput().times(self.airtime.as_ref()?.usable()))
     }
 }
 
