@@ -45,7 +45,10 @@ fn the_campaigns_of_the_auction_and_the_radios_run() {
 #[test]
 fn the_figures_script_makes_every_figure_in_the_manual() {
     let folder = brief_experiments();
-    folder.shell("sh experiments/figures.sh").assert().success();
+    folder
+        .shell("EMU=emu sh experiments/figures.sh")
+        .assert()
+        .success();
     let committed = fs::read_dir(in_checkout("docs/figures")).unwrap();
     let committed = committed.map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let committed = Vec::from_iter(committed.filter(|name| name.ends_with(".svg")));
