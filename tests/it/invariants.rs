@@ -22,6 +22,8 @@ fn assert_conserved_and_timely(report: &Report) {
         assert_eq!(flow.arrived, accounted, "{}", report.policy);
         let longest = flow.delay.as_ref().map_or(0, |delay| delay.histogram.len());
         assert!(longest <= flow.deadline as usize, "{}", report.policy);
+        let explained: u64 = flow.losses.iter().map(|loss| loss.packets).sum();
+        assert_eq!(explained, flow.expired + flow.dropped, "{}", report.policy);
     }
 }
 

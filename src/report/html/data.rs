@@ -11,10 +11,10 @@ use crate::actor::Choice;
 use crate::bound::{Budget, Ceiling, ceiling_names};
 use crate::engine::Outcome;
 use crate::network::{Flow, FlowId, Frame, LinkId, Network};
-use crate::report::Report;
 use crate::report::estimate::fraction_of;
 use crate::report::plan::tables::entries_of;
 use crate::report::plan::traffic::PlannedTraffic;
+use crate::report::{FlowReport, Report};
 use crate::scenario::Scenario;
 
 /// The most entries of conflict lists, tables and frames, which keeps a page to some megabytes.
@@ -39,6 +39,8 @@ pub struct Data<'a> {
     conflict_count: usize,
     conflict_places: Option<Vec<Place>>,
     flows: Vec<FlowData>,
+    /// By flow: its largest losses, in words.
+    losses: Vec<Vec<String>>,
     convergence: Histories,
     frame: Option<FrameData>,
     replay: &'a Recording,
@@ -125,6 +127,7 @@ impl<'a> Data<'a> {
             conflict_places: (link_count <= MOST_LINKS_LAID_OUT)
                 .then(|| lay_out(link_count, conflicts)),
             flows: flows(scenario, outcome),
+            losses: Vec::from_iter(report.flows.iter().map(FlowReport::largest_losses)),
             convergence: convergence.histories(&busiest),
             replay: replay.recording(),
             frame: outcome.frame.as_deref().map(frame),

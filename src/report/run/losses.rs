@@ -6,6 +6,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::FlowReport;
 use crate::actor::Actor;
 use crate::engine::{Blame, LossCause};
 use crate::network::Network;
@@ -55,6 +56,24 @@ impl Loss {
         let mut totals = Vec::from_iter(totals.into_values());
         totals.sort_by_key(|loss| Reverse(loss.packets));
         totals
+    }
+}
+
+impl FlowReport {
+    /// The packets that it lost to one cause, anywhere.
+    pub(crate) fn lost_to(&self, cause: LossCause) -> u64 {
+        let of_cause = self.losses.iter().filter(|loss| loss.cause == cause);
+        of_cause.map(|loss| loss.packets).sum()
+    }
+
+    /// Its two largest losses, as phrases.
+    pub(crate) fn largest_losses(&self) -> Vec<String> {
+        Vec::from_iter(self.losses.iter().take(2).map(Loss::to_string))
+    }
+
+    /// Its largest loss to the cause that took the most packets over all places.
+    pub(crate) fn main_loss(&self) -> Option<&Loss> {
+        (self.losses.iter()).min_by_key(|loss| Reverse(self.lost_to(loss.cause)))
     }
 }
 

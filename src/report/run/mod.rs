@@ -245,8 +245,14 @@ impl Report {
         if !self.obeys_interference {
             return Some(format!("`{}` does not obey interference", self.policy));
         }
-        let airtime = self.airtime.as_ref()?;
-        (airtime.too_short).then(|| "no airtime is left for packets".to_owned())
+        (self.has_no_airtime()).then(|| "no airtime is left for packets".to_owned())
+    }
+
+    /// Whether contention and control leave too little of a slot for a packet.
+    pub(crate) fn has_no_airtime(&self) -> bool {
+        self.airtime
+            .as_ref()
+            .is_some_and(|airtime| airtime.too_short)
     }
 }
 

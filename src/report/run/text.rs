@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::fmt;
 
-use super::{Delays, DelaysMs, Report};
+use super::{Delays, DelaysMs, FlowReport, Report};
 use crate::network::Objective;
 use crate::output::table::{
     Table, brief, estimate, number, percentage, percentage_estimate, stated_percentage,
@@ -12,6 +12,8 @@ use crate::report::statistics::verdict;
 
 /// The text lists this many links.
 const BUSIEST_LINKS: usize = 8;
+/// It gives the losses of every flow that misses its requirement, and of others up to this many in all.
+const LOSSIEST_FLOWS: usize = 8;
 
 /// What a heading adds if its run was stopped early.
 pub fn partial_note(partial: bool) -> &'static str {
@@ -34,6 +36,11 @@ pub fn objective_estimate(
     }
 }
 
+/// Whether a flow lost packets, and is not shown to meet a requirement in spite of that.
+fn has_unexcused_losses(flow: &FlowReport) -> bool {
+    flow.lost > 0 && flow.met != Some(true)
+}
+
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (policy, scale, slots, seed) = (&self.policy, self.scale, self.slots, self.seed);
@@ -43,6 +50,9 @@ impl fmt::Display for Report {
             "{policy}, scale {scale}, {slots} slots, seed {seed}{partial}\n"
         )?;
         writeln!(out, "{}", self.flow_table())?;
+        if self.flows.iter().any(has_unexcused_losses) {
+            writeln!(out, "{}", self.loss_table())?;
+        }
         if self.links.iter().any(|link| link.attempts > 0) {
             writeln!(out, "{}", self.link_table())?;
         }
@@ -69,7 +79,7 @@ impl Report {
             "offered",
             "timely throughput",
             "on time",
-            "delay 50/90/99%",
+            "delay 50/90/99%/max",
         ];
         if self.airtime.is_some() {
             headings.extend(["packets/s", "delay in ms"]);
@@ -80,7 +90,11 @@ impl Report {
         }
         let mut table = Table::new(1, &headings);
         for flow in &self.flows {
-            let delays = |delay: &Delays| format!("{} / {} / {}", delay.p50, delay.p90, delay.p99);
+            let delays = |delay: &Delays| {
+                [delay.p50, delay.p90, delay.p99, delay.max]
+                    .map(|slots| slots.to_string())
+                    .join(" / ")
+            };
             let mut cells = vec![
                 flow.label(),
                 flow.weight.to_string(),
@@ -90,7 +104,8 @@ impl Report {
                 flow.delay.as_ref().map_or("-".into(), delays),
             ];
             if let Some(rate) = flow.delivered_per_second {
-                let delays = |ms: &DelaysMs| [ms.p50, ms.p90, ms.p99].map(brief).join(" / ");
+                let delays =
+                    |ms: &DelaysMs| [ms.p50, ms.p90, ms.p99, ms.max].map(brief).join(" / ");
                 cells.extend([
                     brief(rate),
                     flow.delay_ms.as_ref().map_or("-".into(), delays),
@@ -100,8 +115,32 @@ impl Report {
                 cells.extend([stated_percentage(required), verdict::word(flow.met).into()]);
             }
             cells.resize(headings.len(), String::new());
-            cells.push(if flow.starved { "starved" } else { "" }.to_owned());
+            let remark = if self.has_no_airtime() {
+                "no airtime"
+            } else if flow.starved {
+                "starved"
+            } else {
+                ""
+            };
+            cells.push(remark.to_owned());
             table.row(cells);
+        }
+        table
+    }
+
+    fn loss_table(&self) -> Table {
+        let mut lossy = Vec::from_iter(self.flows.iter().filter(|flow| has_unexcused_losses(flow)));
+        let is_missed = |flow: &FlowReport| flow.met == Some(false);
+        lossy.sort_by_key(|flow| Reverse((is_missed(flow), flow.lost)));
+        let shown = LOSSIEST_FLOWS.max(lossy.partition_point(|flow| is_missed(flow)));
+        let mut table = Table::new(3, &["most losses", "packets lost", "largest causes"]);
+        for flow in lossy.into_iter().take(shown) {
+            let causes = flow.largest_losses();
+            table.row([
+                flow.label(),
+                format!("{} of {}", flow.lost, flow.arrived),
+                causes.join(", "),
+            ]);
         }
         table
     }

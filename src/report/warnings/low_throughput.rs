@@ -2,7 +2,9 @@
 //!
 //! The thresholds are rules of thumb, and `docs/statistics.md` lists them. They change no measured figure.
 
+use super::causes::{larger_scale_can_help, remedy};
 use super::run_length::FEWEST_PACKETS;
+use crate::engine::LossCause;
 use crate::network::{Flow, Network};
 use crate::output::table::{listed, percentage};
 use crate::report::{FlowReport, LinkReport, Report};
@@ -17,11 +19,15 @@ const FAR_BELOW_PLAN: f64 = 0.5;
 const SLOW_ROUTE: f64 = 0.7;
 /// Collisions are named as a cause above this share of the attempts.
 const NOTABLE_COLLISIONS: f64 = 0.05;
+/// Hidden terminals and a bad channel are named, even for a flow that is not low, if they take this share of its packets.
+const NOTABLE_LOSS: f64 = 0.05;
 
 /// Why a flow's throughput is low. Flows with the same cause share one warning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
     OutOfReach,
+    /// Something that neither the load nor the plan explains.
+    Impairment(LossCause),
     SlowRoute,
     Faults,
     Bursts,
@@ -35,14 +41,12 @@ impl Cause {
     fn wording(self) -> (&'static str, &'static str) {
         const SHORT: &str = "far less than planned";
         match self {
-            Self::OutOfReach => (
-                "nothing delivered",
-                "No path is short enough for the deadline",
-            ),
+            Self::OutOfReach => ("nothing delivered", remedy(LossCause::NoRoute)),
+            Self::Impairment(cause) => ("packets lost", remedy(cause)),
             Self::SlowRoute => (
                 "too slow",
                 "This policy's links contend whether or not they hold a packet, so a packet waits at every hop until its \
-                 link wins a subchannel; more subchannels, a longer deadline or `auction` would help",
+                 link wins a subchannel; a longer deadline or `auction` would help",
             ),
             Self::Faults => (
                 SHORT,
@@ -54,8 +58,7 @@ impl Cause {
             ),
             Self::Truncation => (
                 SHORT,
-                "The plan counts on mean shares, and in many slots a link has fewer subchannels than packets; the gap \
-                 narrows as `scale` grows",
+                "The plan counts on mean shares, and in many slots a link has fewer subchannels than packets",
             ),
             Self::Starved => (
                 "starved",
@@ -65,6 +68,15 @@ impl Cause {
                 "little or nothing delivered",
                 "`emu run --trace` and `emu trace --expired` show where the packets ended",
             ),
+        }
+    }
+
+    /// What to add to the explanation if links could use more subchannels.
+    fn advice_on_scale(self) -> &'static str {
+        match self {
+            Self::SlowRoute => ", and so would more subchannels",
+            Self::Truncation => "; the gap narrows as `scale` grows",
+            _ => "",
         }
     }
 }
@@ -101,8 +113,13 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
             .map(|hop_delays| network.shortest_length(flow, |link| hop_delays[link.index()]))
             .filter(|&time| time.is_finite() && time > SLOW_ROUTE * f64::from(flow.deadline));
         let is_protected = report.pursues_goal && scenario.objective.singles_out(flow);
+        let impairment = impairment(result, is_low);
+        let slow = slow.filter(|_| impairment.is_none());
         let cause = match slow {
             _ if result.delivered == 0 && !network.is_in_reach(flow) => Cause::OutOfReach,
+            // The warning about missed requirements names it.
+            _ if impairment.is_some() && result.met == Some(false) => continue,
+            _ if let Some(cause) = impairment => Cause::Impairment(cause),
             Some(_) => Cause::SlowRoute,
             None if misses_plan && has_faults => Cause::Faults,
             None if misses_plan && is_bursty(flow, report.scale) => Cause::Bursts,
@@ -115,16 +132,38 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
         };
         found.push((
             cause,
-            describe(result, planned.filter(|_| misses_plan), slow),
+            describe(
+                result,
+                planned.filter(|_| misses_plan),
+                slow,
+                impairment.is_some(),
+            ),
         ));
     }
     found.sort_by_key(|&(cause, _)| cause);
     for same_cause in found.chunk_by(|a, b| a.0 == b.0) {
         let named = listed(same_cause.iter().map(|(_, flow)| flow.clone()));
         let (symptom, reason) = same_cause[0].0.wording();
-        let warning = format!("{symptom}: {named}. {reason}");
+        let mut warning = format!("{symptom}: {named}. {reason}");
+        if larger_scale_can_help(scenario) {
+            warning += same_cause[0].0.advice_on_scale();
+        }
         report.warnings.push(warning);
     }
+}
+
+/// The main cause of a flow's losses, if that lies in the medium and is worth a warning.
+fn impairment(flow: &FlowReport, is_low: bool) -> Option<LossCause> {
+    use LossCause::*;
+    let cause = flow.main_loss()?.cause;
+    let is_notable = match cause {
+        HiddenTerminal | BadChannel => {
+            is_low || flow.lost_to(cause) as f64 >= NOTABLE_LOSS * flow.arrived as f64
+        }
+        Fade | Collision | RadioLimit | DeadLink | NodeDown => is_low,
+        Unreliable | Waiting | LongRoute | NoRoute => false,
+    };
+    is_notable.then_some(cause)
 }
 
 fn is_heaviest(flow: &Flow, network: &Network) -> bool {
@@ -149,7 +188,12 @@ fn mean_hop_delays(report: &Report, scenario: &Scenario) -> Option<Vec<f64>> {
     (ignores_queues && has_aggression).then_some(hop_delays)
 }
 
-fn describe(flow: &FlowReport, planned: Option<f64>, mean_time: Option<f64>) -> String {
+fn describe(
+    flow: &FlowReport,
+    planned: Option<f64>,
+    mean_time: Option<f64>,
+    names_loss: bool,
+) -> String {
     let on_time = match flow.delivered {
         0 => format!("0 of {}", flow.arrived - flow.in_flight),
         _ => percentage(flow.on_time),
@@ -163,6 +207,9 @@ fn describe(flow: &FlowReport, planned: Option<f64>, mean_time: Option<f64>) -> 
             "; its quickest route takes {time:.1} slots on average, and its deadline is {}",
             flow.deadline
         );
+    }
+    if let Some(loss) = flow.main_loss().filter(|_| names_loss) {
+        text += &format!("; it lost {loss}");
     }
     text + ")"
 }

@@ -1,6 +1,8 @@
 //! Warnings about results that are right but easy to misread.
 
+mod causes;
 mod low_throughput;
+mod missed;
 mod requirements;
 mod run_length;
 
@@ -39,7 +41,11 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
     }
     if report.slots > 0 {
         run_length::add(report, scenario);
+        missed::add(report);
         requirements::add(report, scenario);
+        report
+            .warnings
+            .extend(causes::common_fades(scenario, outcome));
         report
             .warnings
             .extend(short_warmup(report, scenario, outcome));

@@ -1,8 +1,8 @@
-//! Warnings about requirements that a run misses or cannot judge.
+//! Warnings about requirements that a policy does not pursue, or a run cannot judge.
 
-use crate::output::table::{listed, percentage_estimate, stated_percentage};
+use crate::output::table::listed;
+use crate::report::Report;
 use crate::report::statistics::verdict::rounded_up;
-use crate::report::{FlowReport, Report};
 use crate::scenario::Scenario;
 
 /// Adds the warnings, and raises `slots_needed` to what the verdicts need.
@@ -11,27 +11,6 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
         report.warnings.push(
             "this policy does not pursue requirements or fair objectives, and is only judged by them; `auction` pursues them".to_owned(),
         );
-    }
-    let missed = Vec::from_iter(report.flows.iter().filter(|flow| flow.met == Some(false)));
-    if !missed.is_empty() {
-        let describe = |flow: &&FlowReport| {
-            let on_time = percentage_estimate(flow.on_time, flow.on_time_ci95);
-            let required = stated_percentage(flow.required.unwrap_or_default());
-            format!("{} ({on_time} on time, {required} required)", flow.label())
-        };
-        let is_met_in_plan = |flow: &&FlowReport| {
-            let both = flow.planned_throughput.zip(flow.required);
-            both.is_some_and(|(planned, required)| planned >= required * flow.offered)
-        };
-        let advice = if missed.iter().all(is_met_in_plan) {
-            "The plan meets them, but counts on mean shares that a slot often lacks"
-        } else {
-            "`emu bound` says whether any policy could meet them"
-        };
-        report.warnings.push(format!(
-            "requirements missed: {}. {advice}",
-            listed(missed.iter().map(describe))
-        ));
     }
     let (mut undecided, mut slots) = (Vec::new(), None);
     for (result, flow) in report.flows.iter().zip(scenario.network.flows()) {

@@ -24,6 +24,7 @@ impl Scenario {
         warnings.extend(policies.iter().filter_map(advise));
         warnings.extend(abridged(self.rounded_times(), "times"));
         warnings.extend(self.lengthened_bursts());
+        warnings.extend(self.repeated_channels());
         warnings.extend(abridged(self.lookalike_nodes(), "nodes"));
         warnings.extend(abridged(self.flows_without_deliveries(), "flows"));
         warnings.extend(abridged(self.events_without_effect(), "events"));

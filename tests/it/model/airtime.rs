@@ -78,7 +78,7 @@ fn control_is_the_busiest_neighbourhoods_bytes_with_a_broadcast_counted_once() {
         too_slow
             .warnings
             .iter()
-            .any(|warning| warning.contains("does not fit in the slot"))
+            .any(|warning| warning.contains("no airtime is left"))
     );
 }
 

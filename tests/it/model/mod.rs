@@ -3,4 +3,5 @@
 mod airtime;
 mod carrier_sense;
 mod faults;
+mod physical_sense;
 mod radios;

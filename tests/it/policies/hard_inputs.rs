@@ -162,7 +162,7 @@ fn a_flow_that_gets_nothing_or_far_less_than_planned_is_flagged_with_a_true_caus
             flow,
             "faults: {events: [{at: 1000, node: b, state: down}]}"
         )
-        .contains("planned). The plan allows for neither")
+        .contains("to the failure of node b)")
     );
     assert!(
         warned(

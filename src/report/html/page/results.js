@@ -9,14 +9,15 @@
   const { airtime } = report;
   const netHeadline = () => [
     ["net of airtime", estimate(report.net_throughput, report.net_throughput_ci95)],
-    [`of the ${label}, net`, percent(fraction === null ? null : fraction * airtime.data)],
+    [`of the ${label}, net`, percent(fraction === null ? null : fraction * (airtime.too_short ? 0 : airtime.data))],
     [`contention, ${counted(airtime.ticks, "tick")}`, percent(airtime.contention)],
     ["control messages", percent(airtime.control)],
     [`data, of ${airtime.slot_ms} ms`, percent(airtime.data)],
     ["packets a second", number(report.delivered_per_second, 1)],
   ];
   const radioCells = ({ delivered_per_second: rate, delay_ms: delay }) =>
-    airtime ? [number(rate, 1), delay ? [delay.p50, delay.p99].map((ms) => +ms.toPrecision(4)).join(" / ") : "-"] : [];
+    airtime ? [number(rate, 1), delay ? [delay.p50, delay.p99, delay.max].map((ms) => +ms.toPrecision(4)).join(" / ") : "-"] : [];
+  const delayCells = ({ delay }) => (airtime ? [] : [delay ? [delay.p50, delay.p99, delay.max].join(" / ") : "-"]);
   const required = flows.filter((flow) => flow.required !== null);
   const verdict = ({ met }) => (met === null ? "too few packets" : met ? "met" : "missed");
   const requirementCells = (flow) => (flow.required === null ? ["", ""] : [`${+(100 * flow.required).toFixed(10)}%`, verdict(flow)]);
@@ -63,6 +64,7 @@
     percentEstimate(flow.on_time, flow.on_time_ci95),
     ...(required.length ? requirementCells(flow) : []),
     ...radioCells(flow),
+    ...delayCells(flow),
     ...counts(flow, ["arrived", "delivered", "expired", "dropped", ...(report.partial ? ["in_flight"] : [])]),
   ];
   const flowHeadings = [
@@ -72,7 +74,7 @@
     "throughput",
     "on time",
     ...(required.length ? ["required", "verdict"] : []),
-    ...(airtime ? ["packets/s", "delay 50/99%, ms"] : []),
+    ...(airtime ? ["packets/s", "delay 50/99%/max, ms"] : ["delay 50/99%/max"]),
     "arrived",
     "delivered",
     "expired",
@@ -80,6 +82,12 @@
     ...(report.partial ? ["in flight"] : []),
   ];
   byId("flow-list").append(paged(flows, 12, "flow", (some) => table(flowHeadings, some.map(flowRow))));
+
+  const lossy = flows.map((flow, id) => ({ ...flow, causes: data.losses[id] })).filter((flow) => flow.lost > 0);
+  lossy.sort((a, b) => (b.met === false) - (a.met === false) || b.lost - a.lost);
+  const lossRow = (flow) => [flow.name, counts(flow, ["lost", "arrived"]).join(" of "), flow.causes.join(", ")];
+  const lossTable = (some) => table(["most losses", "packets lost", "largest causes"], some.map(lossRow), "text");
+  if (lossy.length) byId("loss-list").append(paged(lossy, 12, "flow", lossTable));
 
   const linkRow = (link) => [
     link.name,
