@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::input::ScenarioArguments;
 use super::{Failure, output};
+use crate::output::table::{brief, number};
 use crate::policy::Policies;
 
 /// The arguments of `emu check`.
@@ -34,6 +35,9 @@ struct Summary {
     interference: String,
     /// Packets per slot and unit of scale, over all flows.
     offered: f64,
+    /// With a radio: packets a second, over all flows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    offered_per_second: Option<f64>,
     policy: &'static str,
     scale: u32,
     slots: u64,
@@ -65,6 +69,7 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         return output::print(scenario.to_yaml());
     }
     let network = &scenario.network;
+    let offered = (network.flows().iter()).fold(0.0, |sum, flow| sum + flow.mean_rate());
     let summary = Summary {
         format: 1,
         nodes: network.node_count(),
@@ -75,10 +80,9 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         interference: scenario
             .interference
             .map_or_else(|| "listed".to_owned(), |rule| rule.to_string()),
-        offered: network
-            .flows()
-            .iter()
-            .fold(0.0, |sum, flow| sum + flow.mean_rate()),
+        offered,
+        offered_per_second: (scenario.radio())
+            .map(|radio| offered * f64::from(scenario.scale) / radio.slot.as_secs_f64()),
         policy: scenario.policy.name,
         scale: scenario.scale,
         slots: scenario.slots,
@@ -104,10 +108,14 @@ impl fmt::Display for Summary {
         writeln!(out, "nodes      {}", self.nodes)?;
         writeln!(out, "links      {} (directed)", self.links)?;
         writeln!(out, "conflicts  {} ({})", self.conflicts, self.interference)?;
+        let per_second = (self.offered_per_second).map_or_else(String::new, |packets| {
+            format!(", or {} a second", brief(packets))
+        });
         writeln!(
             out,
-            "flows      {} (offering {:.4} packets per slot and subchannel)",
-            self.flows, self.offered
+            "flows      {} (offering {} packets per slot and subchannel{per_second})",
+            self.flows,
+            number(self.offered)
         )?;
         if let Some(radio) = &self.radio {
             writeln!(

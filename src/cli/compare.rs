@@ -36,7 +36,7 @@ pub fn run(mut arguments: Arguments, policies: &Policies) -> Result<(), Failure>
         Some(names) => parse_policies(&names, policies)?,
         None => policies.all().to_vec(),
     };
-    let scenario = arguments.scenario.load_for(policies, &chosen)?;
+    let scenario = arguments.scenario.load_quietly(policies)?;
     let stop = Arc::new(AtomicBool::new(false));
     let flag = Arc::clone(&stop);
     interrupt::on_interrupt(move |_| flag.store(true, Relaxed))?;
@@ -44,12 +44,14 @@ pub fn run(mut arguments: Arguments, policies: &Policies) -> Result<(), Failure>
     if let Some(jobs) = arguments.jobs {
         compare = compare.jobs(jobs.into());
     }
+    let known = compare.scenario_warnings();
+    known.iter().for_each(output::warn);
     let mut line = ProgressLine::new();
     let show =
         move |done, total| line.update("comparing", done as u64, total as u64, "runs".into());
     let comparison = compare.execute_until(&stop, show).map_err(Failure::other)?;
     output::report(&comparison, arguments.json)?;
-    comparison.warnings.iter().for_each(output::warn);
+    output::warn_of_new(&comparison.warnings, &known);
     match comparison.failures() {
         failures if failures.is_empty() => Failure::if_interrupted(comparison.partial),
         failures => Err(Failure::other(failures.join("; "))),

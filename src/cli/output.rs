@@ -38,3 +38,9 @@ pub fn note(remark: impl Display) {
 pub fn warn(warning: impl Display) {
     note(format_args!("warning: {warning}"));
 }
+
+/// Writes those of `warnings` that were not `shown` before.
+pub fn warn_of_new(warnings: &[String], shown: &[String]) {
+    let new = warnings.iter().filter(|warning| !shown.contains(warning));
+    new.for_each(warn);
+}

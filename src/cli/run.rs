@@ -42,7 +42,7 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     let outcome = arguments.engine.execute(setup)?;
     let report = Report::new(&scenario, scenario.policy.name, &outcome);
     output::report(&report, arguments.json)?;
-    report.warnings.iter().for_each(output::warn);
+    report.run_warnings().for_each(output::warn);
     if let Some(page) = page {
         page.write(&report, &outcome)?;
     }

@@ -3,11 +3,11 @@
 use clap::Args;
 
 use super::{Failure, output};
-use crate::network::Spells;
+use crate::network::Profile;
 use crate::policy::Policies;
 use crate::scenario::{
-    Draft, Interference, ScenarioError, Setup, Traffic, parse_deadline, parse_period, parse_rate,
-    parse_spell,
+    Draft, Interference, Scalar, ScenarioError, Setup, Traffic, parse_deadline, parse_period,
+    parse_profile, parse_rate, parse_spell,
 };
 
 /// What a new scenario needs besides its links.
@@ -20,25 +20,28 @@ pub struct SetupArguments {
     /// The number of flows [default: 4, or with --sink every node that reaches it]
     #[arg(long, value_name = "N")]
     flows: Option<usize>,
-    /// Each flow's packets per slot and subchannel [default: 0.1, and at most 0.5 in all to a sink]
+    /// Each flow's packets per slot and subchannel, or with --radio a rate such as 2/s [default: 0.1, and at most 0.5 in all to a sink]
     #[arg(long, value_parser = parse_rate)]
-    rate: Option<f64>,
-    /// Each flow's deadline [default: 10, or more if a sink is far]
+    rate: Option<Scalar>,
+    /// Each flow's deadline; with --radio it may be a time, such as 250ms [default: 10, or more if a sink is far]
     #[arg(long, value_name = "SLOTS", value_parser = parse_deadline)]
-    deadline: Option<u32>,
+    deadline: Option<Scalar>,
     /// The slots between each flow's releases, in which case --rate is the size of a release [default: 1]
     #[arg(long, value_name = "SLOTS", value_parser = parse_period)]
-    period: Option<u32>,
+    period: Option<Scalar>,
     /// Switch each flow on and off at random, with spells of releases of this mean length
     #[arg(long, value_name = "SLOTS", value_parser = parse_spell, requires = "idle")]
-    active: Option<f64>,
+    active: Option<Scalar>,
     /// The mean length of the spells without releases
     #[arg(long, value_name = "SLOTS", value_parser = parse_spell, requires = "active")]
-    idle: Option<f64>,
+    idle: Option<Scalar>,
     /// Which links conflict
     #[arg(long, value_name = "RULE", value_enum, default_value_t)]
     #[arg(ignore_case = true)]
     interference: Interference,
+    /// A radio's profile, which gives the length of a slot, so that rates and times can have units
+    #[arg(long, value_name = "PROFILE", value_parser = parse_profile)]
+    radio: Option<Profile>,
     /// Subchannels [default: 4]
     #[arg(long, value_name = "N")]
     scale: Option<u32>,
@@ -58,13 +61,14 @@ impl SetupArguments {
             traffic: Traffic {
                 sink: self.sink.clone(),
                 count: self.flows,
-                rate: self.rate,
-                deadline: self.deadline,
-                period: self.period,
-                spells: (self.active.zip(self.idle)).map(|(active, idle)| Spells { active, idle }),
+                rate: self.rate.clone(),
+                deadline: self.deadline.clone(),
+                period: self.period.clone(),
+                spells: (self.active.clone().zip(self.idle.clone())).map(Into::into),
             },
             interference: self.interference,
             scale: self.scale,
+            radio: self.radio,
             seed: self.seed,
         };
         let draft = make(&setup).map_err(Failure::input)?;

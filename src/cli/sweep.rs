@@ -81,7 +81,7 @@ pub fn run(arguments: &Arguments, policies: &'static Policies) -> Result<(), Fai
         let mut summary = gather(&manifest, &folder)?;
         summary.reused = summary.done;
         let advice = "`emu sweep` with the experiment runs them";
-        return conclude(&summary, arguments.json, advice);
+        return conclude(summary, &[], arguments.json, advice);
     };
     let experiment = Experiment::load(file, policies.format()).map_err(Failure::input)?;
     let campaign = Campaign::new(experiment, policies)?;
@@ -120,7 +120,7 @@ pub fn run(arguments: &Arguments, policies: &'static Policies) -> Result<(), Fai
     if summary.missing == 0 {
         folder.remove_drafts();
     }
-    conclude(&summary, arguments.json, &advice)
+    conclude(summary, &campaign.warnings, arguments.json, &advice)
 }
 
 /// Runs one task of a Slurm job array.
@@ -204,10 +204,16 @@ fn progress(total: usize) -> impl FnMut(usize) {
     move |ended| line.update("sweeping", ended as u64, total as u64, "runs".to_owned())
 }
 
-/// Prints the summary, and fails unless every run has a result.
-fn conclude(summary: &Summary, json: bool, advice: &str) -> Result<(), Failure> {
-    output::report(summary, json)?;
-    summary.warnings.iter().for_each(output::warn);
+/// Prints the summary, and fails unless every run has a result. The warnings that were `shown` before the runs go into its JSON too.
+fn conclude(
+    mut summary: Summary,
+    shown: &[String],
+    json: bool,
+    advice: &str,
+) -> Result<(), Failure> {
+    summary.warnings.extend_from_slice(shown);
+    output::report(&summary, json)?;
+    output::warn_of_new(&summary.warnings, shown);
     for failure in &summary.failures {
         output::note(format_args!("failed: {failure}"));
     }

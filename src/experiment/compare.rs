@@ -112,8 +112,19 @@ impl Compare {
             PolicyRuns::new(policy.name(), policy.obeys_interference(), reports)
         });
         let policies = Vec::from_iter(policies);
-        let comparison = Comparison::new(&self.scenario, self.seeds, &optimum, &policies);
+        let mut comparison = Comparison::new(&self.scenario, self.seeds, &optimum, &policies);
+        comparison.warnings.extend(self.scenario_warnings());
         Ok(comparison)
+    }
+
+    /// The scenario's warnings, in which a key is unused only if no policy here can use it.
+    pub(crate) fn scenario_warnings(&self) -> Vec<String> {
+        let schemas = self.policies.iter().map(|policy| match policy {
+            Chosen::Listed(definition) => Some(&definition.schema),
+            Chosen::Own(..) => None,
+        });
+        let schemas: Option<Vec<_>> = schemas.collect();
+        self.scenario.warnings_for(&schemas.unwrap_or_default())
     }
 
     /// Runs are numbered seed by seed, so that a stop leaves every policy about as many.

@@ -10,7 +10,7 @@ use super::format::keys::SCENARIO;
 use super::input::limits::Limit;
 use super::input::{InputWarnings, Problem, quoted};
 use super::yaml::field::{Key, Shape, mapping, tree};
-use super::yaml::{Grammar, Kind, Value};
+use super::yaml::{Grammar, Kind, Value, in_one_unit};
 use super::{Format, Scenario, ScenarioError, Source};
 
 const POINTS: Limit = Limit {
@@ -52,6 +52,13 @@ pub struct Axis {
 impl Axis {
     /// The key whose values are scenario files.
     pub const SCENARIO: &str = "scenario";
+
+    /// Its values as numbers, and their unit if they have one, where there are several and one unit suits all.
+    pub fn numbers(&self) -> Option<(Vec<f64>, Option<String>)> {
+        let is_numeric = self.key != Self::SCENARIO && self.values.len() > 1;
+        let numbers = in_one_unit(&self.values).filter(|_| is_numeric);
+        numbers.filter(|(numbers, _)| numbers.iter().all(|number| number.is_finite()))
+    }
 }
 
 mapping! {

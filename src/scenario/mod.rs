@@ -14,6 +14,7 @@ pub mod import;
 mod input;
 mod overrides;
 mod radio;
+mod rates;
 mod read;
 mod settings;
 mod stated_times;
@@ -28,7 +29,9 @@ pub use experiment::{Axis, Experiment, is_experiment_key};
 pub use format::Format;
 pub use format::interference::Interference;
 pub use format::json_schema::json_schema;
-pub use format::keys::{parse_deadline, parse_period, parse_probability, parse_rate, parse_spell};
+pub use format::keys::{
+    parse_deadline, parse_period, parse_probability, parse_profile, parse_rate, parse_spell,
+};
 pub(crate) use format::parameters::parameters;
 pub use format::parameters::{ParameterValues, Section};
 pub use format::policy_schema::{PolicySchema, Uses};
@@ -36,4 +39,4 @@ pub use generate::draft::{Draft, Setup};
 pub use generate::traffic::Traffic;
 pub use input::{ScenarioError, Source, deprecation, same_keyword, unknown};
 pub use settings::Scenario;
-pub use yaml::field;
+pub use yaml::{Scalar, field};

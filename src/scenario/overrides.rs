@@ -6,8 +6,8 @@ use super::checks::check_memory;
 use super::format::keys::{ALL_FLOWS, FLOW, SCENARIO};
 use super::read::check_binomial;
 use super::stated_times::TimeKey;
-use super::yaml::{Value, rounded};
-use super::{Scenario, ScenarioError};
+use super::yaml::{Rate, Scalar, Value, rounded};
+use super::{Scenario, ScenarioError, same_keyword};
 use crate::network::{Arrivals, Flow, Network};
 
 impl Scenario {
@@ -46,13 +46,18 @@ impl Scenario {
         settings: impl IntoIterator<Item = (&'a str, &'a str)>,
     ) -> Result<(), ScenarioError> {
         let mut changed = self.clone();
+        // The load multiplies the rates that the other settings leave.
+        let mut settings = Vec::from_iter(settings);
+        settings.sort_by_key(|(key, _)| same_keyword(key.trim(), ALL_FLOWS.load.key.name));
         for (key, value) in settings {
             changed.change(key, value).map_err(ScenarioError::new)?;
         }
         changed
             .convert_times()
             .map_err(|(_, cause)| ScenarioError::new(cause))?;
-        changed.derive_rates_from_packets();
+        changed
+            .derive_rates()
+            .map_err(|(_, cause)| ScenarioError::new(cause))?;
         // What decides a run's memory, besides its network.
         let sizes = |scenario: &Self| {
             let delay = scenario.faults.control_delay;
@@ -76,9 +81,12 @@ impl Scenario {
             stated.update(&ALL_FLOWS.deadline, &mut flow.deadline);
             flow.required = stated.read(&ALL_FLOWS.required).or(flow.required);
             if let Some(load) = stated.read(&ALL_FLOWS.load) {
-                apply_load(flow, load)
+                apply_load(flow, self.rates.get_mut(&position), load)
                     .map_err(|cause| format!("at a `load` of {load}, {cause}"))?;
             }
+        }
+        if let Some(rate) = stated.find(&ALL_FLOWS.rate) {
+            self.replace_rates(&mut flows, rate.scalar())?;
         }
         self.replace_flows(flows);
         if let Some(rule) = stated.read(&SCENARIO.interference) {
@@ -88,15 +96,35 @@ impl Scenario {
         }
         Ok(())
     }
+
+    /// Gives `rate` to each of `flows` that has a rate, and not `packets`.
+    fn replace_rates(&mut self, flows: &mut [Flow], rate: &Scalar) -> Result<(), String> {
+        let has_rate = |flow: &Flow| !matches!(flow.arrivals, Arrivals::Packets(_));
+        if !flows.iter().any(has_rate) {
+            return Err("no flow has a `rate` to replace; `load` multiplies `packets` too".into());
+        }
+        self.rates.clear();
+        for (position, flow) in flows.iter_mut().enumerate() {
+            if has_rate(flow) {
+                self.rates.extend(rate.rate().map(|rate| (position, rate)));
+                flow.rate = rate.real().unwrap_or_default();
+                check_binomial(flow)?;
+            }
+        }
+        Ok(())
+    }
 }
 
-/// Multiplies a flow's rate or packets by `load`.
-fn apply_load(flow: &mut Flow, load: f64) -> Result<(), String> {
+/// Multiplies a flow's traffic by `load`, in the form in which it was stated.
+fn apply_load(flow: &mut Flow, with_unit: Option<&mut Rate>, load: f64) -> Result<(), String> {
     // Twelve digits, so that 0.1 × 3 is 0.3 and 0.2 × 5 is not above 1.
-    let loaded = |count: f64| rounded(count * load, 12).to_string();
-    match &mut flow.arrivals {
-        Arrivals::Packets(count) => *count = FLOW.packets.parse(&loaded(*count))?,
-        _ => flow.rate = FLOW.rate.parse(&loaded(flow.rate))?,
+    let loaded = |count: f64| rounded(count * load, 12);
+    match (&mut flow.arrivals, with_unit) {
+        (Arrivals::Packets(count), _) => {
+            *count = FLOW.packets.parse(&loaded(*count).to_string())?
+        }
+        (_, Some(rate)) => rate.packets = loaded(rate.packets),
+        (_, None) => flow.rate = FLOW.rate.parse(&loaded(flow.rate).to_string())?,
     }
     check_binomial(flow)
 }

@@ -62,7 +62,13 @@ fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
         let found = times.iter().find(|(key, _)| *key == at_fault);
         found.map_or(root, |(_, value)| value).problem(cause)
     })?;
-    scenario.derive_rates_from_packets();
+    let items = root.get(&SCENARIO.flows).items();
+    let rates = items
+        .iter()
+        .map(|item| item.get(&FLOW.rate).scalar().rate());
+    let rates = rates.enumerate().filter_map(|(at, rate)| Some((at, rate?)));
+    scenario.rates = rates.collect();
+    (scenario.derive_rates()).map_err(|(at, cause)| items[at].get(&FLOW.rate).problem(cause))?;
     check_memory(&scenario)?;
     Ok(scenario)
 }
@@ -197,7 +203,7 @@ fn flow_names(list: &Value) -> Result<BTreeMap<FlowId, String>, Problem> {
     Ok(names)
 }
 
-/// A value that is stated as a time gets a placeholder here, until `convert_times` replaces it.
+/// A value that is stated with a unit gets a placeholder here, until the radio is known.
 fn flow(network: &Network, item: &Value) -> Result<Flow, Problem> {
     let flow = Flow {
         source: node(network, item.get(&FLOW.source))?,
@@ -223,6 +229,12 @@ fn flow(network: &Network, item: &Value) -> Result<Flow, Problem> {
 fn arrivals(flow: &Value) -> Result<Arrivals, Problem> {
     let (rate, distribution) = (flow.find(&FLOW.rate), flow.find(&FLOW.arrivals));
     match (flow.read(&FLOW.packets), rate, distribution) {
+        (None, Some(rate), Some(other))
+            if rate.scalar().rate().is_some()
+                && flow.read(&FLOW.arrivals) != Some(Arrivals::Poisson) =>
+        {
+            Err(other.problem("a rate with a unit is Poisson traffic; leave out `arrivals`, or give `packets` and a `period`"))
+        }
         (None, Some(_), _) => Ok(flow.read(&FLOW.arrivals).unwrap_or_default()),
         (None, None, _) => {
             Err(flow.problem("the key `rate` is missing, or `packets` in its place"))

@@ -1,14 +1,15 @@
 //! A validated scenario: a network and how to run it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::format::keys::{FAULTS, RADIO, SCENARIO};
 use super::input::InputWarnings;
 use super::radio::StatedRadio;
 use super::stated_times::{StatedTimes, TimeKey};
-use super::yaml::Value;
+use super::yaml::{Rate, Value};
 use super::{Format, Interference, ParameterValues, PolicySchema};
-use crate::network::{Arrivals, Faults, Flow, Limits, Network, Objective, Radio};
+use crate::network::{Faults, Flow, Limits, Network, Objective, Radio};
 
 /// A network, its traffic and faults, and the settings of one run.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +32,8 @@ pub struct Scenario {
     pub(crate) burst_length: Option<f64>,
     pub(crate) stated_radio: Option<StatedRadio>,
     pub(crate) times: StatedTimes,
+    /// The rates that were stated with a unit, by the flow's position.
+    pub(crate) rates: BTreeMap<usize, Rate>,
     /// The rule that gave the conflicts; `None` if they were listed.
     pub(crate) interference: Option<Interference>,
     pub(crate) input_warnings: InputWarnings,
@@ -59,6 +62,7 @@ impl Scenario {
             burst_length: None,
             stated_radio: None,
             times: StatedTimes::default(),
+            rates: BTreeMap::new(),
             interference,
             input_warnings: InputWarnings::default(),
             format,
@@ -96,17 +100,6 @@ impl Scenario {
         self.radio()
             .map(|radio| radio.ticks)
             .or(self.faults.backoff_slots)
-    }
-
-    /// Sets the rate, which is per unit of scale, of each flow that states `packets` instead.
-    pub(super) fn derive_rates_from_packets(&mut self) {
-        let mut flows = self.network.flows().to_vec();
-        for flow in &mut flows {
-            if let Arrivals::Packets(count) = flow.arrivals {
-                flow.rate = count / f64::from(self.scale);
-            }
-        }
-        self.replace_flows(flows);
     }
 
     /// Copies the network, which other scenarios may share, only if the flows differ.

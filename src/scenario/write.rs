@@ -137,14 +137,16 @@ impl Scenario {
             let offset = times.as_stated(TimeKey::Offset(at), unless(flow.offset, 0));
             let active = flow.spells.map(|spells| spells.active);
             let idle = flow.spells.map(|spells| spells.idle);
-            let arrivals = (flow.arrivals == Arrivals::Poisson).then_some("poisson");
+            let rate = self.rates.get(&at);
+            let arrivals =
+                (flow.arrivals == Arrivals::Poisson && rate.is_none()).then_some("poisson");
             let entries = [
                 entry("name", self.network.flow_name(at).map(yaml_name)),
                 entry("source", Some(self.node(flow.source))),
                 entry("destination", Some(self.node(flow.destination))),
                 match flow.arrivals {
                     Arrivals::Packets(count) => entry("packets", Some(count)),
-                    _ => entry("rate", Some(flow.rate)),
+                    _ => entry("rate", rate).or_else(|| entry("rate", Some(flow.rate))),
                 },
                 entry("deadline", deadline),
                 entry("weight", unless(flow.weight, 1.0)),

@@ -146,9 +146,12 @@ impl Campaign {
 fn resolution_of(scenario: Scenario, build: &str) -> Resolution {
     let network = scenario.network.clone();
     let mut for_optimum = Scenario::with_defaults(scenario.format, network, scenario.interference);
-    // A fixed number of packets is another rate at each scale.
-    if (scenario.network.flows().iter()).any(|flow| matches!(flow.arrivals, Arrivals::Packets(_))) {
-        for_optimum.scale = scenario.scale;
+    // A fixed number of packets is another rate at each scale, and repeated channels are another share of the band.
+    let (network, scale) = (&scenario.network, scenario.scale);
+    if (network.flows().iter()).any(|flow| matches!(flow.arrivals, Arrivals::Packets(_)))
+        || (network.link_ids()).any(|link| network.physical_channels(link, scale) < scale)
+    {
+        for_optimum.scale = scale;
     }
     (for_optimum.objective, for_optimum.burst_length) = (scenario.objective, scenario.burst_length);
     if scenario.limits().any() {

@@ -224,7 +224,7 @@ fn warnings_of(policies: &[PolicyRuns]) -> Vec<String> {
     let has_column = |warning: &str| shown.iter().any(|start| warning.starts_with(start));
     let mut warnings: Vec<(&String, Vec<&str>)> = Vec::new();
     for policy in policies {
-        let first_run = policy.reports.iter().take(1).flat_map(|run| &run.warnings);
+        let first_run = policy.reports.iter().take(1).flat_map(Report::run_warnings);
         for warning in first_run.filter(|warning| !has_column(warning)) {
             match warnings.iter_mut().find(|(known, _)| *known == warning) {
                 Some((_, names)) => names.push(&policy.name),

@@ -73,8 +73,10 @@ pub struct Report {
     pub flows: Vec<FlowReport>,
     /// The links, in the file's order.
     pub links: Vec<LinkReport>,
-    /// What a reader of these numbers should know.
+    /// What a reader of these numbers should know: about the run, and then about its scenario.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) scenario_warnings: Vec<String>,
     /// If the run is too short to estimate some flow's figures, the measured slots that would do.
     pub slots_needed: Option<u64>,
     #[serde(skip)]

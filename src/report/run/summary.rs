@@ -48,6 +48,7 @@ impl Report {
             flows: flow_reports(scenario, outcome, &evidence, planned.as_ref()),
             links,
             warnings: Vec::new(),
+            scenario_warnings: Vec::new(),
             slots_needed: None,
             evidence,
         };
@@ -55,6 +56,7 @@ impl Report {
             report.add_airtime(airtime);
         }
         warnings::add(&mut report, scenario, outcome);
+        report.add_scenario_warnings(scenario);
         report
     }
 

@@ -3,6 +3,7 @@
 mod causes;
 mod low_throughput;
 mod missed;
+mod of_scenario;
 mod requirements;
 mod run_length;
 

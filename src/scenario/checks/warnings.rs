@@ -17,9 +17,12 @@ impl Scenario {
     }
 
     /// The warnings for running all of `policies`: a key is unused only if none of them uses it.
+    /// An empty list stands for a policy of which nothing is known.
     pub(crate) fn warnings_for(&self, policies: &[&PolicySchema]) -> Vec<String> {
         let mut warnings = self.input_warnings.0.clone();
-        warnings.extend(self.unused_keys(policies));
+        if !policies.is_empty() {
+            warnings.extend(self.unused_keys(policies));
+        }
         let advise = |policy: &&PolicySchema| (policy.advise)(self.warmup, &self.parameters);
         warnings.extend(policies.iter().filter_map(advise));
         warnings.extend(abridged(self.rounded_times(), "times"));

@@ -24,7 +24,10 @@ fn of_shape(shape: Shape) -> Value {
         Shape::ScalarOrMap(kind, keys) => json!({"oneOf": [of_kind(kind), of_map(keys)]}),
         Shape::ScalarOrList(kind, limit) => {
             let mut schema = of_kind(kind);
-            schema["type"] = json!([schema["type"], "array"]);
+            let types = schema["type"].as_array().cloned();
+            let mut types = types.unwrap_or_else(|| vec![schema["type"].clone()]);
+            types.push(json!("array"));
+            schema["type"] = json!(types);
             schema["items"] = of_kind(kind);
             schema["maxItems"] = json!(limit.most);
             schema
@@ -56,6 +59,8 @@ fn of_kind(kind: Kind) -> Value {
             json!({"oneOf": [of_kind(Kind::Whole(least, most)), {"enum": ["none", null]}]})
         }
         Kind::Real(least, most) => json!({"type": "number", "minimum": least, "maximum": most}),
+        Kind::Fraction(least, most) => number_or_text(least, most, "^[0-9.]+ ?%$"),
+        Kind::Rate(most) => number_or_text(0.0, most, "^[0-9.]+ ?/ ?[0-9.]* ?(ms|s|min|h)$"),
         Kind::Duration => json!({"type": "string", "pattern": "^[0-9.]+ ?(ns|us|ms|s|min|h)$"}),
         Kind::SlotsOrTime(slots) => json!({"oneOf": [of_kind(*slots), of_kind(Kind::Duration)]}),
         Kind::Flag => json!({"type": "boolean"}),
@@ -64,4 +69,9 @@ fn of_kind(kind: Kind) -> Value {
         Kind::Name | Kind::Text => json!({"type": ["string", "number", "boolean"]}),
         Kind::Link => json!({"type": "string", "pattern": "^.+->.+$"}),
     }
+}
+
+/// The limits apply only to a number, and the pattern only to a text.
+fn number_or_text(least: f64, most: f64, pattern: &str) -> Value {
+    json!({"type": ["number", "string"], "minimum": least, "maximum": most, "pattern": pattern})
 }

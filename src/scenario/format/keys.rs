@@ -16,6 +16,7 @@ const MOST_SLOTS: u64 = 1_000_000_000_000;
 const BILLION: u32 = 1_000_000_000;
 pub const LONGEST_DEADLINE: u32 = 10_000;
 const PROBABILITY: Field<f64> = real(0.0, 1.0);
+const RATE: Field<f64> = Field::new(Shape::Scalar(Kind::Rate(10_000.0)), Scalar::real);
 const DEADLINE: Field<u32> =
     slots_or_time(&Kind::Whole(1, LONGEST_DEADLINE as u64), Scalar::whole_u32);
 const SPELL_LENGTH: Field<f64> = slots_or_time(&Kind::Real(1.0, 1e12), Scalar::real);
@@ -60,8 +61,10 @@ mapping! {
         deadline: u32 = DEADLINE,
         /// One requirement for every flow.
         required: f64 = PROBABILITY,
+        /// One rate for every flow that has a `rate`.
+        rate: f64 = RATE,
         /// A multiplier of every flow's rate or packets.
-        load: f64 = real(0.0, 1e9),
+        load: f64 = Field::new(Shape::Scalar(Kind::Fraction(0.0, 1e9)), Scalar::real),
     }
 }
 
@@ -73,7 +76,7 @@ mapping! {
         /// The name of the link's receiving node.
         to: () = NAME.required(),
         /// The chance that an attempt on this link succeeds if it does not collide, or a list with one chance for each channel that subchannels hop over. Default 1.
-        reliability: f64 = Field::new(Shape::ScalarOrList(Kind::Real(0.0, 1.0), CHANNELS), Scalar::real),
+        reliability: f64 = Field::new(Shape::ScalarOrList(Kind::Fraction(0.0, 1.0), CHANNELS), Scalar::real),
         /// The mean length of a burst in which every attempt on this link fails, in slots or as a time. The default is the top-level `burst_length`.
         burst_length: f64 = SPELL_LENGTH,
         /// The packets that this link can attempt in a slot on each subchannel that it holds. Default 1.
@@ -110,15 +113,15 @@ mapping! {
         source: () = NAME.required(),
         /// The node that the flow's packets must reach.
         destination: () = NAME.required(),
-        /// The mean number of packets that the flow releases each `period`, divided by `scale`. A rate above 1 needs `arrivals: poisson`.
-        rate: f64 = real(0.0, 10_000.0),
+        /// The mean number of packets that the flow releases each `period`, divided by `scale`. A rate above 1 needs `arrivals: poisson`. With a unit, such as 2/s, it is Poisson traffic that depends on neither `scale` nor the slot.
+        rate: f64 = RATE,
         /// The number of packets that the flow releases each `period`, whatever the `scale`. Give either this or `rate`.
         packets: f64 = real(0.0, 1e6),
         /// How long a packet has to reach its destination, in slots or as a time such as 20ms. Each hop takes a slot.
         deadline: u32 = DEADLINE.required(),
         /// The reward for each packet of this flow that is delivered on time. Default 1.
         weight: f64 = real(0.0, 1e9),
-        /// The least fraction of the flow's packets that must be delivered on time. Default none.
+        /// The least fraction of the flow's packets that must be delivered on time, such as 0.999 or 99.9%. Default none.
         required: f64 = PROBABILITY,
         /// The interval between the flow's releases of packets, in slots or as a time. Default 1.
         period: u32 = slots_or_time(&Kind::Whole(1, BILLION as u64), Scalar::whole_u32),
@@ -238,21 +241,26 @@ pub fn parse_probability(text: &str) -> Result<f64, String> {
 }
 
 /// Reads a flow's rate given as a flag.
-pub fn parse_rate(text: &str) -> Result<f64, String> {
-    FLOW.rate.parse(text)
+pub fn parse_rate(text: &str) -> Result<Scalar, String> {
+    FLOW.rate.parse_scalar(text)
 }
 
 /// Reads a flow's deadline given as a flag.
-pub fn parse_deadline(text: &str) -> Result<u32, String> {
-    FLOW.deadline.parse(text)
+pub fn parse_deadline(text: &str) -> Result<Scalar, String> {
+    FLOW.deadline.parse_scalar(text)
 }
 
 /// Reads a flow's period given as a flag.
-pub fn parse_period(text: &str) -> Result<u32, String> {
-    FLOW.period.parse(text)
+pub fn parse_period(text: &str) -> Result<Scalar, String> {
+    FLOW.period.parse_scalar(text)
 }
 
 /// Reads the mean length of a spell given as a flag.
-pub fn parse_spell(text: &str) -> Result<f64, String> {
-    SPELL_LENGTH.named("a spell", "").parse(text)
+pub fn parse_spell(text: &str) -> Result<Scalar, String> {
+    SPELL_LENGTH.named("a spell", "").parse_scalar(text)
+}
+
+/// Reads a radio's profile given as a flag.
+pub fn parse_profile(text: &str) -> Result<Profile, String> {
+    RADIO.profile.parse(text)
 }

@@ -4,10 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::traffic::Traffic;
-use crate::network::{Link, Network, NodeId};
+use crate::network::{Link, Network, NodeId, Profile};
 use crate::scenario::checks::check_memory;
 use crate::scenario::input::counted;
 use crate::scenario::input::limits::{FILE_BYTES, LINKS, NODES};
+use crate::scenario::radio::StatedRadio;
 use crate::scenario::{Format, Interference, Scenario};
 
 /// What a scenario needs besides its links.
@@ -21,6 +22,8 @@ pub struct Setup {
     pub interference: Interference,
     /// The number of subchannels; `None` is four, as in the shipped topologies.
     pub scale: Option<u32>,
+    /// The radio, if there is one.
+    pub radio: Option<Profile>,
     /// Seeds every random choice, and the run.
     pub seed: u64,
 }
@@ -91,7 +94,8 @@ impl Draft {
         mut notes: Vec<String>,
     ) -> Result<Self, String> {
         let conflicts = setup.interference.conflicts(&network)?;
-        let flows = setup.traffic.flows(&network, setup.seed, &mut notes)?;
+        let slot = setup.radio.map(|profile| profile.radio().slot);
+        let flows = (setup.traffic).flows(&network, (setup.seed, slot), &mut notes)?;
         notes.push(format!(
             "wrote {} and {} in {}, with {}",
             counted(network.node_count(), "node"),
@@ -104,6 +108,11 @@ impl Draft {
             .with_seed(setup.seed);
         scenario =
             (scenario.with_scale(setup.scale.unwrap_or(4))).map_err(|error| error.to_string())?;
+        scenario.stated_radio = setup.radio.map(|profile| StatedRadio {
+            profile,
+            ..StatedRadio::default()
+        });
+        setup.traffic.apply_units(&mut scenario)?;
         check_memory(&scenario)?;
 
         let mut heading = vec![title];

@@ -16,6 +16,7 @@ impl Default for Setup {
             traffic: Default::default(),
             interference: Default::default(),
             scale: None,
+            radio: None,
             seed: 0,
         }
     }

@@ -251,7 +251,7 @@ fn mistakes_are_refused_at_their_line_with_their_cause() {
         ("warmup: 0", "Scale: 2", ":6:", "duplicate key `scale`"),
         ("reliability: 0.8", "reliability: 0,8", ":8:", "write numbers as 0.8"),
         ("control_loss: 0.1", "control_loss: 0,1", ":17:", "decimal point"),
-        ("reliability: 0.8", "reliability: 80%", ":8:", "a fraction"),
+        ("reliability: 0.8", "reliability: 80", ":8:", "needs its sign: 80%"),
         ("reliability: 0.8", "reliability: 1.2", ":8:", "limits of 0 and 1"),
         ("reliability: 0.8", "reliability: ", ":8:", "has no value"),
         ("reliability: 0.8", "reliability:0.8", ":8:", "space after the colon"),

@@ -94,20 +94,29 @@ impl<T> Field<T> {
         self
     }
 
-    /// Reads a value that was typed outside a file.
+    /// Reads a value that was typed outside a file, and may have a unit.
+    pub fn parse_scalar(&self, text: &str) -> Result<Scalar, String> {
+        match self.key.shape {
+            Shape::Scalar(kind) | Shape::ScalarOrMap(kind, _) => kind.parse(self.key.name, text),
+            _ => Ok(Scalar::None),
+        }
+    }
+
+    /// Reads a value that was typed outside a file, and has no unit.
     pub fn parse(&self, text: &str) -> Result<T, String> {
-        let name = self.key.name;
-        let scalar = match self.key.shape {
-            Shape::Scalar(kind) | Shape::ScalarOrMap(kind, _) => kind.parse(name, text)?,
-            _ => Scalar::None,
-        };
-        (self.read)(&scalar).ok_or_else(|| format!("`{name}` must be a plain number here"))
+        let read = (self.read)(&self.parse_scalar(text)?);
+        read.ok_or_else(|| format!("`{}` must be a plain number here", self.key.name))
     }
 }
 
-/// A real within these limits.
+/// A real within these limits. If it cannot exceed 1, it is a fraction, and may be written with `%`.
 pub const fn real(least: f64, most: f64) -> Field<f64> {
-    Field::new(Shape::Scalar(Kind::Real(least, most)), Scalar::real)
+    let kind = if most <= 1.0 {
+        Kind::Fraction(least, most)
+    } else {
+        Kind::Real(least, most)
+    };
+    Field::new(Shape::Scalar(kind), Scalar::real)
 }
 
 /// An integer within these limits.

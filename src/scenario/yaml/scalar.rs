@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::units::{NoTime, Rate, format_duration, parse_duration, parse_percentage};
 use crate::scenario::input::limits::grouped;
 use crate::scenario::input::{check_name, quoted, same_keyword, unknown};
 
@@ -17,6 +18,10 @@ pub enum Kind {
     WholeOrNone(u64, u64),
     /// A real from the first bound to the second.
     Real(f64, f64),
+    /// The same, which may also be written as a percentage.
+    Fraction(f64, f64),
+    /// A real from 0 to this bound, or a number of packets in a unit of time.
+    Rate(f64),
     /// A length of time with its unit, above zero.
     Duration,
     /// A number of slots of this kind, or a length of time with its unit.
@@ -39,6 +44,7 @@ pub enum Scalar {
     Whole(u64),
     Real(f64),
     Duration(Duration),
+    Rate(Rate),
     Flag(bool),
     /// A position in the kind's keywords.
     Word(usize),
@@ -61,6 +67,7 @@ impl Kind {
             (Scalar::Whole(number), _) => number.to_string(),
             (Scalar::Real(number), _) => number.to_string(),
             (&Scalar::Duration(time), _) => format_duration(time),
+            (Scalar::Rate(rate), _) => rate.to_string(),
             (Scalar::Flag(flag), _) => flag.to_string(),
             (Scalar::Name(name), _) => name.to_string(),
             (&Scalar::Word(position), Self::Word(words)) => words[position].to_owned(),
@@ -88,34 +95,41 @@ impl Kind {
                 Some(_) => Err(expected(&format!("at least {least}"))),
                 None => Err(expected("a whole number in plain digits")),
             },
-            Self::Real(least, most) => match text.parse::<f64>() {
-                Ok(number) if number > 0.0 && number < LEAST_POSITIVE => Err(format!(
-                    "`{key}` is {}, under the limit of {LEAST_POSITIVE:e} for a positive number",
+            Self::Real(..) if text.ends_with('%') => {
+                Err(expected("a plain number, since it is no fraction"))
+            }
+            Self::Real(least, most) => checked_real(key, text, text.parse().ok(), least, most),
+            Self::Fraction(least, most) => match text.parse::<f64>() {
+                Ok(number) if number > most && number <= 100.0 * most && most <= 1.0 => {
+                    let cause = expected(&format!("within the limits of {least} and {most}"));
+                    Err(format!("{cause}; a percentage needs its sign: {number}%"))
+                }
+                plain => {
+                    let number = plain.ok().or_else(|| parse_percentage(text));
+                    checked_real(key, text, number, least, most)
+                }
+            },
+            Self::Rate(most) if text.parse::<f64>().is_ok() || text.contains(',') => {
+                Self::Real(0.0, most).parse(key, typed)
+            }
+            Self::Rate(_) => Rate::parse(text).map(Scalar::Rate).ok_or_else(|| {
+                expected("a number, or packets in a unit of time such as 2/s, 5/min or 1/h")
+            }),
+            Self::SlotsOrTime(_) | Self::Duration => match (parse_duration(text), self) {
+                (Err(NoTime::TooLong), _) => Err(format!(
+                    "`{key}` is {}, over the limit of 584 years",
                     quoted(text)
                 )),
-                // Adding zero turns -0 into 0.
-                Ok(number) if (least..=most).contains(&number) => Ok(Scalar::Real(number + 0.0)),
-                Ok(_) => Err(expected(&format!(
-                    "within the limits of {least} and {most}"
-                ))),
-                Err(_) if text.contains(',') => Err(expected("a number with a decimal point")),
-                Err(_) if text.ends_with('%') => Err(expected("a fraction such as 0.8")),
-                Err(_) => Err(expected("a number")),
-            },
-            Self::SlotsOrTime(slots) => match parse_duration(text) {
-                Some(time) => Ok(Scalar::Duration(time)),
-                None if text.starts_with(|first: char| first.is_ascii_digit())
-                    && text.ends_with(char::is_alphabetic) =>
+                (Ok(time), Self::SlotsOrTime(_)) => Ok(Scalar::Duration(time)),
+                (Ok(time), _) if !time.is_zero() => Ok(Scalar::Duration(time)),
+                (_, Self::SlotsOrTime(_))
+                    if text.contains(|letter: char| letter.is_ascii_digit())
+                        && text.ends_with(char::is_alphabetic) =>
                 {
-                    Err(expected(&format!(
-                        "a number of slots, or a time with {UNITS}"
-                    )))
+                    Err(expected(&format!("a number of slots, or a time: {TIME}")))
                 }
-                None => slots.parse(key, typed),
-            },
-            Self::Duration => match parse_duration(text) {
-                Some(time) if !time.is_zero() => Ok(Scalar::Duration(time)),
-                _ => Err(expected(&format!("a time above zero with {UNITS}"))),
+                (_, Self::SlotsOrTime(slots)) => slots.parse(key, typed),
+                _ => Err(expected(&format!("a time above zero: {TIME}"))),
             },
             Self::Flag if is_any(&["true", "yes", "on"]) => Ok(Scalar::Flag(true)),
             Self::Flag if is_any(&["false", "no", "off"]) => Ok(Scalar::Flag(false)),
@@ -134,30 +148,30 @@ impl Kind {
     }
 }
 
-const UNITS: &str = "a unit of us, ms, s, min or h, such as 2ms";
+const TIME: &str = "one number with a unit of us, ms, s, min or h, such as 2ms";
 
-/// Reads a time with a unit, such as `2ms`, `0.5 s` or `1min`. `m` alone could mean either of two units.
-fn parse_duration(text: &str) -> Option<Duration> {
-    let text = text.to_lowercase().replace(['µ', 'μ'], "u");
-    let has_unit = text.ends_with(|last: char| last.is_alphabetic() && last != 'm');
-    humantime::parse_duration(&text).ok().filter(|_| has_unit)
-}
-
-/// A time in the largest unit that leaves it whole.
-pub fn format_duration(time: Duration) -> String {
-    let units = [
-        ("h", 3_600_000_000_000),
-        ("min", 60_000_000_000),
-        ("s", 1_000_000_000),
-        ("ms", 1_000_000),
-        ("us", 1_000),
-    ];
-    let nanoseconds = time.as_nanos();
-    let whole = units
-        .into_iter()
-        .find(|(_, length)| nanoseconds.is_multiple_of(*length));
-    let (unit, length) = whole.unwrap_or(("ns", 1));
-    format!("{}{unit}", nanoseconds / length)
+/// The `number` that was read from `text`, if there is one and it is within the limits.
+fn checked_real(
+    key: &str,
+    text: &str,
+    number: Option<f64>,
+    least: f64,
+    most: f64,
+) -> Result<Scalar, String> {
+    let expected = |what: &str| format!("`{key}` must be {what}, not {}", quoted(text));
+    match number {
+        Some(number) if number > 0.0 && number < LEAST_POSITIVE => Err(format!(
+            "`{key}` is {}, under the limit of {LEAST_POSITIVE:e} for a positive number",
+            quoted(text)
+        )),
+        // Adding zero turns -0 into 0.
+        Some(number) if (least..=most).contains(&number) => Ok(Scalar::Real(number + 0.0)),
+        Some(_) => Err(expected(&format!(
+            "within the limits of {least} and {most}"
+        ))),
+        None if text.contains(',') => Err(expected("a number with a decimal point")),
+        None => Err(expected("a number")),
+    }
 }
 
 /// The nearest number with this many significant digits, which then prints briefly.
@@ -210,6 +224,14 @@ impl Scalar {
     pub fn duration(&self) -> Option<Duration> {
         match *self {
             Self::Duration(time) => Some(time),
+            _ => None,
+        }
+    }
+
+    /// The rate, if this is one with a unit.
+    pub fn rate(&self) -> Option<Rate> {
+        match *self {
+            Self::Rate(rate) => Some(rate),
             _ => None,
         }
     }

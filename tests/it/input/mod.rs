@@ -5,6 +5,7 @@ mod generators;
 mod import_cases;
 mod limits;
 mod scenario_files;
+mod units;
 
 use assert_cmd::Command;
 use serde_json::Value;

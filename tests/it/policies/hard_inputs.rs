@@ -30,11 +30,8 @@ fn nearly_every_rare_alarm_arrives() {
 
 #[test]
 fn a_route_too_long_for_random_contention_is_named_as_the_cause() {
-    for policy in ["priced", "online"] {
-        let yaml = format!(
-            "slots: 3000\nwarmup: 5000\nplanning_rounds: 1000\n{}",
-            case("line-60")
-        );
+    for (policy, planning) in [("priced", "planning_rounds: 1000\n"), ("online", "")] {
+        let yaml = format!("slots: 3000\nwarmup: 5000\n{planning}{}", case("line-60"));
         let warnings = under(policy, &yaml).warnings;
         assert!(
             matches!(&warnings[..], [only] if only.starts_with("too slow: n0->n60") && only.contains("more subchannels")),

@@ -201,3 +201,47 @@ fn the_manifest_shows_no_overridden_value_as_if_it_held() {
         );
     }
 }
+
+/// The horizontal position of each of a plot's `ticks`.
+fn positions<const N: usize>(svg: &str, ticks: [&str; N]) -> [f64; N] {
+    let document = roxmltree::Document::parse(svg).unwrap();
+    ticks.map(|tick| {
+        let mut nodes = document.descendants();
+        let is_tick = |node: &roxmltree::Node<'_, '_>| {
+            node.text() == Some(tick) && node.attribute("text-anchor") == Some("middle")
+        };
+        let found = nodes.find(is_tick).unwrap_or_else(|| panic!("no {tick}"));
+        found.attribute("x").unwrap().parse().unwrap()
+    })
+}
+
+#[test]
+fn times_rates_and_percentages_are_placed_by_their_size() {
+    for (key, values, label, ticks) in [
+        (
+            "deadline",
+            "0.1s, 20ms, 40ms",
+            "deadline (ms)",
+            ["20", "40", "100"],
+        ),
+        (
+            "rate",
+            "1/s, 5/s, 120/min",
+            "rate (packets/s)",
+            ["1", "2", "5"],
+        ),
+        (
+            "required",
+            "10%, 0.2, 50%",
+            "required",
+            ["0.1", "0.2", "0.5"],
+        ),
+    ] {
+        let study = Study::new(&format!("radio: 802.15.4\nvary: {{{key}: [{values}]}}"));
+        study.sweep("out").assert().success();
+        let svg = study.read_text(&format!("out/plots/throughput-vs-{key}.svg"));
+        assert!(labels(&svg).iter().any(|text| text == label), "{svg}");
+        let [first, second, third] = positions(&svg, ticks);
+        assert!(((second - first) / (third - first) - 0.25).abs() < 1e-3);
+    }
+}

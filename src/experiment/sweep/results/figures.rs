@@ -247,11 +247,16 @@ impl Panel<'_> {
     }
 
     fn plot(&self, scales: (Scale, Scale), y_label: &str, curves: Vec<Curve>) -> Plot {
-        let x_label = match self.across.key.as_str() {
-            "scale" => "scale N (subchannels)",
-            "deadline" => "deadline (slots)",
-            "load" => "load (multiple of the scenario's rates)",
-            key => key,
+        let unit = self.across.numbers().and_then(|(_, unit)| unit);
+        // A key may have a time for one value and slots for another.
+        let is_plain = (self.across.values.iter()).all(|value| value.parse::<f64>().is_ok());
+        let x_label = match (self.across.key.as_str(), unit) {
+            (key, Some(unit)) => &format!("{key} ({unit})"),
+            ("scale", _) => "scale N (subchannels)",
+            ("deadline", _) if is_plain => "deadline (slots)",
+            ("rate", _) if is_plain => "rate (packets per release and subchannel)",
+            ("load", _) => "load (multiple of the scenario's rates)",
+            (key, _) => key,
         };
         let sole_file = || match &self.manifest.scenarios[..] {
             [only] => only.file.clone(),
@@ -310,11 +315,9 @@ fn unique(name: String, taken: &mut HashSet<String>) -> String {
     free.unwrap_or_default()
 }
 
-/// The values of a key, if there are several and all are numbers.
+/// The positions of a key's values on a numeric axis, if they have any.
 fn numbers(axis: &Axis) -> Option<Vec<f64>> {
-    let is_numeric = axis.key != Axis::SCENARIO && axis.values.len() > 1;
-    let number = |value: &String| value.parse().ok().filter(|_| is_numeric);
-    axis.values.iter().map(number).collect()
+    axis.numbers().map(|(numbers, _)| numbers)
 }
 
 /// Whether the median lies nearer the middle of a logarithmic axis than of a linear one.

@@ -93,6 +93,7 @@ impl RunRecord {
                 utility_ci95: report.utility_ci95,
                 verdicts: report.verdicts(),
             }),
+            warnings: report.run_warnings().cloned().collect(),
             delay_mean_ms: report.delay_mean_ms(),
             margin: report.evidence.weighted_throughput().margin,
             delivered_per_second: report.delivered_per_second,
@@ -104,7 +105,6 @@ impl RunRecord {
             borrowed: report.borrowed,
             control_messages_per_slot: report.control.messages_per_slot,
             flows: report.flows.into_iter().map(FlowRecord::from).collect(),
-            warnings: report.warnings,
         }
     }
 

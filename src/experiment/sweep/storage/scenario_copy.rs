@@ -18,7 +18,7 @@ const LEFT_OUT: [&str; 7] = [
     "warmup",
 ];
 /// Settings that change every flow.
-const OF_FLOWS: [&str; 3] = ["deadline", "load", "required"];
+const OF_FLOWS: [&str; 4] = ["deadline", "load", "rate", "required"];
 
 /// A scenario file as it was understood.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
