@@ -1,22 +1,58 @@
 //! How much effort a solver may spend.
 
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
+
+/// What the budgets that report to it have spent, for another thread to show. No solver reads it.
+#[derive(Debug)]
+pub struct Meter {
+    steps: AtomicU64,
+    has_run_out: AtomicBool,
+}
+
+impl Meter {
+    /// Nothing has been spent.
+    pub const fn new() -> Self {
+        Self {
+            steps: AtomicU64::new(0),
+            has_run_out: AtomicBool::new(false),
+        }
+    }
+
+    /// The work so far.
+    pub fn steps(&self) -> u64 {
+        self.steps.load(Relaxed)
+    }
+
+    /// Whether some task used up its portion of a budget.
+    pub fn has_run_out(&self) -> bool {
+        self.has_run_out.load(Relaxed)
+    }
+}
 
 /// A limit on counted work, which is repeatable, or on wall-clock time, which is not.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     allowed: u64,
     spent: u64,
+    /// Whether some portion of it was used up.
+    was_short: bool,
     deadline: Option<Instant>,
+    meter: Option<&'static Meter>,
 }
 
 impl Budget {
+    /// Ample for a few hundred links, and some seconds on anything larger.
+    pub const DEFAULT_STEPS: u64 = 10_000_000_000;
+
     /// At most about `steps` inner-loop steps, each of the order of a nanosecond.
     pub fn work(steps: u64) -> Self {
         Self {
             allowed: steps,
             spent: 0,
+            was_short: false,
             deadline: None,
+            meter: None,
         }
     }
 
@@ -28,8 +64,19 @@ impl Budget {
         }
     }
 
+    /// The same budget, which reports to `meter`.
+    pub fn metered(self, meter: &'static Meter) -> Self {
+        Self {
+            meter: Some(meter),
+            ..self
+        }
+    }
+
     pub(super) fn spend(&mut self, steps: usize) {
         self.spent = self.spent.saturating_add(steps as u64);
+        if let Some(meter) = self.meter {
+            meter.steps.fetch_add(steps as u64, Relaxed);
+        }
     }
 
     pub(super) fn steps_left(&self) -> u64 {
@@ -45,22 +92,42 @@ impl Budget {
         self.steps_left() == 0 || self.time_left() == Some(Duration::ZERO)
     }
 
+    /// Whether it, or some portion of it, was used up.
+    pub(super) fn has_run_out(&self) -> bool {
+        self.was_short || self.is_spent()
+    }
+
     /// Runs `task` on one of `portions` equal portions of what is left, and keeps the remainder.
     pub(super) fn portion<T>(&mut self, portions: usize, task: impl FnOnce(&mut Self) -> T) -> T {
+        self.portion_up_to(portions, u64::MAX, task)
+    }
+
+    /// The same, on no more than `steps`.
+    pub(super) fn portion_up_to<T>(
+        &mut self,
+        portions: usize,
+        steps: u64,
+        task: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let mut portion = Self {
-            allowed: self.steps_left() / portions as u64,
+            allowed: steps.min(self.steps_left() / portions as u64),
+            meter: self.meter,
             spent: 0,
+            was_short: false,
             deadline: (self.time_left()).map(|left| Instant::now() + left / portions as u32),
         };
         let result = task(&mut portion);
         self.spent = self.spent.saturating_add(portion.spent);
+        self.was_short |= portion.has_run_out();
+        if let Some(meter) = self.meter.filter(|_| self.was_short) {
+            meter.has_run_out.store(true, Relaxed);
+        }
         result
     }
 }
 
 impl Default for Budget {
-    /// Repeatable, ample for a few hundred links, and some seconds on anything larger.
     fn default() -> Self {
-        Self::work(10_000_000_000)
+        Self::work(Self::DEFAULT_STEPS)
     }
 }

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::budget::Budget;
-use super::goals::utility;
-use super::solution::{Looseness, Optimum, add_new_causes, relative_gap};
+use super::goals::{UtilityProof, utility};
+use super::looseness::{Looseness, add_new_causes};
+use super::solution::{Optimum, relative_gap};
 use super::stretches::optimum;
 use crate::network::Objective;
 use crate::output::table::percentage;
@@ -35,6 +36,9 @@ pub struct Ceiling {
     /// The interval that holds the best value of an objective other than the sum.
     #[serde(default)]
     utility: Option<(f64, f64)>,
+    /// What proves its upper end. It is `None` in files whose `utility` leaves events out.
+    #[serde(default)]
+    utility_proof: Option<UtilityProof>,
 }
 
 impl From<&Optimum> for Ceiling {
@@ -47,6 +51,7 @@ impl From<&Optimum> for Ceiling {
             loose: optimum.loose.clone(),
             flows: offered.zip(optimum.packet_values.iter().copied()).collect(),
             utility: None,
+            utility_proof: None,
         }
     }
 }
@@ -59,6 +64,7 @@ impl Ceiling {
             // A policy that misses a requirement could exceed a bound that assumed it.
             let found = utility(scenario, false, gap, budget);
             ceiling.utility = Some((found.value, found.upper_bound));
+            ceiling.utility_proof = Some(found.proof);
             add_new_causes(&mut ceiling.loose, found.solution.loose);
         }
         ceiling
@@ -86,7 +92,7 @@ impl Ceiling {
 
     /// Whether it follows timed events, which one read from an older campaign may not.
     pub fn follows_events(&self) -> bool {
-        self.allowance.is_some()
+        self.allowance.is_some() && self.utility.is_some() == self.utility_proof.is_some()
     }
 
     /// What one packet of a flow adds to the upper bound.
@@ -97,7 +103,7 @@ impl Ceiling {
     /// The upper bound that the same prices prove for the arrivals that came, given by flow. A throughput
     /// divided by it is free of most of the arrivals' sampling noise.
     pub fn for_arrivals(&self, offered: impl Iterator<Item = f64>) -> f64 {
-        if !self.follows_events() {
+        if self.allowance.is_none() {
             return self.optimum;
         }
         let flows = self.flows.iter().zip(offered);
@@ -106,6 +112,21 @@ impl Ceiling {
         // Without this, rounding could leave a tiny positive bound where nothing arrived.
         let is_positive = bound > 1e-9 * self.upper_bound;
         if is_positive { bound } else { 0.0 }
+    }
+
+    /// The same for the objective.
+    pub fn utility_for_arrivals(&self, offered: impl Iterator<Item = f64>) -> f64 {
+        match (&self.utility_proof, self.utility) {
+            (Some(proof), _) => proof.bound(&Vec::from_iter(offered)),
+            (None, Some((_, bound))) => bound,
+            (None, None) => self.for_arrivals(offered),
+        }
+    }
+
+    /// The fraction of the upper bound that is the price of bandwidth. It is 0 if packets never lack any.
+    pub fn congestion(&self) -> f64 {
+        let surplus = self.flows.iter().map(|(mean, value)| mean * value).sum();
+        relative_gap(surplus, self.upper_bound)
     }
 
     /// Sentences about why no policy may come near it.
@@ -125,7 +146,7 @@ impl Ceiling {
         let unsolved = (!self.is_solved()).then(|| {
             format!(
                 "the optimum is known only to within {}, so fractions of its upper bound may read that much low; \
-                 `emu bound` can be given more time",
+                 `emu bound --effort` can do more work",
                 percentage(self.unsolved())
             )
         });

@@ -5,7 +5,7 @@ use super::budget::Budget;
 use super::colouring::{Band, Graph};
 use super::fixed_shares::route_within;
 use super::parts::Part;
-use super::routing::{Proof, Timeline, Traffic};
+use super::routing::{Proof, Timeline, Traffic, capacity};
 use super::solution::Optimum;
 use crate::network::{LinkId, Network};
 
@@ -48,8 +48,8 @@ fn ascend(
     let (links, means) = (network.links().len(), Timeline::of_means(network));
     // What a unit of bandwidth given to a set collects at some prices.
     let revenue = |set: &[LinkId], prices: &[f64]| -> f64 {
-        let capacity = |link| f64::from(network.link(link).capacity);
-        set.iter().map(|&l| prices[l.index()] * capacity(l)).sum()
+        let collected = |link: &LinkId| prices[link.index()] * capacity(network, link.index());
+        set.iter().map(collected).sum()
     };
     let mut bandwidths = vec![1.0 / sets.len() as f64; sets.len()];
     let mut mean_prices = vec![0.0; links];

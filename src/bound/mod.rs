@@ -9,20 +9,24 @@ mod colouring;
 mod fixed_shares;
 mod goals;
 mod gradient;
+mod looseness;
 mod lp;
 mod optimum;
 mod parts;
 mod routing;
 mod solution;
+mod solver;
+mod states;
 mod stretches;
 #[cfg(test)]
 mod tests;
 
-pub use budget::Budget;
+pub use budget::{Budget, Meter};
 pub use ceiling::{Ceiling, ceiling_names};
 pub use fixed_shares::{Forwarding, at_fixed_shares, traffic_at_shares};
 pub use goals::{Headroom, headroom, utility};
+pub use looseness::{Looseness, left_out};
 pub use optimum::{DEFAULT_GAP, optimum_of_means};
 pub use routing::common_period;
-pub use solution::{Looseness, Optimum};
+pub use solution::Optimum;
 pub use stretches::{optimum, optimum_by_gradient};

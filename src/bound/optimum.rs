@@ -1,10 +1,12 @@
-//! The relaxed problem: routing under limits on shares, and colouring to find those limits.
+//! The greatest weighted throughput of a network that does not change.
 
 use super::budget::Budget;
-use super::colouring::{Band, broken_limits, fit, highest_radio_load};
+use super::colouring::Band;
+use super::looseness::Looseness;
 use super::parts::Part;
-use super::routing::{Goal, Proof, Router, Timeline, Traffic, period_of_flows};
-use super::solution::{Looseness, Optimum, mean_band};
+use super::routing::{Proof, Timeline, period_of_flows};
+use super::solution::{Optimum, mean_band};
+use super::solver::{Schedule, Solved, solve};
 use crate::network::{Flow, Network};
 
 /// The relative width of interval at which the search stops by default.
@@ -57,18 +59,10 @@ fn solve_period(network: &Network, gap: f64, budget: &mut Budget) -> (Optimum, B
             solve_sum(network, timeline, gap, budget)
         });
         optimum.add_timeline(network, timeline, &schedule.traffic, &proof);
-        bands.extend(schedule.bands);
+        bands.extend(timeline.repeats_by_slot().zip(schedule.bands));
     }
     optimum.keep_tighter_proof(means);
     (optimum, mean_band(network.links().len(), period, &bands))
-}
-
-/// Traffic, and for each slot a band no longer than 1 that has room for it.
-pub(super) struct Schedule {
-    pub traffic: Traffic,
-    pub bands: Vec<Band>,
-    /// The traffic's value under the goal.
-    pub value: f64,
 }
 
 /// The best schedule for the weighted sum, with light flows served too, and its proof.
@@ -78,67 +72,11 @@ fn solve_sum(
     gap: f64,
     budget: &mut Budget,
 ) -> (Schedule, Proof) {
-    let (schedule, proof, _) = solve(network, timeline, None, gap, budget);
+    let Solved {
+        schedule, proof, ..
+    } = solve(network, timeline, None, gap, budget);
     let better = serve_light_flows(network, timeline, gap, proof.bound, budget);
     (better.unwrap_or(schedule), proof)
-}
-
-/// The best schedule for `goal`, or else for the weighted sum, its proof, and the flows' weights in the proof.
-pub(super) fn solve(
-    network: &Network,
-    timeline: &Timeline,
-    goal: Option<&Goal>,
-    gap: f64,
-    budget: &mut Budget,
-) -> (Schedule, Proof, Vec<f64>) {
-    let mut router = Router::new(network, timeline, goal, budget);
-    let links = network.links().len();
-    let mut latest = vec![Band::empty(links); timeline.slots];
-    let mut best = Schedule {
-        traffic: Traffic::default(),
-        bands: latest.clone(),
-        value: 0.0,
-    };
-    // Rough passes come first, so that there is a usable solution whenever the budget ends.
-    let mut precision = 0.05_f64.max(gap / 2.0);
-    loop {
-        budget.portion(2, |budget| {
-            router.improve(precision, budget, |shares, budget| {
-                broken_limits(network, shares, budget)
-            });
-        });
-        let mut traffic = router.traffic.clone();
-        let shares = traffic.shares(network, timeline.slots);
-        let mut tightened = false;
-        for (slot, (band, shares)) in latest.iter_mut().zip(shares.chunks(links)).enumerate() {
-            let limits;
-            (*band, limits) = budget.portion(timeline.slots - slot, |budget| {
-                fit(network, shares, precision, band, budget)
-            });
-            for limit in limits {
-                tightened |= router.add_limit(slot, limit);
-            }
-        }
-        let radios = (shares.chunks(links)).map(|shares| highest_radio_load(network, shares));
-        let lengths = latest.iter().map(Band::length);
-        let excess = lengths.chain(radios).fold(1.0, f64::max);
-        traffic.thin(excess);
-        latest.iter_mut().for_each(|band| band.shrink(excess));
-        let value = router.value_of(&traffic);
-        if value > best.value || best.value == 0.0 {
-            (best.traffic, best.value) = (traffic, value);
-            best.bands.clone_from(&latest);
-        }
-        let gap_left = 1.0 - best.value / router.proof.bound;
-        let exhausted = !tightened && precision <= gap / 8.0;
-        let is_solved = gap_left <= gap || router.proof.bound == 0.0;
-        let suffices = goal.is_some_and(|goal| best.value >= goal.stop_at);
-        if is_solved || suffices || exhausted || budget.is_spent() {
-            return (best, router.proof, router.weights);
-        }
-        let wanted = gap_left.min(if tightened { gap_left } else { precision });
-        precision = precision.min(wanted / 8.0).max(gap / 8.0);
-    }
 }
 
 /// A flow a million times lighter than another is lost in the tolerance, and would get an
@@ -167,6 +105,6 @@ fn serve_light_flows(
         }
     });
     let narrowed = network.clone().with_flows(narrowed.collect());
-    let (schedule, ..) = solve(&narrowed, timeline, None, gap / 2.0, budget);
+    let schedule = solve(&narrowed, timeline, None, gap / 2.0, budget).schedule;
     (schedule.traffic.value(network) >= bound * (1.0 - gap)).then_some(schedule)
 }

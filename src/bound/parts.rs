@@ -43,7 +43,8 @@ impl Part {
         let network = Network::new(names.collect(), &part_links)
             .with_conflicts(conflicts.collect())
             .with_flows(part_flows.collect())
-            .with_node_share(whole.node_share());
+            .with_node_share(whole.node_share())
+            .with_distinct_share(whole.distinct_share());
         Self {
             network,
             links,

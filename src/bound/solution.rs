@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 use super::budget::Budget;
 use super::colouring::{Band, IndependentSet};
+use super::looseness::{Looseness, add_new_causes};
 use super::parts::Part;
 use super::routing::{Proof, Timeline, Traffic, common_period};
 use crate::network::{Flow, Network};
@@ -41,37 +40,6 @@ pub struct Optimum {
     pub sets: Vec<IndependentSet>,
     /// Why it may be far above what any policy can deliver. Each cause is listed once.
     pub loose: Vec<Looseness>,
-}
-
-/// A way in which the scenario varies over time, and which the bound replaces by a constant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Looseness {
-    /// Flows that are switched on and off count by their means.
-    OnOff,
-    /// Periodic flows count by their means.
-    Periods,
-    /// Every link counts at its best, and every flow from the start.
-    Events,
-    /// Links count by their mean reliabilities, so it is no bound at all.
-    Channels,
-}
-
-impl Looseness {
-    /// A sentence for a reader of the bound.
-    pub fn warning(self) -> String {
-        let cause = match self {
-            Self::Channels => return "the optimum is a reference and no bound: it takes each link at its mean reliability, and with channels that differ or losses in bursts a policy can beat it by waiting for a good moment".to_owned(),
-            Self::OnOff => "on-off flows count by their mean rates",
-            Self::Periods => {
-                "periodic flows count by their mean rates, and not slot by slot over their common period"
-            }
-            Self::Events => {
-                "each link counts at its best, and not stretch by stretch between the timed events"
-            }
-        };
-        format!("the bound may be loose: {cause}")
-    }
 }
 
 impl Optimum {
@@ -141,7 +109,10 @@ impl Optimum {
         let throughputs = traffic.throughputs(network);
         add_folded(&mut self.throughputs, per_slot, &throughputs);
         let shares = traffic.shares(network, timeline.slots);
-        add_folded(&mut self.shares, per_slot, &shares);
+        let by_slot = shares.chunks(self.shares.len().max(1));
+        for (shares, repeats) in by_slot.zip(timeline.repeats_by_slot()) {
+            add_folded(&mut self.shares, per_slot * repeats, shares);
+        }
         add_folded(&mut self.prices, per_slot, &proof.prices);
         for (release, value) in timeline.releases.iter().zip(&proof.values) {
             let share = per_slot * release.packets / self.offered[release.flow];
@@ -178,18 +149,6 @@ impl Optimum {
     }
 }
 
-/// Adds the causes that `loose` does not list yet.
-pub(super) fn add_new_causes(
-    loose: &mut Vec<Looseness>,
-    causes: impl IntoIterator<Item = Looseness>,
-) {
-    for cause in causes {
-        if !loose.contains(&cause) {
-            loose.push(cause);
-        }
-    }
-}
-
 /// The shortfall of `value`, as a fraction of `bound`.
 pub(super) fn relative_gap(value: f64, bound: f64) -> f64 {
     if bound > 0.0 {
@@ -219,8 +178,16 @@ pub(super) fn mean_sets(
     IndependentSet::widest_first(widths)
 }
 
-/// The mean over `period` slots of the bands of those in which packets are alive.
-pub(super) fn mean_band(links: usize, period: u64, bands: &[Band]) -> Band {
-    let divisions = bands.iter().map(|band| (1.0 / period as f64, band.sets()));
+/// The mean over `period` slots of the bands of those in which packets are alive, each with its repeats.
+pub(super) fn mean_band(links: usize, period: u64, bands: &[(f64, Band)]) -> Band {
+    // Slots around a timed event count on both sides of it.
+    let slots = bands
+        .iter()
+        .map(|(repeats, _)| repeats)
+        .sum::<f64>()
+        .max(period as f64);
+    let divisions = bands
+        .iter()
+        .map(|(repeats, band)| (repeats / slots, band.sets()));
     Band::of_sets(links, &mean_sets(divisions))
 }

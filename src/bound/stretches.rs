@@ -3,45 +3,21 @@
 //! The stretches' optima alone are no bound, since a packet can wait through a bad stretch and cross in
 //! a good one. So the upper bound counts every packet that is alive at a change as delivered for free.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::budget::Budget;
 use super::gradient::{TooManySets, projected_gradient};
+use super::looseness::Looseness;
 use super::optimum::periodic_optimum;
-use super::solution::{Looseness, Optimum, add_folded, mean_sets};
-use crate::network::{Change, Flow, Network};
+use super::solution::{Optimum, add_folded, mean_sets};
+use super::states::{MOST_STATES, State, best_case, push_merged, relaxed_network, stretches};
+use crate::network::Flow;
 use crate::scenario::Scenario;
-
-/// The most different networks that are solved. Beyond this or the next, which keep time and
-/// memory in check, only the best case is.
-const MOST_STATES: usize = 64;
-/// The most (stretch, link or flow) pairs that are gone through.
-const MOST_ENTRIES: usize = 20_000_000;
-
-/// The network during a stretch: the bits of each link's reliability, and whether each flow runs.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct State {
-    reliabilities: Vec<u64>,
-    running: Vec<bool>,
-}
-
-impl State {
-    fn network(&self, stated: &Network) -> Network {
-        let flows = stated.flows().iter().zip(&self.running);
-        let flows = flows.map(|(&flow, &runs)| Flow {
-            rate: if runs { flow.rate } else { 0.0 },
-            ..flow
-        });
-        let reliabilities =
-            Vec::from_iter(self.reliabilities.iter().map(|&bits| f64::from_bits(bits)));
-        (stated.clone().with_flows(flows.collect())).with_reliabilities(&reliabilities)
-    }
-}
 
 /// A scenario's optimum to within the fraction `gap`, or the interval reached when the budget ends.
 pub fn optimum(scenario: &Scenario, gap: f64, mut budget: Budget) -> Optimum {
-    let network = &*scenario.limited_network();
+    let network = &*relaxed_network(scenario);
     let states = stretches_by_state(scenario);
     let count = states.as_ref().map_or(1, BTreeMap::len);
     let mut solve = |state: &State, portions| {
@@ -54,7 +30,7 @@ pub fn optimum(scenario: &Scenario, gap: f64, mut budget: Budget) -> Optimum {
             (states.keys().next()).map_or_else(|| Optimum::zero(network), |only| solve(only, 1))
         }
         Some(states) => {
-            let best = best_case(scenario);
+            let best = best_case(scenario, scenario.slots);
             let best_optimum = solve(&best, count + 1);
             let mut sum = StretchSum::new(scenario);
             for (done, (state, stretches)) in states.iter().enumerate() {
@@ -68,12 +44,12 @@ pub fn optimum(scenario: &Scenario, gap: f64, mut budget: Budget) -> Optimum {
             sum.finish(best_optimum)
         }
         None => {
-            let mut optimum = solve(&best_case(scenario), 1);
+            let mut optimum = solve(&best_case(scenario, scenario.slots), 1);
             optimum.note_looseness([Looseness::Events]);
             optimum
         }
     };
-    optimum.note_looseness(taken_by_means(scenario));
+    optimum.note_looseness(Looseness::of(scenario));
     optimum
 }
 
@@ -83,7 +59,12 @@ pub fn optimum_by_gradient(
     gap: f64,
     budget: Budget,
 ) -> Result<Optimum, TooManySets> {
-    let (network, loose) = best_case_network(scenario);
+    let states = stretches_by_state(scenario).filter(|states| states.len() == 1);
+    let only = states.and_then(|states| states.into_keys().next());
+    let mut loose = Vec::from_iter(only.is_none().then_some(Looseness::Events));
+    loose.extend(Looseness::of(scenario));
+    let state = only.unwrap_or_else(|| best_case(scenario, scenario.slots));
+    let network = state.network(&relaxed_network(scenario));
     let mut optimum = projected_gradient(&network, gap, budget)?;
     optimum.loose = loose;
     if network.flows().iter().any(|flow| flow.period > 1) {
@@ -92,81 +73,16 @@ pub fn optimum_by_gradient(
     Ok(optimum)
 }
 
-/// One network that is at least as good as the scenario's in every measured slot, and why a bound on it may be loose.
-pub(super) fn best_case_network(scenario: &Scenario) -> (Network, Vec<Looseness>) {
-    let states = stretches_by_state(scenario).filter(|states| states.len() == 1);
-    let only = states.and_then(|states| states.into_keys().next());
-    let mut loose = Vec::from_iter(only.is_none().then_some(Looseness::Events));
-    loose.extend(taken_by_means(scenario));
-    let state = only.unwrap_or_else(|| best_case(scenario));
-    (state.network(&scenario.limited_network()), loose)
-}
-
-/// What the relaxed problem takes by its mean, however it is solved.
-fn taken_by_means(scenario: &Scenario) -> impl Iterator<Item = Looseness> {
-    let is_on_off = |flow: &Flow| flow.spells.is_some() && flow.rate > 0.0;
-    let on_off = (scenario.network.flows().iter().any(is_on_off)).then_some(Looseness::OnOff);
-    let channels = (scenario.has_varying_channels()).then_some(Looseness::Channels);
-    on_off.into_iter().chain(channels)
-}
-
 /// The measured slots by the state of the network, unless there are too many states.
 fn stretches_by_state(scenario: &Scenario) -> Option<BTreeMap<State, Vec<Range<u64>>>> {
-    let (network, events) = (&*scenario.network, &scenario.faults.events);
-    let (links, flows) = (network.links(), network.flows());
-    let changes = (events.iter().map(|event| event.at)).chain(flows.iter().map(Flow::start));
-    let ends = changes.filter(|at| (1..scenario.slots).contains(at));
-    let ends = BTreeSet::from_iter(ends.chain([scenario.slots]));
-    if ends.len().saturating_mul(links.len() + flows.len()) > MOST_ENTRIES {
-        return None;
-    }
-    let mut reliabilities = Vec::from_iter(links.iter().map(|link| link.reliability));
-    let mut down = vec![false; network.node_count()];
-    let (mut events, mut start) = (events.iter().peekable(), 0);
     let mut states = BTreeMap::<State, Vec<Range<u64>>>::new();
-    for end in ends {
-        while let Some(event) = events.next_if(|event| event.at <= start) {
-            match event.change {
-                Change::Reliability(link, reliability) => reliabilities[link.index()] = reliability,
-                Change::Down(node) => down[node.index()] = true,
-                Change::Up(node) => down[node.index()] = false,
-            }
-        }
-        let bits = links.iter().zip(&reliabilities).map(|(link, &stated)| {
-            let works = !down[link.from.index()] && !down[link.to.index()];
-            f64::to_bits(if works { stated } else { 0.0 })
-        });
-        let state = State {
-            reliabilities: bits.collect(),
-            running: flows.iter().map(|flow| flow.start() <= start).collect(),
-        };
-        let stretches = states.entry(state).or_default();
-        match stretches.last_mut() {
-            Some(last) if last.end == start => last.end = end,
-            _ => stretches.push(start..end),
-        }
+    for (slots, state) in stretches(scenario, scenario.slots)? {
+        push_merged(states.entry(state).or_default(), slots);
         if states.len() > MOST_STATES {
             return None;
         }
-        start = end;
     }
     Some(states)
-}
-
-/// Every link at its best, every node up, and every flow that ever runs.
-fn best_case(scenario: &Scenario) -> State {
-    let network = &*scenario.network;
-    let mut best = Vec::from_iter(network.links().iter().map(|link| link.reliability));
-    for event in (scenario.faults.events.iter()).filter(|event| event.at < scenario.slots) {
-        if let Change::Reliability(link, reliability) = event.change {
-            best[link.index()] = reliability.max(best[link.index()]);
-        }
-    }
-    let runs = |flow: &Flow| flow.start() < scenario.slots;
-    State {
-        reliabilities: best.into_iter().map(f64::to_bits).collect(),
-        running: network.flows().iter().map(runs).collect(),
-    }
 }
 
 /// The sum of the optima of the stretches so far, each weighted by its length.

@@ -1,19 +1,19 @@
 //! `emu bound`: the optimum of the relaxed problem, and the proof that nothing beats it.
 
 use std::fmt;
-use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use super::input::ScenarioArguments;
+use super::solving::EffortArguments;
 use super::{Failure, output};
-use crate::bound::{self, Budget, Ceiling, DEFAULT_GAP, Optimum};
+use crate::bound::{self, Ceiling, DEFAULT_GAP, Optimum};
 use crate::network::Network;
 use crate::output::table::{Table, percentage};
 use crate::policy::Policies;
 use crate::report::GoalBound;
+use crate::scenario::parse_probability;
 
 /// Rows of links and of sets in the text; the JSON has them all.
 const MOST_ROWS: usize = 12;
@@ -32,15 +32,17 @@ pub struct Arguments {
     /// The method that solves the relaxed problem
     #[arg(long, value_enum, default_value = "lp")]
     method: Method,
-    /// Stop after about this many seconds, and report the interval known to hold the optimum
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, allow_negative_numbers = true)]
-    time_limit: Duration,
+    #[command(flatten)]
+    effort: EffortArguments,
     /// Stop once the solution is within this fraction of the upper bound [default: 1e-6 for lp, 1e-3 for gradient]
     #[arg(long, value_name = "FRACTION", value_parser = fraction, allow_negative_numbers = true)]
     gap: Option<f64>,
     /// Print the result as JSON, with every link and set
     #[arg(long)]
     json: bool,
+    /// Exit with status 1 unless the requirements are feasible
+    #[arg(long)]
+    strict: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum, Serialize)]
@@ -52,14 +54,8 @@ enum Method {
     Gradient,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    (text.parse().ok())
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("give a number of seconds, such as 10 or 0.5")
-}
-
 fn fraction(text: &str) -> Result<f64, &'static str> {
-    (text.parse().ok())
+    (parse_probability(text).ok())
         .filter(|gap| (1e-8..1.0).contains(gap))
         .ok_or("give a fraction of at least 1e-8 and under 1, such as 0.001")
 }
@@ -73,34 +69,29 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         ));
     }
     let network = &*scenario.network;
-    // A goal adds up to two problems to that of the plain sum.
-    let new_budget =
-        || Budget::time(arguments.time_limit / if scenario.has_goal() { 3 } else { 1 });
-    let budget = new_budget();
-    let spinner = spinner(arguments.time_limit);
     let gap = arguments.gap.unwrap_or(match arguments.method {
         Method::Lp => DEFAULT_GAP,
         Method::Gradient => GRADIENT_GAP,
     });
-    let optimum = match arguments.method {
-        Method::Lp => Ok(bound::optimum(&scenario, gap, budget)),
-        Method::Gradient => bound::optimum_by_gradient(&scenario, gap, budget),
-    };
-    let is_spent = budget.is_spent();
-    let solved = optimum.map(|optimum| {
-        let goal = GoalBound::new(&scenario, &optimum, gap.min(GRADIENT_GAP), new_budget);
-        (goal, optimum)
+    // A goal adds up to two problems to that of the plain sum.
+    let problems = if scenario.has_goal() { 3 } else { 1 };
+    let solved = arguments.effort.solve(problems, |budget| {
+        let optimum = match arguments.method {
+            Method::Lp => Ok(bound::optimum(&scenario, gap, budget())),
+            Method::Gradient => bound::optimum_by_gradient(&scenario, gap, budget()),
+        };
+        optimum.map(|optimum| {
+            (
+                GoalBound::new(&scenario, &optimum, gap.min(GRADIENT_GAP), budget),
+                optimum,
+            )
+        })
     });
-    spinner.finish_and_clear();
     let (goal, optimum) =
         solved.map_err(|error| Failure::input(format_args!("{error}; use `--method lp`")))?;
     let converged = optimum.unsolved() <= gap * 1.01;
     if !converged {
-        let reason = if is_spent {
-            "time ran out, and `--time-limit` gives more"
-        } else {
-            "the method can narrow it no further"
-        };
+        let reason = arguments.effort.why_unsolved();
         output::warn(format_args!(
             "the optimum is known only to within {:.4}%: {reason}",
             100.0 * optimum.unsolved()
@@ -109,18 +100,25 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     let report = Report::new(network, &optimum, &goal, arguments.method, converged);
     output::report(&report, arguments.json)?;
     report.warnings.iter().for_each(output::warn);
+    if arguments.strict {
+        require_feasible(&goal)?;
+    }
     Ok(())
 }
 
-/// Shows the time spent, on a terminal only.
-fn spinner(limit: Duration) -> ProgressBar {
-    let spinner = ProgressBar::new_spinner();
-    let template = format!("solving: {{elapsed}} of at most {limit:?}");
-    if let Ok(style) = ProgressStyle::with_template(&template) {
-        spinner.set_style(style);
-        spinner.enable_steady_tick(Duration::from_secs(1));
+fn require_feasible(goal: &GoalBound) -> Result<(), Failure> {
+    if goal.headroom.is_none() {
+        output::warn(
+            "--strict has no effect: no flow with packets has a `required` on-time fraction",
+        );
     }
-    spinner
+    match goal.feasible {
+        Some(true) => Ok(()),
+        Some(false) => Err(Failure::other("the requirements are not feasible")),
+        None => Err(Failure::other(
+            "it is not settled whether the requirements are feasible",
+        )),
+    }
 }
 
 #[derive(Serialize)]

@@ -24,6 +24,7 @@ mod recording;
 mod run;
 mod schema;
 mod setup;
+mod solving;
 mod sweep;
 mod trace;
 

@@ -38,6 +38,10 @@ pub struct Bound {
     pub feasible: Option<bool>,
     /// The largest multiplier of all arrivals at which the relaxed problem is known to meet the requirements, if there are any.
     pub headroom: Option<f64>,
+    /// A proved limit on `headroom`.
+    pub headroom_upper_bound: Option<f64>,
+    /// What the relaxed problem leaves out, and can make a policy miss requirements that are `feasible`.
+    pub left_out: Vec<String>,
     /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.
     pub is_bound: bool,
     /// Why the bound may be loose, if it may.
@@ -59,6 +63,8 @@ impl Bound {
             utility_upper_bound: goal.utility_upper_bound,
             feasible: goal.feasible,
             headroom: goal.headroom,
+            headroom_upper_bound: goal.headroom_upper_bound,
+            left_out: goal.left_out,
             optimum: found.value,
             upper_bound: found.upper_bound,
             throughputs: found.throughputs,

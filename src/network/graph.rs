@@ -33,6 +33,7 @@ pub struct Network {
     flow_names: BTreeMap<FlowId, String>,
     channels: BTreeMap<LinkId, Channels>,
     node_share: Option<f64>,
+    distinct_share: f64,
 }
 
 impl Network {
@@ -63,6 +64,7 @@ impl Network {
             flow_names: BTreeMap::new(),
             channels: BTreeMap::new(),
             node_share: None,
+            distinct_share: 1.0,
         }
     }
 
@@ -99,6 +101,19 @@ impl Network {
     /// The most that the shares of one node's links may sum to, if there is a limit.
     pub fn node_share(&self) -> Option<f64> {
         self.node_share
+    }
+
+    /// Narrows the band of the relaxed problem to this fraction of the subchannels.
+    pub fn with_distinct_share(self, distinct_share: f64) -> Self {
+        Self {
+            distinct_share,
+            ..self
+        }
+    }
+
+    /// The fraction of the subchannels that make up the band of the relaxed problem.
+    pub fn distinct_share(&self) -> f64 {
+        self.distinct_share
     }
 
     /// Sets each link's reliability.

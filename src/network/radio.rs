@@ -97,6 +97,11 @@ impl Radio {
         self.bitrate * self.slot.as_secs_f64() / 8.0
     }
 
+    /// Whether a slot is long enough for a header, if nothing else is said in it.
+    pub fn holds_a_header(&self) -> bool {
+        self.bytes_per_slot() >= f64::from(self.header)
+    }
+
     /// The slots that it takes to send so many bytes over `scale` subchannels, of which a node hears one for each transceiver.
     pub fn slots_for(&self, bytes: f64, scale: u32) -> f64 {
         let heard = scale.min(self.limits.transceivers.unwrap_or(scale));

@@ -4,7 +4,9 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::bound::{Budget, Headroom, Looseness, Optimum, ceiling_names, headroom, utility};
+use crate::bound::{
+    Budget, Headroom, Looseness, Optimum, ceiling_names, headroom, left_out, utility,
+};
 use crate::network::{Network, Objective};
 use crate::output::table::{brief, listed, number, stated_percentage};
 use crate::scenario::Scenario;
@@ -28,6 +30,11 @@ pub struct GoalBound {
     pub headroom_upper_bound: Option<f64>,
     /// What sets the headroom.
     bottleneck: Option<Bottleneck>,
+    /// What can make a policy miss requirements that are feasible here. It is empty without requirements.
+    pub left_out: Vec<String>,
+    /// Whether a slot is too short for a header, so that no packet can be sent.
+    #[serde(skip)]
+    lacks_airtime: bool,
     /// The solution behind `utility`, unless that is the plain sum's.
     #[serde(skip)]
     pub solution: Option<Optimum>,
@@ -82,7 +89,7 @@ impl GoalBound {
             None => (sum.value, sum.upper_bound),
         };
         if scenario.objective == Objective::Sum {
-            // Only the unconstrained sum takes timed events into account, so it may be the lower.
+            // The two treat packets under way at a timed event differently, so either may be the lower.
             (value, upper_bound) = (value.min(sum.value), upper_bound.min(sum.upper_bound));
         }
         let mut loose = headroom.map_or(Vec::new(), |headroom| headroom.loose.clone());
@@ -96,6 +103,10 @@ impl GoalBound {
             headroom: headroom.map(|headroom| headroom.load),
             headroom_upper_bound: headroom.map(|headroom| headroom.upper_bound),
             bottleneck: headroom.map(|headroom| Bottleneck::new(&scenario.network, headroom)),
+            left_out: headroom.map_or(Vec::new(), |headroom| left_out(scenario, &headroom.loose)),
+            lacks_airtime: scenario
+                .radio()
+                .is_some_and(|radio| !radio.holds_a_header()),
             loose,
             solution: solved.map(|solved| solved.solution),
         }
@@ -119,21 +130,31 @@ impl GoalBound {
             Some(true) => {
                 "feasible  (a necessary condition only: run a policy to see whether it meets them)"
             }
+            Some(false) if self.lacks_airtime => {
+                "NOT feasible  (proved: a slot is too short for a packet's header)"
+            }
             Some(false) if !self.is_bound => {
                 "NOT feasible  (at the links' mean reliabilities, which a policy may beat here)"
             }
             Some(false) => {
                 "NOT feasible  (proved: no policy that obeys interference meets them all)"
             }
-            None => {
-                "not settled  (the headroom's interval holds 1; `--time-limit` gives more time)"
-            }
+            None => "not settled  (the headroom's interval holds 1; `--effort` allows more work)",
         };
         writeln!(out, "Requirements\nverdict      {verdict}")?;
+        // A proof of infeasibility holds whatever else goes wrong.
+        let is_proved = self.feasible == Some(false) && (self.is_bound || self.lacks_airtime);
+        for (position, item) in self.left_out.iter().enumerate().filter(|_| !is_proved) {
+            writeln!(
+                out,
+                "{:<13}{item}",
+                if position == 0 { "left out" } else { "" }
+            )?;
+        }
         for miss in &bottleneck.out_of_reach {
             let (flow, required) = (&miss.flow, stated_percentage(miss.required));
             // Rounded down, so that it never prints as the requirement.
-            let best = stated_percentage((miss.best_on_time * 1e6).floor() / 1e6);
+            let best = stated_percentage((miss.best_on_time * (1.0 + 1e-12) * 1e6).floor() / 1e6);
             writeln!(
                 out,
                 "out of reach {flow} requires {required}, and alone in the network would get {best}"

@@ -1,11 +1,11 @@
 //! The highest load at which the requirements can be met, and the bottleneck that sets it.
 
+use super::epochs::Epochs;
 use super::search::{FINEST_GAP, requirement, solve_goal};
 use crate::bound::budget::Budget;
-use crate::bound::routing::{Criterion, PacketProblem, Timeline};
-use crate::bound::solution::Looseness;
-use crate::bound::stretches::best_case_network;
-use crate::network::{LinkId, Network};
+use crate::bound::looseness::Looseness;
+use crate::bound::routing::{Criterion, EXACT_FIT, PacketProblem};
+use crate::network::LinkId;
 use crate::scenario::Scenario;
 
 /// A flow or link is in the bottleneck if its term in the proof is over this fraction of the largest.
@@ -32,29 +32,48 @@ pub struct Headroom {
 impl Headroom {
     /// Whether the requirements can be met at the stated load, if the interval settles that.
     pub fn is_feasible(&self) -> Option<bool> {
-        let is_met = self.load >= 1.0 - FINEST_GAP;
-        (is_met || self.upper_bound < 1.0).then_some(is_met)
+        if self.upper_bound < 1.0 {
+            return Some(false);
+        }
+        (self.load >= 1.0 - FINEST_GAP).then_some(true)
     }
 }
 
 /// The headroom of the scenario's requirements, unless it has none.
 pub fn headroom(scenario: &Scenario, gap: f64, budget: Budget) -> Option<Headroom> {
-    let (network, loose) = best_case_network(scenario);
-    if !network.flows().iter().any(|flow| requirement(flow) > 0.0) {
+    if scenario
+        .network
+        .flows()
+        .iter()
+        .all(|flow| requirement(flow) == 0.0)
+    {
+        return None;
+    }
+    let epochs = Epochs::of(scenario);
+    if epochs
+        .network
+        .flows()
+        .iter()
+        .all(|flow| requirement(flow) == 0.0)
+    {
         return None;
     }
     let mut headroom = Headroom {
-        hopeless: out_of_reach(&network),
-        loose,
+        hopeless: out_of_reach(
+            &epochs,
+            scenario.radio().is_none_or(|radio| radio.holds_a_header()),
+        ),
+        loose: epochs.loose.clone(),
         ..Headroom::default()
     };
     if headroom.hopeless.is_empty() {
-        let (solved, solution) = solve_goal(&network, Criterion::Load, true, gap, budget);
-        let tightest = (solved.iter()).min_by(|a, b| a.upper_bound.total_cmp(&b.upper_bound))?;
-        let loads = solved.iter().map(|sub| sub.value);
-        headroom.upper_bound = tightest.upper_bound;
-        headroom.load = loads.fold(tightest.upper_bound, f64::min);
-        headroom.flows = bottleneck(&tightest.flows);
+        let (ends, solution) = solve_goal(&epochs, Criterion::Load, true, gap, budget);
+        let tightest =
+            (ends.upper.iter()).min_by(|a, b| a.bound.value.total_cmp(&b.bound.value))?;
+        let loads = ends.lower.iter().map(|reached| reached.value);
+        headroom.upper_bound = tightest.bound.value;
+        headroom.load = loads.fold(headroom.upper_bound, f64::min);
+        headroom.flows = bottleneck(&tightest.proof.demands());
         headroom.links = bottleneck(&tightest.links);
         headroom.loose.extend(solution.loose);
     }
@@ -62,15 +81,32 @@ pub fn headroom(scenario: &Scenario, gap: f64, budget: Budget) -> Option<Headroo
 }
 
 /// The flows that miss their requirements even when attempts are free, with their best on-time fractions.
-fn out_of_reach(network: &Network) -> Vec<(usize, f64)> {
-    let (free, mut flows) = (vec![0.0; network.links().len()], Vec::new());
-    for problem in PacketProblem::of_timeline(network, &Timeline::of_means(network)) {
-        let best_on_time = problem.values(1.0, &free);
-        flows.extend(problem.releases.into_iter().zip(best_on_time));
+fn out_of_reach(epochs: &Epochs, can_send: bool) -> Vec<(usize, f64)> {
+    let (network, flows) = (&epochs.network, epochs.network.flows());
+    let (mut offered, mut delivered) = (vec![0.0; flows.len()], vec![0.0; flows.len()]);
+    for timeline in epochs.whole_means() {
+        let free = vec![0.0; network.links().len() * timeline.slots];
+        for problem in PacketProblem::of_timeline(network, &timeline) {
+            for (&release, best) in problem.releases.iter().zip(problem.values(1.0, &free)) {
+                let release = &timeline.releases[release];
+                offered[release.flow] += release.packets * release.repeats;
+                delivered[release.flow] += release.packets * release.repeats * best;
+            }
+        }
     }
-    flows.retain(|&(flow, best)| best < requirement(&network.flows()[flow]) * (1.0 - 1e-9));
-    flows.sort_by_key(|&(flow, _)| flow);
-    flows
+    let best = |flow: usize| {
+        if can_send {
+            delivered[flow] / offered[flow]
+        } else {
+            0.0
+        }
+    };
+    let misses =
+        |&(flow, best): &(usize, f64)| best < requirement(&flows[flow]) * (1.0 - EXACT_FIT);
+    (0..flows.len())
+        .map(|flow| (flow, best(flow)))
+        .filter(misses)
+        .collect()
 }
 
 /// The flows or links whose terms in the proof matter, the largest first.

@@ -3,13 +3,17 @@
 //! The linear program's multipliers give each flow a weight. At any weights and prices, the dual function limits
 //! the weighted sum of all that can be delivered. The goal's best value under that one constraint is its upper bound.
 
+use std::collections::BTreeMap;
+
 use super::timeline::Timeline;
 use super::traffic::Traffic;
 use crate::bound::lp::Column;
-use crate::network::{Objective, Service};
+use crate::network::{Flow, Objective, Service};
 
 /// A solution may miss a requirement by this fraction of it, for the solver's rounding.
 pub const TOLERANCE: f64 = 2e-5;
+/// A proof lowers each requirement by this fraction of it, so that rounding never refutes one that is met exactly.
+pub const EXACT_FIT: f64 = 1e-9;
 /// What missing a requirement costs in the linear program: far more than the objective, which is about 1.
 const PENALTY: f64 = 1e4;
 /// A larger headroom is reported as this one, so that it is finite.
@@ -46,7 +50,33 @@ pub struct Goal {
     pub stop_at: f64,
 }
 
+impl GoalFlow {
+    /// The on-time fraction that a proof may assume.
+    fn least_on_time(&self) -> f64 {
+        self.required * (1.0 - EXACT_FIT)
+    }
+}
+
 impl Goal {
+    /// The goal for the flows that have packets in a timeline. `flow` gives each one's weight and requirement.
+    pub fn new(criterion: Criterion, timeline: &Timeline, flow: impl Fn(usize) -> Flow) -> Self {
+        let mut offered = BTreeMap::new();
+        for release in &timeline.releases {
+            *offered.entry(release.flow).or_default() += release.packets * release.repeats;
+        }
+        let flows = offered.into_iter().map(|(position, offered)| GoalFlow {
+            position,
+            offered,
+            weight: flow(position).weight,
+            required: flow(position).required.unwrap_or(0.0),
+        });
+        Self {
+            criterion,
+            flows: flows.collect(),
+            stop_at: f64::INFINITY,
+        }
+    }
+
     /// The index in `flows` of the flow at this position in the network.
     pub fn index_of(&self, position: usize) -> usize {
         self.flows.partition_point(|flow| flow.position < position)
@@ -58,7 +88,7 @@ impl Goal {
         let mut fractions_sent = vec![0.0; timeline.releases.len()];
         for (rule, rate) in &traffic.0 {
             let index = self.index_of(rule.flow);
-            on_time[index] += rate * rule.route.delivery / self.flows[index].offered;
+            on_time[index] += rate * rule.deliveries() / self.flows[index].offered;
             fractions_sent[rule.release] += rate / timeline.releases[rule.release].packets;
         }
         // By flow: the multiplier of its arrivals that the traffic assumes.
@@ -90,9 +120,9 @@ impl Goal {
             let flows = self.flows.iter().zip(on_time);
             flows.map(|(flow, x)| coefficient(flow) * x).sum()
         };
+        let required = Vec::from_iter(self.flows.iter().map(GoalFlow::least_on_time));
         let Criterion::Utility(objective) = self.criterion else {
             // The deliveries required and the surplus grow with the load, and the revenue does not.
-            let required = Vec::from_iter(self.flows.iter().map(|flow| flow.required));
             let deficit = weighted_sum(&required) - surplus;
             let load = (deficit > 0.0).then(|| revenue / deficit);
             return load.map_or(MOST_LOAD, |load| load.min(MOST_LOAD));
@@ -107,7 +137,7 @@ impl Goal {
                     Objective::Proportional => flow.weight / cost,
                     Objective::MaxMin => 1.0 / multiplier,
                 };
-                unclamped.clamp(flow.required, 1.0)
+                unclamped.clamp(flow.least_on_time(), 1.0)
             }))
         };
         let (mut low, mut high) = (1e-40, 1e40);
@@ -122,10 +152,13 @@ impl Goal {
         // These err on the high side. Under the sum they jump, so the overshoot is charged for.
         let on_time = best_fractions(low);
         let overshoot = (weighted_sum(&on_time) - revenue - surplus).max(0.0);
-        match objective {
-            Objective::Sum => self.utility(objective, &on_time) - low * overshoot,
-            _ => self.utility(objective, &on_time),
-        }
+        let charge = if objective == Objective::Sum {
+            low * overshoot
+        } else {
+            0.0
+        };
+        // Requirements that fit only within the tolerance would make the charge unbounded.
+        (self.utility(objective, &on_time) - charge).max(self.utility(objective, &required))
     }
 
     /// What the linear program's gains are divided by, so that its objective is about 1.

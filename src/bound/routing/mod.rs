@@ -6,8 +6,10 @@ mod router;
 mod timeline;
 mod traffic;
 
-pub use goal::{Criterion, Goal, GoalFlow, TOLERANCE};
-pub use packet::PacketProblem;
+pub use goal::{Criterion, EXACT_FIT, Goal, GoalFlow, TOLERANCE};
+pub use packet::{PacketProblem, Route};
 pub use router::Router;
-pub use timeline::{Timeline, common_period, joined_by_flow, period_of_flows};
-pub use traffic::{Proof, Traffic};
+pub use timeline::{
+    Cycle, Release, Timeline, common_period, is_within_size, joined_by_flow, period_of_flows,
+};
+pub use traffic::{Proof, Rule, Traffic, capacity};

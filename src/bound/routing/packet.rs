@@ -44,12 +44,36 @@ pub struct PacketProblem {
 }
 
 /// What one packet does, in expectation, under a rule that picks an action by node and age.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Route {
     /// The chance of a timely delivery.
     pub delivery: f64,
     /// Expected attempts in each link-slot that is used, sorted.
     pub attempts: Vec<(usize, f64)>,
+}
+
+impl Route {
+    /// `attempts` may be in any order, and name a link-slot more than once.
+    fn new(delivery: f64, mut attempts: Vec<(usize, f64)>) -> Self {
+        attempts.sort_by_key(|&(link_slot, _)| link_slot);
+        attempts.dedup_by(|later, kept| {
+            kept.1 += if later.0 == kept.0 { later.1 } else { 0.0 };
+            later.0 == kept.0
+        });
+        Self { delivery, attempts }
+    }
+
+    /// Adds `weight` times another route.
+    pub fn add(&mut self, weight: f64, other: &Self) {
+        let mut attempts = std::mem::take(&mut self.attempts);
+        attempts.extend(
+            other
+                .attempts
+                .iter()
+                .map(|&(link_slot, tries)| (link_slot, weight * tries)),
+        );
+        *self = Self::new(self.delivery + weight * other.delivery, attempts);
+    }
 }
 
 /// An attempt that a packet could make.
@@ -65,30 +89,45 @@ pub struct Attempt {
 impl PacketProblem {
     /// One flow's problem, at prices that are the same in every slot.
     pub fn of_flow(network: &Network, flow: &Flow) -> Self {
-        Self::new(network, vec![0], &[flow], |_| 0)
+        Self::new(network, None, vec![0], &[flow], |_| 0)
     }
 
     /// The fewest problems that hold every release of a timeline.
     pub fn of_timeline(network: &Network, timeline: &Timeline) -> Vec<Self> {
-        let flow = |release: usize| &network.flows()[timeline.releases[release].flow];
-        let (slots, mut groups) = (timeline.slots, BTreeMap::<_, Vec<usize>>::new());
+        let mut groups = BTreeMap::<_, Vec<usize>>::new();
         for (position, release) in timeline.releases.iter().enumerate() {
-            let flow = flow(position);
-            let end = (release.slot + flow.deadline as usize) % slots;
-            let key = (flow.destination, flow.weight.to_bits(), end);
+            let flow = &network.flows()[release.flow];
+            let cycle = timeline.cycle_of(release.slot);
+            let end = (release.slot + flow.deadline as usize) % timeline.cycles[cycle].slots.len();
+            let key = (flow.destination, flow.weight.to_bits(), cycle, end);
             groups.entry(key).or_default().push(position);
         }
-        let problems = groups.into_iter().map(|((.., end), releases)| {
-            let flows = Vec::from_iter(releases.iter().map(|&release| flow(release)));
-            let slot = |left: u32| (end + slots - left as usize % slots) % slots;
-            Self::new(network, releases, &flows, slot)
-        });
-        problems.collect()
+        let problem = |releases| Self::of_releases(network, timeline, releases);
+        groups.into_values().map(problem).collect()
+    }
+
+    /// The problem of releases that have one destination, and whose packets end in one slot of a cycle.
+    pub fn of_releases(network: &Network, timeline: &Timeline, releases: Vec<usize>) -> Self {
+        let flow = |&release: &usize| &network.flows()[timeline.releases[release].flow];
+        let flows = Vec::from_iter(releases.iter().map(flow));
+        let born = timeline.releases[releases[0]].slot;
+        let cycle = &timeline.cycles[timeline.cycle_of(born)];
+        let (first, slots) = (cycle.slots.start, cycle.slots.len());
+        let end = born - first + flows[0].deadline as usize;
+        let slot = |left: u32| first + (end + slots - left as usize % slots) % slots;
+        Self::new(
+            network,
+            cycle.reliabilities.as_deref(),
+            releases,
+            &flows,
+            slot,
+        )
     }
 
     /// `flows` have one destination, and `slot` is the slot of a packet with so many left.
     fn new(
         network: &Network,
+        reliabilities: Option<&[f64]>,
         releases: Vec<usize>,
         flows: &[&Flow],
         slot: impl Fn(u32) -> usize,
@@ -113,15 +152,16 @@ impl PacketProblem {
         };
         let starts = flows.iter().map(start).collect();
         let hops = (network.link_ids().zip(network.links()))
-            .filter(|(_, link)| link.reliability > 0.0 && link.from != destination)
+            .filter(|(_, link)| link.from != destination)
             .filter_map(|(id, link)| {
+                let reliability = reliabilities.map_or(link.reliability, |all| all[id.index()]);
                 let min_slots = to_destination[link.to.index()]? + 1;
                 let max_slots = max_slots[link.from.index()];
-                (min_slots <= max_slots).then(|| Hop {
+                (reliability > 0.0 && min_slots <= max_slots).then(|| Hop {
                     link: id,
                     from: position(link.from),
                     to: position(link.to),
-                    reliability: link.reliability,
+                    reliability,
                     min_slots,
                     max_slots,
                 })
@@ -174,12 +214,7 @@ impl PacketProblem {
                 let offset = self.offsets[left as usize - 1];
                 attempts.extend(hop.map(|hop| (offset + hop.link.index(), chance)));
             });
-            attempts.sort_by_key(|&(link_slot, _)| link_slot);
-            attempts.dedup_by(|later, kept| {
-                kept.1 += if later.0 == kept.0 { later.1 } else { 0.0 };
-                later.0 == kept.0
-            });
-            Route { delivery, attempts }
+            Route::new(delivery, attempts)
         };
         positions.iter().map(route).collect()
     }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::goal::{Criterion, Goal};
 use super::packet::PacketProblem;
-use super::timeline::Timeline;
+use super::timeline::{Release, Timeline};
 use super::traffic::{Proof, Rule, Traffic, capacity};
 use crate::bound::budget::Budget;
 use crate::bound::colouring::ShareLimit;
@@ -169,10 +169,11 @@ impl<'a> Router<'a> {
     ) {
         let releases = &self.timeline.releases;
         // If the budget ends first, a packet's whole weight still bounds its value.
-        let mut values = Vec::from_iter(releases.iter().map(|release| weights[release.flow]));
+        let worth = |release: &Release| weights[release.flow] * release.repeats;
+        let mut values = Vec::from_iter(releases.iter().map(worth));
         let mut routes = vec![None; releases.len()];
         for problem in &self.problems {
-            let weight = |position: usize| weights[releases[problem.releases[position]].flow];
+            let weight = |position: usize| worth(&releases[problem.releases[position]]);
             let mut positions = Vec::from_iter(0..problem.releases.len());
             positions.sort_by(|&a, &b| weight(a).total_cmp(&weight(b)));
             for alike in positions.chunk_by(|&a, &b| weight(a) == weight(b)) {
@@ -198,6 +199,7 @@ impl<'a> Router<'a> {
                 let rule = Rule {
                     flow: releases[release].flow,
                     release,
+                    repeats: releases[release].repeats,
                     route,
                     prices: (self.timeline.slots == 1).then(|| prices.clone()),
                 };
@@ -298,7 +300,7 @@ impl<'a> Router<'a> {
         let mut columns = columns.to_vec();
         for ((column, unit), (rule, _)) in columns.iter_mut().zip(units).zip(&self.rules) {
             let index = goal.index_of(rule.flow);
-            let on_time = unit * rule.route.delivery / goal.flows[index].offered;
+            let on_time = unit * rule.deliveries() / goal.flows[index].offered;
             column.gain = 0.0;
             column.entries.push((limits.len() + index, -on_time));
         }

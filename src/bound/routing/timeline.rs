@@ -1,6 +1,8 @@
 //! The slots whose shares and prices are told apart, and the packets that are released in them.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
+use std::rc::Rc;
 
 use crate::network::{Flow, Network};
 
@@ -21,16 +23,71 @@ pub struct Release {
     pub slot: usize,
     /// Mean packets per unit of scale.
     pub packets: f64,
+    /// How often its packets count in their flow's totals.
+    pub repeats: f64,
 }
 
-/// Slots that repeat. A link in a slot is a *link-slot*, numbered slot × links + link.
+/// Slots of a timeline that repeat by themselves: a packet that outlives the last goes on in the first.
+#[derive(Clone, Debug)]
+pub struct Cycle {
+    pub slots: Range<usize>,
+    /// The place of the first in the flows' common period.
+    pub phase: u64,
+    /// How often its slots count in means over time.
+    pub repeats: f64,
+    /// By link, where they are below the network's.
+    pub reliabilities: Option<Rc<[f64]>>,
+}
+
+/// One or more cycles, end to end. A link in a slot is a *link-slot*, numbered slot × links + link.
 #[derive(Debug, Default)]
 pub struct Timeline {
     pub slots: usize,
     pub releases: Vec<Release>,
+    pub cycles: Vec<Cycle>,
 }
 
 impl Timeline {
+    fn of_one_cycle(slots: usize, phase: usize, releases: Vec<Release>) -> Self {
+        let cycle = Cycle {
+            slots: 0..slots,
+            phase: phase as u64,
+            repeats: 1.0,
+            reliabilities: None,
+        };
+        Self {
+            slots,
+            releases,
+            cycles: vec![cycle],
+        }
+    }
+
+    /// The position of the cycle that holds a slot.
+    pub fn cycle_of(&self, slot: usize) -> usize {
+        self.cycles.partition_point(|cycle| cycle.slots.end <= slot)
+    }
+
+    /// How often each slot counts in means over time.
+    pub fn repeats_by_slot(&self) -> impl Iterator<Item = f64> {
+        (self.cycles.iter()).flat_map(|cycle| cycle.slots.clone().map(|_| cycle.repeats))
+    }
+
+    /// Puts another timeline after this one.
+    fn append(&mut self, other: Self) {
+        let shift = self.slots;
+        self.releases
+            .extend(other.releases.into_iter().map(|release| Release {
+                slot: release.slot + shift,
+                ..release
+            }));
+        self.cycles
+            .extend(other.cycles.into_iter().map(|cycle| Cycle {
+                slots: cycle.slots.start + shift..cycle.slots.end + shift,
+                ..cycle
+            }));
+        self.slots += other.slots;
+    }
+
     /// One slot, in which every flow releases its mean.
     pub fn of_means(network: &Network) -> Self {
         let flows = network.flows().iter().enumerate();
@@ -38,11 +95,9 @@ impl Timeline {
             flow: position,
             slot: 0,
             packets: flow.mean_rate(),
+            repeats: 1.0,
         });
-        Self {
-            slots: 1,
-            releases: releases.collect(),
-        }
+        Self::of_one_cycle(1, 0, releases.collect())
     }
 
     /// The flows' common period, cut wherever no packet is alive, unless that is too much to solve.
@@ -54,8 +109,7 @@ impl Timeline {
             count = count.saturating_add(releases);
             ages = ages.saturating_add(releases.saturating_mul(flow.deadline.into()));
         }
-        let links = network.links().len();
-        if count > MOST_RELEASES || ages.saturating_mul(links as u64) > MOST_STATES {
+        if !is_solvable(network, count, ages) {
             return None;
         }
         let period = usize::try_from(period).ok()?;
@@ -67,36 +121,40 @@ impl Timeline {
                 flow: position,
                 slot,
                 packets: flow.mean_release(),
+                repeats: 1.0,
             }));
         }
         releases.sort_by_key(|release| release.slot);
-        within_size(cut(releases, period, flows), links)
+        Some(cut(releases, period, flows)).filter(|cut| is_within_size(network, cut))
     }
 }
 
-/// The timelines, unless one has too many link-slots.
-fn within_size(timelines: Vec<Timeline>, links: usize) -> Option<Vec<Timeline>> {
-    let fits = |timeline: &Timeline| timeline.slots.saturating_mul(links) <= MOST_LINK_SLOTS;
-    timelines.iter().all(fits).then_some(timelines)
+/// Whether so many releases, whose deadlines add up to `ages`, are few enough to solve one by one.
+fn is_solvable(network: &Network, releases: u64, ages: u64) -> bool {
+    releases <= MOST_RELEASES && ages.saturating_mul(network.links().len() as u64) <= MOST_STATES
 }
 
-/// Puts the timelines that have a flow in common one after the other, unless that makes one too long.
-pub fn joined_by_flow(timelines: Vec<Timeline>, links: usize) -> Option<Vec<Timeline>> {
+/// Whether the timelines are small enough to solve slot by slot.
+pub fn is_within_size(network: &Network, timelines: &[Timeline]) -> bool {
+    let releases = || timelines.iter().flat_map(|timeline| &timeline.releases);
+    let ages = releases().map(|release| u64::from(network.flows()[release.flow].deadline));
+    let links = network.links().len();
+    let fits = |timeline: &Timeline| timeline.slots.saturating_mul(links) <= MOST_LINK_SLOTS;
+    timelines.iter().all(fits) && is_solvable(network, releases().count() as u64, ages.sum())
+}
+
+/// Puts the timelines that have a flow in common one after the other.
+pub fn joined_by_flow(timelines: Vec<Timeline>) -> Vec<Timeline> {
     let mut joined: Vec<Timeline> = Vec::new();
     for mut timeline in timelines {
         let flows = BTreeSet::from_iter(timeline.releases.iter().map(|release| release.flow));
         let is_shared = |release: &Release| flows.contains(&release.flow);
         for earlier in joined.extract_if(.., |other| other.releases.iter().any(is_shared)) {
-            let shifted = earlier.releases.iter().map(|&release| Release {
-                slot: release.slot + timeline.slots,
-                ..release
-            });
-            timeline.releases.extend(shifted);
-            timeline.slots += earlier.slots;
+            timeline.append(earlier);
         }
         joined.push(timeline);
     }
-    within_size(joined, links)
+    joined
 }
 
 /// Splits sorted releases into groups whose packets are never alive together.
@@ -111,8 +169,7 @@ fn cut(mut releases: Vec<Release>, period: usize, flows: &[Flow]) -> Vec<Timelin
         is_clear
     });
     let Some(first) = after_a_gap else {
-        let slots = period;
-        return vec![Timeline { slots, releases }];
+        return vec![Timeline::of_one_cycle(period, 0, releases)];
     };
     (releases[..first].iter_mut()).for_each(|release| release.slot += period);
     releases.rotate_left(first);
@@ -120,12 +177,13 @@ fn cut(mut releases: Vec<Release>, period: usize, flows: &[Flow]) -> Vec<Timelin
     for release in releases {
         if alive_until <= release.slot {
             start = release.slot;
-            timelines.push(Timeline::default());
+            timelines.push(Timeline::of_one_cycle(0, start, Vec::new()));
         }
         alive_until = alive_until.max(end(&release));
         if let Some(timeline) = timelines.last_mut() {
             let slot = release.slot - start;
             timeline.slots = alive_until - start;
+            timeline.cycles[0].slots.end = timeline.slots;
             timeline.releases.push(Release { slot, ..release });
         }
     }

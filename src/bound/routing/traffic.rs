@@ -10,10 +10,19 @@ use crate::network::Network;
 pub struct Rule {
     pub flow: usize,
     pub release: usize,
+    /// How often the release counts.
+    pub repeats: f64,
     pub route: Route,
     /// The prices at which the rule is best, from which its actions can be found again. They are not kept
     /// in a timeline of several slots.
     pub prices: Option<Rc<[f64]>>,
+}
+
+impl Rule {
+    /// What one packet that follows it adds to its flow's deliveries.
+    pub fn deliveries(&self) -> f64 {
+        self.repeats * self.route.delivery
+    }
 }
 
 /// Rules, each with the packets per repetition of the timeline that follow it. Other packets are never sent.
@@ -36,7 +45,7 @@ impl Traffic {
     pub fn throughputs(&self, network: &Network) -> Vec<f64> {
         let mut throughputs = vec![0.0; network.flows().len()];
         for (rule, rate) in &self.0 {
-            throughputs[rule.flow] += rate * rule.route.delivery;
+            throughputs[rule.flow] += rate * rule.deliveries();
         }
         throughputs
     }
@@ -44,7 +53,7 @@ impl Traffic {
     /// The weighted throughput.
     pub fn value(&self, network: &Network) -> f64 {
         (self.0.iter()).fold(0.0, |sum, (rule, rate)| {
-            sum + network.flows()[rule.flow].weight * rate * rule.route.delivery
+            sum + network.flows()[rule.flow].weight * rate * rule.deliveries()
         })
     }
 
@@ -81,8 +90,8 @@ impl Proof {
     }
 }
 
-/// The attempts on one subchannel in a link-slot.
+/// The attempts, per unit of scale, of a link that has the whole band in a link-slot.
 pub fn capacity(network: &Network, link_slot: usize) -> f64 {
     let links = network.links();
-    links[link_slot % links.len()].capacity.into()
+    f64::from(links[link_slot % links.len()].capacity) * network.distinct_share()
 }

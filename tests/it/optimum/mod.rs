@@ -4,3 +4,5 @@ mod bound;
 mod bound_over_time;
 mod compare;
 mod goals;
+mod long_periods;
+mod proofs;

@@ -11,10 +11,14 @@ use crate::scenario::Scenario;
 
 /// By flow: its on-time fraction in the relaxed optimum of the goal.
 pub fn optimal_on_time(scenario: &Scenario) -> Vec<f64> {
-    // The planner is not told of faults.
+    // The planner is not told of faults, and plans for every flow from the start.
+    let from_the_start = |_, flow: &Flow| Flow {
+        offset: flow.offset % flow.period,
+        ..*flow
+    };
     let scenario = &Scenario {
         faults: Default::default(),
-        ..scenario.clone()
+        ..with_flows(scenario, from_the_start)
     };
     let room = headroom(scenario, RELAXED_GAP, Budget::work(RELAXED_WORK));
     let is_feasible = room.as_ref().and_then(Headroom::is_feasible) == Some(true);
