@@ -41,6 +41,7 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     arguments.recording.attach(&mut setup, &mut files)?;
     let outcome = arguments.engine.execute(setup)?;
     let report = Report::new(&scenario, scenario.policy.name, &outcome);
+    let report = report.beside_optimum(&scenario);
     output::report(&report, arguments.json)?;
     report.run_warnings().for_each(output::warn);
     if let Some(page) = page {

@@ -52,7 +52,8 @@ impl Run {
     /// If an actor panics or gets stuck.
     pub fn execute(self) -> Result<Report, RunError> {
         let never = AtomicBool::new(false);
-        (self.policy).run(&self.scenario, (self.engine, self.threads), &never)
+        let report = (self.policy).run(&self.scenario, (self.engine, self.threads), &never)?;
+        Ok(report.beside_optimum(&self.scenario))
     }
 
     /// Plans, and then waits for you to play the slots.

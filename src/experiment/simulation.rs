@@ -156,7 +156,7 @@ impl Simulation {
     pub fn finish(mut self) -> Result<Report, RunError> {
         self.release_nodes()?;
         let outcome = self.emulation.finish()?;
-        Ok(Report::new(&self.scenario, &self.policy, &outcome))
+        Ok(Report::new(&self.scenario, &self.policy, &outcome).beside_optimum(&self.scenario))
     }
 
     fn open_slot(&self) -> Result<i64, RunError> {

@@ -8,13 +8,11 @@ use super::convergence::{Convergence, Histories};
 use super::layout::{Place, lay_out};
 use super::replay::{Recording, Replay};
 use crate::actor::Choice;
-use crate::bound::{Budget, Ceiling, ceiling_names};
 use crate::engine::Outcome;
 use crate::network::{Flow, FlowId, Frame, LinkId, Network};
-use crate::report::estimate::fraction_of;
 use crate::report::plan::tables::entries_of;
 use crate::report::plan::traffic::PlannedTraffic;
-use crate::report::{FlowReport, Report};
+use crate::report::{FlowReport, Report, RunBound};
 use crate::scenario::Scenario;
 
 /// The most entries of conflict lists, tables and frames, which keeps a page to some megabytes.
@@ -25,9 +23,8 @@ const MOST_CELLS: usize = 100_000;
 const MOST_CHOICES: usize = 3;
 /// A conflict graph of more links is drawn over the network's own layout.
 const MOST_LINKS_LAID_OUT: usize = 40;
-/// The search for the optimum stops after this much work, about a second's, or at this relative gap.
+/// Where the report has no optimum, the page's search for one stops after this much work, about a second's.
 const OPTIMUM_STEPS: u64 = 1_000_000_000;
-const OPTIMUM_GAP: f64 = 1e-4;
 
 #[derive(Serialize)]
 pub struct Data<'a> {
@@ -71,13 +68,10 @@ fn frame(frame: &Frame) -> FrameData {
 #[derive(Serialize)]
 struct CeilingData {
     label: &'static str,
-    value: f64,
-    /// The upper bound on the objective.
-    utility: f64,
-    /// The run's throughput over the bound for its arrivals.
-    fraction: Option<f64>,
-    fraction_ci95: Option<f64>,
-    warnings: Vec<String>,
+    /// How the traffic compares with it, unless all can be on time.
+    load: Option<String>,
+    #[serde(flatten)]
+    bound: RunBound,
 }
 
 #[derive(Serialize)]
@@ -146,17 +140,12 @@ fn left_to_right(network: &Network, mut places: Vec<Place>) -> Vec<Place> {
 }
 
 fn ceiling(scenario: &Scenario, report: &Report) -> CeilingData {
-    let ceiling = Ceiling::of(scenario, OPTIMUM_GAP, Budget::work(OPTIMUM_STEPS));
-    let bound = ceiling.for_arrivals(report.flows.iter().map(|flow| flow.offered));
-    let fraction = fraction_of(Some(report.evidence.weighted_throughput()), Some(bound));
-    let residual = fraction.map(|fraction| report.evidence.ratio_residual(fraction, &ceiling));
+    let bound =
+        (report.bound.clone()).unwrap_or_else(|| RunBound::within(OPTIMUM_STEPS, scenario, report));
     CeilingData {
-        label: ceiling_names(ceiling.is_bound(), ceiling.is_tight()).0,
-        value: ceiling.upper_bound,
-        utility: ceiling.utility_bound(),
-        fraction,
-        fraction_ci95: residual.and_then(|residual| Some(residual.half_width? / bound)),
-        warnings: ceiling.warnings(),
+        label: bound.name(),
+        load: bound.load(report),
+        bound,
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod airtime;
 mod losses;
+mod optimum;
 mod summary;
 mod text;
 
@@ -11,6 +12,7 @@ use super::statistics::batch_means::BatchMeans;
 use crate::output::table::flow_label;
 pub use airtime::Airtime;
 pub use losses::Loss;
+pub use optimum::RunBound;
 pub(super) use text::{objective_estimate, partial_note};
 
 /// The result of a run. It serializes to the JSON of `emu run --json`, and displays as its text.
@@ -43,6 +45,8 @@ pub struct Report {
     pub utility: Option<f64>,
     /// The half-width of its 95% interval.
     pub utility_ci95: Option<f64>,
+    /// The optimum beside the run. It is `None` if that would take long to find; [`Bound`](crate::Bound) does more work.
+    pub bound: Option<RunBound>,
     /// Whether the policy adapts to requirements and fair objectives. If not, it is only judged by them.
     pub pursues_goal: bool,
     /// With a radio: the division of a slot among contention, control and data.

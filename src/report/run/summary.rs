@@ -32,6 +32,7 @@ impl Report {
             objective: scenario.objective.name().to_owned(),
             utility: utility.map(|utility| utility.value),
             utility_ci95: utility.and_then(|utility| utility.half_width),
+            bound: None,
             pursues_goal: outcome.objective.is_some(),
             planned_throughput: planned
                 .as_ref()

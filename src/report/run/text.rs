@@ -178,6 +178,9 @@ impl Report {
                 line(objective.figure(), value)?;
             }
         }
+        for (label, text) in self.bound.iter().flat_map(|bound| bound.lines(self)) {
+            line(label, text)?;
+        }
         let [met, missed, undecided] = self.verdicts();
         if met + missed + undecided > 0 {
             let text =

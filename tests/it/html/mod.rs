@@ -105,7 +105,7 @@ fn a_page_changes_no_result_under_any_policy() {
         let data = data_of(&page(folder.path(), &shipped("fig5"), &flags));
         assert_eq!(data["report"], report, "{policy}");
         assert_eq!(list(&data["replay"]["slots"]).len(), 12);
-        assert!((data["ceiling"]["value"].as_f64().unwrap() - optimum("fig5")).abs() < 1e-4);
+        assert!((data["ceiling"]["upper_bound"].as_f64().unwrap() - optimum("fig5")).abs() < 1e-4);
     }
 }
 

@@ -1,5 +1,6 @@
 //! The optimum and goals, and the policies beside them.
 
+mod beside_a_run;
 mod bound;
 mod bound_over_time;
 mod compare;

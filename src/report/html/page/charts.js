@@ -89,7 +89,7 @@ function throughputChart({ ticks, delivered }, xLabel) {
       points: ends.filter((to) => start >= 0 && to > start).map((to) => rate(start, to)),
     },
     ...horizontalLine("planned", report.planned_throughput, LINE_STYLES[2]),
-    ...horizontalLine(data.ceiling.label, data.ceiling.value, LINE_STYLES[3]),
+    ...horizontalLine(data.ceiling.label, data.ceiling.upper_bound, LINE_STYLES[3]),
   ]);
 }
 

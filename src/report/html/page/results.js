@@ -5,7 +5,7 @@
   byId("settings").textContent =
     `${policy}, scale ${scale}, ${counted(report.slots, "measured slot")}, seed ${seed}; ` +
     `${counted(names.length, "node")}, ${counted(links.length, "link")}, ${counted(flows.length, "flow")}`;
-  const { label, fraction } = data.ceiling;
+  const { label, load, fraction_of_optimum: fraction } = data.ceiling;
   const { airtime } = report;
   const netHeadline = () => [
     ["net of airtime", estimate(report.net_throughput, report.net_throughput_ci95)],
@@ -25,11 +25,11 @@
     sum: [],
     proportional: [
       ["geometric mean", estimate(report.utility, report.utility_ci95)],
-      [`its ${label === "reference" ? label : "upper bound"}`, number(data.ceiling.utility)],
+      [`its ${label === "reference" ? label : "upper bound"}`, number(data.ceiling.utility_upper_bound)],
     ],
     "max-min": [
       ["least on time", percentEstimate(report.utility, report.utility_ci95)],
-      [`its ${label === "reference" ? label : "upper bound"}`, percent(data.ceiling.utility)],
+      [`its ${label === "reference" ? label : "upper bound"}`, percent(data.ceiling.utility_upper_bound)],
     ],
   }[report.objective];
   const headline = [
@@ -37,8 +37,8 @@
     ...goalHeadline,
     ["weighted timely throughput", estimate(throughput, report.weighted_throughput_ci95)],
     ...(planned === null ? [] : [["planned", number(planned)]]),
-    [label, number(data.ceiling.value)],
-    [`of the ${label} for these arrivals`, percentEstimate(fraction, data.ceiling.fraction_ci95)],
+    [label, number(data.ceiling.upper_bound)],
+    [`of the ${label} for these arrivals`, percentEstimate(fraction, data.ceiling.fraction_of_optimum_ci95)],
     ...(airtime ? netHeadline() : []),
     ["collisions", report.collisions.toLocaleString("en")],
   ];
@@ -50,6 +50,7 @@
       ? [`${percent(report.borrowed)} of the attempts used spare bandwidth, so this run does not obey interference`]
       : [];
   byId("warnings").append(
+    ...(load ? [element("p", {}, `The network: ${load}.`)] : []),
     ...[...report.warnings, ...data.ceiling.warnings, ...borrowing].map((warning) =>
       element("p", { class: "warning" }, `Warning: ${warning}`),
     ),
