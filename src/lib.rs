@@ -62,6 +62,6 @@ pub use experiment::{Bound, Compare, Run, Simulation};
 pub use policy::{HeldPacket, LocalFlow, LocalLink, LocalNode, Parameters, Policy, PolicyName};
 pub use report::{
     Airtime, Comparison, ControlCost, Delays, DelaysMs, FlowReport, FlowResult, LinkReport, Loss,
-    MessageCost, PolicyResult, Report, RunBound,
+    MessageCost, PolicyResult, Report, RunBound, Settling,
 };
 pub use scenario::{Scenario, ScenarioError};

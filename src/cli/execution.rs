@@ -1,6 +1,6 @@
 //! Running an engine for a person at a terminal: its flags, a progress bar and Ctrl-C.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -8,7 +8,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::progress::ProgressLine;
 use super::{Failure, interrupt};
 use crate::actor::Stage;
-use crate::engine::{Engine, Outcome, Progress, Setup, emulate};
+use crate::engine::{Engine, Outcome, Progress, Scoreboard, Setup, emulate};
+use crate::sync::lock;
 
 /// The flags that choose how a run is carried out. None of them changes a result.
 #[derive(Args, Clone, Copy, Debug)]
@@ -33,11 +34,37 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 
 impl EngineArguments {
     /// Runs `setup`, showing progress. Ctrl-C ends it with a partial outcome.
-    pub fn execute(self, mut setup: Setup) -> Result<Outcome, Failure> {
-        (setup.engine, setup.threads) = (self.engine, self.threads.into());
-        let scoreboard = Arc::clone(&setup.scoreboard);
-        interrupt::on_interrupt(move |_| scoreboard.request_stop())?;
-        let mut line = ProgressLine::new();
+    pub fn execute(self, setup: Setup) -> Result<Outcome, Failure> {
+        self.runner()?.execute(setup, ProgressLine::new())
+    }
+
+    /// Starts to listen for Ctrl-C, on behalf of any number of runs.
+    pub fn runner(self) -> Result<Runner, Failure> {
+        let current = Arc::new(Mutex::new(Arc::<Scoreboard>::default()));
+        let shared = Arc::clone(&current);
+        interrupt::on_interrupt(move |_| lock(&shared).request_stop())?;
+        Ok(Runner {
+            arguments: self,
+            current,
+        })
+    }
+}
+
+/// Carries out one run after another. Ctrl-C ends the current one, and all that follow, with partial outcomes.
+pub struct Runner {
+    arguments: EngineArguments,
+    /// The scoreboard of the latest run.
+    current: Arc<Mutex<Arc<Scoreboard>>>,
+}
+
+impl Runner {
+    /// Runs `setup`, showing progress on `line`.
+    pub fn execute(&self, mut setup: Setup, mut line: ProgressLine) -> Result<Outcome, Failure> {
+        (setup.engine, setup.threads) = (self.arguments.engine, self.arguments.threads.into());
+        let earlier = std::mem::replace(&mut *lock(&self.current), Arc::clone(&setup.scoreboard));
+        if earlier.stop_requested() {
+            setup.scoreboard.request_stop();
+        }
         emulate(setup, |progress| show(&mut line, progress)).map_err(Failure::other)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -12,6 +13,7 @@ use crate::engine::{Outcome, Setup};
 use crate::output::AtomicFile;
 use crate::report::Report;
 use crate::report::html::Recorder;
+use crate::scenario::Scenario;
 
 /// The flags of the HTML report.
 #[derive(Args)]
@@ -29,6 +31,13 @@ pub struct HtmlArguments {
     replay_slots: u16,
 }
 
+/// The file of a page, which is open and still has its old contents.
+pub struct PageFile<'a> {
+    file: OutputFile<'a>,
+    title: String,
+    replayed: Range<i64>,
+}
+
 /// A page that will be written when the run ends.
 pub struct PendingPage<'a> {
     file: OutputFile<'a>,
@@ -37,18 +46,18 @@ pub struct PendingPage<'a> {
 }
 
 impl HtmlArguments {
-    /// Watches the run of the scenario in `file`, if a page is wanted. A path that cannot be
+    /// Opens the page of the scenario in `file`, if one is wanted. A path that cannot be
     /// written is refused now, rather than after the run.
-    pub fn attach(
+    pub fn open(
         &self,
         file: &Path,
-        setup: &mut Setup,
+        scenario: &Scenario,
         files: &mut FilesInUse,
-    ) -> Result<Option<PendingPage<'_>>, Failure> {
+    ) -> Result<Option<PageFile<'_>>, Failure> {
         let Some(path) = &self.html else {
             return Ok(None);
         };
-        let last = setup.scenario.slots - 1;
+        let last = scenario.slots - 1;
         if self.replay_from > last {
             return Err(Failure::input(format_args!(
                 "--replay-from {}: the run ends with slot {last}",
@@ -57,13 +66,24 @@ impl HtmlArguments {
         }
         let first = self.replay_from as i64;
         let name = file.file_name().filter(|&name| name != "-");
-        Ok(Some(PendingPage {
+        Ok(Some(PageFile {
             file: files.open("--html", path)?,
             title: name.map_or("standard input".into(), |name| {
                 name.to_string_lossy().into_owned()
             }),
-            recorder: Recorder::attach(setup, first..first + i64::from(self.replay_slots)),
+            replayed: first..first + i64::from(self.replay_slots),
         }))
+    }
+}
+
+impl<'a> PageFile<'a> {
+    /// Watches the run of `setup`.
+    pub fn attach(self, setup: &mut Setup) -> PendingPage<'a> {
+        PendingPage {
+            file: self.file,
+            title: self.title,
+            recorder: Recorder::attach(setup, self.replayed),
+        }
     }
 }
 

@@ -23,6 +23,7 @@ mod progress;
 mod recording;
 mod run;
 mod schema;
+mod settle;
 mod setup;
 mod solving;
 mod sweep;

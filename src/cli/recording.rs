@@ -10,6 +10,7 @@ use super::{Failure, output};
 use crate::engine::Setup;
 use crate::output::Sink;
 use crate::report::Series;
+use crate::scenario::Scenario;
 use crate::trace::{Kind, Selection, Span, TraceWriter, find_actor};
 
 /// What to write besides the report. None of it changes a result.
@@ -44,29 +45,55 @@ pub struct RecordingArguments {
 
 const HEADING: &str = "Recording";
 
-impl RecordingArguments {
-    /// Opens the files, and adds the observers that write them to `setup`.
-    pub fn attach(&self, setup: &mut Setup, files: &mut FilesInUse) -> Result<(), Failure> {
-        let selection = self.selection(setup)?;
-        let mut open = |flag, path: Option<_>| path.map(|path| files.open(flag, path)).transpose();
-        let trace = open("--trace", self.trace.as_deref())?;
-        let series = open("--series", self.series.as_deref())?;
+/// The files of a trace and a series, which are open and still have their old contents.
+pub struct Recordings<'a> {
+    arguments: &'a RecordingArguments,
+    selection: Selection,
+    trace: Option<OutputFile<'a>>,
+    series: Option<OutputFile<'a>>,
+}
+
+impl Recordings<'_> {
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.trace.is_none() && self.series.is_none()
+    }
+
+    /// Adds the observers that write them to `setup`.
+    pub fn attach(self, setup: &mut Setup) -> Result<(), Failure> {
         let sink = |file: OutputFile<'_>| Ok::<_, Failure>(Sink::new(file.path, file.truncate()?));
-        if let Some(file) = trace {
-            warn_of_empty_ranges(&selection, setup);
-            let writer = TraceWriter::start(setup, selection, sink(file)?);
+        if let Some(file) = self.trace {
+            warn_of_empty_ranges(&self.selection, setup);
+            let writer = TraceWriter::start(setup, self.selection, sink(file)?);
             let writer = writer.map_err(Failure::other)?;
             setup.observers.push(Box::new(writer));
         }
-        if let Some(file) = series {
-            let series = Series::start(setup, self.series_every, sink(file)?);
+        if let Some(file) = self.series {
+            let series = Series::start(setup, self.arguments.series_every, sink(file)?);
             let series = series.map_err(Failure::other)?;
             setup.observers.push(Box::new(series));
         }
         Ok(())
     }
+}
 
-    fn selection(&self, setup: &Setup) -> Result<Selection, Failure> {
+impl RecordingArguments {
+    /// Checks the flags and opens the files, so that a mistake shows before any run.
+    pub fn open(
+        &self,
+        scenario: &Scenario,
+        files: &mut FilesInUse,
+    ) -> Result<Recordings<'_>, Failure> {
+        let mut open = |flag, path: Option<_>| path.map(|path| files.open(flag, path)).transpose();
+        Ok(Recordings {
+            arguments: self,
+            selection: self.selection(scenario)?,
+            trace: open("--trace", self.trace.as_deref())?,
+            series: open("--series", self.series.as_deref())?,
+        })
+    }
+
+    fn selection(&self, scenario: &Scenario) -> Result<Selection, Failure> {
         let mut events = BTreeSet::new();
         for typed in &self.trace_events {
             let named = Kind::named(typed);
@@ -80,16 +107,16 @@ impl RecordingArguments {
         Ok(Selection {
             slots: self.trace_slots,
             rounds: self.trace_rounds,
-            actors: self.actors(setup)?,
+            actors: self.actors(scenario)?,
             events: Vec::from_iter(events),
         })
     }
 
-    fn actors(&self, setup: &Setup) -> Result<Option<Vec<String>>, Failure> {
+    fn actors(&self, scenario: &Scenario) -> Result<Option<Vec<String>>, Failure> {
         if self.trace_actor.is_empty() {
             return Ok(None);
         }
-        let network = &setup.scenario.network;
+        let network = &scenario.network;
         let nodes = network
             .node_ids()
             .map(|node| network.node_name(node).to_owned());

@@ -6,7 +6,9 @@ use super::execution::EngineArguments;
 use super::html::HtmlArguments;
 use super::input::ScenarioArguments;
 use super::output_file::FilesInUse;
+use super::progress::ProgressLine;
 use super::recording::RecordingArguments;
+use super::settle::{SettleArguments, settle};
 use super::{Failure, output};
 use crate::experiment::setup_for;
 use crate::policy::Policies;
@@ -26,6 +28,8 @@ pub struct Arguments {
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
+    settle: SettleArguments,
+    #[command(flatten)]
     recording: RecordingArguments,
     #[command(flatten)]
     html: HtmlArguments,
@@ -33,19 +37,43 @@ pub struct Arguments {
 
 /// Runs the command.
 pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
-    let scenario = arguments.scenario.load(policies)?;
-    let mut setup = setup_for(&scenario, policies.of(&scenario));
-    let file = &arguments.scenario.file;
+    let mut scenario = arguments.scenario.load(policies)?;
+    let (file, policy) = (&arguments.scenario.file, policies.of(&scenario));
+    let cap = arguments.settle.cap(&scenario)?;
     let mut files = FilesInUse::new(file);
-    let page = arguments.html.attach(file, &mut setup, &mut files)?;
-    arguments.recording.attach(&mut setup, &mut files)?;
-    let outcome = arguments.engine.execute(setup)?;
-    let report = Report::new(&scenario, scenario.policy.name, &outcome);
+    let page = arguments.html.open(file, &scenario, &mut files)?;
+    let recordings = arguments.recording.open(&scenario, &mut files)?;
+    let is_recorded = page.is_some() || !recordings.is_empty();
+    let runner = arguments.engine.runner()?;
+    let run_recorded = |scenario| {
+        let mut setup = setup_for(scenario, policy);
+        let page = page.map(|page| page.attach(&mut setup));
+        recordings.attach(&mut setup)?;
+        let outcome = runner.execute(setup, ProgressLine::new())?;
+        Ok::<_, Failure>((page, outcome))
+    };
+    let (report, recorded) = match cap {
+        None => {
+            let (page, outcome) = run_recorded(&scenario)?;
+            let report = Report::new(&scenario, scenario.policy.name, &outcome);
+            (report, Some((page, outcome)))
+        }
+        Some(cap) => {
+            let report;
+            (scenario, report) = settle(&scenario, policy, cap, &runner)?;
+            // A recording states its length at its start, so the last look is played again for it.
+            let again = (is_recorded && !report.partial).then(|| run_recorded(&scenario));
+            (report, again.transpose()?)
+        }
+    };
     let report = report.beside_optimum(&scenario);
     output::report(&report, arguments.json)?;
     report.run_warnings().for_each(output::warn);
-    if let Some(page) = page {
-        page.write(&report, &outcome)?;
+    if let Some((page, outcome)) = recorded {
+        if let Some(page) = page.filter(|_| outcome.partial == report.partial) {
+            page.write(&report, &outcome)?;
+        }
+        Failure::if_interrupted(outcome.partial)?;
     }
     Failure::if_interrupted(report.partial)?;
     if let Some(reason) = report.why_unphysical().filter(|_| arguments.strict) {

@@ -8,6 +8,7 @@ mod policies;
 #[cfg(test)]
 mod product_form_tests;
 mod run;
+pub mod settle;
 mod simulation;
 pub mod sweep;
 mod workers;

@@ -3,8 +3,9 @@
 use std::sync::atomic::AtomicBool;
 
 use super::policies::Chosen;
+use super::settle::{DEFAULT_MAX_SLOTS, until_settled};
 use super::simulation::Simulation;
-use crate::engine::{Engine, RunError};
+use crate::engine::{Engine, RunError, emulate};
 use crate::policy::{Policies, Policy};
 use crate::report::Report;
 use crate::scenario::Scenario;
@@ -54,6 +55,40 @@ impl Run {
         let never = AtomicBool::new(false);
         let report = (self.policy).run(&self.scenario, (self.engine, self.threads), &never)?;
         Ok(report.beside_optimum(&self.scenario))
+    }
+
+    /// Repeats the run, four times as long each time, until every requirement is found to be met or missed.
+    ///
+    /// It starts from the scenario's slots, and stops at `max_slots`, or at 10,000,000 if that is `None`.
+    /// The chance of a wrong verdict is that of a single run, since each look is stricter. It does not
+    /// wait for a requirement of 100%, and does not lengthen a scenario with timed events.
+    /// [`Report::settling`] says how it ended.
+    ///
+    /// ```
+    /// use emu::{Engine, Run, Scenario};
+    ///
+    /// let scenario = Scenario::from_yaml(
+    ///     "{policy: least-laxity, slots: 100, links: [{from: a, to: b}],
+    ///       flows: [{source: a, destination: b, packets: 1, deadline: 1, required: 0.99}]}",
+    /// )?;
+    /// let report = Run::new(&scenario).engine(Engine::Direct).execute_until_settled(None)?;
+    /// assert_eq!((report.flows[0].met, report.slots), (Some(true), 1600));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an actor panics or gets stuck.
+    pub fn execute_until_settled(self, max_slots: Option<u64>) -> Result<Report, RunError> {
+        let max_slots = max_slots.unwrap_or(DEFAULT_MAX_SLOTS);
+        let settled = until_settled(&self.scenario, max_slots, |scenario, confidence| {
+            let setup = (self.policy).setup(scenario, (self.engine, self.threads));
+            let (scenario, name) = (setup.scenario.clone(), self.policy.name());
+            let outcome = emulate(setup, |_| {})?;
+            Ok(Report::with_confidence(
+                &scenario, name, &outcome, confidence,
+            ))
+        });
+        settled.map(|(scenario, report)| report.beside_optimum(&scenario))
     }
 
     /// Plans, and then waits for you to play the slots.

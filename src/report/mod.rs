@@ -17,7 +17,7 @@ pub use log::{Log, SPAN_TARGET};
 pub use plan::{FrameReport, PlanReport};
 pub use run::{
     Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, Loss, MessageCost, Report,
-    RunBound,
+    RunBound, Settling,
 };
 pub use series::Series;
-pub use statistics::estimate;
+pub use statistics::{estimate, verdict::Pooled};

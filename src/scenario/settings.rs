@@ -75,6 +75,11 @@ impl Scenario {
         self.objective != Objective::Sum || flows.any(|flow| flow.required.is_some())
     }
 
+    /// Whether an event happens after the first measured slot has begun, so that the run's length is part of its meaning.
+    pub(crate) fn has_timed_changes(&self) -> bool {
+        self.faults.events.iter().any(|event| event.at > 0)
+    }
+
     /// The radio, if the scenario has one.
     pub(crate) fn radio(&self) -> Option<Radio> {
         (self.stated_radio).map(|stated| stated.resolve(self.faults.backoff_slots))

@@ -6,9 +6,9 @@ use super::{Comparison, FlowResult, PolicyResult};
 use crate::bound::Ceiling;
 use crate::engine::RunError;
 use crate::network::Objective;
-use crate::report::statistics::estimate::{Estimate, fraction_of, on_time};
-use crate::report::statistics::{mean, verdict::Verdict};
-use crate::report::{Airtime, Report};
+use crate::report::statistics::estimate::{Estimate, fraction_of};
+use crate::report::statistics::mean;
+use crate::report::{Airtime, Pooled, Report};
 use crate::scenario::Scenario;
 
 /// The runs of one policy, or the error that ended them.
@@ -78,18 +78,12 @@ impl PolicyRuns {
             let throughput = self.estimate(|run| Some(run.evidence.throughput(position)))?;
             let counts = self.reports.iter().map(|run| &run.flows[position]);
             let counts = Vec::from_iter(counts.map(|flow| (flow.arrived, flow.delivered)));
-            let on_time = if counts.len() > 1 {
-                on_time(&counts, 1.0)
-            } else {
-                flow.on_time.zip(flow.on_time_ci95)
-            };
-            let met = flow.required.and_then(|required| {
-                if counts.len() > 1 && flow.offered > 0.0 {
-                    Verdict::new(required, &counts, on_time).met
-                } else {
-                    flow.met
-                }
-            });
+            let samples = self
+                .reports
+                .iter()
+                .map(|run| run.evidence.on_time_sample(position));
+            let Pooled { on_time, met, .. } = Pooled::new(flow.required, &Vec::from_iter(samples));
+            let met = if counts.len() > 1 { met } else { flow.met };
             Some(FlowResult {
                 name: flow.name.clone(),
                 required: flow.required,

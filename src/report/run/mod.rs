@@ -3,6 +3,7 @@
 mod airtime;
 mod losses;
 mod optimum;
+mod settling;
 mod summary;
 mod text;
 
@@ -13,6 +14,7 @@ use crate::output::table::flow_label;
 pub use airtime::Airtime;
 pub use losses::Loss;
 pub use optimum::RunBound;
+pub use settling::Settling;
 pub(super) use text::{objective_estimate, partial_note};
 
 /// The result of a run. It serializes to the JSON of `emu run --json`, and displays as its text.
@@ -83,6 +85,9 @@ pub struct Report {
     pub(crate) scenario_warnings: Vec<String>,
     /// If the run is too short to estimate some flow's figures, the measured slots that would do.
     pub slots_needed: Option<u64>,
+    /// If it was to go on until every requirement was decided: how far it had to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub settling: Option<Settling>,
     #[serde(skip)]
     pub(crate) evidence: BatchMeans,
 }

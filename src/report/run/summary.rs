@@ -6,16 +6,26 @@ use super::{
 use crate::engine::{FlowCounts, Outcome};
 use crate::network::FlowId;
 use crate::report::plan::traffic::PlannedTraffic;
-use crate::report::statistics::{batch_means::BatchMeans, percentile};
+use crate::report::statistics::{batch_means::BatchMeans, confidence::Confidence, percentile};
 use crate::report::warnings;
 use crate::scenario::Scenario;
 
 impl Report {
     /// Sums up a run of `scenario` under the policy called `policy`.
     pub(crate) fn new(scenario: &Scenario, policy: &str, outcome: &Outcome) -> Self {
+        Self::with_confidence(scenario, policy, outcome, Confidence::default())
+    }
+
+    /// The same for one of several looks at a run.
+    pub(crate) fn with_confidence(
+        scenario: &Scenario,
+        policy: &str,
+        outcome: &Outcome,
+        confidence: Confidence,
+    ) -> Self {
         let (network, counters) = (&*scenario.network, &outcome.counters);
         let planned = PlannedTraffic::evaluate(scenario, outcome);
-        let evidence = BatchMeans::new(scenario, outcome);
+        let evidence = BatchMeans::new(scenario, outcome, confidence);
         let weighted = evidence.weighted_throughput();
         let utility = evidence.utility(scenario.objective);
         let links = link_reports(scenario, outcome);
@@ -51,6 +61,7 @@ impl Report {
             warnings: Vec::new(),
             scenario_warnings: Vec::new(),
             slots_needed: None,
+            settling: None,
             evidence,
         };
         if let Some(airtime) = Airtime::of(scenario, outcome) {

@@ -187,6 +187,9 @@ impl Report {
                 format!("{met} met, {missed} missed, {undecided} with too few packets to tell");
             line("requirements", text)?;
         }
+        if let Some(settling) = self.settling {
+            line("settled", settling.to_string())?;
+        }
         if let (Some(airtime), Some(net)) = (&self.airtime, self.net_throughput) {
             let [contention, control, data] =
                 [airtime.contention, airtime.control, airtime.data].map(percentage);

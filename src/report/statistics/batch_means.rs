@@ -1,7 +1,12 @@
 //! The method of batch means: one run is cut into batches, whose variance gives each figure its interval.
 
-use super::estimate::{Estimate, Margin, Term, UNSEEN_EVENTS, on_time};
-use super::verdict::Verdict;
+use super::confidence::Confidence;
+use super::estimate::{Estimate, Margin, Term, UNSEEN_EVENTS};
+use super::exposure::Exposure;
+use super::on_time::OnTimeSample;
+use super::sample::{TAIL, standard_deviation};
+use super::slow_processes::Process;
+use super::verdict::Pooled;
 use crate::bound::Ceiling;
 use crate::engine::{BatchCounts, Outcome};
 use crate::network::{Flow, Objective};
@@ -15,6 +20,7 @@ const BATCHES: u64 = 12;
 pub struct BatchMeans {
     scale: f64,
     slots: u64,
+    confidence: Confidence,
     /// The slot that ends each batch.
     ends: Vec<u64>,
     flows: Vec<FlowBatches>,
@@ -25,33 +31,51 @@ struct FlowBatches {
     spec: Flow,
     batches: Vec<BatchCounts>,
     total: BatchCounts,
-    in_flight: u64,
     /// False if it has no packets or no path within its deadline, so that its zero has no error.
     can_deliver: bool,
+    /// The fades, spells and rare releases that can reach it.
+    slow_processes: Vec<Process>,
+    on_time: OnTimeSample,
 }
 
 impl BatchMeans {
-    /// Cuts a run of `scenario` into batches.
-    pub fn new(scenario: &Scenario, outcome: &Outcome) -> Self {
+    /// Cuts a run of `scenario` into batches. On-time fractions and verdicts get this `confidence`.
+    pub fn new(scenario: &Scenario, outcome: &Outcome, confidence: Confidence) -> Self {
         let (network, counters) = (&*scenario.network, &outcome.counters);
         let (batches, ends) = counters.batches.merged(counters.slots, BATCHES);
-
-        let flows = network.flows().iter().zip(batches).zip(&counters.flows);
-        let flows = flows.map(|((&flow, batches), counts)| {
-            let mut total = BatchCounts::default();
-            batches.iter().for_each(|&batch| total += batch);
-            let has_packets = flow.rate > 0.0 && flow.start() < counters.slots;
-            FlowBatches {
-                can_deliver: has_packets && (total.delivered > 0 || network.is_in_reach(&flow)),
-                in_flight: counts.in_flight,
-                spec: flow,
-                batches,
-                total,
+        let spreads = network.flows().iter().zip(&batches).zip(&counters.flows);
+        let spreads = spreads.map(|((flow, batches), counts)| {
+            if is_saturated(batches) {
+                0.0
+            } else if is_filling(batches, flow.rate * f64::from(scenario.scale)) {
+                flow.deadline.into()
+            } else {
+                standard_deviation(&counts.delivered_at_age)
             }
         });
+        let exposures = Exposure::of_flows(scenario, counters.slots, &Vec::from_iter(spreads));
+
+        let flows = network.flows().iter().zip(batches).zip(&counters.flows);
+        let flows = flows
+            .zip(exposures)
+            .map(|(((&flow, batches), counts), exposure)| {
+                let mut total = BatchCounts::default();
+                batches.iter().for_each(|&batch| total += batch);
+                let has_packets = flow.rate > 0.0 && flow.start() < counters.slots;
+                let on_time = OnTimeSample::of_batches(&ended(&batches, counts.in_flight));
+                FlowBatches {
+                    can_deliver: has_packets && (total.delivered > 0 || network.is_in_reach(&flow)),
+                    on_time: exposure.applied_to(on_time, &flow, scenario),
+                    slow_processes: exposure.outside_queues(),
+                    spec: flow,
+                    batches,
+                    total,
+                }
+            });
         Self {
             scale: scenario.scale.into(),
             slots: counters.slots,
+            confidence,
             ends,
             flows: flows.collect(),
         }
@@ -116,23 +140,25 @@ impl BatchMeans {
         }
     }
 
-    /// The test of a flow's requirement, if it has one.
-    pub fn verdict(&self, flow: usize) -> Verdict {
-        let Flow { required, rate, .. } = self.flows[flow].spec;
-        required.map_or_else(Verdict::default, |required| {
-            let required = if rate > 0.0 { required } else { 0.0 };
-            Verdict::new(required, &self.flows[flow].ended(), self.on_time(flow))
-        })
+    /// A flow's on-time fraction, and the test of its requirement if it has one.
+    pub fn verdict(&self, flow: usize) -> Pooled {
+        let FlowBatches { spec, on_time, .. } = &self.flows[flow];
+        Pooled::with_confidence(spec.required, &[on_time], self.confidence)
     }
 
     /// A flow's on-time fraction and its half-width, unless no packet has ended.
     pub fn on_time(&self, flow: usize) -> Option<(f64, f64)> {
-        let spec = &self.flows[flow].spec;
-        // While an on-off flow is on, its queue is a random walk, so it can lose about √n of n packets at once.
-        let packets_per_spell = spec.spells.map_or(1.0, |spells| {
-            spells.memory() / f64::from(spec.period) * spec.rate * self.scale
-        });
-        on_time(&self.flows[flow].ended(), packets_per_spell.sqrt())
+        Pooled::with_confidence(None, &[self.on_time_sample(flow)], self.confidence).on_time
+    }
+
+    /// What this run adds to a flow's verdict over several runs.
+    pub fn on_time_sample(&self, flow: usize) -> &OnTimeSample {
+        &self.flows[flow].on_time
+    }
+
+    /// The fades, spells and rare releases that can reach a flow.
+    pub fn slow_processes(&self, flow: usize) -> &[Process] {
+        &self.flows[flow].slow_processes
     }
 
     /// The weighted throughput less `fraction` of the bound for this run's arrivals. This is the residual of a
@@ -185,11 +211,26 @@ impl BatchMeans {
         for flow in flows {
             let (weight, unseen) = (weight(flow), UNSEEN_EVENTS * self.event_size(flow));
             sum += weight * self.period_corrected(&flow.spec, flow.total.delivered);
-            terms.push(self.term(flow, weight, unseen, |batch, delivered| {
+            let term = self.term(flow, weight, unseen, |batch, delivered| {
                 weight * delivered(&flow.batches[batch])
-            }));
+            });
+            let slow = (self.slow_packets(flow)).map(|packets| weight * self.rate(packets));
+            terms.push(Term { slow, ..term });
         }
         Estimate::of_batches(self.rate(sum), &terms)
+    }
+
+    /// The deliveries that unseen events of the slow processes can move, and the most that all their events can.
+    fn slow_packets(&self, flow: &FlowBatches) -> [f64; 2] {
+        let processes = || flow.slow_processes.iter();
+        let longest = processes().fold(0.0, |most, process| process.length.max(most));
+        let events = (UNSEEN_EVENTS * longest / self.slots as f64).min(1.0);
+        let share = processes().fold(0.0, |sum, process| sum + process.share);
+        // Events that outlast a batch may also have filled the run, which then delivered far too few.
+        if longest * BATCHES as f64 > self.slots as f64 && share > TAIL && flow.can_deliver {
+            return [events * flow.total.arrived as f64; 2];
+        }
+        [events, share].map(|part| part * flow.total.delivered as f64)
     }
 
     /// The deliveries that one random event can add or remove: a packet, or a long spell of an on-off flow.
@@ -231,7 +272,6 @@ impl BatchMeans {
         let weight = if flow.can_deliver { weight } else { 0.0 };
         let active_share = self.slots.saturating_sub(spec.start()) as f64 / self.slots as f64;
         let offered = per_packet * flow.total.arrived as f64;
-        let has_loss = |batch: &&BatchCounts| batch.delivered < batch.arrived;
         Term {
             by_arrival: parts(|batch| batch.delivered as f64),
             by_delivery: parts(|batch| batch.delivered_during as f64),
@@ -239,24 +279,35 @@ impl BatchMeans {
             max_error: weight * (spec.mean_rate() * active_share).max(offered),
             unseen: weight * per_packet * unseen,
             may_be_filling: spec.period < spec.deadline,
-            is_saturated: 2 * flow.batches.iter().filter(has_loss).count() > flow.batches.len(),
+            slow: [0.0; 2],
+            is_saturated: is_saturated(&flow.batches),
         }
     }
 }
 
-impl FlowBatches {
-    /// For each batch: the packets that are no longer in flight, and those delivered.
-    fn ended(&self) -> Vec<(u64, u64)> {
-        let counts = self.batches.iter();
-        let mut counts = Vec::from_iter(counts.map(|batch| (batch.arrived, batch.delivered)));
-        // After a stop, the packets in flight are taken to be the latest that are not delivered.
-        let mut in_flight = self.in_flight;
-        for (ended, delivered) in counts.iter_mut().rev() {
-            let here = in_flight.min(*ended - *delivered);
-            (*ended, in_flight) = (*ended - here, in_flight - here);
-        }
-        counts
+/// Whether a flow lost packets in most batches, as it does behind a full queue.
+fn is_saturated(batches: &[BatchCounts]) -> bool {
+    let has_loss = |batch: &&BatchCounts| batch.delivered < batch.arrived;
+    2 * batches.iter().filter(has_loss).count() > batches.len()
+}
+
+/// Whether a flow's backlog grew by more than two standard deviations of its arrivals and two releases. Its
+/// delays may then go on growing until they reach the deadline.
+fn is_filling(batches: &[BatchCounts], release: f64) -> bool {
+    let total = |count: fn(&BatchCounts) -> u64| batches.iter().map(count).sum::<u64>() as f64;
+    let growth = total(|batch| batch.delivered) - total(|batch| batch.delivered_during);
+    growth > 2.0 * (total(|batch| batch.arrived).sqrt() + release)
+}
+
+/// For each batch: the packets that are no longer in flight, and those delivered.
+fn ended(batches: &[BatchCounts], mut in_flight: u64) -> Vec<(u64, u64)> {
+    let mut counts = Vec::from_iter(batches.iter().map(|batch| (batch.arrived, batch.delivered)));
+    // After a stop, the packets in flight are taken to be the latest that are not delivered.
+    for (ended, delivered) in counts.iter_mut().rev() {
+        let here = in_flight.min(*ended - *delivered);
+        (*ended, in_flight) = (*ended - here, in_flight - here);
     }
+    counts
 }
 
 /// Counts a batch's deliveries, either by the time of arrival or by the time of delivery.

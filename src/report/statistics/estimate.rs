@@ -4,7 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sample::{half_width, mean, student_quantile};
+use super::sample::{TAIL, half_width, mean, student_quantile};
 
 /// An event that a run never saw may still have been expected this many times: z² = 1.96², which is the upper
 /// limit of Wilson's 95% interval for a count of zero.
@@ -20,6 +20,19 @@ pub struct Margin {
     pub unmeasured: f64,
     /// For initialization bias: what the figure gained from queues that were still filling after the warm-up.
     pub filling: f64,
+    /// For fades and other flows' traffic that the run may have missed: the effect of `UNSEEN_EVENTS` of the longest.
+    #[serde(default)]
+    pub slow_events: f64,
+    /// The most that all of those can take in the long run, which is allowed for instead if it is less.
+    #[serde(default)]
+    pub slow_share: f64,
+}
+
+impl Margin {
+    /// A half-width with the allowance for slow processes.
+    fn with_slow_processes(self, width: f64) -> f64 {
+        libm::hypot(width, self.slow_events).min(width + self.slow_share)
+    }
 }
 
 /// A figure and its uncertainty.
@@ -45,6 +58,8 @@ pub struct Term {
     pub max_error: f64,
     /// The effect of `UNSEEN_EVENTS` of its largest random events.
     pub unseen: f64,
+    /// Its parts of [`Margin::slow_events`] and [`Margin::slow_share`]. They add up, since one event can hit every flow.
+    pub slow: [f64; 2],
     /// Whether its packets can outlive its next release, and so build up a queue.
     pub may_be_filling: bool,
     /// Whether it lost packets in most batches, as it does behind a full queue.
@@ -72,10 +87,14 @@ impl Estimate {
             unseen: terms.iter().fold(0.0, |most, term| term.unseen.max(most)),
             unmeasured: with_batches(0).fold(0.0, |sum, term| sum + term.max_error),
             filling: filling.fold(0.0, |sum, term| sum + term.carried_over()),
+            slow_events: terms.iter().fold(0.0, |sum, term| sum + term.slow[0]),
+            slow_share: terms.iter().fold(0.0, |sum, term| sum + term.slow[1]),
         };
         let unobserved =
             with_batches(1).fold(margin.unseen, |sum, term| libm::hypot(sum, term.max_error));
-        let width = |counts| libm::hypot(student_half_width(terms, counts), unobserved);
+        let width = |counts| {
+            margin.with_slow_processes(libm::hypot(student_half_width(terms, counts), unobserved))
+        };
         let by_arrival = width(|term| &term.by_arrival) + margin.filling.abs();
         // Behind a full queue, what one batch of arrivals gains the next one loses, and only batches of
         // deliveries are nearly independent. Their total differs from the figure by what was carried over.
@@ -105,11 +124,15 @@ impl Estimate {
                 / runs.len() as f64,
             unmeasured: mean(&each(|run| run.margin.unmeasured)),
             filling: mean(&each(|run| run.margin.filling)),
+            slow_events: mean(&each(|run| run.margin.slow_events)) / runs.len() as f64,
+            slow_share: mean(&each(|run| run.margin.slow_share)),
         };
         Some(Self {
             value: mean(&values),
             half_width: Some(
-                libm::hypot(student, margin.unseen) + margin.unmeasured + margin.filling.abs(),
+                margin.with_slow_processes(libm::hypot(student, margin.unseen))
+                    + margin.unmeasured
+                    + margin.filling.abs(),
             ),
             margin,
         })
@@ -124,6 +147,8 @@ impl Estimate {
                 unseen: self.margin.unseen * factor,
                 unmeasured: self.margin.unmeasured * factor,
                 filling: self.margin.filling * factor,
+                slow_events: self.margin.slow_events * factor,
+                slow_share: self.margin.slow_share * factor,
             },
         }
     }
@@ -132,34 +157,6 @@ impl Estimate {
 /// An estimate as a fraction of a bound, unless that is zero.
 pub fn fraction_of(estimate: Option<Estimate>, bound: Option<f64>) -> Option<f64> {
     Some(estimate?.value / bound.filter(|&bound| bound > 0.0)?)
-}
-
-/// The on-time fraction and its half-width, from the (ended, delivered) packets of independent batches or runs.
-/// Losses that the sample missed are assumed to come `burst` at a time.
-pub fn on_time(counts: &[(u64, u64)], burst: f64) -> Option<(f64, f64)> {
-    let exposure = Vec::from_iter(counts.iter().map(|&(ended, _)| ended as f64));
-    let ended: f64 = exposure.iter().sum();
-    let delivered: f64 = counts.iter().map(|&(_, delivered)| delivered as f64).sum();
-    if ended == 0.0 {
-        return None;
-    }
-    let fraction = delivered / ended;
-    let excess = |&(ended, delivered): &(u64, u64)| delivered as f64 - fraction * ended as f64;
-    let excess = Vec::from_iter(counts.iter().map(excess));
-    let freedom = exposure.iter().filter(|&&ended| ended > 0.0).count() - 1;
-    let widest = fraction.max(1.0 - fraction);
-    if freedom == 0 {
-        return Some((fraction, widest));
-    }
-    let variance = sum_of_squares(residuals(&excess, &exposure));
-    // Where losses come in clusters, a sample without a large one underestimates both their rate and their
-    // variance. The index of dispersion (variance over count) estimates the size of a cluster.
-    let dispersion = (variance / delivered.min(ended - delivered).max(1.0)).max(1.0);
-    let width = libm::hypot(
-        student_quantile(freedom) * variance.sqrt(),
-        UNSEEN_EVENTS * burst.max(1.0),
-    ) + UNSEEN_EVENTS / 2.0 * (dispersion - 1.0);
-    Some((fraction, widest.min(width / ended)))
 }
 
 /// Student's half-width for the sum of those terms that have releases in two or more batches.
@@ -178,18 +175,21 @@ fn student_half_width(terms: &[Term], counts: fn(&Term) -> &[f64]) -> f64 {
     }
     // Satterthwaite's degrees of freedom, since a flow with few releases may be most of the variance.
     let freedom = ((variances * variances / denominator).round() as usize).clamp(1, sums.len() - 1);
-    student_quantile(freedom) * sum_of_squares(sums.into_iter()).sqrt()
+    student_quantile(freedom, TAIL) * sum_of_squares(sums.into_iter()).sqrt()
 }
 
 /// Each batch's count less what its exposure predicts, divided by √(1 − leverage), since the batch itself
 /// is part of the total that the prediction is made from.
-fn residuals<'a>(counts: &'a [f64], exposure: &'a [f64]) -> impl Iterator<Item = f64> + Clone + 'a {
+pub(super) fn residuals<'a>(
+    counts: &'a [f64],
+    exposure: &'a [f64],
+) -> impl Iterator<Item = f64> + Clone + 'a {
     let (total, whole) = (counts.iter().sum::<f64>(), exposure.iter().sum::<f64>());
     (counts.iter().zip(exposure))
         .map(move |(count, part)| (count - total * part / whole) / (1.0 - part / whole).sqrt())
 }
 
-fn sum_of_squares(values: impl Iterator<Item = f64>) -> f64 {
+pub(super) fn sum_of_squares(values: impl Iterator<Item = f64>) -> f64 {
     values.map(|value| value * value).sum()
 }
 
@@ -204,6 +204,7 @@ mod tests {
             exposure: exposure.to_vec(),
             max_error: 7.0,
             unseen: 0.0,
+            slow: [0.0; 2],
             may_be_filling: false,
             is_saturated: false,
         }
@@ -217,12 +218,5 @@ mod tests {
         let proportional = term(&[5.0, 0.0, 10.0, 5.0], &[1.0, 0.0, 2.0, 1.0]);
         assert_eq!(width(proportional), 0.0);
         assert_eq!(width(term(&[5.0, 0.0], &[1.0, 0.0])), 7.0);
-    }
-
-    #[test]
-    fn no_loss_in_many_packets_gives_about_wilson_s_limit() {
-        let (fraction, width) = on_time(&[(1000, 1000); 10], 1.0).unwrap();
-        assert_eq!(fraction, 1.0);
-        assert!((width - 3.8415 / 10_003.84).abs() < 1e-6);
     }
 }

@@ -2,6 +2,9 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+/// The chance that the truth lies beyond one end of a 95% interval.
+pub const TAIL: f64 = 0.025;
+
 /// The mean of `values`; NaN if there are none.
 pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
@@ -12,7 +15,7 @@ pub fn half_width(values: &[f64]) -> Option<f64> {
     let freedom = values.len().checked_sub(1).filter(|&freedom| freedom > 0)?;
     let centre = mean(values);
     let squares: f64 = values.iter().map(|x| (x - centre) * (x - centre)).sum();
-    Some(student_quantile(freedom) * (squares / (freedom * values.len()) as f64).sqrt())
+    Some(student_quantile(freedom, TAIL) * (squares / (freedom * values.len()) as f64).sqrt())
 }
 
 /// The nearest-rank percentile of a histogram: the first bin by which `percent` of all `counts` is reached.
@@ -25,12 +28,24 @@ pub fn percentile(counts: &[u64], percent: u64) -> Option<usize> {
     })
 }
 
-/// The 97.5% quantile of Student's t with ν = `freedom` degrees of freedom, by bisection on θ = atan(t/√ν).
-pub fn student_quantile(freedom: usize) -> f64 {
+/// The standard deviation of a histogram, in bins; 0 if it is empty.
+pub fn standard_deviation(counts: &[u64]) -> f64 {
+    let sum = |term: &dyn Fn(f64) -> f64| -> f64 {
+        let bins = counts.iter().enumerate();
+        bins.map(|(bin, &count)| count as f64 * term(bin as f64))
+            .sum()
+    };
+    let total = sum(&|_| 1.0).max(1.0);
+    let centre = sum(&|bin| bin) / total;
+    (sum(&|bin| (bin - centre) * (bin - centre)) / total).sqrt()
+}
+
+/// The value that Student's t with ν = `freedom` degrees of freedom exceeds with chance `tail`, by bisection on θ = atan(t/√ν).
+pub fn student_quantile(freedom: usize, tail: f64) -> f64 {
     let (mut low, mut high) = (0.0, FRAC_PI_2);
     for _ in 0..50 {
         let middle = (low + high) / 2.0;
-        if central_probability(middle, freedom) < 0.95 {
+        if central_probability(middle, freedom) < 1.0 - 2.0 * tail {
             low = middle;
         } else {
             high = middle;
@@ -71,9 +86,10 @@ mod tests {
             (1000, 1.962),
         ];
         for (freedom, quantile) in table {
-            let error = (student_quantile(freedom) - quantile).abs();
+            let error = (student_quantile(freedom, TAIL) - quantile).abs();
             assert!(error < 6e-4, "{freedom}");
         }
+        assert!((student_quantile(11, 0.005) - 3.106).abs() < 6e-4);
     }
 
     #[test]

@@ -6,6 +6,7 @@ mod missed;
 mod of_scenario;
 mod requirements;
 mod run_length;
+mod undecided;
 
 use super::Report;
 use crate::actor::Stage;
@@ -44,6 +45,7 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
         run_length::add(report, scenario);
         missed::add(report);
         requirements::add(report, scenario);
+        undecided::add(report, scenario);
         report
             .warnings
             .extend(causes::common_fades(scenario, outcome));

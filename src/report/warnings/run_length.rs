@@ -1,24 +1,32 @@
 //! The warning that a run is too short to estimate some flow's figures, with a length that would do.
 
 use crate::network::Flow;
+use crate::report::statistics::estimate::UNSEEN_EVENTS;
+use crate::report::statistics::slow_processes::{FEWEST_CYCLES, Source};
 use crate::report::statistics::verdict::rounded_up;
 use crate::report::{FlowReport, Report};
 use crate::scenario::Scenario;
 
 /// With fewer packets than this, a Poisson count's 95% interval is wider than a quarter of the count (1.96/√50).
 pub const FEWEST_PACKETS: u64 = 50;
-/// Rules of thumb: with fewer releases, on-off cycles or packet lifetimes than these, the variance is too poorly
+/// Rules of thumb: with fewer releases or packet lifetimes than these, the variance is too poorly
 /// estimated for an interval to be trusted.
 const FEWEST_RELEASES: f64 = 8.0;
-const FEWEST_CYCLES: f64 = 20.0;
 const FEWEST_LIFETIMES: f64 = 20.0;
+/// Fades that a run may have missed are worth a warning if they can move an on-time fraction by this much.
+const NOTABLE_FADES: f64 = 0.005;
 
 /// Sets `slots_needed`, and warns, if the run is too short for some flow.
 pub fn add(report: &mut Report, scenario: &Scenario) {
     let flows = scenario.network.flows().iter().zip(&report.flows);
-    let needs = flows
-        .filter(|(flow, _)| flow.rate > 0.0)
-        .map(|(flow, result)| slots_needed(flow, result, report));
+    let needs = flows.enumerate().filter(|(_, (flow, _))| flow.rate > 0.0);
+    let needs = needs.map(|(position, (flow, result))| {
+        let own = slots_needed(flow, result, report);
+        // The warning about an undecided requirement names the fades itself.
+        let fades =
+            slots_for_fades(position, report, scenario).filter(|_| result.packets_needed.is_none());
+        fades.filter(|fades| fades.0 > own.0).unwrap_or(own)
+    });
     let short = Vec::from_iter(needs.filter(|(slots, _)| *slots > report.slots as f64));
     let Some((slots, cause)) = short.iter().max_by(|a, b| a.0.total_cmp(&b.0)) else {
         return;
@@ -69,4 +77,19 @@ fn slots_needed(flow: &Flow, result: &FlowReport, report: &Report) -> (f64, Stri
     let (slots, cause) = largest.unwrap_or_default();
     let slots = (flow.start() as f64 + slots).round();
     (slots, format!("{}, {cause}", result.label()))
+}
+
+/// The same for the fades that can reach the flow at `position`, if they are notable.
+fn slots_for_fades(position: usize, report: &Report, scenario: &Scenario) -> Option<(f64, String)> {
+    let processes = report.evidence.slow_processes(position).iter();
+    let fades = processes.filter(|process| {
+        matches!(process.source, Source::Fades(_)) && process.share >= NOTABLE_FADES
+    });
+    let needs = fades.map(|fades| {
+        let to_be_small = UNSEEN_EVENTS * fades.length / NOTABLE_FADES;
+        (to_be_small.min(FEWEST_CYCLES * fades.cycle).round(), fades)
+    });
+    let (slots, fades) = needs.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (label, fades) = (report.flows[position].label(), fades.describe(scenario));
+    Some((slots, format!("{label}, given {fades}")))
 }

@@ -2,3 +2,4 @@
 
 mod intervals;
 mod unbiased;
+mod verdicts;

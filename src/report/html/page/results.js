@@ -34,6 +34,9 @@
   }[report.objective];
   const headline = [
     ...(required.length ? [["requirements met", `${required.filter((flow) => flow.met).length} of ${required.length}`]] : []),
+    ...(report.settling
+      ? [[`settled, with a cap of ${counted(report.settling.max_slots, "slot")}`, report.settling.settled ? "yes" : "no"]]
+      : []),
     ...goalHeadline,
     ["weighted timely throughput", estimate(throughput, report.weighted_throughput_ci95)],
     ...(planned === null ? [] : [["planned", number(planned)]]),
