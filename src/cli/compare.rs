@@ -19,7 +19,7 @@ use crate::policy::{Definition, Policies};
 pub struct Arguments {
     #[command(flatten)]
     scenario: ScenarioArguments,
-    /// Runs of each policy, with consecutive seeds; the interval is then over the runs
+    /// Runs of each policy, with consecutive seeds; verdicts are then on the packets of all runs
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     seeds: u32,
     /// Runs at a time; the results are the same [default: one per core]
@@ -46,7 +46,7 @@ pub fn run(mut arguments: Arguments, policies: &Policies) -> Result<(), Failure>
     }
     let known = compare.scenario_warnings();
     known.iter().for_each(output::warn);
-    let mut line = ProgressLine::new();
+    let mut line = ProgressLine::or_log();
     let show =
         move |done, total| line.update("comparing", done as u64, total as u64, "runs".into());
     let comparison = compare.execute_until(&stop, show).map_err(Failure::other)?;

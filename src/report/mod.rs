@@ -1,6 +1,6 @@
 //! Results: their statistics and warnings, and their forms as text, JSON, plots and HTML.
 
-mod comparison;
+pub mod comparison;
 mod goal_bound;
 pub mod html;
 mod log;
@@ -20,4 +20,4 @@ pub use run::{
     RunBound, Settling,
 };
 pub use series::Series;
-pub use statistics::{estimate, verdict::Pooled};
+pub use statistics::{estimate, on_time::OnTimeSample, verdict::Pooled};

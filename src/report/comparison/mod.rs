@@ -1,12 +1,19 @@
 //! Several policies on the same arrivals: a row for each, with its fraction of the optimum.
 
+mod flow_tables;
 mod policy_runs;
+pub mod pooled_flow;
+pub mod ranking;
 mod text;
+mod warnings;
 
 use serde::Serialize;
 
-use super::Airtime;
+use super::{Airtime, Loss};
+use crate::output::table::flow_label;
 pub use policy_runs::PolicyRuns;
+use pooled_flow::Unphysical;
+use ranking::Standing;
 
 /// Several policies beside the optimum. It serializes to the JSON of `emu compare --json`, and
 /// displays as its text. Throughputs are per slot and unit of scale.
@@ -40,10 +47,12 @@ pub struct Comparison {
     pub objective: String,
     /// A proved limit on the objective's value, ignoring requirements.
     pub utility_upper_bound: f64,
+    /// The same for the arrivals that these runs had.
+    pub utility_upper_bound_for_arrivals: f64,
     /// The first of `ranking`.
     pub best: Option<String>,
-    /// The policies that obey interference: those that miss the fewest requirements first, and then by the objective.
-    /// With a radio, throughputs count net of airtime.
+    /// The policies that obey interference and leave airtime for packets: by the most requirements met, then the fewest
+    /// missed, and then the objective. With a radio, throughputs count net of airtime.
     pub ranking: Vec<String>,
     /// A row for each policy.
     pub policies: Vec<PolicyResult>,
@@ -73,12 +82,16 @@ pub struct PolicyResult {
     pub utility: Option<f64>,
     /// The half-width of its 95% interval.
     pub utility_ci95: Option<f64>,
+    /// That value divided by its upper bound for these arrivals.
+    pub utility_fraction_of_bound: Option<f64>,
     /// Whether it adapts to requirements and fair objectives. If not, it is only judged by them.
     pub pursues_goal: bool,
     /// The flows whose requirements it is shown to meet.
     pub flows_met: usize,
     /// Those that it is shown to miss.
     pub flows_missed: usize,
+    /// The rest of the flows that have a requirement.
+    pub flows_undecided: usize,
     /// Its weighted throughput less the best policy's on the same arrivals; net, if there is a radio.
     pub difference_from_best: Option<f64>,
     /// The half-width of its 95% interval.
@@ -113,6 +126,8 @@ pub struct PolicyResult {
     pub error: Option<String>,
     /// The flows, in the file's order.
     pub flows: Vec<FlowResult>,
+    #[serde(skip)]
+    score: Option<f64>,
 }
 
 /// One flow under one policy of a [`Comparison`], over all runs.
@@ -136,9 +151,67 @@ pub struct FlowResult {
     /// The least on-time fraction that it must get.
     pub required: Option<f64>,
     /// Whether it meets that requirement. It is `None` without one, or with too few packets to tell.
+    /// It is never true of a policy that disobeys interference.
     pub met: Option<bool>,
+    /// If the packets are too few to tell, about how many over all runs would do.
+    pub packets_needed: Option<u64>,
+    /// If it misses its requirement, the main cause. If that is undecided, why.
+    pub reason: Option<String>,
     /// Packets released at the source.
     pub arrived: u64,
     /// Packets that reached the destination in time.
     pub delivered: u64,
+    /// Packets that expired or were dropped.
+    pub lost: u64,
+    /// Those packets by cause and place, the most first.
+    pub losses: Vec<Loss>,
+    /// The largest delay of a delivered packet, in slots.
+    pub delay_max: Option<u32>,
+    /// With a radio: the same in milliseconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_max_ms: Option<f64>,
+}
+
+impl Comparison {
+    /// The rows of the `ranking`, in its order.
+    fn ranked(&self) -> Vec<&PolicyResult> {
+        let rows = rank_rows(&self.policies).into_iter();
+        rows.map(|position| &self.policies[position]).collect()
+    }
+
+    /// The policies that ended in an error, each with its cause.
+    pub(crate) fn failures(&self) -> Vec<String> {
+        (self.policies.iter())
+            .filter_map(|row| Some(format!("{}: {}", row.policy, row.error.as_ref()?)))
+            .collect()
+    }
+}
+
+/// The positions of the rows that have a rank, the best first.
+fn rank_rows(rows: &[PolicyResult]) -> Vec<usize> {
+    let standing = |row: &PolicyResult| row.unphysical().is_none().then(|| row.standing());
+    ranking::rank(&Vec::from_iter(rows.iter().map(standing)))
+}
+
+impl PolicyResult {
+    fn standing(&self) -> Standing {
+        Standing {
+            verdicts: [self.flows_met, self.flows_missed, self.flows_undecided],
+            score: self.score,
+        }
+    }
+
+    fn requirements(&self) -> usize {
+        self.standing().verdicts.iter().sum()
+    }
+
+    fn unphysical(&self) -> Option<Unphysical> {
+        Unphysical::of(self.obeys_interference, self.airtime.as_ref())
+    }
+}
+
+impl FlowResult {
+    fn label(&self) -> String {
+        flow_label(self.name.as_deref(), &self.source, &self.destination)
+    }
 }

@@ -1,22 +1,22 @@
 //! From each policy's runs to a comparison.
 
-use std::cmp::{Ordering, Reverse};
-
-use super::{Comparison, FlowResult, PolicyResult};
+use super::pooled_flow::{FlowRun, PooledFlow, Unphysical};
+use super::ranking::{count_verdicts, score};
+use super::{Comparison, FlowResult, PolicyResult, rank_rows, warnings};
 use crate::bound::Ceiling;
 use crate::engine::RunError;
 use crate::network::Objective;
 use crate::report::statistics::estimate::{Estimate, fraction_of};
 use crate::report::statistics::mean;
-use crate::report::{Airtime, Pooled, Report};
+use crate::report::{Airtime, Report};
 use crate::scenario::Scenario;
 
 /// The runs of one policy, or the error that ended them.
 pub struct PolicyRuns {
-    name: String,
+    pub(super) name: String,
     obeys_interference: bool,
     /// Those that were completed, by rising seed.
-    reports: Vec<Report>,
+    pub(super) reports: Vec<Report>,
     error: Option<String>,
 }
 
@@ -47,20 +47,12 @@ impl PolicyRuns {
 
     /// The mean of the upper bounds for the arrivals of these runs.
     fn bound(&self, ceiling: &Ceiling) -> Option<f64> {
-        self.mean(|run| Some(ceiling.for_arrivals(run.flows.iter().map(|flow| flow.offered))))
+        self.mean(|run| Some(ceiling.for_arrivals(offered(run))))
     }
 
-    /// What policies are ranked by: the fewest missed requirements, and then the objective less its initialization bias.
-    fn rank_key(&self, objective: Objective) -> Option<(Reverse<usize>, f64)> {
-        let utility = self.mean(|run| {
-            let utility = run.evidence.utility(objective)?;
-            let share = match objective {
-                Objective::MaxMin => 1.0,
-                _ => data_share(run),
-            };
-            Some(share * (utility.value - utility.margin.filling.max(0.0)))
-        })?;
-        Some((Reverse(count_verdicts(&self.flows(), false)), utility))
+    /// The same for the objective.
+    fn utility_bound(&self, ceiling: &Ceiling) -> Option<f64> {
+        self.mean(|run| Some(ceiling.utility_for_arrivals(offered(run))))
     }
 
     /// The net weighted throughput less that of `best`, seed by seed.
@@ -72,36 +64,38 @@ impl PolicyRuns {
         })
     }
 
-    fn flows(&self) -> Vec<FlowResult> {
+    fn flows(&self, airtime: Option<&Airtime>) -> Vec<FlowResult> {
+        let unphysical = Unphysical::of(self.obeys_interference, airtime);
         let first = self.reports.first().into_iter().flat_map(|run| &run.flows);
         let flows = first.enumerate().filter_map(|(position, flow)| {
             let throughput = self.estimate(|run| Some(run.evidence.throughput(position)))?;
-            let counts = self.reports.iter().map(|run| &run.flows[position]);
-            let counts = Vec::from_iter(counts.map(|flow| (flow.arrived, flow.delivered)));
-            let samples = self
-                .reports
-                .iter()
-                .map(|run| run.evidence.on_time_sample(position));
-            let Pooled { on_time, met, .. } = Pooled::new(flow.required, &Vec::from_iter(samples));
-            let met = if counts.len() > 1 { met } else { flow.met };
+            let runs = Vec::from_iter(self.reports.iter().map(|run| flow_run(run, position)));
+            let pooled = PooledFlow::new(flow.required, &runs, airtime, unphysical);
             Some(FlowResult {
                 name: flow.name.clone(),
-                required: flow.required,
-                met,
                 source: flow.source.clone(),
                 destination: flow.destination.clone(),
                 throughput: throughput.value,
                 throughput_ci95: throughput.half_width,
-                on_time: on_time.map(|(fraction, _)| fraction),
-                on_time_ci95: on_time.map(|(_, width)| width),
-                arrived: counts.iter().map(|(arrived, _)| arrived).sum(),
-                delivered: counts.iter().map(|(_, delivered)| delivered).sum(),
+                on_time: pooled.on_time,
+                on_time_ci95: pooled.on_time_ci95,
+                required: pooled.required,
+                met: pooled.met,
+                packets_needed: pooled.packets_needed,
+                reason: pooled.reason,
+                arrived: pooled.arrived,
+                delivered: pooled.delivered,
+                lost: pooled.lost,
+                losses: pooled.losses,
+                delay_max: pooled.delay_max,
+                delay_max_ms: pooled.delay_max_ms,
             })
         });
         flows.collect()
     }
 
-    fn row(&self, objective: Objective, ceiling: &Ceiling, best: Option<&Self>) -> PolicyResult {
+    /// Its row, as yet without the difference from the best.
+    fn row(&self, objective: Objective, ceiling: &Ceiling) -> PolicyResult {
         let reports = &self.reports;
         let throughput = self.estimate(|run| Some(run.evidence.weighted_throughput()));
         let net = self.estimate(|run| {
@@ -111,10 +105,12 @@ impl PolicyRuns {
         let bound = self.bound(ceiling);
         let fraction = fraction_of(throughput, bound);
         let residual = self.estimate(|run| Some(run.evidence.ratio_residual(fraction?, ceiling)));
-        let is_best = best.is_some_and(|best| std::ptr::eq(self, best));
-        let difference = best.and_then(|best| self.difference_from(best));
         let starved = |report: &Report| report.flows.iter().filter(|flow| flow.starved).count();
-        let flows = self.flows();
+        let airtime = Airtime::mean(reports.iter().filter_map(|report| report.airtime.as_ref()));
+        let flows = self.flows(airtime.as_ref());
+        let required = flows.iter().filter(|flow| flow.required.is_some());
+        let [flows_met, flows_missed, flows_undecided] =
+            count_verdicts(required.map(|flow| flow.met));
         let utility = self.estimate(|run| run.evidence.utility(objective));
         let value = |estimate: Option<Estimate>| Some(estimate?.value);
         let half_width = |estimate: Option<Estimate>| estimate?.half_width;
@@ -122,8 +118,14 @@ impl PolicyRuns {
             utility: value(utility),
             utility_ci95: half_width(utility),
             pursues_goal: reports.iter().any(|run| run.pursues_goal),
-            flows_met: count_verdicts(&flows, true),
-            flows_missed: count_verdicts(&flows, false),
+            utility_fraction_of_bound: fraction_of(utility, self.utility_bound(ceiling)),
+            score: self.mean(|run| {
+                let utility = run.evidence.utility(objective)?;
+                Some(score(objective, utility, run.airtime.as_ref()))
+            }),
+            flows_met,
+            flows_missed,
+            flows_undecided,
             policy: self.name.clone(),
             obeys_interference: self.obeys_interference,
             runs: reports.len(),
@@ -131,9 +133,9 @@ impl PolicyRuns {
             weighted_throughput_ci95: half_width(throughput),
             fraction_of_optimum: fraction,
             fraction_of_optimum_ci95: half_width(residual).and_then(|width| Some(width / bound?)),
-            difference_from_best: value(difference),
-            difference_from_best_ci95: is_best.then_some(0.0).or(half_width(difference)),
-            airtime: Airtime::mean(reports.iter().filter_map(|report| report.airtime.as_ref())),
+            difference_from_best: None,
+            difference_from_best_ci95: None,
+            airtime,
             net_throughput: value(net),
             net_throughput_ci95: half_width(net),
             net_fraction_of_optimum: fraction_of(net, bound),
@@ -157,17 +159,25 @@ impl Comparison {
         ceiling: &Ceiling,
         policies: &[PolicyRuns],
     ) -> Self {
-        let eligible = policies.iter().filter(|policy| policy.obeys_interference);
-        let mut ranking = Vec::from_iter(
-            eligible.filter_map(|policy| Some((policy.rank_key(scenario.objective)?, policy))),
+        let mut rows = Vec::from_iter(
+            policies
+                .iter()
+                .map(|policy| policy.row(scenario.objective, ceiling)),
         );
-        ranking.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(Ordering::Equal));
-        let best = ranking.first().map(|&(_, policy)| policy);
+        let ranks = rank_rows(&rows);
+        if let Some(&best) = ranks.first() {
+            for (row, policy) in rows.iter_mut().zip(policies) {
+                let difference = policy.difference_from(&policies[best]);
+                row.difference_from_best = difference.map(|estimate| estimate.value);
+                row.difference_from_best_ci95 = difference.and_then(|estimate| estimate.half_width);
+            }
+            rows[best].difference_from_best_ci95 = Some(0.0);
+        }
+        let ranking = Vec::from_iter(ranks.iter().map(|&position| rows[position].policy.clone()));
         let most_runs = policies.iter().max_by_key(|policy| policy.reports.len());
         let is_partial =
             |policy: &PolicyRuns| policy.error.is_none() && policy.reports.len() < seeds as usize;
-        let row = |policy: &PolicyRuns| policy.row(scenario.objective, ceiling, best);
-        Self {
+        let mut comparison = Self {
             format: 1,
             scale: scenario.scale,
             slots: scenario.slots,
@@ -182,53 +192,37 @@ impl Comparison {
             is_bound: ceiling.is_bound(),
             objective: scenario.objective.name().to_owned(),
             utility_upper_bound: ceiling.utility_bound(),
-            best: best.map(|policy| policy.name.clone()),
-            ranking: Vec::from_iter(ranking.iter().map(|(_, policy)| policy.name.clone())),
-            policies: policies.iter().map(row).collect(),
-            warnings: [ceiling.warnings(), warnings_of(policies)].concat(),
-        }
-    }
-
-    /// The policies that ended in an error, each with its cause.
-    pub(crate) fn failures(&self) -> Vec<String> {
-        (self.policies.iter())
-            .filter_map(|row| Some(format!("{}: {}", row.policy, row.error.as_ref()?)))
-            .collect()
+            utility_upper_bound_for_arrivals: (most_runs
+                .and_then(|policy| policy.utility_bound(ceiling)))
+            .unwrap_or(ceiling.utility_bound()),
+            best: ranking.first().cloned(),
+            ranking,
+            policies: rows,
+            warnings: [ceiling.warnings(), warnings::of_runs(policies)].concat(),
+        };
+        comparison.warnings.extend(comparison.ranking_warnings());
+        comparison
     }
 }
 
-fn count_verdicts(flows: &[FlowResult], met: bool) -> usize {
-    flows.iter().filter(|flow| flow.met == Some(met)).count()
+fn flow_run(run: &Report, position: usize) -> FlowRun {
+    let flow = &run.flows[position];
+    FlowRun {
+        sample: run.evidence.on_time_sample(position).clone(),
+        on_time: flow.on_time.zip(flow.on_time_ci95),
+        met: flow.met,
+        arrived: flow.arrived,
+        delivered: flow.delivered,
+        losses: flow.losses.clone(),
+        delay_max: flow.delay.as_ref().map(|delay| delay.max),
+    }
+}
+
+fn offered(run: &Report) -> impl Iterator<Item = f64> {
+    run.flows.iter().map(|flow| flow.offered)
 }
 
 /// The fraction of a slot that is left for data.
 fn data_share(run: &Report) -> f64 {
     run.airtime.as_ref().map_or(1.0, Airtime::usable)
-}
-
-/// The warnings of each policy's first run. One that several policies have is given once.
-fn warnings_of(policies: &[PolicyRuns]) -> Vec<String> {
-    // The tables already show starvation and verdicts.
-    let shown = [
-        "starved",
-        "requirements missed",
-        "too few packets",
-        "this policy does not",
-    ];
-    let has_column = |warning: &str| shown.iter().any(|start| warning.starts_with(start));
-    let mut warnings: Vec<(&String, Vec<&str>)> = Vec::new();
-    for policy in policies {
-        let first_run = policy.reports.iter().take(1).flat_map(Report::run_warnings);
-        for warning in first_run.filter(|warning| !has_column(warning)) {
-            match warnings.iter_mut().find(|(known, _)| *known == warning) {
-                Some((_, names)) => names.push(&policy.name),
-                None => warnings.push((warning, vec![&policy.name])),
-            }
-        }
-    }
-    let attributed = |(warning, names): (&String, Vec<&str>)| match names.len() {
-        count if count > 1 && count == policies.len() => warning.clone(),
-        _ => format!("{}: {warning}", names.join(", ")),
-    };
-    warnings.into_iter().map(attributed).collect()
 }

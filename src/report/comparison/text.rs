@@ -2,18 +2,15 @@
 
 use std::fmt;
 
+use super::pooled_flow::Unphysical;
 use super::{Comparison, PolicyResult};
 use crate::bound::ceiling_names;
 use crate::network::Objective;
-use crate::output::table::{
-    Table, brief, estimate, flow_label, number, percentage, percentage_estimate,
-};
+use crate::output::table::{Table, brief, estimate, number, percentage, percentage_estimate};
 use crate::report::run::{objective_estimate, partial_note};
 
 /// The ends of the optimum's interval, or two bounds, are both shown if they differ by this fraction.
 const NOTABLE_GAP: f64 = 1e-3;
-/// The text lists this many flows, those that some policy serves worst.
-const MOST_FLOWS: usize = 12;
 
 impl fmt::Display for Comparison {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -100,73 +97,35 @@ impl Comparison {
 
     /// The policies in the order of their ranks, if the scenario asks for more than the weighted sum.
     fn write_goal(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let requirements =
-            |row: &PolicyResult| row.flows.iter().flat_map(|flow| flow.required).count();
-        let required = self.policies.iter().map(requirements).max().unwrap_or(0);
+        let required = self.policies.iter().map(PolicyResult::requirements).max();
+        let required = required.unwrap_or(0);
         let mut fair = [Objective::Proportional, Objective::MaxMin].into_iter();
         let fair = fair.find(|objective| objective.name() == self.objective);
-        if required == 0 && fair.is_none() {
+        if required == 0 && fair.is_none() || self.ranking.is_empty() {
             return Ok(());
         }
         let mut headings = vec!["by rank"];
         if required > 0 {
-            headings.extend(["requirements met", "missed", "too few packets"]);
+            headings.extend(["requirements met", "missed", "undecided"]);
         }
         if let Some(objective) = fair {
             headings.extend([objective.figure(), ceiling_names(self.is_bound, false).1]);
         }
         headings.push("pursues the goal");
         let mut table = Table::new(1, &headings);
-        let row_of = |name: &String| self.policies.iter().find(|row| row.policy == *name);
-        for row in self.ranking.iter().filter_map(row_of) {
+        for row in self.ranked() {
             let mut cells = vec![row.policy.clone()];
             if required > 0 {
-                let (met, missed) = (row.flows_met, row.flows_missed);
-                cells.extend([met, missed, required - met - missed].map(|count| count.to_string()));
+                cells.extend(row.standing().verdicts.map(|count| count.to_string()));
             }
             if let Some(objective) = fair {
                 cells.push(objective_estimate(objective, row.utility, row.utility_ci95));
-                let fraction = row.utility.map(|value| value / self.utility_upper_bound);
-                cells.push(percentage(fraction));
+                cells.push(percentage(row.utility_fraction_of_bound));
             }
             cells.push(if row.pursues_goal { "yes" } else { "no" }.to_owned());
             table.row(cells);
         }
         write!(out, "\n{table}")
-    }
-
-    fn write_flows(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rows = Vec::from_iter(self.policies.iter().filter(|row| !row.flows.is_empty()));
-        let Some(flows) = rows.first().map(|row| &row.flows) else {
-            return Ok(());
-        };
-        let worst = |&flow: &usize| {
-            (rows.iter().filter_map(|row| row.flows[flow].on_time)).fold(1.0, f64::min)
-        };
-        let mut shown = Vec::from_iter(0..flows.len());
-        shown.sort_by(|a, b| worst(a).total_cmp(&worst(b)));
-        shown.truncate(MOST_FLOWS);
-        shown.sort_unstable();
-        let mut headings = vec!["on time"];
-        headings.extend(rows.iter().map(|row| row.policy.as_str()));
-        let mut table = Table::new(1, &headings);
-        for position in shown {
-            let cells = rows.iter().map(|row| &row.flows[position]).map(|flow| {
-                let verdict = flow.met.map_or("", |met| if met { "" } else { " missed" });
-                percentage_estimate(flow.on_time, flow.on_time_ci95) + verdict
-            });
-            let flow = &flows[position];
-            let name = flow_label(flow.name.as_deref(), &flow.source, &flow.destination);
-            table.row([name].into_iter().chain(cells));
-        }
-        write!(out, "\n{table}")?;
-        match flows.len().saturating_sub(MOST_FLOWS) {
-            0 => Ok(()),
-            others => writeln!(
-                out,
-                "and {others} flows that fare no worse; --json has them all"
-            ),
-        }
     }
 
     fn remark(&self, row: &PolicyResult) -> String {
@@ -180,6 +139,16 @@ impl Comparison {
             let borrowed = percentage(row.borrowed);
             remarks.push(format!(
                 "does not obey interference: {borrowed} of attempts borrowed"
+            ));
+        }
+        if let Some(cause @ Unphysical::NoAirtime) = row.unphysical() {
+            remarks.push(cause.to_string());
+        }
+        if row.flows_missed > 0 {
+            remarks.push(format!(
+                "misses {} of {} requirements",
+                row.flows_missed,
+                row.requirements()
             ));
         }
         if row.collisions > 0 {

@@ -130,7 +130,7 @@ fn labelled(values: Vec<f64>) -> Vec<(f64, String)> {
 }
 
 /// A number without the noise of its last binary digits.
-fn label(value: f64) -> String {
+pub fn label(value: f64) -> String {
     let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
     if rounded == 0.0 || (1e-4..1e7).contains(&rounded) {
         rounded.to_string()

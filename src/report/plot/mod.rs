@@ -1,7 +1,11 @@
-//! Line plots with error bars, as SVG. Curves differ in marker as well as in colour.
+//! Line plots with error bars, and bars of verdicts, as SVG. Curves differ in marker as well as in colour.
 
 mod axis;
+mod frame;
 mod svg;
+mod verdict_bars;
+
+pub use verdict_bars::{Bar, VerdictBars};
 
 /// A plot. It displays as an SVG file.
 #[derive(Clone, Debug)]

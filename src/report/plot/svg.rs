@@ -5,19 +5,14 @@ use std::fmt::{self, Formatter};
 use unicode_width::UnicodeWidthStr;
 
 use super::axis::Axis;
+use super::frame::{LEFT, LETTER_WIDTH, RIGHT, TOP, WIDTH, open_picture, x_axis, y_label};
 use super::{Curve, Mark, Plot, Scale, Style};
 use crate::output::markup::escaped;
 
-// The picture's width, the edges of the plotting area, and the legend, in pixels.
-const WIDTH: f64 = 680.0;
-const LEFT: f64 = 72.0;
-const RIGHT: f64 = WIDTH - 20.0;
-const TOP: f64 = 62.0;
+// The lower edge of the plotting area, and the legend, in pixels.
 const BOTTOM: f64 = 392.0;
 const LEGEND_TOP: f64 = BOTTOM + 66.0;
 const LEGEND_ROW: f64 = 20.0;
-/// About the width of a letter, as a fraction of the font's size.
-const LETTER_WIDTH: f64 = 0.58;
 
 /// Colours that stay apart under the common kinds of colour blindness, each with its own marker.
 const PALETTE: [(&str, &str); 9] = [
@@ -60,14 +55,7 @@ impl fmt::Display for Plot {
         }
         let places = legend_places(entries.iter().map(|(label, _)| *label));
         let height = places.last().map_or(LEGEND_TOP, |(_, y)| *y) + 18.0;
-        writeln!(
-            out,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="Helvetica, Arial, sans-serif" font-size="13" role="img">"#
-        )?;
-        writeln!(out, "<title>{}</title>", escaped(&self.title))?;
-        writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
-        heading(out, 26.0, 16.0, r#"font-weight="bold""#, &self.title)?;
-        heading(out, 46.0, 12.0, r##"fill="#555""##, &self.subtitle)?;
+        open_picture(out, height, &self.title, &self.subtitle)?;
         canvas.axes(out)?;
         curves().try_for_each(|curve| canvas.curve(out, curve))?;
         for ((label, style), place) in entries.into_iter().zip(places) {
@@ -109,33 +97,12 @@ impl Canvas<'_> {
                 y + 4.0
             )?;
         }
-        let room = (RIGHT - LEFT) / self.x_axis.ticks.len() as f64 - 4.0;
-        let labels = self.x_axis.ticks.iter();
-        let sizes = labels.map(|(_, label)| font_size_to_fit(label, 13.0, room));
-        let size = sizes.fold(13.0, f64::min);
-        for (value, label) in &self.x_axis.ticks {
-            let (x, y, label) = (self.x(*value), BOTTOM + 20.0, escaped(label));
-            writeln!(out, r##"<path d="M{x:.1} {BOTTOM}v5" stroke="#333"/>"##)?;
-            writeln!(
-                out,
-                r#"<text x="{x:.1}" y="{y}" font-size="{size:.1}" text-anchor="middle">{label}</text>"#
-            )?;
-        }
         writeln!(
             out,
             r##"<path d="M{LEFT} {TOP}V{BOTTOM}H{RIGHT}" fill="none" stroke="#333"/>"##
         )?;
-        let (x_label, y_label) = (escaped(&self.plot.x_label), escaped(&self.plot.y_label));
-        let (centre, middle) = (LEFT.midpoint(RIGHT), TOP.midpoint(BOTTOM));
-        writeln!(
-            out,
-            r#"<text x="{centre}" y="{}" text-anchor="middle">{x_label}</text>"#,
-            BOTTOM + 40.0
-        )?;
-        writeln!(
-            out,
-            r#"<text transform="translate(18 {middle}) rotate(-90)" text-anchor="middle">{y_label}</text>"#
-        )
+        x_axis(out, &self.x_axis, (LEFT, RIGHT), BOTTOM, &self.plot.x_label)?;
+        y_label(out, TOP.midpoint(BOTTOM), &self.plot.y_label)
     }
 
     fn curve(&self, out: &mut Formatter<'_>, curve: &Curve) -> fmt::Result {
@@ -212,26 +179,6 @@ fn marker(out: &mut Formatter<'_>, index: usize, (x, y): (f64, f64)) -> fmt::Res
 
 fn limit_arrow(out: &mut Formatter<'_>, x: f64, y: impl fmt::Display) -> fmt::Result {
     writeln!(out, r#"<path d="M{x:.1} {y}{LIMIT_ARROW}" fill="none"/>"#)
-}
-
-/// The font size, at most `size`, at which `text` fits in `room`.
-fn font_size_to_fit(text: &str, size: f64, room: f64) -> f64 {
-    size.min(room / (LETTER_WIDTH * text.width() as f64))
-}
-
-fn heading(
-    out: &mut Formatter<'_>,
-    y: f64,
-    size: f64,
-    attributes: &str,
-    text: &str,
-) -> fmt::Result {
-    let size = font_size_to_fit(text, size, RIGHT - LEFT);
-    writeln!(
-        out,
-        r#"<text x="{LEFT}" y="{y}" font-size="{size:.1}" {attributes}>{}</text>"#,
-        escaped(text)
-    )
 }
 
 /// The position of each entry of the legend, which wraps into rows.

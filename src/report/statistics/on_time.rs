@@ -57,7 +57,6 @@ pub struct Interval {
 
 impl OnTimeSample {
     /// A run of which only the totals are known.
-    #[allow(dead_code)]
     pub fn of_counts(ended: u64, delivered: u64) -> Self {
         Self::of_batches(&[(ended, delivered.min(ended))])
     }

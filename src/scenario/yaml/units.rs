@@ -127,28 +127,29 @@ pub fn parse_percentage(text: &str) -> Option<f64> {
 
 /// Values that are all plain numbers, all times or all rates, as numbers in one unit, which is named unless they are plain.
 ///
-/// The unit is the one in which the least positive value is nearest above 1. A plain 0 is 0 in any unit.
+/// The unit is the one that most are written in, and of equals the one that gives larger numbers. A plain 0 is 0 in any unit.
 pub fn in_one_unit(values: &[String]) -> Option<(Vec<f64>, Option<String>)> {
     let all = |read: &dyn Fn(&str) -> Option<f64>| -> Option<Vec<f64>> {
         let or_zero = |value: &String| (value == "0").then_some(0.0).or_else(|| read(value));
         values.iter().map(or_zero).collect()
     };
-    let is_large_enough = |numbers: &[f64]| numbers.iter().all(|&x| x == 0.0 || x >= 1.0);
-    let times = TIME_UNITS.into_iter().filter_map(|(unit, length)| {
-        let read = |text: &str| Some(parse_duration(text).ok()?.as_nanos() as f64 / length as f64);
-        Some((all(&read)?, Some(unit.to_owned())))
-    });
-    let rates = TIME_UNITS[..3].iter().rev().filter_map(|&(unit, length)| {
-        let read = |text: &str| Some(Rate::parse(text)?.packets_in(Duration::from_nanos(length)));
-        Some((all(&read)?, Some(format!("packets/{unit}"))))
-    });
     if let Some(plain) = all(&|text| text.parse().ok()) {
         return Some((plain, None));
     }
-    let mut choices = Vec::from_iter(times.chain(rates));
-    let first = (choices.iter()).position(|(numbers, _)| is_large_enough(numbers));
-    choices.truncate(first.map_or(choices.len(), |first| first + 1));
-    choices.pop()
+    let uses = |(unit, _): &&(&str, u64)| {
+        let written = values
+            .iter()
+            .map(|value| value.trim_start_matches(|letter: char| !letter.is_alphabetic()));
+        written.filter(|written| written == unit).count()
+    };
+    let &(unit, length) = TIME_UNITS.iter().max_by_key(uses)?;
+    let time = |text: &str| Some(parse_duration(text).ok()?.as_nanos() as f64 / length as f64);
+    if let Some(times) = all(&time) {
+        return Some((times, Some(unit.to_owned())));
+    }
+    let &(unit, length) = TIME_UNITS.iter().rev().max_by_key(uses)?;
+    let rate = |text: &str| Some(Rate::parse(text)?.packets_in(Duration::from_nanos(length)));
+    Some((all(&rate)?, Some(format!("packets/{unit}"))))
 }
 
 #[cfg(test)]
@@ -156,14 +157,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_list_of_values_gets_the_unit_that_suits_its_least() {
+    fn a_list_of_values_gets_the_unit_that_most_are_written_in() {
         for (values, numbers, unit) in [
             ("4 0.5", &[4.0, 0.5][..], None),
             ("1s 250ms 0", &[1000.0, 250.0, 0.0], Some("ms")),
-            ("90s 1h", &[1.5, 60.0], Some("min")),
-            ("2/s 90/min", &[2.0, 1.5], Some("packets/s")),
-            ("1/10s 1/s", &[6.0, 60.0], Some("packets/min")),
-            ("1/2h 1/h", &[0.5, 1.0], Some("packets/h")),
+            ("500ms 90s 2s", &[0.5, 90.0, 2.0], Some("s")),
+            ("2/s 90/min", &[120.0, 90.0], Some("packets/min")),
+            ("30/min 1/10s 1/s", &[0.5, 0.1, 1.0], Some("packets/s")),
         ] {
             let values = Vec::from_iter(values.split(' ').map(str::to_owned));
             let expected = (numbers.to_vec(), unit.map(str::to_owned));

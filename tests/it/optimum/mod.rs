@@ -7,3 +7,4 @@ mod compare;
 mod goals;
 mod long_periods;
 mod proofs;
+mod rankings;

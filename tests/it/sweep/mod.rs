@@ -8,6 +8,7 @@ mod results;
 mod resuming;
 #[cfg(unix)]
 mod slurm;
+mod verdicts;
 
 use std::collections::BTreeMap;
 use std::fs;

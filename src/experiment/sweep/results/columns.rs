@@ -1,11 +1,14 @@
-//! The columns of `results.csv`, `flows.csv` and `summary.csv`, after those of the varied keys.
+//! The columns of a campaign's tables, after those of the varied keys. A new one goes last, for readers that count columns.
 
 use serde::Serialize;
 
 use super::point::PointSummary;
+use super::requirements::Requirement;
 use crate::experiment::sweep::storage::record::{FlowRecord, RunRecord, Stored};
 use crate::output::text_cell;
-use Shown::{Always, SinceSecondRelease, WithGoal, WithRadio};
+use crate::report::Loss;
+use crate::report::comparison::pooled_flow::{main_loss, verdict_word};
+use Shown::{Always, SinceSecondRelease, WithGoal, WithPolicies, WithRadio};
 
 /// The campaigns whose tables have a column.
 pub enum Shown {
@@ -13,6 +16,8 @@ pub enum Shown {
     WithRadio,
     /// Those with a requirement or an objective.
     WithGoal,
+    /// Those that vary the policy.
+    WithPolicies,
     /// The first release stored no figures for it.
     SinceSecondRelease,
 }
@@ -82,6 +87,7 @@ pub const OF_RUNS: &[Column<RunRow>] = &[
     ("utility_ci95", WithGoal, |row| cell(row.run.as_ref()?.utility()?.half_width)),
     ("flows_met", WithGoal, |row| cell(row.run.as_ref()?.goal?.verdicts[0])),
     ("flows_missed", WithGoal, |row| cell(row.run.as_ref()?.goal?.verdicts[1])),
+    ("flows_undecided", WithGoal, |row| cell(row.run.as_ref()?.goal?.verdicts[2])),
 ];
 
 #[rustfmt::skip]
@@ -113,6 +119,11 @@ pub const OF_FLOWS: &[Column<FlowRow>] = &[
     ("name", SinceSecondRelease, |row| row.flow.name.as_deref().map(text_cell)),
     ("required", WithGoal, |row| cell(row.flow.required)),
     ("met", WithGoal, |row| cell(row.flow.met)),
+    ("verdict", WithGoal, |row| row.flow.required.map(|_| verdict_word(row.flow.met).to_owned())),
+    ("delay_max", SinceSecondRelease, |row| cell(row.flow.delay_max)),
+    ("delay_max_ms", WithRadio, |row| cell(f64::from(row.flow.delay_max?) * row.slot_ms?)),
+    ("lost", SinceSecondRelease, |row| cell(row.flow.expired.saturating_add(row.flow.dropped))),
+    ("main_loss", SinceSecondRelease, |row| main_loss(&row.flow.losses).map(Loss::to_string)),
 ];
 
 #[rustfmt::skip]
@@ -137,4 +148,27 @@ pub const OF_POINTS: &[Column<PointSummary>] = &[
     ("utility_upper_bound", WithGoal, |point| cell(point.goal.as_ref()?.utility_upper_bound)),
     ("flows_met", WithGoal, |point| cell(point.goal.as_ref()?.flows_met)),
     ("flows_missed", WithGoal, |point| cell(point.goal.as_ref()?.flows_missed)),
+    ("flows_undecided", WithGoal, |point| cell(point.goal.as_ref()?.flows_undecided)),
+    ("utility_fraction_of_bound", WithGoal, |point| cell(point.goal.as_ref()?.utility_fraction_of_bound)),
+    ("delay_max", SinceSecondRelease, |point| cell(point.delay_max)),
+    ("delay_max_ms", WithRadio, |point| cell(point.net.as_ref()?.delay_max_ms)),
+    ("rank", WithPolicies, |point| cell(point.rank)),
+];
+
+#[rustfmt::skip]
+pub const OF_REQUIREMENTS: &[Column<Requirement>] = &[
+    ("flow", Always, |row| cell(row.flow)),
+    ("name", Always, |row| row.name.as_deref().map(text_cell)),
+    ("source", Always, |row| Some(text_cell(&row.source))),
+    ("destination", Always, |row| Some(text_cell(&row.destination))),
+    ("required", Always, |row| cell(row.pooled.required)),
+    ("on_time", Always, |row| cell(row.pooled.on_time)),
+    ("on_time_ci95", Always, |row| cell(row.pooled.on_time_ci95)),
+    ("verdict", Always, |row| Some(verdict_word(row.pooled.met).to_owned())),
+    ("reason", Always, |row| row.pooled.reason.as_deref().map(text_cell)),
+    ("arrived", Always, |row| cell(row.pooled.arrived)),
+    ("lost", Always, |row| cell(row.pooled.lost)),
+    ("packets_needed", Always, |row| cell(row.pooled.packets_needed)),
+    ("delay_max", Always, |row| cell(row.pooled.delay_max)),
+    ("delay_max_ms", WithRadio, |row| cell(row.pooled.delay_max_ms)),
 ];

@@ -4,14 +4,14 @@
 //! gives the curves, and every combination of the remaining keys gives a plot of its own.
 
 use std::collections::HashSet;
-use std::path::Path;
 
+use super::labels::{axis_label, fixed_marker, label, legend};
 use super::point::PointSummary;
 use crate::bound::ceiling_names;
 use crate::experiment::sweep::storage::manifest::{Manifest, combinations};
 use crate::network::Objective;
-use crate::policy::{Policies, PolicyName};
-use crate::report::plot::{Curve, Mark, Plot, Scale, Style};
+use crate::report::comparison::pooled_flow::Unphysical;
+use crate::report::plot::{Bar, Curve, Mark, Plot, Scale, Style, VerdictBars};
 use crate::scenario::Axis;
 
 /// The most plots against one key, and the most curves in one.
@@ -22,10 +22,10 @@ const LOG_SPAN: f64 = 16.0;
 /// Leaves room for a number and an extension within the 255 bytes that file systems allow.
 const LONGEST_NAME: usize = 200;
 
-/// The plots with their file names, and the number left out.
-pub fn plots(manifest: &Manifest, points: &[PointSummary]) -> (Vec<(String, Plot)>, usize) {
+/// The plots' file names, each with its SVG, and the number left out.
+pub fn plots(manifest: &Manifest, points: &[PointSummary]) -> (Vec<(String, String)>, usize) {
     let varied = || manifest.vary.iter().filter(|axis| axis.values.len() > 1);
-    let mut horizontals = Vec::from_iter(varied().filter(|axis| numbers(axis).is_some()));
+    let mut horizontals = Vec::from_iter(varied().filter(|axis| axis.numbers().is_some()));
     if horizontals.is_empty() {
         horizontals.extend(varied().min_by_key(|axis| axis.key == "policy"));
     }
@@ -39,6 +39,7 @@ pub fn plots(manifest: &Manifest, points: &[PointSummary]) -> (Vec<(String, Plot
 
     let (mut plots, mut names, mut left_out) = (Vec::new(), HashSet::new(), 0);
     for across in horizontals {
+        let positions = across.numbers().map(|(numbers, _)| numbers);
         let others = || manifest.vary.iter().filter(|axis| axis.key != across.key);
         let candidates = others().filter(|axis| (2..=MOST_CURVES).contains(&axis.values.len()));
         let curves = candidates.min_by_key(|axis| axis.key != "policy");
@@ -54,16 +55,18 @@ pub fn plots(manifest: &Manifest, points: &[PointSummary]) -> (Vec<(String, Plot
             let panel = Panel {
                 manifest,
                 across,
+                positions: positions.as_deref(),
                 curves,
                 fixed: &fixed,
                 points,
             };
+            let drawn = |plot: Option<Plot>| plot.map(|plot| plot.to_string());
             for (quantity, plot) in [
-                ("throughput", panel.throughput()),
-                ("net-throughput", panel.net_throughput()),
-                ("gap", panel.gap()),
-                ("utility", panel.utility()),
-                ("flows-met", panel.flows_met()),
+                ("throughput", drawn(panel.throughput())),
+                ("net-throughput", drawn(panel.net_throughput())),
+                ("gap", drawn(panel.gap())),
+                ("utility", drawn(panel.utility())),
+                ("flows-met", panel.verdicts().map(|bars| bars.to_string())),
             ] {
                 plots.extend(plot.map(|plot| (unique(panel.name(quantity), &mut names), plot)));
             }
@@ -77,6 +80,8 @@ struct Panel<'a> {
     manifest: &'a Manifest,
     /// The key on the horizontal axis.
     across: &'a Axis,
+    /// Its values as numbers, if they are all numbers, times or rates.
+    positions: Option<&'a [f64]>,
     /// The key that has a curve for each value.
     curves: Option<&'a Axis>,
     /// The other keys, each with its value in this plot.
@@ -112,22 +117,51 @@ impl Panel<'_> {
         };
         let curves = self.curves(|point| {
             let goal = point.goal.as_ref()?;
-            Some((goal.utility?, goal.utility_ci95))
+            let has_airtime = point.unphysical != Some(Unphysical::NoAirtime);
+            has_airtime.then_some((goal.utility?, goal.utility_ci95))
         });
         let name = ceiling_names(self.is_bound(), false).0;
         let bounds = self.references(name, |point| point.goal.as_ref()?.utility_upper_bound);
         self.with_references(curves, bounds, label)
     }
 
-    fn flows_met(&self) -> Option<Plot> {
-        let curves = self.curves(|point| {
+    fn verdicts(&self) -> Option<VerdictBars> {
+        let bar = |point: &PointSummary| {
             let goal = point.goal.as_ref().filter(|goal| goal.flows_required > 0)?;
-            Some((goal.flows_met, goal.flows_met_ci95))
+            let (x, verdicts) = (self.position(point), goal.verdicts());
+            Some(Bar { x, verdicts })
+        };
+        let strips = self.series().into_iter().filter_map(|(name, _, points)| {
+            let bars = Vec::from_iter(points.into_iter().filter_map(bar));
+            let name = self.curves.map_or_else(String::new, |_| name);
+            (!bars.is_empty()).then_some((name, bars))
         });
-        let all = self.references("flows with a requirement", |point| {
-            Some(point.goal.as_ref()?.flows_required as f64).filter(|&flows| flows > 0.0)
-        });
-        self.with_references(curves, all, "flows shown to meet their requirements")
+        let strips = Vec::from_iter(strips);
+        (!strips.is_empty()).then(|| VerdictBars {
+            title: self.title(),
+            subtitle: self.subtitle([
+                "verdicts of one seed".to_owned(),
+                format!(
+                    "verdicts on the packets of {} seeds",
+                    self.manifest.seeds.len()
+                ),
+            ]),
+            x_label: axis_label(self.across),
+            scale: self.scale(),
+            strips,
+        })
+    }
+
+    /// The scale of the horizontal axis.
+    fn scale(&self) -> Scale {
+        match self.positions {
+            Some(numbers) if is_geometric(numbers) => Scale::Log,
+            Some(_) => Scale::Linear,
+            None => {
+                let values = self.across.values.iter();
+                Scale::Categories(values.map(|value| label(self.across, value)).collect())
+            }
+        }
     }
 
     /// The plot of measured `curves` and their `references`, unless nothing was measured.
@@ -140,15 +174,10 @@ impl Panel<'_> {
         if curves.is_empty() {
             return None;
         }
-        let across = match numbers(self.across) {
-            Some(numbers) if is_geometric(&numbers) => Scale::Log,
-            Some(_) => Scale::Linear,
-            None => {
-                set_side_by_side(&mut curves);
-                let values = self.across.values.iter();
-                Scale::Categories(values.map(|value| label(self.across, value)).collect())
-            }
-        };
+        let across = self.scale();
+        if let Scale::Categories(_) = across {
+            set_side_by_side(&mut curves);
+        }
         curves.extend(references);
         Some(self.plot((across, Scale::Linear), y_label, curves))
     }
@@ -171,7 +200,7 @@ impl Panel<'_> {
             curve.label += ", to its own plan";
             curves.push(curve);
         }
-        let scales = numbers(self.across)?.into_iter();
+        let scales = self.positions?.iter().copied();
         let rate = scales.map(|x| Mark {
             x,
             y: x.sqrt().recip(),
@@ -216,73 +245,80 @@ impl Panel<'_> {
         lines
     }
 
+    /// A point's place on the horizontal axis.
+    fn position(&self, point: &PointSummary) -> f64 {
+        let value = point.values.get(&self.across.key);
+        let mut values = self.across.values.iter();
+        let index = values.position(|known| Some(known) == value).unwrap_or(0);
+        self.positions.map_or(index as f64, |all| all[index])
+    }
+
+    /// For each curve: its name, its marker and its points.
+    fn series(&self) -> Vec<(String, usize, Vec<&PointSummary>)> {
+        let Some(axis) = self.curves else {
+            return vec![("measured".to_owned(), 0, self.points.clone())];
+        };
+        let of_value = |(index, value): (usize, &String)| {
+            let points = self.points.iter().copied();
+            let points = points.filter(|point| point.values[&axis.key] == *value);
+            let marker = fixed_marker(axis, value).unwrap_or(index);
+            (legend(axis, value), marker, points.collect())
+        };
+        axis.values.iter().enumerate().map(of_value).collect()
+    }
+
     /// The curves of a quantity and its half-width, without the empty ones.
     fn curves(&self, quantity: impl Fn(&PointSummary) -> Option<(f64, Option<f64>)>) -> Vec<Curve> {
-        let positions = numbers(self.across);
-        let mark = |point: &&PointSummary| {
-            let value = point.values.get(&self.across.key);
-            let mut values = self.across.values.iter();
-            let index = values.position(|known| Some(known) == value).unwrap_or(0);
-            let x = positions.as_ref().map_or(index as f64, |all| all[index]);
-            quantity(point).map(|(y, half_width)| Mark { x, y, half_width })
+        let mark = |point: &PointSummary| {
+            let (x, (y, half_width)) = (self.position(point), quantity(point)?);
+            Some(Mark { x, y, half_width })
         };
-        let mut curves = match self.curves {
-            None => vec![Curve::new(
-                "measured".to_owned(),
-                Style::Measured(0),
-                self.points.iter().filter_map(mark),
-            )],
-            Some(axis) => {
-                let curve = |(index, value): (usize, &String)| {
-                    let points = self.points.iter();
-                    let on_curve = points.filter(|point| point.values[&axis.key] == *value);
-                    let style = Style::Measured(fixed_marker(axis, value).unwrap_or(index));
-                    Curve::new(legend(axis, value), style, on_curve.filter_map(mark))
-                };
-                axis.values.iter().enumerate().map(curve).collect()
-            }
-        };
-        curves.retain(|curve| !curve.marks.is_empty());
-        curves
+        let curves = self.series().into_iter().map(|(name, marker, points)| {
+            Curve::new(
+                name,
+                Style::Measured(marker),
+                points.into_iter().filter_map(mark),
+            )
+        });
+        curves.filter(|curve| !curve.marks.is_empty()).collect()
     }
 
     fn plot(&self, scales: (Scale, Scale), y_label: &str, curves: Vec<Curve>) -> Plot {
-        let unit = self.across.numbers().and_then(|(_, unit)| unit);
-        // A key may have a time for one value and slots for another.
-        let is_plain = (self.across.values.iter()).all(|value| value.parse::<f64>().is_ok());
-        let x_label = match (self.across.key.as_str(), unit) {
-            (key, Some(unit)) => &format!("{key} ({unit})"),
-            ("scale", _) => "scale N (subchannels)",
-            ("deadline", _) if is_plain => "deadline (slots)",
-            ("rate", _) if is_plain => "rate (packets per release and subchannel)",
-            ("load", _) => "load (multiple of the scenario's rates)",
-            (key, _) => key,
-        };
-        let sole_file = || match &self.manifest.scenarios[..] {
-            [only] => only.file.clone(),
-            _ => "Timely throughput".to_owned(),
-        };
         Plot {
-            title: self.manifest.title.clone().unwrap_or_else(sole_file),
-            subtitle: self.subtitle(),
-            x_label: x_label.to_owned(),
+            title: self.title(),
+            subtitle: self.subtitle([
+                "one seed, with 95% intervals from batch means".to_owned(),
+                format!(
+                    "means of {} seeds with 95% intervals",
+                    self.manifest.seeds.len()
+                ),
+            ]),
+            x_label: axis_label(self.across),
             y_label: y_label.to_owned(),
             scales,
             curves,
         }
     }
 
-    fn subtitle(&self) -> String {
+    fn title(&self) -> String {
+        let sole_file = || match &self.manifest.scenarios[..] {
+            [only] => only.file.clone(),
+            _ => "Timely throughput".to_owned(),
+        };
+        self.manifest.title.clone().unwrap_or_else(sole_file)
+    }
+
+    /// What is held fixed, and the method for one seed or for several.
+    fn subtitle(&self, [of_one, of_several]: [String; 2]) -> String {
         let fixed = self.fixed.iter().map(|(axis, value)| legend(axis, value));
         let settings = self.manifest.settings.iter();
         let settings = settings.map(|(key, value)| format!("{key} {value}"));
-        let seeds = self.manifest.seeds.len();
-        let method = match seeds {
-            _ if self.points.iter().any(|point| point.seeds < seeds) => {
+        let method = match self.manifest.seeds.len() {
+            seeds if self.points.iter().any(|point| point.seeds < seeds) => {
                 "INCOMPLETE: some runs have no result".to_owned()
             }
-            1 => "one seed, with 95% intervals from batch means".to_owned(),
-            _ => format!("means of {seeds} seeds with 95% intervals"),
+            1 => of_one,
+            _ => of_several,
         };
         Vec::from_iter(fixed.chain(settings).chain([method])).join("; ")
     }
@@ -315,11 +351,6 @@ fn unique(name: String, taken: &mut HashSet<String>) -> String {
     free.unwrap_or_default()
 }
 
-/// The positions of a key's values on a numeric axis, if they have any.
-fn numbers(axis: &Axis) -> Option<Vec<f64>> {
-    axis.numbers().map(|(numbers, _)| numbers)
-}
-
 /// Whether the median lies nearer the middle of a logarithmic axis than of a linear one.
 fn is_geometric(numbers: &[f64]) -> bool {
     let mut sorted = numbers.to_vec();
@@ -329,36 +360,4 @@ fn is_geometric(numbers: &[f64]) -> bool {
     let on_linear = (median - least) / (most - least);
     let on_log = libm::log(median / least) / libm::log(most / least);
     least > 0.0 && most >= LOG_SPAN * least && (on_log - 0.5).abs() < (on_linear - 0.5).abs()
-}
-
-/// A value as plots show it: a scenario by its file's stem, unless another has the same.
-fn label(axis: &Axis, value: &str) -> String {
-    let stem = Path::new(value).file_stem();
-    let has_same_stem = |file: &&String| Path::new(file).file_stem() == stem;
-    let is_unique = || axis.values.iter().filter(has_same_stem).count() == 1;
-    match stem {
-        Some(stem) if axis.key == Axis::SCENARIO && is_unique() => {
-            stem.to_string_lossy().into_owned()
-        }
-        _ => value.to_owned(),
-    }
-}
-
-fn legend(axis: &Axis, value: &str) -> String {
-    match axis.key.as_str() {
-        "policy" if ignores_interference(value) => format!("{value} (ignores interference)"),
-        "policy" | Axis::SCENARIO => label(axis, value),
-        key => format!("{key} {value}"),
-    }
-}
-
-fn ignores_interference(policy: &str) -> bool {
-    let found = Policies::built_in().find(policy);
-    found.is_ok_and(|policy| !policy.schema.obeys_interference)
-}
-
-/// A built-in policy has the same colour and marker in every plot.
-fn fixed_marker(axis: &Axis, value: &str) -> Option<usize> {
-    let is_named = |policy: &PolicyName| axis.key == "policy" && policy.as_str() == value;
-    PolicyName::ALL.iter().position(is_named)
 }

@@ -1,10 +1,11 @@
-//! From the stored runs to tables and plots, one run in memory at a time.
+//! From the stored runs to tables and plots, with all flows of only one run in memory at a time.
 
 use std::path::{Path, PathBuf};
 
 use super::columns::{self, Column, FlowRow, RunRow, Shown};
 use super::figures;
-use super::point::PointSummary;
+use super::point::{PointRuns, PointSummary};
+use super::requirements::rank_policies;
 use super::summary::Summary;
 use crate::bound::Ceiling;
 use crate::experiment::sweep::SweepError;
@@ -17,50 +18,66 @@ use crate::output::{AtomicFile, text_cell};
 pub fn gather(manifest: &Manifest, folder: &Folder) -> Result<Summary, SweepError> {
     let mut results = CsvFile::new(manifest, folder, folder::RESULTS, columns::OF_RUNS)?;
     let mut flows = CsvFile::new(manifest, folder, folder::FLOWS, columns::OF_FLOWS)?;
-    let mut points = CsvFile::new(manifest, folder, folder::SUMMARY, columns::OF_POINTS)?;
     let mut summary = Summary::new(manifest, folder.root());
     for point in &manifest.points {
-        let optimum = stored_optimum(folder, point)?;
-        let (mut runs, mut bounds) = (Vec::new(), Vec::new());
+        let mut runs = PointRuns::new(stored_optimum(folder, point)?);
         for &seed in &manifest.seeds {
             let stored = stored_run(folder, point, seed)?;
             summary.count(manifest, point, seed, stored.as_ref());
             let row = RunRow::new(seed, stored);
             results.row(point, &row)?;
-            let Some(mut run) = row.run else { continue };
-            if let Some(ceiling) = &optimum {
-                bounds.push(ceiling.for_arrivals(run.flows.iter().map(|flow| flow.offered)));
-            }
+            let Some(run) = row.run else { continue };
             let slot_ms = run.airtime.as_ref().map(|airtime| airtime.slot_ms);
-            for (number, flow) in (1..).zip(std::mem::take(&mut run.flows)) {
-                flows.row(
-                    point,
-                    &FlowRow {
-                        seed,
-                        number,
-                        flow,
-                        slot_ms,
-                    },
-                )?;
+            for (number, flow) in (1..).zip(run.flows.iter().cloned()) {
+                let row = FlowRow {
+                    seed,
+                    number,
+                    flow,
+                    slot_ms,
+                };
+                flows.row(point, &row)?;
             }
-            run.warnings.clear();
-            runs.push(run);
+            runs.add(run);
         }
-        let over_seeds = PointSummary::new(manifest, point, &runs, optimum, &bounds);
-        points.row(point, &over_seeds)?;
-        summary.points.push(over_seeds);
+        (summary.points).push(PointSummary::new(manifest, point, runs));
     }
     results.commit()?;
     flows.commit()?;
-    points.commit()?;
+    rank_policies(&mut summary.points);
+    write_points(manifest, folder, &summary.points)?;
     let (plots, left_out) = figures::plots(manifest, &summary.points);
     for (name, plot) in plots {
         let name = format!("{}/{name}.svg", folder::PLOTS);
-        folder.write(Path::new(&name), plot.to_string().as_bytes())?;
+        folder.write(Path::new(&name), plot.as_bytes())?;
         summary.plots.push(name);
     }
-    summary.finish(left_out);
+    summary.finish(manifest, left_out);
     Ok(summary)
+}
+
+/// Writes the tables that sum up over the seeds.
+fn write_points(
+    manifest: &Manifest,
+    folder: &Folder,
+    summaries: &[PointSummary],
+) -> Result<(), SweepError> {
+    let points = || manifest.points.iter().zip(summaries);
+    let mut table = CsvFile::new(manifest, folder, folder::SUMMARY, columns::OF_POINTS)?;
+    points().try_for_each(|(point, summary)| table.row(point, summary))?;
+    table.commit()?;
+    if manifest.has_requirements() {
+        let mut table = CsvFile::new(
+            manifest,
+            folder,
+            folder::REQUIREMENTS,
+            columns::OF_REQUIREMENTS,
+        )?;
+        for (point, summary) in points() {
+            (summary.requirements()).try_for_each(|requirement| table.row(point, requirement))?;
+        }
+        table.commit()?;
+    }
+    Ok(())
 }
 
 fn stored_run(
@@ -68,10 +85,14 @@ fn stored_run(
     point: &Point,
     seed: u64,
 ) -> Result<Option<Stored<RunRecord>>, SweepError> {
-    match &point.resolution {
-        &Resolution::Valid { runs, .. } => folder.read(&run_file(runs, seed)),
-        Resolution::Invalid { error } => Ok(Some(Stored::Failed(error.clone()))),
+    let mut stored: Option<Stored<RunRecord>> = match &point.resolution {
+        &Resolution::Valid { runs, .. } => folder.read(&run_file(runs, seed))?,
+        Resolution::Invalid { error } => Some(Stored::Failed(error.clone())),
+    };
+    if let Some(Stored::Done(run)) = &mut stored {
+        run.withdraw_unphysical_verdicts();
     }
+    Ok(stored)
 }
 
 fn stored_optimum(folder: &Folder, point: &Point) -> Result<Option<Ceiling>, SweepError> {
@@ -102,6 +123,7 @@ impl<Row> CsvFile<Row> {
             Shown::Always => true,
             Shown::WithRadio => manifest.has_radio(),
             Shown::WithGoal => manifest.has_goal(),
+            Shown::WithPolicies => manifest.compares_policies(),
             Shown::SinceSecondRelease => manifest.has_later_columns,
         }));
         let path = folder.path(name);

@@ -3,5 +3,8 @@
 mod columns;
 mod figures;
 pub mod gather;
+mod labels;
 mod point;
+mod requirements;
 pub mod summary;
+mod text;

@@ -4,11 +4,14 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::requirements::Requirement;
 use crate::bound::Ceiling;
 use crate::experiment::sweep::storage::manifest::{Manifest, Point};
 use crate::experiment::sweep::storage::record::RunRecord;
 use crate::network::Objective;
 use crate::report::Airtime;
+use crate::report::comparison::pooled_flow::Unphysical;
+use crate::report::comparison::ranking::{Standing, count_verdicts, score};
 use crate::report::estimate::{Estimate, fraction_of};
 use crate::report::statistics::{half_width, mean};
 
@@ -19,6 +22,61 @@ fn each<T>(runs: &[RunRecord], figure: impl Fn(&RunRecord) -> Option<T>) -> Vec<
 
 fn mean_if_any(values: &[f64]) -> Option<f64> {
     (!values.is_empty()).then(|| mean(values))
+}
+
+/// The runs of one point, of whose flows only those with requirements are kept.
+#[derive(Default)]
+pub struct PointRuns {
+    ceiling: Option<Ceiling>,
+    runs: Vec<RunRecord>,
+    /// The kept flows' numbers in the scenario, from 1.
+    flow_numbers: Vec<usize>,
+    /// The upper bounds for each run's arrivals, on the throughput and on the objective.
+    bounds: Vec<f64>,
+    utility_bounds: Vec<f64>,
+    delay_max: Option<u32>,
+}
+
+impl PointRuns {
+    pub fn new(ceiling: Option<Ceiling>) -> Self {
+        Self {
+            ceiling,
+            ..Self::default()
+        }
+    }
+
+    pub fn add(&mut self, mut run: RunRecord) {
+        if let Some(ceiling) = &self.ceiling {
+            let offered = || run.flows.iter().map(|flow| flow.offered);
+            self.bounds.push(ceiling.for_arrivals(offered()));
+            (self.utility_bounds).push(ceiling.utility_for_arrivals(offered()));
+        }
+        let delays = run.flows.iter().map(|flow| flow.delay_max);
+        self.delay_max = delays.fold(self.delay_max, Option::max);
+        let required = (1..)
+            .zip(run.flows)
+            .filter(|(_, flow)| flow.required.is_some());
+        (self.flow_numbers, run.flows) = required.unzip();
+        run.warnings.clear();
+        self.runs.push(run);
+    }
+
+    fn airtime(&self) -> Option<Airtime> {
+        Airtime::mean(self.runs.iter().filter_map(|run| run.airtime.as_ref()))
+    }
+
+    fn obeys_interference(&self) -> bool {
+        self.runs.iter().all(RunRecord::obeys_interference)
+    }
+
+    fn unphysical(&self) -> Option<Unphysical> {
+        Unphysical::of(self.obeys_interference(), self.airtime().as_ref())
+    }
+
+    fn objective(&self) -> Objective {
+        let goal = self.runs.first().and_then(|run| run.goal);
+        goal.map_or(Objective::Sum, |goal| goal.objective)
+    }
 }
 
 /// One point, over the seeds that have a result.
@@ -45,6 +103,15 @@ pub struct PointSummary {
     pub is_bound: bool,
     /// The throughput over the upper bound for the arrivals that the runs really had.
     pub fraction_of_optimum: Option<f64>,
+    /// The largest delay of any delivered packet, in slots.
+    pub delay_max: Option<u32>,
+    pub obeys_interference: bool,
+    /// Its place from 1 among the points that differ only in the policy, if there are any and a radio could repeat its runs.
+    pub rank: Option<usize>,
+    #[serde(skip)]
+    pub unphysical: Option<Unphysical>,
+    #[serde(skip)]
+    score: Option<f64>,
     #[serde(flatten)]
     pub net: Option<NetSummary>,
     #[serde(flatten)]
@@ -61,30 +128,48 @@ pub struct GoalSummary {
     pub utility: Option<f64>,
     pub utility_ci95: Option<f64>,
     pub utility_upper_bound: Option<f64>,
+    /// The utility over its upper bound for the arrivals that the runs really had.
+    pub utility_fraction_of_bound: Option<f64>,
     pub flows_required: usize,
-    /// The mean number of those that a run shows to be met, and its half-width.
-    pub flows_met: f64,
-    pub flows_met_ci95: Option<f64>,
-    /// The mean number that it shows to be missed.
-    pub flows_missed: f64,
+    /// The verdicts on the packets of all seeds together.
+    pub flows_met: usize,
+    pub flows_missed: usize,
+    pub flows_undecided: usize,
+    /// Always null: a count of such verdicts has no interval, but released scripts read the key.
+    flows_met_ci95: (),
+    pub requirements: Vec<Requirement>,
 }
 
 impl GoalSummary {
-    fn new(runs: &[RunRecord], ceiling: Option<&Ceiling>, has_goal: bool) -> Option<Self> {
-        let first = runs.first().filter(|_| has_goal)?.goal;
-        let utility = Estimate::of_runs(&each(runs, RunRecord::utility));
-        let verdicts = |run: &RunRecord| run.goal.map_or([0; 3], |goal| goal.verdicts);
-        let [met, missed] = [0, 1].map(|kind| each(runs, |run| Some(verdicts(run)[kind] as f64)));
-        Some(Self {
-            objective: first.map_or(Objective::Sum, |goal| goal.objective),
+    fn new(point: &PointRuns) -> Self {
+        let utility = Estimate::of_runs(&each(&point.runs, RunRecord::utility));
+        let (airtime, unphysical) = (point.airtime(), point.unphysical());
+        let requirements = Requirement::all(
+            &point.runs,
+            &point.flow_numbers,
+            airtime.as_ref(),
+            unphysical,
+        );
+        let [flows_met, flows_missed, flows_undecided] =
+            count_verdicts(requirements.iter().map(|flow| flow.pooled.met));
+        Self {
+            objective: point.objective(),
             utility: utility.map(|estimate| estimate.value),
             utility_ci95: utility.and_then(|estimate| estimate.half_width),
-            utility_upper_bound: ceiling.map(Ceiling::utility_bound),
-            flows_required: first.map_or(0, |goal| goal.verdicts.iter().sum()),
-            flows_met: mean(&met),
-            flows_met_ci95: half_width(&met),
-            flows_missed: mean(&missed),
-        })
+            utility_upper_bound: point.ceiling.as_ref().map(Ceiling::utility_bound),
+            utility_fraction_of_bound: fraction_of(utility, mean_if_any(&point.utility_bounds)),
+            flows_required: requirements.len(),
+            flows_met,
+            flows_missed,
+            flows_undecided,
+            flows_met_ci95: (),
+            requirements,
+        }
+    }
+
+    /// The requirements that are met, missed and undecided.
+    pub fn verdicts(&self) -> [usize; 3] {
+        [self.flows_met, self.flows_missed, self.flows_undecided]
     }
 }
 
@@ -97,13 +182,15 @@ pub struct NetSummary {
     pub net_fraction_of_optimum: Option<f64>,
     pub delivered_per_second: f64,
     pub delay_mean_ms: Option<f64>,
+    pub delay_max_ms: Option<f64>,
 }
 
 impl NetSummary {
-    fn new(runs: &[RunRecord], bound: Option<f64>) -> Option<Self> {
-        let airtime = Airtime::mean(runs.iter().filter_map(|run| run.airtime.as_ref()))?;
+    fn new(point: &PointRuns, bound: Option<f64>) -> Option<Self> {
+        let (runs, airtime) = (&point.runs, point.airtime()?);
         let net = Estimate::of_runs(&each(runs, RunRecord::net))?;
         Some(Self {
+            delay_max_ms: (point.delay_max).map(|slots| f64::from(slots) * airtime.slot_ms),
             airtime,
             net_throughput: net.value,
             net_throughput_ci95: net.half_width,
@@ -115,14 +202,15 @@ impl NetSummary {
 }
 
 impl PointSummary {
-    /// `bounds` has the upper bound for each run's arrivals.
-    pub fn new(
-        manifest: &Manifest,
-        point: &Point,
-        runs: &[RunRecord],
-        ceiling: Option<Ceiling>,
-        bounds: &[f64],
-    ) -> Self {
+    pub fn new(manifest: &Manifest, point: &Point, all: PointRuns) -> Self {
+        let PointRuns {
+            ceiling,
+            runs,
+            bounds,
+            ..
+        } = &all;
+        let score_of =
+            |run: &RunRecord| Some(score(all.objective(), run.utility()?, run.airtime.as_ref()));
         let throughput = Estimate::of_runs(&Vec::from_iter(runs.iter().map(RunRecord::throughput)));
         let bound =
             mean_if_any(bounds).filter(|_| ceiling.as_ref().is_some_and(Ceiling::is_solved));
@@ -149,11 +237,29 @@ impl PointSummary {
             bound_is_tight: !misses_events && ceiling.as_ref().is_some_and(Ceiling::is_tight),
             misses_events,
             is_bound: ceiling.as_ref().is_none_or(Ceiling::is_bound),
-            goal: GoalSummary::new(runs, ceiling.as_ref(), manifest.has_goal()),
-            ceiling,
-            net: NetSummary::new(runs, bound),
+            delay_max: all.delay_max,
+            obeys_interference: all.obeys_interference(),
+            rank: None,
+            unphysical: all.unphysical(),
+            score: mean_if_any(&each(runs, score_of)),
+            goal: (manifest.has_goal() && !runs.is_empty()).then(|| GoalSummary::new(&all)),
+            net: NetSummary::new(&all, bound),
             gap_to_plan: mean_if_any(&gaps).map(|gap| (gap, half_width(&gaps).or(widths[0]))),
             fraction_of_optimum: fraction_of(throughput, bound),
+            ceiling: all.ceiling,
         }
+    }
+
+    /// Its flows that have requirements.
+    pub fn requirements(&self) -> impl Iterator<Item = &Requirement> {
+        self.goal.iter().flat_map(|goal| &goal.requirements)
+    }
+
+    /// What its policy is ranked by, unless no radio could repeat its runs.
+    pub fn standing(&self) -> Option<Standing> {
+        self.unphysical.is_none().then(|| Standing {
+            verdicts: self.goal.as_ref().map_or([0; 3], GoalSummary::verdicts),
+            score: self.score,
+        })
     }
 }

@@ -5,15 +5,13 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::point::{GoalSummary, NetSummary, PointSummary};
-use crate::bound::{Ceiling, ceiling_names};
+use super::point::PointSummary;
+use crate::bound::Ceiling;
 use crate::experiment::sweep::storage::manifest::{Manifest, Point};
 use crate::experiment::sweep::storage::record::{RunRecord, Stored};
-use crate::network::Objective;
-use crate::output::table::{Table, brief, estimate, number, percentage};
+use crate::report::comparison::pooled_flow::{is_about_verdicts, undecided_warning};
 
-/// The most points in the text, and the most failures or warnings in it or the JSON. The tables have them all.
-const MOST_ROWS: usize = 60;
+/// The most failures or warnings in the text or the JSON. The tables have them all.
 const MOST_FAILURES: usize = 10;
 
 /// The result of `emu sweep`.
@@ -21,7 +19,7 @@ const MOST_FAILURES: usize = 10;
 pub struct Summary {
     format: u32,
     emu_version: String,
-    folder: String,
+    pub(super) folder: String,
     /// The runs of the whole campaign.
     pub runs: usize,
     /// Those that have a result.
@@ -39,7 +37,7 @@ pub struct Summary {
     /// What a reader of these numbers should know.
     pub warnings: Vec<String>,
     #[serde(skip)]
-    keys: Vec<String>,
+    pub(super) keys: Vec<String>,
     /// The number of runs with warnings of their own, and the first such warning.
     #[serde(skip)]
     warned: Option<(usize, String)>,
@@ -77,7 +75,8 @@ impl Summary {
             None => self.missing += 1,
             Some(Stored::Done(run)) => {
                 self.done += 1;
-                if let Some(warning) = run.warnings.first() {
+                let mut warnings = run.warnings.iter();
+                if let Some(warning) = warnings.find(|warning| !is_about_verdicts(warning)) {
                     let point = manifest.describe(&point.values);
                     let first = || (0, format!("{point}, seed {seed}: {warning}"));
                     self.warned.get_or_insert_with(first).0 += 1;
@@ -96,7 +95,19 @@ impl Summary {
     }
 
     /// Writes the warnings, once every point is counted.
-    pub(super) fn finish(&mut self, plots_left_out: usize) {
+    pub(super) fn finish(&mut self, manifest: &Manifest, plots_left_out: usize) {
+        let points = manifest.points.iter().zip(&self.points);
+        let physical = points.filter(|(_, summary)| summary.unphysical.is_none());
+        let undecided = physical.flat_map(|(point, summary)| {
+            let flows = summary
+                .requirements()
+                .filter(|flow| flow.pooled.met.is_none());
+            flows.filter_map(|flow| {
+                let name = format!("{} at {}", flow.label(), manifest.describe(&point.values));
+                Some((name, flow.pooled.reason.as_deref()?))
+            })
+        });
+        self.warnings.extend(undecided_warning(undecided.collect()));
         if let Some((count, first)) = &self.warned {
             self.warnings.push(format!(
                 "{count} of the runs had warnings, which results.csv lists under `message`. The first, at {first}"
@@ -130,96 +141,5 @@ impl Summary {
 impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}, seed {}: {}", self.point, self.seed, self.error)
-    }
-}
-
-impl Summary {
-    /// The points as text, with the groups of columns that any of them has figures for.
-    fn table(&self) -> Table {
-        let points = || self.points.iter();
-        let goals = || points().filter_map(|point| point.goal.as_ref());
-        let is_fair = goals().any(|goal| goal.objective != Objective::Sum);
-        let has_requirements = goals().any(|goal| goal.flows_required > 0);
-        let is_tight = points().all(|point| point.bound_is_tight || point.ceiling.is_none());
-        let is_bound = points().all(|point| point.is_bound);
-        let (ceiling, of_ceiling) = ceiling_names(is_bound, is_tight);
-
-        let mut headings = Vec::from_iter(self.keys.iter().map(String::as_str));
-        headings.push("seeds");
-        if is_fair {
-            headings.extend(["objective's value", ceiling_names(is_bound, false).1]);
-        }
-        if has_requirements {
-            headings.extend(["requirements met", "missed"]);
-        }
-        headings.extend(["weighted throughput", ceiling, of_ceiling]);
-        if points().any(|point| point.net.is_some()) {
-            headings.extend(["data airtime", "net throughput", of_ceiling]);
-            headings.extend(["packets/s", "delay ms"]);
-        }
-
-        let mut table = Table::new(self.keys.len(), &headings);
-        for point in points().take(MOST_ROWS) {
-            let mut row = Vec::from_iter(self.keys.iter().map(|key| point.values[key].clone()));
-            row.push(point.seeds.to_string());
-            let goal = point.goal.as_ref();
-            let [utility, of_bound, met, missed] = goal.map(goal_cells).unwrap_or_default();
-            if is_fair {
-                row.extend([utility, of_bound]);
-            }
-            if has_requirements {
-                row.extend([met, missed]);
-            }
-            let throughput = point.weighted_throughput.unwrap_or(f64::NAN);
-            row.extend([
-                estimate(throughput, point.weighted_throughput_ci95),
-                number(if is_tight {
-                    point.optimum
-                } else {
-                    point.upper_bound
-                }),
-                percentage(point.fraction_of_optimum),
-            ]);
-            row.extend(point.net.iter().flat_map(radio_cells));
-            table.row(row);
-        }
-        table
-    }
-}
-
-fn goal_cells(goal: &GoalSummary) -> [String; 4] {
-    let with_bound = goal.utility.zip(goal.utility_upper_bound);
-    [
-        estimate(goal.utility.unwrap_or(f64::NAN), goal.utility_ci95),
-        percentage(with_bound.map(|(utility, bound)| utility / bound)),
-        format!("{} of {}", brief(goal.flows_met), goal.flows_required),
-        brief(goal.flows_missed),
-    ]
-}
-
-fn radio_cells(net: &NetSummary) -> [String; 5] {
-    [
-        percentage(net.airtime.data),
-        estimate(net.net_throughput, net.net_throughput_ci95),
-        percentage(net.net_fraction_of_optimum),
-        brief(net.delivered_per_second),
-        brief(net.delay_mean_ms.unwrap_or(f64::NAN)),
-    ]
-}
-
-impl fmt::Display for Summary {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}", self.table())?;
-        if self.points.len() > MOST_ROWS {
-            writeln!(out, "and {} more points", self.points.len() - MOST_ROWS)?;
-        }
-        let (done, runs, folder) = (self.done, self.runs, &self.folder);
-        let partial = if done < runs { "PARTIAL: " } else { "" };
-        write!(out, "\n{partial}{done} of {runs} runs are in {folder}: ")?;
-        write!(out, "results.csv, flows.csv, summary.csv")?;
-        if !self.plots.is_empty() {
-            write!(out, ", plots/")?;
-        }
-        writeln!(out)
     }
 }

@@ -17,9 +17,10 @@ pub const MANIFEST: &str = "campaign.json";
 pub const RESULTS: &str = "results.csv";
 pub const FLOWS: &str = "flows.csv";
 pub const SUMMARY: &str = "summary.csv";
+pub const REQUIREMENTS: &str = "requirements.csv";
 pub const PLOTS: &str = "plots";
 /// What is made from the stored runs, and describes one manifest only.
-const DERIVED: [&str; 4] = [RESULTS, FLOWS, SUMMARY, PLOTS];
+const DERIVED: [&str; 5] = [RESULTS, FLOWS, SUMMARY, REQUIREMENTS, PLOTS];
 const RUNS: &str = "runs";
 const OPTIMA: &str = "optima";
 /// Files are written here, and moved into place once they are whole.

@@ -147,11 +147,22 @@ impl Manifest {
         keys.any(|key| key.starts_with("radio"))
     }
 
+    /// Whether any of them sets a requirement.
+    pub fn has_requirements(&self) -> bool {
+        (self.scenario_lines()).any(|line| line.contains(", required: "))
+            || self.keys().any(|key| key == "required")
+    }
+
     /// Whether any of them sets a requirement or an objective.
     pub fn has_goal(&self) -> bool {
-        let mut lines = self.scenario_lines();
-        lines.any(|line| line.starts_with("objective: ") || line.contains(", required: "))
-            || (self.keys()).any(|key| key == "objective" || key == "required")
+        self.has_requirements()
+            || (self.scenario_lines()).any(|line| line.starts_with("objective: "))
+            || self.keys().any(|key| key == "objective")
+    }
+
+    /// Whether it runs several policies.
+    pub fn compares_policies(&self) -> bool {
+        (self.vary.iter()).any(|axis| axis.key == "policy" && axis.values.len() > 1)
     }
 
     /// The number of runs in the whole campaign.
