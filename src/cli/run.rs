@@ -61,6 +61,11 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         Some(cap) => {
             let report;
             (scenario, report) = settle(&scenario, policy, cap, &runner)?;
+            if is_recorded && report.partial {
+                output::warn(
+                    "nothing was recorded: only a look that has ended can be played again",
+                );
+            }
             // A recording states its length at its start, so the last look is played again for it.
             let again = (is_recorded && !report.partial).then(|| run_recorded(&scenario));
             (report, again.transpose()?)

@@ -5,7 +5,7 @@ use super::estimate::{Estimate, Margin, Term, UNSEEN_EVENTS};
 use super::exposure::Exposure;
 use super::on_time::OnTimeSample;
 use super::sample::{TAIL, standard_deviation};
-use super::slow_processes::Process;
+use super::slow_processes::{Process, Source};
 use super::verdict::Pooled;
 use crate::bound::Ceiling;
 use crate::engine::{BatchCounts, Outcome};
@@ -214,15 +214,16 @@ impl BatchMeans {
             let term = self.term(flow, weight, unseen, |batch, delivered| {
                 weight * delivered(&flow.batches[batch])
             });
-            let slow = (self.slow_packets(flow)).map(|packets| weight * self.rate(packets));
+            let slow =
+                (self.slow_packets(flow, |_| true)).map(|packets| weight * self.rate(packets));
             terms.push(Term { slow, ..term });
         }
         Estimate::of_batches(self.rate(sum), &terms)
     }
 
-    /// The deliveries that unseen events of the slow processes can move, and the most that all their events can.
-    fn slow_packets(&self, flow: &FlowBatches) -> [f64; 2] {
-        let processes = || flow.slow_processes.iter();
+    /// The deliveries that unseen events of some slow processes can move, and the most that all their events can.
+    fn slow_packets(&self, flow: &FlowBatches, counts: fn(Source) -> bool) -> [f64; 2] {
+        let processes = || (flow.slow_processes.iter()).filter(|process| counts(process.source));
         let longest = processes().fold(0.0, |most, process| process.length.max(most));
         let events = (UNSEEN_EVENTS * longest / self.slots as f64).min(1.0);
         let share = processes().fold(0.0, |sum, process| sum + process.share);
@@ -243,13 +244,15 @@ impl BatchMeans {
         ((slots / f64::from(spec.period)).max(1.0) * spec.rate * self.scale * on_time).max(1.0)
     }
 
-    /// A term of a difference in which the arrivals cancel, so that only the packets that arrived can cause an error.
+    /// A term of a difference in which the arrivals cancel, so that only fades and the packets that arrived can cause an error.
     fn paired_term(&self, flow: &FlowBatches, part: impl Fn(usize, Delivered) -> f64) -> Term {
         let unseen = UNSEEN_EVENTS.min(flow.total.arrived as f64);
         let mut term = self.term(flow, flow.spec.weight, unseen, part);
         if flow.total.arrived == 0 {
             term.max_error = 0.0;
         }
+        let fades = self.slow_packets(flow, |source| matches!(source, Source::Fades(_)));
+        term.slow = fades.map(|packets| flow.spec.weight * self.rate(packets));
         term
     }
 
