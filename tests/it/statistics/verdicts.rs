@@ -1,8 +1,9 @@
 //! How often a verdict is wrong, where the true on-time fraction is known.
 
 use emu::{Compare, Engine, PolicyName, Report, Run, Scenario};
+use proptest::prelude::*;
 
-use crate::support::{Folder, parse, run};
+use crate::support::{Folder, RandomNetwork, cases, parse, run};
 
 /// A link that is down for 1% of the time, 200 slots at once.
 const RARE_FADES: &str = "radio: 802.15.4
@@ -262,6 +263,30 @@ flows: [{source: a, destination: b, packets: 1, deadline: 1, required: 0.99}]\n"
         let report = until_settled(&parse(&yaml), 1_000_000);
         assert_eq!((report.slots, report.flows[0].met), (1000, None));
         assert!(!report.settling.unwrap().settled && report.warnings.concat().contains(says));
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(60))]
+
+    #[test]
+    fn a_verdict_agrees_with_its_interval_or_says_what_it_needs(seed: u64, faulty: bool) {
+        let network = RandomNetwork::new(seed, "", 1.0);
+        let network = if faulty { network.with_faults() } else { network };
+        let scenario = parse(&network.with_radio_limits().with_a_goal().yaml("least-laxity"));
+        let (once, settled) = (run(&scenario), until_settled(&scenario, 4 * RandomNetwork::SLOTS));
+        for flow in once.flows.iter().chain(&settled.flows) {
+            let (Some(required), Some(on_time)) = (flow.required, flow.on_time) else { continue };
+            let width = flow.on_time_ci95.unwrap();
+            prop_assert!(0.0 < width && width <= 1.0, "{flow:?}");
+            match flow.met {
+                Some(true) => prop_assert!(on_time - width >= required, "{flow:?}"),
+                Some(false) => prop_assert!(on_time < required || flow.delivered_per_second == Some(0.0), "{flow:?}"),
+                None => prop_assert!(flow.packets_needed >= Some(4 * flow.arrived), "{flow:?}"),
+            }
+        }
+        let is_decided = |flow: &emu::FlowReport| flow.required.is_none() || flow.met.is_some();
+        prop_assert_eq!(settled.settling.unwrap().settled, settled.flows.iter().all(is_decided));
     }
 }
 
