@@ -16,7 +16,7 @@ pub enum Looseness {
     Periods,
     /// Links count at their best over several timed events.
     Events,
-    /// Many packets are alive at a timed event, and count each link at the better of its two states.
+    /// Many packets are alive at a timed event or a late start, and are given the best of both sides of it.
     UnderWay,
     /// Half duplex counts only on each subchannel.
     HalfDuplex,
@@ -64,7 +64,7 @@ impl Looseness {
                 "each link counts at its best over several timed events, and not stretch by stretch"
             }
             Self::UnderWay => {
-                "many packets are under way at a timed event, and count each link at its best in their lifetime"
+                "many packets are under way when the network changes, and count on the better links and the bandwidth of both sides"
             }
             Self::HalfDuplex => {
                 "half duplex counts only on each subchannel, so a node may send on some while it receives on others"
@@ -110,10 +110,10 @@ pub fn left_out(scenario: &Scenario, loose: &[Looseness]) -> Vec<String> {
     let mut items = vec![format!(
         "queueing: packets need to fit {limited} only on average"
     )];
-    let (mut causes, is_worded) = (Vec::new(), |cause: &Looseness| {
-        ![Looseness::Channels, Looseness::UnderWay].contains(cause)
-    });
-    add_new_causes(&mut causes, loose.iter().copied().filter(is_worded));
+    let mut causes = Vec::new();
+    add_new_causes(&mut causes, loose.iter().copied());
+    // It has two forms, which are told apart below.
+    causes.retain(|&cause| cause != Looseness::Channels);
     items.extend(causes.iter().map(|cause| cause.simplification().to_owned()));
 
     let channels = || network.channels().values();
@@ -136,7 +136,7 @@ pub fn left_out(scenario: &Scenario, loose: &[Looseness]) -> Vec<String> {
                 .events
                 .iter()
                 .any(|event| (1..scenario.slots).contains(&event.at)),
-            "surprise at timed events: routes change at once, and packets under way count each link at its best",
+            "surprise at timed events: routes change at once, even for packets under way",
         ),
         (
             radio.is_some(),

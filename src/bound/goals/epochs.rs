@@ -19,7 +19,7 @@ use crate::bound::states::{
 use crate::network::{Flow, Network};
 use crate::scenario::Scenario;
 
-/// The bound is called loose if more than this share of some flow's packets are under way when a link changes.
+/// The bound is called loose if more than this share of some flow's packets are under way at a change.
 const NOTABLE_UNDER_WAY: f64 = 0.01;
 
 /// Where stretches must be merged, the first try divides the run into about this many windows.
@@ -92,6 +92,29 @@ impl Epochs {
             slots,
             epochs,
         }
+    }
+
+    /// The run with every link at its best throughout, if that may give the tighter bound. It counts no slot twice.
+    pub fn best_case(&self) -> Option<Self> {
+        if !self.loose.contains(&Looseness::UnderWay) {
+            return None;
+        }
+        let states = self.epochs.iter().map(|epoch| epoch.state.clone());
+        let state = states.reduce(|best, state| best.best_of(&state))?;
+        let flows = self.network.flows();
+        let whole_run =
+            |flow: &Flow| Vec::from_iter((flow.rate > 0.0).then(|| flow.start()..self.slots));
+        let epoch = Epoch {
+            state,
+            born: flows.iter().map(whole_run).collect(),
+        };
+        let has_late_flows = flows.iter().any(|flow| flow.rate > 0.0 && flow.start() > 0);
+        Some(Self {
+            network: self.network.clone(),
+            loose: Vec::new(),
+            slots: self.slots,
+            epochs: Vec::from_iter(has_late_flows.then_some(epoch)),
+        })
     }
 
     /// By flow: its mean arrivals in a slot of the run.
@@ -285,7 +308,7 @@ impl Windows {
         Some(best)
     }
 
-    /// The epochs of the packets of `slots` measured slots, and whether many are under way when a link changes.
+    /// The epochs of the packets of `slots` measured slots, and whether many are under way at a change.
     /// It is `None` if that is too much work, which it never is with one window.
     fn epochs(mut self, flows: &[Flow], slots: u64) -> Option<(Vec<Epoch>, bool)> {
         let mut born = BTreeMap::<usize, Vec<Vec<Range<u64>>>>::new();
@@ -300,18 +323,15 @@ impl Windows {
                 let start =
                     |window: usize| self.starts.get(window).map_or(u64::MAX, |window| window.0);
                 let end = slots.min(start(first + 1)).min(start(after) - later_slots);
-                let (mut state, mut changes) = (self.starts[first].1, false);
+                let mut state = self.starts[first].1;
                 for window in first + 1..after {
-                    let next = self.starts[window].1;
-                    changes = changes
-                        || self.states[next].reliabilities != self.states[state].reliabilities;
-                    state = self.best_of(state, next)?;
+                    state = self.best_of(state, self.starts[window].1)?;
                 }
                 work += after - first;
                 if work > MOST_ENTRIES && self.starts.len() > 1 {
                     return None;
                 }
-                under_way += if changes {
+                under_way += if after > first + 1 {
                     flow.releases_before(end) - flow.releases_before(slot)
                 } else {
                     0

@@ -56,6 +56,28 @@ pub fn solve_goal(
     gap: f64,
     mut budget: Budget,
 ) -> (Ends, Optimum) {
+    let solve = |epochs: &Epochs, budget: &mut Budget| {
+        solve_epochs(epochs, criterion, with_requirements, gap, budget)
+    };
+    let best_case = epochs
+        .best_case()
+        .map(|best| budget.portion(2, |budget| solve(&best, budget).0));
+    let (mut ends, solution) = solve(epochs, &mut budget);
+    if let Some(best) =
+        best_case.filter(|best| best.totals(criterion)[1] < ends.totals(criterion)[1])
+    {
+        ends.upper = best.upper;
+    }
+    (ends, solution)
+}
+
+fn solve_epochs(
+    epochs: &Epochs,
+    criterion: Criterion,
+    with_requirements: bool,
+    gap: f64,
+    budget: &mut Budget,
+) -> (Ends, Optimum) {
     let network = &epochs.network;
     let mut search = Search {
         epochs,
@@ -72,7 +94,7 @@ pub fn solve_goal(
         unweighted.weight = f64::from(counts || requirement(flow) > 0.0);
     }
     let parts = Part::split(&network.clone().with_flows(unweighted), |_| true);
-    let mut solution = Optimum::of_parts(network, &parts, &mut budget, |index, budget| {
+    let mut solution = Optimum::of_parts(network, &parts, budget, |index, budget| {
         let solved = search.solve_part(&parts[index], budget);
         search.ends.lower.extend(solved.ends.lower);
         search.ends.upper.extend(solved.ends.upper);

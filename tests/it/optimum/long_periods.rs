@@ -56,7 +56,7 @@ fn a_plant_of_forty_flows_is_settled_with_the_same_bytes_on_a_busy_machine() {
     let [low, high] = ["headroom", "headroom_upper_bound"].map(|key| bound[key].as_f64().unwrap());
     // In the sensors' second, the gateway's one transceiver also has at least 10 whole lifetimes of the loops' packets.
     assert!(
-        1.76 < low && high < 100.0 * 0.95 / 40.0 && high < 1.05 * low,
+        1.76 < low && high < 100.0 * 0.95 / 40.0 && high < 1.02 * low,
         "{low} to {high}"
     );
     assert_eq!(bound["converged"], true);
@@ -81,7 +81,7 @@ fn a_long_period_gets_an_interval_around_its_closed_form() {
     let bound = Folder::with("s.yaml", star(12)).json("bound s.yaml --effort 0.2 --strict");
     let [low, high] = ["headroom", "headroom_upper_bound"].map(|key| bound[key].as_f64().unwrap());
     assert!(
-        low <= exact * 1.0001 && exact <= high && high < 1.05 * low,
+        low <= exact * 1.0001 && exact <= high && high < 1.02 * low,
         "{low} to {high}, for {exact}"
     );
     assert!((bound["optimum"].as_f64().unwrap() - 60.0 / 400.0).abs() < 1e-6);

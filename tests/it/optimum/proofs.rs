@@ -119,6 +119,27 @@ fn an_outage_costs_only_the_packets_that_cannot_outlive_it() {
 }
 
 #[test]
+fn events_and_late_starts_never_add_headroom() {
+    let flicker = (1..100).map(|step| {
+        format!(
+            "{{at: {}, link: c->d, reliability: {}}}",
+            7 * step,
+            step % 2
+        )
+    });
+    let flicker = Vec::from_iter(flicker).join(", ");
+    // The second flow has packets for half of the run, and the last ones have four more slots.
+    for (late_rate, headroom) in [(0.0, 2.0), (0.001, 704.0 / 350.35)] {
+        let bound = Bound::of(&parse(&format!(
+            "slots: 700\nlinks: [{{from: a, to: b}}, {{from: c, to: d}}]\nfaults: {{events: [{flicker}]}}
+flows: [{{source: a, destination: b, rate: 0.5, deadline: 5, required: 1}},
+  {{source: a, destination: b, rate: {late_rate}, offset: 350, deadline: 5, required: 1}}]"
+        )));
+        assert_near(bound.headroom.unwrap(), headroom, 1e-3);
+    }
+}
+
+#[test]
 fn an_exact_fit_is_feasible_and_a_little_more_is_not() {
     for (reliability, tries, exact) in [
         (0.9, 3, 0.999),
