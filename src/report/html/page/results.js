@@ -55,7 +55,7 @@
       ? [`${percent(report.borrowed)} of the attempts used spare bandwidth, so this run does not obey interference`]
       : [];
   byId("warnings").append(
-    ...(load ? [element("p", {}, `The network: ${load}.`)] : []),
+    ...(load ? [element("p", {}, `${load[0].toUpperCase()}${load.slice(1)}.`)] : []),
     ...[...report.warnings, ...data.ceiling.warnings, ...borrowing].map((warning) =>
       element("p", { class: "warning" }, `Warning: ${warning}`),
     ),
