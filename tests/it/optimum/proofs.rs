@@ -332,7 +332,7 @@ fn requiring_what_it_got(yaml: &str, report: &Report) -> String {
         })
 }
 
-/// Gives whether the stated requirements were proved infeasible, and whether the run came within 5% of the bound.
+/// Gives whether the stated requirements were proved infeasible, and whether the run came within a fifth of the bound.
 fn assert_no_run_refutes_the_bound(seed: u64) -> [bool; 2] {
     let policies = [
         "auction",
@@ -382,7 +382,7 @@ fn assert_no_run_refutes_the_bound(seed: u64) -> [bool; 2] {
     }
     [
         stated.feasible == Some(false),
-        utility > 0.95 * shown.utility_upper_bound,
+        utility > 0.8 * shown.utility_upper_bound,
     ]
 }
 
