@@ -120,7 +120,8 @@ pub struct FlowReport {
     pub on_time_ci95: Option<f64>,
     /// The least on-time fraction that it must get.
     pub required: Option<f64>,
-    /// Whether it meets that requirement. It is `None` without one, or with too few packets to tell.
+    /// Whether it meets that requirement. It is `None` without one, or with too few packets to tell, and never
+    /// true under a policy that does not obey interference.
     pub met: Option<bool>,
     /// With too few packets to tell: about how many would do.
     pub packets_needed: Option<u64>,

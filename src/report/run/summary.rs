@@ -67,6 +67,12 @@ impl Report {
         if let Some(airtime) = Airtime::of(scenario, outcome) {
             report.add_airtime(airtime);
         }
+        if !report.obeys_interference {
+            // What it misses with spare bandwidth it would miss without, but what it meets shows nothing.
+            for flow in &mut report.flows {
+                (flow.met, flow.packets_needed) = (flow.met.filter(|met| !met), None);
+            }
+        }
         warnings::add(&mut report, scenario, outcome);
         report.add_scenario_warnings(scenario);
         report

@@ -14,6 +14,8 @@ use crate::report::statistics::verdict;
 const BUSIEST_LINKS: usize = 8;
 /// It gives the losses of every flow that misses its requirement, and of others up to this many in all.
 const LOSSIEST_FLOWS: usize = 8;
+/// What stands for a verdict under a policy that does not obey interference.
+const NOT_JUDGED: &str = "not judged";
 
 /// What a heading adds if its run was stopped early.
 pub fn partial_note(partial: bool) -> &'static str {
@@ -112,7 +114,11 @@ impl Report {
                 ]);
             }
             if let Some(required) = flow.required {
-                cells.extend([stated_percentage(required), verdict::word(flow.met).into()]);
+                let verdict = match flow.met {
+                    None if !self.obeys_interference => NOT_JUDGED,
+                    met => verdict::word(met),
+                };
+                cells.extend([stated_percentage(required), verdict.into()]);
             }
             cells.resize(headings.len(), String::new());
             let remark = if self.has_no_airtime() {
@@ -183,8 +189,12 @@ impl Report {
         }
         let [met, missed, undecided] = self.verdicts();
         if met + missed + undecided > 0 {
-            let text =
-                format!("{met} met, {missed} missed, {undecided} with too few packets to tell");
+            let why = if self.obeys_interference {
+                "with too few packets to tell"
+            } else {
+                NOT_JUDGED
+            };
+            let text = format!("{met} met, {missed} missed, {undecided} {why}");
             line("requirements", text)?;
         }
         if let Some(settling) = self.settling {

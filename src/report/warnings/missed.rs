@@ -9,7 +9,7 @@ use crate::report::{FlowReport, Report};
 pub fn add(report: &mut Report) {
     if !report.obeys_interference && report.verdicts() != [0; 3] {
         report.warnings.push(format!(
-            "`{}` does not obey interference, so no radio could meet a requirement as it does",
+            "`{}` does not obey interference, so its run cannot show that a requirement is met",
             report.policy
         ));
     }

@@ -45,7 +45,9 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
         run_length::add(report, scenario);
         missed::add(report);
         requirements::add(report, scenario);
-        undecided::add(report, scenario);
+        if report.obeys_interference {
+            undecided::add(report, scenario);
+        }
         report
             .warnings
             .extend(causes::common_fades(scenario, outcome));

@@ -52,10 +52,8 @@ fn nothing_is_met_in_a_data_part_that_is_shorter_than_a_header() {
 fn strict_passes_no_policy_that_disobeys_interference() {
     let folder = Folder::with("s.yaml", RELAY);
     folder.text("run s.yaml --strict --policy least-laxity");
-    assert_eq!(
-        folder.json("run s.yaml --policy relaxed")["flows"][0]["met"],
-        true
-    );
+    let flow = &folder.json("run s.yaml --policy relaxed")["flows"][0];
+    assert!(flow["on_time"].as_f64().unwrap() > 0.99 && flow["met"].is_null());
     let refused = folder
         .emu("run s.yaml --strict --policy relaxed")
         .assert()

@@ -20,7 +20,8 @@
   const delayCells = ({ delay }) => (airtime ? [] : [delay ? [delay.p50, delay.p99, delay.max].join(" / ") : "-"]);
   const required = flows.filter((flow) => flow.required !== null);
   const undecided = required.filter((flow) => flow.met === null).length;
-  const verdict = ({ met }) => (met === null ? "too few packets" : met ? "met" : "missed");
+  const noVerdict = report.obeys_interference ? "too few packets" : "not judged";
+  const verdict = ({ met }) => (met === null ? noVerdict : met ? "met" : "missed");
   const requirementCells = (flow) => (flow.required === null ? ["", ""] : [`${+(100 * flow.required).toFixed(10)}%`, verdict(flow)]);
   const goalHeadline = {
     sum: [],
@@ -35,7 +36,7 @@
   }[report.objective];
   const headline = [
     ...(required.length ? [["requirements met", `${required.filter((flow) => flow.met).length} of ${required.length}`]] : []),
-    ...(undecided ? [["with too few packets to tell", `${undecided}`]] : []),
+    ...(undecided ? [[report.obeys_interference ? "with too few packets to tell" : noVerdict, `${undecided}`]] : []),
     ...(report.settling
       ? [[`settled, with a cap of ${counted(report.settling.max_slots, "slot")}`, report.settling.settled ? "yes" : "no"]]
       : []),
