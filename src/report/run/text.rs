@@ -15,7 +15,7 @@ const BUSIEST_LINKS: usize = 8;
 /// It gives the losses of every flow that misses its requirement, and of others up to this many in all.
 const LOSSIEST_FLOWS: usize = 8;
 /// What stands for a verdict under a policy that does not obey interference.
-const NOT_JUDGED: &str = "not judged";
+const NOT_COUNTED: &str = "not counted";
 
 /// What a heading adds if its run was stopped early.
 pub fn partial_note(partial: bool) -> &'static str {
@@ -115,7 +115,7 @@ impl Report {
             }
             if let Some(required) = flow.required {
                 let verdict = match flow.met {
-                    None if !self.obeys_interference => NOT_JUDGED,
+                    None if !self.obeys_interference => NOT_COUNTED,
                     met => verdict::word(met),
                 };
                 cells.extend([stated_percentage(required), verdict.into()]);
@@ -192,7 +192,7 @@ impl Report {
             let why = if self.obeys_interference {
                 "with too few packets to tell"
             } else {
-                NOT_JUDGED
+                NOT_COUNTED
             };
             let text = format!("{met} met, {missed} missed, {undecided} {why}");
             line("requirements", text)?;

@@ -20,7 +20,7 @@
   const delayCells = ({ delay }) => (airtime ? [] : [delay ? [delay.p50, delay.p99, delay.max].join(" / ") : "-"]);
   const required = flows.filter((flow) => flow.required !== null);
   const undecided = required.filter((flow) => flow.met === null).length;
-  const noVerdict = report.obeys_interference ? "too few packets" : "not judged";
+  const noVerdict = report.obeys_interference ? "too few packets" : "not counted";
   const verdict = ({ met }) => (met === null ? noVerdict : met ? "met" : "missed");
   const requirementCells = (flow) => (flow.required === null ? ["", ""] : [`${+(100 * flow.required).toFixed(10)}%`, verdict(flow)]);
   const goalHeadline = {
