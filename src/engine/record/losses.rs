@@ -127,7 +127,8 @@ impl Losses {
         (node, slot): (NodeId, i64),
         failure: Option<Blame>,
     ) {
-        if let Some(Some(history)) = self.windows[packet.flow.index()].entry(packet) {
+        let window = self.windows.get_mut(packet.flow.index());
+        if let Some(Some(history)) = window.and_then(|window| window.entry(packet)) {
             match failure {
                 Some(_) => history.failure = failure,
                 None => history.leave(node, packet.age(slot)),
