@@ -12,6 +12,9 @@ use crate::network::{Flow, LinkId, Network, NodeId};
 
 /// A link with less than this share is taken to have none, since its limit divides by the share.
 const LEAST_SHARE: f64 = 1e-12;
+/// The tables charge each attempt at least this share of the packet's weight. On free links, a packet with time to spare
+/// would otherwise gain nothing from an attempt, and wait. It is well above rounding errors, and too small to change a route.
+const LEAST_PRICE: f64 = 1e-12;
 
 /// A solution at fixed shares.
 #[derive(Clone, Debug, PartialEq)]
@@ -138,6 +141,8 @@ fn forwarding_table(whole: &Network, part: &Part, router: &Router) -> Vec<Forwar
         let mut present = BTreeMap::<(NodeId, u32), f64>::new();
         let mut attempted = BTreeMap::<(LinkId, u32), f64>::new();
         let first = &whole.flows()[part.flows[problem.releases[0]]];
+        let least = LEAST_PRICE * first.weight;
+        let raised = |prices: &[f64]| Vec::from_iter(prices.iter().map(|price| price.max(least)));
         for (rule, rate) in &router.traffic.0 {
             let position = problem.releases.binary_search(&rule.flow);
             let (Ok(position), Some(prices)) = (position, &rule.prices) else {
@@ -147,7 +152,7 @@ fn forwarding_table(whole: &Network, part: &Part, router: &Router) -> Vec<Forwar
             problem.for_each_visit(
                 position,
                 first.weight,
-                prices,
+                &raised(prices),
                 |left, node, link, chance| {
                     *present.entry((node, left)).or_default() += rate * chance;
                     if let Some(link) = link {
@@ -157,11 +162,15 @@ fn forwarding_table(whole: &Network, part: &Part, router: &Router) -> Vec<Forwar
             );
         }
         for &flow in &problem.releases {
+            // What is within the solver's gap would read as a choice to hold old packets back.
+            if unsent[flow] <= DEFAULT_GAP * flows[flow].mean_rate() {
+                continue;
+            }
             for left in 1..=flows[flow].deadline {
-                *present.entry((flows[flow].source, left)).or_default() += unsent[flow].max(0.0);
+                *present.entry((flows[flow].source, left)).or_default() += unsent[flow];
             }
         }
-        problem.for_each_attempt(first.weight, &router.proof.prices, |attempt| {
+        problem.for_each_attempt(first.weight, &raised(&router.proof.prices), |attempt| {
             let (link, slots_left) = (part.links[attempt.link.index()], attempt.slots_left);
             let state = (network.link(attempt.link).from, slots_left);
             let packets = attempted.get(&(attempt.link, slots_left));

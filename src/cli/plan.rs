@@ -8,7 +8,7 @@ use super::{Failure, output};
 use crate::engine::Setup;
 use crate::experiment::setup_for;
 use crate::policy::Policies;
-use crate::report::{FrameReport, PlanReport};
+use crate::report::{FrameReport, PlanReport, Shown};
 
 /// The arguments of `emu plan`.
 #[derive(Args)]
@@ -31,16 +31,16 @@ pub struct Arguments {
 /// Runs the command.
 pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
     let scenario = arguments.scenario.load(policies)?;
-    if let Err(limit) = scenario.check_tables_by_flow() {
-        let file = arguments.scenario.file.display();
-        return Err(Failure::Input(format!(
-            "{file}: a plan lists every flow's table, which is {limit}; use shorter deadlines or fewer flows"
-        )));
-    }
     let policy = policies.of(&scenario);
+    let too_large = scenario.check_tables_by_flow().err();
     let setup = setup_for(&scenario, policy);
+    let frame = setup.protocol.frame();
+    frame
+        .iter()
+        .flat_map(|frame| &frame.warning)
+        .for_each(output::warn);
     if arguments.csv {
-        let frame = setup.protocol.frame().ok_or_else(|| {
+        let frame = frame.ok_or_else(|| {
             Failure::input(format_args!(
                 "--csv: `{}` has no cells; `slotframe` and `fixed-schedule` do",
                 scenario.policy.name
@@ -49,12 +49,29 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         let csv = FrameReport::new(&scenario.network, &frame).to_csv();
         return output::print(csv.map_err(Failure::other)?);
     }
+    match (&too_large, frame) {
+        (Some(limit), None) => {
+            let file = arguments.scenario.file.display();
+            return Err(Failure::Input(format!(
+                "{file}: a plan lists every flow's table, which is {limit}; use shorter deadlines or fewer flows"
+            )));
+        }
+        (Some(limit), Some(_)) => output::warn(format_args!(
+            "the flows' tables are left out, since they are {limit}"
+        )),
+        (None, _) => {}
+    }
     let outcome = arguments.engine.execute(Setup {
         plan_only: true,
         tables: true,
         ..setup
     })?;
-    let report = PlanReport::new(&scenario, &outcome, policy.has_tables(), arguments.all);
+    let shown = match (too_large, arguments.all) {
+        (Some(_), _) => Shown::NoTables,
+        (None, true) => Shown::All,
+        (None, false) => Shown::Used,
+    };
+    let report = PlanReport::new(&scenario, &outcome, policy.has_tables(), shown);
     output::report(&report, arguments.json)?;
     Failure::if_interrupted(outcome.partial)
 }

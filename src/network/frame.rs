@@ -13,24 +13,31 @@ pub struct Cell {
 
 /// A repeating sequence of slots, each with its cells. Its first slot falls on measured slot 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Frame(Vec<Vec<Cell>>);
+pub struct Frame {
+    slots: Vec<Vec<Cell>>,
+    /// What its planner has to tell the user.
+    pub warning: Option<String>,
+}
 
 impl Frame {
     /// The frame of these slots, of which there must be at least one.
     pub fn new(mut slots: Vec<Vec<Cell>>) -> Self {
         slots.iter_mut().for_each(|cells| cells.sort_unstable());
-        Self(slots)
+        Self {
+            slots,
+            warning: None,
+        }
     }
 
     /// Each slot's cells, sorted.
     pub fn slots(&self) -> &[Vec<Cell>] {
-        &self.0
+        &self.slots
     }
 
     /// The cells in a slot of the run.
     #[inline]
     pub fn at(&self, slot: i64) -> &[Cell] {
-        &self.0[slot.rem_euclid(self.0.len() as i64) as usize]
+        &self.slots[slot.rem_euclid(self.slots.len() as i64) as usize]
     }
 
     /// One link's cells in a slot of the run.

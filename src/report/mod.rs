@@ -14,7 +14,7 @@ mod warnings;
 pub use comparison::{Comparison, FlowResult, PolicyResult, PolicyRuns};
 pub use goal_bound::GoalBound;
 pub use log::{Log, SPAN_TARGET};
-pub use plan::{FrameReport, PlanReport};
+pub use plan::{FrameReport, PlanReport, Shown};
 pub use run::{
     Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, Loss, MessageCost, Report,
     RunBound, Settling,

@@ -14,6 +14,7 @@ mod model;
 mod optimum;
 mod policies;
 mod released;
+mod schedules;
 mod seeded_results;
 mod statistics;
 mod stepping;

@@ -75,11 +75,13 @@ impl fmt::Display for FrameReport {
             1 => "one slot".to_owned(),
             length => format!("{length} slots"),
         };
-        writeln!(
-            out,
-            "a frame of {slots}, with {} cells; --csv and --json give them all",
-            self.cells.len()
-        )?;
+        match self.cells.len() {
+            1 => writeln!(out, "a frame of {slots}, with one cell")?,
+            cells => writeln!(
+                out,
+                "a frame of {slots}, with {cells} cells; --csv and --json give them all"
+            )?,
+        }
         let mut table = Table::new(2, &["slot", "link@subchannel"]);
         let describe =
             |cell: &CellReport| format!("{}->{}@{}", cell.from, cell.to, cell.subchannel);

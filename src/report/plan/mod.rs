@@ -6,4 +6,4 @@ pub mod tables;
 pub mod traffic;
 
 pub use frame::FrameReport;
-pub use report::PlanReport;
+pub use report::{PlanReport, Shown};

@@ -20,6 +20,17 @@ const FEW_LINKS: usize = 12;
 /// A smaller probability would print as 0%.
 const LEAST_PROBABILITY: f64 = 0.005;
 
+/// How much of a plan is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shown {
+    /// The flows' tables are too large to list.
+    NoTables,
+    /// The text leaves out the links and nodes that the plan does not use.
+    Used,
+    /// Everything.
+    All,
+}
+
 /// The actors' state when measurement would begin.
 #[derive(Debug, Serialize)]
 pub struct PlanReport {
@@ -34,9 +45,10 @@ pub struct PlanReport {
     frame: Option<FrameReport>,
     links: Vec<LinkPlan>,
     flows: Vec<FlowPlan>,
-    /// Whether the text also shows the links and nodes that the plan does not use.
+    /// What the planner of a schedule has to tell the user.
+    warnings: Vec<String>,
     #[serde(skip)]
-    show_unused: bool,
+    shown: Shown,
 }
 
 #[derive(Debug, Serialize)]
@@ -85,12 +97,7 @@ struct Hop {
 
 impl PlanReport {
     /// Reads the final snapshots of a run that kept its tables.
-    pub fn new(
-        scenario: &Scenario,
-        outcome: &Outcome,
-        has_tables: bool,
-        show_unused: bool,
-    ) -> Self {
+    pub fn new(scenario: &Scenario, outcome: &Outcome, has_tables: bool, shown: Shown) -> Self {
         let network = &*scenario.network;
         let planned = PlannedTraffic::evaluate(scenario, outcome);
         let planned = planned.as_ref();
@@ -110,7 +117,8 @@ impl PlanReport {
             }
         });
         let flows = (0..).map(FlowId).zip(network.flows()).map(|(id, flow)| {
-            let table = tables::entries_of(network, outcome, id).map(|row| {
+            let rows = (shown != Shown::NoTables).then(|| tables::entries_of(network, outcome, id));
+            let table = rows.into_iter().flatten().map(|row| {
                 let occupancy = planned.map(|planned| planned.occupancy(id, row.node, row.age));
                 let hops = row.choices.iter().map(|choice| Hop {
                     to: network.node_name(network.link(choice.link).to).to_owned(),
@@ -147,12 +155,13 @@ impl PlanReport {
             planned_throughput: planned.map(|planned| planned.weighted_throughput(network)),
             links: links.collect(),
             flows: flows.collect(),
-            show_unused,
+            warnings: (outcome.frame.iter().flat_map(|frame| frame.warning.clone())).collect(),
+            shown,
         }
     }
 
     fn write_links(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let show_all = self.show_unused || self.links.len() <= FEW_LINKS;
+        let show_all = self.shown == Shown::All || self.links.len() <= FEW_LINKS;
         let shown = Vec::from_iter(self.links.iter().filter(|link| link.used || show_all));
         let mut table = Table::new(1, &["link", "price", "aggression", "share of band", "load"]);
         for link in &shown {
@@ -191,8 +200,8 @@ impl PlanReport {
         }
         let mut table = Table::new(4, &["node", "age", "value", "action"]);
         let nodes = flow.table.chunk_by(|a, b| a.node == b.node);
-        for entries in
-            nodes.filter(|entries| self.show_unused || entries.iter().any(|entry| entry.used))
+        for entries in nodes
+            .filter(|entries| self.shown == Shown::All || entries.iter().any(|entry| entry.used))
         {
             let mut node = entries[0].node.clone();
             for same_action in entries.chunk_by(|a, b| a.cells() == b.cells()) {
@@ -254,6 +263,9 @@ impl fmt::Display for PlanReport {
         }
         if self.links.iter().any(|link| link.price.is_some()) {
             self.write_links(out)?;
+        }
+        if self.shown == Shown::NoTables {
+            return Ok(());
         }
         self.flows
             .iter()

@@ -35,6 +35,7 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
     if let (Some(airtime), Some(radio)) = (&report.airtime, scenario.radio()) {
         report.warnings.extend(airtime.warnings(&radio));
     }
+    (report.warnings).extend(outcome.frame.iter().flat_map(|frame| frame.warning.clone()));
     low_throughput::add(report, scenario);
     let has_faults = report.collisions > 0 || !scenario.faults.events.is_empty();
     if has_faults && report.planned_throughput.is_some() {

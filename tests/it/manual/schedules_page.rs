@@ -20,9 +20,9 @@ pub fn cases() -> Vec<Case> {
     for (networks, ends) in [
         (
             &["fig3", "fig5", "grid-heavy", TESTBED][..],
-            ["0.77", "0.93"],
+            ["0.75", "0.94"],
         ),
-        (&["mesh-two-hop", "mesh-heavy"], ["0.35", "0.39"]),
+        (&["mesh-two-hop", "mesh-heavy"], ["0.34", "0.39"]),
     ] {
         let [least, most] = ends.map(|end| page.stated(end));
         for network in networks {

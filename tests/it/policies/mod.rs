@@ -3,10 +3,8 @@
 mod auction;
 mod auction_faults;
 mod auction_traffic;
-mod fixed_schedule;
 mod hard_inputs;
 mod online;
 mod own_policy;
 mod priced;
 mod q_csma;
-mod slotframe;

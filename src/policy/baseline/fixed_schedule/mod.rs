@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use crate::network::{Frame, Network};
+use crate::output::table::listed;
 use crate::policy::baseline::common::schedule::{Plan, Scheduled};
 use crate::policy::{Definition, Knowledge};
 use crate::scenario::{PolicySchema, Uses, parameters};
@@ -22,7 +24,31 @@ pub const POLICY: Definition = Definition {
     knowledge: Knowledge::Central("a schedule and tables"),
     plans_on_shares: true,
     build: &|scenario| {
-        let plan = Plan::of_one_slot(scenario, Parameters::of(&scenario.parameters).effort);
+        let mut plan = Plan::of_one_slot(scenario, Parameters::of(&scenario.parameters).effort);
+        let frame = Arc::make_mut(&mut plan.frame);
+        frame.warning = frame
+            .warning
+            .take()
+            .or_else(|| left_out(&scenario.network, frame));
         Arc::new(Scheduled::new(scenario, plan))
     },
 };
+
+/// The warning that the frame gives some flows no route.
+fn left_out(network: &Network, frame: &Frame) -> Option<String> {
+    let has_cell = |link| !frame.of_link(0, link).is_empty();
+    let flows = network.flows().iter().enumerate().filter(|(_, flow)| {
+        let hops = network.hops_over(flow.source, flow.deadline, has_cell);
+        flow.rate * flow.weight > 0.0
+            && hops[flow.destination.index()].is_none()
+            && network.is_in_reach(flow)
+    });
+    let labels = Vec::from_iter(flows.map(|(position, _)| network.flow_label(position)));
+    (!labels.is_empty()).then(|| {
+        format!(
+            "the schedule has no route for {}. Under `fixed-schedule` a link keeps its subchannel and radio for the whole \
+             run; under `slotframe` links take turns",
+            listed(labels.into_iter())
+        )
+    })
+}

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::bound::Forwarding;
 use crate::network::{Arrivals, Flow, LinkId, NodeId};
-use crate::policy::baseline::common::schedule::entries;
+use crate::policy::baseline::common::schedule::{LinkChannels, Table};
 use crate::policy::common::classes::Key;
 use crate::scenario::Scenario;
 
@@ -13,6 +12,8 @@ use crate::scenario::Scenario;
 const NEGLIGIBLE: f64 = 1e-6;
 /// A Poisson release is taken as a binomial one with this many trials per unit of scale.
 const POISSON_TRIALS: f64 = 1e3;
+/// Frequent releases are rounded to about this many ages. Finer ones cost work in proportion, and give no better frame.
+const AGES: u32 = 8;
 
 /// Flows whose packets are ranked alike.
 #[derive(Clone, Copy)]
@@ -36,23 +37,51 @@ struct Batch {
     packets: f64,
     /// Those that have no cell in this slot yet.
     unsent: f64,
+    /// A link that they failed on, and the packets that it would fail again since its fade has not ended.
+    faded: (LinkId, f64),
+}
+
+impl Batch {
+    /// The share of the packets that no known fade of `link` stops.
+    fn clear_share(&self, link: LinkId) -> f64 {
+        match self.faded {
+            (faded, packets) if faded == link && packets > 0.0 => {
+                (1.0 - packets / self.packets).max(0.0)
+            }
+            _ => 1.0,
+        }
+    }
+}
+
+/// Some of a batch's packets, sent in a cell of the open slot. Both are given by their positions.
+struct Attempt {
+    cell: usize,
+    link: LinkId,
+    batch: usize,
+    packets: f64,
+    clear_share: f64,
 }
 
 /// The expected packets. They move as real ones would, but each batch as if it were independent of the others.
 pub struct ExpectedPackets<'a> {
     scenario: &'a Scenario,
-    forwarding: &'a [Arc<[Forwarding]>],
+    forwarding: &'a [Arc<Table>],
     priorities: &'a [f64],
     /// The flows whose periods divide this are released on time. The others count by their means.
     period: u64,
     /// Whether on-off flows are taken to be always on.
-    at_peak: bool,
+    pub at_peak: bool,
+    /// By link: the chance that a fade which a packet has met still stops it a slot later. It is 0 where retries hop.
+    fade_persistence: Vec<f64>,
     groups: Vec<Group>,
     /// By flow.
     group_of: Vec<usize>,
     batches: Vec<Batch>,
     /// By link: each batch's gain and position, highest first.
     offers: Vec<Vec<(f64, usize)>>,
+    /// Those of the open slot, and the number of its cells.
+    attempts: Vec<Attempt>,
+    cells: usize,
     /// The links that have offers.
     pub active: Vec<LinkId>,
     /// Packets released in these slots count in `on_time`.
@@ -65,11 +94,16 @@ impl<'a> ExpectedPackets<'a> {
     /// No packets yet.
     pub fn new(
         scenario: &'a Scenario,
-        forwarding: &'a [Arc<[Forwarding]>],
+        forwarding: &'a [Arc<Table>],
         priorities: &'a [f64],
+        channels: &[LinkChannels],
         period: u64,
-        at_peak: bool,
     ) -> Self {
+        let persistence = |link: &LinkChannels| {
+            link.correlation(0)
+                .filter(|_| !link.hops())
+                .map_or(0.0, |it| it.max(0.0))
+        };
         let (mut groups, mut positions) = (Vec::new(), BTreeMap::new());
         let (scale, is_per_flow) = (f64::from(scenario.scale), scenario.has_goal());
         let mut group_of = Vec::new();
@@ -103,7 +137,10 @@ impl<'a> ExpectedPackets<'a> {
             forwarding,
             priorities,
             period,
-            at_peak,
+            at_peak: false,
+            fade_persistence: channels.iter().map(persistence).collect(),
+            attempts: Vec::new(),
+            cells: 0,
             groups,
             batches: Vec::new(),
             offers: vec![Vec::new(); scenario.network.links().len()],
@@ -119,14 +156,16 @@ impl<'a> ExpectedPackets<'a> {
         for (flow, &group) in flows.iter().zip(&self.group_of) {
             let packets = self.release(flow, slot);
             if packets > 0.0 {
+                let born = self.rounded_release(flow, group, slot);
                 self.batches.push(Batch {
                     node: flow.source,
                     group,
-                    due: slot + i64::from(flow.deadline),
+                    due: born + i64::from(flow.deadline),
                     packets,
                     unsent: 0.0,
+                    faded: (LinkId(0), 0.0),
                 });
-                if self.counted.contains(&slot) {
+                if self.counted.contains(&born) {
                     self.groups[group].released += packets;
                 }
             }
@@ -145,10 +184,13 @@ impl<'a> ExpectedPackets<'a> {
             .for_each(|link| self.offers[link.index()].clear());
         for (position, batch) in self.batches.iter_mut().enumerate() {
             batch.unsent = batch.packets;
+            if batch.faded.1 > 0.0 {
+                batch.faded.1 *= self.fade_persistence[batch.faded.0.index()];
+            }
             let first = self.groups[batch.group].flow;
             let (flow, slots_left) = (&flows[first], (batch.due - slot) as u32);
-            let state = (flow.destination, flow.weight.to_bits(), slots_left);
-            for entry in entries(&self.forwarding[batch.node.index()], state) {
+            let table = &self.forwarding[batch.node.index()];
+            for entry in table.get(flow.destination, flow.weight, slots_left) {
                 let offers = &mut self.offers[entry.link.index()];
                 self.active.extend(offers.is_empty().then_some(entry.link));
                 offers.push((entry.gain * self.priorities[first], position));
@@ -168,40 +210,71 @@ impl<'a> ExpectedPackets<'a> {
         for &(gain, batch) in &self.offers[link.index()] {
             let sent = empty * self.chance_of_any(batch);
             empty -= sent;
-            total += sent * gain;
+            total += sent * gain * self.batches[batch].clear_share(link);
             unsent += self.batches[batch].unsent;
         }
         self.work += 5 * self.offers[link.index()].len() as u64;
         total * unsent.clamp(1.0, self.scenario.network.link(link).capacity.into())
     }
 
-    /// Sends the best packets in one of a link's cells.
-    pub fn send(&mut self, id: LinkId) {
-        let link = self.scenario.network.link(id);
-        for _ in 0..link.capacity {
+    /// Sends the best packets in one more cell, and gives their gain.
+    pub fn send(&mut self, link: LinkId) -> f64 {
+        let mut total = 0.0;
+        for _ in 0..self.scenario.network.link(link).capacity {
             let mut empty = 1.0;
-            for &(_, position) in &self.offers[id.index()] {
-                let sent = empty * self.chance_of_any(position);
-                let (batch, crossed) = (&mut self.batches[position], sent * link.reliability);
-                empty -= sent;
-                batch.unsent -= sent;
-                batch.packets -= crossed;
-                let (batch, group) = (*batch, &mut self.groups[batch.group]);
-                let flow = &self.scenario.network.flows()[group.flow];
-                let born = batch.due - i64::from(flow.deadline);
-                if link.to == flow.destination && self.counted.contains(&born) {
-                    group.delivered += crossed;
-                } else if link.to != flow.destination && crossed > 0.0 {
-                    self.batches.push(Batch {
-                        node: link.to,
-                        packets: crossed,
-                        ..batch
-                    });
-                }
+            for &(gain, batch) in &self.offers[link.index()] {
+                let packets = empty * self.chance_of_any(batch);
+                empty -= packets;
+                total += packets * gain;
+                self.batches[batch].unsent -= packets;
+                self.attempts.extend((packets > 0.0).then(|| Attempt {
+                    cell: self.cells,
+                    link,
+                    batch,
+                    packets,
+                    clear_share: self.batches[batch].clear_share(link),
+                }));
             }
-            self.work += 5 * self.offers[id.index()].len() as u64;
+            self.work += 5 * self.offers[link.index()].len() as u64;
             if empty > 1.0 - NEGLIGIBLE {
                 break;
+            }
+        }
+        self.cells += 1;
+        total
+    }
+
+    /// Moves what was sent in the slot, given its cells' reliabilities in the order of sending.
+    pub fn close(&mut self, reliabilities: &[f64]) {
+        let network = &*self.scenario.network;
+        self.cells = 0;
+        for attempt in self.attempts.drain(..) {
+            let clear = attempt.packets * attempt.clear_share;
+            let (batch, crossed) = (
+                &mut self.batches[attempt.batch],
+                clear * reliabilities[attempt.cell],
+            );
+            batch.packets -= crossed;
+            if self.fade_persistence[attempt.link.index()] > 0.0 {
+                let (link, stopped) = (attempt.link, clear - crossed);
+                if batch.faded.0 == link {
+                    batch.faded.1 += stopped;
+                } else if stopped > batch.faded.1 {
+                    batch.faded = (link, stopped);
+                }
+            }
+            let (batch, group) = (*batch, &mut self.groups[batch.group]);
+            let (flow, node) = (&network.flows()[group.flow], network.link(attempt.link).to);
+            let born = batch.due - i64::from(flow.deadline);
+            if node == flow.destination && self.counted.contains(&born) {
+                group.delivered += crossed;
+            } else if node != flow.destination && crossed > 0.0 {
+                self.batches.push(Batch {
+                    node,
+                    packets: crossed,
+                    faded: (attempt.link, 0.0),
+                    ..batch
+                });
             }
         }
     }
@@ -238,6 +311,16 @@ impl<'a> ExpectedPackets<'a> {
         } else {
             0.0
         }
+    }
+
+    /// The slot in which packets of `slot` are taken to be released. Each group is rounded down to other slots, so that
+    /// they are not all due at once.
+    fn rounded_release(&self, flow: &Flow, group: usize, slot: i64) -> i64 {
+        let step = (flow.deadline / AGES).max(1);
+        if flow.period >= step && self.period.is_multiple_of(flow.period.into()) {
+            return slot;
+        }
+        slot - (slot + group as i64).rem_euclid(step.into())
     }
 
     /// The chance that a batch has a packet without a cell.

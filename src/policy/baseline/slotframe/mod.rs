@@ -2,17 +2,18 @@
 //!
 //! The planner follows the expected packets through the slots, and gives each slot's cells to the links on
 //! which they gain most. A packet that may have been lost is still expected, so it gets spare cells. Several such
-//! frames get a trial run with random packets, beside that of `fixed-schedule`, and the best is kept.
+//! frames get a trial run with random packets, beside that of `fixed-schedule`, and the best is kept. The first is a coarse
+//! one, which is always finished, so that a search which runs out of work still has a frame.
 
 mod admission;
 mod expected;
 mod gains;
+mod local_search;
 mod packing;
 mod planner;
 mod recording;
 mod search;
 mod settings;
-mod trial_run;
 mod weights;
 
 use std::sync::Arc;
@@ -25,8 +26,8 @@ parameters! {
     "slotframe" {
         /// The most work of the search for a frame; 1 is a few seconds.
         effort: f64 = 1.0, real(0.0, 1e6);
-        /// The most slots in a frame, unless the flows' common period is longer.
-        length: u32 = 400, whole(1, 65_535);
+        /// The most slots in a frame, unless the common period is longer; 0 means 400, or the longest deadline if that is more.
+        length: u32 = 0, whole(0, 65_535);
     }
 }
 
@@ -37,7 +38,7 @@ pub const POLICY: Definition = Definition {
     plans_on_shares: true,
     build: &|scenario| {
         let Parameters { effort, length } = Parameters::of(&scenario.parameters);
-        let plan = search::best_plan(scenario, effort, length);
+        let plan = search::best_plan(scenario, effort, (length > 0).then_some(length.into()));
         Arc::new(Scheduled::new(scenario, plan))
     },
 };

@@ -1,7 +1,10 @@
 //! The cells of one slot: on each subchannel in turn, the independent set on which expected packets gain most.
+//!
+//! Where links hop, each is first taken to get its best channel, and the cells then trade subchannels.
 
 use super::expected::ExpectedPackets;
 use crate::network::{Cell, LinkId, RadioUse};
+use crate::policy::baseline::common::schedule::{LinkChannels, place};
 use crate::scenario::Scenario;
 
 /// Where radios have limits, cells that gain less than this share of the best wait until all others are placed.
@@ -10,6 +13,11 @@ const MINOR: f64 = 0.1;
 /// The search for each slot's cells.
 pub struct Packer<'a> {
     scenario: &'a Scenario,
+    /// By link.
+    channels: &'a [LinkChannels],
+    hops: bool,
+    /// By link and channel: the last slot with a cell on it.
+    last_used: Vec<Vec<Option<i64>>>,
     /// Independent sets that are worth trying first.
     starting_sets: &'a [Vec<LinkId>],
     radios: RadioUse,
@@ -22,10 +30,20 @@ pub struct Packer<'a> {
 
 impl<'a> Packer<'a> {
     /// The packer of a scenario's slots.
-    pub fn new(scenario: &'a Scenario, starting_sets: &'a [Vec<LinkId>]) -> Self {
+    pub fn new(
+        scenario: &'a Scenario,
+        channels: &'a [LinkChannels],
+        starting_sets: &'a [Vec<LinkId>],
+    ) -> Self {
         let links = scenario.network.links().len();
         Self {
             scenario,
+            channels,
+            hops: channels.iter().any(LinkChannels::hops),
+            last_used: channels
+                .iter()
+                .map(|link| vec![None; link.count()])
+                .collect(),
             starting_sets,
             radios: RadioUse::new(&scenario.network, scenario.limits()),
             gains: vec![0.0; links],
@@ -34,12 +52,56 @@ impl<'a> Packer<'a> {
         }
     }
 
-    /// Chooses the cells of a slot that has been opened, and sends in them.
-    pub fn pack(&mut self, expected: &mut ExpectedPackets<'_>) -> Vec<Cell> {
+    /// Chooses the cells of a slot that has been opened, sends in them, and closes it.
+    pub fn pack(&mut self, expected: &mut ExpectedPackets<'_>, slot: i64) -> Vec<Cell> {
+        let (mut cells, gains) = self.fill(expected, slot);
+        let links = Vec::from_iter(cells.iter().map(|cell| cell.link));
+        if self.hops {
+            expected.work += place(
+                &self.scenario.network,
+                self.channels,
+                &mut cells,
+                |cell, subchannel| {
+                    gains[cell] * self.chance_of_retry(links[cell], slot, subchannel)
+                },
+            );
+        }
+        let mut reliabilities = Vec::new();
+        cells.retain(|&Cell { link, subchannel }| {
+            let channels = &self.channels[link.index()];
+            self.last_used[link.index()][channels.channel(slot, subchannel)] = Some(slot);
+            reliabilities.push(channels.reliability(slot, subchannel));
+            channels.reliability(slot, subchannel) > 0.0
+        });
+        expected.close(&reliabilities);
+        cells
+    }
+
+    /// The chance of success in a cell, if the link's last attempt on that channel failed. Under fades, this makes retries hop.
+    fn chance_of_retry(&self, link: LinkId, slot: i64, subchannel: u32) -> f64 {
+        let channels = &self.channels[link.index()];
+        let channel = channels.channel(slot, subchannel);
+        let fade = channels
+            .correlation(channel)
+            .zip(self.last_used[link.index()][channel]);
+        let persists = fade.map_or(0.0, |(correlation, used)| {
+            libm::pow(correlation.max(0.0), (slot - used) as f64)
+        });
+        channels.reliability(slot, subchannel) * (1.0 - persists)
+    }
+
+    /// The cells, in the order in which they were sent in, and the gain of what each carries.
+    fn fill(&mut self, expected: &mut ExpectedPackets<'_>, slot: i64) -> (Vec<Cell>, Vec<f64>) {
+        let channels = self.channels;
+        let cell_gain =
+            |expected: &mut ExpectedPackets<'_>, link: LinkId| match expected.cell_gain(link) {
+                0.0 => 0.0,
+                gain => gain * channels[link.index()].best_over_mean(slot),
+            };
         let (network, mut links) = (&*self.scenario.network, expected.active.clone());
         let mut highest = 0.0;
         for &link in &links {
-            self.gains[link.index()] = expected.cell_gain(link);
+            self.gains[link.index()] = cell_gain(expected, link);
             highest = self.gains[link.index()].max(highest);
         }
         let has_limits = self.scenario.limits().any();
@@ -47,34 +109,32 @@ impl<'a> Packer<'a> {
             .then_some(MINOR * highest)
             .into_iter()
             .chain([0.0]);
-        let mut held = Vec::<Vec<LinkId>>::new();
+        let (mut held, mut cells, mut gains) = (Vec::<Vec<LinkId>>::new(), Vec::new(), Vec::new());
         for floor in floors {
-            for subchannel in 0..self.scenario.scale as usize {
+            for subchannel in 0..self.scenario.scale {
                 links.sort_by(|a, b| self.gains[b.index()].total_cmp(&self.gains[a.index()]));
-                held.resize(held.len().max(subchannel + 1), Vec::new());
-                let set = self.best_set(&links, &held[subchannel], floor, &mut expected.work);
-                if set.is_empty() && held[subchannel].is_empty() {
+                held.resize(held.len().max(subchannel as usize + 1), Vec::new());
+                let held = &mut held[subchannel as usize];
+                let set = self.best_set(&links, (subchannel, held), floor, &mut expected.work);
+                if set.is_empty() && held.is_empty() {
                     break;
                 }
                 for &link in &set {
                     self.radios.add(network.link(link));
-                    expected.send(link);
+                    cells.push(Cell { link, subchannel });
+                    gains.push(expected.send(link));
                     for &sibling in network.outgoing(network.link(link).from) {
-                        self.gains[sibling.index()] = expected.cell_gain(sibling);
+                        self.gains[sibling.index()] = cell_gain(expected, sibling);
                     }
                 }
-                held[subchannel].extend(set);
+                held.extend(set);
             }
         }
         links.iter().for_each(|link| self.gains[link.index()] = 0.0);
-        let mut cells = Vec::new();
-        for (subchannel, links) in (0..).zip(held) {
-            for link in links {
-                self.radios.remove(network.link(link));
-                cells.push(Cell { link, subchannel });
-            }
-        }
         cells
+            .iter()
+            .for_each(|cell| self.radios.remove(network.link(cell.link)));
+        (cells, gains)
     }
 
     /// The best links to add to those `held` on a subchannel, among those that gain more than `floor`.
@@ -82,7 +142,7 @@ impl<'a> Packer<'a> {
     fn best_set(
         &mut self,
         links: &[LinkId],
-        held: &[LinkId],
+        held: (u32, &[LinkId]),
         floor: f64,
         work: &mut u64,
     ) -> Vec<LinkId> {
@@ -114,7 +174,7 @@ impl<'a> Packer<'a> {
     /// The links that can be added to those `held`, taken greedily in this order.
     fn greedy_set<'b>(
         &mut self,
-        held: &[LinkId],
+        (subchannel, held): (u32, &[LinkId]),
         order: impl Iterator<Item = &'b LinkId>,
         floor: f64,
         work: &mut u64,
@@ -132,6 +192,7 @@ impl<'a> Packer<'a> {
         for &link in order {
             if self.blocked[link.index()] != set_number
                 && self.gains[link.index()] > floor
+                && subchannel < self.channels[link.index()].usable
                 && self.radios.has_room(network.link(link))
             {
                 self.radios.add(network.link(link));

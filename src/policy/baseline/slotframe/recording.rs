@@ -1,92 +1,90 @@
 //! From the cells that expected packets are given, slot after slot, to a frame that repeats.
 
-use std::collections::BTreeSet;
-
 use super::expected::ExpectedPackets;
 use super::packing::Packer;
-use crate::bound::common_period;
-use crate::network::{Flow, Frame};
+use crate::network::Frame;
+use crate::policy::baseline::common::schedule::{Lengths, LinkChannels};
 
-/// The most slots that a slotframe of IEEE 802.15.4 can have.
-const LONGEST_FRAME: u64 = 65_535;
 /// Keeps a frame to some tens of megabytes.
 const MOST_CELLS: usize = 5_000_000;
 /// Queues have filled after this many deadlines.
-const DEADLINES_TO_SETTLE: i64 = 6;
+pub const DEADLINES_TO_SETTLE: i64 = 6;
 
-/// The lengths, in slots, that a recording goes by.
-#[derive(Clone, Copy)]
-pub struct Lengths {
-    /// What a frame's length is a multiple of: the common period of as many flows as a frame can hold.
-    pub period: u64,
-    /// The most slots in a frame of several periods.
-    pub most: u64,
-    /// The longest deadline.
-    pub deadline: i64,
-}
-
-impl Lengths {
-    /// Those for these flows. The most frequent flows are the first to be taken into the period.
-    pub fn new(flows: &[Flow], most: u32) -> Self {
-        let active = flows.iter().filter(|flow| flow.rate > 0.0);
-        let periods = BTreeSet::from_iter(active.map(|flow| u64::from(flow.period)));
-        let period = periods.into_iter().fold(1, |common, period| {
-            let both = common_period([common, period].into_iter());
-            if both <= LONGEST_FRAME { both } else { common }
-        });
-        let deadline = flows.iter().fold(0, |most, flow| flow.deadline.max(most));
-        Self {
-            period,
-            most: most.into(),
-            deadline: deadline.into(),
-        }
-    }
-}
-
-/// Records the slots from 0 up to where the packets held are most like those at the start, unless that takes over `work`.
+/// Lets the queues fill, and then records slots up to where the packets held are most like those at the start.
+///
+/// If that takes over `work`, there is no frame, unless it `must_finish`. It then starts and ends sooner.
 pub fn record(
     expected: &mut ExpectedPackets<'_>,
     mut packer: Packer<'_>,
     lengths: Lengths,
     work: u64,
+    must_finish: bool,
 ) -> Option<Frame> {
-    let (period, mut slots, mut start) = (lengths.period as i64, Vec::new(), Vec::new());
+    let period = lengths.period as i64;
     let last = (lengths.most as i64 / period).max(1) * period;
+    let mut first = -DEADLINES_TO_SETTLE * lengths.deadline;
+    if must_finish {
+        first = first.max(-(lengths.most as i64));
+    }
+    while first < 0 && !(must_finish && first % period == 0 && expected.work > work / 3) {
+        expected.open(first);
+        packer.pack(expected, first);
+        first += 1;
+        if expected.work > work && !must_finish {
+            return None;
+        }
+    }
+    expected.open(first);
+    let (start, mut slots) = (expected.holdings(first), Vec::new());
     let (mut least_mismatch, mut length, mut cell_count) = (f64::INFINITY, 0, 0);
-    for slot in -DEADLINES_TO_SETTLE * lengths.deadline..=last {
-        expected.open(slot);
-        if slot == 0 {
-            start = expected.holdings(slot);
-        } else if slot > 0 && slot % period == 0 {
-            let pairs = expected.holdings(slot).into_iter().zip(&start);
+    for count in 1..=last {
+        let cells = packer.pack(expected, first + count - 1);
+        cell_count += cells.len();
+        slots.push(cells);
+        let is_spent = expected.work > work || cell_count > MOST_CELLS;
+        if is_spent && !must_finish || cell_count > 2 * MOST_CELLS {
+            return None;
+        }
+        expected.open(first + count);
+        if count % period == 0 {
+            let pairs = expected.holdings(first + count).into_iter().zip(&start);
             let mismatch: f64 = pairs.map(|(now, then)| (now - then).abs()).sum();
             // A short frame leaves out the cells that rare packets get only now and then.
-            if mismatch / (slot as f64) < least_mismatch && (2 * slot > last || mismatch < 1e-9) {
-                (least_mismatch, length) = (mismatch / slot as f64, slot);
+            let may_end = 2 * count > last || mismatch < 1e-9 || is_spent;
+            if may_end && mismatch / (count as f64) < least_mismatch {
+                (least_mismatch, length) = (mismatch / count as f64, count);
             }
-        }
-        if least_mismatch < 1e-12 {
-            break;
-        }
-        let cells = packer.pack(expected);
-        slots.extend((slot >= 0).then_some(cells));
-        cell_count += slots.last().map_or(0, Vec::len);
-        if expected.work > work || cell_count > MOST_CELLS {
-            return None;
+            if least_mismatch < 1e-12 || is_spent {
+                break;
+            }
         }
     }
     slots.truncate(length as usize);
     Some(Frame::new(slots))
 }
 
-/// By flow: the expected on-time fraction as the frame repeats.
-pub fn replay(expected: &mut ExpectedPackets<'_>, frame: &Frame, lengths: Lengths) -> Vec<f64> {
+/// By flow: the expected on-time fraction as the frame repeats, after so many `deadlines` in which the queues fill.
+pub fn replay(
+    expected: &mut ExpectedPackets<'_>,
+    frame: &Frame,
+    channels: &[LinkChannels],
+    lengths: Lengths,
+    deadlines: i64,
+) -> Vec<f64> {
     expected.counted = 0..frame.slots().len() as i64;
-    for slot in -DEADLINES_TO_SETTLE * lengths.deadline..expected.counted.end + lengths.deadline {
+    let (mut subchannels, mut reliabilities) = (Vec::new(), Vec::new());
+    for slot in -deadlines * lengths.deadline..expected.counted.end + lengths.deadline {
         expected.open(slot);
-        for cell in frame.at(slot) {
-            expected.send(cell.link);
+        reliabilities.clear();
+        for cells in frame.at(slot).chunk_by(|a, b| a.link == b.link) {
+            let (link, channels) = (cells[0].link, &channels[cells[0].link.index()]);
+            channels.order(slot, cells, &mut subchannels);
+            for &subchannel in &subchannels {
+                expected.send(link);
+                reliabilities.push(channels.reliability(slot, subchannel));
+            }
         }
+        expected.close(&reliabilities);
     }
     expected.on_time()
 }

@@ -1,15 +1,19 @@
-//! The search for the best frame: over the starting forecasts, and then by random changes or towards a goal.
+//! The search for the best frame: from a coarse one, over the starting forecasts, and then by random changes or towards a goal.
+//! A periodic frame is then rearranged.
 //!
 //! Its constants were chosen by trial, unless they give another reason.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::admission::{admitted, optimal_on_time};
+use super::local_search::rearranged;
 use super::planner::{Candidate, Planner, RELAXED_GAP, with_flows};
 use super::settings::{Forecast, Settings};
 use super::weights::{FlowMultiplier, follow_goal};
 use crate::actor::StreamKey;
-use crate::policy::baseline::common::schedule::Plan;
+use crate::network::Frame;
+use crate::policy::baseline::common::schedule::{LinkChannels, Plan, place};
 use crate::policy::common::classes::Key;
 use crate::scenario::Scenario;
 
@@ -29,26 +33,54 @@ const NEARLY_ALL: f64 = 0.999;
 const CLEAR_LEAD: f64 = 1.01;
 
 /// The best plan found with this much effort.
-pub fn best_plan(scenario: &Scenario, effort: f64, length: u32) -> Plan {
+pub fn best_plan(scenario: &Scenario, effort: f64, length: Option<u64>) -> Plan {
     let objective = Some(scenario.objective);
     let traffic = &with_flows(scenario, |_, flow| flow.under(objective));
     let planner = &mut Planner::new(scenario, traffic, length, (WORK * effort) as u64);
+    let weights = Vec::from_iter(traffic.network.flows().iter().map(|flow| flow.weight));
+    let coarse = Settings::coarse(planner.band(), planner.lengths.most, weights);
+    let coarse_frame = planner.candidate(&coarse, traffic);
+    // The coarse frame is made whatever the effort, so it does not count.
+    planner.work = 0;
     let mut best = planner.score(Plan::of_one_slot(traffic, effort), None);
     best.score.1 *= CLEAR_LEAD;
-    match first_frame(planner) {
-        Some((settings, first)) if scenario.has_goal() => {
-            best = better(best, reweight(planner, settings.clone(), traffic, first));
-            // Reweighting may have used all of the budget.
-            planner.budget *= 2;
-            best = (admit_less(planner, settings, effort).into_iter()).fold(best, better);
+    let (first, warning) = first_frame(planner, &coarse);
+    let searched = first.map(|(settings, first)| {
+        if !scenario.has_goal() {
+            return climb(planner, settings, first, effort);
         }
-        Some((settings, first)) => best = better(best, climb(planner, settings, first, effort)),
-        None => {}
+        let reweighted = reweight(planner, settings.clone(), traffic, first);
+        // Reweighting may have used all of the budget.
+        planner.budget *= 2;
+        (admit_less(planner, settings, effort).into_iter()).fold(reweighted, better)
+    });
+    if let Some(mut frame) = searched.into_iter().chain(coarse_frame).reduce(better) {
+        let is_periodic = traffic.network.flows().iter().all(|flow| flow.period > 1);
+        if is_periodic && warning.is_none() && !serves_all(&frame) && !serves_all(&best) {
+            let rearranged = rearranged(planner, &frame.plan, effort);
+            frame = better(frame, rearranged);
+        }
+        best = better(best, frame);
     }
+    let plan = best.plan;
+    let mut frame = spread(scenario, &plan);
+    frame.warning = warning.or_else(|| plan.frame.warning.clone());
     Plan {
+        frame: Arc::new(frame),
         objective,
-        ..best.plan
+        ..plan
     }
+}
+
+/// A plan's frame with its cells spread over the subchannels. Where links hop, that was done as they were chosen.
+fn spread(scenario: &Scenario, plan: &Plan) -> Frame {
+    let mut slots = plan.frame.slots().to_vec();
+    if !plan.channels.iter().any(LinkChannels::hops) {
+        for cells in &mut slots {
+            place(&scenario.network, &plan.channels, cells, |_, _| 0.0);
+        }
+    }
+    Frame::new(slots)
 }
 
 /// The candidate with the higher score, and the first in a tie.
@@ -56,37 +88,49 @@ fn better(old: Candidate, new: Candidate) -> Candidate {
     if new.score > old.score { new } else { old }
 }
 
+fn serves_all(candidate: &Candidate) -> bool {
+    candidate.on_time.iter().all(|&got| got > NEARLY_ALL)
+}
+
 /// The same for candidates that come with what they were made from.
 fn better_pair<T>(old: (T, Candidate), new: (T, Candidate)) -> (T, Candidate) {
     if new.1.score > old.1.score { new } else { old }
 }
 
-/// The best frame at the flows' starting weights, unless there is no traffic or the network is too large for one.
-fn first_frame(planner: &mut Planner<'_>) -> Option<(Settings, Candidate)> {
+/// The best frame from the starting forecasts, and a warning if not all of them could be tried.
+fn first_frame(
+    planner: &mut Planner<'_>,
+    coarse: &Settings,
+) -> (Option<(Settings, Candidate)>, Option<String>) {
     let (traffic, flows) = (planner.traffic, planner.traffic.network.flows());
     let classes = BTreeSet::from_iter(flows.iter().map(Key::of)).len();
     let entries = classes * traffic.network.links().len() * planner.lengths.deadline as usize;
     if !(1..=MOST_ENTRIES).contains(&entries) {
-        return None;
+        let warning = "the search for a frame was cut short, since its tables would be too large; a better frame may exist. \
+             Shorter deadlines, or fewer destinations and weights, make them smaller";
+        return (None, (entries > 0).then(|| warning.to_owned()));
     }
-    let weights = Vec::from_iter(flows.iter().map(|flow| flow.weight));
     let has_on_off = flows.iter().any(|flow| flow.spells.is_some());
-    planner.solve_relaxed(&weights, 1.0);
-    let starts = Forecast::starting().into_iter();
+    planner.solve_relaxed(&coarse.weights, 1.0);
+    let starts = Forecast::starting(planner.band()).into_iter();
     let starts = starts.flat_map(|forecast| [(forecast, false), (forecast, true)]);
     let starts = starts.filter(|&(_, at_peak)| has_on_off || !at_peak);
+    let mut untried = starts.clone().count();
     let frames = starts.map_while(|(forecast, at_peak)| {
         let settings = Settings {
             forecast,
             at_peak,
-            length: planner.lengths.most,
-            weights: weights.clone(),
+            is_coarse: false,
+            ..coarse.clone()
         };
         let has_time = planner.work <= planner.budget / 2;
         let candidate = has_time.then(|| planner.candidate(&settings, traffic))??;
+        untried -= 1;
         Some((settings, candidate))
     });
-    frames.reduce(better_pair)
+    let best = frames.reduce(better_pair);
+    let warning = "the search for a frame was cut short, since it ran out of work; a larger `slotframe.effort` may find a better one";
+    (best, (untried > 0).then(|| warning.to_owned()))
 }
 
 /// Hill climbing: keeps each random change of the settings that gives a better frame.
@@ -94,7 +138,7 @@ fn climb(planner: &mut Planner, settings: Settings, first: Candidate, effort: f6
     let mut random = StreamKey::ZERO.named("slotframe").stream();
     let mut best = (settings, first);
     for _ in 0..(CHANGES * effort) as u32 {
-        if planner.work > planner.budget || best.1.on_time.iter().all(|&got| got > NEARLY_ALL) {
+        if planner.work > planner.budget || serves_all(&best.1) {
             break;
         }
         let changed = best.0.perturbed(planner.lengths.most, &mut random);

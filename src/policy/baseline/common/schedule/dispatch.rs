@@ -5,18 +5,23 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::plan::Plan;
+use super::table::Table;
 use crate::actor::{Packet, Random};
 use crate::bound::Forwarding;
 use crate::network::{Frame, LinkId, NodeId};
+
+/// A link is free if its price is below this share of a packet's weight, which allows for the solver's tolerance.
+const LEAST_PRICE: f64 = 1e-4;
 
 /// One node's part of a plan.
 pub struct Dispatcher {
     frame: Arc<Frame>,
     priorities: Arc<[f64]>,
-    /// Sorted by state and link.
-    pub forwarding: Arc<[Forwarding]>,
+    pub forwarding: Arc<Table>,
     /// Each out-link with its capacity, sorted.
     links: Vec<(LinkId, u32)>,
+    /// By out-link, if packets draw their links.
+    prices: Option<Vec<f64>>,
     /// Scratch space: this slot's offers, and by out-link the attempts that are left.
     offers: Vec<Offer>,
     room: Vec<usize>,
@@ -24,17 +29,21 @@ pub struct Dispatcher {
 
 /// A packet, by its position, that could go under an entry of the forwarding table.
 struct Offer {
-    /// Whether the packet drew this link from the plan.
-    drawn: bool,
+    /// Whether the packet drew this link from the plan, or drew none and the link is free.
+    is_first: bool,
     priority: f64,
     packet: usize,
+    out_link: usize,
     entry: Forwarding,
 }
 
 impl Dispatcher {
     /// That of a node with these out-links and capacities.
     pub fn new(plan: &Plan, node: NodeId, links: Vec<(LinkId, u32)>) -> Self {
+        let of_links =
+            |prices: &Vec<f64>| links.iter().map(|(link, _)| prices[link.index()]).collect();
         Self {
+            prices: plan.prices.as_ref().map(of_links),
             frame: Arc::clone(&plan.frame),
             priorities: Arc::clone(&plan.priorities),
             forwarding: Arc::clone(&plan.forwarding[node.index()]),
@@ -46,8 +55,9 @@ impl Dispatcher {
 
     /// Writes for each packet the position of its out-link and its gain there, unless it waits.
     ///
-    /// Packets draw their links from the plan, and the highest gains get the room. Attempts left
-    /// over cost nothing, so they go to whichever other packets gain most.
+    /// Packets draw their links from the plan. The highest gains get the room, and then the earliest deadlines. Attempts left
+    /// over cost nothing, so they go to whichever other packets gain most. The plan knows no queues, so a packet that has
+    /// waited in one may draw no link; on a free link it keeps its place.
     pub fn choose(
         &mut self,
         packets: &[Packet],
@@ -66,12 +76,17 @@ impl Dispatcher {
             if !has_room {
                 continue;
             }
-            for &entry in entries_for(&self.forwarding, packet, slot) {
+            let entries = entries_for(&self.forwarding, packet, slot);
+            let drew_none = draw >= entries.iter().map(|entry| entry.probability).sum();
+            for &entry in entries {
                 let drawn = (0.0..entry.probability).contains(&draw);
                 draw -= entry.probability;
                 if drawn || entry.gain > 0.0 {
+                    let out_link = self.position_of(entry.link);
+                    let is_free = |prices: &Vec<f64>| prices[out_link] < LEAST_PRICE * entry.weight;
                     self.offers.push(Offer {
-                        drawn,
+                        is_first: drawn || drew_none && self.prices.as_ref().is_some_and(is_free),
+                        out_link,
                         priority: entry.gain * self.priorities[packet.flow.index()],
                         packet: position,
                         entry,
@@ -80,21 +95,23 @@ impl Dispatcher {
             }
         }
         self.offers.sort_unstable_by(|a, b| {
-            let by_rank = b
-                .drawn
-                .cmp(&a.drawn)
-                .then(b.priority.total_cmp(&a.priority));
-            by_rank.then((a.packet, a.entry.link).cmp(&(b.packet, b.entry.link)))
+            let by_rank = (b.is_first.cmp(&a.is_first)).then(b.priority.total_cmp(&a.priority));
+            let order = |offer: &Offer| (offer.entry.slots_left, offer.packet, offer.out_link);
+            by_rank.then_with(|| order(a).cmp(&order(b)))
         });
         chosen.clear();
         chosen.resize(packets.len(), None);
         for offer in self.offers.drain(..) {
-            let out_link = (self.links).partition_point(|&(link, _)| link < offer.entry.link);
+            let out_link = offer.out_link;
             if chosen[offer.packet].is_none() && self.room[out_link] > 0 {
                 self.room[out_link] -= 1;
                 chosen[offer.packet] = Some((out_link, offer.entry.gain));
             }
         }
+    }
+
+    fn position_of(&self, link: LinkId) -> usize {
+        self.links.partition_point(|&(other, _)| other < link)
     }
 
     /// The out-link at a position.
@@ -103,15 +120,7 @@ impl Dispatcher {
     }
 }
 
-/// The entries of one [state](Forwarding::state) in a node's table.
-pub fn entries(forwarding: &[Forwarding], state: (NodeId, u64, u32)) -> &[Forwarding] {
-    let rest = &forwarding[forwarding.partition_point(|entry| entry.state() < state)..];
-    let alike = rest.iter().take_while(|entry| entry.state() == state);
-    &rest[..alike.count()]
-}
-
 /// The entries of a packet's state in `slot`.
-pub fn entries_for<'a>(table: &'a [Forwarding], packet: &Packet, slot: i64) -> &'a [Forwarding] {
-    let (weight, slots_left) = (packet.weight.to_bits(), packet.slots_left(slot));
-    entries(table, (packet.destination, weight, slots_left))
+pub fn entries_for<'a>(table: &'a Table, packet: &Packet, slot: i64) -> &'a [Forwarding] {
+    table.get(packet.destination, packet.weight, packet.slots_left(slot))
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::channels::LinkChannels;
 use super::dispatch::{Dispatcher, entries_for};
 use super::plan::Plan;
 use crate::actor::{
@@ -105,7 +106,7 @@ impl Machine for Node {
     fn snapshot(&self, detail: Detail) -> Snapshot {
         let mut snapshot = self.store.snapshot(detail);
         if detail == Detail::Tables {
-            let classes = (self.dispatcher.forwarding)
+            let classes = (self.dispatcher.forwarding.entries)
                 .chunk_by(|a, b| (a.destination, a.weight) == (b.destination, b.weight));
             snapshot.tables = classes.map(|class| table(class, self.draws)).collect();
         }
@@ -117,7 +118,11 @@ impl Machine for Node {
 pub struct Link {
     id: LinkId,
     transmitter: Transmitter,
+    capacity: usize,
     frame: Arc<Frame>,
+    channels: LinkChannels,
+    /// Scratch space.
+    subchannels: Vec<u32>,
     share: Option<f64>,
     price: Option<f64>,
 }
@@ -130,11 +135,35 @@ impl Link {
             id: config.id,
             transmitter: Transmitter::new(config),
             frame: Arc::clone(&plan.frame),
+            channels: plan.channels[config.id.index()].clone(),
+            subchannels: Vec::new(),
+            capacity: config.capacity as usize,
             share: prices.map(|_| cells as f64 / f64::from(config.scale)),
             price: prices
                 .filter(|_| cells > 0)
                 .map(|prices| prices[config.id.index()]),
         }
+    }
+
+    fn transmit(&mut self, step: &Step<'_>, out: &mut Outbox) {
+        let (slot, transmitter) = (step.now.index, &mut self.transmitter);
+        (self.channels).order(
+            slot,
+            self.frame.of_link(slot, self.id),
+            &mut self.subchannels,
+        );
+        // A transmitter fills the lowest subchannels that it holds, so it gets the spare ones only after it has sent.
+        let needed = transmitter.queued().div_ceil(self.capacity);
+        let (used, spare) = self
+            .subchannels
+            .split_at(needed.min(self.subchannels.len()));
+        transmitter.release();
+        used.iter()
+            .for_each(|&subchannel| transmitter.hold(subchannel, step, out));
+        transmitter.transmit(Excess::Truncate, out);
+        spare
+            .iter()
+            .for_each(|&subchannel| transmitter.hold(subchannel, step, out));
     }
 }
 
@@ -147,13 +176,7 @@ impl Machine for Link {
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
         match step.phase {
-            Phase::Transmit => {
-                self.transmitter.release();
-                for cell in self.frame.of_link(step.now.index, self.id) {
-                    self.transmitter.hold(cell.subchannel, step, out);
-                }
-                self.transmitter.transmit(Excess::Truncate, out);
-            }
+            Phase::Transmit => self.transmit(step, out),
             Phase::Conclude => self.transmitter.conclude(step, out),
             _ => {}
         }

@@ -2,10 +2,15 @@
 //!
 //! Nobody contends, and no control message is sent.
 
+mod channels;
 mod dispatch;
+mod lengths;
 mod machines;
 mod plan;
 mod rounding;
+mod subchannels;
+mod table;
+mod trial_run;
 
 use std::sync::Arc;
 
@@ -14,8 +19,12 @@ use crate::actor::{
 };
 use crate::network::{Frame, Objective};
 use crate::scenario::Scenario;
-pub use dispatch::{Dispatcher, entries};
-pub use plan::{Plan, by_node};
+pub use channels::{LinkChannels, band, relaxed_network};
+pub use lengths::Lengths;
+pub use plan::Plan;
+pub use subchannels::place;
+pub use table::Table;
+pub use trial_run::trial_run;
 
 /// Nothing is learned, so the warm-up has only to fill the network with packets.
 const DEFAULT_WARMUP: u32 = 200;

@@ -2,17 +2,24 @@
 
 use std::sync::Arc;
 
+use super::channels::{LinkChannels, band, relaxed_network};
+use super::lengths::Lengths;
 use super::rounding::round_optimum;
-use crate::bound::{Budget, Forwarding, at_fixed_shares};
-use crate::network::{Frame, Network, Objective};
+use super::subchannels::place;
+use super::table::Table;
+use super::trial_run::trial_run;
+use crate::bound::{Budget, at_fixed_shares};
+use crate::network::{Cell, Frame, Objective};
 use crate::scenario::Scenario;
 
 /// What a planner hands out. It depends on no seed.
 #[derive(Clone)]
 pub struct Plan {
     pub frame: Arc<Frame>,
-    /// By node, and then sorted by state and link.
-    pub forwarding: Vec<Arc<[Forwarding]>>,
+    /// By link.
+    pub channels: Arc<[LinkChannels]>,
+    /// By node.
+    pub forwarding: Vec<Arc<Table>>,
     /// By flow: what its gains are multiplied by.
     pub priorities: Arc<[f64]>,
     /// By link, if packets draw their links at random from the LP at fixed shares. Otherwise only gains decide.
@@ -24,25 +31,57 @@ pub struct Plan {
 impl Plan {
     /// The optimum's independent sets, rounded to the subchannels of one slot.
     pub fn of_one_slot(scenario: &Scenario, effort: f64) -> Self {
-        let network = &*scenario.network;
-        let limited = scenario.limited_network();
-        let schedule = round_optimum(&limited, scenario.scale, scenario.limits(), effort);
-        let plan = at_fixed_shares(network, &schedule.shares(), Budget::default());
-        Self {
-            frame: Arc::new(Frame::new(vec![schedule.cells()])),
-            forwarding: by_node(network, plan.forwarding),
+        let (network, channels) = (&*scenario.network, LinkChannels::of_links(scenario));
+        let relaxed = relaxed_network(scenario, band(&channels));
+        let (schedule, is_solved) = round_optimum(&relaxed, &channels, scenario.limits(), effort);
+        let solution = at_fixed_shares(
+            network,
+            &schedule.shares_of(scenario.scale),
+            Budget::default(),
+        );
+        let mut cells = schedule.cells();
+        let mut plan = Self {
+            frame: Arc::new(Frame::new(vec![cells.clone()])),
+            channels,
+            forwarding: Table::by_node(network, solution.forwarding),
             priorities: vec![1.0; network.flows().len()].into(),
-            prices: Some(plan.prices),
+            prices: Some(solution.prices),
             objective: None,
-        }
+        };
+        plan.place_cells(scenario, &mut cells);
+        let mut frame = Frame::new(vec![cells]);
+        frame.warning = (!is_solved).then(|| {
+            "the search for a schedule was cut short, since the network is too large to solve; a better one may exist".to_owned()
+        });
+        plan.frame = Arc::new(frame);
+        plan
     }
-}
 
-/// Groups entries by their nodes, keeping their order.
-pub fn by_node(network: &Network, entries: Vec<Forwarding>) -> Vec<Arc<[Forwarding]>> {
-    let mut forwarding = vec![Vec::new(); network.node_count()];
-    entries
-        .into_iter()
-        .for_each(|entry| forwarding[entry.node.index()].push(entry));
-    forwarding.into_iter().map(Arc::from).collect()
+    /// Moves the `cells` of a frame of one slot. Each visits all of its link's channels, but periodic packets may meet only
+    /// some of them, so a trial run at the mean reliabilities finds the slots in which each link sends.
+    fn place_cells(&self, scenario: &Scenario, cells: &mut [Cell]) {
+        let (flows, channels) = (scenario.network.flows(), &self.channels);
+        let mut attempts = Vec::from_iter(channels.iter().map(|link| vec![0.0; link.count()]));
+        if channels.iter().any(LinkChannels::hops) && flows.iter().any(|flow| flow.period > 1) {
+            let at_means = Self {
+                channels: channels.iter().map(|link| link.seen_every(1)).collect(),
+                ..self.clone()
+            };
+            trial_run(
+                scenario,
+                &at_means,
+                Lengths::new(flows, channels, None),
+                |link, slot| {
+                    attempts[link.index()][channels[link.index()].channel(slot, 0)] += 1.0;
+                },
+            );
+        }
+        let links = Vec::from_iter(cells.iter().map(|cell| cell.link.index()));
+        place(&scenario.network, channels, cells, |cell, subchannel| {
+            let by_slot = (0..).zip(&attempts[links[cell]]);
+            by_slot
+                .map(|(slot, count)| count * channels[links[cell]].reliability(slot, subchannel))
+                .sum()
+        });
+    }
 }

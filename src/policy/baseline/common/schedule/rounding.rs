@@ -3,15 +3,20 @@
 //! With few subchannels plain rounding breaks most paths, so a local search follows it, and judges
 //! each schedule by the LP at its shares. The chances and ranges of its random moves were chosen by trial.
 
+use std::rc::Rc;
+
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::channels::{LinkChannels, band};
 use crate::actor::{Random, StreamKey};
 use crate::bound::{Budget, Optimum, optimum_of_means, traffic_at_shares};
 use crate::network::{Cell, Flow, Limits, LinkId, Network, RadioUse};
 
 /// Rounding loses far more than this fraction, so nothing is solved more exactly.
 const GAP: f64 = 2e-3;
+/// An optimum that is not known to within this fraction is reported as unsolved.
+const WIDEST_GAP: f64 = 0.05;
 /// The work of the search per unit of effort: about half a second.
 const SEARCH_WORK: f64 = 6e8;
 /// The search ends after this many fruitless moves per link and unit of effort.
@@ -22,15 +27,23 @@ const MOST_SEARCHED: u32 = 64;
 /// The subchannels of each link. Conflicting links have none in common.
 #[derive(Clone, PartialEq)]
 pub struct Schedule {
+    /// The subchannels of the band.
     scale: u32,
+    /// By link: it may hold the subchannels below this.
+    usable: Rc<[u32]>,
     limits: Limits,
     held: Vec<Vec<u32>>,
 }
 
 impl Schedule {
     /// Each link's fraction of the band.
-    pub fn shares(&self) -> Vec<f64> {
-        let share = |held: &Vec<u32>| held.len() as f64 / f64::from(self.scale);
+    fn shares(&self) -> Vec<f64> {
+        self.shares_of(self.scale)
+    }
+
+    /// Each link's fraction of so many subchannels.
+    pub fn shares_of(&self, scale: u32) -> Vec<f64> {
+        let share = |held: &Vec<u32>| held.len() as f64 / f64::from(scale);
         self.held.iter().map(share).collect()
     }
 
@@ -76,8 +89,11 @@ impl Schedule {
         conflicts.filter(move |&conflict| self.holds(conflict, subchannel))
     }
 
-    /// Gives a link a subchannel, taking it from the links that conflict with it.
+    /// Gives a link a subchannel that it can use, taking it from the links that conflict with it.
     fn reassign(&mut self, network: &Network, link: LinkId, subchannel: u32) {
+        if subchannel >= self.usable[link.index()] {
+            return;
+        }
         for conflict in network.conflicts(link) {
             if let Ok(position) = self.held[conflict.index()].binary_search(&subchannel) {
                 self.held[conflict.index()].remove(position);
@@ -113,20 +129,35 @@ fn priority(demand: f64, held: usize) -> f64 {
     demand / (held as f64 + 0.5)
 }
 
-/// The best schedule found within a fixed amount of work.
-pub fn round_optimum(network: &Network, scale: u32, limits: Limits, effort: f64) -> Schedule {
+/// The best schedule found within a fixed amount of work, and whether that sufficed to solve the relaxed problem.
+pub fn round_optimum(
+    network: &Network,
+    channels: &[LinkChannels],
+    limits: Limits,
+    effort: f64,
+) -> (Schedule, bool) {
     let optimum = optimum_of_means(network, GAP, Budget::default());
-    let mut schedule = round(network, &optimum, scale, limits);
+    let mut schedule = round(network, &optimum, channels, limits);
     schedule.fill(network, &optimum.shares);
-    if scale <= MOST_SEARCHED && optimum.value > 0.0 {
+    if schedule.scale <= MOST_SEARCHED && optimum.value > 0.0 {
         schedule = improve(network, &optimum, schedule, effort);
     }
-    schedule
+    (
+        schedule,
+        optimum.value >= (1.0 - WIDEST_GAP) * optimum.upper_bound,
+    )
 }
 
 /// Gives each set the whole subchannels in its bandwidth, and each subchannel that remains to
 /// the set that makes up most of the links' shortfall.
-fn round(network: &Network, optimum: &Optimum, scale: u32, limits: Limits) -> Schedule {
+fn round(
+    network: &Network,
+    optimum: &Optimum,
+    channels: &[LinkChannels],
+    limits: Limits,
+) -> Schedule {
+    let scale = band(channels);
+    let usable: Rc<[u32]> = channels.iter().map(|link| link.usable).collect();
     let mut held = vec![Vec::new(); network.links().len()];
     let whole = |bandwidth: f64| (bandwidth * f64::from(scale)) as usize;
     let mut whole_sets =
@@ -143,11 +174,12 @@ fn round(network: &Network, optimum: &Optimum, scale: u32, limits: Limits) -> Sc
             best.filter(|&(score, _)| score > 0.0).map(|(_, set)| set)
         });
         for link in set.iter().flat_map(|set| &set.links) {
-            held[link.index()].push(subchannel);
+            held[link.index()].extend((subchannel < usable[link.index()]).then_some(subchannel));
         }
     }
     Schedule {
         scale,
+        usable,
         limits,
         held,
     }
@@ -248,7 +280,8 @@ fn widen(
         if held - used[link.index()] * f64::from(schedule.scale) > spare {
             continue;
         }
-        let open = (0..schedule.scale).filter(|&subchannel| !schedule.holds(link, subchannel));
+        let open = (0..schedule.usable[link.index()])
+            .filter(|&subchannel| !schedule.holds(link, subchannel));
         let scored = open.map(|subchannel| {
             let harm = schedule.holders(network, link, subchannel).map(|evicted| {
                 let cuts_path =

@@ -61,3 +61,11 @@ fn it_nears_the_optimum_as_scale_grows() {
         "{report}"
     );
 }
+
+#[test]
+fn a_flow_that_one_slot_cannot_route_is_named() {
+    let line = "links: [{from: a, to: b}, {from: b, to: c}]
+flows: [{name: far, source: a, destination: c, rate: 0.1, deadline: 6}]";
+    assert!(fixed(line).warnings[0].starts_with("the schedule has no route for far"));
+    assert_eq!(fixed(&format!("scale: 2\n{line}")).warnings, [""; 0]);
+}

@@ -1,0 +1,160 @@
+//! A plan tried with random packets, on the links' real channels and fades. It does not depend on the run's seed.
+
+use rand::RngExt;
+
+use super::channels::LinkChannels;
+use super::dispatch::Dispatcher;
+use super::lengths::Lengths;
+use super::plan::Plan;
+use crate::actor::{Packet, Random, ReleaseSize, StreamKey, is_active_next};
+use crate::network::{Cell, Flow, FlowId, LinkId};
+use crate::scenario::Scenario;
+
+/// A trial run lasts for about this many packets, within this range of slots.
+const PACKETS: f64 = 30_000.0;
+const SLOTS: (f64, f64) = (200.0, 20_000.0);
+
+/// By flow, the packets released and those delivered; and the steps taken. Every plan is given the same packets.
+/// `attempted` is told the link and slot of each attempt.
+pub fn trial_run(
+    scenario: &Scenario,
+    plan: &Plan,
+    lengths: Lengths,
+    mut attempted: impl FnMut(LinkId, i64),
+) -> (Vec<[f64; 2]>, u64) {
+    let (network, flows) = (&*scenario.network, scenario.network.flows());
+    let offered = f64::from(scenario.scale) * flows.iter().map(Flow::mean_rate).sum::<f64>();
+    let slots = (PACKETS / offered).clamp(SLOTS.0, SLOTS.1) as u64;
+    let counted = 0..slots.next_multiple_of(lengths.period) as i64;
+    let mut dispatchers = Vec::from_iter(network.node_ids().map(|node| {
+        let links = network.outgoing(node).iter();
+        let links = links.map(|&link| (link, network.link(link).capacity));
+        Dispatcher::new(plan, node, links.collect())
+    }));
+    let mut held = vec![Vec::new(); network.node_count()];
+    let [mut arrivals, mut random] =
+        ["arrivals", "attempts"].map(|name| StreamKey::ZERO.named(name).stream());
+    let (mut counts, mut is_active) = (vec![[0.0; 2]; flows.len()], vec![true; flows.len()]);
+    let sizes = Vec::from_iter(
+        flows
+            .iter()
+            .map(|flow| ReleaseSize::of(flow, scenario.scale)),
+    );
+    let mut links = Vec::from_iter(plan.channels.iter().map(TrialLink::new));
+    let (mut chosen, mut crossed, mut work) = (Vec::new(), Vec::new(), 0);
+    for slot in -3 * lengths.deadline..counted.end + lengths.deadline {
+        for (position, flow) in flows.iter().enumerate() {
+            let is_active = &mut is_active[position];
+            let count = release(flow, &sizes[position], slot, is_active, &mut arrivals);
+            if counted.contains(&slot) {
+                counts[position][0] += f64::from(count);
+            }
+            let packet = Packet {
+                flow: FlowId::at(position),
+                born: slot,
+                serial: 0,
+                number: 0,
+                deadline: flow.deadline,
+                destination: flow.destination,
+                weight: flow.weight,
+            };
+            held[flow.source.index()].extend((0..count).map(|_| packet));
+        }
+        let nodes = dispatchers.iter_mut().zip(&mut held);
+        for (dispatcher, packets) in nodes.filter(|(_, packets)| !packets.is_empty()) {
+            work += 20 + 40 * packets.len() as u64;
+            dispatcher.choose(packets, slot, &mut random, &mut chosen);
+            let mut choices = chosen.drain(..);
+            packets.retain(|&packet| {
+                let choice = choices.next().flatten();
+                let link = choice.map(|(out_link, _)| dispatcher.link(out_link));
+                let link = link.filter(|&link| {
+                    attempted(link, slot);
+                    let (cells, capacity) =
+                        (plan.frame.of_link(slot, link), network.link(link).capacity);
+                    let state = &mut links[link.index()];
+                    let subchannel = state.next_subchannel(slot, cells, capacity);
+                    state.carries(slot, subchannel, random.random())
+                });
+                crossed.extend(link.map(|link| (network.link(link).to, packet)));
+                link.is_none() && packet.slots_left(slot) > 1
+            });
+        }
+        for (node, packet) in crossed.drain(..) {
+            if node == packet.destination {
+                counts[packet.flow.index()][1] += f64::from(counted.contains(&packet.born));
+            } else if packet.slots_left(slot) > 1 {
+                held[node.index()].push(packet);
+            }
+        }
+        work += (5 * flows.len() + held.len()) as u64;
+    }
+    (counts, work)
+}
+
+/// The state of a link's channels in a trial run.
+struct TrialLink<'a> {
+    channels: &'a LinkChannels,
+    /// By channel, if it fades: the last slot in which it was tried, and whether it was good then.
+    last_seen: Vec<Option<(i64, bool)>>,
+    /// The slot of the latest attempt, the attempts made in it, and its subchannels in order of use.
+    slot: i64,
+    attempts: u32,
+    subchannels: Vec<u32>,
+}
+
+impl<'a> TrialLink<'a> {
+    fn new(channels: &'a LinkChannels) -> Self {
+        Self {
+            channels,
+            last_seen: vec![None; channels.count()],
+            slot: i64::MIN,
+            attempts: 0,
+            subchannels: Vec::new(),
+        }
+    }
+
+    /// The subchannel of one more attempt in a slot in which the link has these cells.
+    fn next_subchannel(&mut self, slot: i64, cells: &[Cell], capacity: u32) -> u32 {
+        if self.slot != slot {
+            (self.slot, self.attempts) = (slot, 0);
+            self.channels.order(slot, cells, &mut self.subchannels);
+        }
+        self.attempts += 1;
+        self.subchannels[((self.attempts - 1) / capacity) as usize]
+    }
+
+    /// Whether an attempt succeeds, given a uniform `draw`.
+    fn carries(&mut self, slot: i64, subchannel: u32, draw: f64) -> bool {
+        let channel = self.channels.channel(slot, subchannel);
+        let mut chance = self.channels.reliability(slot, subchannel);
+        if let Some(correlation) = self.channels.correlation(channel) {
+            if let Some((seen, was_good)) = self.last_seen[channel] {
+                chance +=
+                    (f64::from(was_good) - chance) * libm::pow(correlation, (slot - seen) as f64);
+            }
+            self.last_seen[channel] = Some((slot, draw < chance));
+        }
+        draw < chance
+    }
+}
+
+/// The packets of one slot. A flow that starts late is taken to run from the first.
+fn release(
+    flow: &Flow,
+    size: &ReleaseSize,
+    slot: i64,
+    is_active: &mut bool,
+    random: &mut Random,
+) -> u32 {
+    if let Some(spells) = flow.spells {
+        // A low draw ends a spell of either kind.
+        let draw: f64 = random.random();
+        let draw = if *is_active { 1.0 - draw } else { draw };
+        *is_active = is_active_next(spells, Some(*is_active), draw);
+    }
+    if !*is_active || (slot - i64::from(flow.offset)).rem_euclid(flow.period.into()) != 0 {
+        return 0;
+    }
+    size.draw(random)
+}
