@@ -208,7 +208,7 @@ impl Comparison {
 fn flow_run(run: &Report, position: usize) -> FlowRun {
     let flow = &run.flows[position];
     FlowRun {
-        sample: run.evidence.on_time_sample(position).clone(),
+        sample: Some(run.evidence.on_time_sample(position).clone()),
         on_time: flow.on_time.zip(flow.on_time_ci95),
         met: flow.met,
         arrived: flow.arrived,

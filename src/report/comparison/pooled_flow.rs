@@ -46,7 +46,8 @@ impl fmt::Display for Unphysical {
 
 /// One flow in one run.
 pub struct FlowRun {
-    pub sample: OnTimeSample,
+    /// Earlier releases stored none.
+    pub sample: Option<OnTimeSample>,
     /// The run's own on-time fraction with its half-width, and its own verdict.
     pub on_time: Option<(f64, f64)>,
     pub met: Option<bool>,
@@ -83,17 +84,13 @@ impl PooledFlow {
         airtime: Option<&Airtime>,
         unphysical: Option<Unphysical>,
     ) -> Self {
-        let samples = Vec::from_iter(runs.iter().map(|run| &run.sample));
-        let mut pooled = Pooled::new(required, &samples);
-        // Of a run that an earlier release stored, the sample has only the totals, and its own figures know more.
-        let is_unanimous = |met: &bool| runs.iter().all(|run| run.met == Some(*met));
-        let unanimous = runs.first().and_then(|run| run.met).filter(is_unanimous);
-        let mut by_counts = unanimous.or(pooled.met);
-        if let [only] = runs {
-            (pooled.on_time, by_counts) = (only.on_time.or(pooled.on_time), only.met);
-        }
-        let met = (unphysical.zip(required)).map_or(by_counts, |(unphysical, required)| {
-            unphysical.verdict(required, by_counts)
+        let samples: Option<Vec<_>> = runs.iter().map(|run| run.sample.as_ref()).collect();
+        let pooled = match samples {
+            Some(samples) => Pooled::new(required, &samples),
+            None => pool_totals(required, runs),
+        };
+        let met = (unphysical.zip(required)).map_or(pooled.met, |(unphysical, required)| {
+            unphysical.verdict(required, pooled.met)
         });
         let arrived = runs.iter().map(|run| run.arrived).sum::<u64>();
         let delivered = runs.iter().map(|run| run.delivered).sum::<u64>();
@@ -125,6 +122,35 @@ impl PooledFlow {
             reason,
         }
     }
+}
+
+/// Pools runs of which only the totals, intervals and verdicts are known.
+///
+/// A few totals can agree by chance, so the interval is no narrower than the runs' own allow.
+fn pool_totals(required: Option<f64>, runs: &[FlowRun]) -> Pooled {
+    let totals = runs
+        .iter()
+        .map(|run| OnTimeSample::of_counts(run.arrived, run.delivered));
+    let totals = Vec::from_iter(totals);
+    let mut pooled = Pooled::new(required, &Vec::from_iter(&totals));
+    let packets = |run: &FlowRun| run.arrived as f64;
+    let errors = runs
+        .iter()
+        .filter_map(|run| Some(packets(run) * run.on_time?.1));
+    let own_width = errors.fold(0.0, libm::hypot) / runs.iter().map(packets).sum::<f64>();
+    if let Some((fraction, width)) = &mut pooled.on_time {
+        *width = if runs.len() == 1 {
+            own_width
+        } else {
+            own_width.max(*width)
+        };
+        let is_clear = required.is_some_and(|required| (*fraction - required).abs() >= *width);
+        pooled.met = pooled.met.filter(|_| is_clear && runs.len() > 1);
+    }
+    let is_unanimous = |met: &bool| runs.iter().all(|run| run.met == Some(*met));
+    let unanimous = runs.first().and_then(|run| run.met).filter(is_unanimous);
+    pooled.met = unanimous.or(pooled.met);
+    pooled
 }
 
 /// The largest loss to the cause that took the most packets over all places.

@@ -104,3 +104,17 @@ fn the_plot_and_the_text_tell_the_three_verdicts_apart() {
     );
     assert_eq!(BTreeSet::from_iter(parts.values()).len(), 3);
 }
+
+#[test]
+fn stored_totals_that_agree_by_chance_give_no_narrow_interval() {
+    let study = Study::new("");
+    study.copy("tests/fixtures/release-2/campaign", "old");
+    // Each of the two runs delivered 69 packets of 100.
+    let pooled = &study.json("sweep --gather --out old")["points"][0]["requirements"][0];
+    let binomial = 1.96 * (0.69 * 0.31 / 200.0_f64).sqrt();
+    assert_eq!(
+        [&pooled["on_time"], &pooled["met"]],
+        [&json!(0.69), &json!(true)]
+    );
+    assert!((binomial..0.19).contains(&pooled["on_time_ci95"].as_f64().unwrap()));
+}

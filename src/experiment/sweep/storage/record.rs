@@ -175,9 +175,8 @@ impl RunRecord {
 impl FlowRecord {
     /// What a verdict over several seeds takes from it.
     pub fn for_pooling(&self) -> FlowRun {
-        let of_totals = || OnTimeSample::of_counts(self.arrived, self.delivered);
         FlowRun {
-            sample: self.sample.clone().unwrap_or_else(of_totals),
+            sample: self.sample.clone(),
             on_time: self.on_time.zip(self.on_time_ci95),
             met: self.met,
             arrived: self.arrived,
