@@ -46,7 +46,7 @@ impl Campaign {
                 points: Vec::new(),
             },
             policies,
-            warnings: experiment.warnings,
+            warnings: Vec::new(),
             scenarios: Vec::from_iter(experiment.scenarios.into_iter().map(|named| named.1)),
         };
         let (mut any_valid, mut first_error) = (false, None);
@@ -70,6 +70,11 @@ impl Campaign {
             };
             campaign.manifest.points.push(Point { values, resolution });
         }
+        // These are few, and must not use up the room of those about points.
+        let of_files =
+            (campaign.scenarios.iter()).flat_map(|scenario| scenario.input_warnings.0.clone());
+        let of_files = Vec::from_iter(experiment.warnings.into_iter().chain(of_files));
+        campaign.warnings.splice(..0, of_files);
         match first_error {
             Some(error) if !any_valid => {
                 Err(SweepError::Input(format!("no point can be run: {error}")))
@@ -130,7 +135,9 @@ impl Campaign {
             policies.push(scenario.policy);
         }
         for warning in scenario.warnings_for(&policies) {
-            self.warn(warning);
+            if !scenario.input_warnings.0.contains(&warning) {
+                self.warn(warning);
+            }
         }
     }
 
