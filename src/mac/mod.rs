@@ -3,4 +3,5 @@
 pub mod aggression;
 pub mod backoff;
 pub mod bidding;
+pub mod ticks;
 pub mod transmitter;

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::parameters::Parameters;
-use super::pricing::WEIGHT;
+use super::link::WEIGHT;
 use super::schedule::{EPOCH_SLOTS, Epoch};
 use crate::actor::{
     Choice, Event, Message, NodeConfig, OutLink, Outbox, PacketStore, Port, TableRow,
@@ -25,26 +24,24 @@ struct LinkOutcomes {
 }
 
 impl LinkOutcomes {
-    fn success_rate(self, optimism: f64) -> f64 {
-        1.0 - self.failures as f64 / (self.attempts as f64 + optimism)
+    /// The failures count as fewer by their standard error. So a link looks good until it has been tried
+    /// enough, which is the only exploration.
+    fn success_rate(self) -> f64 {
+        let failures = self.failures as f64;
+        1.0 - (failures - failures.sqrt()) / self.attempts.max(1) as f64
     }
 }
 
 /// A node's state in learning.
 pub struct Learner {
-    parameters: Parameters,
     values: Values,
     /// By out-link.
     outcomes: Vec<LinkOutcomes>,
     prices: Vec<f64>,
-    /// Q(state, out-link) before the price, by state and then out-link.
-    q: Vec<f64>,
-    /// How far each of those exceeds the value of waiting.
+    /// By state and then out-link: how far Q(state, out-link), before the price, exceeds the value of waiting.
     gains: Vec<f64>,
     /// Each state's greedy action; `None` is waiting.
     greedy: Vec<Option<u32>>,
-    /// By state: the epochs in a row in which the packets now in it have been told to wait here.
-    waited: Vec<u32>,
     /// This epoch's attempts per slot and unit of scale, by class and then out-link.
     loads: Vec<f64>,
     lateness: Lateness,
@@ -65,17 +62,14 @@ struct Totals {
 
 impl Learner {
     /// Starts from zero values and prices.
-    pub fn new(config: &NodeConfig, classes: Classes, parameters: Parameters) -> Self {
+    pub fn new(config: &NodeConfig, classes: Classes) -> Self {
         let (count, out_links) = (classes.states(), config.out_links.len());
         Self {
-            parameters,
-            waited: vec![0; count],
             loads: vec![0.0; classes.all().len() * out_links],
             lateness: Lateness::new(config, &classes),
             values: Values::new(classes, out_links),
             outcomes: vec![LinkOutcomes::default(); out_links],
             prices: vec![0.0; out_links],
-            q: vec![0.0; count * out_links],
             gains: vec![0.0; count * out_links],
             greedy: vec![None; count],
             totals: Totals {
@@ -106,10 +100,10 @@ impl Learner {
 
     /// Begins an epoch: updates the Q-values, and tells the neighbours and links what they need.
     pub fn update(&mut self, config: &NodeConfig, epoch: Epoch, out: &mut Outbox) {
-        self.step_q_values(epoch.value_step(&self.parameters));
+        self.step_q_values();
         self.values.announce(&config.upstream, out);
         self.inform_links(config, epoch, out);
-        if epoch.is_recorded() {
+        if epoch.is_recorded {
             let add = |sums: &mut [f64], terms: &[f64]| {
                 for (sum, term) in sums.iter_mut().zip(terms) {
                     *sum += term;
@@ -125,8 +119,8 @@ impl Learner {
     /// One Q-learning step for every state and out-link.
     ///
     /// How an attempt ends does not depend on its packet, so all of a link's outcomes so far are
-    /// samples for every state, and the target is their mean.
-    fn step_q_values(&mut self, step: f64) {
+    /// samples for every state. Their mean is what a step size of 1/n gives.
+    fn step_q_values(&mut self) {
         let (classes, out_links) = (Arc::clone(self.values.classes()), self.prices.len());
 
         for class in classes.onward() {
@@ -134,21 +128,12 @@ impl Learner {
             for state in class.states() {
                 let gains = &mut self.gains[state * out_links..][..out_links];
                 let samples = self.outcomes.iter().zip(self.values.onward(state));
-                let entries = self.q[state * out_links..].iter_mut().zip(gains.iter_mut());
-                for ((q, gain), (outcomes, onward)) in entries.zip(samples) {
-                    let reliability = outcomes.success_rate(self.parameters.optimism);
-                    *q += step * (value + reliability * (onward - value) - *q);
-                    *gain = *q - value;
+                for (gain, (outcomes, onward)) in gains.iter_mut().zip(samples) {
+                    *gain = outcomes.success_rate() * (onward - value);
                 }
                 let best = best_out_link(gains, &self.prices).filter(|&(_, net)| net > 0.0);
                 value += best.map_or(0.0, |(_, net)| net);
                 self.values.by_state[state] = value;
-                // Packets that have waited long are given up, or a falling price would release them all at once.
-                let an_epoch_ago = state + EPOCH_SLOTS as usize;
-                let waited = self.waited[..class.states().end].get(an_epoch_ago);
-                let waited = waited.copied().unwrap_or(0);
-                let best = best.filter(|_| waited < self.parameters.patience);
-                self.waited[state] = if best.is_some() { 0 } else { waited + 1 };
                 self.greedy[state] = best.map(|(out_link, _)| out_link as u32);
             }
         }
@@ -161,9 +146,9 @@ impl Learner {
         self.lateness.count(&self.loads, weight);
         self.loads.fill(0.0);
         let classes = self.values.classes();
-        if epoch.steps_aggression(&self.parameters) {
-            let estimate = |link: &LinkOutcomes| link.success_rate(self.parameters.optimism);
-            let reliabilities = Vec::from_iter(self.outcomes.iter().map(estimate));
+        if epoch.measures_shares && !epoch.is_recorded {
+            let reliabilities =
+                Vec::from_iter(self.outcomes.iter().map(|link| link.success_rate()));
             self.lateness.announce(config, classes, &reliabilities, out);
         }
         let weights = classes.onward().map(|class| class.key.weight());
@@ -184,7 +169,7 @@ impl Learner {
         config: &NodeConfig,
         out: &mut Outbox,
     ) {
-        let (recorded, out_links) = (u64::from(epoch.is_recorded()), &config.out_links);
+        let (recorded, out_links) = (u64::from(epoch.is_recorded), &config.out_links);
         let load_per_attempt = 1.0 / f64::from(EPOCH_SLOTS * config.scale);
         store.packets.retain(|&packet| {
             let classes = self.values.classes();

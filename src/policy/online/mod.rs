@@ -6,13 +6,13 @@ mod learner;
 mod link;
 mod node;
 mod parameters;
-mod pricing;
 mod schedule;
 
 use std::sync::Arc;
 
 use super::common::{EVALUATE, REPRICE};
-use super::priced::slots::slot_activations;
+use super::priced::parameters::Parameters as PricedParameters;
+use super::priced::slots::MiniSlot;
 use super::{Definition, Knowledge, TableChanges};
 use crate::actor::{Activation, LinkConfig, Machine, NodeConfig, Preparation, Protocol, Targets};
 use crate::scenario::{PolicySchema, Uses};
@@ -37,7 +37,7 @@ pub const POLICY: Definition = Definition {
         },
         ..PolicySchema::new(
             "online",
-            &[Parameters::SECTION],
+            &[Parameters::SECTION, PricedParameters::SECTION],
             Uses {
                 aggression: true,
                 ..Uses::TIMERS_AND_MESSAGES
@@ -47,16 +47,23 @@ pub const POLICY: Definition = Definition {
     knowledge: Knowledge::Local(Some(TableChanges::InWarmup)),
     plans_on_shares: false,
     build: &|scenario| {
+        let pricing = PricedParameters {
+            thinness: Parameters::of(&scenario.parameters).thinness,
+            ..PricedParameters::of(&scenario.parameters)
+        };
+        let warmup = scenario.warmup.unwrap_or(DEFAULT_WARMUP);
         Arc::new(Online {
-            schedule: Schedule::new(scenario.warmup.unwrap_or(DEFAULT_WARMUP)),
-            parameters: Parameters::of(&scenario.parameters),
+            schedule: Schedule::new(warmup, pricing.aggression_every),
+            pricing,
+            mini_slot: MiniSlot::new(scenario),
         })
     },
 };
 
 struct Online {
     schedule: Schedule,
-    parameters: Parameters,
+    pricing: PricedParameters,
+    mini_slot: MiniSlot,
 }
 
 impl Protocol for Online {
@@ -69,11 +76,11 @@ impl Protocol for Online {
             (flow.rate, flow.period, flow.offset) = (0.0, 1, 0);
             (flow.arrivals, flow.spells) = (Default::default(), None);
         }
-        Box::new(OnlineNode::new(config, self.schedule, self.parameters))
+        Box::new(OnlineNode::new(config, self.schedule))
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {
-        Box::new(OnlineLink::new(&config, self.schedule, self.parameters))
+        Box::new(OnlineLink::new(&config, self.schedule, self.pricing))
     }
 
     fn preparation(&self) -> Preparation {
@@ -90,6 +97,6 @@ impl Protocol for Online {
             sequence.push(Activation::new(Targets::AllLinks, REPRICE));
             sequence.push(Activation::new(Targets::AllNodes, EVALUATE));
         }
-        sequence.extend(slot_activations(scale));
+        self.mini_slot.append_slot(scale, sequence);
     }
 }

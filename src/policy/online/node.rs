@@ -1,7 +1,6 @@
 //! A node of `online`: it discovers flows, learns a table, and then only looks packets up in it.
 
 use super::learner::Learner;
-use super::parameters::Parameters;
 use super::schedule::Schedule;
 use crate::actor::{Detail, Machine, Message, NodeConfig, Outbox, Phase, Port, Snapshot, Step};
 use crate::policy::common::EVALUATE;
@@ -12,7 +11,6 @@ use crate::policy::priced::slots::Forwarder;
 pub struct OnlineNode {
     forwarder: Forwarder,
     schedule: Schedule,
-    parameters: Parameters,
     preparation: Preparation,
 }
 
@@ -24,12 +22,11 @@ enum Preparation {
 
 impl OnlineNode {
     /// A node that knows only the ends, weights and deadlines of its own flows.
-    pub fn new(config: NodeConfig, schedule: Schedule, parameters: Parameters) -> Self {
+    pub fn new(config: NodeConfig, schedule: Schedule) -> Self {
         let discovery = Discovery::new(&config, Sharing::ByDestination, None);
         Self {
             forwarder: Forwarder::new(config),
             schedule,
-            parameters,
             preparation: Preparation::Discovering(discovery),
         }
     }
@@ -37,7 +34,7 @@ impl OnlineNode {
     fn evaluate(&mut self, slot: i64, out: &mut Outbox) {
         let config = &self.forwarder.config;
         if let Preparation::Discovering(discovery) = &self.preparation {
-            let learner = Learner::new(config, discovery.classes(), self.parameters);
+            let learner = Learner::new(config, discovery.classes());
             self.preparation = Preparation::Learning(Box::new(learner));
         }
         if let Preparation::Learning(learner) = &mut self.preparation {

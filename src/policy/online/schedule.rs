@@ -1,6 +1,6 @@
-//! The epochs of learning, and the step-size schedules. Every actor works them out from the slot.
+//! The epochs of learning. Every actor works them out from the slot.
 
-use super::parameters::Parameters;
+use crate::policy::priced::schedule::{Schedule as Planning, Task};
 
 /// The slots of an epoch.
 pub const EPOCH_SLOTS: u32 = 2;
@@ -13,7 +13,9 @@ const SETTLING_SLOTS: u32 = 200;
 pub struct Schedule {
     /// In slots.
     pub warmup: u32,
-    epochs: u32,
+    /// Each epoch does the work of one round of planning.
+    pub epochs: Planning,
+    aggression_every: u32,
 }
 
 /// A few slots that begin with one step in each layer of Theorem 5.
@@ -23,16 +25,21 @@ pub struct Epoch {
     pub number: u32,
     /// Whether the present slot begins it.
     pub is_first_slot: bool,
-    /// How many epochs tune the aggressions. The other two fifths keep them fixed, and record the decisions.
-    pub tuning_epochs: u32,
+    /// Whether aggressions are fixed, and decisions are recorded for the final table.
+    pub is_recorded: bool,
+    /// Whether links count the subchannels that they have won, and step their aggressions unless those are fixed.
+    pub measures_shares: bool,
 }
 
 impl Schedule {
-    /// The schedule that fits in `warmup` slots.
-    pub fn new(warmup: u32) -> Self {
+    /// The schedule that fits in `warmup` slots, with so many epochs between two steps of the aggressions.
+    pub fn new(warmup: u32, aggression_every: u32) -> Self {
         Self {
             warmup,
-            epochs: (warmup - SETTLING_SLOTS.min(warmup / 10)) / EPOCH_SLOTS,
+            epochs: Planning {
+                rounds: (warmup - SETTLING_SLOTS.min(warmup / 10)) / EPOCH_SLOTS,
+            },
+            aggression_every,
         }
     }
 
@@ -41,47 +48,16 @@ impl Schedule {
     pub fn epoch(self, slot: i64) -> Option<Epoch> {
         let elapsed = u32::try_from(slot + i64::from(self.warmup)).ok()?;
         let number = elapsed / EPOCH_SLOTS;
-        (number < self.epochs).then_some(Epoch {
+        (number < self.epochs.rounds).then(|| Epoch {
             number,
             is_first_slot: elapsed.is_multiple_of(EPOCH_SLOTS),
-            tuning_epochs: self.epochs / 5 * 3,
+            is_recorded: matches!(self.epochs.task(number), Task::Price { .. }),
+            measures_shares: number.is_multiple_of(self.aggression_every),
         })
     }
 
     /// Whether `slot` is the first after the epochs.
     pub fn has_just_ended(self, slot: i64) -> bool {
-        slot + i64::from(self.warmup) == i64::from(self.epochs * EPOCH_SLOTS)
-    }
-}
-
-impl Epoch {
-    /// Whether aggressions are fixed, and decisions are recorded for the final table.
-    pub fn is_recorded(self) -> bool {
-        self.number >= self.tuning_epochs
-    }
-
-    /// Whether it begins with a step of the aggressions.
-    pub fn steps_aggression(self, parameters: &Parameters) -> bool {
-        !self.is_recorded() && self.number.is_multiple_of(parameters.aggression_every)
-    }
-
-    /// α, the fraction of the way to its target that a Q-value moves.
-    pub fn value_step(self, parameters: &Parameters) -> f64 {
-        self.decay(parameters.value_decay, parameters)
-    }
-
-    /// β, the change of a price, in units of weight, when its link is asked for twice its share.
-    pub fn price_step(self, parameters: &Parameters) -> f64 {
-        parameters.price_step * self.decay(parameters.price_decay, parameters)
-    }
-
-    /// γ, the most that the logarithm of an aggression moves.
-    pub fn aggression_step(self, parameters: &Parameters) -> f64 {
-        parameters.aggression_step * self.decay(parameters.aggression_decay, parameters)
-    }
-
-    /// A larger `power` makes a slower timescale.
-    fn decay(self, power: f64, parameters: &Parameters) -> f64 {
-        libm::pow(1.0 + f64::from(self.number) / parameters.horizon, -power)
+        slot + i64::from(self.warmup) == i64::from(self.epochs.rounds * EPOCH_SLOTS)
     }
 }

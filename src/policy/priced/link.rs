@@ -41,7 +41,7 @@ impl PricedLink {
     fn reprice(&mut self, round: u32, out: &mut Outbox) {
         let trials = std::mem::take(&mut self.trials);
         let held = self.csma.transmitter.subchannels().len();
-        let won = (trials > 0).then(|| held as f64 / f64::from(trials));
+        let won = (trials > 0).then(|| self.csma.backoff.share_from_trials(held, trials));
         self.pricing
             .round(round, won, &mut self.csma.aggression, out);
     }
@@ -62,7 +62,10 @@ impl Machine for PricedLink {
 
     fn handle_step(&mut self, step: &Step<'_>, out: &mut Outbox) {
         match step.phase {
-            Phase::Contend if step.now.stage == Stage::Planning => {
+            Phase::Contend
+                if step.now.stage == Stage::Planning
+                    && self.csma.backoff.opens_mini_slot(step.now) =>
+            {
                 self.reprice(step.now.index as u32, out);
                 self.trials = step.subchannels.count;
             }

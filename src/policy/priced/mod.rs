@@ -1,23 +1,21 @@
 //! `priced`, the paper's policy: tables planned by prices, over CSMA that ignores what links hold.
 
-mod forward;
+pub(super) mod forward;
 mod goal;
 mod link;
 mod node;
-mod parameters;
+pub(super) mod parameters;
 mod planner;
-mod pricing;
-mod schedule;
+pub(super) mod pricing;
+pub(super) mod schedule;
 pub(super) mod slots;
-pub(super) mod tuning;
+mod tuning;
 
 use std::sync::Arc;
 
 use super::common::{EVALUATE, REPRICE, goals};
 use super::{Definition, Knowledge, TableChanges};
-use crate::actor::{
-    Activation, LinkConfig, Machine, NodeConfig, Phase, Preparation, Protocol, Subchannels, Targets,
-};
+use crate::actor::{Activation, LinkConfig, Machine, NodeConfig, Preparation, Protocol, Targets};
 use crate::mac::transmitter::Excess;
 use crate::network::Objective;
 use crate::scenario::{PolicySchema, Scenario, Uses};
@@ -26,6 +24,7 @@ use link::PricedLink;
 use node::PricedNode;
 use parameters::Parameters;
 use schedule::Schedule;
+use slots::MiniSlot;
 
 /// Unless the scenario sets `planning_rounds` and `warmup`.
 const DEFAULT_ROUNDS: u32 = 8000;
@@ -55,6 +54,7 @@ pub struct Priced {
     warmup: u32,
     /// The trial mini-slots in a round that holds any. Each takes the place of a subchannel.
     trials: u32,
+    mini_slot: MiniSlot,
     goal: Goal,
     excess: Excess,
 }
@@ -72,6 +72,7 @@ impl Priced {
         let rounds = scenario.planning_rounds.unwrap_or(DEFAULT_ROUNDS);
         Self {
             trials: (parameters.trials / band).max(1) * band,
+            mini_slot: MiniSlot::new(scenario),
             parameters,
             schedule: Schedule { rounds },
             warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
@@ -110,17 +111,17 @@ impl Protocol for Priced {
 
     fn round_activations(&self, round: u32, sequence: &mut Vec<Activation>) {
         sequence.push(Activation::new(Targets::AllNodes, EVALUATE));
-        sequence.push(if round.is_multiple_of(self.parameters.aggression_every) {
+        if round.is_multiple_of(self.parameters.aggression_every) {
             // Links step their prices and aggressions on the last trials, and then hold new ones.
-            Activation::new(Targets::AllLinks, Phase::Contend).on(Subchannels::lowest(self.trials))
+            self.mini_slot.append(self.trials, sequence);
         } else if round + 1 == self.schedule.rounds {
-            Activation::new(Targets::AllLinks, REPRICE)
+            sequence.push(Activation::new(Targets::AllLinks, REPRICE));
         } else {
-            Activation::new(Targets::ReadyLinks, REPRICE)
-        });
+            sequence.push(Activation::new(Targets::ReadyLinks, REPRICE));
+        }
     }
 
     fn slot_activations(&self, _slot: i64, scale: u32, sequence: &mut Vec<Activation>) {
-        sequence.extend(slots::slot_activations(scale));
+        self.mini_slot.append_slot(scale, sequence);
     }
 }

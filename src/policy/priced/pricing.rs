@@ -1,10 +1,10 @@
 //! A link's part in planning: it measures its share, steps its price (Theorem 1), and tunes its
-//! aggression (Theorem 4).
+//! aggression (Theorem 4). The links of `online` take the same steps while they learn.
 
 use super::forward::Demand;
 use super::parameters::Parameters;
 use super::schedule::{Schedule, Task, averaging_weight};
-use super::tuning::{Coefficients, Tuning};
+use super::tuning::Tuning;
 use crate::actor::{Outbox, ResendTimer};
 use crate::mac::aggression::Aggression;
 
@@ -33,14 +33,8 @@ pub struct Pricing {
 impl Pricing {
     /// A link with no load and a price of zero.
     pub fn new(capacity: f64, schedule: Schedule, parameters: Parameters) -> Self {
-        let coefficients = Coefficients {
-            crowding: parameters.crowding,
-            thinness: parameters.thinness,
-            final_thinness: parameters.final_thinness,
-            lateness: parameters.lateness,
-        };
         Self {
-            tuning: Tuning::new(coefficients, capacity, capacity),
+            tuning: Tuning::new(parameters, capacity),
             schedule,
             parameters,
             demand: Demand::default(),

@@ -7,17 +7,40 @@ use crate::actor::{
 };
 use crate::mac::aggression::Aggression;
 use crate::mac::backoff::Backoff;
+use crate::mac::ticks;
 use crate::mac::transmitter::{Excess, Transmitter};
 use crate::policy::common::decisions::DecisionTable;
+use crate::scenario::Scenario;
 
-/// The activations of a slot with `scale` subchannels.
-pub fn slot_activations(scale: u32) -> [Activation; 4] {
-    [
-        Activation::new(Targets::ReadyNodes, Phase::Decide),
-        Activation::new(Targets::AllLinks, Phase::Contend).on(Subchannels::lowest(scale)),
-        Activation::new(Targets::ReadyLinks, Phase::Transmit),
-        Activation::new(Targets::ReadyNodes, Phase::Age),
-    ]
+/// The contention rounds of a mini-slot.
+#[derive(Clone, Copy, Debug)]
+pub struct MiniSlot {
+    rounds: usize,
+}
+
+impl MiniSlot {
+    /// That of the scenario's timers.
+    pub fn new(scenario: &Scenario) -> Self {
+        Self {
+            rounds: scenario.ticks().map_or(1, |all| ticks::rounds(all).len()),
+        }
+    }
+
+    /// Appends its activations, on so many subchannels.
+    pub fn append(self, subchannels: u32, sequence: &mut Vec<Activation>) {
+        let round =
+            |links| Activation::new(links, Phase::Contend).on(Subchannels::lowest(subchannels));
+        sequence.push(round(Targets::AllLinks));
+        sequence.extend((1..self.rounds).map(|_| round(Targets::ReadyLinks)));
+    }
+
+    /// Appends the activations of a whole slot with `scale` subchannels.
+    pub fn append_slot(self, scale: u32, sequence: &mut Vec<Activation>) {
+        sequence.push(Activation::new(Targets::ReadyNodes, Phase::Decide));
+        self.append(scale, sequence);
+        sequence.push(Activation::new(Targets::ReadyLinks, Phase::Transmit));
+        sequence.push(Activation::new(Targets::ReadyNodes, Phase::Age));
+    }
 }
 
 /// A node that forwards its packets by a table.
@@ -63,7 +86,7 @@ impl Forwarder {
 pub struct CsmaLink {
     pub transmitter: Transmitter,
     pub aggression: Aggression,
-    backoff: Backoff,
+    pub backoff: Backoff,
 }
 
 impl CsmaLink {
@@ -80,15 +103,19 @@ impl CsmaLink {
     #[inline]
     pub fn handle_step(&mut self, step: &Step<'_>, excess: Excess, out: &mut Outbox) {
         match step.phase {
+            Phase::Contend if !self.backoff.opens_mini_slot(step.now) => {
+                self.backoff.contend_again(out);
+                // It may have been ready for what follows the mini-slot.
+                out.stay_ready();
+            }
             Phase::Contend => {
                 self.transmitter.release();
-                self.backoff
-                    .draw(self.aggression.value(), step.subchannels, out);
+                self.backoff.draw(self.aggression.value(), step, out);
                 if self.transmitter.queued() > 0 {
                     out.stay_ready();
                 }
             }
-            Phase::Expire => self.transmitter.take_if_clear(step, out),
+            Phase::Expire => self.backoff.expire(&mut self.transmitter, step, out),
             Phase::Transmit => self.transmitter.transmit(excess, out),
             Phase::Conclude => self.transmitter.conclude(step, out),
             _ => {}

@@ -1,29 +1,18 @@
 //! What a link knows of its price, load and share, and how it tunes its aggression by them.
 //!
-//! `priced` and `online` share this, and differ in how they measure the load and step the price. The
-//! charges for crowding and for thin shares are not in the paper; `docs/model.md` gives their reasons.
+//! The charges for crowding and for thin shares are not in the paper; `docs/model.md` gives their reasons.
 
+use super::parameters::Parameters;
 use crate::actor::{Outbox, Port};
 use crate::mac::aggression::Aggression;
 use crate::policy::common::{PRICE, charges};
 
-/// The policy's parameters of these names.
-#[derive(Clone, Copy, Debug)]
-pub struct Coefficients {
-    pub crowding: f64,
-    pub thinness: f64,
-    pub final_thinness: f64,
-    pub lateness: f64,
-}
-
 /// One link's estimates.
 #[derive(Debug)]
 pub struct Tuning {
-    coefficients: Coefficients,
+    parameters: Parameters,
     /// The attempts that one subchannel carries in a slot.
     pub capacity: f64,
-    /// The `mean_load` that would fill the whole band.
-    full_load: f64,
     /// μ, the price of an attempt.
     pub price: f64,
     /// The most that an attempt here can be worth, and so the highest price.
@@ -44,11 +33,10 @@ pub struct Tuning {
 
 impl Tuning {
     /// A link with no load and a price of zero.
-    pub fn new(coefficients: Coefficients, capacity: f64, full_load: f64) -> Self {
+    pub fn new(parameters: Parameters, capacity: f64) -> Self {
         Self {
-            coefficients,
+            parameters,
             capacity,
-            full_load,
             price: 0.0,
             price_cap: 0.0,
             smallest_weight: 0.0,
@@ -77,12 +65,12 @@ impl Tuning {
 
     /// What is added to the price while aggressions are tuned.
     pub fn tuning_charge(&self) -> f64 {
-        self.crowding() + self.coefficients.thinness * self.thinness()
+        self.crowding() + self.parameters.thinness * self.thinness()
     }
 
     /// What is added to the price once aggressions are fixed.
     pub fn final_charge(&self) -> f64 {
-        self.coefficients.final_thinness * self.thinness()
+        self.parameters.final_thinness * self.thinness()
     }
 
     /// Tells the link's node the price, with `charge` added.
@@ -93,8 +81,8 @@ impl Tuning {
 
     /// The gradient step of Theorem 4, in which the charges and lateness add to the price.
     pub fn step_aggression(&mut self, aggression: &mut Aggression, step: f64, out: &mut Outbox) {
-        let thinness = self.coefficients.thinness * self.thinness() * self.utilization().min(1.0);
-        let lateness = self.coefficients.lateness * self.lateness;
+        let thinness = self.parameters.thinness * self.thinness() * self.utilization().min(1.0);
+        let lateness = self.parameters.lateness * self.lateness;
         let worth = self.capacity * (self.mean_price + self.crowding() + thinness + lateness);
         aggression.climb(worth, self.smallest_weight, step, out);
         self.nearby_weight = aggression.smallest_weight();
@@ -106,11 +94,11 @@ impl Tuning {
     }
 
     fn utilization(&self) -> f64 {
-        charges::utilization(self.mean_load, self.full_load, self.share)
+        charges::utilization(self.mean_load, self.capacity, self.share)
     }
 
     fn crowding(&self) -> f64 {
-        self.coefficients.crowding * self.unit() * self.utilization() * self.utilization()
+        self.parameters.crowding * self.unit() * self.utilization() * self.utilization()
     }
 
     fn thinness(&self) -> f64 {

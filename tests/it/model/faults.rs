@@ -1,5 +1,7 @@
 //! Each fault against what can be worked out by hand.
 
+use std::f64::consts::PI;
+
 use emu::Report;
 use serde_json::Value;
 
@@ -7,12 +9,12 @@ use crate::support::{Folder, assert_frequency, in_checkout, parse, run};
 
 const SLOTS: u64 = 60_000;
 
-/// Two conflicting links under `priced`, on one subchannel, which have a packet in most slots.
+/// Two conflicting links under `priced`, on one subchannel, which have a packet in every slot.
 fn clique(aggressions: [f64; 2], faults: &str) -> Report {
     let [first, second] = aggressions;
     run(&parse(&format!(
         "slots: {SLOTS}\nplanning_rounds: 400\nfaults: {{{faults}}}
-links: [{{from: a, to: c, aggression: {first}, capacity: 2}}, {{from: b, to: c, aggression: {second}, capacity: 2}}]
+links: [{{from: a, to: c, aggression: {first}, capacity: 8}}, {{from: b, to: c, aggression: {second}, capacity: 8}}]
 flows: [{{source: a, destination: c, rate: 1, deadline: 1}}, {{source: b, destination: c, rate: 1, deadline: 1}}]"
     )))
 }
@@ -24,13 +26,7 @@ fn assert_contention(report: &Report, first_alone: f64, both: f64) {
     assert_frequency(first.share, first_alone + both, SLOTS);
     assert_frequency(second.share, 1.0 - first_alone, SLOTS);
     assert_eq!(first.collisions, second.collisions);
-    // A table sends at random, unaware of the contention, and only two packets make a collision.
-    let sending = [first, second].map(|link| link.attempts as f64 / (link.share * SLOTS as f64));
-    assert_frequency(
-        first.collisions as f64 / SLOTS as f64,
-        both * sending[0] * sending[1],
-        SLOTS,
-    );
+    assert_frequency(first.collisions as f64 / SLOTS as f64, both, SLOTS);
     assert!(first.collisions > 0 && first.successes == first.attempts - first.collisions);
 }
 
@@ -42,28 +38,39 @@ fn a_missed_carrier_lets_the_later_link_send_too() {
     }
 }
 
+/// The chances that the first of two counters is on an earlier level, and that both are on the same.
+fn race(aggressions: [f64; 2], levels: u32) -> (f64, f64) {
+    // Level k begins at the counter c for which 1/2 + arctan((ln c + 1)/1.5)/π is k/levels.
+    let reaches = |level: u32, link: usize| {
+        let angle = PI * (f64::from(level) / f64::from(levels) - 0.5);
+        (-aggressions[link] * (1.5 * angle.tan() - 1.0).exp()).exp()
+    };
+    let at = |level, link| reaches(level, link) - reaches(level + 1, link);
+    let earlier = (0..levels).map(|level| at(level, 0) * reaches(level + 1, 1));
+    let same = (0..levels).map(|level| at(level, 0) * at(level, 1));
+    (earlier.sum(), same.sum())
+}
+
 #[test]
-fn equal_ticks_collide() {
-    for ticks in [1, 4, 32] {
-        let tie = 1.0 / f64::from(ticks);
-        let report = clique([1.0, 1.0], &format!("backoff_slots: {ticks}"));
-        assert_contention(&report, (1.0 - tie) / 2.0, tie);
+fn counters_collide_only_if_they_tie_in_every_round() {
+    for (aggressions, ticks, levels) in [
+        ([1.0, 1.0], 1, 1),
+        ([1.0, 1.0], 7, 7),
+        ([3.0, 2.0], 8, 4 * 2 * 2),
+        ([3.0, 1.0], 32, 16 * 8 * 8),
+        ([300.0, 100.0], 32, 16 * 8 * 8),
+        ([0.003, 0.001], 32, 16 * 8 * 8),
+    ] {
+        let (first_alone, tie) = race(aggressions, levels);
+        let report = clique(aggressions, &format!("backoff_slots: {ticks}"));
+        assert_contention(&report, first_alone, tie);
     }
 }
 
 #[test]
-fn aggression_moves_counters_towards_the_early_ticks() {
-    // At aggression r, a counter reaches tick k of 8 with chance (1 − k/8)^r.
-    let reaches = |tick: i32, aggression| (1.0 - f64::from(tick) / 8.0).powi(aggression);
-    let at = |tick, aggression| reaches(tick, aggression) - reaches(tick + 1, aggression);
-    let first_alone = (0..8).map(|tick| at(tick, 3) * reaches(tick + 1, 2)).sum();
-    let tie = (0..8).map(|tick| at(tick, 3) * at(tick, 2)).sum();
-    assert_contention(&clique([3.0, 2.0], "backoff_slots: 8"), first_alone, tie);
-}
-
-#[test]
 fn ticks_and_missed_carriers_add_up() {
-    let both = 0.25 + 0.75 * 0.2;
+    let (_, tie) = race([1.0, 1.0], 4);
+    let both = tie + (1.0 - tie) * 0.2;
     let report = clique([1.0, 1.0], "backoff_slots: 4, missed_carrier: 0.2");
     assert_contention(&report, (1.0 - both) / 2.0, both);
 }

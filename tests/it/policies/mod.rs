@@ -7,4 +7,5 @@ mod hard_inputs;
 mod online;
 mod own_policy;
 mod priced;
+mod priced_on_radios;
 mod q_csma;
