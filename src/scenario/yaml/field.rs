@@ -50,7 +50,6 @@ impl Key {
     }
 
     /// The key of a deleted parameter. It accepts any single value, since none is used.
-    #[allow(dead_code, reason = "no policy need have one")]
     pub const fn deprecated(name: &'static str) -> Self {
         let about = "This parameter is deprecated and has no effect.";
         Self {

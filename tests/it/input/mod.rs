@@ -1,5 +1,6 @@
 //! Reading, importing and generating scenarios.
 
+mod deprecated;
 mod field_data;
 mod generators;
 mod import_cases;
