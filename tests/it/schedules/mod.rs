@@ -2,6 +2,7 @@
 
 mod channels;
 mod delays;
+mod family;
 mod fixed_schedule;
 mod large_networks;
 mod slotframe;

@@ -128,3 +128,19 @@ fn a_frame_of_one_slot_reports_its_plan() {
     ));
     assert!((report.planned_throughput.unwrap() - 0.5).abs() < 1e-6);
 }
+
+#[test]
+fn a_periodic_frame_has_no_cell_after_its_packets_have_expired() {
+    let folder = Folder::with(
+        "net.yaml",
+        "{policy: slotframe, slotframe: {effort: 0.2}, interference: all,
+          links: [{from: a, to: b, reliability: 0.6}, {from: b, to: c, reliability: 0.7}, {from: c, to: d, reliability: 0.5}],
+          flows: [{source: a, destination: d, packets: 1, period: 20, deadline: 10}]}",
+    );
+    folder.write("cells.csv", folder.text("plan net.yaml --csv"));
+    let cells = folder.rows("cells.csv");
+    let slots = cells
+        .iter()
+        .map(|cell| cell["slot"].parse::<u32>().unwrap());
+    assert_eq!(Vec::from_iter(slots), Vec::from_iter(0..10));
+}

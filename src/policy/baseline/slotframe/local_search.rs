@@ -3,6 +3,8 @@
 //! Packing slot by slot is short-sighted: it spends cells on early retries that later hops need more. When every flow is
 //! periodic the frame is short, so thousands of small changes can be judged by the expected packets.
 
+use std::cmp::Reverse;
+
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -32,7 +34,9 @@ pub fn rearranged(planner: &mut Planner, plan: &Plan, effort: f64) -> Candidate 
         let changed = Frame::new(slots);
         if changed != frame {
             let changed_on_time = planner.expected_on_time(plan, &changed);
-            if planner.score_of(&changed_on_time) >= planner.score_of(&on_time) {
+            // A cell that gains nothing would only keep a radio awake.
+            let rank = |on_time, frame| (planner.score_of(on_time), Reverse(cell_count(frame)));
+            if rank(&changed_on_time, &changed) >= rank(&on_time, &frame) {
                 (frame, on_time) = (changed, changed_on_time);
             }
         }
@@ -42,6 +46,10 @@ pub fn rearranged(planner: &mut Planner, plan: &Plan, effort: f64) -> Candidate 
         ..plan.clone()
     };
     planner.score(plan, Some(on_time))
+}
+
+fn cell_count(frame: &Frame) -> usize {
+    frame.slots().iter().map(Vec::len).sum()
 }
 
 /// Copies a cell to another slot, or takes a slot out and puts it or a copy of another in elsewhere.
