@@ -4,10 +4,8 @@ policy: auction
 radio: ofdm
 vary:
   scenario: [../topologies/grid-heavy.yaml, ../topologies/mesh-heavy.yaml, bursty-grid.yaml]
-  auction.progress: [0.19, 0]
-  auction.quiet_weight: [0.007, 1]
-  auction.eagerness: [0.35, 0]
-  bidding.silence: [4, 64]
-  bidding.habit: [0.005, 0]
+  auction.progress: [0.18, 0]
+  auction.quiet_weight: [0.002, 1]
+  bidding.silence: [3, 64]
 seeds: 5
 slots: 5000

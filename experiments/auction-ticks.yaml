@@ -11,6 +11,6 @@ vary:
     - ../topologies/grid-heavy.yaml
     - ../topologies/mesh-two-hop.yaml
     - ../topologies/mesh-heavy.yaml
-  bidding.ticks: [6, 10, 14, 18, 24, 32]
+  bidding.ticks: [6, 10, 15, 24]
 seeds: 5
 slots: 5000

@@ -1,10 +1,10 @@
 #!/bin/sh
-# The auction against its baselines on a family of 36 generated networks.
+# The auction against the other bidding policies on a family of 36 generated networks.
 #
 #   experiments/family.sh [FOLDER [FAMILY [SETTING...]]]
 #
 # FAMILY is a number that picks the sizes, links and flows. The auction's defaults were tuned on
-# families 1 to 5. The default, 6, was kept out of the tuning. A SETTING is a line for the experiment file.
+# families 1 to 5. The default, 6, and all later ones were kept out of the tuning. A SETTING is a line for the experiment file.
 set -eu
 emu=${EMU:-emu}
 out=${1:-family}
@@ -55,13 +55,15 @@ done
 
 {
     echo "title: The auction and its baselines on family $family"
-    echo "vary: {scenario: [${names%, }], policy: [auction, least-laxity, backpressure, priced]}"
+    echo "vary: {scenario: [${names%, }], policy: [auction, least-laxity, backpressure]}"
     printf '%s\n' "seeds: 5" "slots: 5000" "$@"
 } >"$out/experiment.yaml"
 "$emu" sweep "$out/experiment.yaml" --out "$out/campaign" >/dev/null
 
-# For each network: the auction's throughput over the best baseline's, and over the optimum.
-awk -F, 'NR > 1 && $2 == "auction" { own[$1] = $4; share[$1] = $9 }
-    NR > 1 && $2 != "auction" && $4 > best[$1] { best[$1] = $4; by[$1] = $2 }
+# For each network: the auction's throughput over the best baseline's, and over the optimum. With a radio it is net.
+awk -F, 'NR == 1 { for (at = 1; at <= NF; at++) column[$at] = at; next }
+    { has_radio = $column["net_throughput"] != ""; net = $column[has_radio ? "net_throughput" : "weighted_throughput"] }
+    $2 == "auction" { own[$1] = net; share[$1] = $column[has_radio ? "net_fraction_of_optimum" : "fraction_of_optimum"] }
+    $2 != "auction" && net > best[$1] { best[$1] = net; by[$1] = $2 }
     END { for (name in own) printf "%.3f of %s, %.3f of the optimum: %s\n", own[name] / best[name], by[name], share[name], name }' \
     "$out/campaign/summary.csv" | sort -n

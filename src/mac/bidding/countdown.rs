@@ -4,26 +4,23 @@
 //! the first tick in which one sounds and the other listens. The pulses also keep the subchannel busy,
 //! so one that was given up falls silent and can be claimed again.
 
-use super::Parameters;
-
 /// A bit for each tick after the claim, from the lowest: whether the link sounds in it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Countdown(u64);
 
 impl Countdown {
     /// The countdown of a timer that expired at the fraction `lateness` of its tick, with `ticks` more to come. The
-    /// first bits let the earlier timer win, and the rest are the random bits of `coins`.
+    /// first half let the earlier timer win, and the rest are the random bits of `coins`.
     #[inline]
-    pub fn new(lateness: f64, ticks: u32, coins: u64, parameters: &Parameters) -> Self {
+    pub fn new(lateness: f64, ticks: u32, coins: u64, silence: u32) -> Self {
         let earliness = ((1.0 - lateness.max(0.0)) * u64::MAX as f64) as u64;
-        let digit_count = (parameters.digits).min(ticks.saturating_sub(parameters.coins));
-        let digits = (1 << digit_count) - 1;
+        let digits = (1 << (ticks / 2)) - 1;
         let mut bits = earliness.reverse_bits() & digits | coins & !digits;
         // A holder must not be silent for so long that its subchannel counts as free.
         let mut silent = 0;
         for tick in 0..ticks {
             silent = if bits >> tick & 1 == 1 { 0 } else { silent + 1 };
-            if silent == parameters.silence {
+            if silent == silence {
                 (bits, silent) = (bits | 1 << tick, 0);
             }
         }
@@ -40,11 +37,9 @@ impl Countdown {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scenario::ParameterValues;
 
     fn ticks(lateness: f64, coins: u64) -> Vec<bool> {
-        let parameters = Parameters::of(&ParameterValues::default());
-        let countdown = Countdown::new(lateness, 20, coins, &parameters);
+        let countdown = Countdown::new(lateness, 20, coins, 4);
         (1..=20).map(|tick| countdown.sounds(tick)).collect()
     }
 

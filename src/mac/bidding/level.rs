@@ -3,11 +3,6 @@
 
 use super::Parameters;
 
-/// A win counts as at most this many times `bidding.width` from the level, or a few very low bids on idle
-/// subchannels would draw the ticks away from the rest.
-const FARTHEST: f64 = 1.3;
-/// An epoch with this many wins moves the level by half of `bidding.level_step`.
-const HALF_STEP_WINS: f64 = 4.0;
 /// After more epochs than this with pulses but no announcement, messages are not getting through. The
 /// level then stands still, as neighbours that each followed their own wins would drift apart.
 const MOST_UNANNOUNCED: u32 = 2;
@@ -54,7 +49,8 @@ impl Level {
     #[inline]
     pub fn count_win(&mut self, log_bid: f64, parameters: &Parameters) {
         let offset = log_bid - *self.value.get_or_insert(log_bid);
-        let most = FARTHEST * parameters.width;
+        // Or a few very low bids on idle subchannels would draw the ticks away from the rest.
+        let most = parameters.width;
         self.distances.add(offset.clamp(-most, most), 1.0);
     }
 
@@ -64,19 +60,19 @@ impl Level {
         self.heard_a_pulse || self.heard.count + self.distances.count > 0.0
     }
 
-    /// Ends an epoch.
+    /// Ends an epoch: it becomes the mean of itself and the levels heard, and moves towards its own wins.
     pub fn end_epoch(&mut self, parameters: &Parameters) {
         let heard_a_pulse = std::mem::take(&mut self.heard_a_pulse);
         self.unannounced = self.unannounced.saturating_add(heard_a_pulse.into());
-        if let Some([heard, _]) = self.heard.take() {
+        if let Some([heard, count]) = self.heard.take() {
             self.unannounced = 0;
             let level = self.value.get_or_insert(heard);
-            *level += parameters.consensus * (heard - *level);
+            *level = (*level + count * heard) / (1.0 + count);
         }
-        if let (Some(level), Some([distance, wins])) = (&mut self.value, self.distances.take())
+        if let (Some(level), Some([distance, _])) = (&mut self.value, self.distances.take())
             && self.unannounced <= MOST_UNANNOUNCED
         {
-            *level += parameters.level_step * wins / (wins + HALF_STEP_WINS) * distance;
+            *level += parameters.level_step * distance;
         }
     }
 }
@@ -90,7 +86,7 @@ mod tests {
     fn two_neighbours_settle_between_their_bids_and_close_to_each_other() {
         let parameters = Parameters::of(&ParameterValues::default());
         let mut levels = [Level::default(), Level::default()];
-        for _ in 0..100 {
+        for _ in 0..300 {
             for (level, log_bid) in levels.iter_mut().zip([-5.0, -4.0]) {
                 (0..30).for_each(|_| level.count_win(log_bid, &parameters));
                 level.end_epoch(&parameters);

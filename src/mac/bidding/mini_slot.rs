@@ -6,6 +6,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::Parameters;
+use super::backoff::Backoff;
 use super::claim::{Claim, occupy, sound};
 use super::countdown::Countdown;
 use super::level::Level;
@@ -22,6 +23,10 @@ use crate::actor::{
 #[derive(Debug, Default)]
 struct OutLink {
     preference: Preference,
+    backoff: Backoff,
+    /// It takes no subchannel in this slot for a bid of this or less.
+    reserve_price: f64,
+    reliability: f64,
     capacity: usize,
     /// The node's other links that conflict with it.
     siblings: Vec<u32>,
@@ -43,7 +48,8 @@ pub struct MiniSlot {
     parameters: Arc<Parameters>,
     ticks: Option<Ticks>,
     random: Random,
-    scale: u32,
+    /// The subchannels on which the node can send at once.
+    usable: u32,
     transceivers: Option<Transceivers>,
     links: Vec<OutLink>,
     /// By out-link.
@@ -68,22 +74,30 @@ pub struct MiniSlot {
 impl MiniSlot {
     /// The access of the node with this configuration.
     pub fn new(config: &NodeConfig, ticks: Option<Ticks>, parameters: Arc<Parameters>) -> Self {
+        let usable = (config.transceivers.as_ref()).map_or(config.scale, Transceivers::count);
         let links = config.out_links.iter().zip(&config.sibling_conflicts);
         let links = links.map(|(link, siblings)| OutLink {
+            preference: Preference::new(link.distinct_subchannels),
+            backoff: Backoff::new(link.reliability, usable.min(link.distinct_subchannels)),
+            reliability: link.reliability,
             capacity: link.capacity as usize,
             siblings: siblings.clone(),
             listening: vec![0; config.scale.div_ceil(64) as usize],
             ..OutLink::default()
         });
-        let spectrum = |_| Spectrum::new(config.scale, ticks.map_or(0, |ticks| ticks.used));
+        let used = ticks.map_or(0, |ticks| ticks.used);
+        let spectra = (config.out_links.iter())
+            .map(|link| Spectrum::new(config.scale, link.distinct_subchannels, used));
         let capacities = config.out_links.iter().map(|link| link.capacity);
         Self {
             ticks,
             random: config.stream.stream(),
-            scale: config.scale,
+            usable: (config.out_links.iter()).fold(1, |most, link| {
+                usable.min(link.distinct_subchannels).max(most)
+            }),
             transceivers: config.transceivers.clone(),
             links: links.collect(),
-            spectra: config.out_links.iter().map(spectrum).collect(),
+            spectra: spectra.collect(),
             offers: Offers::new(capacities),
             claims: Vec::new(),
             level: Level::default(),
@@ -105,7 +119,7 @@ impl MiniSlot {
         self.spectra.iter_mut().for_each(Spectrum::clear);
         for (position, link) in self.links.iter_mut().enumerate() {
             link.preference.rewind();
-            (link.claims, link.has_room) = (0, false);
+            (link.claims, link.has_room, link.reserve_price) = (0, false, 0.0);
             link.bonus = bonuses.get(position).copied().unwrap_or(0.0);
         }
     }
@@ -114,9 +128,7 @@ impl MiniSlot {
     pub fn start(&mut self, out: &mut Outbox) {
         if self.half_duplex {
             // A claim stops it receiving, and its receiver sending, on every subchannel, however few it can fill.
-            let usable = (self.transceivers.as_ref()).map_or(self.scale, Transceivers::count);
-            self.log_discount =
-                -self.parameters.filling * libm::log(self.offers.filled_share(usable as usize));
+            self.log_discount = -libm::log(self.offers.filled_share(self.usable as usize));
         }
         let Some((_, log_bid)) = self.best_link() else {
             return;
@@ -124,11 +136,27 @@ impl MiniSlot {
         if let Some(ticks) = self.ticks {
             let level = *self.level.value.get_or_insert(log_bid);
             self.timing = Timing::slotted(ticks, level, &self.parameters);
+            if self.parameters.backoff > 0.0 {
+                self.back_off(level);
+            }
         }
         // One draw serves all of the node's timers, so that its own packets go in the order of their bids.
         let draw: f64 = self.random.sample(Exp1);
         self.noise = self.parameters.temperature * libm::log(draw.max(f64::MIN_POSITIVE));
         out.alarm = Some(self.expiry(log_bid));
+    }
+
+    /// Draws a reserve price for each link that has a bid.
+    fn back_off(&mut self, level: f64) {
+        let usual_bid = libm::exp(level + self.log_discount);
+        for position in 0..self.links.len() {
+            if self.bid(position) > 0.0 {
+                let link = &mut self.links[position];
+                link.reserve_price =
+                    usual_bid * link.backoff.draw(&self.parameters, &mut self.random);
+            }
+        }
+        self.best = None;
     }
 
     /// When the timer of a log bid expires in this slot, as radios can tell it.
@@ -217,10 +245,16 @@ impl MiniSlot {
             if self.timing.sensed(time) > now {
                 return Some(time);
             }
-            let (position, subchannel) = self.choose_subchannel(link)?;
+            let is_busy = |subchannel| self.spectra[link].is_busy(subchannel);
+            let (position, subchannel) = self.links[link].preference.choose(is_busy)?;
             let countdown = self.ticks.map_or_else(Countdown::default, |ticks| {
                 let left = ticks.used - 1 - now as u32;
-                Countdown::new(time - now, left, self.random.random(), &self.parameters)
+                Countdown::new(
+                    time - now,
+                    left,
+                    self.random.random(),
+                    self.parameters.silence,
+                )
             });
             let claim = Claim {
                 link,
@@ -255,7 +289,7 @@ impl MiniSlot {
         let (mut best, mut highest) = (None, 0.0);
         for link in (0..self.links.len()).filter(|&link| has_free(link)) {
             let bid = self.bid(link);
-            if bid > highest {
+            if bid > highest && bid > self.links[link].reserve_price {
                 (best, highest) = (Some(link), bid);
             }
         }
@@ -267,19 +301,6 @@ impl MiniSlot {
     fn bid(&self, position: usize) -> f64 {
         let link = &self.links[position];
         self.offers.bid(position) + if link.claims == 0 { link.bonus } else { 0.0 }
-    }
-
-    /// A free subchannel and its position in the link's preference. It favours those that the node's other links cannot use.
-    #[inline]
-    fn choose_subchannel(&mut self, link: usize) -> Option<(u32, u32)> {
-        let spectra = &self.spectra;
-        let reuse = self.parameters.reuse as f32 / spectra.len() as f32;
-        let is_busy = |subchannel| spectra[link].is_busy(subchannel);
-        let bonus = |subchannel| {
-            let blocked = spectra.iter().filter(|other| other.is_busy(subchannel));
-            reuse * blocked.count() as f32
-        };
-        (self.links[link].preference).choose(self.scale, is_busy, bonus)
     }
 
     /// Places packets on a claim.
@@ -331,26 +352,22 @@ impl MiniSlot {
             (Some(ticks), Some(level)) => Timing::slotted(ticks, level, &self.parameters),
             (Some(_), None) => return 0.0,
         };
-        let cost = libm::exp(timing.log_bid(time)) / link.capacity as f64;
-        // Or a lone packet that filled the band would be charged its own bid, and seem to gain nothing.
-        let took_last = |claim: &Claim| claim.kept && claim.link == position && claim.time == time;
-        if link.claims == 1
-            && self.claims.iter().rev().any(took_last)
-            && self.offers.bid(position) == 0.0
-        {
-            cost * self.parameters.runner_up
-        } else {
-            cost
-        }
+        libm::exp(timing.log_bid(time)) / link.capacity as f64
     }
 
     /// Learns from the claims, once their outcomes are known.
     pub fn end_slot(&mut self) {
         for claim in self.claims.drain(..) {
             let link = &mut self.links[claim.link];
-            let succeeded = claim.kept && !claim.failed;
-            (link.preference).learn(claim.position, succeeded, self.parameters.habit as f32);
+            let reward = if claim.kept && !claim.failed {
+                1.0
+            } else {
+                // A failure says more on a reliable link. The draw parts links that always fail together.
+                -link.reliability * self.random.sample::<f64, _>(Exp1)
+            };
+            (link.preference).learn(claim.position, reward as f32, self.parameters.habit as f32);
             if claim.kept && !claim.is_empty && self.ticks.is_some() {
+                link.backoff.count(claim.failed);
                 link.has_won = true;
                 self.level.count_win(claim.log_bid, &self.parameters);
             }

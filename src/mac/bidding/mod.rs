@@ -4,6 +4,7 @@
 //! packets: the higher the bid, the sooner it expires. The link then takes a subchannel on which it
 //! has heard no pulse, and sounds one. `docs/auction.md` explains the method.
 
+mod backoff;
 mod claim;
 mod countdown;
 mod level;

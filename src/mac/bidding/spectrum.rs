@@ -5,7 +5,8 @@ use crate::actor::SubchannelSet;
 /// The band as a link hears it.
 #[derive(Debug)]
 pub struct Spectrum {
-    scale: u32,
+    /// The link uses only the subchannels below this.
+    distinct: u32,
     /// A bit for each subchannel on which it has heard or sounded a pulse.
     busy: Vec<u64>,
     /// The same for each tick alone. It is empty with continuous timers.
@@ -18,14 +19,14 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
-    /// A free band of `scale` subchannels, in a mini-slot of `ticks` ticks.
-    pub fn new(scale: u32, ticks: u32) -> Self {
+    /// A free band of `scale` subchannels, of which the first `distinct` count, in a mini-slot of `ticks` ticks.
+    pub fn new(scale: u32, distinct: u32, ticks: u32) -> Self {
         let words = scale.div_ceil(64) as usize;
         Self {
-            scale,
+            distinct,
             busy: vec![0; words],
             by_tick: vec![0; words * ticks as usize],
-            free: scale,
+            free: distinct,
             full_at: None,
             is_used: false,
         }
@@ -43,7 +44,7 @@ impl Spectrum {
                 [only] => *only = 0,
                 words => words.fill(0),
             }
-            (self.free, self.full_at) = (self.scale, None);
+            (self.free, self.full_at) = (self.distinct, None);
         }
     }
 
@@ -54,7 +55,9 @@ impl Spectrum {
         if !self.by_tick.is_empty() {
             self.by_tick[time as usize * self.busy.len() + word] |= subchannels.mask;
         }
-        let new = subchannels.mask & !self.busy[word];
+        let counted = self.distinct.saturating_sub(64 * word as u32);
+        let repeated = u64::MAX.checked_shl(counted).unwrap_or(0);
+        let new = subchannels.mask & !self.busy[word] & !repeated;
         if new != 0 {
             self.busy[word] |= new;
             (self.free, self.is_used) = (self.free - new.count_ones(), true);
@@ -90,7 +93,7 @@ mod tests {
 
     #[test]
     fn a_subchannel_is_free_again_after_enough_silent_ticks() {
-        let mut spectrum = Spectrum::new(2, 20);
+        let mut spectrum = Spectrum::new(2, 2, 20);
         spectrum.mark(SubchannelSet::only(0), 1.0);
         spectrum.mark(SubchannelSet::only(1), 3.0);
         assert_eq!(

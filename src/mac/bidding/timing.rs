@@ -10,9 +10,6 @@ use crate::scenario::Scenario;
 const MOST_TICKS: u32 = 64;
 /// This many ticks of countdown leave few ties, so the tail is never longer.
 const LONGEST_TAIL: u32 = 6;
-/// What coarse timers lose falls as 1/ticks, and their airtime grows with the ticks. So a radio gets a
-/// multiple of the root of the ticks that a whole slot would hold. This multiple favours well-ordered bids over airtime.
-const TICKS_PER_ROOT: f64 = 1.6;
 
 /// The division of a mini-slot of whole ticks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +26,8 @@ impl Ticks {
         let budget = scenario.ticks()?;
         let wanted = match (parameters.ticks, scenario.radio()) {
             (0, None) => budget,
-            (0, Some(radio)) => (TICKS_PER_ROOT * radio.ticks_per_slot().sqrt()).round() as u32,
+            // What coarse timers lose falls as 1/ticks, and their airtime grows with the ticks.
+            (0, Some(radio)) => radio.ticks_per_slot().sqrt().round() as u32,
             (ticks, _) => ticks,
         };
         let used = wanted.clamp(1, budget.min(MOST_TICKS));
@@ -119,9 +117,9 @@ mod tests {
     #[test]
     fn the_whole_mini_slot_keeps_to_the_budget() {
         assert_eq!(ticks(""), None);
-        assert_eq!(ticks("radio: ofdm"), Some((24, 19)));
+        assert_eq!(ticks("radio: ofdm"), Some((15, 13)));
         assert_eq!(ticks("radio: \"802.15.4\""), Some((6, 5)));
-        assert_eq!(ticks("radio: ofdm\nbidding: {ticks: 64}"), Some((32, 26)));
+        assert_eq!(ticks("radio: ofdm\nbidding: {ticks: 64}"), Some((32, 28)));
         assert_eq!(ticks("faults: {backoff_slots: 1}"), Some((1, 1)));
         assert_eq!(ticks("faults: {backoff_slots: 1000}"), Some((64, 58)));
     }

@@ -96,11 +96,6 @@ impl Costs {
         }
     }
 
-    /// The share of the slots in which a link had a subchannel to spare.
-    pub fn free_share(&self, link: usize) -> f64 {
-        1.0 - self.costly[link] as f64 / self.count as f64
-    }
-
     /// A link's mean cost.
     pub fn price(&self, link: usize) -> f64 {
         self.totals[link].max(0.0) / self.count as f64

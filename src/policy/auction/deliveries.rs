@@ -7,8 +7,6 @@ use crate::actor::{NodeConfig, Packet};
 use crate::network::Objective;
 use crate::policy::common::goals::{Pace, Parameters, Pursuit, Request};
 
-/// The slots after which the extra pace that `goals.start` gives has fallen by half.
-const START_SLOTS: f64 = 500.0;
 /// A loss shows only after its deadline, so the weight of a slot is at most this divided by the deadline.
 const MOST_PER_DEADLINE: f64 = 0.3;
 
@@ -82,7 +80,6 @@ pub struct Deliveries {
     counters: Vec<LossCounter>,
     /// The first slot in which there may be something to count.
     pub due: Option<i64>,
-    first_slot: Option<i64>,
 }
 
 impl Deliveries {
@@ -104,7 +101,6 @@ impl Deliveries {
             scale: config.scale.into(),
             counters: requests.iter().map(LossCounter::new).collect(),
             due: (!requests.is_empty()).then_some(i64::MIN),
-            first_slot: None,
         }
     }
 
@@ -122,9 +118,7 @@ impl Deliveries {
 
     /// Moves the multipliers by what is known in `slot`.
     pub fn count(&mut self, slot: i64) {
-        let (smoothing, start) = (self.parameters.smoothing, self.parameters.start);
-        let elapsed = (slot - *self.first_slot.get_or_insert(slot)) as f64;
-        let per_slot = smoothing * (1.0 + (start - 1.0) / (1.0 + elapsed / START_SLOTS));
+        let per_slot = self.parameters.smoothing;
         let mut due = i64::MAX;
         for (position, counter) in self.counters.iter_mut().enumerate() {
             if !counter.waiting.is_empty() || counter.next_due() <= slot {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::announcer::{Announcer, VALUES};
-use super::backlog::Backlog;
 use super::column::{change, has_newer_multipliers};
 use super::costs::Costs;
 use super::deliveries::Deliveries;
@@ -35,6 +34,8 @@ const LEAST_IMPROVEMENT: f64 = 0.1;
 /// A node's bidder.
 pub struct Learner {
     parameters: Arc<Parameters>,
+    /// The slots between regular updates of the table.
+    epoch: i64,
     table: Table,
     costs: Costs,
     /// Scratch space: the cost of each out-link in one slot.
@@ -54,14 +55,9 @@ pub struct Learner {
     /// Whether the table's inputs have changed at all, and whether so much that it cannot wait.
     stale: bool,
     urgent: bool,
-    backlog: Backlog,
     deliveries: Deliveries,
     /// The draws that order equal bids.
     ties: Random,
-    /// The class and state of each packet that has yet to be appraised in this slot, the last first.
-    states: Vec<Option<(usize, usize)>>,
-    /// What this slot's bids are multiplied by, for the backlog.
-    factor: f64,
 }
 
 impl Learner {
@@ -71,6 +67,7 @@ impl Learner {
         classes: Classes,
         deliveries: Deliveries,
         parameters: Arc<Parameters>,
+        epoch: u32,
     ) -> Self {
         let links = config.out_links.len();
         let random = config.stream.named("costs").stream();
@@ -95,12 +92,10 @@ impl Learner {
             }),
             deliveries,
             ties: config.stream.named("ties").stream(),
-            states: Vec::new(),
             stale: true,
             urgent: true,
             parameters,
-            backlog: Backlog::default(),
-            factor: 1.0,
+            epoch: epoch.into(),
         }
     }
 
@@ -112,8 +107,7 @@ impl Learner {
             }
             self.table.reliabilities[link] = self.reliabilities[link].estimate();
         }
-        self.table
-            .update(&mut self.costs, &self.prices, &self.parameters);
+        self.table.update(&mut self.costs, &self.parameters);
         (self.stale, self.urgent, self.costs.changes) = (false, false, 0);
     }
 
@@ -171,7 +165,7 @@ impl Bidder for Learner {
     }
 
     fn evaluate(&mut self, _node: &mut Device, slot: i64, out: &mut Outbox) {
-        let ends_epoch = slot % i64::from(self.parameters.epoch) == 0;
+        let ends_epoch = slot % self.epoch == 0;
         if self.table.classes.all().is_empty() {
             (self.stale, self.urgent) = (false, false);
             return;
@@ -204,33 +198,17 @@ impl Bidder for Learner {
         }
     }
 
-    fn open_slot(&mut self, node: &Device, slot: i64) {
-        let classes = &self.table.classes;
-        let state = |packet: &Packet| {
-            let position = classes.position(Key::new(packet.destination, packet.weight))?;
-            let state = classes.all()[position].state(packet.slots_left(slot))?;
-            Some((position, state))
-        };
-        self.states.clear();
-        self.states
-            .extend(node.store.packets.iter().rev().map(state));
-        let worth = |&(position, state): &(usize, usize)| {
-            self.table.value(state) / classes.all()[position].weight().max(f64::MIN_POSITIVE)
-        };
-        let backlog = self.states.iter().flatten().map(worth).sum();
-        self.factor =
-            1.0 + self.parameters.eagerness * self.backlog.excess(backlog, slot, node.config.scale);
-    }
-
     #[inline]
     fn appraise(&mut self, packet: &Packet, slot: i64, bids: &mut [f64]) {
-        if let Some((position, state)) = self.states.pop().flatten() {
+        let classes = &self.table.classes;
+        if let Some(position) = classes.position(Key::new(packet.destination, packet.weight))
+            && let Some(state) = classes.all()[position].state(packet.slots_left(slot))
+        {
             // A flow whose weight differs from its class's scales the class's bids, and needs no table of its own.
             let ratio = self.table.multipliers[position]
                 .as_ref()
                 .map_or(1.0, |of| of.ratio(packet.flow));
-            let factor =
-                self.factor * ratio * tie_breaker(packet.slots_left(slot), self.ties.random());
+            let factor = ratio * tie_breaker(packet.slots_left(slot), self.ties.random());
             for (bid, unscaled) in bids.iter_mut().zip(self.table.bids(state)) {
                 *bid = unscaled * factor;
             }
@@ -245,7 +223,6 @@ impl Bidder for Learner {
         let Parameters {
             listening,
             quiet_weight,
-            cost_share,
             ..
         } = *self.parameters;
         if !is_sampled(slot, listening) || self.table.classes.all().is_empty() {
@@ -257,7 +234,7 @@ impl Bidder for Learner {
         // Packets are present mostly in the busy slots. Counting the quiet ones in full would make waiting look free.
         let costs = &mut self.slot_costs;
         costs.clear();
-        costs.extend((0..self.prices.len()).map(|link| cost_share * node.access.cost(link)));
+        costs.extend((0..self.prices.len()).map(|link| node.access.cost(link)));
         let full = costs.iter().filter(|&&cost| cost > 0.0).count();
         let chance = quiet_weight + (1.0 - quiet_weight) * full as f64 / costs.len().max(1) as f64;
         self.costs.add(chance, costs);
@@ -283,7 +260,7 @@ impl Bidder for Learner {
     }
 
     fn next_evaluation(&self, slot: i64) -> Option<i64> {
-        let epoch = self.parameters.epoch.into();
+        let epoch = self.epoch;
         let update = match (self.urgent, self.stale || self.costs.has_moved()) {
             (true, _) => Some(slot),
             (false, stale) => stale.then(|| next_multiple(slot, epoch)),

@@ -4,7 +4,6 @@
 //! all the time, from what the pulses of the mini-slot say that an attempt would have cost.
 
 mod announcer;
-mod backlog;
 mod column;
 mod costs;
 mod deliveries;
@@ -45,12 +44,13 @@ pub const POLICY: Definition = Definition {
         let wakes = Wakes::ToListen {
             share: parameters.listening,
         };
+        let epoch = bidding::Parameters::of(&scenario.parameters).epoch;
         let objective = scenario.objective;
         let goals = goals::Parameters::of(&scenario.parameters);
         let bidding = Bidding::new(scenario, DEFAULT_WARMUP, wakes, move |config, discovery| {
             let deliveries = Deliveries::new(config, &discovery.requests(config), objective, goals);
             let classes = discovery.classes();
-            Learner::new(config, classes, deliveries, Arc::clone(&parameters))
+            Learner::new(config, classes, deliveries, Arc::clone(&parameters), epoch)
         });
         Arc::new(bidding.with_objective(objective))
     },

@@ -9,10 +9,11 @@ use super::column::Column;
 use super::costs::Costs;
 use super::parameters::Parameters;
 use crate::actor::{Choice, OutLink};
-use crate::policy::common::bid_rule::{self, BidRule, net_gain, progress_divisor};
 use crate::policy::common::classes::{Class, Classes};
 use crate::policy::common::goals::{Multipliers, is_newer};
 
+/// Moving must raise a value by this share, or rounded values would send packets in circles.
+const LEAST_RISE: f64 = 0.001;
 /// A link is not worth probing unless crossing it raises a value by this share of the weight.
 const LEAST_PROBED_RISE: f64 = 0.02;
 
@@ -61,23 +62,14 @@ impl Table {
         }
     }
 
-    /// What a packet in `state` is worth.
-    #[inline]
-    pub fn value(&self, state: usize) -> f64 {
-        self.values[state]
-    }
-
     /// The bid for a packet in `state` on each out-link.
     #[inline]
     pub fn bids(&self, state: usize) -> &[f64] {
         &self.bids[state * self.onward.len()..][..self.onward.len()]
     }
 
-    /// Works out every value and bid afresh. `prices` are the means of `costs`.
-    pub fn update(&mut self, costs: &mut Costs, prices: &[f64], parameters: &Parameters) {
-        let progress =
-            |link| parameters.progress + parameters.quiet_progress * costs.free_share(link);
-        let progress = Vec::from_iter((0..prices.len()).map(progress));
+    /// Works out every value and bid afresh.
+    pub fn update(&mut self, costs: &mut Costs, parameters: &Parameters) {
         self.probe_gains.fill(ProbeGain::default());
         for position in 0..self.classes.all().len() {
             self.adopt_multipliers(position);
@@ -86,7 +78,7 @@ impl Table {
                 self.distances[position] = 0.0;
                 self.values[class.states()].fill(class.weight());
             } else {
-                self.update_class(position, costs, prices, &progress, parameters);
+                self.update_class(position, costs, parameters);
             }
         }
     }
@@ -104,26 +96,18 @@ impl Table {
         }
     }
 
-    fn update_class(
-        &mut self,
-        position: usize,
-        costs: &mut Costs,
-        prices: &[f64],
-        progress: &[f64],
-        parameters: &Parameters,
-    ) {
-        let (class, links) = (&self.classes.all()[position], prices.len());
+    fn update_class(&mut self, position: usize, costs: &mut Costs, parameters: &Parameters) {
+        let (class, links) = (&self.classes.all()[position], self.onward.len());
         let columns = Vec::from_iter(self.onward.iter().map(|table| column(table, class)));
-        let via = |link: usize| {
-            let onward = columns[link].map_or(f32::INFINITY, |column| column.distance);
-            self.reliabilities[link].recip() + f64::from(onward)
-        };
+        let onward = |link: usize| columns[link].map_or(f64::INFINITY, |to| to.distance.into());
+        let via = |link: usize| self.reliabilities[link].recip() + onward(link);
         let distance = (0..links).map(via).fold(f64::INFINITY, f64::min);
         self.distances[position] = distance;
-        // By out-link: the share of its value that a packet bids for progress, if any.
+        // Gains vanish where waiting looks free, so a packet also bids for the share of its way that an attempt
+        // is expected to cover. That share grows along the way, so a relay outbids its source.
         let progress = Vec::from_iter((0..links).map(|link| {
-            let share = progress[link] / progress_divisor(via(link));
-            (via(link) <= distance + parameters.detour && share > 0.0).then_some(share)
+            let covered = self.reliabilities[link] * (1.0 - onward(link) / distance);
+            parameters.progress * class.weight() * covered.max(0.0)
         }));
         let steady_from =
             (columns.iter().flatten()).fold(0, |latest, column| column.steady_from().max(latest));
@@ -131,22 +115,13 @@ impl Table {
         for (state, left) in class.states().zip(class.min_slots..) {
             for (rise, column) in rises.iter_mut().zip(&columns) {
                 let share = column.map_or(0.0, |column| column.share(left - 1));
-                *rise = bid_rule::rise(class.weight() * share, staying);
+                *rise = class.weight() * share - staying * (1.0 + LEAST_RISE);
             }
             let gains = (rises.iter().zip(&self.reliabilities)).map(|(rise, chance)| rise * chance);
-            let net_gains = (gains.clone().zip(prices)).map(|(gain, &price)| net_gain(gain, price));
-            let rule = BidRule {
-                staying,
-                best_net_gain: net_gains.fold(0.0, f64::max),
-                reserve: parameters.reserve,
-                least_value: parameters.least_value * class.weight(),
-                value_share: 1.0 - parameters.least_value,
-            };
             let bids = &mut self.bids[state * links..][..links];
             for (link, (bid, gain)) in bids.iter_mut().zip(gains.clone()).enumerate() {
                 let arrives = columns[link].is_some_and(|column| column.reaches(left - 1));
-                let share = progress[link].filter(|_| arrives);
-                *bid = rule.bid(gain, prices[link], share.map(|by| move |value| by * value));
+                *bid = gain.max(0.0) + if arrives { progress[link] } else { 0.0 };
             }
             let profit = costs.expected_profit(gains.clone());
             // Once neither this value nor a neighbour's rises any more, all later states are like this one.

@@ -31,9 +31,6 @@ pub trait Bidder: Send + 'static {
     /// Handles [`SHOW`].
     fn show(&self, _node: &Device, _slot: i64) {}
 
-    /// Gets ready to appraise this slot's packets.
-    fn open_slot(&mut self, _node: &Device, _slot: i64) {}
-
     /// Writes the bid for sending a packet on each out-link. It is asked once a slot about each, in the order of the store.
     fn appraise(&mut self, packet: &Packet, slot: i64, bids: &mut [f64]);
 
@@ -129,7 +126,6 @@ impl<B: Bidder> BiddingNode<B> {
 
 impl Device {
     fn contend(&mut self, bidder: &mut impl Bidder, slot: i64, out: &mut Outbox) {
-        bidder.open_slot(self, slot);
         self.access.clear(bidder.bonuses());
         let packets = &self.store.packets;
         (self.access.offers).open(packets.len(), |at, bids| {

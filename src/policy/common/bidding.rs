@@ -9,7 +9,7 @@ use crate::actor::{
     Activation, LinkConfig, Machine, NodeConfig, Phase, Preparation, Protocol, StreamKey, Targets,
 };
 use crate::mac::bidding::{ANNOUNCE, BiddingLink, MiniSlot, Parameters, Ticks};
-use crate::network::Objective;
+use crate::network::{Objective, Sensing};
 use crate::scenario::Scenario;
 
 /// How a bidding policy's nodes are woken.
@@ -46,7 +46,11 @@ impl<B: Bidder> Bidding<B> {
         wakes: Wakes,
         make: impl Fn(&NodeConfig, &Discovery) -> B + Send + Sync + 'static,
     ) -> Self {
-        let parameters = Parameters::of(&scenario.parameters);
+        let mut parameters = Parameters::of(&scenario.parameters);
+        // A radio that hears every conflicting link has nobody to back off from.
+        if (scenario.radio()).is_none_or(|radio| radio.sensing == Sensing::Conflicts) {
+            parameters.backoff = 0.0;
+        }
         Self {
             ticks: Ticks::of(scenario, &parameters),
             parameters: Arc::new(parameters),

@@ -1,6 +1,5 @@
 //! What several policies have in common.
 
-pub mod bid_rule;
 pub mod bidder;
 pub mod bidding;
 pub mod charges;

@@ -67,7 +67,7 @@ pub fn cases() -> Vec<Case> {
             let mut case = case(&row[0], policy, "ofdm", &format!("--scale {scale}"))
                 .claiming(net_fraction_of_optimum, figure.range(2));
             if (policy, scale) == ("auction", 4) {
-                case = with_airtime(case, "10.8%", "1.2%");
+                case = with_airtime(case, "6.75%", "1.3%");
             }
             let bids = ["auction", "least-laxity", "backpressure"].contains(&policy);
             cases.push(case.also_quick_if(bids && scale == 4));
@@ -85,9 +85,9 @@ pub fn cases() -> Vec<Case> {
                 .claiming(fraction_of_optimum, figure.range(2))
                 .also_quick_if(is_continuous && scale == 1);
             cases.push(match (radio, scale) {
-                ("ofdm", 1) => with_airtime(case, "10.8%", "7.5%"),
-                ("802.15.4", 4) => with_airtime(case, "19.2%", "11%"),
-                ("802.15.4", 1) => with_airtime(case, "19.2%", "38%"),
+                ("ofdm", 1) => with_airtime(case, "6.75%", "5.1%"),
+                ("802.15.4", 4) => with_airtime(case, "19.2%", "28%"),
+                ("802.15.4", 1) => with_airtime(case, "19.2%", "25%"),
                 _ => case,
             });
         }

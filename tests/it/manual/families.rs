@@ -11,13 +11,13 @@ const EXTREMES: usize = 3;
 /// The median of 36 ratios moves by less than this between one seed and five.
 const MEDIAN_MARGIN: f64 = 0.003;
 
-/// Each network, with the auction's throughput over the best baseline's, from worst to best.
+/// Each network, with the auction's net throughput over the best baseline's, from worst to best.
 fn ranking(folder: &Folder) -> Vec<(f64, String)> {
     let mut throughputs = BTreeMap::<String, [f64; 2]>::new();
     for row in folder.rows("family/campaign/summary.csv") {
         let pair = throughputs.entry(row["scenario"].clone()).or_default();
         let best = &mut pair[usize::from(row["policy"] != "auction")];
-        *best = best.max(row["weighted_throughput"].parse().unwrap());
+        *best = best.max(row["net_throughput"].parse().unwrap());
     }
     let ratios =
         (throughputs.into_iter()).map(|(name, [auction, baseline])| (auction / baseline, name));
@@ -33,11 +33,7 @@ fn the_worst_median_and_best_of_each_family_hold() {
         let [family, timers, worst, median, best] = &row[..] else {
             panic!("{row:?}");
         };
-        let radio = if timers == "continuous" {
-            "none"
-        } else {
-            code_in(timers)
-        };
+        let radio = code_in(timers);
         let folder = Folder::empty();
         folder.copy("experiments/family.sh", "family.sh");
         folder.write(

@@ -101,7 +101,7 @@ pub fn cases() -> Vec<Case> {
         if policy == "auction" && label != "hidden terminals" {
             let case = Case::new(network, format!("run --engine direct {flags}"), seeds);
             cases.push(
-                case.claiming(colliding_share, at_most(page.stated("0.6%")))
+                case.claiming(colliding_share, at_most(page.stated("5%")))
                     .also_quick_if(true),
             );
         }

@@ -25,7 +25,7 @@ fn contention_is_the_ticks_that_a_policy_uses() {
     for (policy, ticks) in [
         ("fixed-schedule", 0.0),
         ("q-csma", 10.0),
-        ("auction", 24.0),
+        ("auction", 15.0),
         ("priced", 32.0),
     ] {
         let report = run(&parse(&format!("{LINE}radio: ofdm\npolicy: {policy}")));

@@ -68,7 +68,7 @@ fn hopping_passes_over_a_dead_channel_and_the_optimum_is_then_no_bound() {
 /// The share of 10,000 slots in which two senders collide. Each always claims the only subchannel.
 fn colliding_slots(sensing: &str, between: &str, events: &str) -> f64 {
     let report = run(&parse(&format!(
-        "{{policy: least-laxity, slots: 10000, radio: {{sensing: {sensing}}}, faults: {{events: [{events}]}},
+        "{{policy: least-laxity, slots: 10000, radio: {{sensing: {sensing}}}, bidding: {{backoff: 0}}, faults: {{events: [{events}]}},
           links: [{{from: a, to: z}}, {{from: b, to: z}}, {between}],
           flows: [{{source: a, destination: z, rate: 0.3, deadline: 1}}, {{source: b, destination: z, rate: 0.6, deadline: 1}}]}}"
     )));

@@ -51,7 +51,7 @@ fn a_price_is_read_from_the_pulses_with_no_message() {
     // The middle link is kept out by the end that bids more. Each end would have to outbid itself.
     let report = run(&parse(
         "{policy: auction, slots: 5000, faults: {freeze_control: true}, goals: {sharing: 0},
-          auction: {progress: 0, quiet_progress: 0, eagerness: 0, cost_share: 1}, bidding: {runner_up: 1},
+          auction: {progress: 0}, bidding: {temperature: 0.016},
           links: [{from: a, to: b}, {from: b, to: c}, {from: c, to: d}], flows: [
           {source: a, destination: b, rate: 1, deadline: 1, weight: 2},
           {source: b, destination: c, rate: 1, deadline: 1, weight: 1},
@@ -66,20 +66,19 @@ fn a_price_is_read_from_the_pulses_with_no_message() {
 }
 
 #[test]
-fn links_that_claim_in_one_tick_collide_only_if_all_their_coins_agree() {
-    for coins in [0, 1, 3] {
+fn links_that_claim_in_one_tick_collide_only_if_their_whole_countdowns_agree() {
+    // Equal bids agree in a timer's first digit if both exponential draws are on one side of 1.
+    let above = f64::exp(-1.0);
+    let digit = above * above + (1.0 - above) * (1.0 - above);
+    for (countdown, agreement) in [(0, 1.0), (1, 0.5), (3, digit / 4.0)] {
         let report = run(&parse(&format!(
             "{{policy: least-laxity, slots: 8000, faults: {{backoff_slots: {}}},
-              bidding: {{tail: 0.9, digits: 0}}, links: [{{from: a, to: z}}, {{from: b, to: z}}],
+              bidding: {{tail: 0.9, silence: 4}}, links: [{{from: a, to: z}}, {{from: b, to: z}}],
               flows: [{{source: a, destination: z, rate: 1, deadline: 1}},
                       {{source: b, destination: z, rate: 1, deadline: 1}}]}}",
-            1 + coins
+            1 + countdown
         )));
-        assert_frequency(
-            report.collisions as f64 / 16_000.0,
-            0.5_f64.powi(coins),
-            8000,
-        );
+        assert_frequency(report.collisions as f64 / 16_000.0, agreement, 8000);
     }
 }
 

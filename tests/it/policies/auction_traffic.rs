@@ -42,6 +42,29 @@ fn a_source_does_not_outbid_its_own_relay() {
 }
 
 #[test]
+fn a_tight_burst_crosses_a_line_as_fast_as_it_can() {
+    // The first packet needs a slot for each hop, and the others follow two slots apart.
+    for (hops, packets, deadline, period) in [
+        (5, 10, 17, 100),
+        (5, 10, 17, 500),
+        (8, 12, 24, 60),
+        (3, 20, 21, 40),
+    ] {
+        let report = run(&parse(&format!(
+            "{}\nflows: [{{source: 0, destination: {hops}, packets: {packets}, deadline: {deadline}, period: {period}}}]
+policy: auction\nslots: {}",
+            line(hops, 1.0),
+            30 * period
+        )));
+        let each = report.flows[0].delivered as f64 / 30.0;
+        assert!(
+            each > f64::from(1 + (deadline - hops) / 2) - 0.1,
+            "{each} over {hops} hops"
+        );
+    }
+}
+
+#[test]
 fn sensors_that_report_together_keep_their_relay_busy() {
     let each = |item: fn(u32) -> String| Vec::from_iter((0..20).map(item)).join(", ");
     let links = each(|sensor| format!("{{from: {sensor}, to: relay}}"));

@@ -3,6 +3,7 @@
 mod auction;
 mod auction_faults;
 mod auction_traffic;
+mod bidders_recover;
 mod hard_inputs;
 mod online;
 mod own_policy;

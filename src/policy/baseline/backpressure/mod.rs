@@ -14,7 +14,7 @@ use crate::scenario::{PolicySchema, Uses, parameters};
 parameters! {
     "backpressure" {
         /// The queue difference, in packets per unit of scale, that counts as much as getting one transmission nearer to the destination.
-        bias: f64 = 3.0, real(0.0, 1e6);
+        bias: f64 = 8.0, real(0.0, 1e6);
     }
 }
 

@@ -15,7 +15,7 @@ parameters! {
         /// A packet with no slot to spare bids 1 + urgency times as much as one with plenty.
         urgency: f64 = 0.5, real(0.0, 1e6);
         /// A route may take this many transmissions more than the cheapest.
-        detour: f64 = 0.7, real(0.0, 1e6);
+        detour: f64 = 2.0, real(0.0, 1e6);
     }
 }
 

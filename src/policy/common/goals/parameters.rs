@@ -6,8 +6,6 @@ crate::scenario::parameters! {
         smoothing: f64 = 0.002, real(0.0, 1.0);
         /// Under `auction`, the largest weight of one packet in a flow's smoothed on-time fraction.
         packet_smoothing: f64 = 0.03, real(0.0, 1.0);
-        /// Under `auction`, `smoothing` is this many times as high at the start of a run.
-        start: f64 = 4.0, real(1.0, 100.0);
         /// The integral gain: how fast a flow's multiplier follows its shortfall, as a multiple of `smoothing`.
         gain: f64 = 0.5, real(0.0, 100.0);
         /// Under `priced`, whose shares follow slowly, the proportional gain: a flow's multiplier includes its required over its present on-time fraction, to this power.
@@ -16,5 +14,6 @@ crate::scenario::parameters! {
         margin: f64 = 0.06, real(0.0, 1.0);
         /// Under `auction` with the objective `sum`, a flow's weight is divided by its on-time fraction to this power, so that flows of equal cost share.
         sharing: f64 = 0.15, real(0.0, 1.0);
+        deprecated: [start];
     }
 }
