@@ -6,8 +6,9 @@ use crate::support::{Folder, case, parse, run};
 
 #[test]
 fn packets_in_flight_at_the_end_are_followed_to_their_fates() {
+    // This policy serves the oldest packets, so a thousand slots' worth are in flight at the end.
     let report = run(&parse(&format!(
-        "policy: auction\nslots: 40000\n{}",
+        "policy: least-laxity\nwarmup: 5000\nslots: 40000\n{}",
         case("long-deadline")
     )));
     let width = report.weighted_throughput_ci95.unwrap();
