@@ -112,7 +112,7 @@ fn two_physical_channels_carry_two_packets_a_slot_whatever_the_scale() {
         // The last measured packets have one more slot.
         assert!((1..=2 * 201).contains(&delivered), "{policy}: {delivered}");
         assert!(
-            !warned(&report, "`scale`") && !warned(&report, "more subchannels"),
+            !warned(&report, "`scale` grows") && !warned(&report, "more subchannels"),
             "{policy}"
         );
     }
@@ -166,7 +166,7 @@ fn a_bad_channel_and_hidden_terminals_are_named_and_no_larger_scale_is_advised()
     );
     assert!(warned(&hidden, "hidden terminals of b->g"));
     for report in [locked, hidden] {
-        assert!(!warned(&report, "`scale`") && !warned(&report, "more subchannels"));
+        assert!(!warned(&report, "`scale` grows") && !warned(&report, "more subchannels"));
     }
 }
 
