@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::Question;
 use super::coverage::Coverage;
 use super::wording::count_or_dash;
+use crate::actor::AttemptResult;
 use crate::output::table::{Table, flow_label, percentage};
 use crate::trace::header::Header;
 use crate::trace::{Kind, PacketId, Record, Span, word};
@@ -106,7 +107,10 @@ impl Losses {
             expired: total(Kind::Expired),
             dropped: total(Kind::Dropped),
             places: Vec::new(),
-            slots_spent: BTreeMap::new(),
+            // Readers of the JSON find these keys even if no attempt failed.
+            slots_spent: [AttemptResult::Lost, AttemptResult::Collision]
+                .map(|result| (Cause::Stated(word(result)), 0))
+                .into(),
             tally: Tally {
                 has_histories: header.has_all_links() && header.kind_caveat(HISTORY).is_none(),
                 ..Tally::default()
@@ -272,7 +276,7 @@ impl Display for Losses {
         let total: f64 = self.slots_spent.values().map(|&slots| slots as f64).sum();
         if total > 0.0 {
             let mut table = Table::new(1, &["how expired packets spent their slots", "share"]);
-            for (cause, &slots) in &self.slots_spent {
+            for (cause, &slots) in self.slots_spent.iter().filter(|&(_, &slots)| slots > 0) {
                 table.row([cause.to_string(), percentage(slots as f64 / total)]);
             }
             write!(out, "\n{table}")?;
