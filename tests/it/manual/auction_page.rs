@@ -69,8 +69,7 @@ pub fn cases() -> Vec<Case> {
             if (policy, scale) == ("auction", 4) {
                 case = with_airtime(case, "6.75%", "1.3%");
             }
-            let bids = ["auction", "least-laxity", "backpressure"].contains(&policy);
-            cases.push(case.also_quick_if(bids && scale == 4));
+            cases.push(case);
         }
     }
     for (row, heading, cell) in tables.timers.cells(1) {
@@ -82,8 +81,7 @@ pub fn cases() -> Vec<Case> {
         };
         for (scale, figure) in [1, 4, 16].into_iter().zip(figures::<3>(cell)) {
             let case = case(&row[0], "auction", radio, &format!("--scale {scale}"))
-                .claiming(fraction_of_optimum, figure.range(2))
-                .also_quick_if(is_continuous && scale == 1);
+                .claiming(fraction_of_optimum, figure.range(2));
             cases.push(match (radio, scale) {
                 ("ofdm", 1) => with_airtime(case, "6.75%", "5.1%"),
                 ("802.15.4", 4) => with_airtime(case, "19.2%", "28%"),

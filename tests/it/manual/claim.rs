@@ -60,12 +60,6 @@ impl Case {
         self
     }
 
-    /// Counts it as quick on this condition too.
-    pub fn also_quick_if(mut self, condition: bool) -> Self {
-        self.is_quick |= condition;
-        self
-    }
-
     pub fn claiming(mut self, quantity: Quantity, range: RangeInclusive<f64>) -> Self {
         self.claims.push((quantity, range));
         self

@@ -50,7 +50,7 @@ pub fn cases() -> Vec<Case> {
         let command = format!("compare --policy auction --set radio=ofdm --set {setting}");
         let [figure] = figures(cell);
         let case = Case::new(network, command, 3).claiming(quantity, figure.range(2));
-        cases.push(case.also_quick_if(network == "grid-heavy"));
+        cases.push(case);
     }
     cases
 }

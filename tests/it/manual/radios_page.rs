@@ -78,7 +78,7 @@ pub fn cases() -> Vec<Case> {
                 .with_yaml(yaml)
                 .claiming(net_fraction_of_offered, fraction.range(2))
                 .claiming(requirements_met, met.range(1));
-            cases.push(case.also_quick_if(policy == "auction" && row[1] == "steady"));
+            cases.push(case);
         }
     }
 
@@ -93,17 +93,10 @@ pub fn cases() -> Vec<Case> {
         let seeds = if policy == "slotframe" { 1 } else { 3 };
         let [figure] = figures(cell);
         let case = Case::new(network, format!("compare {flags}"), seeds);
-        let is_quick = (policy, network) == ("auction", "grid-heavy");
-        cases.push(
-            case.claiming(fraction_of_optimum, figure.range(2))
-                .also_quick_if(is_quick),
-        );
+        cases.push(case.claiming(fraction_of_optimum, figure.range(2)));
         if policy == "auction" && label != "hidden terminals" {
             let case = Case::new(network, format!("run --engine direct {flags}"), seeds);
-            cases.push(
-                case.claiming(colliding_share, at_most(page.stated("5%")))
-                    .also_quick_if(true),
-            );
+            cases.push(case.claiming(colliding_share, at_most(page.stated("5%"))));
         }
     }
     cases

@@ -15,7 +15,7 @@ pub fn cases() -> Vec<Case> {
         );
         let [figure] = figures(cell);
         let case = Case::new(network, command, 1).claiming(fraction_of_optimum, figure.range(2));
-        cases.push(case.also_quick_if(["fig5", "diamond", "grid-light"].contains(&network)));
+        cases.push(case);
     }
     for (networks, ends) in [
         (

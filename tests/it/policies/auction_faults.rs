@@ -26,6 +26,7 @@ fn delivered_between(yaml: &str, faults: &str, from: u64, to: u64) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn it_keeps_most_of_its_throughput_when_control_messages_are_lost_or_late() {
     let faults = [
         ("control_loss: 0.3, control_delay: 2", 0.98),

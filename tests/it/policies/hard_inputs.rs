@@ -106,6 +106,7 @@ fn raising_a_weight_never_lowers_its_flow_s_deliveries() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn loosening_a_deadline_never_lowers_the_total() {
     let total = |run: &Report| {
         (

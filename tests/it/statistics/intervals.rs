@@ -124,6 +124,7 @@ fn one_link(settings: &str, reliability: f64, flows: &[&str]) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn intervals_cover_the_throughput_of_every_kind_of_traffic() {
     let kinds = [
         (

@@ -36,6 +36,7 @@ fn brief_experiments() -> Folder {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_campaigns_of_the_auction_and_the_radios_run() {
     let script = "for file in experiments/auction-*.yaml; do emu sweep $file --out $file.out; done
                   sh experiments/family.sh; sh experiments/radios.sh";

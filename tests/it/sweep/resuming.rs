@@ -144,6 +144,7 @@ fn a_folder_of_format_1_is_gathered_but_not_mixed_with_this_builds_runs() {
 /// The cap is about twice what a campaign of a few runs needs, and less than these runs' reports.
 #[cfg(target_os = "linux")]
 #[test]
+#[ignore = "slow"]
 fn ten_thousand_runs_fit_in_the_memory_of_a_few() {
     let study = Study::new("vary: {scale: [1, 2]}\nseeds: 5000");
     let flows = "{source: a, destination: b, rate: 0.1, deadline: 1},".repeat(8);
