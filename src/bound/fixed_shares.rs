@@ -19,7 +19,7 @@ const LEAST_PRICE: f64 = 1e-12;
 /// A solution at fixed shares.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FixedShares {
-    /// The weighted throughput that `forwarding` reaches.
+    /// The weighted throughput that `forwarding` reaches, to within the solver's gap.
     pub value: f64,
     /// No forwarding reaches more at these shares.
     pub upper_bound: f64,

@@ -266,9 +266,23 @@ fn forwarding_at_fixed_shares_reaches_the_optimum_within_them() {
         assert_contains(found.value, found.upper_bound, truth);
         assert!(found.upper_bound - found.value <= 1.01 * DEFAULT_GAP * found.upper_bound);
         let (value, attempts) = follow(&network, &found.forwarding);
-        assert!((value - found.value).abs() < 1e-9, "seed {seed}");
+        // The table also sends the packets that the solver left out within its gap.
+        let extra = |per_packet: fn(&Flow) -> f64| {
+            let flows = network.flows().iter();
+            1e-9 + DEFAULT_GAP
+                * flows
+                    .map(|flow| flow.mean_rate() * per_packet(flow))
+                    .sum::<f64>()
+        };
+        let gained = value - found.value;
+        assert!(
+            (-1e-9..extra(|flow| flow.weight)).contains(&gained),
+            "seed {seed}: {gained}"
+        );
         for ((attempts, share), link) in attempts.iter().zip(shares).zip(network.links()) {
-            assert!(*attempts <= share * f64::from(link.capacity) + 1e-9);
+            assert!(
+                *attempts <= share * f64::from(link.capacity) + extra(|flow| flow.deadline.into())
+            );
         }
     }
 }

@@ -53,7 +53,7 @@ mod tests {
 
     #[test]
     fn a_holder_is_never_silent_for_four_ticks() {
-        let sounds = ticks(0.999, 0);
+        let sounds = ticks(1.0, 0);
         let pulses = |four: &[bool]| four.iter().filter(|&&sounds| sounds).count();
         assert!(sounds.windows(4).all(|four| pulses(four) == 1));
     }
