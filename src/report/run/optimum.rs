@@ -53,12 +53,7 @@ impl RunBound {
         let bound = ceiling.for_arrivals(offered());
         let fraction = fraction_of(Some(report.evidence.weighted_throughput()), Some(bound));
         let residual = fraction.map(|fraction| report.evidence.ratio_residual(fraction, ceiling));
-        let load = report
-            .flows
-            .iter()
-            .map(|flow| flow.weight * flow.offered)
-            .sum::<f64>()
-            / bound;
+        let load = weighted_arrivals(report) / bound;
         let is_overloaded = bound > 0.0 && load > 1.0 + NOTABLE && ceiling.congestion() > NOTABLE;
         Self {
             upper_bound: ceiling.upper_bound,
@@ -81,12 +76,7 @@ impl RunBound {
 
     /// A sentence on how the traffic compares with what can be on time, unless all of it can.
     pub(crate) fn load(&self, report: &Report) -> Option<String> {
-        let offered: f64 = report
-            .flows
-            .iter()
-            .map(|flow| flow.weight * flow.offered)
-            .sum();
-        let most = self.upper_bound_for_arrivals / offered;
+        let most = self.upper_bound_for_arrivals / weighted_arrivals(report);
         let has_weights = report
             .flows
             .windows(2)
@@ -140,6 +130,12 @@ impl RunBound {
         let load = self.load(report).map(|load| ("network", load));
         [(self.name(), text)].into_iter().chain(load).collect()
     }
+}
+
+/// The weighted throughput if every packet that came were on time.
+fn weighted_arrivals(report: &Report) -> f64 {
+    let flows = report.flows.iter();
+    flows.map(|flow| flow.weight * flow.offered).sum()
 }
 
 /// The bound for the slots that were measured, which are not the scenario's if the run was stopped or extended.
