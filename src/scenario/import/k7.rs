@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::Options;
+use super::hopping::sort_for_hopping;
 use super::json::Json;
 use super::listing::{Direction, Listing, note_left_out, same_node_note};
 use super::meaning::Meaning;
@@ -135,6 +136,9 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     listing.notes.push(format!(
         "averaged {rows} {weighting}, {across} {count}, counting a silent channel as 0"
     ));
+    if options.per_channel && channels.len() > 1 {
+        listing.notes.push(sort_for_hopping(&mut channels));
+    }
     listing.notes.extend(spelling_note);
     let taken = [Some(source), Some(destination), Some(pdr), channel, time];
     let unused = (0..header.cells.len())

@@ -4,6 +4,7 @@
 //! all formats share one path: `quality` finds the reliabilities, and `select` picks the links.
 
 mod graphml;
+mod hopping;
 mod json;
 mod json_graphs;
 mod k7;

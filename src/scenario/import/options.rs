@@ -21,7 +21,7 @@ pub struct Options {
     /// The column or attribute that holds the quality of the way back
     #[arg(long, value_name = "NAME", conflicts_with_all = ["reliability", "undirected"])]
     pub reverse_quality: Option<String>,
-    /// Keep each channel of a K7 trace apart, as a list of reliabilities
+    /// Keep each channel of a K7 trace apart, as a list of reliabilities in TSCH's hopping order
     #[arg(long, conflicts_with_all = ["reliability", "undirected"])]
     pub per_channel: bool,
     /// Take a node-link graph's ends as positions in its list of nodes, as NetworkX 1.x wrote them

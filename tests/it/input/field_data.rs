@@ -65,3 +65,35 @@ fn the_k7_trace_gives_the_links_of_grenoble() {
         assert!((found[&ends] - by_time).abs() < 5e-5, "{ends:?}");
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn four_tries_in_hopping_order_lose_a_quarter_of_what_they_lose_in_channel_order() {
+    let trace = shared("field-data/k7-grenoble-6tisch.k7.gz");
+    let (yaml, notes) = pipe("import - --per-channel --min-reliability 0.5", trace).unwrap();
+    let hopping = [
+        16, 17, 23, 18, 26, 15, 25, 22, 19, 11, 12, 13, 24, 14, 20, 21,
+    ];
+    assert!(notes.contains("order: 16, 17, 23, 18, 26,"), "{notes}");
+    let scenario: Value = serde_yaml::from_str(&yaml).unwrap();
+    let links = scenario["links"].as_sequence().unwrap();
+    assert_eq!(links.len(), 337);
+    // The mean over links and first slots, where the list's entries are tried in this order.
+    let lost = |entries: [usize; 16]| {
+        let all_fail = |link: &Value, first: usize| -> f64 {
+            let tried = (first..first + 4).map(|slot| &link["reliability"][entries[slot % 16]]);
+            tried.map(|entry| 1.0 - entry.as_f64().unwrap()).product()
+        };
+        let starts = (0..16).flat_map(|first| links.iter().map(move |link| (link, first)));
+        starts
+            .map(|(link, first)| all_fail(link, first))
+            .sum::<f64>()
+            / (16.0 * 337.0)
+    };
+    let as_written = std::array::from_fn(|entry| entry);
+    let mut by_number = as_written;
+    by_number.sort_by_key(|&entry| hopping[entry]);
+    // An estimate made apart from emu gave 1.02% and 0.27%. The means by time give 1.01% and 0.24%.
+    assert!((lost(by_number) - 0.0102).abs() < 3e-4);
+    assert!((lost(as_written) - 0.0027).abs() < 3e-4);
+}

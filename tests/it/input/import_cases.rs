@@ -217,12 +217,12 @@ fn one_bad_value_in_a_large_map_is_left_out_and_many_are_refused() {
 
 #[test]
 fn a_trace_keeps_its_channels_on_request() {
-    let trace = "{\"channels\": [11, 12, 13]}\ndatetime,src,dst,channel,pdr\n2021-03-01T00:00:00,1,2,13,0.25\n2021-03-01T00:00:00,1,2,11,1\n";
+    let trace = "{\"channels\": [11, 12, 16]}\ndatetime,src,dst,channel,pdr\n2021-03-01T00:00:00,1,2,16,0.25\n2021-03-01T00:00:00,1,2,11,1\n";
     assert!(
         pipe("import - --per-channel", trace)
             .unwrap()
             .0
-            .contains("{from: 1, to: 2, reliability: [1, 0, 0.25]}")
+            .contains("{from: 1, to: 2, reliability: [0.25, 1, 0]}")
     );
     assert!(
         pipe("import - --per-channel", case("loss.csv"))
