@@ -78,10 +78,7 @@ impl fmt::Debug for Chosen {
 
 /// A run of `scenario` under `policy`.
 pub fn setup_for(scenario: &Scenario, policy: &'static Definition) -> Setup {
-    let scenario = Scenario {
-        policy: &policy.schema,
-        ..scenario.clone()
-    };
+    let scenario = scenario.clone().under(&policy.schema);
     let protocol = (policy.build)(&scenario);
     Setup {
         // The report works out `planned_throughput` from the tables.

@@ -31,6 +31,7 @@ pub struct Network {
     conflicts: Vec<Vec<LinkId>>,
     flows: Vec<Flow>,
     flow_names: BTreeMap<FlowId, String>,
+    routes: BTreeMap<FlowId, Vec<NodeId>>,
     channels: BTreeMap<LinkId, Channels>,
     node_share: Option<f64>,
     distinct_share: f64,
@@ -62,6 +63,7 @@ impl Network {
             conflicts: vec![Vec::new(); links.len()],
             flows: Vec::new(),
             flow_names: BTreeMap::new(),
+            routes: BTreeMap::new(),
             channels: BTreeMap::new(),
             node_share: None,
             distinct_share: 1.0,
@@ -81,6 +83,21 @@ impl Network {
     /// Names some of the flows.
     pub fn with_flow_names(self, flow_names: BTreeMap<FlowId, String>) -> Self {
         Self { flow_names, ..self }
+    }
+
+    /// Sets the routes of some flows. Each is a path of links from the source to the destination, without a loop.
+    pub fn with_routes(self, routes: BTreeMap<FlowId, Vec<NodeId>>) -> Self {
+        Self { routes, ..self }
+    }
+
+    /// The nodes of a flow's route, from its source to its destination, if it states one.
+    pub fn route(&self, flow: FlowId) -> Option<&[NodeId]> {
+        self.routes.get(&flow).map(Vec::as_slice)
+    }
+
+    /// Whether any flow states a route.
+    pub fn has_routes(&self) -> bool {
+        !self.routes.is_empty()
     }
 
     /// Describes the channels of some links. Their reliabilities must be the means.

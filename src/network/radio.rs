@@ -12,6 +12,28 @@ pub enum Profile {
     Ofdm,
     /// The TSCH timeslot, and the unit backoff period of IEEE 802.15.4.
     Ieee802154,
+    /// A stock TSCH radio, which has no mini-slot: in a slot a node sends one frame, listens on one subchannel, or sleeps.
+    Tsch,
+}
+
+/// Whether acknowledgements can be lost.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Acks {
+    /// Never, so that a link's reliability is that of an acknowledged attempt.
+    #[default]
+    Perfect,
+    /// One arrives with the reliability of the way back.
+    Lossy,
+}
+
+impl Acks {
+    /// The name in files and reports.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Perfect => "perfect",
+            Self::Lossy => "lossy",
+        }
+    }
 }
 
 /// Which conflicting links a link can hear.
@@ -43,7 +65,7 @@ pub struct Radio {
     pub slot: Duration,
     /// The length of a tick, which is one step of a backoff timer; never zero.
     pub tick: Duration,
-    /// The most ticks in a mini-slot.
+    /// The most ticks in a mini-slot; 0 on TSCH, which has none.
     pub ticks: u32,
     /// Bits a second on one subchannel.
     pub bitrate: f64,
@@ -53,6 +75,14 @@ pub struct Radio {
     pub limits: Limits,
     /// Which conflicting links a link can hear.
     pub sensing: Sensing,
+    /// Whether acknowledgements can be lost, which they can only on TSCH.
+    pub acks: Acks,
+    /// The most packets at a node, if it is stated; at least 1.
+    pub queue: Option<u32>,
+    /// The most attempts on one hop after the first, if it is stated.
+    pub retries: Option<u32>,
+    /// On TSCH, the largest share of the time for which the radio of a node that is not on mains may be on.
+    pub duty_cycle: Option<f64>,
 }
 
 impl Profile {
@@ -61,6 +91,7 @@ impl Profile {
         match self {
             Self::Ofdm => "ofdm",
             Self::Ieee802154 => "802.15.4",
+            Self::Tsch => "tsch",
         }
     }
 
@@ -69,6 +100,7 @@ impl Profile {
         let (slot, tick, ticks, bitrate, header) = match self {
             Self::Ofdm => (2_000, 9, 32, 6e6, 43),
             Self::Ieee802154 => (10_000, 320, 6, 250e3, 28),
+            Self::Tsch => (10_000, 320, 0, 250e3, 28),
         };
         Radio {
             profile: self,
@@ -78,10 +110,14 @@ impl Profile {
             bitrate,
             header,
             limits: Limits {
-                half_duplex: false,
-                transceivers: (self == Self::Ieee802154).then_some(1),
+                half_duplex: self == Self::Tsch,
+                transceivers: (self != Self::Ofdm).then_some(1),
             },
             sensing: Sensing::Conflicts,
+            acks: Acks::Perfect,
+            queue: None,
+            retries: None,
+            duty_cycle: None,
         }
     }
 }

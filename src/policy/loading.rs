@@ -21,8 +21,7 @@ impl Scenario {
     /// The same scenario under another policy.
     #[must_use]
     pub fn with_policy(self, policy: PolicyName) -> Self {
-        let policy = &policy.definition().schema;
-        Self { policy, ..self }
+        self.under(&policy.definition().schema)
     }
 }
 

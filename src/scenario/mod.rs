@@ -16,6 +16,7 @@ mod overrides;
 mod radio;
 mod rates;
 mod read;
+mod schedule;
 mod settings;
 mod stated_times;
 #[cfg(test)]
@@ -34,7 +35,7 @@ pub use format::keys::{
 };
 pub(crate) use format::parameters::parameters;
 pub use format::parameters::{ParameterValues, Section};
-pub use format::policy_schema::{PolicySchema, Uses};
+pub use format::policy_schema::{PolicySchema, Radios, Uses};
 pub use generate::draft::{Draft, Setup};
 pub use generate::traffic::Traffic;
 pub use input::{ScenarioError, Source, deprecation, same_keyword, unknown};

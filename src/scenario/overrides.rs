@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::checks::check_memory;
-use super::format::keys::{ALL_FLOWS, FLOW, SCENARIO};
+use super::format::keys::{ALL_FLOWS, FLOW, RADIO, SCENARIO, SCHEDULE};
+use super::radio::mains_in_text;
 use super::read::check_binomial;
 use super::stated_times::TimeKey;
 use super::yaml::{Rate, Scalar, Value, rounded};
@@ -58,6 +59,7 @@ impl Scenario {
         changed
             .derive_rates()
             .map_err(|(_, cause)| ScenarioError::new(cause))?;
+        changed.refit_schedule(None).map_err(ScenarioError::new)?;
         // What decides a run's memory, besides its network.
         let sizes = |scenario: &Self| {
             let delay = scenario.faults.control_delay;
@@ -75,6 +77,12 @@ impl Scenario {
         let value = setting.kind.parse(setting.path, value)?;
         let stated = Value::single(setting.section, setting.name, value);
         self.apply_settings(&stated);
+        if let Some(names) = stated.get(&SCENARIO.radio).find(&RADIO.mains) {
+            self.mains = mains_in_text(&self.network, names.name())?;
+        }
+        if let Some(length) = stated.get(&SCENARIO.schedule).read(&SCHEDULE.length) {
+            self.refit_schedule(Some(length))?;
+        }
         let mut flows = self.network.flows().to_vec();
         for (position, flow) in flows.iter_mut().enumerate() {
             (self.times).record(TimeKey::Deadline(position), &stated, &ALL_FLOWS.deadline);

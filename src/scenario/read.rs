@@ -8,6 +8,8 @@ use super::checks::check_memory;
 use super::format::keys::{CONFLICT_GRAPH, EVENT, FAULTS, FLOW, LINK, NodeState, RADIO, SCENARIO};
 use super::input::limits::{LINKS, NODES};
 use super::input::{Problem, quoted, unknown};
+use super::radio::mains;
+use super::schedule::{frame, route};
 use super::stated_times::TimeKey;
 use super::yaml::{Grammar, Value};
 use super::{Format, Scenario, ScenarioError, Source};
@@ -37,7 +39,9 @@ fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
     let flows = root.get(&SCENARIO.flows).items().iter();
     let flows = flows
         .map(|item| flow(&network, item))
-        .collect::<Result<_, _>>()?;
+        .collect::<Result<Vec<_>, _>>()?;
+    let routes = routes(&network, &flows, root.get(&SCENARIO.flows))?;
+    let network = network.with_routes(routes);
     let events = root.get(&SCENARIO.faults).get(&FAULTS.events).items();
     let events = events.iter().map(|item| event(&network, item));
     let events = events.collect::<Result<Vec<_>, _>>()?;
@@ -54,6 +58,13 @@ fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
     scenario.faults.events = events;
     scenario.apply_settings(root);
     check_ticks(root)?;
+    scenario.mains = mains(
+        &scenario.network,
+        root.get(&SCENARIO.radio).get(&RADIO.mains),
+    )?;
+    if let Some(section) = root.find(&SCENARIO.schedule) {
+        scenario.schedule = Some(Arc::new(frame(&scenario, section)?));
+    }
     let times = possible_times(root, &link_items);
     for &(key, value) in &times {
         scenario.times.set(key, value.scalar().duration());
@@ -203,6 +214,20 @@ fn flow_names(list: &Value) -> Result<BTreeMap<FlowId, String>, Problem> {
     Ok(names)
 }
 
+fn routes(
+    network: &Network,
+    flows: &[Flow],
+    list: &Value,
+) -> Result<BTreeMap<FlowId, Vec<NodeId>>, Problem> {
+    let mut routes = BTreeMap::new();
+    for (position, (flow, item)) in flows.iter().zip(list.items()).enumerate() {
+        if let Some(nodes) = item.find(&FLOW.route) {
+            routes.insert(FlowId::at(position), route(network, flow, nodes)?);
+        }
+    }
+    Ok(routes)
+}
+
 /// A value that is stated with a unit gets a placeholder here, until the radio is known.
 fn flow(network: &Network, item: &Value) -> Result<Flow, Problem> {
     let flow = Flow {
@@ -316,11 +341,11 @@ pub(super) fn find_node(network: &Network, name: &str) -> Result<NodeId, String>
         .ok_or_else(|| unknown("node", name, names))
 }
 
-fn node(network: &Network, value: &Value) -> Result<NodeId, Problem> {
+pub(super) fn node(network: &Network, value: &Value) -> Result<NodeId, Problem> {
     find_node(network, value.name()).map_err(|cause| value.problem(cause))
 }
 
-fn link(network: &Network, value: &Value) -> Result<LinkId, Problem> {
+pub(super) fn link(network: &Network, value: &Value) -> Result<LinkId, Problem> {
     let name = value.name();
     let (from, to) = name.split_once("->").unwrap_or_default();
     let end = |name: &str| match network.find_node(name) {

@@ -9,7 +9,7 @@ use super::radio::StatedRadio;
 use super::stated_times::{StatedTimes, TimeKey};
 use super::yaml::{Rate, Value};
 use super::{Format, Interference, ParameterValues, PolicySchema};
-use crate::network::{Faults, Flow, Limits, Network, Objective, Radio};
+use crate::network::{Faults, Flow, Frame, Limits, Network, NodeId, Objective, Profile, Radio};
 
 /// A network, its traffic and faults, and the settings of one run.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +21,7 @@ pub struct Scenario {
     pub(crate) slots: u64,
     pub(crate) seed: u64,
     pub(crate) policy: &'static PolicySchema,
+    pub(crate) policy_origin: PolicyOrigin,
     pub(crate) objective: Objective,
     /// Rounds of planning; `None` is the policy's default.
     pub(crate) planning_rounds: Option<u32>,
@@ -31,6 +32,10 @@ pub struct Scenario {
     /// The mean length in slots of a burst of losses, for the links that state none.
     pub(crate) burst_length: Option<f64>,
     pub(crate) stated_radio: Option<StatedRadio>,
+    /// The nodes to which the radio's `duty_cycle` does not apply, sorted.
+    pub(crate) mains: Vec<NodeId>,
+    /// The cells that `policy: schedule` plays.
+    pub(crate) schedule: Option<Arc<Frame>>,
     pub(crate) times: StatedTimes,
     /// The rates that were stated with a unit, by the flow's position.
     pub(crate) rates: BTreeMap<usize, Rate>,
@@ -39,6 +44,21 @@ pub struct Scenario {
     pub(crate) input_warnings: InputWarnings,
     /// The format that it was read in, which overrides follow too.
     pub(crate) format: &'static Format,
+}
+
+/// Where a scenario's policy comes from.
+#[derive(Clone, Copy, Debug)]
+pub enum PolicyOrigin {
+    /// It is the radio's default, and changes with the radio.
+    Default,
+    Stated,
+}
+
+/// The origin changes no run, so it never makes two scenarios differ.
+impl PartialEq for PolicyOrigin {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Scenario {
@@ -53,7 +73,8 @@ impl Scenario {
             scale: 1,
             slots: 10_000,
             seed: 1,
-            policy: format.policies[0],
+            policy: format.default_policy(false),
+            policy_origin: PolicyOrigin::Default,
             objective: Objective::Sum,
             planning_rounds: None,
             warmup: None,
@@ -61,6 +82,8 @@ impl Scenario {
             faults: Faults::default(),
             burst_length: None,
             stated_radio: None,
+            mains: Vec::new(),
+            schedule: None,
             times: StatedTimes::default(),
             rates: BTreeMap::new(),
             interference,
@@ -85,6 +108,17 @@ impl Scenario {
         (self.stated_radio).map(|stated| stated.resolve(self.faults.backoff_slots))
     }
 
+    /// Whether its radio is the stock TSCH radio.
+    pub(crate) fn is_tsch(&self) -> bool {
+        (self.stated_radio).is_some_and(|radio| radio.profile == Profile::Tsch)
+    }
+
+    /// The largest share of the time for which a node's radio may be on. A node on mains has no limit.
+    pub(crate) fn duty_cycle_of(&self, node: NodeId) -> Option<f64> {
+        let most = self.radio()?.duty_cycle?;
+        self.mains.binary_search(&node).is_err().then_some(most)
+    }
+
     /// What a node's radio can do at once.
     pub(crate) fn limits(&self) -> Limits {
         self.radio()
@@ -93,24 +127,44 @@ impl Scenario {
 
     /// The network to solve the relaxed problem on, so that its solution obeys the radio's limits.
     pub(crate) fn limited_network(&self) -> Arc<Network> {
-        if self.limits().any() {
+        if self.is_tsch() {
+            let share = Some(1.0 / f64::from(self.scale));
+            Arc::new(self.network.with_harm_as_conflicts().with_node_share(share))
+        } else if self.limits().any() {
             Arc::new(self.network.within(self.limits(), self.scale))
         } else {
             Arc::clone(&self.network)
         }
     }
 
-    /// The most ticks in a mini-slot; `None` is continuous time.
+    /// The most ticks in a mini-slot; `None` is continuous time, or no mini-slot.
     pub(crate) fn ticks(&self) -> Option<u32> {
-        self.radio()
-            .map(|radio| radio.ticks)
+        let of_radio = self.radio().map(|radio| radio.ticks);
+        of_radio
             .or(self.faults.backoff_slots)
+            .filter(|_| !self.is_tsch())
     }
 
     /// Copies the network, which other scenarios may share, only if the flows differ.
     pub(super) fn replace_flows(&mut self, flows: Vec<Flow>) {
         if flows != self.network.flows() {
             self.network = Arc::new(Network::clone(&self.network).with_flows(flows));
+        }
+    }
+
+    /// Takes the radio's default policy, unless one is stated.
+    pub(super) fn follow_radio(&mut self) {
+        if matches!(self.policy_origin, PolicyOrigin::Default) {
+            self.policy = self.format.default_policy(self.is_tsch());
+        }
+    }
+
+    /// The same scenario under a policy, which stays when the radio changes.
+    pub(crate) fn under(self, policy: &'static PolicySchema) -> Self {
+        Self {
+            policy,
+            policy_origin: PolicyOrigin::Stated,
+            ..self
         }
     }
 
@@ -124,6 +178,7 @@ impl Scenario {
         stated.update(&SCENARIO.warmup, &mut self.warmup);
         if let Some(position) = stated.read(&SCENARIO.policy) {
             self.policy = self.format.policies[position];
+            self.policy_origin = PolicyOrigin::Stated;
         }
 
         let (section, faults) = (stated.get(&SCENARIO.faults), &mut self.faults);
@@ -143,6 +198,10 @@ impl Scenario {
         times.record(TimeKey::ControlDelay, section, &FAULTS.control_delay);
         StatedRadio::update(&mut self.stated_radio, stated);
         (stated.get(&SCENARIO.radio)).update(&RADIO.ticks, &mut faults.backoff_slots);
+        if self.stated_radio.is_none() {
+            self.mains.clear();
+        }
+        self.follow_radio();
 
         for section in &self.format.sections {
             for key in section.keys.iter().filter(|key| !key.deprecated) {

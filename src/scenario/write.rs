@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter, Write};
 use super::Scenario;
 use super::stated_times::TimeKey;
 use super::yaml::format_duration;
-use crate::network::{Arrivals, Change, Link, LinkId, NodeId, Objective, Sensing};
+use crate::network::{Acks, Arrivals, Change, FlowId, Link, LinkId, NodeId, Objective, Sensing};
 
 impl Scenario {
     /// The scenario as YAML, with overrides applied. It reads back as an equal scenario.
@@ -23,6 +23,7 @@ impl Scenario {
             self.write_interference(out)?;
             write_comments(out, above_flows)?;
             self.write_flows(out)?;
+            self.write_schedule(out)?;
             self.write_faults(out)
         });
         yaml.to_string()
@@ -73,6 +74,14 @@ impl Scenario {
             entry("half_duplex", radio.half_duplex),
             entry("transceivers", radio.transceivers.map(or_none)),
             entry("sensing", radio.sensing.map(Sensing::name)),
+            entry("acks", unless(radio.acks, Acks::Perfect).map(Acks::name)),
+            entry("queue", radio.queue),
+            entry("retries", radio.retries),
+            entry("duty_cycle", radio.duty_cycle),
+            entry(
+                "mains",
+                unless(&self.mains[..], &[]).map(|nodes| self.nodes(nodes)),
+            ),
         ];
         writeln!(out, "radio: {}", in_braces(entries))
     }
@@ -137,7 +146,7 @@ impl Scenario {
             let offset = times.as_stated(TimeKey::Offset(at), unless(flow.offset, 0));
             let active = flow.spells.map(|spells| spells.active);
             let idle = flow.spells.map(|spells| spells.idle);
-            let rate = self.rates.get(&at);
+            let (rate, route) = (self.rates.get(&at), self.network.route(FlowId::at(at)));
             let arrivals =
                 (flow.arrivals == Arrivals::Poisson && rate.is_none()).then_some("poisson");
             let entries = [
@@ -156,8 +165,30 @@ impl Scenario {
                 entry("active", times.as_stated(TimeKey::Active(at), active)),
                 entry("idle", times.as_stated(TimeKey::Idle(at), idle)),
                 entry("arrivals", arrivals),
+                entry("route", route.map(|nodes| self.nodes(nodes))),
             ];
             writeln!(out, "  - {}", in_braces(entries))?;
+        }
+        Ok(())
+    }
+
+    fn write_schedule(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let Some(frame) = &self.schedule else {
+            return Ok(());
+        };
+        let (length, brackets) = (
+            frame.slots().len(),
+            brackets_if(frame.slots().iter().all(Vec::is_empty)),
+        );
+        writeln!(out, "schedule:\n  length: {length}\n  cells:{brackets}")?;
+        for (slot, cells) in frame.slots().iter().enumerate() {
+            for cell in cells {
+                let (subchannel, link) = (cell.subchannel, self.link(cell.link));
+                writeln!(
+                    out,
+                    "    - {{slot: {slot}, subchannel: {subchannel}, link: {link}}}"
+                )?;
+            }
         }
         Ok(())
     }
@@ -192,6 +223,11 @@ impl Scenario {
 
     fn node(&self, node: NodeId) -> String {
         yaml_name(self.network.node_name(node))
+    }
+
+    fn nodes(&self, nodes: &[NodeId]) -> String {
+        let names = Vec::from_iter(nodes.iter().map(|&node| self.node(node)));
+        format!("[{}]", names.join(", "))
     }
 
     fn link(&self, link: LinkId) -> String {

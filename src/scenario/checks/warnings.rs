@@ -42,6 +42,8 @@ impl Scenario {
         let keys = [
             ("planning_rounds", self.planning_rounds.is_some(), any(|uses| uses.planning_rounds)),
             ("aggression", aggression, any(|uses| uses.aggression)),
+            ("route", self.network.has_routes(), any(|uses| uses.routes)),
+            ("schedule", self.schedule.is_some(), any(|uses| uses.schedule)),
             ("faults.control_loss", faults.control_loss > 0.0, control),
             ("faults.control_delay", faults.control_delay > 0, control),
             ("faults.freeze_control", faults.freeze_control, control),

@@ -60,6 +60,9 @@ fn of_kind(kind: Kind) -> Value {
         }
         Kind::Real(least, most) => json!({"type": "number", "minimum": least, "maximum": most}),
         Kind::Fraction(least, most) => number_or_text(least, most, "^[0-9.]+ ?%$"),
+        Kind::FractionOrNone(least, most) => {
+            json!({"oneOf": [of_kind(Kind::Fraction(least, most)), {"enum": ["none", null]}]})
+        }
         Kind::Rate(most) => number_or_text(0.0, most, "^[0-9.]+ ?/ ?[0-9.]* ?(ms|s|min|h)$"),
         Kind::Duration => json!({"type": "string", "pattern": "^[0-9.]+ ?(ns|us|ms|s|min|h)$"}),
         Kind::SlotsOrTime(slots) => json!({"oneOf": [of_kind(*slots), of_kind(Kind::Duration)]}),

@@ -4,8 +4,10 @@
 use std::time::Duration;
 
 use super::interference::Interference;
-use crate::network::{Arrivals, Objective, Profile, Sensing};
-use crate::scenario::input::limits::{CHANNELS, CONFLICTS, EVENTS, FLOWS, LINKS, Limit};
+use crate::network::{Acks, Arrivals, Objective, Profile, Sensing};
+use crate::scenario::input::limits::{
+    CELLS, CHANNELS, CONFLICTS, EVENTS, FLOWS, LINKS, Limit, NODES,
+};
 use crate::scenario::yaml::field::{
     Field, Keyword, Shape, duration, flag, keyword, keyword_or, mapping, real, slots_or_time, tree,
     whole, whole_or_none,
@@ -15,6 +17,7 @@ use crate::scenario::yaml::{Kind, LEAST_POSITIVE, Scalar};
 const MOST_SLOTS: u64 = 1_000_000_000_000;
 const BILLION: u32 = 1_000_000_000;
 pub const LONGEST_DEADLINE: u32 = 10_000;
+const LONGEST_SCHEDULE: u32 = 1_000_000;
 const PROBABILITY: Field<f64> = real(0.0, 1.0);
 const RATE: Field<f64> = Field::new(Shape::Scalar(Kind::Rate(10_000.0)), Scalar::real);
 const DEADLINE: Field<u32> =
@@ -31,7 +34,7 @@ mapping! {
         slots: u64 = slots_or_time(&Kind::Whole(1, MOST_SLOTS), Scalar::whole),
         /// The seed of all random draws. The same seed gives the same results. Default 1.
         seed: u64 = Field::new(Shape::Scalar(Kind::Whole(0, u64::MAX)), Scalar::whole),
-        /// The policy that routes and schedules packets. Default priced.
+        /// The policy that routes and schedules packets. Default priced, or priced-aloha on the tsch radio.
         policy: usize = Field::new(Shape::Scalar(Kind::Word(&[])), Scalar::word_position),
         /// What to maximize once every flow's `required` is met: the weighted sum of timely throughputs, or proportional or max-min fairness. Default sum.
         objective: Objective = keyword::<Objective>(),
@@ -49,6 +52,8 @@ mapping! {
         flows: () = tree(Shape::List(&Shape::Map(FlowKeys::KEYS), FLOWS)).required(),
         /// The radio's timing and limits: a profile's name, or a mapping of settings. Times with units need a radio. Default none.
         radio: Option<Profile> = keyword_or::<Option<Profile>>(RadioKeys::KEYS),
+        /// A repeating frame of cells, which `policy: schedule` plays on the tsch radio.
+        schedule: () = tree(Shape::Map(ScheduleKeys::KEYS)),
         /// Departures from the ideal model: lost or late control messages, imperfect contention, and links or nodes that fail.
         faults: () = tree(Shape::Map(FaultKeys::KEYS)),
     }
@@ -133,6 +138,8 @@ mapping! {
         active: f64 = SPELL_LENGTH,
         /// For a flow that is switched on and off at random, how long it stays off, on average, in slots or as a time. It needs `active` too.
         idle: f64 = SPELL_LENGTH,
+        /// For policies with fixed routes, the nodes that the flow's packets pass, from its source to its destination. By default the policy chooses.
+        route: () = tree(Shape::List(&Shape::Scalar(Kind::Name), NODES)),
     }
 }
 
@@ -151,12 +158,44 @@ mapping! {
         bitrate: f64 = real(1.0, 1e15),
         /// The bytes that a device adds in each slot in which it sends control messages. The default is the profile's.
         header: u32 = whole(0, 1_000_000),
-        /// Whether a node that sends in a slot receives nothing in it. Default false.
+        /// Whether a node that sends in a slot receives nothing in it. Default true for tsch, and otherwise false.
         half_duplex: bool = flag(),
-        /// The most subchannels on which a node sends or receives in a slot. Default 1 for 802.15.4, and otherwise none.
+        /// The most subchannels on which a node sends or receives in a slot. Default 1 for 802.15.4 and tsch, and otherwise none.
         transceivers: Option<u32> = whole_or_none(1, 65_536),
         /// Which conflicting links a link hears by carrier sense: all of them (conflicts), or those whose transmitter is next to its own (transmitters). Default conflicts.
         sensing: Sensing = keyword::<Sensing>(),
+        /// On the tsch radio, whether every acknowledgement arrives (perfect), or one arrives with the reliability of the way back (lossy). Default perfect.
+        acks: Acks = keyword::<Acks>(),
+        /// The most packets at a node. A packet that comes to a full node is dropped. Default none, or 16 on the FIFO stack.
+        queue: Option<u32> = whole_or_none(1, BILLION),
+        /// The most attempts on one hop after the first. A packet that fails them all is dropped. Default none, or 7 on the FIFO stack.
+        retries: Option<u32> = whole_or_none(0, BILLION),
+        /// On the tsch radio, the largest share of the time for which a node's radio may be on, such as 0.05 or 5%. Default none.
+        duty_cycle: Option<f64> = Field::new(Shape::Scalar(Kind::FractionOrNone(LEAST_POSITIVE, 1.0)), |share| Some(share.real())),
+        /// The nodes that have mains power, so that `duty_cycle` does not apply to them. Default none.
+        mains: () = tree(Shape::ScalarOrList(Kind::Name, NODES)),
+    }
+}
+
+mapping! {
+    /// The `schedule` section.
+    SCHEDULE: ScheduleKeys {
+        /// The number of slots in the frame, which then repeats.
+        length: u32 = whole(1, LONGEST_SCHEDULE).required(),
+        /// The cells in which links may send. Several links into one node may share a cell.
+        cells: () = tree(Shape::List(&Shape::Map(CellKeys::KEYS), CELLS)).required(),
+    }
+}
+
+mapping! {
+    /// An item of `schedule.cells`.
+    CELL: CellKeys {
+        /// The cell's slot in the frame, counted from 0.
+        slot: u32 = whole(0, BILLION).required(),
+        /// The cell's subchannel, which TSCH calls its channel offset, counted from 0. Default 0.
+        subchannel: u32 = whole(0, BILLION),
+        /// The directed link that may send in the cell, such as a->b.
+        link: () = tree(Shape::Scalar(Kind::Link)).required(),
     }
 }
 
@@ -220,14 +259,33 @@ impl Keyword for Sensing {
     const NAMES: &[&str] = &[Self::Conflicts.name(), Self::Transmitters.name()];
 }
 
+impl Keyword for Acks {
+    const VALUES: &[Self] = &[Self::Perfect, Self::Lossy];
+    const NAMES: &[&str] = &[Self::Perfect.name(), Self::Lossy.name()];
+}
+
 impl Keyword for Profile {
-    const VALUES: &[Self] = &[Self::Ofdm, Self::Ieee802154];
-    const NAMES: &[&str] = &[Self::Ofdm.name(), Self::Ieee802154.name()];
+    const VALUES: &[Self] = &[Self::Ofdm, Self::Ieee802154, Self::Tsch];
+    const NAMES: &[&str] = &[
+        Self::Ofdm.name(),
+        Self::Ieee802154.name(),
+        Self::Tsch.name(),
+    ];
 }
 
 impl Keyword for Option<Profile> {
-    const VALUES: &[Self] = &[Some(Profile::Ofdm), Some(Profile::Ieee802154), None];
-    const NAMES: &[&str] = &[Profile::Ofdm.name(), Profile::Ieee802154.name(), "none"];
+    const VALUES: &[Self] = &[
+        Some(Profile::Ofdm),
+        Some(Profile::Ieee802154),
+        Some(Profile::Tsch),
+        None,
+    ];
+    const NAMES: &[&str] = &[
+        Profile::Ofdm.name(),
+        Profile::Ieee802154.name(),
+        Profile::Tsch.name(),
+        "none",
+    ];
 }
 
 impl Keyword for Arrivals {

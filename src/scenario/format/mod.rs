@@ -15,9 +15,12 @@ use keys::{AllFlowsKeys, SCENARIO, ScenarioKeys};
 use parameters::Section;
 use policy_schema::PolicySchema;
 
+/// The policy of a scenario on TSCH that states none.
+const DEFAULT_ON_TSCH: &str = "priced-aloha";
+
 /// The keys that files may have. A process makes one for each list of policies, and keeps it.
 pub struct Format {
-    /// The policies; the first is the default.
+    /// The policies; the first is the default, except on TSCH.
     pub(super) policies: Vec<&'static PolicySchema>,
     /// Their distinct sections of parameters.
     pub(super) sections: Vec<Section>,
@@ -76,6 +79,14 @@ impl Format {
         }
     }
 
+    /// The policy of a scenario that states none.
+    pub(super) fn default_policy(&self, is_tsch: bool) -> &'static PolicySchema {
+        let able = (self.policies.iter()).filter(|policy| policy.radios.include(is_tsch));
+        let first =
+            able.min_by_key(|policy| (policy.name != DEFAULT_ON_TSCH, policy.uses.schedule));
+        first.unwrap_or(&self.policies[0])
+    }
+
     /// The position of the policy with this name.
     pub fn find_policy(&self, name: &str) -> Result<usize, String> {
         keyword("policy", name.trim(), self.policy_names)
@@ -102,7 +113,9 @@ impl Format {
 fn add_settings(section: Option<&'static str>, keys: &[Key], settings: &mut Vec<Setting>) {
     for key in keys {
         let Key { name, shape, .. } = *key;
-        if let Shape::Scalar(kind) | Shape::ScalarOrMap(kind, _) = shape {
+        if let Shape::Scalar(kind) | Shape::ScalarOrMap(kind, _) | Shape::ScalarOrList(kind, _) =
+            shape
+        {
             settings.push(Setting {
                 path: section.map_or(name, |section| format!("{section}.{name}").leak()),
                 section,

@@ -11,10 +11,31 @@ pub struct PolicySchema {
     pub parameters: &'static [Section],
     /// The general settings that affect it.
     pub uses: Uses,
+    /// The radios that it can run on.
+    pub radios: Radios,
     /// False if it sends outside the subchannels that it wins.
     pub obeys_interference: bool,
     /// Given a scenario's `warmup` and parameters, a warning if they are legal but probably not meant.
     pub advise: fn(Option<u32>, &ParameterValues) -> Option<String>,
+}
+
+/// The radios that a policy can run on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Radios {
+    /// All but TSCH, since it needs a mini-slot or messages outside frames.
+    #[default]
+    MiniSlot,
+    /// Only TSCH.
+    Tsch,
+    /// Every radio.
+    Any,
+}
+
+impl Radios {
+    /// Whether they include TSCH if `is_tsch`, and else the other radios.
+    pub fn include(self, is_tsch: bool) -> bool {
+        self == Self::Any || (self == Self::Tsch) == is_tsch
+    }
 }
 
 /// The settings that only some policies use. Giving one to another policy gets a warning.
@@ -30,6 +51,10 @@ pub struct Uses {
     pub carrier_sense: bool,
     /// `faults.backoff_slots`.
     pub ticks: bool,
+    /// A flow's `route`.
+    pub routes: bool,
+    /// `schedule`, without which it cannot run.
+    pub schedule: bool,
 }
 
 impl Uses {
@@ -40,6 +65,8 @@ impl Uses {
         control_messages: false,
         carrier_sense: false,
         ticks: false,
+        routes: false,
+        schedule: false,
     };
 
     /// Those of a policy whose links contend with timers, and whose actors exchange messages.
@@ -52,15 +79,21 @@ impl Uses {
 }
 
 impl PolicySchema {
-    /// A policy that obeys interference and adds no warning.
+    /// A policy for the radios with a mini-slot, which obeys interference and adds no warning.
     pub const fn new(name: &'static str, parameters: &'static [Section], uses: Uses) -> Self {
         Self {
             name,
             parameters,
             uses,
+            radios: Radios::MiniSlot,
             obeys_interference: true,
             advise: |_, _| None,
         }
+    }
+
+    /// The same policy, for these radios.
+    pub const fn on(self, radios: Radios) -> Self {
+        Self { radios, ..self }
     }
 }
 

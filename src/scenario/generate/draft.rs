@@ -112,6 +112,7 @@ impl Draft {
             profile,
             ..StatedRadio::default()
         });
+        scenario.follow_radio();
         setup.traffic.apply_units(&mut scenario)?;
         check_memory(&scenario)?;
 

@@ -27,6 +27,7 @@ pub const NODES: Limit = limit(100_000, "nodes");
 pub const LINKS: Limit = limit(200_000, "directed links");
 pub const FLOWS: Limit = limit(10_000, "flows");
 pub const EVENTS: Limit = limit(100_000, "fault events");
+pub const CELLS: Limit = limit(250_000, "cells in a schedule");
 pub const CONFLICTS: Limit = limit(10_000_000, "pairs of conflicting links");
 
 // The memory of a run.

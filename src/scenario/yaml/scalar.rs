@@ -20,6 +20,8 @@ pub enum Kind {
     Real(f64, f64),
     /// The same, which may also be written as a percentage.
     Fraction(f64, f64),
+    /// Such a fraction, or `none`.
+    FractionOrNone(f64, f64),
     /// A real from 0 to this bound, or a number of packets in a unit of time.
     Rate(f64),
     /// A length of time with its unit, above zero.
@@ -81,7 +83,9 @@ impl Kind {
         let is_any = |words: &[&str]| words.iter().any(|word| same_keyword(text, word));
         let expected = |what: &str| format!("`{key}` must be {what}, not {}", quoted(text));
         match self {
-            Self::WholeOrNone(..) if is_any(&["none", "null", "~"]) => Ok(Scalar::None),
+            Self::WholeOrNone(..) | Self::FractionOrNone(..) if is_any(&["none", "null", "~"]) => {
+                Ok(Scalar::None)
+            }
             _ if text.is_empty() => Err(format!("`{key}` has no value")),
             Self::Whole(least, most) | Self::WholeOrNone(least, most) => match parse_whole(text) {
                 Some(number) if (least.into()..=most.into()).contains(&number) => {
@@ -99,16 +103,18 @@ impl Kind {
                 Err(expected("a plain number, since it is no fraction"))
             }
             Self::Real(least, most) => checked_real(key, text, text.parse().ok(), least, most),
-            Self::Fraction(least, most) => match text.parse::<f64>() {
-                Ok(number) if number > most && number <= 100.0 * most && most <= 1.0 => {
-                    let cause = expected(&format!("within the limits of {least} and {most}"));
-                    Err(format!("{cause}; a percentage needs its sign: {number}%"))
+            Self::Fraction(least, most) | Self::FractionOrNone(least, most) => {
+                match text.parse::<f64>() {
+                    Ok(number) if number > most && number <= 100.0 * most && most <= 1.0 => {
+                        let cause = expected(&format!("within the limits of {least} and {most}"));
+                        Err(format!("{cause}; a percentage needs its sign: {number}%"))
+                    }
+                    plain => {
+                        let number = plain.ok().or_else(|| parse_percentage(text));
+                        checked_real(key, text, number, least, most)
+                    }
                 }
-                plain => {
-                    let number = plain.ok().or_else(|| parse_percentage(text));
-                    checked_real(key, text, number, least, most)
-                }
-            },
+            }
             Self::Rate(most) if text.parse::<f64>().is_ok() || text.contains(',') => {
                 Self::Real(0.0, most).parse(key, typed)
             }

@@ -1,0 +1,37 @@
+//! Which links can harm each other on TSCH, where a node hears those with a link to or from it.
+
+use super::{Link, LinkId, Network, NodeId};
+
+impl Network {
+    /// The nodes with a link to or from `node`. One with both is listed twice.
+    pub fn heard_by(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let receivers = self.outgoing(node).iter().map(|&link| self.link(link).to);
+        let senders = self.incoming(node).iter().map(|&link| self.link(link).from);
+        receivers.chain(senders)
+    }
+
+    /// The same network, in which two links conflict also if they share a node, or either's receiver hears the
+    /// other's transmitter.
+    pub fn with_harm_as_conflicts(&self) -> Self {
+        let conflicts = self.harm_conflicts().map(|mut conflicts| {
+            conflicts.sort_unstable();
+            conflicts
+        });
+        self.clone().with_conflicts(conflicts.collect())
+    }
+
+    /// Each link's conflicts in [`with_harm_as_conflicts`](Self::with_harm_as_conflicts), unsorted and one link at a time.
+    pub fn harm_conflicts(&self) -> impl Iterator<Item = Vec<LinkId>> {
+        // By link, the last link among whose conflicts it was put.
+        let mut listed_for = vec![None; self.links().len()];
+        self.link_ids().map(move |link| {
+            let Link { from, to, .. } = *self.link(link);
+            let harming = self.heard_by(to).flat_map(|node| self.outgoing(node));
+            let harmed = self.heard_by(from).flat_map(|node| self.incoming(node));
+            let others = (self.conflicts(link).iter().chain(harming).chain(harmed)).copied();
+            listed_for[link.index()] = Some(link);
+            let is_new = |other: &LinkId| listed_for[other.index()].replace(link) != Some(link);
+            others.chain(self.touching(link)).filter(is_new).collect()
+        })
+    }
+}
