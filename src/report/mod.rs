@@ -17,7 +17,7 @@ pub use log::{Log, SPAN_TARGET};
 pub use plan::{FrameReport, PlanReport, Shown};
 pub use run::{
     Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, Loss, MessageCost, Report,
-    RunBound, Settling,
+    RunBound, Settling, Unphysical,
 };
 pub use series::Series;
 pub use statistics::{estimate, on_time::OnTimeSample, verdict::Pooled};

@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::fmt;
 
-use super::pooled_flow::{Unphysical, verdict_word};
+use super::pooled_flow::verdict_word;
 use super::{Comparison, FlowResult, PolicyResult};
 use crate::output::table::{Table, brief, percentage_estimate, stated_percentage};
+use crate::report::Unphysical;
 
 /// The text lists this many flows, those that some policy serves worst.
 const MOST_FLOWS: usize = 12;

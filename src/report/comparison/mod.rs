@@ -9,10 +9,9 @@ mod warnings;
 
 use serde::Serialize;
 
-use super::{Airtime, Loss};
+use super::{Airtime, Loss, Unphysical};
 use crate::output::table::flow_label;
 pub use policy_runs::PolicyRuns;
-use pooled_flow::Unphysical;
 use ranking::Standing;
 
 /// Several policies beside the optimum. It serializes to the JSON of `emu compare --json`, and

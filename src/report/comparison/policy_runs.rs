@@ -1,6 +1,6 @@
 //! From each policy's runs to a comparison.
 
-use super::pooled_flow::{FlowRun, PooledFlow, Unphysical};
+use super::pooled_flow::{FlowRun, PooledFlow};
 use super::ranking::{count_verdicts, score};
 use super::{Comparison, FlowResult, PolicyResult, rank_rows, warnings};
 use crate::bound::Ceiling;
@@ -8,7 +8,7 @@ use crate::engine::RunError;
 use crate::network::Objective;
 use crate::report::statistics::estimate::{Estimate, fraction_of};
 use crate::report::statistics::mean;
-use crate::report::{Airtime, Report};
+use crate::report::{Airtime, Report, Unphysical};
 use crate::scenario::Scenario;
 
 /// The runs of one policy, or the error that ended them.

@@ -1,48 +1,9 @@
 //! What all seeds of one policy show about one flow. Comparisons and campaigns both take their verdicts from here.
 
-use std::cmp::Reverse;
-use std::fmt;
-
 use serde::Serialize;
 
 use crate::output::table::listed;
-use crate::report::{Airtime, Loss, OnTimeSample, Pooled};
-
-/// Why no radio could repeat a policy's runs. It then meets no requirement, and has no rank.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unphysical {
-    NoAirtime,
-    IgnoresInterference,
-}
-
-impl Unphysical {
-    /// What is wrong with runs that have this mean airtime, if anything.
-    pub fn of(obeys_interference: bool, airtime: Option<&Airtime>) -> Option<Self> {
-        // Earlier releases stored no `too_short`.
-        if airtime.is_some_and(|airtime| airtime.too_short || airtime.data == 0.0) {
-            Some(Self::NoAirtime)
-        } else {
-            (!obeys_interference).then_some(Self::IgnoresInterference)
-        }
-    }
-
-    /// What is left of the verdict that the counts of packets give on a requirement.
-    pub fn verdict(self, required: f64, met: Option<bool>) -> Option<bool> {
-        match self {
-            Self::NoAirtime => Some(required == 0.0),
-            Self::IgnoresInterference => met.filter(|met| !met),
-        }
-    }
-}
-
-impl fmt::Display for Unphysical {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Self::NoAirtime => "leaves no airtime for packets",
-            Self::IgnoresInterference => "does not obey interference",
-        })
-    }
-}
+use crate::report::{Airtime, Loss, OnTimeSample, Pooled, Unphysical};
 
 /// One flow in one run.
 pub struct FlowRun {
@@ -101,7 +62,7 @@ impl PooledFlow {
             (None, Some(cause)) | (_, Some(cause @ Unphysical::NoAirtime)) => {
                 Some(format!("the policy {cause}"))
             }
-            (Some(false), _) => main_loss(&losses).map(Loss::to_string),
+            (Some(false), _) => Loss::main(&losses).map(Loss::to_string),
             (None, None) => Some(why_undecided(&pooled, required, arrived)),
         };
         let delay_max = runs.iter().filter_map(|run| run.delay_max).max();
@@ -151,15 +112,6 @@ fn pool_totals(required: Option<f64>, runs: &[FlowRun]) -> Pooled {
     let unanimous = runs.first().and_then(|run| run.met).filter(is_unanimous);
     pooled.met = unanimous.or(pooled.met);
     pooled
-}
-
-/// The largest loss to the cause that took the most packets over all places.
-pub fn main_loss(losses: &[Loss]) -> Option<&Loss> {
-    let lost_alike = |loss: &Loss| {
-        let alike = losses.iter().filter(|other| other.cause == loss.cause);
-        alike.map(|other| other.packets).sum::<u64>()
-    };
-    losses.iter().min_by_key(|loss| Reverse(lost_alike(loss)))
 }
 
 fn why_undecided(pooled: &Pooled, required: Option<f64>, arrived: u64) -> String {

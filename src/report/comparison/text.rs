@@ -2,12 +2,11 @@
 
 use std::fmt;
 
-use super::pooled_flow::Unphysical;
 use super::{Comparison, PolicyResult};
 use crate::bound::ceiling_names;
 use crate::network::Objective;
 use crate::output::table::{Table, brief, estimate, number, percentage, percentage_estimate};
-use crate::report::run::{objective_estimate, partial_note};
+use crate::report::run::{Unphysical, objective_estimate, partial_note};
 
 /// The ends of the optimum's interval, or two bounds, are both shown if they differ by this fraction.
 const NOTABLE_GAP: f64 = 1e-3;

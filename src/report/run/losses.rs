@@ -57,13 +57,22 @@ impl Loss {
         totals.sort_by_key(|loss| Reverse(loss.packets));
         totals
     }
+
+    /// The largest loss to the cause that took the most packets over all places.
+    pub(crate) fn main(losses: &[Self]) -> Option<&Self> {
+        (losses.iter()).min_by_key(|loss| Reverse(packets_lost_to(loss.cause, losses)))
+    }
+}
+
+fn packets_lost_to(cause: LossCause, losses: &[Loss]) -> u64 {
+    let of_cause = losses.iter().filter(|loss| loss.cause == cause);
+    of_cause.map(|loss| loss.packets).sum()
 }
 
 impl FlowReport {
     /// The packets that it lost to one cause, anywhere.
     pub(crate) fn lost_to(&self, cause: LossCause) -> u64 {
-        let of_cause = self.losses.iter().filter(|loss| loss.cause == cause);
-        of_cause.map(|loss| loss.packets).sum()
+        packets_lost_to(cause, &self.losses)
     }
 
     /// Its two largest losses, as phrases.
@@ -73,7 +82,7 @@ impl FlowReport {
 
     /// Its largest loss to the cause that took the most packets over all places.
     pub(crate) fn main_loss(&self) -> Option<&Loss> {
-        (self.losses.iter()).min_by_key(|loss| Reverse(self.lost_to(loss.cause)))
+        Loss::main(&self.losses)
     }
 }
 

@@ -6,6 +6,7 @@ mod optimum;
 mod settling;
 mod summary;
 mod text;
+mod unphysical;
 
 use serde::Serialize;
 
@@ -16,6 +17,7 @@ pub use losses::Loss;
 pub use optimum::RunBound;
 pub use settling::Settling;
 pub(super) use text::{objective_estimate, partial_note};
+pub use unphysical::Unphysical;
 
 /// The result of a run. It serializes to the JSON of `emu run --json`, and displays as its text.
 ///
@@ -250,21 +252,6 @@ impl Report {
     pub(crate) fn verdicts(&self) -> [usize; 3] {
         let required = || self.flows.iter().filter(|flow| flow.required.is_some());
         [Some(true), Some(false), None].map(|met| required().filter(|flow| flow.met == met).count())
-    }
-
-    /// Why no radio could repeat this run, if none could.
-    pub(crate) fn why_unphysical(&self) -> Option<String> {
-        if !self.obeys_interference {
-            return Some(format!("`{}` does not obey interference", self.policy));
-        }
-        (self.has_no_airtime()).then(|| "no airtime is left for packets".to_owned())
-    }
-
-    /// Whether contention and control leave too little of a slot for a packet.
-    pub(crate) fn has_no_airtime(&self) -> bool {
-        self.airtime
-            .as_ref()
-            .is_some_and(|airtime| airtime.too_short)
     }
 }
 

@@ -67,12 +67,7 @@ impl Report {
         if let Some(airtime) = Airtime::of(scenario, outcome) {
             report.add_airtime(airtime);
         }
-        if !report.obeys_interference {
-            // What it misses with spare bandwidth it would miss without, but what it meets shows nothing.
-            for flow in &mut report.flows {
-                (flow.met, flow.packets_needed) = (flow.met.filter(|met| !met), None);
-            }
-        }
+        report.withdraw_unphysical_verdicts();
         warnings::add(&mut report, scenario, outcome);
         report.add_scenario_warnings(scenario);
         report
@@ -104,9 +99,6 @@ impl Report {
             flow.deadline_ms = Some(in_ms(flow.deadline));
             flow.offered_per_second = Some(per_second(flow.offered));
             flow.delivered_per_second = Some(delivered_per_second(flow.throughput));
-            if airtime.too_short && flow.required.is_some_and(|required| required > 0.0) {
-                (flow.met, flow.packets_needed) = (Some(false), None);
-            }
             flow.delay_ms = flow.delay.as_ref().map(|delay| DelaysMs {
                 mean: delay.mean * slot_ms,
                 p50: in_ms(delay.p50),

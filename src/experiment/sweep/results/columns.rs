@@ -7,7 +7,7 @@ use super::requirements::Requirement;
 use crate::experiment::sweep::storage::record::{FlowRecord, RunRecord, Stored};
 use crate::output::text_cell;
 use crate::report::Loss;
-use crate::report::comparison::pooled_flow::{main_loss, verdict_word};
+use crate::report::comparison::pooled_flow::verdict_word;
 use Shown::{Always, SinceSecondRelease, WithGoal, WithPolicies, WithRadio};
 
 /// The campaigns whose tables have a column.
@@ -123,7 +123,7 @@ pub const OF_FLOWS: &[Column<FlowRow>] = &[
     ("delay_max", SinceSecondRelease, |row| cell(row.flow.delay_max)),
     ("delay_max_ms", WithRadio, |row| cell(f64::from(row.flow.delay_max?) * row.slot_ms?)),
     ("lost", SinceSecondRelease, |row| cell(row.flow.expired.saturating_add(row.flow.dropped))),
-    ("main_loss", SinceSecondRelease, |row| main_loss(&row.flow.losses).map(Loss::to_string)),
+    ("main_loss", SinceSecondRelease, |row| Loss::main(&row.flow.losses).map(Loss::to_string)),
 ];
 
 #[rustfmt::skip]

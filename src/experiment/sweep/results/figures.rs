@@ -10,7 +10,7 @@ use super::point::PointSummary;
 use crate::bound::ceiling_names;
 use crate::experiment::sweep::storage::manifest::{Manifest, combinations};
 use crate::network::Objective;
-use crate::report::comparison::pooled_flow::Unphysical;
+use crate::report::Unphysical;
 use crate::report::plot::{Bar, Curve, Mark, Plot, Scale, Style, VerdictBars};
 use crate::scenario::Axis;
 

@@ -9,11 +9,10 @@ use crate::bound::Ceiling;
 use crate::experiment::sweep::storage::manifest::{Manifest, Point};
 use crate::experiment::sweep::storage::record::RunRecord;
 use crate::network::Objective;
-use crate::report::Airtime;
-use crate::report::comparison::pooled_flow::Unphysical;
 use crate::report::comparison::ranking::{Standing, count_verdicts, score};
 use crate::report::estimate::{Estimate, fraction_of};
 use crate::report::statistics::{half_width, mean};
+use crate::report::{Airtime, Unphysical};
 
 /// One figure from each run that has it.
 fn each<T>(runs: &[RunRecord], figure: impl Fn(&RunRecord) -> Option<T>) -> Vec<T> {

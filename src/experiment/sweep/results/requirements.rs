@@ -7,9 +7,9 @@ use serde::Serialize;
 use super::point::PointSummary;
 use crate::experiment::sweep::storage::record::{FlowRecord, RunRecord};
 use crate::output::table::flow_label;
-use crate::report::Airtime;
-use crate::report::comparison::pooled_flow::{PooledFlow, Unphysical};
+use crate::report::comparison::pooled_flow::PooledFlow;
 use crate::report::comparison::ranking::rank;
+use crate::report::{Airtime, Unphysical};
 
 /// One flow with a requirement, at one point.
 #[derive(Debug, Serialize)]

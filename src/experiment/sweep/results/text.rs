@@ -10,7 +10,7 @@ use crate::network::Objective;
 use crate::output::table::{
     Table, brief, estimate, number, percentage, percentage_estimate, stated_percentage,
 };
-use crate::report::comparison::pooled_flow::Unphysical;
+use crate::report::Unphysical;
 
 /// The most points in the text. The tables have them all.
 const MOST_ROWS: usize = 60;

@@ -4,10 +4,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::network::Objective;
-use crate::report::comparison::pooled_flow::{FlowRun, Unphysical};
+use crate::report::comparison::pooled_flow::FlowRun;
 use crate::report::comparison::ranking::count_verdicts;
 use crate::report::estimate::{Estimate, Margin};
-use crate::report::{Airtime, FlowReport, Loss, OnTimeSample, Report};
+use crate::report::{Airtime, FlowReport, Loss, OnTimeSample, Report, Unphysical};
 use crate::scenario::Scenario;
 
 /// The result of a job.
