@@ -29,7 +29,7 @@ pub use message::{
 pub use outbox::{Attempt, Outbox, Timer, Tone};
 pub use packet::Packet;
 pub use random::{Random, StreamKey};
-pub use snapshot::{Choice, Detail, SharedTable, Snapshot, TableRow};
+pub use snapshot::{Choice, Detail, PhasePrices, SharedTable, Snapshot, TableRow};
 pub use step::{Activation, Moment, Phase, Pulse, Stage, Step, Targets};
 pub use store::PacketStore;
 pub use subchannels::{Carrier, SubchannelSet, Subchannels};

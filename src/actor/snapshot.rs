@@ -31,6 +31,19 @@ pub struct Snapshot {
     pub aggression: Option<f64>,
     /// The share that a link's plan counts on.
     pub planned_share: Option<f64>,
+    /// With the tables of a node whose prices repeat in a frame: those of each out-link.
+    pub phase_prices: Vec<PhasePrices>,
+}
+
+/// What a node expects of an attempt on one link in each phase. Slot t has the phase t modulo their number.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PhasePrices {
+    /// The link.
+    pub link: LinkId,
+    /// By phase: the price of an attempt, in units of weight.
+    pub prices: Vec<f64>,
+    /// By phase: the chance that an attempt succeeds. It is 0 where the receiver takes no packets.
+    pub chances: Vec<f64>,
 }
 
 impl Snapshot {
