@@ -1,4 +1,4 @@
-# The first table of docs/auction.md.
+# The first table of docs/results/auction.md.
 title: The auction and its baselines
 radio: ofdm
 vary:

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Regenerates the figures of docs/figures.md and the README.
+# Regenerates the figures of docs/results/paper.md and the README.
 #
 #   experiments/figures.sh [FIGURES [CAMPAIGNS]]
 #

@@ -1,5 +1,5 @@
 #!/bin/sh
-# The tables of docs/radios.md: each policy on each radio, and then with each imperfection alone.
+# The tables of docs/results/radios.md: each policy on each radio, and then with each imperfection alone.
 #
 #   experiments/radios.sh [FOLDER]
 set -eu

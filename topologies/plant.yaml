@@ -1,5 +1,5 @@
 # A made-up production cell: two control loops, two alarms and bulk monitoring, over three relays.
-# docs/goals.md takes it from "is it feasible?" to "how much more can it carry?".
+# docs/guide/guarantees.md takes it from "is it feasible?" to "how much more can it carry?".
 radio: {profile: ofdm, half_duplex: true}
 scale: 2
 slots: 2min

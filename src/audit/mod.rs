@@ -1,4 +1,4 @@
-//! Evidence that a run was decentralized. `docs/experiments.md` says what each check proves.
+//! Evidence that a run was decentralized. `docs/reference/model.md` says what each check proves.
 
 mod check;
 mod draws;

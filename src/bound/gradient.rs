@@ -11,7 +11,7 @@ use crate::network::{LinkId, Network};
 
 /// Every step goes through all the sets, whose number grows exponentially with the network.
 const MOST_SETS: usize = 2_000;
-/// The paper gives no stopping rule. `docs/optimum.md` says how close this many steps come.
+/// The paper gives no stopping rule. `docs/results/paper.md` says how close this many steps come.
 const STEPS: u32 = 400;
 /// The fraction of the band that is spread evenly, because a link with no share at all has no
 /// definite shadow price.

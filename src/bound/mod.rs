@@ -1,7 +1,7 @@
 //! The central optimum: the relaxed problem, in which links need their bandwidth only on average.
 //!
 //! That is the "Relaxed Problem" of the paper's Section VI. No policy that obeys interference delivers more. All figures
-//! are per slot and unit of scale. `docs/optimum.md` explains the method and why both ends of the interval can be trusted.
+//! are per slot and unit of scale. `docs/reference/optimum.md` explains the method and why both ends of the interval can be trusted.
 
 mod budget;
 mod ceiling;

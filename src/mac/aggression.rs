@@ -1,7 +1,7 @@
 //! Tuning a link's CSMA aggression along the corrected gradient.
 //!
 //! This is the gradient step of the paper's Theorem 4, with the correction that
-//! `docs/model.md` explains. With R = r + Σ r over the conflicting links m, and worth = capacity × price,
+//! `docs/reference/priced.md` explains. With R = r + Σ r over the conflicting links m, and worth = capacity × price,
 //! ∂F/∂r = worth (R − r)/R² − Σ worth_m r_m/R_m².
 
 use crate::actor::{LinkConfig, Message, MessageKind, Outbox, Port, ResendTimer, ShortMessage};

@@ -1,4 +1,4 @@
-//! Traces: JSON Lines with a header, a line per event and a footer. `docs/traces.md` is the format.
+//! Traces: JSON Lines with a header, a line per event and a footer. `docs/reference/traces.md` is the format.
 
 mod encoder;
 mod header;

@@ -1,4 +1,4 @@
-//! The rules of `docs/architecture.md` about which code may know of which.
+//! The rules of `docs/development/architecture.md` about which code may know of which.
 
 use std::fs;
 use std::path::Path;
@@ -36,7 +36,7 @@ fn sources_in(folder: &str) -> Vec<(String, String)> {
 
 #[test]
 fn a_folder_imports_only_from_those_above_it_in_the_documented_table() {
-    let page = fs::read_to_string(in_checkout("docs/architecture.md")).unwrap();
+    let page = fs::read_to_string(in_checkout("docs/development/architecture.md")).unwrap();
     let table = page
         .lines()
         .skip_while(|line| !line.starts_with("| Folder"));

@@ -2,7 +2,7 @@
 //!
 //! A [`Campaign`] says what to run and a [`Folder`] holds what has been run. [`run_jobs`] or a Slurm
 //! job array does the [`Job`]s that are missing, and [`gather()`] makes tables and plots from the
-//! folder alone, so they cannot depend on who did the work. `docs/campaigns.md` has the format.
+//! folder alone, so they cannot depend on who did the work. `docs/reference/campaigns.md` has the format.
 
 mod campaign;
 mod error;

@@ -2,7 +2,7 @@
 //!
 //! There is one mini-slot, and no message in it. A node runs a timer for each of its links' best
 //! packets: the higher the bid, the sooner it expires. The link then takes a subchannel on which it
-//! has heard no pulse, and sounds one. `docs/auction.md` explains the method.
+//! has heard no pulse, and sounds one. `docs/reference/auction.md` explains the method.
 
 mod backoff;
 mod claim;

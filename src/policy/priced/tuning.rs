@@ -1,6 +1,6 @@
 //! What a link knows of its price, load and share, and how it tunes its aggression by them.
 //!
-//! The charges for crowding and for thin shares are not in the paper; `docs/model.md` gives their reasons.
+//! The charges for crowding and for thin shares are not in the paper; `docs/reference/priced.md` gives their reasons.
 
 use super::parameters::Parameters;
 use crate::actor::{Outbox, Port};

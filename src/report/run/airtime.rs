@@ -1,4 +1,4 @@
-//! The part of a slot that contention and control messages take. `docs/airtime.md` has the definitions.
+//! The part of a slot that contention and control messages take. `docs/reference/radios.md` has the definitions.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,6 +1,6 @@
 //! A figure with its 95% interval, from batches of one run or from several runs.
 //!
-//! `docs/statistics.md` explains each term of a half-width.
+//! `docs/reference/statistics.md` explains each term of a half-width.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,4 @@
-//! Estimates with 95% confidence intervals, and tests of requirements. `docs/statistics.md` has the methods.
+//! Estimates with 95% confidence intervals, and tests of requirements. `docs/reference/statistics.md` has the methods.
 
 pub mod batch_means;
 pub mod confidence;

@@ -1,6 +1,6 @@
 //! Warnings about flows that deliver nothing, almost nothing or far less than planned, with the likely cause.
 //!
-//! The thresholds are rules of thumb, and `docs/statistics.md` lists them. They change no measured figure.
+//! The thresholds are rules of thumb, and `docs/reference/reports.md` lists them. They change no measured figure.
 
 use super::causes::{larger_scale_can_help, remedy};
 use super::run_length::FEWEST_PACKETS;

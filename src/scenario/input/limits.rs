@@ -1,5 +1,5 @@
 //! The largest input that is accepted: round numbers, chosen to bound the time and memory that a file can cost.
-//! docs/scenarios.md and docs/importing.md list them for users.
+//! `docs/reference/scenarios.md` gives the main ones, and sends users here for the rest.
 
 /// An upper bound on a count.
 #[derive(Clone, Copy, Debug)]

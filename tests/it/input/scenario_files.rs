@@ -116,8 +116,10 @@ fn the_reference_page_names_every_key_of_the_schema() {
         1.0
     );
     let page = [
-        include_str!("../../../docs/scenarios.md"),
-        include_str!("../../../docs/parameters.md"),
+        include_str!("../../../docs/reference/scenarios.md"),
+        include_str!("../../../docs/reference/radios.md"),
+        include_str!("../../../docs/reference/model.md"),
+        include_str!("../../../docs/reference/parameters.md"),
     ]
     .concat();
     for key in keys(&schema) {
@@ -149,7 +151,7 @@ fn the_parameters_page_gives_each_default_and_meaning() {
         }
     }
     let (mut section, mut documented) = ("", Vec::new());
-    for line in include_str!("../../../docs/parameters.md").lines() {
+    for line in include_str!("../../../docs/reference/parameters.md").lines() {
         if let Some(heading) = line.strip_prefix("## ") {
             section = heading.trim_matches('`');
         } else if line.starts_with("| `") {

@@ -1,4 +1,4 @@
-//! The tables of `docs/auction.md`, and what it says of airtime.
+//! The tables of `docs/results/auction.md`, and what it says of airtime.
 
 use std::fs;
 
@@ -22,7 +22,7 @@ pub struct Tables {
 impl Tables {
     pub fn read() -> Self {
         let [baselines, timers, ticks, families, ablation, missed_carrier] =
-            Page::read("docs/auction.md").tables_of_figures();
+            Page::read("docs/results/auction.md").tables_of_figures();
         Self {
             baselines,
             timers,
@@ -118,7 +118,7 @@ pub fn cases() -> Vec<Case> {
 
 /// Adds the claims that the mini-slot takes one share of a slot, and control messages at most another.
 fn with_airtime(case: Case, contention: &str, control: &str) -> Case {
-    let page = Page::read("docs/auction.md");
+    let page = Page::read("docs/results/auction.md");
     let rounding = if control.contains('.') { 0.0005 } else { 0.005 };
     let (contention, control) = (page.stated(contention), page.stated(control));
     case.claiming(

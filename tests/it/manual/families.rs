@@ -1,4 +1,4 @@
-//! The table of `docs/auction.md` for networks on which the auction was not tuned.
+//! The table of `docs/results/auction.md` for networks on which the auction was not tuned.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! What `docs/goals.md` says that the auction reaches.
+//! What `docs/results/goals.md` says that the auction reaches.
 
 use serde_json::Value;
 
@@ -22,8 +22,10 @@ fn requirements(comparison: &Value, key: &str) -> [f64; 2] {
 }
 
 pub fn cases() -> Vec<Case> {
-    let ([loads, reached], mut cases) =
-        (Page::read("docs/goals.md").tables_of_figures(), Vec::new());
+    let ([loads, reached], mut cases) = (
+        Page::read("docs/results/goals.md").tables_of_figures(),
+        Vec::new(),
+    );
     for (row, load, cell) in loads.cells(1) {
         let command = format!("compare --policy {} --set load={load}", code_in(&row[0]));
         let [met, missed] = figures(cell);

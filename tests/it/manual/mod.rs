@@ -8,6 +8,7 @@ mod commands;
 #[cfg(unix)]
 mod families;
 mod goals_page;
+mod links;
 mod page;
 mod radios_page;
 mod readme;
@@ -15,7 +16,6 @@ mod schedules_page;
 mod table;
 
 use std::fs;
-use std::path::Path;
 
 use crate::support::in_checkout;
 use claim::{Cost, check};
@@ -84,25 +84,6 @@ fn ci_runs_the_commands_that_need_a_checkout() {
                 "{}: `{command}` is not in .ci/run",
                 page.path
             );
-        }
-    }
-}
-
-#[test]
-fn links_lead_to_files_and_headings_that_exist() {
-    for page in Page::all() {
-        let links = page.text.split("](").skip(1);
-        let links = links.map(|rest| rest.split(')').next().unwrap());
-        for link in links.filter(|link| !link.starts_with("http")) {
-            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-            let target = match file {
-                "" => page.path.clone().into(),
-                _ => Path::new(&page.path).with_file_name(file),
-            };
-            let target = target.to_str().unwrap();
-            let exists = in_checkout(target).exists()
-                && (anchor.is_empty() || Page::read(target).has_anchor(anchor));
-            assert!(exists, "{}: nothing at {link}", page.path);
         }
     }
 }

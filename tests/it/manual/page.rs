@@ -18,14 +18,22 @@ impl Page {
         Self { path, text }
     }
 
-    /// The docs and the README.
+    /// Every page under `docs`, the README and the guide for contributors.
     pub fn all() -> Vec<Self> {
-        let docs = fs::read_dir(in_checkout("docs")).unwrap();
-        let docs = docs.map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
-        let mut paths = Vec::from_iter(docs.filter(|path| path.ends_with(".md")));
-        paths.sort();
-        paths.push("README.md".to_owned());
+        let mut paths = files_under("docs");
+        paths.retain(|path| path.ends_with(".md"));
+        paths.extend(["README.md", "CONTRIBUTING.md"].map(str::to_owned));
         paths.iter().map(|path| Self::read(path)).collect()
+    }
+
+    /// The lines outside code blocks.
+    pub fn prose(&self) -> impl Iterator<Item = &str> {
+        let mut is_code = false;
+        self.text.lines().filter(move |line| {
+            let is_fence = line.starts_with("```");
+            is_code ^= is_fence;
+            !is_code && !is_fence
+        })
     }
 
     /// The lines of the code blocks whose language is one of `languages`.
@@ -70,11 +78,26 @@ impl Page {
 
     /// Whether a link can end in `#anchor`, by GitHub's rule for headings.
     pub fn has_anchor(&self, anchor: &str) -> bool {
-        let mut headings = self.text.lines().filter(|line| line.starts_with('#'));
+        let mut headings = self.prose().filter(|line| line.starts_with('#'));
         headings.any(|heading| {
             let mut words = heading.trim_start_matches(['#', ' ']).to_lowercase();
             words.retain(|letter| letter.is_alphanumeric() || " -_".contains(letter));
             words.replace(' ', "-") == anchor
         })
     }
+}
+
+/// The files in a folder of the checkout and in its subfolders, as sorted paths from the root.
+pub fn files_under(folder: &str) -> Vec<String> {
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(in_checkout(folder)).unwrap() {
+        let path = format!("{folder}/{}", entry.unwrap().file_name().display());
+        if in_checkout(&path).is_dir() {
+            paths.extend(files_under(&path));
+        } else {
+            paths.push(path);
+        }
+    }
+    paths.sort();
+    paths
 }

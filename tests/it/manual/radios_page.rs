@@ -1,4 +1,4 @@
-//! The tables of `docs/radios.md`, and what it says of collisions.
+//! The tables of `docs/results/radios.md`, and what it says of collisions.
 
 use std::fs;
 
@@ -66,7 +66,7 @@ fn colliding_share(report: &Value) -> [f64; 2] {
 }
 
 pub fn cases() -> Vec<Case> {
-    let (page, mut cases) = (Page::read("docs/radios.md"), Vec::new());
+    let (page, mut cases) = (Page::read("docs/results/radios.md"), Vec::new());
     let [profiles, imperfections, overload] = page.tables_of_figures();
     for table in [profiles, imperfections] {
         table.assert_best_is_bold::<2>(2, 1);

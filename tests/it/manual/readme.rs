@@ -3,7 +3,7 @@
 use super::auction_page::Tables;
 use super::page::Page;
 use super::table::{code_in, figures};
-use crate::support::{TESTBED, run, shipped};
+use crate::support::{run, shipped};
 
 #[test]
 fn it_shows_the_real_output() {
@@ -22,7 +22,6 @@ fn its_table_is_a_part_of_the_one_that_is_measured() {
             ("fig5", "fig5"),
             ("grid", "grid-heavy"),
             ("mesh", "mesh-heavy"),
-            ("testbed", TESTBED),
         ];
         let network = networks.iter().find(|(word, _)| row[0].contains(word));
         let place = (network.unwrap().1, code_in(heading));

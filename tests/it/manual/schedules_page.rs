@@ -1,4 +1,4 @@
-//! What `docs/schedules.md` says that the central schedules reach.
+//! What `docs/results/schedules.md` says that the central schedules reach.
 
 use super::claim::{Case, fraction_of_best_utility, fraction_of_optimum};
 use super::page::Page;
@@ -6,7 +6,7 @@ use super::table::{code_in, figures};
 use crate::support::TESTBED;
 
 pub fn cases() -> Vec<Case> {
-    let (page, mut cases) = (Page::read("docs/schedules.md"), Vec::new());
+    let (page, mut cases) = (Page::read("docs/results/schedules.md"), Vec::new());
     let [at_scale_1] = page.tables_of_figures();
     for (row, network, cell) in at_scale_1.cells(1) {
         let command = format!(

@@ -1,5 +1,5 @@
 //! Half duplex, transceivers, hidden terminals, hopping and bursts. `manual` checks the figures of
-//! `docs/radios.md`.
+//! `docs/reference/radios.md`.
 
 use std::collections::{BTreeMap, BTreeSet};
 

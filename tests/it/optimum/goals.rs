@@ -1,5 +1,5 @@
 //! Requirements and fair objectives: their bounds, how policies meet them, and the verdicts.
-//! `manual` checks what `docs/goals.md` says that the auction reaches.
+//! `manual` checks what `docs/results/goals.md` says that the auction reaches.
 
 use emu::{Bound, Report, Scenario};
 

@@ -1,5 +1,5 @@
 //! `auction` and the bidding baselines against exact values. `manual` checks the tables of
-//! `docs/auction.md`.
+//! `docs/results/auction.md`.
 
 use crate::support::{assert_frequency, parse, run, topology};
 

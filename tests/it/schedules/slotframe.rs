@@ -1,5 +1,5 @@
 //! `slotframe` against exact values and `fixed-schedule`, and its frames against the rules.
-//! `manual` checks what `docs/schedules.md` says that it reaches.
+//! `manual` checks what `docs/results/schedules.md` says that it reaches.
 
 use std::collections::BTreeMap;
 

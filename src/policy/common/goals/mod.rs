@@ -2,7 +2,7 @@
 //!
 //! A source sends its flow's [`Request`] to the destination, which alone sees the deliveries. There a
 //! [`Pursuit`] moves the flow's multiplier, and the [`Multipliers`] travel back a hop at a time with
-//! the value tables. `docs/goals.md` has the rules.
+//! the value tables. `docs/reference/goals.md` has the rules.
 
 mod controller;
 mod multiplier;
