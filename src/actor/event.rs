@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::tsch::Activity;
 use super::{Actor, MessageKind, Packet, TableRow};
 use crate::network::LinkId;
 
@@ -26,6 +27,12 @@ pub enum DropCause {
     Crash,
     /// It could no longer arrive in time.
     Hopeless,
+    /// It came to a node that held as many packets as `queue` allows.
+    QueueFull,
+    /// It had all the attempts on one hop that `retries` allows.
+    Retries,
+    /// Its node had seen it before. This ends a copy, and never the packet.
+    Copy,
 }
 
 /// How an attempt ended.
@@ -40,6 +47,10 @@ pub enum AttemptResult {
     Collision,
     /// The receiving node was down.
     ReceiverDown,
+    /// The receiving node was asleep, or listened on another channel.
+    NotListening,
+    /// The packet crossed the link, but its acknowledgement was lost, so the sender keeps a copy.
+    AckLost,
 }
 
 /// What became of a message.
@@ -59,6 +70,10 @@ pub enum MessageFate {
 pub enum Event {
     /// At a node: a packet's life began or ended.
     Fate(Packet, Fate),
+    /// At a node: one of a packet's copies ended like this, while another lives or has been delivered.
+    CopyDiscarded(Packet, Fate),
+    /// At a node with a TSCH radio that is up: what the radio did in this slot.
+    Radio(Activity),
     /// At a node: a packet's action for this slot.
     Decision {
         /// The packet.
@@ -145,6 +160,7 @@ impl Event {
     pub fn packet(&self) -> Option<&Packet> {
         match self {
             Self::Fate(packet, _)
+            | Self::CopyDiscarded(packet, _)
             | Self::Decision { packet, .. }
             | Self::Truncated(packet)
             | Self::Attempt { packet, .. } => Some(packet),

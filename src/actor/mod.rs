@@ -17,6 +17,7 @@ mod step;
 mod store;
 mod subchannels;
 mod transceivers;
+pub mod tsch;
 
 pub use address::Actor;
 pub use arrivals::{ReleaseSize, is_active_next};
@@ -27,7 +28,7 @@ pub use message::{
     Message, MessageKind, PayloadPool, ResendTimer, ShortMessage, TableMessage, Transmission,
 };
 pub use outbox::{Attempt, Outbox, Timer, Tone};
-pub use packet::Packet;
+pub use packet::{Packet, PacketId};
 pub use random::{Random, StreamKey};
 pub use snapshot::{Choice, Detail, PhasePrices, SharedTable, Snapshot, TableRow};
 pub use step::{Activation, Moment, Phase, Pulse, Stage, Step, Targets};

@@ -1,5 +1,6 @@
 //! Everything that a machine can do in a step.
 
+use super::tsch::RadioCommand;
 use super::{Event, Fate, Message, Packet, Port, SubchannelSet};
 
 /// A backoff timer.
@@ -61,6 +62,8 @@ pub struct Outbox {
     pub tones: Vec<Tone>,
     /// A link's transmissions.
     pub attempts: Vec<Attempt>,
+    /// What a node tells its TSCH radio.
+    pub radio: Vec<RadioCommand>,
     /// Packets whose life ended at a node.
     pub fates: Vec<(Packet, Fate)>,
     /// Notes for observers.

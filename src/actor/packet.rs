@@ -2,6 +2,9 @@
 
 use crate::network::{FlowId, NodeId};
 
+/// What identifies a packet, and all its copies: its flow, birth and serial number.
+pub type PacketId = (FlowId, i64, u32);
+
 /// A packet. Its flow, birth and serial number identify it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Packet {
@@ -19,9 +22,35 @@ pub struct Packet {
     pub destination: NodeId,
     /// The value of its delivery, before any multiplier that a policy applies to meet a goal.
     pub weight: f64,
+    /// Its unacknowledged attempts at the node that holds it.
+    pub failures: u16,
+    /// On a TSCH radio, the links that it has crossed.
+    pub hops: u16,
 }
 
 impl Packet {
+    /// What identifies it.
+    #[inline]
+    pub fn id(&self) -> PacketId {
+        (self.flow, self.born, self.serial)
+    }
+
+    /// The packet as the next node gets it.
+    #[inline]
+    pub fn after_hop(self) -> Self {
+        Self {
+            failures: 0,
+            hops: self.hops + 1,
+            ..self
+        }
+    }
+
+    /// The last slot in which it may be attempted.
+    #[inline]
+    pub fn last_slot(&self) -> i64 {
+        self.born + i64::from(self.deadline) - 1
+    }
+
     /// Its age in `slot`.
     #[inline]
     pub fn age(&self, slot: i64) -> u32 {

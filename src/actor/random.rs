@@ -44,6 +44,12 @@ impl StreamKey {
         Random::seed_from_u64(self.0)
     }
 
+    /// One draw that needs no stream: a number below `count`, uniform over keys.
+    #[inline]
+    pub fn below(self, count: u32) -> u32 {
+        (((self.0 >> 32) * u64::from(count)) >> 32) as u32
+    }
+
     /// One draw that needs no stream: true with the given chance, over keys.
     #[inline]
     pub fn happens(self, chance: f64) -> bool {

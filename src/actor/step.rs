@@ -64,7 +64,9 @@ pub enum Phase {
     Expire,
     /// Links send on the subchannels that they hold.
     Transmit,
-    /// A link learns how its attempts went. Only the engine starts this phase.
+    /// A node with a TSCH radio takes the frame that it has decoded. Only the engine starts this phase.
+    Receive,
+    /// A link, or a node with a TSCH radio, learns how its attempts went. Only the engine starts this phase.
     Conclude,
     /// The slot ends: nodes deliver packets, and let late ones expire.
     Age,
@@ -86,6 +88,7 @@ impl Phase {
             Self::Contend => "contend",
             Self::Expire => "expire",
             Self::Transmit => "transmit",
+            Self::Receive => "receive",
             Self::Conclude => "conclude",
             Self::Age => "age",
             Self::Crash => "crash",

@@ -21,8 +21,8 @@ mod world;
 pub use emulation::Emulation;
 pub use error::RunError;
 pub use record::{
-    BatchCounts, Blame, FlowCounts, LossCause, Observer, Outcome, Progress, Sample, Scoreboard,
-    StageOverhead,
+    BatchCounts, Blame, FlowCounts, LossCause, NodeCounts, Observer, Outcome, Progress, RadioSlots,
+    Sample, Scoreboard, StageOverhead,
 };
 pub use setup::{Engine, Setup};
 pub use supervisor::emulate;

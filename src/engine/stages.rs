@@ -18,6 +18,7 @@ pub struct Stages<F> {
     preparation: Preparation,
     scoreboard: Arc<Scoreboard>,
     scale: u32,
+    is_tsch: bool,
     measured_slots: u64,
     longest_deadline: u32,
     tick_budget: Option<u32>,
@@ -45,6 +46,7 @@ impl<F: Executor> Stages<F> {
             preparation,
             scoreboard: Arc::clone(&setup.scoreboard),
             scale: scenario.scale,
+            is_tsch: scenario.is_tsch(),
             measured_slots: if setup.plan_only { 0 } else { scenario.slots },
             longest_deadline: deadlines.max().unwrap_or(0),
             tick_budget: scenario.ticks(),
@@ -175,12 +177,21 @@ impl<F: Executor> Stages<F> {
             self.play_activations(usize::MAX).await?;
             self.close_slot().await?;
         }
-        let (nodes, links) = match self.final_state.take() {
+        let (nodes, mut links) = match self.final_state.take() {
             Some(state) => state,
             None => self.clock.inspect(self.final_detail).await?,
         };
+        let counters = self.clock.final_counts().await?;
+        // A link of a TSCH radio holds a subchannel only by sending on it.
+        for (link, counts) in links
+            .iter_mut()
+            .zip(&counters.links)
+            .filter(|_| self.is_tsch)
+        {
+            link.held = counts.attempts + counts.probes;
+        }
         Ok(Outcome {
-            counters: self.clock.final_counts().await?,
+            counters,
             ticks_used: (self.tick_budget).map(|budget| self.protocol.ticks_used(budget)),
             objective: self.protocol.objective(),
             frame: self.protocol.frame(),

@@ -32,6 +32,8 @@ const NO_PREPARATION: Preparation = Preparation {
 
 fn attempt_on(subchannel: u32) -> Attempt {
     let packet = Packet {
+        failures: 0,
+        hops: 0,
         number: 0,
         flow: FlowId(0),
         born: 0,

@@ -5,3 +5,4 @@ pub mod backoff;
 pub mod bidding;
 pub mod ticks;
 pub mod transmitter;
+pub mod tsch;

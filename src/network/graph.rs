@@ -212,6 +212,13 @@ impl Network {
         outgoing.iter().chain(incoming).copied()
     }
 
+    /// The nodes with a link to or from `node`: first those that it can send to, in the order of its links, and then the rest.
+    pub fn neighbours(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let downstream = self.outgoing(node).iter().map(|&link| self.link(link).to);
+        let upstream = self.incoming(node).iter().map(|&link| self.link(link).from);
+        downstream.chain(upstream.filter(move |&other| self.find_link(node, other).is_none()))
+    }
+
     /// The links that cannot share a subchannel with `link`, sorted.
     pub fn conflicts(&self, link: LinkId) -> &[LinkId] {
         &self.conflicts[link.index()]

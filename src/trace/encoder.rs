@@ -125,6 +125,7 @@ impl Encoder {
     fn record(&self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> Record<'_> {
         let mut record = self.blank(Kind::of(event), now, phase, actor);
         match *event {
+            Event::CopyDiscarded(..) | Event::Radio(_) => {}
             Event::Fate(packet, fate) => {
                 describe_packet(&mut record, packet, now);
                 if let Fate::Dropped(cause) = fate {

@@ -109,7 +109,7 @@ impl Kind {
             Event::Counter { .. } => Self::Counter,
             Event::Tone { .. } => Self::Tone,
             Event::Won { .. } => Self::Won,
-            Event::Message { .. } => Self::Message,
+            Event::Message { .. } | Event::CopyDiscarded(..) | Event::Radio(_) => Self::Message,
             Event::Reliability(_) => Self::Reliability,
             Event::Down => Self::Down,
             Event::Up => Self::Up,

@@ -14,6 +14,7 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 
 use super::Packet;
+use super::tsch::{AckBytes, RadioFrame};
 
 /// The most numbers in a [`ShortMessage`].
 const MOST_NUMBERS: usize = 4;
@@ -31,6 +32,10 @@ pub enum Message {
     Send(Transmission),
     /// Link to its node: such an attempt went unacknowledged.
     Failed(Transmission),
+    /// From a TSCH radio to its node: a frame that it has decoded, and whether that is a unicast for this node.
+    Frame(Arc<RadioFrame>, bool),
+    /// From a TSCH radio to its node: its unicast was acknowledged, with these bytes if there were any.
+    Ack(Option<Arc<AckBytes>>),
     /// Written and read through a [`ShortMessage`]: its kind, how many numbers count, and the numbers.
     Short(&'static MessageKind, u8, [f64; MOST_NUMBERS]),
     /// Written and read through a [`TableMessage`]: its kind, its bytes on the air, and the table.
@@ -57,6 +62,11 @@ impl Message {
             Self::Handover(..) | Self::Send(_) | Self::Failed(_) => {
                 (MessageKind::PACKET, 7 * BYTES_PER_NUMBER)
             }
+            Self::Frame(ref frame, _) => (frame.kind(), frame.bytes().len() as u32),
+            Self::Ack(ref bytes) => (
+                MessageKind::ACK,
+                bytes.as_ref().map_or(0, |it| it.len() as u32),
+            ),
             Self::Short(kind, count, _) => (kind, u32::from(count) * BYTES_PER_NUMBER),
             Self::Table(kind, bytes, _) => (kind, bytes),
         }

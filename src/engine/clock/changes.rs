@@ -30,7 +30,7 @@ impl<F: Executor> Clock<F> {
 
     /// Takes a node down or up, with the links that it transmits on. Nobody else is told.
     async fn set_down(&mut self, node: NodeId, down: bool) -> Result<(), RunError> {
-        if !self.medium.set_down(node, down) {
+        if !self.medium.set_down(node, self.now.index, down) {
             return Ok(());
         }
         let (phase, event) = if down {

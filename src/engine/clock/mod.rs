@@ -2,6 +2,7 @@
 
 mod changes;
 mod expiry;
+mod frames;
 mod observers;
 
 use std::ops::Range;
@@ -121,6 +122,11 @@ impl<F: Executor> Clock<F> {
                     self.step(&call.in_phase(Phase::Conclude)).await?;
                 }
             }
+            if matches!(call.phase, Phase::Decide)
+                && (self.effects.observed || !self.effects.radio.is_empty())
+            {
+                self.exchange_frames(call).await?;
+            }
             self.forward_late_messages(position, position + 1 == sequence.len());
         }
         Ok(())
@@ -166,8 +172,12 @@ impl<F: Executor> Clock<F> {
     pub async fn final_counts(&mut self) -> Result<Counters, RunError> {
         let mut counters = self.effects.counters.clone();
         let (nodes, links) = self.inspect(Detail::Packets).await?;
-        for snapshot in nodes.iter().chain(&links) {
-            counters.count_in_flight(&snapshot.packets);
+        counters.count_in_flight(nodes.iter().chain(&links).flat_map(|held| &held.packets));
+        if let Some((tsch, _)) = self.medium.tsch() {
+            let listened = tsch.radios.listened(counters.slots);
+            for (counts, listened) in counters.nodes.iter_mut().zip(listened) {
+                counts.radio.listened = listened;
+            }
         }
         Ok(counters)
     }

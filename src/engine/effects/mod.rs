@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::record::{Counters, Envelope, Receipts};
 use super::wiring::{ActorIndex, Wiring};
+use crate::actor::tsch::{AckBytes, RadioCommand};
 use crate::actor::{Actor, Attempt, Event, Fate, MessageFate, Outbox, Packet};
 use crate::network::{LinkId, NodeId};
 pub use actor_set::ActorSet;
@@ -35,6 +36,10 @@ pub struct Effects {
     pub calendar: Calendar,
     /// Transmissions, grouped by link.
     pub attempts: Vec<(LinkId, Attempt)>,
+    /// What nodes have told their TSCH radios since the last exchange of frames, but for acknowledgements.
+    pub radio: Vec<(NodeId, RadioCommand)>,
+    /// What nodes have put in this slot's acknowledgements.
+    pub acks: Vec<(NodeId, Arc<AckBytes>)>,
     /// Messages that a fault has delayed.
     pub delayed: Vec<Envelope>,
     /// Events for the observers.
@@ -59,6 +64,8 @@ impl Effects {
             ready_links: ActorSet::new(nodes, wiring.actors() - nodes),
             timers: Timers::new(subchannels),
             attempts: Vec::new(),
+            radio: Vec::new(),
+            acks: Vec::new(),
             delayed: Vec::new(),
             events: Vec::new(),
             tone_events: Vec::new(),
@@ -91,12 +98,24 @@ impl Effects {
             self.attempts.push((link, attempt));
         }
         out.attempts.clear();
+        if !out.radio.is_empty() {
+            self.keep_radio_commands(NodeId(actor), out);
+        }
         for &(packet, fate) in &out.fates {
             self.record_fate(actor, packet, fate);
         }
         out.fates.clear();
         if !receipts.messages.is_empty() {
             self.record_messages(actor, receipts);
+        }
+    }
+
+    fn keep_radio_commands(&mut self, node: NodeId, out: &mut Outbox) {
+        for command in out.radio.drain(..) {
+            match command {
+                RadioCommand::Acknowledge(bytes) => self.acks.push((node, bytes)),
+                command => self.radio.push((node, command)),
+            }
         }
     }
 
@@ -149,10 +168,19 @@ impl Effects {
         }
     }
 
-    /// Records the start or the end of a packet's life.
+    /// Records the start or the end of a packet's life, or the end of one of its copies.
     pub fn record_fate(&mut self, node: ActorIndex, packet: Packet, fate: Fate) {
-        self.counters.count_fate(NodeId(node), packet, fate);
-        self.note(node, || Event::Fate(packet, fate));
+        let copies = &mut self.counters.copies;
+        let settled = if copies.is_empty() {
+            Some((NodeId(node), fate))
+        } else {
+            copies.end(NodeId(node), &packet, fate)
+        };
+        let Some((node, fate)) = settled else {
+            return self.note(node, || Event::CopyDiscarded(packet, fate));
+        };
+        self.counters.count_fate(node, packet, fate);
+        self.note(node.0, || Event::Fate(packet, fate));
     }
 
     /// Has the next activation for its kind wake an actor.

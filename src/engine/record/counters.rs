@@ -1,8 +1,13 @@
 //! The counts of a run, each taken where the thing happens.
 
+use std::collections::BTreeSet;
+
 use super::batches::Batches;
+use super::copies::Copies;
+use super::energy::RadioSlots;
 use super::losses::Losses;
-use crate::actor::{AttemptResult, Fate, MessageKind, Moment, Packet, Stage};
+use crate::actor::tsch::{Content, RadioFrame};
+use crate::actor::{AttemptResult, DropCause, Fate, MessageKind, Moment, Packet, Stage};
 use crate::network::{LinkId, NodeId};
 use crate::scenario::Scenario;
 
@@ -21,6 +26,23 @@ pub struct FlowCounts {
     pub in_flight: u64,
     /// Deliveries by age, which is the delay in slots less one.
     pub delivered_at_age: Vec<u64>,
+}
+
+/// The measured packets that were lost at one node, and how its radio spent the measured slots.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct NodeCounts {
+    /// Their last slots passed.
+    pub expired: u64,
+    /// They could no longer arrive in time.
+    pub hopeless: u64,
+    /// They came to its full queue.
+    pub queue_full: u64,
+    /// They ran out of retries.
+    pub retries: u64,
+    /// It was down.
+    pub crash: u64,
+    /// All zero unless it has a TSCH radio.
+    pub radio: RadioSlots,
 }
 
 /// A link's transmissions in measured slots.
@@ -74,7 +96,6 @@ pub struct MessageCounts {
 #[derive(Clone, Debug)]
 pub struct Counters {
     now: Moment,
-    nodes: usize,
     scale: u32,
     /// The measured slots that were asked for.
     planned_slots: u64,
@@ -86,6 +107,9 @@ pub struct Counters {
     pub slots: u64,
     /// By flow.
     pub flows: Vec<FlowCounts>,
+    /// By node.
+    pub nodes: Vec<NodeCounts>,
+    pub(in crate::engine) copies: Copies,
     /// By link.
     pub links: Vec<LinkCounts>,
     /// Of each kind that was sent, in the order of kinds.
@@ -109,7 +133,8 @@ impl Counters {
         let flows = scenario.network.flows();
         Self {
             now: Moment::START,
-            nodes: scenario.network.node_count(),
+            nodes: vec![NodeCounts::default(); scenario.network.node_count()],
+            copies: Copies::default(),
             scale: scenario.scale,
             planned_slots: scenario.slots,
             under_way: 0,
@@ -161,8 +186,20 @@ impl Counters {
             .wrapping_add_signed(if fate == Fate::Arrived { 1 } else { -1 });
         match fate {
             Fate::Arrived => counts.arrived += 1,
-            Fate::Expired => counts.expired += 1,
-            Fate::Dropped(_) => counts.dropped += 1,
+            Fate::Expired => {
+                counts.expired += 1;
+                self.nodes[node.index()].expired += 1;
+            }
+            Fate::Dropped(cause) => {
+                counts.dropped += 1;
+                let at_node = &mut self.nodes[node.index()];
+                *match cause {
+                    DropCause::Crash => &mut at_node.crash,
+                    DropCause::QueueFull => &mut at_node.queue_full,
+                    DropCause::Retries => &mut at_node.retries,
+                    DropCause::Hopeless | DropCause::Copy => &mut at_node.hopeless,
+                } += 1;
+            }
             Fate::Delivered => {
                 counts.delivered += 1;
                 let age = packet.age(self.now.index) as usize;
@@ -174,13 +211,51 @@ impl Counters {
         }
     }
 
-    pub(in crate::engine) fn count_in_flight(&mut self, packets: &[Packet]) {
-        for packet in packets
-            .iter()
-            .filter(|packet| packet.is_measured(self.planned_slots))
-        {
-            self.flows[packet.flow.index()].in_flight += 1;
+    pub(in crate::engine) fn count_in_flight<'a>(
+        &mut self,
+        held: impl Iterator<Item = &'a Packet>,
+    ) {
+        let under_way = held.filter(|packet| {
+            packet.is_measured(self.planned_slots) && !self.copies.is_delivered(packet)
+        });
+        for (flow, ..) in BTreeSet::from_iter(under_way.map(Packet::id)) {
+            self.flows[flow.index()].in_flight += 1;
         }
+    }
+
+    /// Counts a TSCH frame at its sender, and says whether the slot is measured.
+    #[inline]
+    pub(in crate::engine) fn count_sent(&mut self, sender: NodeId, frame: &RadioFrame) -> bool {
+        let (slots, counted) = (
+            &mut self.nodes[sender.index()].radio,
+            self.now.is_measured(),
+        );
+        let is_broadcast = matches!(frame.content, Content::Broadcast(_));
+        slots.broadcasts_sent += u64::from(counted && is_broadcast);
+        slots.unicasts_sent += u64::from(counted && !is_broadcast);
+        if is_broadcast || !frame.bytes().is_empty() {
+            self.count_message(frame.kind(), frame.bytes().len() as u32);
+        }
+        counted
+    }
+
+    #[inline]
+    pub(in crate::engine) fn count_decoded(
+        &mut self,
+        node: NodeId,
+        frame: &RadioFrame,
+        is_addressee: bool,
+    ) {
+        let slots = &mut self.nodes[node.index()].radio;
+        *match frame.content {
+            Content::Broadcast(_) => &mut slots.broadcasts_received,
+            Content::Unicast { .. } if is_addressee => &mut slots.unicasts_received,
+            Content::Unicast { .. } => &mut slots.overheard,
+        } += u64::from(self.now.is_measured());
+    }
+
+    pub(in crate::engine) fn count_collision_at(&mut self, node: NodeId) {
+        self.nodes[node.index()].radio.collided += u64::from(self.now.is_measured());
     }
 
     #[inline]
@@ -232,7 +307,7 @@ impl Counters {
     pub(in crate::engine) fn count_on_air(&mut self, node: NodeId, bytes: u32) {
         let devices = &mut self.overhead[self.now.stage as usize].devices;
         if devices.is_empty() {
-            devices.resize(self.nodes, DeviceOverhead::default());
+            devices.resize(self.nodes.len(), DeviceOverhead::default());
         }
         let (device, now) = (&mut devices[node.index()], Some(self.now.index));
         device.bytes += u64::from(bytes);

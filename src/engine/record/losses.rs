@@ -40,6 +40,10 @@ pub enum LossCause {
     LongRoute,
     /// No path is short enough for its deadline.
     NoRoute,
+    /// Attempts found the receiver asleep, or listening on another channel.
+    NotListening,
+    /// It came to a node whose queue was full.
+    QueueFull,
 }
 
 /// A cause, and the link or node at which it struck.
@@ -153,6 +157,14 @@ impl Losses {
             Fate::Delivered => return,
             Fate::Dropped(DropCause::Crash) => (LossCause::NodeDown, Some(Actor::Node(node))),
             _ => self.outages.cutting_off(packet.flow).unwrap_or_else(|| {
+                let last_failure = history.and_then(|history| history.failure);
+                match (fate, last_failure) {
+                    (Fate::Dropped(DropCause::QueueFull), _) => {
+                        return (LossCause::QueueFull, Some(Actor::Node(node)));
+                    }
+                    (Fate::Dropped(DropCause::Retries), Some(failure)) => return failure,
+                    _ => {}
+                }
                 // A packet expires at the end of a slot, and is dropped at the start of one.
                 let age = packet.age(slot) + u32::from(fate == Fate::Expired);
                 history.unwrap_or(History::NEW).blame(node, age)

@@ -1,7 +1,9 @@
 //! What is recorded of a run: its counts, its observers and its live progress.
 
 mod batches;
+mod copies;
 mod counters;
+mod energy;
 mod losses;
 mod observer;
 mod outages;
@@ -10,7 +12,8 @@ mod receipts;
 mod scoreboard;
 
 pub use batches::BatchCounts;
-pub use counters::{Counters, FlowCounts, StageOverhead};
+pub use counters::{Counters, FlowCounts, NodeCounts, StageOverhead};
+pub use energy::RadioSlots;
 pub use losses::{Blame, LossCause};
 pub use observer::{Observer, Sample};
 pub use outcome::Outcome;

@@ -82,9 +82,12 @@ impl Wiring {
             starts,
             peers,
             tails: network.links().iter().map(|link| link.from).collect(),
-            tone_reach: scenario.radio().and_then(|radio| {
-                ToneReach::new(network, &radio, scenario.scale, &scenario.faults.events)
-            }),
+            tone_reach: scenario
+                .radio()
+                .filter(|_| !scenario.is_tsch())
+                .and_then(|radio| {
+                    ToneReach::new(network, &radio, scenario.scale, &scenario.faults.events)
+                }),
             keys: node_keys.chain(link_keys).collect(),
             #[cfg(test)]
             severed: None,
@@ -169,11 +172,8 @@ impl Wiring {
 fn node_neighbours(network: &Network, node: NodeId) -> Vec<ActorIndex> {
     let nodes = network.node_count() as u32;
     let (outgoing, incoming) = (network.outgoing(node), network.incoming(node));
-    let downstream = outgoing.iter().map(|&link| network.link(link).to);
-    let upstream = incoming.iter().map(|&link| network.link(link).from);
-    let only_upstream = upstream.filter(|&other| network.find_link(node, other).is_none());
     (outgoing.iter().map(|link| nodes + link.0))
-        .chain(downstream.chain(only_upstream).map(|other| other.0))
+        .chain(network.neighbours(node).map(|other| other.0))
         .chain(incoming.iter().map(|link| nodes + link.0))
         .collect()
 }

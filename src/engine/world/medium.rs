@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::channel::Channel;
 use super::link_bits::LinkBits;
+use super::tsch::TschMedium;
 use crate::actor::{Actor, AttemptResult, Carrier, Event, SubchannelSet};
 use crate::engine::effects::Effects;
 use crate::engine::record::{Blame, LossCause};
@@ -32,6 +33,8 @@ pub struct Medium {
     /// By node.
     down: Vec<bool>,
     acknowledged: Vec<bool>,
+    /// Set if the radios are TSCH radios, which send frames where others make attempts.
+    tsch: Option<Box<TschMedium>>,
     /// How many of the scenario's timed changes have been made.
     pub changes_made: usize,
 }
@@ -68,6 +71,7 @@ impl Medium {
         }
         Self {
             physical_channels,
+            tsch: (scenario.is_tsch()).then(|| Box::new(TschMedium::new(scenario, &wiring))),
             changes_made: 0,
             scale,
             sending: LinkBits::new(links, subchannels),
@@ -90,8 +94,17 @@ impl Medium {
         self.channels[link.index()].set_reliability(reliability);
     }
 
-    /// Takes a node down or up, and says whether that changed anything.
-    pub fn set_down(&mut self, node: NodeId, down: bool) -> bool {
+    /// The medium of TSCH radios, if the scenario has them, with every link's channel.
+    #[inline]
+    pub fn tsch(&mut self) -> Option<(&mut TschMedium, &mut [Channel])> {
+        Some((self.tsch.as_deref_mut()?, &mut self.channels))
+    }
+
+    /// Takes a node down or up from `slot` on, and says whether that changed anything.
+    pub fn set_down(&mut self, node: NodeId, slot: i64, down: bool) -> bool {
+        if let Some(tsch) = &mut self.tsch {
+            tsch.radios.set_down(node, slot, down);
+        }
         std::mem::replace(&mut self.down[node.index()], down) != down
     }
 
@@ -209,7 +222,8 @@ impl Medium {
         result: AttemptResult,
     ) -> Option<Blame> {
         let cause = match result {
-            AttemptResult::Success => return None,
+            AttemptResult::Success | AttemptResult::AckLost => return None,
+            AttemptResult::NotListening => LossCause::NotListening,
             AttemptResult::ReceiverDown => {
                 let receiver = Actor::Node(self.network.link(link).to);
                 return Some((LossCause::NodeDown, Some(receiver)));

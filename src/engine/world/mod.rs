@@ -6,6 +6,7 @@ mod link_bits;
 mod medium;
 mod sensed;
 mod traffic;
+mod tsch;
 
 pub use link_bits::LinkBits;
 pub use medium::Medium;

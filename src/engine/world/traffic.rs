@@ -112,6 +112,8 @@ impl Traffic {
                     deadline: source.flow.deadline,
                     destination: source.flow.destination,
                     weight: source.flow.weight,
+                    failures: 0,
+                    hops: 0,
                 };
                 source.released = source.released.wrapping_add(1);
                 arrive(source.flow.source, packet);

@@ -237,6 +237,8 @@ fn result_name(result: AttemptResult) -> &'static str {
         AttemptResult::Success => "crossed",
         AttemptResult::Lost => "lost",
         AttemptResult::Collision => "collided",
+        AttemptResult::NotListening => "sent to a node that was not listening",
+        AttemptResult::AckLost => "crossed, but its acknowledgement was lost",
         AttemptResult::ReceiverDown => "sent to a node that is down",
     }
 }

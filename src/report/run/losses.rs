@@ -98,6 +98,8 @@ impl fmt::Display for Loss {
             LossCause::DeadLink => "the dead link ",
             LossCause::NodeDown => "the failure of node ",
             LossCause::Waiting => "waiting at node ",
+            LossCause::NotListening => "a receiver that was not listening on ",
+            LossCause::QueueFull => "the full queue of node ",
             LossCause::LongRoute => "a route that is too long",
             LossCause::NoRoute => "the lack of a short enough path",
         };

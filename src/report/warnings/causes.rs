@@ -34,6 +34,8 @@ pub fn remedy(cause: LossCause) -> &'static str {
         LossCause::Waiting => {
             "The band went to other packets, or the policy held them back; `emu bound` says whether any policy could do better"
         }
+        LossCause::NotListening => "The receiver was asleep, or on another channel",
+        LossCause::QueueFull => "The node held as many packets as `radio.queue` allows",
         LossCause::LongRoute => "The policy chose a route with more hops than the deadline allows",
         LossCause::NoRoute => "No path is short enough for the deadline",
     }

@@ -160,7 +160,7 @@ fn impairment(flow: &FlowReport, is_low: bool) -> Option<LossCause> {
         HiddenTerminal | BadChannel => {
             is_low || flow.lost_to(cause) as f64 >= NOTABLE_LOSS * flow.arrived as f64
         }
-        Fade | Collision | RadioLimit | DeadLink | NodeDown => is_low,
+        Fade | Collision | RadioLimit | DeadLink | NodeDown | NotListening | QueueFull => is_low,
         Unreliable | Waiting | LongRoute | NoRoute => false,
     };
     is_notable.then_some(cause)

@@ -50,6 +50,8 @@ pub fn trial_run(
                 counts[position][0] += f64::from(count);
             }
             let packet = Packet {
+                failures: 0,
+                hops: 0,
                 flow: FlowId::at(position),
                 born: slot,
                 serial: 0,
