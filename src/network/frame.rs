@@ -15,6 +15,8 @@ pub struct Cell {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
     slots: Vec<Vec<Cell>>,
+    /// By flow: the links of its route, where each flow has a single one. Otherwise it is empty.
+    pub routes: Vec<Vec<LinkId>>,
     /// What its planner has to tell the user.
     pub warning: Option<String>,
 }
@@ -25,6 +27,7 @@ impl Frame {
         slots.iter_mut().for_each(|cells| cells.sort_unstable());
         Self {
             slots,
+            routes: Vec::new(),
             warning: None,
         }
     }

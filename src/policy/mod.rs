@@ -29,5 +29,6 @@ list::policies! {
         LeastLaxity in least_laxity: "Greedy by urgency on least-expected-transmission routes.",
         Backpressure in backpressure: "Greedy max-weight on queue differences.",
         Slotframe in slotframe: "A repeating frame of cells, as TSCH and WirelessHART use.",
+        Orchestra in orchestra: "On TSCH: cells that follow from the nodes' addresses, on the FIFO stack.",
     }
 }
