@@ -20,3 +20,4 @@ mod statistics;
 mod stepping;
 mod support;
 mod sweep;
+mod tsch;

@@ -168,6 +168,41 @@ impl RandomNetwork {
         self
     }
 
+    /// Puts it on a TSCH radio with random limits, with less traffic and longer deadlines, lists of reliabilities, and perhaps bursts.
+    pub fn on_tsch(mut self) -> Self {
+        let random = &mut self.random;
+        self.settings.push(format!(
+            "radio: {{profile: tsch, acks: {}{}{}{}}}\norchestra: {{cells: {}, length: {}}}",
+            ["perfect", "lossy", "lossy"].choose(random).unwrap(),
+            ["", ", queue: 1", ", queue: 4"].choose(random).unwrap(),
+            ["", ", retries: 0", ", retries: 2"].choose(random).unwrap(),
+            ["", "", ", duty_cycle: 0.1"].choose(random).unwrap(),
+            ["minimal", "receiver", "sender", "link"]
+                .choose(random)
+                .unwrap(),
+            random.random_range(1..6),
+        ));
+        if self.events.is_empty() && random.random_bool(0.5) {
+            self.settings.push("burst_length: 4".to_owned());
+        }
+        self.scale = self.scale.min(16);
+        self.faults.clear();
+        for link in &mut self.links {
+            *link = link.replace("reliability: 0.7", "reliability: [0.9, 0, 1]");
+            for unused in [", capacity: 2", ", capacity: 3", ", aggression: 2"] {
+                *link = link.replace(unused, "");
+            }
+        }
+        for flow in &mut self.flows {
+            *flow = flow.replace("rate: 0.", "rate: 0.0");
+            *flow = flow.replace(
+                "deadline: ",
+                ["deadline: ", "deadline: 2"].choose(random).unwrap(),
+            );
+        }
+        self
+    }
+
     /// Adds an objective, and a requirement to some flows.
     pub fn with_a_goal(mut self) -> Self {
         let random = &mut self.random;
