@@ -7,8 +7,10 @@ use serde::Serialize;
 
 use super::input::ScenarioArguments;
 use super::{Failure, output};
-use crate::output::table::{brief, number};
+use crate::network::{FlowId, Radio};
+use crate::output::table::{brief, number, stated_percentage};
 use crate::policy::Policies;
+use crate::scenario::Scenario;
 
 /// The arguments of `emu check`.
 #[derive(Args)]
@@ -44,6 +46,11 @@ struct Summary {
     seed: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     radio: Option<RadioSummary>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    schedule: Option<ScheduleSummary>,
+    /// The flows that state a route.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    routes: Option<usize>,
     warnings: Vec<String>,
 }
 
@@ -51,25 +58,44 @@ struct Summary {
 struct RadioSummary {
     profile: &'static str,
     slot_ms: f64,
-    tick_us: f64,
+    /// `None` on TSCH, which has no mini-slot.
+    tick_us: Option<f64>,
     ticks: u32,
     bitrate: f64,
     header: u32,
     half_duplex: bool,
     transceivers: Option<u32>,
-    sensing: &'static str,
+    sensing: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    queue: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    retries: Option<u32>,
+    #[serde(flatten)]
+    tsch: Option<TschSummary>,
+}
+
+#[derive(Serialize)]
+struct TschSummary {
+    acks: &'static str,
+    duty_cycle: Option<f64>,
+    mains: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct ScheduleSummary {
+    length: usize,
+    cells: usize,
 }
 
 /// Runs the command.
 pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
-    let scenario = arguments.scenario.load_quietly(policies)?;
-    let warnings = scenario.warnings();
-    warnings.iter().for_each(output::warn);
+    let scenario = arguments.scenario.load(policies)?;
     if arguments.resolved {
         return output::print(scenario.to_yaml());
     }
     let network = &scenario.network;
     let offered = (network.flows().iter()).fold(0.0, |sum, flow| sum + flow.mean_rate());
+    let routed = (0..network.flows().len()).filter_map(|flow| network.route(FlowId::at(flow)));
     let summary = Summary {
         format: 1,
         nodes: network.node_count(),
@@ -87,20 +113,89 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         scale: scenario.scale,
         slots: scenario.slots,
         seed: scenario.seed,
-        radio: scenario.radio().map(|radio| RadioSummary {
+        radio: (scenario.radio()).map(|radio| RadioSummary::new(&radio, &scenario)),
+        schedule: scenario.schedule.as_ref().map(|frame| ScheduleSummary {
+            length: frame.slots().len(),
+            cells: frame.slots().iter().map(Vec::len).sum(),
+        }),
+        routes: network.has_routes().then(|| routed.count()),
+        warnings: scenario.warnings(),
+    };
+    output::report(&summary, arguments.json)
+}
+
+impl RadioSummary {
+    fn new(radio: &Radio, scenario: &Scenario) -> Self {
+        let name = |&node| scenario.network.node_name(node).to_owned();
+        let has_mini_slot = !scenario.is_tsch();
+        Self {
             profile: radio.profile.name(),
             slot_ms: radio.slot.as_nanos() as f64 / 1e6,
-            tick_us: radio.tick.as_nanos() as f64 / 1e3,
+            tick_us: has_mini_slot.then_some(radio.tick.as_nanos() as f64 / 1e3),
             ticks: radio.ticks,
             bitrate: radio.bitrate,
             header: radio.header,
             half_duplex: radio.limits.half_duplex,
             transceivers: radio.limits.transceivers,
-            sensing: radio.sensing.name(),
-        }),
-        warnings,
-    };
-    output::report(&summary, arguments.json)
+            sensing: has_mini_slot.then_some(radio.sensing.name()),
+            queue: radio.queue,
+            retries: radio.retries,
+            tsch: scenario.is_tsch().then(|| TschSummary {
+                acks: radio.acks.name(),
+                duty_cycle: radio.duty_cycle,
+                mains: scenario.mains.iter().map(name).collect(),
+            }),
+        }
+    }
+}
+
+impl fmt::Display for RadioSummary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            out,
+            "radio      {}: slots of {} ms",
+            self.profile, self.slot_ms
+        )?;
+        if let (Some(tick), Some(sensing)) = (self.tick_us, self.sensing) {
+            let (ticks, bitrate, header) = (self.ticks, self.bitrate, self.header);
+            writeln!(
+                out,
+                ", up to {ticks} ticks of {tick} us, {bitrate} bit/s, headers of {header} bytes"
+            )?;
+            let duplex = if self.half_duplex { "half" } else { "full" };
+            let most = (self.transceivers).map_or("any number".to_owned(), |most| most.to_string());
+            writeln!(
+                out,
+                "           {duplex} duplex, transceivers: {most}, sensing: {sensing}"
+            )?;
+        }
+        if let Some(tsch) = &self.tsch {
+            writeln!(
+                out,
+                ", no mini-slot, one transceiver, {} acknowledgements",
+                tsch.acks
+            )?;
+            if let Some(most) = tsch.duty_cycle {
+                let but = if tsch.mains.is_empty() {
+                    ""
+                } else {
+                    ", except on mains: "
+                };
+                let (most, mains) = (stated_percentage(most), tsch.mains.join(", "));
+                writeln!(
+                    out,
+                    "           on for at most {most} of the time{but}{mains}"
+                )?;
+            }
+        }
+        let limits = [("queue", self.queue), ("retries", self.retries)].into_iter();
+        let limits =
+            Vec::from_iter(limits.filter_map(|(key, most)| Some(format!("{key}: {}", most?))));
+        if !limits.is_empty() {
+            writeln!(out, "           {}", limits.join(", "))?;
+        }
+        Ok(())
+    }
 }
 
 impl fmt::Display for Summary {
@@ -117,26 +212,14 @@ impl fmt::Display for Summary {
             self.flows,
             number(self.offered)
         )?;
+        if let Some(routes) = self.routes {
+            writeln!(out, "routes     {routes}")?;
+        }
         if let Some(radio) = &self.radio {
-            writeln!(
-                out,
-                "radio      {}: slots of {} ms, up to {} ticks of {} us, {} bit/s, headers of {} bytes",
-                radio.profile,
-                radio.slot_ms,
-                radio.ticks,
-                radio.tick_us,
-                radio.bitrate,
-                radio.header
-            )?;
-            let duplex = if radio.half_duplex { "half" } else { "full" };
-            let most = radio
-                .transceivers
-                .map_or("any number".to_owned(), |most| most.to_string());
-            writeln!(
-                out,
-                "           {duplex} duplex, transceivers: {most}, sensing: {}",
-                radio.sensing
-            )?;
+            write!(out, "{radio}")?;
+        }
+        if let Some(ScheduleSummary { length, cells }) = self.schedule {
+            writeln!(out, "cells      {cells} (in a frame of length {length})")?;
         }
         if self.events > 0 {
             writeln!(out, "events     {}", self.events)?;

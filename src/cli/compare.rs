@@ -15,7 +15,7 @@ use crate::policy::{Definition, Policies};
 #[derive(Args)]
 #[command(mut_arg("policy", |policy| policy
     .value_name("NAMES")
-    .help("Only these policies, separated by commas, out of all")))]
+    .help("Only these policies, separated by commas, out of all that can run on the radio")))]
 pub struct Arguments {
     #[command(flatten)]
     scenario: ScenarioArguments,
@@ -32,15 +32,21 @@ pub struct Arguments {
 
 /// Runs the command.
 pub fn run(mut arguments: Arguments, policies: &Policies) -> Result<(), Failure> {
-    let chosen = match arguments.scenario.policy.take() {
-        Some(names) => parse_policies(&names, policies)?,
-        None => policies.all().to_vec(),
-    };
+    let names = arguments.scenario.policy.take();
+    let chosen = names
+        .map(|names| parse_policies(&names, policies))
+        .transpose()?;
     let scenario = arguments.scenario.load_quietly(policies)?;
+    let mut compare = Compare::among(&scenario, policies.all()).seeds(arguments.seeds);
+    if let Some(chosen) = chosen {
+        compare = compare.only_listed(chosen);
+    }
+    compare
+        .check()
+        .map_err(|error| arguments.scenario.refusal(&error))?;
     let stop = Arc::new(AtomicBool::new(false));
     let flag = Arc::clone(&stop);
     interrupt::on_interrupt(move |_| flag.store(true, Relaxed))?;
-    let mut compare = Compare::among(&scenario, &chosen).seeds(arguments.seeds);
     if let Some(jobs) = arguments.jobs {
         compare = compare.jobs(jobs.into());
     }

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{Failure, output};
 use crate::policy::{Definition, Policies};
-use crate::scenario::{EXAMPLES, Scenario, Source, deprecation};
+use crate::scenario::{EXAMPLES, Scenario, ScenarioError, Source, deprecation};
 
 /// A scenario file and the flags that override it.
 #[derive(Args, Debug)]
@@ -34,11 +34,19 @@ pub struct ScenarioArguments {
 }
 
 impl ScenarioArguments {
-    /// Reads the file, applies the overrides and prints the warnings for its policy.
+    /// Reads the file, applies the overrides, checks that its policy can run it, and prints the warnings for that policy.
     pub fn load(&self, policies: &Policies) -> Result<Scenario, Failure> {
         let scenario = self.load_quietly(policies)?;
+        scenario
+            .check_policy()
+            .map_err(|error| self.refusal(&error))?;
         scenario.warnings().into_iter().for_each(output::warn);
         Ok(scenario)
+    }
+
+    /// The failure for a scenario that a policy cannot run.
+    pub fn refusal(&self, error: &ScenarioError) -> Failure {
+        Failure::input(format_args!("{}: {error}", self.file.display()))
     }
 
     /// Like `load`, but with the warnings for the `chosen` policies, whichever one the file names.

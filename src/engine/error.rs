@@ -3,6 +3,8 @@
 use std::io;
 use std::time::Duration;
 
+use crate::scenario::ScenarioError;
+
 /// Why a run ended without a result.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -26,6 +28,9 @@ pub enum RunError {
     /// A [`Simulation`](crate::Simulation) was asked for something that it cannot do.
     #[error("{0}")]
     Misused(&'static str),
+    /// The policy cannot run the scenario: it needs another radio, or something that the scenario lacks.
+    #[error(transparent)]
+    Refused(#[from] ScenarioError),
     /// A trace or series could not be written, or a thread not started.
     #[error(transparent)]
     Io(#[from] io::Error),

@@ -1,5 +1,6 @@
 //! Several policies on the same arrivals, beside the optimum.
 
+use std::collections::BTreeMap;
 use std::panic::resume_unwind;
 use std::sync::atomic::AtomicBool;
 use std::{io, thread};
@@ -10,7 +11,7 @@ use crate::bound::{Budget, Ceiling, DEFAULT_GAP};
 use crate::engine::{Engine, RunError};
 use crate::policy::{Definition, Policies, Policy, PolicyName};
 use crate::report::{Comparison, PolicyRuns, Report};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, ScenarioError};
 
 /// A comparison that is being set up, as `emu compare` makes it.
 ///
@@ -29,32 +30,52 @@ use crate::scenario::Scenario;
 pub struct Compare {
     scenario: Scenario,
     policies: Vec<Chosen>,
+    /// Sentences about the policies that are left out, because they cannot run the scenario.
+    left_out: Vec<String>,
     seeds: u32,
     jobs: usize,
 }
 
 impl Compare {
-    /// Every built-in policy, once each, on all cores. The scenario's own policy plays no part.
+    /// Every built-in policy that can run the scenario, once each, on all cores. The scenario's own policy plays no part.
     pub fn new(scenario: &Scenario) -> Self {
         Self::among(scenario, Policies::built_in().all())
     }
 
     pub(crate) fn among(scenario: &Scenario, policies: &[&'static Definition]) -> Self {
+        let (mut able, mut unable) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        for &policy in policies {
+            match scenario.obstacle_to(&policy.schema) {
+                None => able.push(Chosen::Listed(policy)),
+                Some(obstacle) => unable.entry(obstacle).or_default().push(policy.schema.name),
+            }
+        }
+        // Nobody misses TSCH's policies on another radio.
+        let unable = unable.into_iter().filter(|_| scenario.is_tsch());
+        let left_out =
+            unable.map(|(obstacle, names)| format!("left out {}: {obstacle}", names.join(", ")));
         Self {
             scenario: scenario.clone(),
-            policies: policies.iter().copied().map(Chosen::Listed).collect(),
+            policies: able,
+            left_out: left_out.collect(),
             seeds: 1,
             jobs: thread::available_parallelism().map_or(1, usize::from),
         }
     }
 
     /// Of the built-in policies, runs only these. Your own follow them.
-    pub fn only(mut self, policies: &[PolicyName]) -> Self {
+    pub fn only(self, policies: &[PolicyName]) -> Self {
+        self.only_listed(policies.iter().map(|name| name.definition()))
+    }
+
+    pub(crate) fn only_listed(
+        mut self,
+        policies: impl IntoIterator<Item = &'static Definition>,
+    ) -> Self {
         self.policies.retain(|kept| matches!(kept, Chosen::Own(..)));
-        let listed = policies
-            .iter()
-            .map(|name| Chosen::Listed(name.definition()));
-        self.policies.splice(..0, listed);
+        self.policies
+            .splice(..0, policies.into_iter().map(Chosen::Listed));
+        self.left_out.clear();
         self
     }
 
@@ -79,9 +100,15 @@ impl Compare {
     /// Runs every policy. One that fails has the cause in its row.
     ///
     /// # Errors
-    /// If no thread can be started.
+    /// If a policy given to [`only`](Self::only) cannot run the scenario, or no thread can be started.
     pub fn execute(self) -> Result<Comparison, RunError> {
+        self.check()?;
         Ok(self.execute_until(&AtomicBool::new(false), |_, _| {})?)
+    }
+
+    /// Refuses the comparison if one of its policies cannot run the scenario.
+    pub(crate) fn check(&self) -> Result<(), ScenarioError> {
+        (self.policies.iter()).try_for_each(|policy| policy.check(&self.scenario))
     }
 
     /// Runs every policy, telling `progress` how many of how many runs have ended. Once `stop` is set, runs
@@ -117,14 +144,15 @@ impl Compare {
         Ok(comparison)
     }
 
-    /// The scenario's warnings, in which a key is unused only if no policy here can use it.
+    /// What is left out, and the scenario's warnings, in which a key is unused only if no policy here can use it.
     pub(crate) fn scenario_warnings(&self) -> Vec<String> {
         let schemas = self.policies.iter().map(|policy| match policy {
             Chosen::Listed(definition) => Some(&definition.schema),
             Chosen::Own(..) => None,
         });
         let schemas: Option<Vec<_>> = schemas.collect();
-        self.scenario.warnings_for(&schemas.unwrap_or_default())
+        let warnings = self.scenario.warnings_for(&schemas.unwrap_or_default());
+        [self.left_out.clone(), warnings].concat()
     }
 
     /// Runs are numbered seed by seed, so that a stop leaves every policy about as many.

@@ -8,7 +8,7 @@ use crate::actor::Protocol;
 use crate::engine::{Engine, RunError, Setup, emulate};
 use crate::policy::{Build, Definition, Policy, own_protocol};
 use crate::report::{Log, Report};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, ScenarioError};
 
 /// A policy that is chosen to run, whichever the scenario names.
 #[derive(Clone)]
@@ -42,14 +42,27 @@ impl Chosen {
         }
     }
 
+    /// Refuses a scenario that it cannot run.
+    pub fn check(&self, scenario: &Scenario) -> Result<(), ScenarioError> {
+        match self {
+            Self::Listed(definition) => scenario.check_under(&definition.schema),
+            Self::Own(..) => Ok(()),
+        }
+    }
+
     /// A run of `scenario` on an engine with so many threads.
-    pub fn setup(&self, scenario: &Scenario, (engine, threads): (Engine, usize)) -> Setup {
+    pub fn setup(
+        &self,
+        scenario: &Scenario,
+        (engine, threads): (Engine, usize),
+    ) -> Result<Setup, RunError> {
+        self.check(scenario)?;
         let mut setup = match self {
             Self::Listed(definition) => setup_for(scenario, definition),
             Self::Own(_, build) => logged(scenario.clone(), build(scenario)),
         };
         (setup.engine, setup.threads) = (engine, threads);
-        setup
+        Ok(setup)
     }
 
     /// Runs `scenario`. Setting `stop` ends the run with a partial report.
@@ -59,7 +72,7 @@ impl Chosen {
         (engine, threads): (Engine, usize),
         stop: &AtomicBool,
     ) -> Result<Report, RunError> {
-        let setup = self.setup(scenario, (engine, threads));
+        let setup = self.setup(scenario, (engine, threads))?;
         let (scenario, scoreboard) = (setup.scenario.clone(), Arc::clone(&setup.scoreboard));
         let outcome = emulate(setup, |_| {
             if stop.load(Relaxed) {
@@ -76,7 +89,7 @@ impl fmt::Debug for Chosen {
     }
 }
 
-/// A run of `scenario` under `policy`.
+/// A run of `scenario` under `policy`, which must be able to run it.
 pub fn setup_for(scenario: &Scenario, policy: &'static Definition) -> Setup {
     let scenario = scenario.clone().under(&policy.schema);
     let protocol = (policy.build)(&scenario);

@@ -50,7 +50,7 @@ impl Run {
     /// Plans, warms up and measures.
     ///
     /// # Errors
-    /// If an actor panics or gets stuck.
+    /// If the policy cannot run the scenario, or an actor panics or gets stuck.
     pub fn execute(self) -> Result<Report, RunError> {
         let never = AtomicBool::new(false);
         let report = (self.policy).run(&self.scenario, (self.engine, self.threads), &never)?;
@@ -77,11 +77,11 @@ impl Run {
     /// ```
     ///
     /// # Errors
-    /// If an actor panics or gets stuck.
+    /// If the policy cannot run the scenario, or an actor panics or gets stuck.
     pub fn execute_until_settled(self, max_slots: Option<u64>) -> Result<Report, RunError> {
         let max_slots = max_slots.unwrap_or(DEFAULT_MAX_SLOTS);
         let settled = until_settled(&self.scenario, max_slots, |scenario, confidence| {
-            let setup = (self.policy).setup(scenario, (self.engine, self.threads));
+            let setup = (self.policy).setup(scenario, (self.engine, self.threads))?;
             let (scenario, name) = (setup.scenario.clone(), self.policy.name());
             let outcome = emulate(setup, |_| {})?;
             Ok(Report::with_confidence(
@@ -94,9 +94,9 @@ impl Run {
     /// Plans, and then waits for you to play the slots.
     ///
     /// # Errors
-    /// If an actor panics.
+    /// If the policy cannot run the scenario, or an actor panics.
     pub fn start(self) -> Result<Simulation, RunError> {
-        let setup = (self.policy).setup(&self.scenario, (self.engine, self.threads));
+        let setup = (self.policy).setup(&self.scenario, (self.engine, self.threads))?;
         Simulation::start(self.policy.name(), setup)
     }
 

@@ -95,6 +95,12 @@ impl Network {
         self.routes.get(&flow).map(Vec::as_slice)
     }
 
+    /// The links of that route.
+    pub fn route_links(&self, flow: FlowId) -> Option<impl DoubleEndedIterator<Item = LinkId>> {
+        let hops = self.route(flow)?.windows(2);
+        Some(hops.filter_map(|ends| self.find_link(ends[0], ends[1])))
+    }
+
     /// Whether any flow states a route.
     pub fn has_routes(&self) -> bool {
         !self.routes.is_empty()

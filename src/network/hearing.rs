@@ -20,6 +20,18 @@ impl Network {
         self.clone().with_conflicts(conflicts.collect())
     }
 
+    /// A limit on the pairs of conflicting links there, which takes no time to find.
+    pub fn most_harm_conflicts(&self) -> usize {
+        // Each link into a node can be harmed by each link out of a node that it hears.
+        let harms_at = |node| {
+            let harming = self.heard_by(node).map(|heard| self.outgoing(heard).len());
+            let touching = self.incident(node).count();
+            self.incoming(node).len() * harming.sum::<usize>() + touching * touching / 2
+        };
+        let pairs = self.conflict_count() + self.node_ids().map(harms_at).sum::<usize>();
+        pairs.min(self.links().len().pow(2) / 2)
+    }
+
     /// Each link's conflicts in [`with_harm_as_conflicts`](Self::with_harm_as_conflicts), unsorted and one link at a time.
     pub fn harm_conflicts(&self) -> impl Iterator<Item = Vec<LinkId>> {
         // By link, the last link among whose conflicts it was put.

@@ -53,6 +53,7 @@ impl Scenario {
         for (key, value) in settings {
             changed.change(key, value).map_err(ScenarioError::new)?;
         }
+        (changed.check_radio()).map_err(|(_, cause)| ScenarioError::new(cause))?;
         changed
             .convert_times()
             .map_err(|(_, cause)| ScenarioError::new(cause))?;
@@ -62,8 +63,11 @@ impl Scenario {
         changed.refit_schedule(None).map_err(ScenarioError::new)?;
         // What decides a run's memory, besides its network.
         let sizes = |scenario: &Self| {
-            let delay = scenario.faults.control_delay;
-            (scenario.scale, scenario.objective, scenario.limits(), delay)
+            let (radio, delay) = (
+                (scenario.limits(), scenario.is_tsch()),
+                scenario.faults.control_delay,
+            );
+            (scenario.scale, scenario.objective, radio, delay)
         };
         if sizes(&changed) != sizes(self) || !Arc::ptr_eq(&changed.network, &self.network) {
             check_memory(&changed).map_err(ScenarioError::new)?;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::iter::once;
 use std::sync::Arc;
 
-use super::checks::check_memory;
+use super::checks::{Contradiction, check_memory};
 use super::format::keys::{CONFLICT_GRAPH, EVENT, FAULTS, FLOW, LINK, NodeState, RADIO, SCENARIO};
 use super::input::limits::{LINKS, NODES};
 use super::input::{Problem, quoted, unknown};
@@ -58,6 +58,8 @@ fn resolve(format: &'static Format, root: &Value) -> Result<Scenario, Problem> {
     scenario.faults.events = events;
     scenario.apply_settings(root);
     check_ticks(root)?;
+    (scenario.check_radio())
+        .map_err(|(at_fault, cause)| value_of(at_fault, root, &link_items).problem(cause))?;
     scenario.mains = mains(
         &scenario.network,
         root.get(&SCENARIO.radio).get(&RADIO.mains),
@@ -109,6 +111,22 @@ fn possible_times<'a>(root: &'a Value, links: &LinkItems<'a>) -> Vec<(TimeKey, &
         |&(link, item): &(_, &'a Value)| (TimeKey::LinkBurst(link), item.get(&LINK.burst_length));
     let values = settings.into_iter().chain(events).chain(flows);
     values.chain(links.iter().map(burst)).collect()
+}
+
+/// The value of the file that contradicts its radio.
+fn value_of<'a>(contradiction: Contradiction, root: &'a Value, links: &LinkItems<'a>) -> &'a Value {
+    let radio = root.get(&SCENARIO.radio);
+    match contradiction {
+        Contradiction::Scale => root.get(&SCENARIO.scale),
+        Contradiction::Slot => radio.get(&RADIO.slot),
+        Contradiction::HalfDuplex => radio.get(&RADIO.half_duplex),
+        Contradiction::Transceivers => radio.get(&RADIO.transceivers),
+        Contradiction::Acks => radio.get(&RADIO.acks),
+        Contradiction::Capacity(link) => {
+            let found = links.iter().find(|&&(listed, _)| listed == link);
+            found.map_or(root, |(_, item)| item.get(&LINK.capacity))
+        }
+    }
 }
 
 fn check_ticks(root: &Value) -> Result<(), Problem> {

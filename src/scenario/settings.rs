@@ -119,6 +119,11 @@ impl Scenario {
         self.mains.binary_search(&node).is_err().then_some(most)
     }
 
+    /// Whether it states a limit on a node's packets, or on a packet's retries.
+    pub(crate) fn has_packet_limits(&self) -> bool {
+        (self.stated_radio).is_some_and(|radio| radio.queue.or(radio.retries).is_some())
+    }
+
     /// What a node's radio can do at once.
     pub(crate) fn limits(&self) -> Limits {
         self.radio()
@@ -152,9 +157,14 @@ impl Scenario {
         }
     }
 
+    /// Whether its policy is the radio's default, and not a stated one.
+    pub(crate) fn has_default_policy(&self) -> bool {
+        matches!(self.policy_origin, PolicyOrigin::Default)
+    }
+
     /// Takes the radio's default policy, unless one is stated.
     pub(super) fn follow_radio(&mut self) {
-        if matches!(self.policy_origin, PolicyOrigin::Default) {
+        if self.has_default_policy() {
             self.policy = self.format.default_policy(self.is_tsch());
         }
     }

@@ -67,7 +67,13 @@ fn actors_and_engines_name_no_policy() {
             "{file}"
         );
         for policy in PolicyName::ALL {
-            assert!(!code.contains(policy.as_str()), "{file} names {policy}");
+            // That name is also a plain word, and means the policy only in quotes.
+            let names = match policy.as_str() {
+                "schedule" => vec!["`schedule`", "\"schedule\""],
+                name => vec![name],
+            };
+            let is_named = names.iter().any(|name| code.contains(name));
+            assert!(!is_named, "{file} names {policy}");
         }
     }
 }

@@ -2,12 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use emu::{
-    Engine, HeldPacket, LocalFlow, LocalLink, Policy, PolicyName, Report, Run, RunError, Simulation,
-};
+use emu::{Engine, HeldPacket, LocalFlow, LocalLink, Policy, Report, Run, RunError, Simulation};
 use proptest::prelude::*;
 
-use crate::support::{RandomNetwork, cases, parse};
+use crate::support::{MINI_SLOT_POLICIES, RandomNetwork, cases, parse};
 
 const ENGINES: [Engine; 2] = [Engine::Direct, Engine::Actors];
 
@@ -85,7 +83,7 @@ proptest! {
     #[test]
     fn stepping_with_or_without_pauses_gives_the_bytes_of_execute(seed: u64, features in 0..4_u8) {
         let network = random_network(seed, features);
-        for policy in PolicyName::ALL {
+        for policy in MINI_SLOT_POLICIES {
             let run = Run::new(&parse(&network.yaml(policy.as_str())));
             let whole = run.clone().engine(Engine::Direct).execute().unwrap();
             for engine in ENGINES {

@@ -1,9 +1,11 @@
 //! From an experiment to the scenario of each of its points.
 
+use std::collections::HashSet;
+
 use super::SweepError;
 use super::storage::manifest::{self, Id, Manifest, Point, Resolution, combinations};
 use super::storage::scenario_copy::{ScenarioCopy, marked_lines};
-use crate::network::Arrivals;
+use crate::network::{Arrivals, Profile};
 use crate::policy::Policies;
 use crate::scenario::{Axis, Experiment, Scenario, Source};
 
@@ -22,15 +24,27 @@ pub struct Campaign {
 }
 
 impl Campaign {
-    /// Resolves every point. One whose settings do not go together is kept, as a failure.
+    /// Resolves every point. One whose settings do not go together is kept, as a failure, unless that leaves a
+    /// varied value with only policies that cannot run.
     pub fn new(experiment: Experiment, policies: &'static Policies) -> Result<Self, SweepError> {
         let varied = experiment.vary.iter().map(|axis| axis.key.as_str());
         let fixed = experiment.settings.iter().map(|(key, _)| key.as_str());
         let overridden = Vec::from_iter(varied.chain(fixed).chain(["seed"]));
+        let radios = radios_set_by(&experiment);
+        let marked = |scenario: &Scenario| {
+            // Slurm's tasks read the copy, and must not take a radio's default policy for a stated one.
+            let crosses = |radio: &String| (radio == Profile::Tsch.name()) != scenario.is_tsch();
+            let changes = scenario.has_default_policy() && radios.iter().any(crosses);
+            let policy = (changes && !overridden.contains(&"policy")).then_some("policy");
+            marked_lines(
+                scenario,
+                &Vec::from_iter(overridden.iter().copied().chain(policy)),
+            )
+        };
         let copy = |(file, scenario): &(String, Scenario)| ScenarioCopy {
             file: file.clone(),
             has_events: !scenario.faults.events.is_empty(),
-            yaml: marked_lines(scenario, &overridden),
+            yaml: marked(scenario),
         };
         let mut campaign = Self {
             manifest: Manifest {
@@ -50,8 +64,14 @@ impl Campaign {
             scenarios: Vec::from_iter(experiment.scenarios.into_iter().map(|named| named.1)),
         };
         let (mut any_valid, mut first_error) = (false, None);
+        let mut refusals = Vec::new();
         for values in combinations(&experiment.vary) {
-            let resolution = match campaign.scenario_at(&values) {
+            let runnable = campaign.scenario_at(&values).and_then(|scenario| {
+                let refusal = scenario.check_policy().err().map(|error| error.to_string());
+                refusals.extend(refusal.clone().map(|error| (values.clone(), error)));
+                refusal.map_or(Ok(scenario), Err)
+            });
+            let resolution = match runnable {
                 Ok(scenario) => {
                     any_valid = true;
                     campaign.note_warnings(&scenario);
@@ -79,8 +99,31 @@ impl Campaign {
             Some(error) if !any_valid => {
                 Err(SweepError::Input(format!("no point can be run: {error}")))
             }
-            _ => Ok(campaign),
+            _ => campaign.check_values(&refusals).map(|()| campaign),
         }
+    }
+
+    /// Refuses a varied value that has no point to run, because of `refusals` of its policies. A grid of radios and
+    /// policies has gaps, but such a value can only be a mistake.
+    fn check_values(&self, refusals: &[(Vec<String>, String)]) -> Result<(), SweepError> {
+        let Manifest { points, vary, .. } = &self.manifest;
+        let valid =
+            (points.iter()).filter(|point| matches!(point.resolution, Resolution::Valid { .. }));
+        let runnable =
+            HashSet::<_>::from_iter(valid.flat_map(|point| point.values.iter().enumerate()));
+        for (values, error) in refusals {
+            if let Some((axis, value)) = values
+                .iter()
+                .enumerate()
+                .find(|value| !runnable.contains(value))
+            {
+                let key = &vary[axis].key;
+                return Err(SweepError::Input(format!(
+                    "no point with {key} {value} can be run: {error}"
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// The campaign that another process of this same build resolved.
@@ -148,6 +191,16 @@ impl Campaign {
     }
 }
 
+/// The names of the radios that an experiment gives its scenarios.
+fn radios_set_by(experiment: &Experiment) -> Vec<String> {
+    let fixed = experiment.settings.iter().map(|(key, value)| (key, value));
+    let varied = (experiment.vary.iter())
+        .flat_map(|axis| axis.values.iter().map(|value| (&axis.key, value)));
+    let radios =
+        (fixed.chain(varied)).filter(|(key, _)| ["radio", "radio.profile"].contains(&key.as_str()));
+    radios.map(|(_, value)| value.clone()).collect()
+}
+
 /// The names of a point's results. Those of runs depend on all of the scenario but its seed. That of the
 /// optimum depends only on what can change the optimum, so that points which agree in that share it.
 fn resolution_of(scenario: Scenario, build: &str) -> Resolution {
@@ -161,7 +214,7 @@ fn resolution_of(scenario: Scenario, build: &str) -> Resolution {
         for_optimum.scale = scale;
     }
     (for_optimum.objective, for_optimum.burst_length) = (scenario.objective, scenario.burst_length);
-    if scenario.limits().any() {
+    if scenario.limits().any() || scenario.has_packet_limits() {
         (for_optimum.scale, for_optimum.stated_radio) = (scenario.scale, scenario.stated_radio);
     }
     let starts_late = scenario.network.flows().iter().any(|flow| flow.start() > 0);

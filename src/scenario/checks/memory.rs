@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use crate::network::{Flow, Link, MOST_OWN_TABLES, Network};
 use crate::scenario::Scenario;
 use crate::scenario::input::limits::{
-    BIDS, FLOW_LINKS, LATE_ENTRIES, LATE_MESSAGES, LINK_SUBCHANNELS, Limit, PACKETS, SHARED_RADIOS,
-    TABLE_STATES,
+    BIDS, FLOW_LINKS, HARMS, LATE_ENTRIES, LATE_MESSAGES, LINK_SUBCHANNELS, Limit, PACKETS,
+    SHARED_RADIOS, TABLE_STATES,
 };
 
 /// Refuses a scenario whose run would need more memory than the limits allow.
@@ -27,6 +27,13 @@ pub fn check_memory(scenario: &Scenario) -> Result<(), String> {
         let pairs_at = |node| (out_degree(node) + network.incoming(node).len()).pow(2) / 2;
         let pairs = network.node_ids().map(pairs_at).sum();
         check_product(SHARED_RADIOS, &[pairs], "leave out weak links")?;
+    }
+    if scenario.is_tsch() && HARMS.check(network.most_harm_conflicts()).is_err() {
+        let mut directed = 0;
+        for conflicts in network.harm_conflicts() {
+            directed += conflicts.len();
+            check_product(HARMS, &[directed / 2], "leave out weak links")?;
+        }
     }
 
     let delay = scenario.faults.control_delay as usize;

@@ -3,6 +3,9 @@
 mod bursts;
 mod channels;
 mod memory;
+mod policy;
+mod radio;
 mod warnings;
 
 pub use memory::check_memory;
+pub use radio::Contradiction;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::network::{Change, Flow, Link, Network, NodeId};
+use crate::network::{Change, FlowId, Link, Network, NodeId};
 use crate::scenario::input::plain_spelling;
 use crate::scenario::{PolicySchema, Scenario, Section, Uses};
 
@@ -20,6 +20,7 @@ impl Scenario {
     /// An empty list stands for a policy of which nothing is known.
     pub(crate) fn warnings_for(&self, policies: &[&PolicySchema]) -> Vec<String> {
         let mut warnings = self.input_warnings.0.clone();
+        warnings.extend(self.keys_without_effect_on_radio());
         if !policies.is_empty() {
             warnings.extend(self.unused_keys(policies));
         }
@@ -29,7 +30,7 @@ impl Scenario {
         warnings.extend(self.lengthened_bursts());
         warnings.extend(self.repeated_channels());
         warnings.extend(abridged(self.lookalike_nodes(), "nodes"));
-        warnings.extend(abridged(self.flows_without_deliveries(), "flows"));
+        warnings.extend(abridged(self.flows_without_deliveries(policies), "flows"));
         warnings.extend(abridged(self.events_without_effect(), "events"));
         warnings
     }
@@ -39,11 +40,14 @@ impl Scenario {
         let (faults, control) = (&self.faults, any(|uses| uses.control_messages));
         let aggression = (self.network.links().iter()).any(|link| link.aggression.is_some());
         #[rustfmt::skip]
-        let keys = [
+        let of_any_radio = [
             ("planning_rounds", self.planning_rounds.is_some(), any(|uses| uses.planning_rounds)),
-            ("aggression", aggression, any(|uses| uses.aggression)),
             ("route", self.network.has_routes(), any(|uses| uses.routes)),
             ("schedule", self.schedule.is_some(), any(|uses| uses.schedule)),
+        ];
+        #[rustfmt::skip]
+        let of_mini_slot = [
+            ("aggression", aggression, any(|uses| uses.aggression)),
             ("faults.control_loss", faults.control_loss > 0.0, control),
             ("faults.control_delay", faults.control_delay > 0, control),
             ("faults.freeze_control", faults.freeze_control, control),
@@ -59,8 +63,9 @@ impl Scenario {
             [policy] => format!("the `{}` policy does not use it", policy.name),
             _ => "no policy here uses it".to_owned(),
         };
-        let unused = keys
-            .into_iter()
+        // On TSCH these have a warning whatever the policy.
+        let of_mini_slot = of_mini_slot.into_iter().filter(|_| !self.is_tsch());
+        let unused = (of_any_radio.into_iter().chain(of_mini_slot))
             .chain(sections)
             .filter(|&(_, given, used)| given && !used);
         unused
@@ -84,24 +89,47 @@ impl Scenario {
         clashes.map(describe).collect()
     }
 
-    fn flows_without_deliveries(&self) -> Vec<String> {
+    fn flows_without_deliveries(&self, policies: &[&PolicySchema]) -> Vec<String> {
         let network = &*self.network;
         if network.flows().is_empty() {
             return vec!["there are no flows, so nothing will be sent".to_owned()];
         }
         let working = self.working_links();
         let working = working.as_ref().unwrap_or(network);
-        let describe = |(index, flow): (usize, &Flow)| {
-            let reason = self.why_undelivered(flow, working)?;
-            let source = network.node_name(flow.source);
-            let destination = network.node_name(flow.destination);
-            let name = network
-                .flow_name(index)
-                .map_or_else(|| (index + 1).to_string(), str::to_owned);
-            Some(format!("flow {name} ({source} to {destination}) {reason}"))
+        let follows_routes = policies.iter().any(|policy| policy.uses.routes);
+        let describe = |position| {
+            let flow = FlowId::at(position);
+            let on_route = || {
+                self.why_undelivered_on_route(flow, working)
+                    .filter(|_| follows_routes)
+            };
+            let reason = self.why_undelivered(flow, working).or_else(on_route)?;
+            Some(format!("{} {reason}", self.flow_in_words(position)))
         };
-        let flows = network.flows().iter().enumerate();
-        flows.filter_map(describe).collect()
+        (0..network.flows().len()).filter_map(describe).collect()
+    }
+
+    /// What messages call the flow at a position: its name or number, and its ends.
+    pub(super) fn flow_in_words(&self, position: usize) -> String {
+        let (network, flow) = (&*self.network, self.network.flow(FlowId::at(position)));
+        let [source, destination] =
+            [flow.source, flow.destination].map(|end| network.node_name(end));
+        let name =
+            (network.flow_name(position)).map_or_else(|| (position + 1).to_string(), str::to_owned);
+        format!("flow {name} ({source} to {destination})")
+    }
+
+    fn why_undelivered_on_route(&self, flow: FlowId, working: &Network) -> Option<String> {
+        let (nodes, deadline) = (self.network.route(flow)?, self.network.flow(flow).deadline);
+        let hops = nodes.len() - 1;
+        if hops > deadline as usize {
+            return Some(format!(
+                "cannot arrive: its `route` has {hops} hops, and its deadline of {deadline} allows one hop a slot"
+            ));
+        }
+        let is_dead = |ends: &[NodeId]| working.find_link(ends[0], ends[1]).is_none();
+        (nodes.windows(2).any(is_dead))
+            .then(|| "cannot arrive: its `route` has a link of reliability 0".to_owned())
     }
 
     /// The network without the links that never deliver, if it has any.
@@ -123,7 +151,8 @@ impl Scenario {
         })
     }
 
-    fn why_undelivered(&self, flow: &Flow, working: &Network) -> Option<String> {
+    fn why_undelivered(&self, flow: FlowId, working: &Network) -> Option<String> {
+        let flow = self.network.flow(flow);
         let (deadline, offset) = (flow.deadline, flow.offset);
         let hops = |network: &Network, limit| {
             network.hops_from(flow.source, limit)[flow.destination.index()]

@@ -113,6 +113,8 @@ impl Draft {
             ..StatedRadio::default()
         });
         scenario.follow_radio();
+        scenario.check_radio().map_err(|(_, cause)| cause)?;
+        setup.traffic.suit_radio(&mut scenario);
         setup.traffic.apply_units(&mut scenario)?;
         check_memory(&scenario)?;
 

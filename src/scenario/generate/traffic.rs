@@ -22,6 +22,9 @@ const DEFAULT_DEADLINE: u32 = 10;
 const DEFAULT_RATE: f64 = 0.1;
 /// The most that all flows to a sink offer by default: half of the one packet a slot that a sink can receive on a subchannel.
 const SINK_LOAD: f64 = 0.5;
+/// How much rarer the default packets are on TSCH, and how much longer their deadlines. A node there has one frame a
+/// slot on all subchannels together, and under a schedule waits several slots for each hop.
+const SLOWER_ON_TSCH: u32 = 10;
 
 /// Which flows to make; `None` is a default that suits the network. Rates and lengths may have units.
 #[derive(Clone, Debug, Default)]
@@ -77,6 +80,20 @@ impl Traffic {
             Some(sink) => self.collection(network, sink, deadline, &mut random, notes),
             None => self.random_pairs(network, deadline, &mut random),
         }
+    }
+
+    /// Makes the default rates and deadlines of `scenario` light ones for TSCH, if that is its radio.
+    pub(super) fn suit_radio(&self, scenario: &mut Scenario) {
+        let mut flows = scenario.network.flows().to_vec();
+        for flow in flows.iter_mut().filter(|_| scenario.is_tsch()) {
+            if self.rate.is_none() && self.period.is_none() {
+                flow.rate = rounded(flow.rate / f64::from(SLOWER_ON_TSCH * scenario.scale), 2);
+            }
+            if self.deadline.is_none() {
+                flow.deadline = (flow.deadline * SLOWER_ON_TSCH).min(LONGEST_DEADLINE);
+            }
+        }
+        scenario.replace_flows(flows);
     }
 
     /// Gives the flows of `scenario` the values that have units.

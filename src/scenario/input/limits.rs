@@ -39,6 +39,7 @@ pub const BIDS: Limit = limit(60_000_000, "(packet, out-link) pairs");
 pub const LATE_MESSAGES: Limit = limit(50_000_000, "control messages on their way at once");
 pub const LATE_ENTRIES: Limit = limit(100_000_000, "table entries on their way at once");
 pub const SHARED_RADIOS: Limit = limit(10_000_000, "pairs of links that share a radio");
+pub const HARMS: Limit = limit(50_000_000, "pairs of links of which one can harm the other");
 
 // Files to import.
 pub const IMPORT_BYTES: Limit = limit(100 << 20, "bytes in a file to import, after decompression");

@@ -3,10 +3,10 @@
 use std::fs;
 
 use assert_cmd::Command;
-use emu::PolicyName;
 
 use super::browser::Browser;
 use super::{ODD_NAMES, odd_scenario, page, shipped};
+use crate::support::MINI_SLOT_POLICIES;
 
 /// Uses every control, goes through the first steps of the replay, and gives all the text seen.
 const TOUR: &str = r##"(async () => {
@@ -95,7 +95,7 @@ fn the_replay_steps_without_an_error_or_a_request() {
 fn every_policy_and_every_size_of_network_has_a_working_page() {
     let (folder, mut browser) = (tempfile::tempdir().unwrap(), Browser::start());
     let folder = folder.path();
-    for policy in PolicyName::ALL {
+    for policy in MINI_SLOT_POLICIES {
         browser.open(&page(
             folder,
             &odd_scenario(folder),

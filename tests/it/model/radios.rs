@@ -7,7 +7,8 @@ use emu::{Bound, PolicyName};
 use proptest::prelude::*;
 
 use crate::support::{
-    Folder, RandomNetwork, TESTBED, assert_frequency, cases, optimum, parse, run, topology,
+    Folder, MINI_SLOT_POLICIES, RandomNetwork, TESTBED, assert_frequency, cases, optimum, parse,
+    run, topology,
 };
 
 fn one_link(link: &str, flow: &str) -> String {
@@ -181,7 +182,7 @@ proptest! {
     fn no_reception_breaks_a_limit_and_the_audit_passes(seed: u64) {
         let mut network = RandomNetwork::new(seed, "", 1.0).with_radio_limits();
         network.scale = [1, 2, 4, 70][seed as usize % 4];
-        for policy in PolicyName::ALL {
+        for policy in MINI_SLOT_POLICIES {
             let folder = Folder::with("net.yaml", network.yaml(policy.as_str()));
             let radio = folder.json("check net.yaml")["radio"].clone();
             folder.text("run net.yaml --engine direct --slots 30 --trace t.jsonl --trace-events attempt,probe");
