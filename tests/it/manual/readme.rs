@@ -1,4 +1,4 @@
-//! The README's sample output and its table.
+//! The README's sample output and its table, and the version that the project gives itself.
 
 use super::auction_page::Tables;
 use super::page::Page;
@@ -29,4 +29,13 @@ fn its_table_is_a_part_of_the_one_that_is_measured() {
         let original = cells.find(|(row, heading, _)| (row[0].as_str(), code_in(heading)) == place);
         assert_eq!(values(cell), values(original.unwrap().2), "{place:?}");
     }
+}
+
+#[test]
+fn the_citation_and_the_upgrade_notes_give_this_version() {
+    let version = env!("CARGO_PKG_VERSION");
+    let citation = Page::read("CITATION.cff").text;
+    assert!(citation.contains(&format!("\nversion: {version}\n")));
+    let notes = Page::read("docs/reference/upgrading.md").text;
+    assert!(notes.contains(&format!("This is version {version}.")));
 }
