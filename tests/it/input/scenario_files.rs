@@ -158,9 +158,13 @@ fn the_parameters_page_gives_each_default_and_meaning() {
             documented.push((section, line.to_owned()));
         }
     }
-    rows.sort();
-    documented.sort();
-    assert_eq!(documented, rows);
+    let missing = Vec::from_iter(rows.iter().filter(|row| !documented.contains(row)));
+    let stale = Vec::from_iter(documented.iter().filter(|row| !rows.contains(row)));
+    assert!(
+        missing.is_empty() && stale.is_empty(),
+        "the page lacks {missing:#?}, and should not have {stale:#?}"
+    );
+    assert_eq!(documented.len(), rows.len(), "a row is repeated");
 }
 
 #[test]
