@@ -2,7 +2,7 @@
 
 crate::scenario::parameters! {
     "online" {
-        /// While `online` tunes its aggressions, this times about 1/√share − 1 is added to a link's price, in units of flow weight. It takes the place of `priced.thinness`.
+        /// The charge on links with a small share of the band while `online` tunes its aggressions, in place of `priced.thinness`.
         thinness: f64 = 0.03, real(0.0, 10.0);
         deprecated: [
             aggression_decay, aggression_every, aggression_step, crowding, final_thinness, horizon, lateness,
