@@ -7,14 +7,14 @@ use crate::support::{assert_frequency, parse, run};
 
 fn in_every_slot(radio: &str, rest: &str) -> Report {
     run(&parse(&format!(
-        "{{radio: {{profile: tsch, {radio}}}, slots: 40000, policy: orchestra, orchestra: {{length: 1}}, {rest}}}"
+        "{{radio: {{profile: tsch, {radio}}}, slots: 80000, policy: orchestra, orchestra: {{length: 1}}, {rest}}}"
     )))
 }
 
-/// A packet every 40 slots, which is longer than any backoff.
+/// A packet every 80 slots, which is longer than any two backoffs.
 fn flow(source: &str, destination: &str, deadline: u32) -> String {
     format!(
-        "{{source: {source}, destination: {destination}, packets: 1, period: 40, deadline: {deadline}}}"
+        "{{source: {source}, destination: {destination}, packets: 1, period: 80, deadline: {deadline}}}"
     )
 }
 
@@ -72,7 +72,7 @@ fn a_lost_acknowledgement_costs_attempts_and_no_packet() {
     // The way back has its own reliability if it is listed, and else that of the way there.
     for (way_back, back) in [(", {from: b, to: a, reliability: 0.25}", 0.25), ("", 0.6)] {
         let links = format!("{{from: a, to: b, reliability: 0.6}}{way_back}");
-        let rest = format!("links: [{links}], flows: [{}]", flow("a", "b", 40));
+        let rest = format!("links: [{links}], flows: [{}]", flow("a", "b", 80));
         let report = in_every_slot("acks: lossy, retries: 1", &rest);
         let (flow, link) = (&report.flows[0], &report.links[0]);
         assert_frequency(flow.on_time.unwrap(), 1.0 - 0.4 * 0.4, flow.arrived);
@@ -87,7 +87,7 @@ fn a_relay_forwards_one_of_the_copies_that_it_gets() {
     let links = "{from: a, to: b}, {from: b, to: a, reliability: 0}, {from: b, to: c}";
     let rest = format!(
         "scale: 16, links: [{links}], flows: [{}]",
-        flow("a", "c", 40).replace('}', ", route: [a, b, c]}")
+        flow("a", "c", 80).replace('}', ", route: [a, b, c]}")
     );
     let report = in_every_slot("acks: lossy, retries: 1", &rest);
     assert_eq!(on_time(&report), [1.0]);
@@ -98,23 +98,23 @@ fn a_relay_forwards_one_of_the_copies_that_it_gets() {
 fn energy_is_the_published_cost_of_each_slot() {
     let rest = format!(
         "links: [{{from: a, to: b}}, {{from: c, to: a}}, {{from: d, to: c}}], flows: [{}], \
-         faults: {{events: [{{at: 10000, node: d, state: down}}, {{at: 20000, node: d, state: up}}]}}",
+         faults: {{events: [{{at: 10000, node: d, state: down}}, {{at: 30000, node: d, state: up}}]}}",
         flow("a", "b", 1)
     );
     let report = in_every_slot("acks: perfect", &rest);
-    // In 40 slots, `a` sends one unicast, `b` receives it and `c` overhears it. `d` is down for a quarter of the run.
+    // In 80 slots, `a` sends one unicast, `b` receives it and `c` overhears it. `d` is down for a quarter of the run.
     let expected = [
         ("duty_cycle", [4896.0, 4896.0, 4096.0], 2200.0, 1e-6),
         ("current_ua", [54.5, 32.6, 22.6], 6.4, 1.0),
     ];
     for (key, busy, idle, unit) in expected {
-        let in_40_slots = busy
-            .map(|busy| busy + 39.0 * idle)
+        let in_80_slots = busy
+            .map(|busy| busy + 79.0 * idle)
             .into_iter()
-            .chain([30.0 * idle]);
-        for (measured, cost) in of_nodes(&report, key).into_iter().zip(in_40_slots) {
+            .chain([60.0 * idle]);
+        for (measured, cost) in of_nodes(&report, key).into_iter().zip(in_80_slots) {
             assert!(
-                (measured / (cost * unit / 0.4) - 1.0).abs() < 1e-9,
+                (measured / (cost * unit / 0.8) - 1.0).abs() < 1e-9,
                 "{key}: {measured}"
             );
         }
@@ -123,7 +123,7 @@ fn energy_is_the_published_cost_of_each_slot() {
 
 #[test]
 fn hopping_and_fades_follow_their_closed_forms() {
-    // Offset 0 is on entry `slot` modulo 3, and a release every 40 slots visits each entry in turn.
+    // A release every 80 slots visits each of three entries in turn, and always the first of four.
     let one_link = |link: &str| {
         let rest = format!(
             "links: [{{from: a, to: b, {link}}}], flows: [{}]",
