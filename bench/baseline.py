@@ -1,11 +1,11 @@
-"""The first release, built from git, as a baseline."""
+"""The release whose auction was timed beside TSCH-Sim, built from git."""
 
 import subprocess
 from pathlib import Path
 
 from programs import ROOT
 
-COMMIT = "6588ccf"
+COMMIT = "adcb8c1"
 
 
 def build() -> Path:

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-import first_release
 from growth import ENGINES
-from programs import EMU, Timer, best_in_turns, emu_run, measure, print_table, slot_timer
+from programs import EMU, best_in_turns, emu_run, measure, print_table, slot_timer
 
 
 def auction_against_priced(networks: list[Path]) -> None:
@@ -27,22 +26,6 @@ def auction_against_priced(networks: list[Path]) -> None:
                 ratios.append(f"{seconds['auction'] / seconds['priced']:.2f}")
             rows.append([path.stem, str(scale), *ratios])
     print_table("A slot of `auction` over one of `priced`:", rows)
-
-
-def default_runs(networks: list[Path]) -> None:
-    """`emu run` with no flag, against the first release."""
-    programs = {"old": first_release.build(), "new": EMU}
-
-    def timer(program: Path, path: Path) -> Timer:
-        return lambda: measure(program, "run", path).seconds
-
-    rows = [["network", "times as fast", "seconds"]]
-    for path in networks:
-        timers = {name: timer(program, path) for name, program in programs.items()}
-        best = best_in_turns(timers, 4)
-        old, new = best["old"], best["new"]
-        rows.append([path.stem, f"{old / new:.1f}", f"{old:.2f} to {new:.2f}"])
-    print_table(f"The default run, from commit {first_release.COMMIT} to this one:", rows)
 
 
 def large_network(folder: Path) -> None:

@@ -24,11 +24,10 @@ def parts(
         "peers": lambda: versus_peers.compare(
             [*networks, write_grid(folder, 16)], [4, 16], folder, 1
         ),
-        "sensors": lambda: sensors.against_first_release(few_sensors(), folder),
         "hour": lambda: sensors.for_an_hour(few_sensors(), folder),
+        "tsch": lambda: sensors.on_tsch(few_sensors(), folder),
         "flows": lambda: sensors.with_flows(folder),
         "auction": lambda: commands.auction_against_priced(networks),
-        "defaults": lambda: commands.default_runs(networks),
         "large": lambda: commands.large_network(folder),
         "links": lambda: growth.with_links(folder),
         "slots": growth.with_slots,

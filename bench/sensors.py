@@ -4,7 +4,7 @@ import random
 import re
 from pathlib import Path
 
-import first_release
+import baseline
 from programs import EMU, Measured, fastest, measure, print_table
 
 MINUTE = 6000  # slots of 10 ms
@@ -41,33 +41,6 @@ def on_time(run: Measured) -> str:
     return f"{delivered / arrived:.1%}"
 
 
-def against_first_release(sensors: Path, folder: Path) -> None:
-    """Whole commands. The first release takes minutes, so it runs once, between this one's runs."""
-    mesh = generate(folder / "mesh.yaml", 200, "--interference", "two-hop")
-    commands: dict[str, list[object]] = {
-        f"{sensors.stem}, auction": [sensors, *AUCTION],
-        f"{sensors.stem}, priced": [sensors],
-        "200 nodes, auction, 2,000 slots": [mesh, *AUCTION, "--slots", 2000],
-    }
-    rows = [["run", "times as fast", "seconds", "on time", "control bytes a slot"]]
-    for name, flags in commands.items():
-        command = ["run", *flags, *DIRECT, "--json"]
-        before = fastest(EMU, *command)
-        old = measure(first_release.build(), *command)
-        new = min(before, fastest(EMU, *command), key=lambda run: run.seconds)
-        control = (f"{run.json()['control']['bytes_per_slot']:,.0f}" for run in (old, new))
-        rows.append(
-            [
-                name,
-                f"{old.seconds / new.seconds:.0f}",
-                f"{old.seconds:.1f} to {new.seconds:.2f}",
-                f"{on_time(old)} to {on_time(new)}",
-                " to ".join(control),
-            ]
-        )
-    print_table(f"From commit {first_release.COMMIT} to this one, on the direct engine:", rows)
-
-
 def for_an_hour(sensors: Path, folder: Path) -> None:
     """An hour under the auction, on each engine."""
     rows = [["network", "direct", "actors", "actors over direct", "on time"]]
@@ -78,6 +51,22 @@ def for_an_hour(sensors: Path, folder: Path) -> None:
         ratio = f"{runs[1].seconds / runs[0].seconds:.1f}"
         rows.append([path.stem, *costs, ratio, on_time(runs[0])])
     print_table("An hour of the auction:", rows)
+
+
+def on_tsch(sensors: Path, folder: Path) -> None:
+    """An hour on a stock radio, beside an hour of the baseline's auction on the same engine."""
+    policies = ("orchestra", "priced-aloha")
+    rows = [["network", "engine", "seconds of auction", *policies]]
+    for path in (sensors, write_sensors(folder, 1000)):
+        turns = 5 if path == sensors else 1
+        for engine in ("direct", "actors"):
+            command = ["run", path, "--slots", HOUR, "--engine", engine, "--json"]
+            auction = fastest(baseline.build(), *command, *AUCTION, turns=turns).seconds
+            flags = (("--set", "radio=tsch", "--policy", policy) for policy in policies)
+            runs = (fastest(EMU, *command, *more, turns=turns) for more in flags)
+            ratios = (f"{run.seconds / auction:.3f} ({on_time(run)} on time)" for run in runs)
+            rows.append([path.stem, engine, f"{auction:.2f}", *ratios])
+    print_table(f"An hour on TSCH, over an hour of the auction at {baseline.COMMIT}:", rows)
 
 
 def with_flows(folder: Path) -> None:
