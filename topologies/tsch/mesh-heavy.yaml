@@ -1,0 +1,70 @@
+# 25 randomly placed nodes on a stock TSCH radio, with mixed weights and deadlines.
+radio: tsch
+scale: 16
+slots: 60000
+links:
+  - {from: 2, to: 4, reliability: 0.74, bidirectional: true}
+  - {from: 3, to: 4, reliability: 0.5, bidirectional: true}
+  - {from: 1, to: 5, reliability: 0.94, bidirectional: true}
+  - {from: 1, to: 6, reliability: 0.96, bidirectional: true}
+  - {from: 5, to: 6, reliability: 0.95, bidirectional: true}
+  - {from: 1, to: 8, reliability: 0.85, bidirectional: true}
+  - {from: 2, to: 8, reliability: 0.47, bidirectional: true}
+  - {from: 4, to: 8, reliability: 0.54, bidirectional: true}
+  - {from: 5, to: 8, reliability: 0.72, bidirectional: true}
+  - {from: 6, to: 8, reliability: 0.87, bidirectional: true}
+  - {from: 9, to: 11, reliability: 0.55, bidirectional: true}
+  - {from: 3, to: 12, reliability: 0.6, bidirectional: true}
+  - {from: 4, to: 12, reliability: 0.86, bidirectional: true}
+  - {from: 3, to: 13, reliability: 0.82, bidirectional: true}
+  - {from: 7, to: 14, reliability: 0.77, bidirectional: true}
+  - {from: 11, to: 14, reliability: 0.72, bidirectional: true}
+  - {from: 3, to: 15, reliability: 0.43, bidirectional: true}
+  - {from: 3, to: 16, reliability: 0.51, bidirectional: true}
+  - {from: 7, to: 16, reliability: 0.8, bidirectional: true}
+  - {from: 13, to: 16, reliability: 0.84, bidirectional: true}
+  - {from: 1, to: 17, reliability: 0.95, bidirectional: true}
+  - {from: 5, to: 17, reliability: 0.94, bidirectional: true}
+  - {from: 6, to: 17, reliability: 0.9, bidirectional: true}
+  - {from: 8, to: 17, reliability: 0.69, bidirectional: true}
+  - {from: 7, to: 18, reliability: 0.7, bidirectional: true}
+  - {from: 14, to: 18, reliability: 0.64, bidirectional: true}
+  - {from: 7, to: 19, reliability: 0.88, bidirectional: true}
+  - {from: 13, to: 19, reliability: 0.78, bidirectional: true}
+  - {from: 14, to: 19, reliability: 0.49, bidirectional: true}
+  - {from: 16, to: 19, reliability: 0.97, bidirectional: true}
+  - {from: 3, to: 20, reliability: 0.72, bidirectional: true}
+  - {from: 12, to: 20, reliability: 0.72, bidirectional: true}
+  - {from: 13, to: 20, reliability: 0.51, bidirectional: true}
+  - {from: 15, to: 20, reliability: 0.88, bidirectional: true}
+  - {from: 5, to: 21, reliability: 0.47, bidirectional: true}
+  - {from: 7, to: 21, reliability: 0.56, bidirectional: true}
+  - {from: 11, to: 21, reliability: 0.8, bidirectional: true}
+  - {from: 14, to: 21, reliability: 0.54, bidirectional: true}
+  - {from: 16, to: 21, reliability: 0.7, bidirectional: true}
+  - {from: 19, to: 21, reliability: 0.68, bidirectional: true}
+  - {from: 10, to: 22, reliability: 0.84, bidirectional: true}
+  - {from: 15, to: 22, reliability: 0.48, bidirectional: true}
+  - {from: 15, to: 23, reliability: 0.96, bidirectional: true}
+  - {from: 20, to: 23, reliability: 0.89, bidirectional: true}
+  - {from: 7, to: 24, reliability: 0.53, bidirectional: true}
+  - {from: 14, to: 24, reliability: 0.5, bidirectional: true}
+  - {from: 18, to: 24, reliability: 0.96, bidirectional: true}
+  - {from: 1, to: 25, reliability: 0.86, bidirectional: true}
+  - {from: 3, to: 25, reliability: 0.51, bidirectional: true}
+  - {from: 4, to: 25, reliability: 0.67, bidirectional: true}
+  - {from: 5, to: 25, reliability: 0.82, bidirectional: true}
+  - {from: 6, to: 25, reliability: 0.92, bidirectional: true}
+  - {from: 8, to: 25, reliability: 0.92, bidirectional: true}
+  - {from: 17, to: 25, reliability: 0.72, bidirectional: true}
+flows:
+  - {source: 14, destination: 8, rate: 0.00234375, deadline: 27, weight: 3}
+  - {source: 22, destination: 7, rate: 0.00234375, deadline: 21, weight: 2}
+  - {source: 16, destination: 11, rate: 0.00234375, deadline: 12, weight: 3}
+  - {source: 23, destination: 21, rate: 0.00234375, deadline: 21, weight: 2}
+  - {source: 3, destination: 18, rate: 0.00234375, deadline: 21, weight: 3}
+  - {source: 22, destination: 4, rate: 0.00234375, deadline: 18}
+  - {source: 2, destination: 24, rate: 0.00234375, deadline: 30}
+  - {source: 9, destination: 15, rate: 0.00234375, deadline: 24, weight: 2}
+  - {source: 17, destination: 9, rate: 0.00234375, deadline: 30, weight: 3}
+  - {source: 17, destination: 16, rate: 0.00234375, deadline: 24, weight: 2}

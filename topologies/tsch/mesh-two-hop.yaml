@@ -1,0 +1,76 @@
+# Randomly placed nodes on a stock TSCH radio, whose links conflict over two hops.
+radio: tsch
+scale: 16
+slots: 60000
+interference: two-hop
+links:
+  - {from: 1, to: 3, reliability: 0.74, bidirectional: true}
+  - {from: 4, to: 5, reliability: 0.57, bidirectional: true}
+  - {from: 6, to: 7, reliability: 0.94, bidirectional: true}
+  - {from: 3, to: 9, reliability: 0.48, bidirectional: true}
+  - {from: 6, to: 9, reliability: 0.8, bidirectional: true}
+  - {from: 7, to: 9, reliability: 0.83, bidirectional: true}
+  - {from: 4, to: 10, reliability: 0.58, bidirectional: true}
+  - {from: 5, to: 10, reliability: 0.78, bidirectional: true}
+  - {from: 1, to: 12, reliability: 0.67, bidirectional: true}
+  - {from: 3, to: 12, reliability: 0.64, bidirectional: true}
+  - {from: 4, to: 12, reliability: 0.64, bidirectional: true}
+  - {from: 6, to: 12, reliability: 0.68, bidirectional: true}
+  - {from: 2, to: 13, reliability: 0.93, bidirectional: true}
+  - {from: 6, to: 14, reliability: 0.54, bidirectional: true}
+  - {from: 7, to: 14, reliability: 0.76, bidirectional: true}
+  - {from: 9, to: 14, reliability: 0.67, bidirectional: true}
+  - {from: 3, to: 15, reliability: 0.5, bidirectional: true}
+  - {from: 9, to: 15, reliability: 0.57, bidirectional: true}
+  - {from: 11, to: 15, reliability: 0.54, bidirectional: true}
+  - {from: 4, to: 16, reliability: 0.88, bidirectional: true}
+  - {from: 12, to: 16, reliability: 0.64, bidirectional: true}
+  - {from: 8, to: 17, reliability: 0.94, bidirectional: true}
+  - {from: 14, to: 17, reliability: 0.61, bidirectional: true}
+  - {from: 3, to: 18, reliability: 0.66, bidirectional: true}
+  - {from: 6, to: 18, reliability: 0.69, bidirectional: true}
+  - {from: 7, to: 18, reliability: 0.66, bidirectional: true}
+  - {from: 9, to: 18, reliability: 0.94, bidirectional: true}
+  - {from: 15, to: 18, reliability: 0.75, bidirectional: true}
+  - {from: 6, to: 19, reliability: 0.62, bidirectional: true}
+  - {from: 7, to: 19, reliability: 0.73, bidirectional: true}
+  - {from: 9, to: 19, reliability: 0.93, bidirectional: true}
+  - {from: 14, to: 19, reliability: 0.79, bidirectional: true}
+  - {from: 15, to: 19, reliability: 0.53, bidirectional: true}
+  - {from: 18, to: 19, reliability: 0.85, bidirectional: true}
+  - {from: 4, to: 20, reliability: 0.6, bidirectional: true}
+  - {from: 5, to: 20, reliability: 0.91, bidirectional: true}
+  - {from: 10, to: 20, reliability: 0.94, bidirectional: true}
+  - {from: 2, to: 21, reliability: 0.94, bidirectional: true}
+  - {from: 13, to: 21, reliability: 0.92, bidirectional: true}
+  - {from: 2, to: 22, reliability: 0.55, bidirectional: true}
+  - {from: 8, to: 22, reliability: 0.85, bidirectional: true}
+  - {from: 14, to: 22, reliability: 0.69, bidirectional: true}
+  - {from: 17, to: 22, reliability: 0.9, bidirectional: true}
+  - {from: 21, to: 22, reliability: 0.69, bidirectional: true}
+  - {from: 6, to: 23, reliability: 0.61, bidirectional: true}
+  - {from: 7, to: 23, reliability: 0.8, bidirectional: true}
+  - {from: 9, to: 23, reliability: 0.78, bidirectional: true}
+  - {from: 14, to: 23, reliability: 0.97, bidirectional: true}
+  - {from: 17, to: 23, reliability: 0.47, bidirectional: true}
+  - {from: 18, to: 23, reliability: 0.58, bidirectional: true}
+  - {from: 19, to: 23, reliability: 0.87, bidirectional: true}
+  - {from: 22, to: 23, reliability: 0.56, bidirectional: true}
+  - {from: 5, to: 24, reliability: 0.85, bidirectional: true}
+  - {from: 10, to: 24, reliability: 0.56, bidirectional: true}
+  - {from: 20, to: 24, reliability: 0.75, bidirectional: true}
+  - {from: 2, to: 25, reliability: 0.75, bidirectional: true}
+  - {from: 10, to: 25, reliability: 0.77, bidirectional: true}
+  - {from: 13, to: 25, reliability: 0.75, bidirectional: true}
+  - {from: 20, to: 25, reliability: 0.69, bidirectional: true}
+  - {from: 21, to: 25, reliability: 0.55, bidirectional: true}
+  - {from: 24, to: 25, reliability: 0.46, bidirectional: true}
+flows:
+  - {source: 12, destination: 22, rate: 0.0025, deadline: 15}
+  - {source: 20, destination: 17, rate: 0.0025, deadline: 27, weight: 3}
+  - {source: 4, destination: 7, rate: 0.0025, deadline: 24, weight: 2}
+  - {source: 23, destination: 5, rate: 0.0025, deadline: 18}
+  - {source: 18, destination: 5, rate: 0.0025, deadline: 21, weight: 2}
+  - {source: 24, destination: 23, rate: 0.0025, deadline: 21}
+  - {source: 15, destination: 21, rate: 0.0025, deadline: 30, weight: 3}
+  - {source: 24, destination: 16, rate: 0.0025, deadline: 24, weight: 2}
