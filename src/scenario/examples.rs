@@ -15,5 +15,13 @@ pub const EXAMPLES: &[(&str, &str)] = shipped![
     "grid-heavy",
     "mesh-two-hop",
     "mesh-heavy",
-    "plant"
+    "plant",
+    "tsch/tank-farm",
+    "tsch/plant",
+    "tsch/plant-synchronized",
+    "tsch/fig5",
+    "tsch/grid-light",
+    "tsch/grid-heavy",
+    "tsch/mesh-two-hop",
+    "tsch/mesh-heavy"
 ];

@@ -1,4 +1,4 @@
-# The plant of plant.yaml, in which the sources release their packets in the same slot.
+# The plant of plant.yaml, in which the sensors release their packets in the same slot.
 radio: tsch
 scale: 16
 slots: 60000

@@ -5,7 +5,7 @@ use std::fs;
 use proptest::prelude::*;
 use serde_json::Value;
 
-use crate::support::{Folder, MINI_SLOT_POLICIES, RandomNetwork, cases, in_checkout, topology};
+use crate::support::{Folder, MINI_SLOT_POLICIES, RandomNetwork, cases, files_in, topology};
 
 const DECENTRALIZED: [&str; 4] = ["priced", "relaxed", "online", "auction"];
 
@@ -17,8 +17,8 @@ fn assert_passes(folder: &Folder, flags: &str) -> Value {
 
 #[test]
 fn every_shipped_topology_passes_with_every_check_exercised() {
-    for entry in fs::read_dir(in_checkout("topologies")).unwrap() {
-        let folder = Folder::with("s.yaml", fs::read(entry.unwrap().path()).unwrap());
+    for path in files_in("topologies") {
+        let folder = Folder::with("s.yaml", fs::read(path).unwrap());
         for policy in DECENTRALIZED {
             let short = "--engine direct --slots 100 --set warmup=150 --set planning_rounds=60";
             let audit = assert_passes(&folder, &format!("--policy {policy} {short}"));

@@ -86,8 +86,8 @@ fn flags_override_the_file() {
 #[test]
 fn every_shipped_topology_is_in_the_binary() {
     let (names, _) = pipe("example", "").unwrap();
-    let files = std::fs::read_dir(crate::support::in_checkout("topologies")).unwrap();
-    assert_eq!(names.lines().count(), files.count());
+    let files = ["topologies", "topologies/tsch"].map(crate::support::files_in);
+    assert_eq!(names.lines().count(), files.concat().len());
     for name in names.lines() {
         assert_eq!(
             pipe(&format!("example {name}"), "").unwrap().0,

@@ -23,6 +23,13 @@ pub fn in_checkout(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// The files of a folder of the checkout, without its subfolders.
+pub fn files_in(folder: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(in_checkout(folder)).unwrap();
+    let paths = entries.map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.is_file()).collect()
+}
+
 /// A scenario of `topologies/`.
 pub fn shipped(name: &str) -> Scenario {
     Scenario::load(in_checkout(&format!("topologies/{name}.yaml"))).unwrap()
