@@ -61,7 +61,7 @@ pub use engine::{Engine, LossCause, RunError};
 pub use experiment::{Bound, Compare, Run, Simulation};
 pub use policy::{HeldPacket, LocalFlow, LocalLink, LocalNode, Parameters, Policy, PolicyName};
 pub use report::{
-    Airtime, Comparison, ControlCost, Delays, DelaysMs, FlowReport, FlowResult, LinkReport, Loss,
-    MessageCost, PolicyResult, Report, RunBound, Settling,
+    Airtime, Comparison, ControlCost, Delays, DelaysMs, Drops, Energy, FlowReport, FlowResult,
+    LinkReport, Loss, MessageCost, NodeReport, NodeSlots, PolicyResult, Report, RunBound, Settling,
 };
 pub use scenario::{Scenario, ScenarioError};

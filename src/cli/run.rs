@@ -12,7 +12,8 @@ use super::settle::{SettleArguments, settle};
 use super::{Failure, output};
 use crate::experiment::setup_for;
 use crate::policy::Policies;
-use crate::report::Report;
+use crate::report::{Energy, Report};
+use crate::scenario::Scenario;
 
 /// The arguments of `emu run`.
 #[derive(Args)]
@@ -24,7 +25,7 @@ pub struct Arguments {
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
-    /// Exit with status 1 unless the run shows that every flow gets what it requires
+    /// Exit with status 1 unless the run shows that every flow gets what it requires, and no node is above `radio.duty_cycle`
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
@@ -81,21 +82,33 @@ pub fn run(arguments: &Arguments, policies: &Policies) -> Result<(), Failure> {
         Failure::if_interrupted(outcome.partial)?;
     }
     Failure::if_interrupted(report.partial)?;
-    if let Some(reason) = report.why_unphysical().filter(|_| arguments.strict) {
+    if !arguments.strict {
+        return Ok(());
+    }
+    check_strictly(&report, &scenario)
+}
+
+/// Fails unless the run shows all that the scenario requires.
+fn check_strictly(report: &Report, scenario: &Scenario) -> Result<(), Failure> {
+    if let Some(reason) = report.why_unphysical() {
         return Err(Failure::other(format_args!(
             "no radio could repeat this run: {reason}"
         )));
     }
+    if let Some(excess) = report.energy.and_then(Energy::excess) {
+        return Err(Failure::other(format_args!("the run has {excess}")));
+    }
+    let has_duty_cycle = scenario
+        .radio()
+        .is_some_and(|radio| radio.duty_cycle.is_some());
     match report.verdicts() {
-        [0, 0, 0] if arguments.strict => {
+        [0, 0, 0] if !has_duty_cycle => {
             output::warn("--strict has no effect: no flow has a `required` on-time fraction");
             Ok(())
         }
-        [met, missed, undecided] if arguments.strict && missed + undecided > 0 => {
-            Err(Failure::other(format_args!(
-                "not every requirement is met: {met} met, {missed} missed, {undecided} with too few packets to tell"
-            )))
-        }
+        [met, missed, undecided] if missed + undecided > 0 => Err(Failure::other(format_args!(
+            "not every requirement is met: {met} met, {missed} missed, {undecided} with too few packets to tell"
+        ))),
         _ => Ok(()),
     }
 }

@@ -16,8 +16,8 @@ pub use goal_bound::GoalBound;
 pub use log::{Log, SPAN_TARGET};
 pub use plan::{FrameReport, PlanReport, Shown};
 pub use run::{
-    Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, Loss, MessageCost, Report,
-    RunBound, Settling, Unphysical,
+    Airtime, ControlCost, Delays, DelaysMs, Drops, Energy, FlowReport, LinkReport, Loss,
+    MessageCost, NodeReport, NodeSlots, Report, RunBound, Settling, Unphysical,
 };
 pub use series::Series;
 pub use statistics::{estimate, on_time::OnTimeSample, verdict::Pooled};

@@ -9,7 +9,7 @@ mod warnings;
 
 use serde::Serialize;
 
-use super::{Airtime, Loss, Unphysical};
+use super::{Airtime, Energy, Loss, Unphysical};
 use crate::output::table::flow_label;
 pub use policy_runs::PolicyRuns;
 use ranking::Standing;
@@ -50,13 +50,15 @@ pub struct Comparison {
     pub utility_upper_bound_for_arrivals: f64,
     /// The first of `ranking`.
     pub best: Option<String>,
-    /// The policies that obey interference and leave airtime for packets: by the most requirements met, then the fewest
-    /// missed, and then the objective. With a radio, throughputs count net of airtime.
+    /// The policies that obey interference and leave airtime for packets: first those that keep to `radio.duty_cycle`, then by
+    /// the most requirements met, the fewest missed, and the objective. With a radio, throughputs count net of airtime.
     pub ranking: Vec<String>,
     /// A row for each policy.
     pub policies: Vec<PolicyResult>,
     /// What a reader of these numbers should know.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    is_tsch: bool,
 }
 
 /// One policy in a [`Comparison`]. Its figures are `None` if no run was completed.
@@ -113,6 +115,15 @@ pub struct PolicyResult {
     /// With a radio: the mean delay of the delivered packets, in milliseconds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay_mean_ms: Option<f64>,
+    /// On TSCH: the mean fraction of all packets that were on time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_time: Option<f64>,
+    /// The half-width of its 95% interval.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_time_ci95: Option<f64>,
+    /// On TSCH: the energy of the nodes that are not on mains, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub energy: Option<Energy>,
     /// The packets that arrived, over all runs.
     pub arrived: u64,
     /// The attempts that collided, over all runs.
@@ -197,6 +208,7 @@ impl PolicyResult {
         Standing {
             verdicts: [self.flows_met, self.flows_missed, self.flows_undecided],
             score: self.score,
+            exceeds_duty_cycle: self.energy.and_then(Energy::excess).is_some(),
         }
     }
 

@@ -8,7 +8,7 @@ use crate::engine::RunError;
 use crate::network::Objective;
 use crate::report::statistics::estimate::{Estimate, fraction_of};
 use crate::report::statistics::mean;
-use crate::report::{Airtime, Report, Unphysical};
+use crate::report::{Airtime, Energy, Report, Unphysical};
 use crate::scenario::Scenario;
 
 /// The runs of one policy, or the error that ended them.
@@ -112,6 +112,7 @@ impl PolicyRuns {
         let [flows_met, flows_missed, flows_undecided] =
             count_verdicts(required.map(|flow| flow.met));
         let utility = self.estimate(|run| run.evidence.utility(objective));
+        let on_time = self.estimate(Report::overall_on_time);
         let value = |estimate: Option<Estimate>| Some(estimate?.value);
         let half_width = |estimate: Option<Estimate>| estimate?.half_width;
         PolicyResult {
@@ -141,6 +142,9 @@ impl PolicyRuns {
             net_fraction_of_optimum: fraction_of(net, bound),
             delivered_per_second: self.mean(|report| report.delivered_per_second),
             delay_mean_ms: self.mean(Report::delay_mean_ms),
+            on_time: value(on_time),
+            on_time_ci95: half_width(on_time),
+            energy: Energy::mean(reports.iter().filter_map(|report| report.energy)),
             arrived: flows.iter().map(|flow| flow.arrived).sum(),
             collisions: reports.iter().map(|report| report.collisions).sum(),
             starved_flows: reports.iter().map(starved).max().unwrap_or(0),
@@ -199,6 +203,7 @@ impl Comparison {
             ranking,
             policies: rows,
             warnings: [ceiling.warnings(), warnings::of_runs(policies)].concat(),
+            is_tsch: scenario.is_tsch(),
         };
         comparison.warnings.extend(comparison.ranking_warnings());
         comparison

@@ -11,6 +11,8 @@ pub struct Standing {
     pub verdicts: [usize; 3],
     /// The mean [`score`] of its runs, unless none has one.
     pub score: Option<f64>,
+    /// Whether some node's radio was on for longer than `radio.duty_cycle` allows.
+    pub exceeds_duty_cycle: bool,
 }
 
 /// How many of some verdicts are met, missed and undecided.
@@ -28,8 +30,8 @@ pub fn score(objective: Objective, utility: Estimate, airtime: Option<&Airtime>)
     share * (utility.value - utility.margin.filling.max(0.0))
 }
 
-/// The positions of the policies that have a standing, the best first: by the most requirements met, then the
-/// fewest missed, and then the score. Equals keep their order.
+/// The positions of the policies that have a standing, the best first: those that keep to the duty cycle, then by the
+/// most requirements met, the fewest missed, and the score. Equals keep their order.
 ///
 /// Met comes before missed so that a policy gains nothing from being too near its requirements to be judged.
 pub fn rank(standings: &[Option<Standing>]) -> Vec<usize> {
@@ -39,7 +41,8 @@ pub fn rank(standings: &[Option<Standing>]) -> Vec<usize> {
     ranked.retain(|(_, standing)| standing.score.is_some() || standing.verdicts != [0; 3]);
     ranked.sort_by(|(_, a), (_, b)| {
         let score = |standing: &Standing| standing.score.unwrap_or(f64::NEG_INFINITY);
-        (b.verdicts[0].cmp(&a.verdicts[0]))
+        (a.exceeds_duty_cycle.cmp(&b.exceeds_duty_cycle))
+            .then(b.verdicts[0].cmp(&a.verdicts[0]))
             .then(a.verdicts[1].cmp(&b.verdicts[1]))
             .then(score(b).total_cmp(&score(a)))
     });
@@ -52,10 +55,15 @@ impl Standing {
         let ([met, missed, undecided], [best_met, best_missed, best_undecided]) =
             (self.verdicts, best.verdicts);
         let settled = [
-            ([best_met, best_missed + best_undecided, 0], best.score),
-            ([met + undecided, missed, 0], self.score),
+            ([best_met, best_missed + best_undecided, 0], best),
+            ([met + undecided, missed, 0], self),
         ];
-        let settled = settled.map(|(verdicts, score)| Some(Self { verdicts, score }));
+        let settled = settled.map(|(verdicts, standing)| {
+            Some(Self {
+                verdicts,
+                ..standing
+            })
+        });
         rank(&settled).first() == Some(&1)
     }
 }
@@ -65,8 +73,11 @@ mod tests {
     use super::*;
 
     fn standing(verdicts: [usize; 3], score: f64) -> Standing {
-        let score = Some(score);
-        Standing { verdicts, score }
+        Standing {
+            verdicts,
+            score: Some(score),
+            exceeds_duty_cycle: false,
+        }
     }
 
     #[test]
@@ -79,6 +90,14 @@ mod tests {
             Some(standing([2, 1, 0], 3.0)),
         ];
         assert_eq!(rank(&standings), [3, 4, 2, 0]);
+    }
+
+    #[test]
+    fn keeping_to_the_duty_cycle_comes_before_all_else() {
+        let (frugal, mut awake) = (standing([0, 2, 0], 1.0), standing([1, 0, 1], 2.0));
+        awake.exceeds_duty_cycle = true;
+        assert_eq!(rank(&[Some(awake), Some(frugal)]), [1, 0]);
+        assert!(!awake.could_overtake(frugal));
     }
 
     #[test]

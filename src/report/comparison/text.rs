@@ -6,7 +6,7 @@ use super::{Comparison, PolicyResult};
 use crate::bound::ceiling_names;
 use crate::network::Objective;
 use crate::output::table::{Table, brief, estimate, number, percentage, percentage_estimate};
-use crate::report::run::{Unphysical, objective_estimate, partial_note};
+use crate::report::run::{Energy, Unphysical, objective_estimate, partial_note};
 
 /// The ends of the optimum's interval, or two bounds, are both shown if they differ by this fraction.
 const NOTABLE_GAP: f64 = 1e-3;
@@ -33,7 +33,11 @@ impl Comparison {
     fn write_policies(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (name, fraction_heading) = ceiling_names(self.is_bound, self.bound_is_tight);
         let mut headings = vec!["policy", "weighted throughput", fraction_heading];
-        if self.policies.iter().any(|row| row.airtime.is_some()) {
+        if self.is_tsch {
+            headings.extend(["on time", "delay ms"]);
+            headings.extend(Energy::HEADINGS);
+            headings.push("less the best");
+        } else if self.policies.iter().any(|row| row.airtime.is_some()) {
             headings.extend(["contention", "control", "net throughput", fraction_heading]);
             headings.extend(["packets/s", "delay ms", "net, less the best"]);
         } else {
@@ -75,7 +79,11 @@ impl Comparison {
         if row.runs == 0 {
             return cells;
         }
-        if let Some(airtime) = &row.airtime {
+        if self.is_tsch {
+            cells.push(percentage_estimate(row.on_time, row.on_time_ci95));
+            cells.push(brief(or_nan(row.delay_mean_ms)));
+            cells.extend(row.energy.map(Energy::cells).unwrap_or_default());
+        } else if let Some(airtime) = &row.airtime {
             cells.extend([
                 percentage(airtime.contention),
                 percentage(airtime.control),
@@ -143,6 +151,7 @@ impl Comparison {
         if let Some(cause @ Unphysical::NoAirtime) = row.unphysical() {
             remarks.push(cause.to_string());
         }
+        remarks.extend(row.energy.and_then(Energy::excess));
         if row.flows_missed > 0 {
             remarks.push(format!(
                 "misses {} of {} requirements",

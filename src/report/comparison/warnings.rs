@@ -22,6 +22,12 @@ impl Comparison {
                 best.policy
             ));
         }
+        if !others.is_empty() && best.standing().exceeds_duty_cycle {
+            warnings.push(format!(
+                "every policy has a node above the duty cycle, so `{}` is only the least bad",
+                best.policy
+            ));
+        }
         let rivals = others
             .iter()
             .filter(|row| row.standing().could_overtake(best.standing()));

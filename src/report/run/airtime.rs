@@ -34,7 +34,9 @@ pub struct Airtime {
 impl Airtime {
     /// The airtime of a run, if its scenario has a radio.
     pub(super) fn of(scenario: &Scenario, outcome: &Outcome) -> Option<Self> {
-        let (radio, ticks) = (scenario.radio()?, outcome.ticks_used?);
+        // TSCH has no mini-slot, and its talk is in frames, so all of a slot is left for data.
+        let ticks = (outcome.ticks_used).or(scenario.is_tsch().then_some(0))?;
+        let radio = scenario.radio()?;
         let contention = f64::from(ticks) / radio.ticks_per_slot();
         let sent = |stage: Stage| &outcome.counters.overhead[stage as usize];
         let control = |stage| {
@@ -53,7 +55,8 @@ impl Airtime {
             contention,
             control,
             data,
-            too_short: data == 0.0 || data * radio.bytes_per_slot() < f64::from(radio.header),
+            too_short: !scenario.is_tsch()
+                && (data == 0.0 || data * radio.bytes_per_slot() < f64::from(radio.header)),
             ticks,
             slot_ms: radio.slot.as_nanos() as f64 / 1e6,
             preparation_seconds: preparation.iter().sum::<f64>() * radio.slot.as_secs_f64(),

@@ -1,7 +1,10 @@
 //! The result of one run: its types here, how they are filled in `summary`, and their text in `text`.
 
 mod airtime;
+mod energy;
 mod losses;
+mod node_text;
+mod nodes;
 mod optimum;
 mod settling;
 mod summary;
@@ -11,9 +14,12 @@ mod unphysical;
 use serde::Serialize;
 
 use super::statistics::batch_means::BatchMeans;
+use super::statistics::estimate::Estimate;
 use crate::output::table::flow_label;
 pub use airtime::Airtime;
+pub use energy::{Energy, duty_cycle_text};
 pub use losses::Loss;
+pub use nodes::{Drops, NodeReport, NodeSlots};
 pub use optimum::RunBound;
 pub use settling::Settling;
 pub(super) use text::{objective_estimate, partial_note};
@@ -65,6 +71,15 @@ pub struct Report {
     /// With a radio: timely deliveries a second, of all flows and on all subchannels.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delivered_per_second: Option<f64>,
+    /// On TSCH: the fraction of all packets that were on time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_time: Option<f64>,
+    /// The half-width of its 95% interval.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_time_ci95: Option<f64>,
+    /// On TSCH: the energy of the nodes that are not on mains, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub energy: Option<Energy>,
     /// What the plan would deliver if every link always had its mean share.
     pub planned_throughput: Option<f64>,
     /// Attempts that collided with a conflicting link's attempt on the same subchannel.
@@ -81,6 +96,9 @@ pub struct Report {
     pub flows: Vec<FlowReport>,
     /// The links, in the file's order.
     pub links: Vec<LinkReport>,
+    /// The nodes, by name. It is empty unless the radio is TSCH, or sets `queue` or `retries`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub nodes: Vec<NodeReport>,
     /// What a reader of these numbers should know: about the run, and then about its scenario.
     pub warnings: Vec<String>,
     #[serde(skip)]
@@ -92,6 +110,8 @@ pub struct Report {
     pub settling: Option<Settling>,
     #[serde(skip)]
     pub(crate) evidence: BatchMeans,
+    #[serde(skip)]
+    pub(crate) is_tsch: bool,
 }
 
 /// One flow. Its counts cover the packets that arrived in measured slots.
@@ -229,7 +249,7 @@ pub struct ControlCost {
     pub contention_rounds_per_slot: f64,
     /// Messages other than packets, per slot.
     pub messages_per_slot: f64,
-    /// Their payload per slot, at four bytes a number.
+    /// Their payload per slot, at four bytes a number. On TSCH it is the bytes that frames really held.
     pub bytes_per_slot: f64,
     /// The same, by kind of message.
     pub kinds: Vec<MessageCost>,
@@ -252,6 +272,11 @@ impl Report {
     pub(crate) fn verdicts(&self) -> [usize; 3] {
         let required = || self.flows.iter().filter(|flow| flow.required.is_some());
         [Some(true), Some(false), None].map(|met| required().filter(|flow| flow.met == met).count())
+    }
+
+    /// On TSCH, the fraction of all packets that were on time.
+    pub(crate) fn overall_on_time(&self) -> Option<Estimate> {
+        self.is_tsch.then(|| self.evidence.overall_on_time())?
     }
 }
 

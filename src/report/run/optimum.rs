@@ -111,7 +111,7 @@ impl RunBound {
             let fraction =
                 percentage_estimate(self.fraction_of_optimum, self.fraction_of_optimum_ci95);
             text += &format!("; this run has {fraction} of it");
-            text += if report.airtime.is_some() {
+            text += if report.airtime.is_some() && !report.is_tsch {
                 ", before airtime"
             } else {
                 ""

@@ -1,7 +1,8 @@
 //! From a run's counts to its report.
 
 use super::{
-    Airtime, ControlCost, Delays, DelaysMs, FlowReport, LinkReport, Loss, MessageCost, Report,
+    Airtime, ControlCost, Delays, DelaysMs, Energy, FlowReport, LinkReport, Loss, MessageCost,
+    NodeReport, Report,
 };
 use crate::engine::{FlowCounts, Outcome};
 use crate::network::FlowId;
@@ -30,6 +31,7 @@ impl Report {
         let utility = evidence.utility(scenario.objective);
         let links = link_reports(scenario, outcome);
         let total = |count: fn(&LinkReport) -> u64| links.iter().map(count).sum::<u64>();
+        let nodes = NodeReport::all(scenario, outcome);
         let mut report = Self {
             format: 1,
             policy: policy.to_owned(),
@@ -51,6 +53,9 @@ impl Report {
             net_throughput: None,
             net_throughput_ci95: None,
             delivered_per_second: None,
+            on_time: None,
+            on_time_ci95: None,
+            energy: Energy::of(&nodes),
             collisions: total(|link| link.collisions),
             obeys_interference: outcome.obeys_interference,
             borrowed: fraction(total(|link| link.borrowed), total(|link| link.attempts)),
@@ -58,12 +63,17 @@ impl Report {
             control: control_cost(outcome),
             flows: flow_reports(scenario, outcome, &evidence, planned.as_ref()),
             links,
+            nodes,
             warnings: Vec::new(),
             scenario_warnings: Vec::new(),
             slots_needed: None,
             settling: None,
             evidence,
+            is_tsch: scenario.is_tsch(),
         };
+        if let Some(on_time) = report.overall_on_time() {
+            (report.on_time, report.on_time_ci95) = (Some(on_time.value), on_time.half_width);
+        }
         if let Some(airtime) = Airtime::of(scenario, outcome) {
             report.add_airtime(airtime);
         }

@@ -58,6 +58,9 @@ impl fmt::Display for Report {
         if self.links.iter().any(|link| link.attempts > 0) {
             writeln!(out, "{}", self.link_table())?;
         }
+        for table in [self.drop_table(), self.energy_table()].iter().flatten() {
+            writeln!(out, "{table}")?;
+        }
         self.write_totals(out)?;
         // Under a randomized plan, seeds also differ in their aggressions and tables, which one run's interval omits.
         let is_planned = self.links.iter().any(|link| link.aggression.is_some());
@@ -174,9 +177,41 @@ impl Report {
         table
     }
 
+    /// With a radio: what the policy's talk costs and what that leaves, each a label and the rest.
+    fn airtime_lines(&self) -> Vec<(&'static str, String)> {
+        let (Some(airtime), Some(net)) = (&self.airtime, self.net_throughput) else {
+            return Vec::new();
+        };
+        let (ticks, slot) = (airtime.ticks, airtime.slot_ms);
+        let rate = brief(self.delivered_per_second.unwrap_or_default()) + " packets a second";
+        let mut lines = if self.is_tsch {
+            let net = "the weighted throughput, since all talk is in frames".to_owned();
+            let totals = vec![("net throughput", net), ("delivered", rate)];
+            [totals, self.talk_lines(slot)].concat()
+        } else {
+            let [contention, control, data] =
+                [airtime.contention, airtime.control, airtime.data].map(percentage);
+            let shares = format!(
+                "{contention} contention ({ticks} ticks), {control} control, {data} data, of {slot} ms"
+            );
+            vec![
+                ("airtime", shares),
+                ("net throughput", estimate(net, self.net_throughput_ci95)),
+                ("delivered", rate + ", each in the data part of a slot"),
+            ]
+        };
+        let seconds = brief(airtime.preparation_seconds);
+        lines.push(("preparation", seconds + " s before the measured slots"));
+        lines
+    }
+
     fn write_totals(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut line = |label: &str, text: String| writeln!(out, "{label:<21}{text}");
         let throughput = estimate(self.weighted_throughput, self.weighted_throughput_ci95);
+        if self.on_time.is_some() {
+            let fraction = percentage_estimate(self.on_time, self.on_time_ci95);
+            line("on time", fraction + " of all packets")?;
+        }
         line("weighted throughput", throughput)?;
         for objective in [Objective::MaxMin, Objective::Proportional] {
             if self.objective == objective.name() {
@@ -200,22 +235,8 @@ impl Report {
         if let Some(settling) = self.settling {
             line("settled", settling.to_string())?;
         }
-        if let (Some(airtime), Some(net)) = (&self.airtime, self.net_throughput) {
-            let [contention, control, data] =
-                [airtime.contention, airtime.control, airtime.data].map(percentage);
-            let (ticks, slot) = (airtime.ticks, airtime.slot_ms);
-            let text = format!(
-                "{contention} contention ({ticks} ticks), {control} control, {data} data, of {slot} ms"
-            );
-            line("airtime", text)?;
-            line("net throughput", estimate(net, self.net_throughput_ci95))?;
-            let rate = brief(self.delivered_per_second.unwrap_or_default());
-            line(
-                "delivered",
-                rate + " packets a second, each in the data part of a slot",
-            )?;
-            let seconds = brief(airtime.preparation_seconds);
-            line("preparation", seconds + " s before the measured slots")?;
+        for (label, text) in [self.airtime_lines(), self.energy_lines()].concat() {
+            line(label, text)?;
         }
         if let Some(planned) = self.planned_throughput.map(number) {
             line(
@@ -234,7 +255,7 @@ impl Report {
             line("borrowed", borrowed + text)?;
         }
         let control = &self.control;
-        if control.messages_per_slot > 0.0 {
+        if control.messages_per_slot > 0.0 && !self.is_tsch {
             let (messages, bytes) = (control.messages_per_slot, control.bytes_per_slot);
             let rounds = control.contention_rounds_per_slot;
             line(

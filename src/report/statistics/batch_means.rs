@@ -53,7 +53,11 @@ impl BatchMeans {
                 standard_deviation(&counts.delivered_at_age)
             }
         });
-        let exposures = Exposure::of_flows(scenario, counters.slots, &Vec::from_iter(spreads));
+        // On the other radios, the only frames are planned to fit the periods.
+        let frame = outcome.frame.as_deref().filter(|_| scenario.is_tsch());
+        let frame = frame.map(|frame| frame.slots().len() as u32);
+        let exposures =
+            Exposure::of_flows(scenario, counters.slots, frame, &Vec::from_iter(spreads));
 
         let flows = network.flows().iter().zip(batches).zip(&counters.flows);
         let flows = flows
@@ -95,6 +99,35 @@ impl BatchMeans {
     /// The weighted timely throughput.
     pub fn weighted_throughput(&self) -> Estimate {
         self.weighted_sum(&Vec::from_iter(&self.flows), |flow| flow.spec.weight)
+    }
+
+    /// The fraction of all packets that were delivered, unless none arrived. Its half-width is that of a ratio estimator.
+    pub fn overall_on_time(&self) -> Option<Estimate> {
+        let total = |count: fn(&FlowBatches) -> f64| self.flows.iter().map(count).sum::<f64>();
+        let arrived = Some(total(|flow| flow.total.arrived as f64)).filter(|&count| count > 0.0)?;
+        let value = total(|flow| flow.total.delivered as f64) / arrived;
+        let terms = self.flows.iter().map(|flow| {
+            let unseen = UNSEEN_EVENTS * flow.on_time.burst;
+            let mut term = self.term(flow, 1.0, unseen, |batch, delivered| {
+                let counts = &flow.batches[batch];
+                delivered(counts) - value * counts.arrived as f64
+            });
+            term.slow = (self.slow_packets(flow, |_| true)).map(|packets| self.rate(packets));
+            term
+        });
+        let residual = Estimate::of_batches(0.0, &Vec::from_iter(terms));
+        let mut estimate = residual.times(self.rate(arrived).recip());
+        let drifting = |flow: &FlowBatches| {
+            flow.total.arrived as f64 * flow.on_time.drift.unwrap_or_default().0.overlap
+        };
+        let drift = total(drifting) / arrived;
+        estimate.margin.unmeasured += drift;
+        let widest = value.max(1.0 - value);
+        Some(Estimate {
+            value,
+            half_width: (estimate.half_width).map(|width| widest.min(width + drift)),
+            ..estimate
+        })
     }
 
     /// The value of an objective, unless no flow that counts in it has had a packet.

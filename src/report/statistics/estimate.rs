@@ -35,8 +35,8 @@ impl Margin {
     }
 }
 
-/// A figure and its uncertainty.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A figure and its uncertainty. Campaigns store it, so fields are only added.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Estimate {
     /// The figure.
     pub value: f64,

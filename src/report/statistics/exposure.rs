@@ -15,17 +15,33 @@ const NOTABLE_CLUSTER: f64 = 2.0;
 pub struct Exposure {
     /// The processes with their effects, the largest cluster first.
     pub processes: Vec<(Process, Cluster)>,
-    /// The other flow whose period drifts most slowly past this one's, and what the run missed of that.
-    pub drift: Option<(usize, Drift)>,
+    /// The period that drifts most slowly past this flow's, and what the run missed of that.
+    pub drift: Option<(Periodic, Drift)>,
+}
+
+/// Something that repeats.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Periodic {
+    /// The releases of the flow at this position.
+    Flow(usize),
+    /// The policy's cells.
+    Frame,
 }
 
 impl Exposure {
-    /// Each flow's exposure in a run of `slots`. `delay_spreads` has the slots by which each flow's
+    /// Each flow's exposure in a run of `slots`, whose cells may repeat in a `frame`. `delay_spreads` has the slots by which each flow's
     /// delay may vary: 0 if the run has seen it lose packets all along, and its deadline if its queue is still filling.
-    pub fn of_flows(scenario: &Scenario, slots: u64, delay_spreads: &[f64]) -> Vec<Self> {
+    pub fn of_flows(
+        scenario: &Scenario,
+        slots: u64,
+        frame: Option<u32>,
+        delay_spreads: &[f64],
+    ) -> Vec<Self> {
         let network = &*scenario.network;
         let mut exposures = vec![Self::default(); network.flows().len()];
-        for mut group in groups(network) {
+        // On TSCH a frame harms all who hear it, whatever the stated conflicts.
+        let with_harm = scenario.is_tsch().then(|| scenario.limited_network());
+        for mut group in groups(with_harm.as_deref().unwrap_or(network)) {
             (group.flows).retain(|&(flow, _)| network.flows()[flow].start() < slots);
             let survey = Survey::new(scenario, &group, slots);
             let (classes, periodic) = (survey.classes(delay_spreads), survey.periodic_flows());
@@ -38,8 +54,15 @@ impl Exposure {
                 processes.sort_by(|a, b| b.1.packets.total_cmp(&a.1.packets));
                 let own = (flow.period, survey.release_length(flow, cost));
                 let drifts = periodic.iter().filter_map(|(&period, &(other, length))| {
-                    Some((other, Drift::new(own, (period, length), slots)?))
+                    Some((
+                        Periodic::Flow(other),
+                        Drift::new(own, (period, length), slots)?,
+                    ))
                 });
+                // A release in any part of the frame may find its cells too far off.
+                let in_frame =
+                    frame.and_then(|length| Drift::new(own, (length, length.into()), slots));
+                let drifts = drifts.chain(in_frame.map(|drift| (Periodic::Frame, drift)));
                 let drift = drifts.max_by(|a, b| a.1.overlap.total_cmp(&b.1.overlap));
                 exposures[position] = Self { processes, drift };
             }
@@ -84,7 +107,11 @@ impl Exposure {
         let process =
             process.filter(|(_, cluster)| cluster.packets >= NOTABLE_CLUSTER * sample.burst);
         sample.cause = match sample.deciding_drift(required).and(self.drift) {
-            Some((other, drift)) => Some(format!(
+            Some((Periodic::Frame, drift)) => Some(format!(
+                "the frame, which falls in step with the releases only once in {:.0} slots",
+                drift.cycle
+            )),
+            Some((Periodic::Flow(other), drift)) => Some(format!(
                 "the releases of {}, whose period falls in step with another only once in {:.0} slots",
                 scenario.network.flow_label(other),
                 drift.cycle

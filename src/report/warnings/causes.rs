@@ -7,9 +7,43 @@ use crate::engine::{LossCause, Outcome};
 use crate::output::table::listed;
 use crate::scenario::Scenario;
 
-/// What explains or cures losses of this cause.
-pub fn remedy(cause: LossCause) -> &'static str {
+/// What explains or cures losses of this cause in a run.
+pub fn remedy(cause: LossCause, scenario: &Scenario, outcome: &Outcome) -> &'static str {
+    let has_duty_cycle = scenario
+        .radio()
+        .is_some_and(|radio| radio.duty_cycle.is_some());
+    let (is_tsch, has_cells) = (scenario.is_tsch(), outcome.frame.is_some());
     match cause {
+        LossCause::Collision if is_tsch => {
+            "Frames met on one channel offset at a receiver, and a TSCH sender cannot sense that beforehand; `slotframe` \
+             plans cells that do not collide"
+        }
+        LossCause::RadioLimit if is_tsch => {
+            "The receiver was itself sending, and a TSCH radio does one thing in a slot; `slotframe` plans for that"
+        }
+        LossCause::NotListening if has_duty_cycle && !has_cells => {
+            "The receiver was asleep; it takes a higher `radio.duty_cycle`, or that node in `radio.mains`"
+        }
+        LossCause::NotListening => {
+            "The receiver was asleep, or listened on another channel offset; a node can listen on only one in a slot"
+        }
+        LossCause::DeadLink | LossCause::NodeDown if is_tsch => {
+            "It takes a working route that is short enough for the deadline, and a policy that finds it, as `priced-aloha` does"
+        }
+        LossCause::Waiting if is_tsch && has_cells => {
+            "They waited for their cells, behind other packets or in a backoff; it takes more cells for those links, or a \
+             shorter frame"
+        }
+        LossCause::Waiting if has_duty_cycle => {
+            "The policy held them back, for other packets or until a receiver woke; it takes less traffic, a longer \
+             deadline or a higher `radio.duty_cycle`"
+        }
+        LossCause::Unreliable if is_tsch && has_cells => {
+            "They had too few attempts before their deadline; it takes more cells for those links, or a shorter frame"
+        }
+        LossCause::QueueFull => {
+            "A larger `radio.queue` helps with bursts, but not if the node gets more packets than it can send on"
+        }
         LossCause::Unreliable => {
             "They had too few attempts before their deadline; `emu bound` says whether any policy could give them enough"
         }
@@ -34,8 +68,6 @@ pub fn remedy(cause: LossCause) -> &'static str {
         LossCause::Waiting => {
             "The band went to other packets, or the policy held them back; `emu bound` says whether any policy could do better"
         }
-        LossCause::NotListening => "The receiver was asleep, or on another channel",
-        LossCause::QueueFull => "The node held as many packets as `radio.queue` allows",
         LossCause::LongRoute => "The policy chose a route with more hops than the deadline allows",
         LossCause::NoRoute => "No path is short enough for the deadline",
     }

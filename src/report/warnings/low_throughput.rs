@@ -3,9 +3,10 @@
 //! The thresholds are rules of thumb, and `docs/reference/reports.md` lists them. They change no measured figure.
 
 use super::causes::{larger_scale_can_help, remedy};
+use super::limits::Limit;
 use super::run_length::FEWEST_PACKETS;
-use crate::engine::LossCause;
-use crate::network::{Flow, Network};
+use crate::engine::{LossCause, Outcome};
+use crate::network::{Flow, FlowId, Network};
 use crate::output::table::{listed, percentage};
 use crate::report::{FlowReport, LinkReport, Report};
 use crate::scenario::Scenario;
@@ -19,13 +20,14 @@ const FAR_BELOW_PLAN: f64 = 0.5;
 const SLOW_ROUTE: f64 = 0.7;
 /// Collisions are named as a cause above this share of the attempts.
 const NOTABLE_COLLISIONS: f64 = 0.05;
-/// Hidden terminals and a bad channel are named, even for a flow that is not low, if they take this share of its packets.
+/// Some causes are named even for a flow that is not low, if they take this share of its packets.
 const NOTABLE_LOSS: f64 = 0.05;
 
 /// Why a flow's throughput is low. Flows with the same cause share one warning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
     OutOfReach,
+    Limit(Limit),
     /// Something that neither the load nor the plan explains.
     Impairment(LossCause),
     SlowRoute,
@@ -38,9 +40,11 @@ enum Cause {
 
 impl Cause {
     /// The symptom, which comes before the list of flows, and the explanation, which follows it.
-    fn wording(self) -> (&'static str, &'static str) {
+    fn wording(self, scenario: &Scenario, outcome: &Outcome) -> (&'static str, &'static str) {
         const SHORT: &str = "far less than planned";
+        let remedy = |cause| remedy(cause, scenario, outcome);
         match self {
+            Self::Limit(limit) => ("packets lost", limit.remedy()),
             Self::OutOfReach => ("nothing delivered", remedy(LossCause::NoRoute)),
             Self::Impairment(cause) => ("packets lost", remedy(cause)),
             Self::SlowRoute => (
@@ -82,7 +86,7 @@ impl Cause {
 }
 
 /// Marks the starved flows of a report, and warns of every flow whose throughput is low.
-pub fn add(report: &mut Report, scenario: &Scenario) {
+pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
     let network = &*scenario.network;
     mark_starved(&mut report.flows, network);
     let attempts: u64 = report.links.iter().map(|link| link.attempts).sum();
@@ -92,7 +96,7 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
     // Under timed events the stated reliabilities and the mean shares say little.
     let hop_delays = mean_hop_delays(report, scenario).filter(|_| !has_events);
     let mut found = Vec::new();
-    for (flow, result) in network.flows().iter().zip(&report.flows) {
+    for ((id, flow), result) in (0..).map(FlowId).zip(network.flows()).zip(&report.flows) {
         let Some((on_time, width)) = result.on_time.zip(result.on_time_ci95) else {
             continue;
         };
@@ -113,12 +117,17 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
             .map(|hop_delays| network.shortest_length(flow, |link| hop_delays[link.index()]))
             .filter(|&time| time.is_finite() && time > SLOW_ROUTE * f64::from(flow.deadline));
         let is_protected = report.pursues_goal && scenario.objective.singles_out(flow);
-        let impairment = impairment(result, is_low);
+        let impairment = impairment(result, is_low, scenario.is_tsch());
+        let is_lossy = result.lost as f64 >= NOTABLE_LOSS * result.arrived as f64;
+        let limit = is_lossy
+            .then(|| Limit::of((id, result), scenario, outcome))
+            .flatten();
         let slow = slow.filter(|_| impairment.is_none());
         let cause = match slow {
             _ if result.delivered == 0 && !network.is_in_reach(flow) => Cause::OutOfReach,
             // The warning about missed requirements names it.
-            _ if impairment.is_some() && result.met == Some(false) => continue,
+            _ if (impairment.is_some() || limit.is_some()) && result.met == Some(false) => continue,
+            _ if let Some((limit, _)) = limit => Cause::Limit(limit),
             _ if let Some(cause) = impairment => Cause::Impairment(cause),
             Some(_) => Cause::SlowRoute,
             None if misses_plan && has_faults => Cause::Faults,
@@ -130,20 +139,16 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
             None if is_low => Cause::Unknown,
             None => continue,
         };
-        found.push((
-            cause,
-            describe(
-                result,
-                planned.filter(|_| misses_plan),
-                slow,
-                impairment.is_some(),
-            ),
-        ));
+        let loss = result.main_loss().filter(|_| impairment.is_some());
+        let evidence =
+            (limit.map(|(_, evidence)| evidence)).or(loss.map(|loss| format!("it lost {loss}")));
+        let planned = planned.filter(|_| misses_plan);
+        found.push((cause, describe(result, planned, slow, evidence)));
     }
     found.sort_by_key(|&(cause, _)| cause);
     for same_cause in found.chunk_by(|a, b| a.0 == b.0) {
         let named = listed(same_cause.iter().map(|(_, flow)| flow.clone()));
-        let (symptom, reason) = same_cause[0].0.wording();
+        let (symptom, reason) = same_cause[0].0.wording(scenario, outcome);
         let mut warning = format!("{symptom}: {named}. {reason}");
         if larger_scale_can_help(scenario) {
             warning += same_cause[0].0.advice_on_scale();
@@ -153,14 +158,15 @@ pub fn add(report: &mut Report, scenario: &Scenario) {
 }
 
 /// The main cause of a flow's losses, if that lies in the medium and is worth a warning.
-fn impairment(flow: &FlowReport, is_low: bool) -> Option<LossCause> {
+fn impairment(flow: &FlowReport, is_low: bool, is_tsch: bool) -> Option<LossCause> {
     use LossCause::*;
     let cause = flow.main_loss()?.cause;
+    let is_costly = is_low || flow.lost_to(cause) as f64 >= NOTABLE_LOSS * flow.arrived as f64;
     let is_notable = match cause {
-        HiddenTerminal | BadChannel => {
-            is_low || flow.lost_to(cause) as f64 >= NOTABLE_LOSS * flow.arrived as f64
-        }
-        Fade | Collision | RadioLimit | DeadLink | NodeDown | NotListening | QueueFull => is_low,
+        HiddenTerminal | BadChannel | NotListening | QueueFull => is_costly,
+        Collision | RadioLimit if is_tsch => is_costly,
+        Fade | Collision | RadioLimit | DeadLink | NodeDown => is_low,
+        Unreliable | Waiting if is_tsch => flow.delivered == 0,
         Unreliable | Waiting | LongRoute | NoRoute => false,
     };
     is_notable.then_some(cause)
@@ -192,7 +198,7 @@ fn describe(
     flow: &FlowReport,
     planned: Option<f64>,
     mean_time: Option<f64>,
-    names_loss: bool,
+    evidence: Option<String>,
 ) -> String {
     let on_time = match flow.delivered {
         0 => format!("0 of {}", flow.arrived - flow.in_flight),
@@ -208,8 +214,8 @@ fn describe(
             flow.deadline
         );
     }
-    if let Some(loss) = flow.main_loss().filter(|_| names_loss) {
-        text += &format!("; it lost {loss}");
+    if let Some(evidence) = evidence {
+        text += &format!("; {evidence}");
     }
     text + ")"
 }

@@ -1,6 +1,9 @@
 //! Warnings about results that are right but easy to misread.
 
 mod causes;
+mod duty_cycle;
+mod limits;
+mod long_frame;
 mod low_throughput;
 mod missed;
 mod of_scenario;
@@ -36,7 +39,8 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
         report.warnings.extend(airtime.warnings(&radio));
     }
     (report.warnings).extend(outcome.frame.iter().flat_map(|frame| frame.warning.clone()));
-    low_throughput::add(report, scenario);
+    (report.warnings).extend(duty_cycle::warning(report, scenario, outcome));
+    low_throughput::add(report, scenario, outcome);
     let has_faults = report.collisions > 0 || !scenario.faults.events.is_empty();
     if has_faults && report.planned_throughput.is_some() {
         let warning = "the planned throughput allows for neither collisions nor timed events";
@@ -44,7 +48,7 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
     }
     if report.slots > 0 {
         run_length::add(report, scenario);
-        missed::add(report);
+        missed::add(report, scenario, outcome);
         requirements::add(report, scenario);
         if report.obeys_interference {
             undecided::add(report, scenario);

@@ -3,6 +3,7 @@
 mod medium;
 mod orchestra;
 mod properties;
+mod reports;
 
 use emu::Report;
 

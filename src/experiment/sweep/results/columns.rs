@@ -8,12 +8,13 @@ use crate::experiment::sweep::storage::record::{FlowRecord, RunRecord, Stored};
 use crate::output::text_cell;
 use crate::report::Loss;
 use crate::report::comparison::pooled_flow::verdict_word;
-use Shown::{Always, SinceSecondRelease, WithGoal, WithPolicies, WithRadio};
+use Shown::{Always, SinceSecondRelease, WithGoal, WithPolicies, WithRadio, WithTsch};
 
 /// The campaigns whose tables have a column.
 pub enum Shown {
     Always,
     WithRadio,
+    WithTsch,
     /// Those with a requirement or an objective.
     WithGoal,
     /// Those that vary the policy.
@@ -88,6 +89,13 @@ pub const OF_RUNS: &[Column<RunRow>] = &[
     ("flows_met", WithGoal, |row| cell(row.run.as_ref()?.goal?.verdicts[0])),
     ("flows_missed", WithGoal, |row| cell(row.run.as_ref()?.goal?.verdicts[1])),
     ("flows_undecided", WithGoal, |row| cell(row.run.as_ref()?.goal?.verdicts[2])),
+    ("on_time", WithTsch, |row| cell(row.run.as_ref()?.on_time?.value)),
+    ("on_time_ci95", WithTsch, |row| cell(row.run.as_ref()?.on_time?.half_width)),
+    ("duty_cycle_mean", WithTsch, |row| cell(row.run.as_ref()?.energy?.duty_cycle_mean)),
+    ("duty_cycle_max", WithTsch, |row| cell(row.run.as_ref()?.energy?.duty_cycle_max)),
+    ("current_ua_mean", WithTsch, |row| cell(row.run.as_ref()?.energy?.current_ua_mean)),
+    ("current_ua_max", WithTsch, |row| cell(row.run.as_ref()?.energy?.current_ua_max)),
+    ("nodes_above_duty_cycle", WithTsch, |row| cell(row.run.as_ref()?.energy?.nodes_above_duty_cycle)),
 ];
 
 #[rustfmt::skip]
@@ -153,6 +161,13 @@ pub const OF_POINTS: &[Column<PointSummary>] = &[
     ("delay_max", SinceSecondRelease, |point| cell(point.delay_max)),
     ("delay_max_ms", WithRadio, |point| cell(point.net.as_ref()?.delay_max_ms)),
     ("rank", WithPolicies, |point| cell(point.rank)),
+    ("on_time", WithTsch, |point| cell(point.on_time)),
+    ("on_time_ci95", WithTsch, |point| cell(point.on_time_ci95)),
+    ("duty_cycle_mean", WithTsch, |point| cell(point.energy?.duty_cycle_mean)),
+    ("duty_cycle_max", WithTsch, |point| cell(point.energy?.duty_cycle_max)),
+    ("current_ua_mean", WithTsch, |point| cell(point.energy?.current_ua_mean)),
+    ("current_ua_max", WithTsch, |point| cell(point.energy?.current_ua_max)),
+    ("nodes_above_duty_cycle", WithTsch, |point| cell(point.energy?.nodes_above_duty_cycle)),
 ];
 
 #[rustfmt::skip]

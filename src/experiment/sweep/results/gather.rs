@@ -122,6 +122,7 @@ impl<Row> CsvFile<Row> {
         let columns = Vec::from_iter(columns.iter().filter(|(_, shown, _)| match shown {
             Shown::Always => true,
             Shown::WithRadio => manifest.has_radio(),
+            Shown::WithTsch => manifest.has_tsch(),
             Shown::WithGoal => manifest.has_goal(),
             Shown::WithPolicies => manifest.compares_policies(),
             Shown::SinceSecondRelease => manifest.has_later_columns,

@@ -12,7 +12,7 @@ use crate::network::Objective;
 use crate::report::comparison::ranking::{Standing, count_verdicts, score};
 use crate::report::estimate::{Estimate, fraction_of};
 use crate::report::statistics::{half_width, mean};
-use crate::report::{Airtime, Unphysical};
+use crate::report::{Airtime, Energy, Unphysical};
 
 /// One figure from each run that has it.
 fn each<T>(runs: &[RunRecord], figure: impl Fn(&RunRecord) -> Option<T>) -> Vec<T> {
@@ -104,6 +104,16 @@ pub struct PointSummary {
     pub fraction_of_optimum: Option<f64>,
     /// The largest delay of any delivered packet, in slots.
     pub delay_max: Option<u32>,
+    /// On TSCH, the fraction of all packets that were on time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_time: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_time_ci95: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub energy: Option<Energy>,
+    /// The half-width of its highest duty cycle, over the seeds.
+    #[serde(skip)]
+    pub duty_cycle_max_ci95: Option<f64>,
     pub obeys_interference: bool,
     /// Its place from 1 among the points that differ only in the policy, if there are any and a radio could repeat its runs.
     pub rank: Option<usize>,
@@ -224,6 +234,7 @@ impl PointSummary {
             Some((1.0 - run.weighted_throughput / planned, width))
         };
         let (gaps, widths): (Vec<_>, Vec<_>) = runs.iter().filter_map(to_plan).unzip();
+        let on_time = Estimate::of_runs(&each(runs, |run| run.on_time));
         let keys = manifest.vary.iter().map(|axis| axis.key.clone());
         Self {
             values: keys.zip(point.values.iter().cloned()).collect(),
@@ -237,6 +248,10 @@ impl PointSummary {
             misses_events,
             is_bound: ceiling.as_ref().is_none_or(Ceiling::is_bound),
             delay_max: all.delay_max,
+            on_time: on_time.map(|estimate| estimate.value),
+            on_time_ci95: on_time.and_then(|estimate| estimate.half_width),
+            energy: Energy::mean(runs.iter().filter_map(|run| run.energy)),
+            duty_cycle_max_ci95: half_width(&each(runs, |run| Some(run.energy?.duty_cycle_max))),
             obeys_interference: all.obeys_interference(),
             rank: None,
             unphysical: all.unphysical(),
@@ -249,6 +264,11 @@ impl PointSummary {
         }
     }
 
+    /// Whether it has figures that only TSCH gives.
+    pub fn is_tsch(&self) -> bool {
+        self.on_time.is_some() || self.energy.is_some()
+    }
+
     /// Its flows that have requirements.
     pub fn requirements(&self) -> impl Iterator<Item = &Requirement> {
         self.goal.iter().flat_map(|goal| &goal.requirements)
@@ -259,6 +279,7 @@ impl PointSummary {
         self.unphysical.is_none().then(|| Standing {
             verdicts: self.goal.as_ref().map_or([0; 3], GoalSummary::verdicts),
             score: self.score,
+            exceeds_duty_cycle: self.energy.and_then(Energy::excess).is_some(),
         })
     }
 }

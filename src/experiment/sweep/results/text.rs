@@ -10,7 +10,7 @@ use crate::network::Objective;
 use crate::output::table::{
     Table, brief, estimate, number, percentage, percentage_estimate, stated_percentage,
 };
-use crate::report::Unphysical;
+use crate::report::{Energy, Unphysical};
 
 /// The most points in the text. The tables have them all.
 const MOST_ROWS: usize = 60;
@@ -36,11 +36,19 @@ impl Summary {
         }
         headings.extend(["weighted throughput", ceiling, of_ceiling]);
         let has_radio = points().any(|point| point.net.is_some());
-        if has_radio {
+        let has_airtime = points().any(|point| point.net.is_some() && !point.is_tsch());
+        let has_tsch = points().any(PointSummary::is_tsch);
+        if has_airtime {
             headings.extend(["data airtime", "net throughput", of_ceiling]);
+        }
+        if has_radio {
             headings.extend(["packets/s", "delay ms", "largest ms"]);
         } else {
             headings.push("largest delay");
+        }
+        if has_tsch {
+            headings.push("on time");
+            headings.extend(Energy::HEADINGS);
         }
 
         let mut table = Table::new(self.keys.len(), &headings);
@@ -66,12 +74,23 @@ impl Summary {
                 }),
                 percentage(point.fraction_of_optimum),
             ]);
+            row.extend(
+                point
+                    .net
+                    .iter()
+                    .filter(|_| has_airtime)
+                    .flat_map(airtime_cells),
+            );
             row.extend(point.net.iter().flat_map(radio_cells));
             if !has_radio {
                 row.push(brief(point.delay_max.map_or(f64::NAN, f64::from)));
             }
+            if point.is_tsch() {
+                row.push(percentage_estimate(point.on_time, point.on_time_ci95));
+                row.extend(point.energy.into_iter().flat_map(Energy::cells));
+            }
             row.resize(headings.len(), String::new());
-            row.push(remark(point).to_owned());
+            row.push(remark(point));
             table.row(row);
         }
         table
@@ -115,12 +134,17 @@ impl Summary {
     }
 }
 
-fn remark(point: &PointSummary) -> &'static str {
-    match point.unphysical {
+fn remark(point: &PointSummary) -> String {
+    let standing = match point.unphysical {
         Some(Unphysical::NoAirtime) => "no airtime",
         Some(Unphysical::IgnoresInterference) => "ignores interference",
         None if point.rank == Some(1) => "best",
         None => "",
+    };
+    match point.energy.and_then(Energy::excess) {
+        Some(excess) if standing.is_empty() => excess,
+        Some(excess) => format!("{standing}; {excess}"),
+        None => standing.to_owned(),
     }
 }
 
@@ -134,11 +158,16 @@ fn goal_cells(goal: &GoalSummary) -> [String; 5] {
     ]
 }
 
-fn radio_cells(net: &NetSummary) -> [String; 6] {
+fn airtime_cells(net: &NetSummary) -> [String; 3] {
     [
         percentage(net.airtime.data),
         estimate(net.net_throughput, net.net_throughput_ci95),
         percentage(net.net_fraction_of_optimum),
+    ]
+}
+
+fn radio_cells(net: &NetSummary) -> [String; 3] {
+    [
         brief(net.delivered_per_second),
         brief(net.delay_mean_ms.unwrap_or(f64::NAN)),
         brief(net.delay_max_ms.unwrap_or(f64::NAN)),

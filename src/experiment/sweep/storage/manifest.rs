@@ -147,6 +147,18 @@ impl Manifest {
         keys.any(|key| key.starts_with("radio"))
     }
 
+    /// Whether any of them chooses the TSCH radio.
+    pub fn has_tsch(&self) -> bool {
+        let varied = (self.vary.iter())
+            .flat_map(|axis| axis.values.iter().map(move |value| (&axis.key, value)));
+        let names_it = |(key, value): (&String, &String)| {
+            ["radio", "radio.profile"].contains(&key.as_str())
+                && value.to_lowercase().contains("tsch")
+        };
+        (self.scenario_lines()).any(|line| line.starts_with("radio: {profile: tsch"))
+            || self.settings.iter().chain(varied).any(names_it)
+    }
+
     /// Whether any of them sets a requirement.
     pub fn has_requirements(&self) -> bool {
         (self.scenario_lines()).any(|line| line.contains(", required: "))

@@ -7,7 +7,7 @@ use crate::network::Objective;
 use crate::report::comparison::pooled_flow::FlowRun;
 use crate::report::comparison::ranking::count_verdicts;
 use crate::report::estimate::{Estimate, Margin};
-use crate::report::{Airtime, FlowReport, Loss, OnTimeSample, Report, Unphysical};
+use crate::report::{Airtime, Energy, FlowReport, Loss, OnTimeSample, Report, Unphysical};
 use crate::scenario::Scenario;
 
 /// The result of a job.
@@ -43,6 +43,11 @@ pub struct RunRecord {
     pub delivered_per_second: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub delay_mean_ms: Option<f64>,
+    /// On TSCH, the fraction of all packets that were on time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub on_time: Option<Estimate>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub energy: Option<Energy>,
     pub warnings: Vec<String>,
 }
 
@@ -111,6 +116,8 @@ impl RunRecord {
             }),
             warnings: report.run_warnings().cloned().collect(),
             delay_mean_ms: report.delay_mean_ms(),
+            on_time: report.overall_on_time(),
+            energy: report.energy,
             margin: report.evidence.weighted_throughput().margin,
             delivered_per_second: report.delivered_per_second,
             airtime: report.airtime,
