@@ -21,7 +21,7 @@ pub struct Snapshot {
     pub packets: Vec<Packet>,
     /// A node's tables, sorted by flow, destination and weight.
     pub tables: Vec<SharedTable>,
-    /// The multipliers of the weights of the flows that end at a node, sorted by flow.
+    /// The multipliers of the weights of the flows that a node controls, at their destination or their source, sorted by flow.
     pub multipliers: Vec<(FlowId, f64)>,
     /// The subchannel-slots that a link has held in measured slots.
     pub held: u64,
@@ -54,10 +54,18 @@ impl Snapshot {
             (self.tables)
                 .binary_search_by_key(&(only, flow.destination, flow.weight.to_bits()), key)
         };
-        let table = &self.tables[find(Some(id)).or_else(|_| find(None)).ok()?];
-        let (value, choices) = table
-            .entries
-            .get(flow.deadline.checked_sub(age + table.min_slots)? as usize)?;
+        let position =
+            |table: &SharedTable| Some(flow.deadline.checked_sub(age + table.min_slots)? as usize);
+        let (value, choices) = if self.phase_prices.is_empty() {
+            let table = &self.tables[find(Some(id)).or_else(|_| find(None)).ok()?];
+            table.entries.get(position(table)?)?
+        } else {
+            // Such a node rounds weights, and its last entry holds for any more slots left.
+            let distance = |table: &SharedTable| libm::log(table.weight / flow.weight).abs();
+            let tables = (self.tables.iter()).filter(|table| table.destination == flow.destination);
+            let table = tables.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+            (table.entries.get(position(table)?)).or(table.entries.last())?
+        };
         Some((*value, choices))
     }
 }

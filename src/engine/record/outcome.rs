@@ -42,10 +42,13 @@ impl Outcome {
 
     /// A flow's weight times its multiplier after the last measured slot, if the policy adapts weights.
     pub fn final_weight(&self, id: FlowId, flow: &Flow) -> Option<f64> {
-        let multipliers = &self.nodes[flow.destination.index()].multipliers;
-        let found = multipliers
-            .binary_search_by_key(&id, |&(flow, _)| flow)
-            .ok()?;
-        Some(flow.under(self.objective).weight * multipliers[found].1)
+        let multiplier = [flow.destination, flow.source]
+            .into_iter()
+            .find_map(|node| {
+                let multipliers = &self.nodes[node.index()].multipliers;
+                let found = multipliers.binary_search_by_key(&id, |&(flow, _)| flow);
+                Some(multipliers[found.ok()?].1)
+            })?;
+        Some(flow.under(self.objective).weight * multiplier)
     }
 }

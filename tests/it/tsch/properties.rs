@@ -7,7 +7,7 @@ use super::of_nodes;
 use crate::support::{RandomNetwork, cases, parse, run};
 
 /// Those that work nothing out from the whole network.
-const LOCAL: &[&str] = &["orchestra"];
+const LOCAL: &[&str] = &["orchestra", "priced-aloha"];
 const CENTRAL: &[&str] = &[];
 
 fn random(seed: u64, suffix: &str) -> RandomNetwork {

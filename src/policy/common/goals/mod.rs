@@ -10,6 +10,6 @@ mod parameters;
 mod requests;
 
 pub use controller::{Multipliers, Pursuit, is_newer};
-pub use multiplier::{LogMultiplier, MOST_LOG_MULTIPLIER, Pace, margin};
+pub use multiplier::{LogMultiplier, MOST_LOG_MULTIPLIER, MultiplierState, Pace, Target, margin};
 pub use parameters::Parameters;
 pub use requests::{REPEATS, Request, Requests};
