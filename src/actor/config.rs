@@ -64,6 +64,10 @@ pub struct NodeConfig {
     pub transceivers: Option<Transceivers>,
     /// Whether it cannot send and receive in one slot.
     pub half_duplex: bool,
+    /// The most packets that it holds, if a limit is stated.
+    pub queue: Option<u32>,
+    /// The most attempts on one hop after the first, if a limit is stated.
+    pub retries: Option<u32>,
     /// Its outgoing links.
     pub out_links: Vec<OutLink>,
     /// For each of those, the positions of the others that conflict with it.

@@ -24,7 +24,7 @@ pub struct Packet {
     pub weight: f64,
     /// Its unacknowledged attempts at the node that holds it.
     pub failures: u16,
-    /// On a TSCH radio, the links that it has crossed.
+    /// The links that it has crossed.
     pub hops: u16,
 }
 
@@ -43,6 +43,17 @@ impl Packet {
             hops: self.hops + 1,
             ..self
         }
+    }
+
+    /// The packet after an attempt, at whichever node then holds it.
+    #[inline]
+    pub fn after_attempt(self, crossed: bool) -> Self {
+        if crossed {
+            return self.after_hop();
+        }
+        // It has an attempt a slot at most, and no deadline is long enough for this to overflow.
+        let failures = self.failures + 1;
+        Self { failures, ..self }
     }
 
     /// The last slot in which it may be attempted.

@@ -128,7 +128,7 @@ impl Transmitter {
     pub fn conclude(&mut self, step: &Step<'_>, out: &mut Outbox) {
         for ((packet, _), &crossed) in self.queue.drain(..).zip(step.acknowledged) {
             let port = if crossed { Port::HEAD } else { Port::TAIL };
-            out.send(port, Message::Packet(packet));
+            out.send(port, Message::Packet(packet.after_attempt(crossed)));
         }
     }
 

@@ -12,7 +12,7 @@ pub fn build_machines(
     protocol: &dyn Protocol,
 ) -> Vec<Box<dyn Machine>> {
     let network = &scenario.network;
-    let limits = scenario.limits();
+    let (limits, radio) = (scenario.limits(), scenario.radio());
     let transceivers = limits
         .transceivers
         .map(|count| Transceivers::new(count, scenario.scale));
@@ -44,6 +44,8 @@ pub fn build_machines(
             scale: scenario.scale,
             transceivers: transceivers.clone(),
             half_duplex: limits.half_duplex,
+            queue: radio.and_then(|radio| radio.queue),
+            retries: radio.and_then(|radio| radio.retries),
             out_links: out_links.collect(),
             sibling_conflicts: sibling_conflicts(network, id),
             upstream: upstream.map(|(port, _)| Port(port)).collect(),

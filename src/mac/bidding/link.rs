@@ -47,7 +47,8 @@ impl BiddingLink {
     }
 
     fn conclude(&mut self, step: &Step<'_>, out: &mut Outbox) {
-        for (transmission, &crossed) in self.queue.drain(..).zip(step.acknowledged) {
+        for (mut transmission, &crossed) in self.queue.drain(..).zip(step.acknowledged) {
+            transmission.packet = (transmission.packet).map(|packet| packet.after_attempt(crossed));
             match transmission.packet {
                 _ if !crossed => out.send(Port::TAIL, Message::Failed(transmission)),
                 Some(packet) => out.send(Port::HEAD, Message::Packet(packet)),

@@ -116,7 +116,7 @@ impl<B: Bidder> BiddingNode<B> {
             sent: Vec::new(),
             state: State::Discovering(Discovery::new(&config, B::SHARING, objective), make),
             device: Device {
-                store: PacketStore::new(config.id),
+                store: PacketStore::new(&config),
                 config,
                 access,
             },
@@ -189,7 +189,7 @@ impl<B: Bidder> Machine for BiddingNode<B> {
     fn handle_message(&mut self, from: Port, message: Message) {
         let device = &mut self.device;
         match (&message, &mut self.state) {
-            (Message::Packet(packet), _) => device.store.packets.push(*packet),
+            (Message::Packet(packet), _) => device.store.receive(from, *packet),
             (Message::Failed(transmission), _) => {
                 device.store.packets.extend(transmission.packet);
                 self.sent[transmission.ticket as usize].acknowledged = false;

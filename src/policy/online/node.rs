@@ -58,7 +58,7 @@ impl Machine for OnlineNode {
             Preparation::Done => {}
         }
         if let Message::Packet(packet) = message {
-            self.forwarder.store.packets.push(packet);
+            self.forwarder.store.receive(from, packet);
         }
     }
 

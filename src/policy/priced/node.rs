@@ -63,7 +63,7 @@ impl Machine for PricedNode {
     fn handle_message(&mut self, from: Port, message: Message) {
         let config = &self.forwarder.config;
         match (&message, &mut self.preparation) {
-            (Message::Packet(packet), _) => self.forwarder.store.packets.push(*packet),
+            (Message::Packet(packet), _) => self.forwarder.store.receive(from, *packet),
             (_, Preparation::Discovering(discovery)) => discovery.hear(config, from, &message),
             (_, Preparation::Planning(planner)) => planner.hear(config, from, message),
             (_, Preparation::Done) => {}

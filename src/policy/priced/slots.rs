@@ -55,7 +55,7 @@ impl Forwarder {
     /// With an empty table, under which every packet waits.
     pub fn new(config: NodeConfig) -> Self {
         Self {
-            store: PacketStore::new(config.id),
+            store: PacketStore::new(&config),
             table: DecisionTable::default(),
             random: config.stream.stream(),
             config,

@@ -3,5 +3,6 @@
 mod airtime;
 mod carrier_sense;
 mod faults;
+mod packet_limits;
 mod physical_sense;
 mod radios;

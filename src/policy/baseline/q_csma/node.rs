@@ -32,7 +32,7 @@ impl QCsmaNode {
     /// A node with these routes, sorted by destination.
     pub fn new(config: &NodeConfig, routes: Vec<Route>, drop_hopeless: bool) -> Self {
         Self {
-            store: PacketStore::new(config.id),
+            store: PacketStore::new(config),
             random: config.stream.stream(),
             links: config.out_links.iter().map(|out| out.link).collect(),
             routes,
@@ -69,9 +69,9 @@ impl QCsmaNode {
 }
 
 impl Machine for QCsmaNode {
-    fn handle_message(&mut self, _from: Port, message: Message) {
+    fn handle_message(&mut self, from: Port, message: Message) {
         if let Message::Packet(packet) = message {
-            self.store.packets.push(packet);
+            self.store.receive(from, packet);
         }
     }
 

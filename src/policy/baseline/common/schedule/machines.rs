@@ -29,7 +29,7 @@ impl Node {
     pub fn new(config: &NodeConfig, plan: &Plan) -> Self {
         let links = config.out_links.iter().map(|out| (out.link, out.capacity));
         Self {
-            store: PacketStore::new(config.id),
+            store: PacketStore::new(config),
             random: config.stream.stream(),
             dispatcher: Dispatcher::new(plan, config.id, links.collect()),
             draws: plan.prices.is_some(),
@@ -88,9 +88,9 @@ fn table(entries: &[Forwarding], draws: bool) -> SharedTable {
 }
 
 impl Machine for Node {
-    fn handle_message(&mut self, _from: Port, message: Message) {
+    fn handle_message(&mut self, from: Port, message: Message) {
         if let Message::Packet(packet) = message {
-            self.store.packets.push(packet);
+            self.store.receive(from, packet);
         }
     }
 
