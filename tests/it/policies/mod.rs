@@ -10,3 +10,4 @@ mod own_policy;
 mod priced;
 mod priced_on_radios;
 mod q_csma;
+mod stated_routes;

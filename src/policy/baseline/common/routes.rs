@@ -42,6 +42,8 @@ pub struct Routes {
     /// By destination and then node. Each route has more hops and fewer transmissions than the last,
     /// since a packet that is short of time may need a shorter one than the cheapest.
     tables: BTreeMap<NodeId, BTreeMap<NodeId, Vec<Route>>>,
+    /// For the flows that must keep to their stated routes, by node: the next node, and the way from here on.
+    stated: BTreeMap<(FlowId, NodeId), (NodeId, Route)>,
 }
 
 impl Routes {
@@ -60,14 +62,34 @@ impl Routes {
         Self {
             destinations: destinations.collect(),
             tables: tables.collect(),
+            stated: BTreeMap::new(),
         }
+    }
+
+    /// The same, in which a flow that states a route has only that one.
+    pub fn keeping_to_stated(network: &Network) -> Self {
+        let mut routes = Self::new(network);
+        for flow in (0..network.flows().len()).map(FlowId::at) {
+            let mut onward = Route::default();
+            for link in network.route_links(flow).into_iter().flatten().rev() {
+                let link = network.link(link);
+                onward = onward.after(link.reliability);
+                routes.stated.insert((flow, link.from), (link.to, onward));
+            }
+        }
+        routes
     }
 
     /// One node's routes, for `flows` in rising order.
     pub fn at(&self, config: &NodeConfig, flows: &[FlowId]) -> LocalRoutes {
         let by_out_link = |flow: &FlowId| {
             let table = &self.tables[&self.destinations[flow.index()]];
+            let stated = self.stated.get(&(*flow, config.id));
             let out_links = config.out_links.iter().map(|out_link| {
+                if let Some(&(next, route)) = stated {
+                    let is_usable = next == out_link.neighbour && route.variance.is_finite();
+                    return Vec::from_iter(is_usable.then_some(route));
+                }
                 let onward = table.get(&out_link.neighbour).into_iter().flatten();
                 let routes = onward.map(|route| route.after(out_link.reliability));
                 routes.filter(|route| route.variance.is_finite()).collect()

@@ -24,12 +24,15 @@ pub const POLICY: Definition = Definition {
     schema: PolicySchema::new(
         "least-laxity",
         &[Parameters::SECTION, bidding::Parameters::SECTION],
-        Uses::TIMERS_AND_MESSAGES,
+        Uses {
+            routes: true,
+            ..Uses::TIMERS_AND_MESSAGES
+        },
     ),
     knowledge: Knowledge::Central("routes"),
     plans_on_shares: false,
     build: &|scenario| {
-        let routes = Routes::new(&scenario.network);
+        let routes = Routes::keeping_to_stated(&scenario.network);
         let parameters = Parameters::of(&scenario.parameters);
         by_rule(scenario, Wakes::WhenBusy, move |config, flows| {
             LeastLaxity {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use crate::actor::{
     Activation, LinkConfig, Machine, NodeConfig, Phase, Preparation, Protocol, Subchannels, Targets,
 };
-use crate::network::{Link, Network, NodeId};
+use crate::network::{FlowId, Link, Network, NodeId};
 use crate::policy::{Definition, Knowledge};
 use crate::scenario::{PolicySchema, Scenario, Uses};
 use link::LISTEN;
@@ -35,6 +35,7 @@ pub const POLICY: Definition = Definition {
             &[Parameters::SECTION],
             Uses {
                 carrier_sense: true,
+                routes: true,
                 ..Uses::NOTHING
             },
         )
@@ -49,6 +50,8 @@ struct QCsma {
     warmup: u32,
     /// By destination and then node: the hops of a shortest path, over the links that ever deliver.
     hops: BTreeMap<NodeId, Vec<Option<u32>>>,
+    /// By node, the flows whose stated routes pass it: each with the next node, and the hops that are left.
+    stated: BTreeMap<NodeId, Vec<(FlowId, NodeId, u32)>>,
 }
 
 impl QCsma {
@@ -66,7 +69,18 @@ impl QCsma {
             (hops.entry(flow.destination))
                 .or_insert_with(|| working.hops_to(flow.destination, u32::MAX));
         }
+        let mut stated = BTreeMap::<_, Vec<_>>::new();
+        for flow in (0..network.flows().len()).map(FlowId::at) {
+            let route = network.route(flow).unwrap_or_default();
+            for (ends, left) in route.windows(2).rev().zip(1..) {
+                stated
+                    .entry(ends[0])
+                    .or_default()
+                    .push((flow, ends[1], left));
+            }
+        }
         Self {
+            stated,
             parameters: Parameters::of(&scenario.parameters),
             warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
             hops,
@@ -82,14 +96,27 @@ impl Protocol for QCsma {
                 let onward = hops[out_link.neighbour.index()];
                 out_link.reliability > 0.0 && onward.is_some_and(|onward| onward < distance)
             });
-            Some(node::Route {
-                destination,
+            let route = node::Route {
                 hops: distance,
                 out_links: closer.map(|(position, _)| position).collect(),
-            })
+            };
+            Some((destination, route))
         });
-        let (routes, drops) = (routes.collect(), self.parameters.drop_hopeless);
-        Box::new(node::QCsmaNode::new(&config, routes, drops))
+        let stated = self.stated.get(&config.id).into_iter().flatten();
+        let stated = stated.map(|&(flow, next, hops)| {
+            let out_link = (config.out_links.iter()).position(|link| link.neighbour == next);
+            let out_links = Vec::from_iter(out_link);
+            (flow, node::Route { hops, out_links })
+        });
+        let routes = node::Routes {
+            shortest: routes.collect(),
+            stated: stated.collect(),
+        };
+        Box::new(node::QCsmaNode::new(
+            &config,
+            routes,
+            self.parameters.drop_hopeless,
+        ))
     }
 
     fn link(&self, config: LinkConfig) -> Box<dyn Machine> {

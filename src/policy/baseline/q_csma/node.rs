@@ -1,4 +1,6 @@
-//! A Q-CSMA node: in every slot it queues each packet at the first link of a random shortest path.
+//! A Q-CSMA node: in every slot it queues each packet at the first link of a random shortest path, or of its stated route.
+
+use std::collections::BTreeMap;
 
 use rand::seq::IndexedRandom;
 
@@ -6,16 +8,22 @@ use crate::actor::{
     Detail, DropCause, Event, Machine, Message, NodeConfig, Outbox, Packet, PacketStore, Phase,
     Port, Random, Snapshot, Step,
 };
-use crate::network::{LinkId, NodeId};
+use crate::network::{FlowId, LinkId, NodeId};
 
 /// The ways from a node to one destination.
 pub struct Route {
-    /// Where they lead.
-    pub destination: NodeId,
     /// The length of the shortest.
     pub hops: u32,
     /// The out-links at which a shortest path begins.
     pub out_links: Vec<usize>,
+}
+
+/// One node's ways.
+pub struct Routes {
+    /// By destination.
+    pub shortest: BTreeMap<NodeId, Route>,
+    /// For the flows that state a route.
+    pub stated: BTreeMap<FlowId, Route>,
 }
 
 /// A node's machine.
@@ -23,14 +31,13 @@ pub struct QCsmaNode {
     store: PacketStore,
     random: Random,
     links: Vec<LinkId>,
-    /// Sorted by destination.
-    routes: Vec<Route>,
+    routes: Routes,
     drop_hopeless: bool,
 }
 
 impl QCsmaNode {
-    /// A node with these routes, sorted by destination.
-    pub fn new(config: &NodeConfig, routes: Vec<Route>, drop_hopeless: bool) -> Self {
+    /// A node with these routes.
+    pub fn new(config: &NodeConfig, routes: Routes, drop_hopeless: bool) -> Self {
         Self {
             store: PacketStore::new(config),
             random: config.stream.stream(),
@@ -42,8 +49,8 @@ impl QCsmaNode {
 
     fn dispatch(&mut self, slot: i64, out: &mut Outbox) {
         let route = |packet: &Packet| {
-            let found = (self.routes).binary_search_by_key(&packet.destination, |r| r.destination);
-            found.ok().map(|position| &self.routes[position])
+            let Routes { shortest, stated } = &self.routes;
+            (stated.get(&packet.flow)).or_else(|| shortest.get(&packet.destination))
         };
         if self.drop_hopeless {
             self.store.discard(DropCause::Hopeless, out, |packet| {
