@@ -38,6 +38,8 @@ pub struct Budget {
     /// Whether some portion of it was used up.
     was_short: bool,
     deadline: Option<Instant>,
+    /// The most (release, link, age) triples of a period that is solved slot by slot.
+    most_states: u64,
     meter: Option<&'static Meter>,
 }
 
@@ -52,6 +54,7 @@ impl Budget {
             spent: 0,
             was_short: false,
             deadline: None,
+            most_states: u64::MAX,
             meter: None,
         }
     }
@@ -70,6 +73,20 @@ impl Budget {
             meter: Some(meter),
             ..self
         }
+    }
+
+    /// The same budget, under which flows count by their means if their common period has more (release, link, age)
+    /// triples than this. Laying such a period out takes time that no steps count.
+    pub fn for_periods_up_to(self, most_states: u64) -> Self {
+        Self {
+            most_states,
+            ..self
+        }
+    }
+
+    /// Whether a period with so many triples may be solved slot by slot.
+    pub(super) fn allows_period(&self, states: u64) -> bool {
+        states <= self.most_states
     }
 
     pub(super) fn spend(&mut self, steps: usize) {
@@ -112,6 +129,7 @@ impl Budget {
         let mut portion = Self {
             allowed: steps.min(self.steps_left() / portions as u64),
             meter: self.meter,
+            most_states: self.most_states,
             spent: 0,
             was_short: false,
             deadline: (self.time_left()).map(|left| Instant::now() + left / portions as u32),

@@ -87,7 +87,18 @@ impl Ceiling {
 
     /// Whether no policy can beat it.
     pub fn is_bound(&self) -> bool {
-        !self.loose.contains(&Looseness::Channels)
+        self.proviso().is_empty()
+    }
+
+    /// Words to put after a limit that it sets, which say what that takes for granted if it is no bound.
+    pub fn proviso(&self) -> &'static str {
+        if self.loose.contains(&Looseness::Channels) {
+            " at mean reliabilities"
+        } else if self.loose.contains(&Looseness::Copies) {
+            " with one copy of each packet"
+        } else {
+            ""
+        }
     }
 
     /// Whether it follows timed events, which one read from an older campaign may not.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::states::common_channels;
-use crate::network::{Channels, Flow, Sensing};
+use crate::network::{Acks, Channels, Flow, Sensing};
 use crate::scenario::Scenario;
 
 /// A part of the scenario that the bound simplifies so much that it no longer deserves to be called the optimum.
@@ -24,6 +24,14 @@ pub enum Looseness {
     RepeatedChannels,
     /// Links count by their mean reliabilities, so it is no bound at all.
     Channels,
+    /// Nodes have room for every packet, and try each as often as its deadline allows.
+    PacketLimits,
+    /// Radios may be on all the time.
+    DutyCycle,
+    /// No acknowledgement is lost.
+    LostAcks,
+    /// Each packet has one copy, though after a lost acknowledgement it can have two on different paths. So it is no bound.
+    Copies,
 }
 
 impl Looseness {
@@ -32,6 +40,7 @@ impl Looseness {
         let (network, scale) = (&*scenario.network, scenario.scale);
         let is_on_off = |flow: &Flow| flow.spells.is_some() && flow.rate > 0.0;
         let repeats = |link| network.physical_channels(link, scale) < scale;
+        let radio = scenario.radio();
         let causes = [
             (Self::OnOff, network.flows().iter().any(is_on_off)),
             (Self::HalfDuplex, understates_half_duplex(scenario)),
@@ -40,6 +49,16 @@ impl Looseness {
                 network.link_ids().any(repeats) && common_channels(scenario).is_none(),
             ),
             (Self::Channels, scenario.has_varying_channels()),
+            (Self::PacketLimits, has_limits_on_packets(scenario)),
+            (
+                Self::DutyCycle,
+                radio.is_some_and(|radio| radio.duty_cycle.is_some()),
+            ),
+            (
+                Self::LostAcks,
+                radio.is_some_and(|radio| radio.acks == Acks::Lossy),
+            ),
+            (Self::Copies, may_have_copies_apart(scenario)),
         ];
         causes
             .into_iter()
@@ -50,6 +69,7 @@ impl Looseness {
     pub fn warning(self) -> String {
         match self {
             Self::Channels => "the optimum is a reference and no bound: it takes each link at its mean reliability, and with channels that differ or losses in bursts a policy can beat it by waiting for a good moment".to_owned(),
+            Self::Copies => "the optimum is a reference and no bound: it counts one copy of each packet, and after a lost acknowledgement a policy without fixed routes may beat it by sending the second copy another way".to_owned(),
             _ => format!("the bound may be loose: {}", self.simplification()),
         }
     }
@@ -75,8 +95,36 @@ impl Looseness {
             Self::Channels => {
                 "each link counts at its mean reliability, and each attempt fails independently"
             }
+            Self::PacketLimits => {
+                "`radio.queue` and `radio.retries` do not count, so a packet is lost only by being late"
+            }
+            Self::DutyCycle => {
+                "`radio.duty_cycle` does not count, so radios may be on all the time"
+            }
+            Self::LostAcks => {
+                "no acknowledgement counts as lost, so no slot goes to a packet that has already crossed"
+            }
+            Self::Copies => "each packet counts as one copy",
         }
     }
+}
+
+/// Whether `radio.queue` is set, or `radio.retries` can end a packet before its deadline does.
+fn has_limits_on_packets(scenario: &Scenario) -> bool {
+    let outlasts =
+        |retries: u32| (scenario.network.flows().iter()).any(|flow| flow.deadline - 1 > retries);
+    (scenario.radio())
+        .is_some_and(|radio| radio.queue.is_some() || radio.retries.is_some_and(outlasts))
+}
+
+/// Whether a node may keep a copy of a packet that has crossed one link, and has another link to send it on.
+/// Copies on one path are no better than the foremost of them, but on two paths they have two chances.
+pub fn may_have_copies_apart(scenario: &Scenario) -> bool {
+    let network = &*scenario.network;
+    (scenario.radio()).is_some_and(|radio| radio.acks == Acks::Lossy)
+        && network
+            .node_ids()
+            .any(|node| network.outgoing(node).len() > 1)
 }
 
 /// Whether the relaxed problem lets some node send and receive in one slot, which its radio cannot.
@@ -112,14 +160,15 @@ pub fn left_out(scenario: &Scenario, loose: &[Looseness]) -> Vec<String> {
     )];
     let mut causes = Vec::new();
     add_new_causes(&mut causes, loose.iter().copied());
-    // It has two forms, which are told apart below.
-    causes.retain(|&cause| cause != Looseness::Channels);
+    // The first has two forms, which are told apart below, and the second makes no policy miss anything.
+    causes.retain(|cause| ![Looseness::Channels, Looseness::Copies].contains(cause));
     items.extend(causes.iter().map(|cause| cause.simplification().to_owned()));
 
     let channels = || network.channels().values();
     let has_fades =
         scenario.burst_length.is_some() || channels().any(|link| link.burst_length.is_some());
     let differs = |link: &Channels| link.reliabilities.windows(2).any(|pair| pair[0] != pair[1]);
+    let is_tsch = scenario.is_tsch();
     let has_faulty_control =
         faults.control_loss > 0.0 || faults.control_delay > 0 || faults.freeze_control;
     let others = [
@@ -138,6 +187,20 @@ pub fn left_out(scenario: &Scenario, loose: &[Looseness]) -> Vec<String> {
                 .any(|event| (1..scenario.slots).contains(&event.at)),
             "surprise at timed events: routes change at once, even for packets under way",
         ),
+        (
+            network.has_routes(),
+            "stated routes: a packet may take any path",
+        ),
+        (
+            scenario.schedule.is_some(),
+            "the stated schedule: a link may send in any slot",
+        ),
+        (
+            is_tsch,
+            "beacons, collisions, and receivers that sleep or listen on another channel",
+        ),
+    ];
+    let of_mini_slot = [
         (
             radio.is_some(),
             "the airtime of contention and control messages",
@@ -158,10 +221,11 @@ pub fn left_out(scenario: &Scenario, loose: &[Looseness]) -> Vec<String> {
         ),
     ];
     items.extend(
-        others
+        (others
             .into_iter()
-            .filter(|(holds, _)| *holds)
-            .map(|(_, item)| item.to_owned()),
+            .chain(of_mini_slot.into_iter().filter(|_| !is_tsch)))
+        .filter(|(holds, _)| *holds)
+        .map(|(_, item)| item.to_owned()),
     );
     items
 }

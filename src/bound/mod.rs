@@ -25,7 +25,7 @@ pub use budget::{Budget, Meter};
 pub use ceiling::{Ceiling, ceiling_names};
 pub use fixed_shares::{Forwarding, at_fixed_shares, traffic_at_shares};
 pub use goals::{Headroom, headroom, utility};
-pub use looseness::{Looseness, left_out};
+pub use looseness::{Looseness, left_out, may_have_copies_apart};
 pub use optimum::{DEFAULT_GAP, optimum_of_means};
 pub use routing::common_period;
 pub use solution::Optimum;

@@ -4,7 +4,7 @@ use super::budget::Budget;
 use super::colouring::Band;
 use super::looseness::Looseness;
 use super::parts::Part;
-use super::routing::{Proof, Timeline, period_of_flows};
+use super::routing::{Proof, Timeline, period_of_flows, states_in_period};
 use super::solution::{Optimum, mean_band};
 use super::solver::{Schedule, Solved, solve};
 use crate::network::{Flow, Network};
@@ -44,7 +44,11 @@ fn solve_period(network: &Network, gap: f64, budget: &mut Budget) -> (Optimum, B
     if period == 1 {
         return solve_means(network, gap, budget);
     }
-    let Some(mut timelines) = Timeline::of_period(network, period) else {
+    let is_allowed = budget.allows_period(states_in_period(network));
+    let Some(mut timelines) = is_allowed
+        .then(|| Timeline::of_period(network, period))
+        .flatten()
+    else {
         let (mut means, band) = solve_means(network, gap, budget);
         means.note_looseness([Looseness::Periods]);
         return (means, band);

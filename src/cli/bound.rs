@@ -224,10 +224,15 @@ impl fmt::Display for Report<'_> {
         writeln!(out, "\noptimum      {}  ({meaning})", figure(self.optimum))?;
         let (name, status) = if self.goal.is_bound {
             ("upper bound", "proved; every policy may stay below it")
-        } else {
+        } else if self.goal.has_varying_channels {
             (
                 "reference",
                 "no bound: a policy may beat it on these channels",
+            )
+        } else {
+            (
+                "reference",
+                "no bound: a policy may beat it with copies of a packet",
             )
         };
         writeln!(out, "{name:<13}{}  ({status})", figure(self.upper_bound))?;

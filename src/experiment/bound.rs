@@ -42,7 +42,8 @@ pub struct Bound {
     pub headroom_upper_bound: Option<f64>,
     /// What the relaxed problem leaves out, and can make a policy miss requirements that are `feasible`.
     pub left_out: Vec<String>,
-    /// False if a policy can beat it, by waiting for a good moment on a channel. It is then only a reference.
+    /// False if a policy can beat it, by waiting for a good moment on a channel or with the copies that lost
+    /// acknowledgements leave. It is then only a reference.
     pub is_bound: bool,
     /// Why the bound may be loose, if it may.
     pub warnings: Vec<String>,

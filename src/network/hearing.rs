@@ -1,15 +1,8 @@
 //! Which links can harm each other on TSCH, where a node hears those with a link to or from it.
 
-use super::{Link, LinkId, Network, NodeId};
+use super::{Link, LinkId, Network};
 
 impl Network {
-    /// The nodes with a link to or from `node`. One with both is listed twice.
-    pub fn heard_by(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        let receivers = self.outgoing(node).iter().map(|&link| self.link(link).to);
-        let senders = self.incoming(node).iter().map(|&link| self.link(link).from);
-        receivers.chain(senders)
-    }
-
     /// The same network, in which two links conflict also if they share a node, or either's receiver hears the
     /// other's transmitter.
     pub fn with_harm_as_conflicts(&self) -> Self {
@@ -24,7 +17,9 @@ impl Network {
     pub fn most_harm_conflicts(&self) -> usize {
         // Each link into a node can be harmed by each link out of a node that it hears.
         let harms_at = |node| {
-            let harming = self.heard_by(node).map(|heard| self.outgoing(heard).len());
+            let harming = self
+                .neighbours(node)
+                .map(|heard| self.outgoing(heard).len());
             let touching = self.incident(node).count();
             self.incoming(node).len() * harming.sum::<usize>() + touching * touching / 2
         };
@@ -38,8 +33,8 @@ impl Network {
         let mut listed_for = vec![None; self.links().len()];
         self.link_ids().map(move |link| {
             let Link { from, to, .. } = *self.link(link);
-            let harming = self.heard_by(to).flat_map(|node| self.outgoing(node));
-            let harmed = self.heard_by(from).flat_map(|node| self.incoming(node));
+            let harming = self.neighbours(to).flat_map(|node| self.outgoing(node));
+            let harmed = self.neighbours(from).flat_map(|node| self.incoming(node));
             let others = (self.conflicts(link).iter().chain(harming).chain(harmed)).copied();
             listed_for[link.index()] = Some(link);
             let is_new = |other: &LinkId| listed_for[other.index()].replace(link) != Some(link);

@@ -5,7 +5,8 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::bound::{
-    Budget, Headroom, Looseness, Optimum, ceiling_names, headroom, left_out, utility,
+    Budget, Headroom, Looseness, Optimum, ceiling_names, headroom, left_out, may_have_copies_apart,
+    utility,
 };
 use crate::network::{Network, Objective};
 use crate::output::table::{brief, listed, number, stated_percentage};
@@ -14,9 +15,12 @@ use crate::scenario::Scenario;
 /// The part of `emu bound`'s output that concerns the objective and the requirements.
 #[derive(Serialize)]
 pub struct GoalBound {
-    /// False if channels vary, so that a policy can beat the bound by waiting for a good state.
+    /// False if a policy may beat the bound, by waiting for a good state of a channel or with copies of a packet.
     /// The bound is then only a reference.
     pub is_bound: bool,
+    /// Whether it may do so by waiting.
+    #[serde(skip)]
+    pub has_varying_channels: bool,
     objective: Objective,
     /// The objective's value in a solution that meets the requirements, or ignores them if they cannot be met.
     pub utility: f64,
@@ -95,7 +99,8 @@ impl GoalBound {
         let mut loose = headroom.map_or(Vec::new(), |headroom| headroom.loose.clone());
         loose.extend(solved.iter().flat_map(|solved| &solved.solution.loose));
         Self {
-            is_bound: !scenario.has_varying_channels(),
+            is_bound: !scenario.has_varying_channels() && !may_have_copies_apart(scenario),
+            has_varying_channels: scenario.has_varying_channels(),
             objective: scenario.objective,
             utility: value,
             utility_upper_bound: upper_bound,
@@ -133,8 +138,11 @@ impl GoalBound {
             Some(false) if self.lacks_airtime => {
                 "NOT feasible  (proved: a slot is too short for a packet's header)"
             }
-            Some(false) if !self.is_bound => {
+            Some(false) if self.has_varying_channels => {
                 "NOT feasible  (at the links' mean reliabilities, which a policy may beat here)"
+            }
+            Some(false) if !self.is_bound => {
+                "NOT feasible  (with one copy of each packet, which a policy may beat here)"
             }
             Some(false) => {
                 "NOT feasible  (proved: no policy that obeys interference meets them all)"

@@ -91,9 +91,12 @@ fn neighbourhoods(graph: &Graph, group: &[usize], shares: &[f64]) -> Vec<Vec<usi
 fn split_off_easy(network: &Network, shares: &[f64], slack: f64) -> (Graph, Vec<LinkId>) {
     let share = |link: LinkId| shares[link.index()];
     let mut left: Vec<bool> = shares.iter().map(|&share| share > 0.0).collect();
-    let mut demand: Vec<f64> = (network.link_ids())
-        .map(|link| (network.conflicts(link).iter()).fold(share(link), |sum, &l| sum + share(l)))
-        .collect();
+    // In one slot of a period most links are idle, and their demand is never read.
+    let mut demand = vec![0.0; shares.len()];
+    for link in network.link_ids().filter(|link| left[link.index()]) {
+        demand[link.index()] =
+            (network.conflicts(link).iter()).fold(share(link), |sum, &l| sum + share(l));
+    }
     let mut pending: Vec<LinkId> = network.link_ids().collect();
     let mut easy = Vec::new();
     while let Some(link) = pending.pop() {

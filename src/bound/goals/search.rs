@@ -8,7 +8,7 @@ use crate::bound::budget::Budget;
 use crate::bound::colouring::Band;
 use crate::bound::looseness::Looseness;
 use crate::bound::parts::Part;
-use crate::bound::routing::{Criterion, Goal, TOLERANCE, period_of_flows};
+use crate::bound::routing::{Criterion, Goal, TOLERANCE, period_of_flows, states_in_period};
 use crate::bound::solution::{Optimum, ROUNDING, add_folded, mean_band};
 use crate::bound::solver::solve;
 use crate::network::{Flow, LinkId, Objective};
@@ -128,7 +128,8 @@ impl Search<'_> {
         if period_of_flows(&part.network) == 1 {
             return by_means(budget);
         }
-        let Some(timelines) = self.epochs.slot_by_slot(part) else {
+        let is_allowed = budget.allows_period(states_in_period(&part.network));
+        let Some(timelines) = is_allowed.then(|| self.epochs.slot_by_slot(part)).flatten() else {
             let mut means = by_means(budget);
             means.solution.note_looseness([Looseness::Periods]);
             return means;

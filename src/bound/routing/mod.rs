@@ -11,5 +11,6 @@ pub use packet::{PacketProblem, Route};
 pub use router::Router;
 pub use timeline::{
     Cycle, Release, Timeline, common_period, is_within_size, joined_by_flow, period_of_flows,
+    states_in_period,
 };
 pub use traffic::{Proof, Rule, Traffic, capacity};

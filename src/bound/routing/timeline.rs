@@ -103,12 +103,7 @@ impl Timeline {
     /// The flows' common period, cut wherever no packet is alive, unless that is too much to solve.
     pub fn of_period(network: &Network, period: u64) -> Option<Vec<Self>> {
         let flows = network.flows();
-        let (mut count, mut ages) = (0_u64, 0_u64);
-        for flow in flows {
-            let releases = period / u64::from(flow.period);
-            count = count.saturating_add(releases);
-            ages = ages.saturating_add(releases.saturating_mul(flow.deadline.into()));
-        }
+        let (count, ages) = releases_and_ages(flows, period);
         if !is_solvable(network, count, ages) {
             return None;
         }
@@ -127,6 +122,23 @@ impl Timeline {
         releases.sort_by_key(|release| release.slot);
         Some(cut(releases, period, flows)).filter(|cut| is_within_size(network, cut))
     }
+}
+
+/// The releases in a common period, and the sum of their deadlines.
+fn releases_and_ages(flows: &[Flow], period: u64) -> (u64, u64) {
+    let (mut count, mut ages) = (0_u64, 0_u64);
+    for flow in flows {
+        let releases = period / u64::from(flow.period);
+        count = count.saturating_add(releases);
+        ages = ages.saturating_add(releases.saturating_mul(flow.deadline.into()));
+    }
+    (count, ages)
+}
+
+/// The (release, link, age) triples in the flows' common period.
+pub fn states_in_period(network: &Network) -> u64 {
+    let (_, ages) = releases_and_ages(network.flows(), period_of_flows(network));
+    ages.saturating_mul(network.links().len() as u64)
 }
 
 /// Whether so many releases, whose deadlines add up to `ages`, are few enough to solve one by one.

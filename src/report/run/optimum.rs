@@ -13,6 +13,9 @@ use crate::scenario::Scenario;
 const CHEAP_STEPS: u64 = 150_000_000;
 /// The work, for each flow and link, of setting up the problem. No budget counts it.
 const SETUP_STEPS: usize = 200;
+/// On TSCH, where a whole run may take less than that: the most (release, link, age) triples of a period that is
+/// solved slot by slot. They take about a hundredth of a second.
+const CHEAP_STATES_ON_TSCH: u64 = 100_000;
 /// The relative gap at which the search stops, which is below what a percentage shows.
 const GAP: f64 = 1e-4;
 /// A smaller excess of traffic, or a smaller price of bandwidth, is not called an overload.
@@ -36,16 +39,19 @@ pub struct RunBound {
     pub overload: Option<f64>,
     /// False if the upper bound may be well above the optimum.
     pub bound_is_tight: bool,
-    /// False if channels vary, so that a policy can beat the bound. It is then only a reference.
+    /// False if a policy may beat the bound, since channels vary or lost acknowledgements leave copies. It is then only a reference.
     pub is_bound: bool,
     /// Why the bound may be loose, if it may.
     pub warnings: Vec<String>,
+    /// What it takes for granted, if it is no bound.
+    #[serde(skip)]
+    proviso: &'static str,
 }
 
 impl RunBound {
     /// Sets a run of `scenario` beside the bound that so many `steps` of work prove.
     pub(crate) fn within(steps: u64, scenario: &Scenario, report: &Report) -> Self {
-        Self::new(&ceiling(steps, scenario, report), report)
+        Self::new(&ceiling(Budget::work(steps), scenario, report), report)
     }
 
     fn new(ceiling: &Ceiling, report: &Report) -> Self {
@@ -66,6 +72,7 @@ impl RunBound {
             bound_is_tight: ceiling.is_tight(),
             is_bound: ceiling.is_bound(),
             warnings: ceiling.warnings(),
+            proviso: ceiling.proviso(),
         }
     }
 
@@ -82,13 +89,9 @@ impl RunBound {
             .windows(2)
             .any(|pair| pair[0].weight != pair[1].weight);
         let by_weight = if has_weights { ", by weight" } else { "" };
-        let at_means = if self.is_bound {
-            ""
-        } else {
-            " at mean reliabilities"
-        };
+        let proviso = self.proviso;
         let limit = format!(
-            "at most {} can be on time{at_means}{by_weight}",
+            "at most {} can be on time{proviso}{by_weight}",
             percentage(most)
         );
         match self.overload {
@@ -139,23 +142,29 @@ fn weighted_arrivals(report: &Report) -> f64 {
 }
 
 /// The bound for the slots that were measured, which are not the scenario's if the run was stopped or extended.
-fn ceiling(steps: u64, scenario: &Scenario, report: &Report) -> Ceiling {
+fn ceiling(budget: Budget, scenario: &Scenario, report: &Report) -> Ceiling {
     let measured = Scenario {
         slots: report.slots.max(1),
         ..scenario.clone()
     };
-    Ceiling::of(&measured, GAP, Budget::work(steps))
+    Ceiling::of(&measured, GAP, budget)
 }
 
 impl Report {
     /// Adds the optimum of `scenario`, if a small and fixed amount of work finds it.
     pub(crate) fn beside_optimum(self, scenario: &Scenario) -> Self {
         let network = &scenario.network;
-        let size = network.flows().len() * network.links().len() + network.conflict_count();
+        let (conflicts, states) = if scenario.is_tsch() {
+            (network.most_harm_conflicts(), CHEAP_STATES_ON_TSCH)
+        } else {
+            (network.conflict_count(), u64::MAX)
+        };
+        let size = network.flows().len() * network.links().len() + conflicts;
         if self.slots == 0 || size.saturating_mul(SETUP_STEPS) as u64 > CHEAP_STEPS {
             return self;
         }
-        let ceiling = ceiling(CHEAP_STEPS, scenario, &self);
+        let budget = Budget::work(CHEAP_STEPS).for_periods_up_to(states);
+        let ceiling = ceiling(budget, scenario, &self);
         let bound = ceiling.is_solved().then(|| RunBound::new(&ceiling, &self));
         Self { bound, ..self }
     }
