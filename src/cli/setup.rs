@@ -20,10 +20,10 @@ pub struct SetupArguments {
     /// The number of flows [default: 4, or with --sink every node that reaches it]
     #[arg(long, value_name = "N")]
     flows: Option<usize>,
-    /// Each flow's packets per slot and subchannel, or with --radio a rate such as 2/s [default: 0.1, and at most 0.5 in all to a sink; on tsch, a tenth of that on all subchannels together]
+    /// Each flow's packets per slot and subchannel, or with --radio a rate such as 2/s [default: 0.1, and at most 0.5 in all to a sink; on tsch, a thirtieth of that on all subchannels together]
     #[arg(long, value_parser = parse_rate)]
     rate: Option<Scalar>,
-    /// Each flow's deadline; with --radio it may be a time, such as 250ms [default: 10, or more if a sink is far; on tsch, ten times that]
+    /// Each flow's deadline; with --radio it may be a time, such as 250ms [default: 10, or more if a sink is far; on tsch, thirty times that]
     #[arg(long, value_name = "SLOTS", value_parser = parse_deadline)]
     deadline: Option<Scalar>,
     /// The slots between each flow's releases, in which case --rate is the size of a release [default: 1]

@@ -23,8 +23,8 @@ const DEFAULT_RATE: f64 = 0.1;
 /// The most that all flows to a sink offer by default: half of the one packet a slot that a sink can receive on a subchannel.
 const SINK_LOAD: f64 = 0.5;
 /// How much rarer the default packets are on TSCH, and how much longer their deadlines. A node there has one frame a
-/// slot on all subchannels together, and under a schedule waits several slots for each hop.
-const SLOWER_ON_TSCH: u32 = 10;
+/// slot on all subchannels together, and under `orchestra` one cell in a frame of many slots.
+const SLOWER_ON_TSCH: u32 = 30;
 
 /// Which flows to make; `None` is a default that suits the network. Rates and lengths may have units.
 #[derive(Clone, Debug, Default)]
