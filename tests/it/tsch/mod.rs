@@ -1,8 +1,11 @@
 //! The stock TSCH radio, and the policies that run on it.
 
+mod bound;
+mod keys;
 mod medium;
 mod orchestra;
 mod properties;
+mod refusals;
 mod reports;
 
 use emu::Report;
