@@ -50,6 +50,12 @@ impl StreamKey {
         (((self.0 >> 32) * u64::from(count)) >> 32) as u32
     }
 
+    /// One draw that needs no stream: uniform from 0 to 1, over keys.
+    #[inline]
+    pub fn uniform(self) -> f64 {
+        (self.0 >> 11) as f64 / (1u64 << 53) as f64
+    }
+
     /// One draw that needs no stream: true with the given chance, over keys.
     #[inline]
     pub fn happens(self, chance: f64) -> bool {

@@ -27,6 +27,9 @@ impl Scenario {
 
     /// Why `policy` cannot run this scenario, if it cannot.
     pub(crate) fn obstacle_to(&self, policy: &PolicySchema) -> Option<String> {
+        if let Some(setting) = (policy.fifo_setting)(&self.parameters).filter(|_| !self.is_tsch()) {
+            return Some(format!("`{setting}` needs `radio: tsch`"));
+        }
         let obstacle = match (policy.radios.include(self.is_tsch()), &self.schedule) {
             (false, _) if self.is_tsch() => {
                 "links contend with tones in a mini-slot, and the tsch radio has no mini-slot, tone or carrier sense"

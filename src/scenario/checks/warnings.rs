@@ -35,6 +35,13 @@ impl Scenario {
         warnings
     }
 
+    /// Whether any of these policies keeps each flow to one route here.
+    pub(crate) fn follows_routes(&self, policies: &[&PolicySchema]) -> bool {
+        let is_on_fifo_stack =
+            |policy: &PolicySchema| (policy.fifo_setting)(&self.parameters).is_some();
+        (policies.iter()).any(|policy| policy.uses.routes || is_on_fifo_stack(policy))
+    }
+
     fn unused_keys(&self, policies: &[&PolicySchema]) -> Vec<String> {
         let any = |uses: fn(Uses) -> bool| policies.iter().any(|policy| uses(policy.uses));
         let (faults, control) = (&self.faults, any(|uses| uses.control_messages));
@@ -42,7 +49,7 @@ impl Scenario {
         #[rustfmt::skip]
         let of_any_radio = [
             ("planning_rounds", self.planning_rounds.is_some(), any(|uses| uses.planning_rounds)),
-            ("route", self.network.has_routes(), any(|uses| uses.routes)),
+            ("route", self.network.has_routes(), self.follows_routes(policies)),
             ("schedule", self.schedule.is_some(), any(|uses| uses.schedule)),
         ];
         #[rustfmt::skip]
@@ -96,7 +103,7 @@ impl Scenario {
         }
         let working = self.working_links();
         let working = working.as_ref().unwrap_or(network);
-        let follows_routes = policies.iter().any(|policy| policy.uses.routes);
+        let follows_routes = self.follows_routes(policies);
         let describe = |position| {
             let flow = FlowId::at(position);
             let on_route = || {
@@ -110,7 +117,7 @@ impl Scenario {
     }
 
     /// What messages call the flow at a position: its name or number, and its ends.
-    pub(super) fn flow_in_words(&self, position: usize) -> String {
+    pub(in crate::scenario) fn flow_in_words(&self, position: usize) -> String {
         let (network, flow) = (&*self.network, self.network.flow(FlowId::at(position)));
         let [source, destination] =
             [flow.source, flow.destination].map(|end| network.node_name(end));

@@ -13,6 +13,8 @@ pub struct PolicySchema {
     pub uses: Uses,
     /// The radios that it can run on.
     pub radios: Radios,
+    /// Given a scenario's parameters, the setting that puts it on the FIFO stack, if any does. It then needs TSCH, and follows routes.
+    pub fifo_setting: fn(&ParameterValues) -> Option<&'static str>,
     /// False if it sends outside the subchannels that it wins.
     pub obeys_interference: bool,
     /// Given a scenario's `warmup` and parameters, a warning if they are legal but probably not meant.
@@ -86,6 +88,7 @@ impl PolicySchema {
             parameters,
             uses,
             radios: Radios::MiniSlot,
+            fifo_setting: |_| None,
             obeys_interference: true,
             advise: |_, _| None,
         }

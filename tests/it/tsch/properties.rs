@@ -8,7 +8,7 @@ use crate::support::{RandomNetwork, cases, parse, run};
 
 /// Those that work nothing out from the whole network.
 const LOCAL: &[&str] = &["orchestra", "priced-aloha"];
-const CENTRAL: &[&str] = &[];
+const CENTRAL: &[&str] = &["slotframe", "fixed-schedule"];
 
 fn random(seed: u64, suffix: &str) -> RandomNetwork {
     RandomNetwork::new(seed, suffix, 1.0)

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use crate::network::{Frame, Network};
 use crate::output::table::listed;
-use crate::policy::baseline::common::schedule::{Plan, Scheduled};
+use crate::policy::baseline::common::schedule::{Plan, as_planned_for, protocol};
 use crate::policy::{Definition, Knowledge};
-use crate::scenario::{PolicySchema, Uses, parameters};
+use crate::scenario::{PolicySchema, Radios, Uses, parameters};
 
 parameters! {
     "fixed_schedule" {
@@ -20,23 +20,26 @@ parameters! {
 
 /// The policy.
 pub const POLICY: Definition = Definition {
-    schema: PolicySchema::new("fixed-schedule", &[Parameters::SECTION], Uses::NOTHING),
+    schema: PolicySchema::new("fixed-schedule", &[Parameters::SECTION], Uses::NOTHING)
+        .on(Radios::Any),
     knowledge: Knowledge::Central("a schedule and tables"),
     plans_on_shares: true,
     build: &|scenario| {
-        let mut plan = Plan::of_one_slot(scenario, Parameters::of(&scenario.parameters).effort);
+        let effort = Parameters::of(&scenario.parameters).effort;
+        let mut plan = Plan::of_one_slot(&as_planned_for(scenario), effort, None);
         let frame = Arc::make_mut(&mut plan.frame);
         frame.warning = frame
             .warning
             .take()
             .or_else(|| left_out(&scenario.network, frame));
-        Arc::new(Scheduled::new(scenario, plan))
+        protocol(scenario, plan)
     },
 };
 
 /// The warning that the frame gives some flows no route.
 fn left_out(network: &Network, frame: &Frame) -> Option<String> {
-    let has_cell = |link| !frame.of_link(0, link).is_empty();
+    // The last slot is never the one for beacons.
+    let has_cell = |link| !frame.of_link(-1, link).is_empty();
     let flows = network.flows().iter().enumerate().filter(|(_, flow)| {
         let hops = network.hops_over(flow.source, flow.deadline, has_cell);
         flow.rate * flow.weight > 0.0

@@ -19,11 +19,13 @@ const LEAST_VALUE: f64 = 0.04;
 const LEAST_RISE: f64 = 0.001;
 
 /// The tables, sorted by node, state and link, and each flow's weight over its class's. The flows of
-/// `network` give the classes, and the weights in `settings` what their deliveries count as.
+/// `network` give the classes, and the weights in `settings` what their deliveries count as. With `routes`, by flow, a class
+/// keeps to the links of its flows' routes.
 pub fn tabulate(
     network: &Network,
     settings: &Settings,
     prices: &[f64],
+    routes: Option<&[Vec<LinkId>]>,
 ) -> (Vec<Forwarding>, Vec<f64>) {
     let (weights, mut classes) = (&settings.weights, BTreeMap::<_, Vec<usize>>::new());
     for (position, flow) in network.flows().iter().enumerate() {
@@ -43,7 +45,15 @@ pub fn tabulate(
             priorities[flow] = weights[flow] / weight;
         }
         let mut class = Class::new(network, &flows, weight);
-        if settings.is_coarse {
+        if let Some(routes) = routes {
+            class.routes = Some(
+                members
+                    .iter()
+                    .flat_map(|&flow| &routes[flow])
+                    .copied()
+                    .collect(),
+            );
+        } else if settings.is_coarse {
             class.keep_to_cheapest_routes();
         }
         class.tabulate(prices, settings.forecast, &mut entries);

@@ -9,9 +9,10 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::planner::{Candidate, Planner};
+use super::weights::score_of;
 use crate::actor::{Random, StreamKey};
 use crate::network::{Cell, Frame, RadioUse};
-use crate::policy::baseline::common::schedule::Plan;
+use crate::policy::baseline::common::schedule::{BEACON_SLOT, Plan};
 use crate::scenario::Scenario;
 
 /// The changes tried per slot of the frame and unit of effort, if the work allows.
@@ -31,11 +32,19 @@ pub fn rearranged(planner: &mut Planner, plan: &Plan, effort: f64) -> Candidate 
         }
         let mut slots = frame.slots().to_vec();
         change(planner.scenario, plan, &mut slots, &mut random);
+        if planner.scenario.is_tsch() {
+            slots[BEACON_SLOT].clear();
+        }
         let changed = Frame::new(slots);
         if changed != frame {
             let changed_on_time = planner.expected_on_time(plan, &changed);
             // A cell that gains nothing would only keep a radio awake.
-            let rank = |on_time, frame| (planner.score_of(on_time), Reverse(cell_count(frame)));
+            let rank = |on_time, frame| {
+                (
+                    score_of(planner.scenario, on_time),
+                    Reverse(cell_count(frame)),
+                )
+            };
             if rank(&changed_on_time, &changed) >= rank(&on_time, &frame) {
                 (frame, on_time) = (changed, changed_on_time);
             }

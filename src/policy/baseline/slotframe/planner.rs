@@ -7,8 +7,9 @@ use super::gains::tabulate;
 use super::packing::Packer;
 use super::recording::{DEADLINES_TO_SETTLE, record, replay};
 use super::settings::Settings;
+use super::weights::score_of;
 use crate::bound::{Budget, optimum_of_means};
-use crate::network::{Flow, Frame, LinkId, Objective, Service};
+use crate::network::{Flow, Frame, LinkId};
 use crate::policy::baseline::common::schedule::{
     Lengths, LinkChannels, Plan, Table, band, relaxed_network, trial_run,
 };
@@ -107,7 +108,7 @@ impl<'a> Planner<'a> {
     /// A frame planned for the `admitted` traffic and scored under all of it, unless it is too costly to make.
     pub fn candidate(&mut self, settings: &Settings, admitted: &Scenario) -> Option<Candidate> {
         let network = &self.traffic.network;
-        let (entries, priorities) = tabulate(network, settings, &self.prices);
+        let (entries, priorities) = tabulate(network, settings, &self.prices, None);
         self.work += 100 * entries.len() as u64;
         let forwarding = Table::by_node(network, entries);
         let (mut lengths, period) = (self.lengths, self.lengths.period);
@@ -121,7 +122,15 @@ impl<'a> Planner<'a> {
         let budget = self
             .budget
             .max(if settings.is_coarse { COARSE_WORK } else { 0 });
-        let frame = record(&mut recorded, packer, lengths, budget, settings.is_coarse);
+        let (must_finish, has_beacons) = (settings.is_coarse, self.scenario.is_tsch());
+        let frame = record(
+            &mut recorded,
+            packer,
+            lengths,
+            budget,
+            must_finish,
+            has_beacons,
+        );
         self.work += recorded.work;
         let (frame, mut replayed) = (frame?, expected(self.traffic));
         let on_time = (!settings.is_coarse).then(|| {
@@ -143,6 +152,26 @@ impl<'a> Planner<'a> {
             objective: None,
         };
         Some(self.score(plan, on_time))
+    }
+
+    /// A given frame, with tables that keep to the links of these `routes`.
+    pub fn with_tables(
+        &mut self,
+        frame: Frame,
+        routes: &[Vec<LinkId>],
+        settings: &Settings,
+    ) -> Candidate {
+        let (network, free) = (&self.traffic.network, vec![0.0; self.prices.len()]);
+        let (entries, priorities) = tabulate(network, settings, &free, Some(routes));
+        let plan = Plan {
+            frame: Arc::new(frame),
+            channels: Arc::clone(&self.channels),
+            forwarding: Table::by_node(network, entries),
+            priorities: priorities.into(),
+            prices: None,
+            objective: None,
+        };
+        self.score(plan, None)
     }
 
     /// By flow: the expected on-time fraction of periodic packets, with the tables of `plan` and this frame.
@@ -176,30 +205,9 @@ impl<'a> Planner<'a> {
         };
         let on_time = Vec::from_iter(counts.into_iter().enumerate().map(estimate));
         Candidate {
-            score: self.score_of(&on_time),
+            score: score_of(self.scenario, &on_time),
             plan,
             on_time,
         }
-    }
-
-    /// The requirements that these on-time fractions meet, and the objective's value.
-    pub fn score_of(&self, on_time: &[f64]) -> (usize, f64) {
-        let flows = self.scenario.network.flows().iter().zip(on_time);
-        let meets = |&(flow, &got): &(&Flow, &f64)| flow.required.is_some_and(|least| got >= least);
-        let met = flows.clone().filter(meets).count();
-        let objective = self.scenario.objective;
-        let counted = flows.filter(|(flow, _)| objective.counts(flow));
-        // Keeps the geometric mean above zero, so that frames which starve a flow can still be compared.
-        let guard = if objective == Objective::Proportional {
-            1e-6
-        } else {
-            0.0
-        };
-        let value = objective.utility(counted.map(|(flow, got)| Service {
-            weight: flow.weight,
-            offered: flow.mean_rate(),
-            on_time: got + guard,
-        }));
-        (met, value)
     }
 }

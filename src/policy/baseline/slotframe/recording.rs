@@ -3,7 +3,9 @@
 use super::expected::ExpectedPackets;
 use super::packing::Packer;
 use crate::network::Frame;
-use crate::policy::baseline::common::schedule::{Lengths, LinkChannels};
+use crate::policy::baseline::common::schedule::{
+    BEACON_PERIOD, BEACON_SLOT, Lengths, LinkChannels,
+};
 
 /// Keeps a frame to some tens of megabytes.
 const MOST_CELLS: usize = 5_000_000;
@@ -19,9 +21,15 @@ pub fn record(
     lengths: Lengths,
     work: u64,
     must_finish: bool,
+    has_beacons: bool,
 ) -> Option<Frame> {
     let period = lengths.period as i64;
     let last = (lengths.most as i64 / period).max(1) * period;
+    let least = if has_beacons {
+        last.min(BEACON_PERIOD as i64 - 1)
+    } else {
+        0
+    };
     let mut first = -DEADLINES_TO_SETTLE * lengths.deadline;
     if must_finish {
         first = first.max(-(lengths.most as i64));
@@ -38,7 +46,12 @@ pub fn record(
     let (start, mut slots) = (expected.holdings(first), Vec::new());
     let (mut least_mismatch, mut length, mut cell_count) = (f64::INFINITY, 0, 0);
     for count in 1..=last {
-        let cells = packer.pack(expected, first + count - 1);
+        let cells = if has_beacons && slots.len() == BEACON_SLOT {
+            expected.close(&[]);
+            Vec::new()
+        } else {
+            packer.pack(expected, first + count - 1)
+        };
         cell_count += cells.len();
         slots.push(cells);
         let is_spent = expected.work > work || cell_count > MOST_CELLS;
@@ -46,7 +59,7 @@ pub fn record(
             return None;
         }
         expected.open(first + count);
-        if count % period == 0 {
+        if count % period == 0 && count >= least {
             let pairs = expected.holdings(first + count).into_iter().zip(&start);
             let mismatch: f64 = pairs.map(|(now, then)| (now - then).abs()).sum();
             // A short frame leaves out the cells that rare packets get only now and then.

@@ -3,17 +3,18 @@
 //!
 //! Its constants were chosen by trial, unless they give another reason.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::admission::{admitted, optimal_on_time};
+use super::fifo::{FrameLimits, best_frame};
 use super::local_search::rearranged;
 use super::planner::{Candidate, Planner, RELAXED_GAP, with_flows};
 use super::settings::{Forecast, Settings};
 use super::weights::{FlowMultiplier, follow_goal};
 use crate::actor::StreamKey;
 use crate::network::Frame;
-use crate::policy::baseline::common::schedule::{LinkChannels, Plan, place};
+use crate::policy::baseline::common::schedule::{LinkChannels, LinkLayer, Plan, place};
 use crate::policy::common::classes::Key;
 use crate::scenario::Scenario;
 
@@ -42,7 +43,7 @@ pub fn best_plan(scenario: &Scenario, effort: f64, length: Option<u64>) -> Plan 
     let coarse_frame = planner.candidate(&coarse, traffic);
     // The coarse frame is made whatever the effort, so it does not count.
     planner.work = 0;
-    let mut best = planner.score(Plan::of_one_slot(traffic, effort), None);
+    let mut best = planner.score(Plan::of_one_slot(traffic, effort, length), None);
     best.score.1 *= CLEAR_LEAD;
     let (first, warning) = first_frame(planner, &coarse);
     let searched = first.map(|(settings, first)| {
@@ -62,6 +63,9 @@ pub fn best_plan(scenario: &Scenario, effort: f64, length: Option<u64>) -> Plan 
         }
         best = better(best, frame);
     }
+    if scenario.is_tsch() && !serves_all(&best) {
+        best = better(best, on_single_routes(planner, &coarse, effort, length));
+    }
     let plan = best.plan;
     let mut frame = spread(scenario, &plan);
     frame.warning = warning.or_else(|| plan.frame.warning.clone());
@@ -70,6 +74,25 @@ pub fn best_plan(scenario: &Scenario, effort: f64, length: Option<u64>) -> Plan 
         objective,
         ..plan
     }
+}
+
+/// The frame that is planned for the FIFO stack, without a limit on cells, and played with tables. With one transceiver and
+/// light, random traffic, a search over real packets finds better cells than the expected packets do.
+fn on_single_routes(
+    planner: &mut Planner,
+    coarse: &Settings,
+    effort: f64,
+    slots: Option<u64>,
+) -> Candidate {
+    let mut scenario = planner.scenario.clone();
+    scenario.network = Arc::new((*scenario.network).clone().with_routes(BTreeMap::new()));
+    let limits = FrameLimits {
+        slots,
+        cells: u32::MAX,
+    };
+    let mut frame = best_frame(&scenario, LinkLayer::of(&scenario), limits, effort);
+    let routes = std::mem::take(&mut frame.routes);
+    planner.with_tables(frame, &routes, coarse)
 }
 
 /// A plan's frame with its cells spread over the subchannels. Where links hop, that was done as they were chosen.
@@ -156,7 +179,11 @@ fn admit_less(planner: &mut Planner, mut settings: Settings, effort: f64) -> Opt
         return None;
     }
     // Admission takes the place of prices, which would still shut the costly flows out.
-    let mut one_slot = Plan::of_one_slot(&admitted(planner.traffic, &optimal, 1.0), effort);
+    let mut one_slot = Plan::of_one_slot(
+        &admitted(planner.traffic, &optimal, 1.0),
+        effort,
+        Some(planner.lengths.most),
+    );
     (one_slot.prices, settings.forecast.price_share) = (None, 0.0);
     let mut best = planner.score(one_slot, None);
     let frames = ADMITTED_SHARES.iter().filter_map(|&share| {

@@ -3,7 +3,7 @@
 //! They are those of the decentralized policies, but a step here follows a whole frame's result and
 //! not one packet's. So shortfalls are measured in log odds, which respond about evenly to a log weight.
 
-use crate::network::Objective;
+use crate::network::{Flow, Objective, Service};
 use crate::policy::common::goals::{LogMultiplier, MOST_LOG_MULTIPLIER, margin};
 use crate::scenario::Scenario;
 
@@ -62,4 +62,25 @@ pub fn follow_goal(
         (multiplier.objective).add(step * shortfall.clamp(-2.0, 2.0), -MOST_LOG_MULTIPLIER);
     }
     before != multipliers
+}
+
+/// The requirements that these on-time fractions meet, and the objective's value.
+pub fn score_of(scenario: &Scenario, on_time: &[f64]) -> (usize, f64) {
+    let flows = scenario.network.flows().iter().zip(on_time);
+    let meets = |&(flow, &got): &(&Flow, &f64)| flow.required.is_some_and(|least| got >= least);
+    let met = flows.clone().filter(meets).count();
+    let objective = scenario.objective;
+    let counted = flows.filter(|(flow, _)| objective.counts(flow));
+    // Keeps the geometric mean above zero, so that frames which starve a flow can still be compared.
+    let guard = if objective == Objective::Proportional {
+        1e-6
+    } else {
+        0.0
+    };
+    let value = objective.utility(counted.map(|(flow, got)| Service {
+        weight: flow.weight,
+        offered: flow.mean_rate(),
+        on_time: got + guard,
+    }));
+    (met, value)
 }

@@ -114,6 +114,31 @@ impl LinkChannels {
     }
 }
 
+/// What a link's attempts have shown of its fades, in a planner's trial.
+#[derive(Default)]
+pub struct Fades {
+    /// By channel: the last slot in which it was tried, and whether it was good then.
+    last_seen: Vec<Option<(i64, bool)>>,
+}
+
+impl Fades {
+    /// Whether an attempt succeeds, given a uniform `draw`. Attempts must come in the order of their slots.
+    #[inline]
+    pub fn carries(&mut self, link: &LinkChannels, slot: i64, subchannel: u32, draw: f64) -> bool {
+        let channel = link.channel(slot, subchannel);
+        let mut chance = link.reliabilities[channel];
+        if let Some(correlation) = link.correlation(channel) {
+            self.last_seen.resize(link.count(), None);
+            if let Some((seen, was_good)) = self.last_seen[channel] {
+                chance +=
+                    (f64::from(was_good) - chance) * libm::pow(correlation, (slot - seen) as f64);
+            }
+            self.last_seen[channel] = Some((slot, draw < chance));
+        }
+        draw < chance
+    }
+}
+
 /// The number of subchannels that some link may use.
 pub fn band(channels: &[LinkChannels]) -> u32 {
     channels.iter().fold(1, |most, link| link.usable.max(most))

@@ -6,9 +6,9 @@ use rand::RngExt;
 
 use super::plan::Plan;
 use super::table::Table;
-use crate::actor::{Packet, Random};
+use crate::actor::{Choice, Event, Packet, Random, SharedTable, TableRow};
 use crate::bound::Forwarding;
-use crate::network::{Frame, LinkId, NodeId};
+use crate::network::{Cell, Frame, LinkId, NodeId};
 
 /// A link is free if its price is below this share of a packet's weight, which allows for the solver's tolerance.
 const LEAST_PRICE: f64 = 1e-4;
@@ -17,7 +17,7 @@ const LEAST_PRICE: f64 = 1e-4;
 pub struct Dispatcher {
     frame: Arc<Frame>,
     priorities: Arc<[f64]>,
-    pub forwarding: Arc<Table>,
+    forwarding: Arc<Table>,
     /// Each out-link with its capacity, sorted.
     links: Vec<(LinkId, u32)>,
     /// By out-link, if packets draw their links.
@@ -118,9 +118,62 @@ impl Dispatcher {
     pub fn link(&self, out_link: usize) -> LinkId {
         self.links[out_link].0
     }
+
+    /// Its cells in a slot.
+    pub fn cells(&self, slot: i64, out_link: usize) -> &[Cell] {
+        self.frame.of_link(slot, self.link(out_link))
+    }
+
+    /// The event that a packet goes on an out-link, or waits.
+    pub fn decision(&self, packet: Packet, slot: i64, out_link: Option<usize>) -> Event {
+        let entries = entries_for(&self.forwarding, &packet, slot);
+        let row = || TableRow::of(&packet, slot, shown(entries, self.prices.is_some()));
+        Event::Decision {
+            packet,
+            link: out_link.map(|out_link| self.link(out_link)),
+            entry: (!entries.is_empty()).then(|| Box::new(row())),
+        }
+    }
+
+    /// Its tables, as observers see them.
+    pub fn tables(&self) -> Vec<SharedTable> {
+        let classes = (self.forwarding.entries)
+            .chunk_by(|a, b| (a.destination, a.weight) == (b.destination, b.weight));
+        classes
+            .map(|class| table(class, self.prices.is_some()))
+            .collect()
+    }
+}
+
+/// One state's value and choices, as observers see them.
+fn shown(entries: &[Forwarding], draws: bool) -> (f64, Vec<Choice>) {
+    let choices = entries.iter().map(|entry| Choice {
+        link: entry.link,
+        probability: draws.then_some(entry.probability),
+        gain: entry.gain,
+    });
+    let possible = choices.filter(|choice| choice.probability != Some(0.0));
+    let value = entries.first().map_or(0.0, |first| first.value);
+    (value, possible.collect())
+}
+
+/// One class's entries, of which there must be some, as observers see them.
+fn table(entries: &[Forwarding], draws: bool) -> SharedTable {
+    let (first, last) = (entries[0], entries[entries.len() - 1]);
+    let mut states = vec![(0.0, Vec::new()); (last.slots_left - first.slots_left) as usize + 1];
+    for alike in entries.chunk_by(|a, b| a.slots_left == b.slots_left) {
+        states[(alike[0].slots_left - first.slots_left) as usize] = shown(alike, draws);
+    }
+    SharedTable {
+        flow: None,
+        destination: first.destination,
+        weight: first.weight,
+        min_slots: first.slots_left,
+        entries: states,
+    }
 }
 
 /// The entries of a packet's state in `slot`.
-pub fn entries_for<'a>(table: &'a Table, packet: &Packet, slot: i64) -> &'a [Forwarding] {
+fn entries_for<'a>(table: &'a Table, packet: &Packet, slot: i64) -> &'a [Forwarding] {
     table.get(packet.destination, packet.weight, packet.slots_left(slot))
 }

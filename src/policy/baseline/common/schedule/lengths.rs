@@ -7,9 +7,13 @@ use crate::bound::common_period;
 use crate::network::Flow;
 
 /// The most slots that a slotframe of IEEE 802.15.4 can have.
-const LONGEST_FRAME: u64 = 65_535;
+pub const LONGEST_FRAME: u64 = 65_535;
 /// The most slots in a frame by default, unless a deadline is longer. Longer frames cost more work, and gain little.
 const USUAL_FRAME: u64 = 400;
+
+/// On TSCH a frame is this long unless it must be shorter, so that beacons take a hundredth of the time. It is the
+/// length in the examples of RFC 8180, and prime, so that the beacons' slot does not keep hitting a periodic flow.
+pub const BEACON_PERIOD: u64 = 101;
 
 /// Lengths in slots.
 #[derive(Clone, Copy)]

@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use super::channels::LinkChannels;
-use super::dispatch::{Dispatcher, entries_for};
+use super::dispatch::Dispatcher;
 use super::plan::Plan;
 use crate::actor::{
-    Choice, Detail, Event, LinkConfig, Machine, Message, NodeConfig, Outbox, PacketStore, Phase,
-    Port, Random, SharedTable, Snapshot, Step, TableRow,
+    Detail, LinkConfig, Machine, Message, NodeConfig, Outbox, PacketStore, Phase, Port, Random,
+    Snapshot, Step,
 };
-use crate::bound::Forwarding;
 use crate::mac::transmitter::{Excess, Transmitter};
 use crate::network::{Frame, LinkId};
 
@@ -18,8 +17,6 @@ pub struct Node {
     store: PacketStore,
     random: Random,
     dispatcher: Dispatcher,
-    /// Whether packets draw their links at random from the plan, and do not go by gains alone.
-    draws: bool,
     /// Scratch space.
     chosen: Vec<Option<(usize, f64)>>,
 }
@@ -32,7 +29,6 @@ impl Node {
             store: PacketStore::new(config),
             random: config.stream.stream(),
             dispatcher: Dispatcher::new(plan, config.id, links.collect()),
-            draws: plan.prices.is_some(),
             chosen: Vec::new(),
         }
     }
@@ -43,12 +39,8 @@ impl Node {
         let mut chosen = self.chosen.drain(..);
         self.store.packets.retain(|&packet| {
             let choice = chosen.next().flatten();
-            out.note(|| Event::Decision {
-                packet,
-                link: choice.map(|(out_link, _)| self.dispatcher.link(out_link)),
-                entry: Some(entries_for(&self.dispatcher.forwarding, &packet, slot))
-                    .filter(|found| !found.is_empty())
-                    .map(|found| Box::new(TableRow::of(&packet, slot, shown(found, self.draws)))),
+            out.note(|| {
+                (self.dispatcher).decision(packet, slot, choice.map(|(out_link, _)| out_link))
             });
             if let Some((out_link, gain)) = choice {
                 out.send(Port::out_link(out_link), Message::Handover(packet, gain));
@@ -56,34 +48,6 @@ impl Node {
             choice.is_none()
         });
         self.store.keep_ready(out);
-    }
-}
-
-/// One state's value and choices, as observers see them.
-fn shown(entries: &[Forwarding], draws: bool) -> (f64, Vec<Choice>) {
-    let choices = entries.iter().map(|entry| Choice {
-        link: entry.link,
-        probability: draws.then_some(entry.probability),
-        gain: entry.gain,
-    });
-    let possible = choices.filter(|choice| choice.probability != Some(0.0));
-    let value = entries.first().map_or(0.0, |first| first.value);
-    (value, possible.collect())
-}
-
-/// One class's entries, of which there must be some, as observers see them.
-fn table(entries: &[Forwarding], draws: bool) -> SharedTable {
-    let (first, last) = (entries[0], entries[entries.len() - 1]);
-    let mut states = vec![(0.0, Vec::new()); (last.slots_left - first.slots_left) as usize + 1];
-    for alike in entries.chunk_by(|a, b| a.slots_left == b.slots_left) {
-        states[(alike[0].slots_left - first.slots_left) as usize] = shown(alike, draws);
-    }
-    SharedTable {
-        flow: None,
-        destination: first.destination,
-        weight: first.weight,
-        min_slots: first.slots_left,
-        entries: states,
     }
 }
 
@@ -106,9 +70,7 @@ impl Machine for Node {
     fn snapshot(&self, detail: Detail) -> Snapshot {
         let mut snapshot = self.store.snapshot(detail);
         if detail == Detail::Tables {
-            let classes = (self.dispatcher.forwarding.entries)
-                .chunk_by(|a, b| (a.destination, a.weight) == (b.destination, b.weight));
-            snapshot.tables = classes.map(|class| table(class, self.draws)).collect();
+            snapshot.tables = self.dispatcher.tables();
         }
         snapshot
     }

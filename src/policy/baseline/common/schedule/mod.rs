@@ -5,12 +5,14 @@
 mod channels;
 mod dispatch;
 mod lengths;
+mod link_layer;
 mod machines;
 mod plan;
 mod rounding;
 mod subchannels;
 mod table;
 mod trial_run;
+mod tsch;
 
 use std::sync::Arc;
 
@@ -19,8 +21,9 @@ use crate::actor::{
 };
 use crate::network::{Frame, Objective};
 use crate::scenario::Scenario;
-pub use channels::{LinkChannels, band, relaxed_network};
-pub use lengths::Lengths;
+pub use channels::{Fades, LinkChannels, band, relaxed_network};
+pub use lengths::{BEACON_PERIOD, LONGEST_FRAME, Lengths};
+pub use link_layer::{BEACON_SLOT, LinkLayer};
 pub use plan::Plan;
 pub use subchannels::place;
 pub use table::Table;
@@ -29,20 +32,28 @@ pub use trial_run::trial_run;
 /// Nothing is learned, so the warm-up has only to fill the network with packets.
 const DEFAULT_WARMUP: u32 = 200;
 
-/// The protocol that follows a plan.
-pub struct Scheduled {
-    plan: Plan,
-    warmup: u32,
+/// The scenario as a planner sees it. On TSCH, two links then conflict if either could harm the other.
+pub fn as_planned_for(scenario: &Scenario) -> Scenario {
+    let mut planned_for = scenario.clone();
+    if scenario.is_tsch() {
+        planned_for.network = Arc::new(scenario.network.with_harm_as_conflicts());
+    }
+    planned_for
 }
 
-impl Scheduled {
-    /// The protocol of this plan.
-    pub fn new(scenario: &Scenario, plan: Plan) -> Self {
-        Self {
-            plan,
-            warmup: scenario.warmup.unwrap_or(DEFAULT_WARMUP),
-        }
+/// The protocol that follows a plan.
+pub fn protocol(scenario: &Scenario, plan: Plan) -> Arc<dyn Protocol> {
+    if scenario.is_tsch() {
+        return tsch::protocol(scenario, plan, DEFAULT_WARMUP);
     }
+    let warmup = scenario.warmup.unwrap_or(DEFAULT_WARMUP);
+    Arc::new(Scheduled { plan, warmup })
+}
+
+/// A plan on any radio but TSCH.
+struct Scheduled {
+    plan: Plan,
+    warmup: u32,
 }
 
 impl Protocol for Scheduled {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::channels::{LinkChannels, band, relaxed_network};
-use super::lengths::Lengths;
+use super::lengths::{BEACON_PERIOD, Lengths};
+use super::link_layer::BEACON_SLOT;
 use super::rounding::round_optimum;
 use super::subchannels::place;
 use super::table::Table;
@@ -29,8 +30,9 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The optimum's independent sets, rounded to the subchannels of one slot.
-    pub fn of_one_slot(scenario: &Scenario, effort: f64) -> Self {
+    /// The optimum's independent sets, rounded to the subchannels of one slot. On TSCH that slot is repeated beside one for
+    /// beacons, within `most_slots`.
+    pub fn of_one_slot(scenario: &Scenario, effort: f64, most_slots: Option<u64>) -> Self {
         let (network, channels) = (&*scenario.network, LinkChannels::of_links(scenario));
         let relaxed = relaxed_network(scenario, band(&channels));
         let (schedule, is_solved) = round_optimum(&relaxed, &channels, scenario.limits(), effort);
@@ -49,7 +51,13 @@ impl Plan {
             objective: None,
         };
         plan.place_cells(scenario, &mut cells);
-        let mut frame = Frame::new(vec![cells]);
+        let mut slots = vec![cells];
+        if scenario.is_tsch() {
+            slots =
+                vec![slots[0].clone(); most_slots.unwrap_or(u64::MAX).min(BEACON_PERIOD) as usize];
+            slots[BEACON_SLOT].clear();
+        }
+        let mut frame = Frame::new(slots);
         frame.warning = (!is_solved).then(|| {
             "the search for a schedule was cut short, since the network is too large to solve; a better one may exist".to_owned()
         });

@@ -1,10 +1,14 @@
-//! A plan tried with random packets, on the links' real channels and fades. It does not depend on the run's seed.
+//! A plan tried with random packets, on the links' real channels and fades, and within the limits of the link layer.
+//! It does not depend on the run's seed.
+
+use std::collections::BTreeSet;
 
 use rand::RngExt;
 
-use super::channels::LinkChannels;
+use super::channels::{Fades, LinkChannels};
 use super::dispatch::Dispatcher;
 use super::lengths::Lengths;
+use super::link_layer::LinkLayer;
 use super::plan::Plan;
 use crate::actor::{Packet, Random, ReleaseSize, StreamKey, is_active_next};
 use crate::network::{Cell, Flow, FlowId, LinkId};
@@ -42,6 +46,14 @@ pub fn trial_run(
     );
     let mut links = Vec::from_iter(plan.channels.iter().map(TrialLink::new));
     let (mut chosen, mut crossed, mut work) = (Vec::new(), Vec::new(), 0);
+    let link_layer = LinkLayer::of(scenario);
+    let room = |held: &Vec<Packet>| {
+        link_layer.queue.map_or(usize::MAX, |most| {
+            (most as usize).saturating_sub(held.len())
+        })
+    };
+    // The packets that have reached each node, where acknowledgements can be lost and copies come.
+    let mut seen = BTreeSet::new();
     for slot in -3 * lengths.deadline..counted.end + lengths.deadline {
         for (position, flow) in flows.iter().enumerate() {
             let is_active = &mut is_active[position];
@@ -60,32 +72,56 @@ pub fn trial_run(
                 destination: flow.destination,
                 weight: flow.weight,
             };
-            held[flow.source.index()].extend((0..count).map(|_| packet));
+            let held = &mut held[flow.source.index()];
+            held.extend(
+                (0..count)
+                    .map(|serial| Packet { serial, ..packet })
+                    .take(room(held)),
+            );
         }
         let nodes = dispatchers.iter_mut().zip(&mut held);
         for (dispatcher, packets) in nodes.filter(|(_, packets)| !packets.is_empty()) {
             work += 20 + 40 * packets.len() as u64;
             dispatcher.choose(packets, slot, &mut random, &mut chosen);
             let mut choices = chosen.drain(..);
-            packets.retain(|&packet| {
-                let choice = choices.next().flatten();
-                let link = choice.map(|(out_link, _)| dispatcher.link(out_link));
-                let link = link.filter(|&link| {
-                    attempted(link, slot);
-                    let (cells, capacity) =
-                        (plan.frame.of_link(slot, link), network.link(link).capacity);
-                    let state = &mut links[link.index()];
-                    let subchannel = state.next_subchannel(slot, cells, capacity);
-                    state.carries(slot, subchannel, random.random())
-                });
-                crossed.extend(link.map(|link| (network.link(link).to, packet)));
-                link.is_none() && packet.slots_left(slot) > 1
+            packets.retain_mut(|packet| {
+                let Some((out_link, _)) = choices.next().flatten() else {
+                    return packet.slots_left(slot) > 1;
+                };
+                let link = dispatcher.link(out_link);
+                attempted(link, slot);
+                let (cells, ends) = (dispatcher.cells(slot, out_link), network.link(link));
+                let state = &mut links[link.index()];
+                let subchannel = state.next_subchannel(slot, cells, ends.capacity);
+                let mut is_done =
+                    (state.fades).carries(state.channels, slot, subchannel, random.random());
+                if is_done {
+                    let back = link_layer.way_back(network, link);
+                    if back.is_none() || seen.insert((packet.id(), ends.to)) {
+                        crossed.push((
+                            ends.to,
+                            Packet {
+                                failures: 0,
+                                ..*packet
+                            },
+                        ));
+                    }
+                    is_done = back.is_none_or(|back| {
+                        random.random::<f64>()
+                            < plan.channels[back.index()].reliability(slot, subchannel)
+                    });
+                }
+                packet.failures = packet.failures.saturating_add(1);
+                let gives_up = link_layer
+                    .retries
+                    .is_some_and(|most| u32::from(packet.failures) > most);
+                !is_done && !gives_up && packet.slots_left(slot) > 1
             });
         }
         for (node, packet) in crossed.drain(..) {
             if node == packet.destination {
                 counts[packet.flow.index()][1] += f64::from(counted.contains(&packet.born));
-            } else if packet.slots_left(slot) > 1 {
+            } else if packet.slots_left(slot) > 1 && room(&held[node.index()]) > 0 {
                 held[node.index()].push(packet);
             }
         }
@@ -97,8 +133,7 @@ pub fn trial_run(
 /// The state of a link's channels in a trial run.
 struct TrialLink<'a> {
     channels: &'a LinkChannels,
-    /// By channel, if it fades: the last slot in which it was tried, and whether it was good then.
-    last_seen: Vec<Option<(i64, bool)>>,
+    fades: Fades,
     /// The slot of the latest attempt, the attempts made in it, and its subchannels in order of use.
     slot: i64,
     attempts: u32,
@@ -109,7 +144,7 @@ impl<'a> TrialLink<'a> {
     fn new(channels: &'a LinkChannels) -> Self {
         Self {
             channels,
-            last_seen: vec![None; channels.count()],
+            fades: Fades::default(),
             slot: i64::MIN,
             attempts: 0,
             subchannels: Vec::new(),
@@ -124,20 +159,6 @@ impl<'a> TrialLink<'a> {
         }
         self.attempts += 1;
         self.subchannels[((self.attempts - 1) / capacity) as usize]
-    }
-
-    /// Whether an attempt succeeds, given a uniform `draw`.
-    fn carries(&mut self, slot: i64, subchannel: u32, draw: f64) -> bool {
-        let channel = self.channels.channel(slot, subchannel);
-        let mut chance = self.channels.reliability(slot, subchannel);
-        if let Some(correlation) = self.channels.correlation(channel) {
-            if let Some((seen, was_good)) = self.last_seen[channel] {
-                chance +=
-                    (f64::from(was_good) - chance) * libm::pow(correlation, (slot - seen) as f64);
-            }
-            self.last_seen[channel] = Some((slot, draw < chance));
-        }
-        draw < chance
     }
 }
 

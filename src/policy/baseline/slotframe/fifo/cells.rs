@@ -1,0 +1,197 @@
+//! The cells of a frame as the search changes them. No two conflict, and no node has two in a slot.
+
+use std::rc::Rc;
+
+use rand::RngExt;
+
+use super::conditions::Conditions;
+use super::groups::Groups;
+use crate::actor::Random;
+use crate::network::{Cell, Frame, NodeId};
+use crate::policy::baseline::common::schedule::{BEACON_SLOT, LinkChannels};
+
+/// A cell of a group of links.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct GroupCell {
+    pub group: usize,
+    pub slot: usize,
+    pub subchannel: u32,
+}
+
+/// A frame's cells, with the changes that can still be undone.
+pub struct Cells {
+    pub groups: Rc<Groups>,
+    /// By group, sorted.
+    of_group: Vec<Vec<GroupCell>>,
+    /// By slot.
+    in_slot: Vec<Vec<GroupCell>>,
+    /// By node: the number of its cells.
+    counts: Vec<usize>,
+    most_cells: usize,
+    /// By group: its first link's channels as a cell of this frame sees them, and the subchannels that all its links may use.
+    channels: Vec<(LinkChannels, u32)>,
+    /// Each change, and whether it added its cell.
+    changes: Vec<(GroupCell, bool)>,
+}
+
+impl Cells {
+    /// An empty frame of `length` slots.
+    pub fn new(conditions: &Conditions<'_>, groups: Rc<Groups>, length: usize) -> Self {
+        let channels = groups.groups.iter().map(|group| {
+            let links = group
+                .links
+                .iter()
+                .map(|link| &conditions.channels[link.index()]);
+            let usable = links.fold(u32::MAX, |least, link| link.usable.min(least));
+            let first = &conditions.channels[group.links[0].index()];
+            (first.seen_every(length as u64), usable)
+        });
+        Self {
+            channels: channels.collect(),
+            of_group: vec![Vec::new(); groups.groups.len()],
+            in_slot: vec![Vec::new(); length],
+            counts: vec![0; groups.at_node.len()],
+            most_cells: conditions.most_cells,
+            changes: Vec::new(),
+            groups,
+        }
+    }
+
+    /// The slots in the frame.
+    pub fn length(&self) -> usize {
+        self.in_slot.len()
+    }
+
+    /// The number of cells.
+    pub fn count(&self) -> usize {
+        self.of_group.iter().map(Vec::len).sum()
+    }
+
+    /// A group's cells, sorted.
+    pub fn of(&self, group: usize) -> &[GroupCell] {
+        &self.of_group[group]
+    }
+
+    /// The ends of a group that cannot have one more cell.
+    pub fn full_ends(&self, group: usize) -> impl Iterator<Item = NodeId> {
+        let nodes = self.groups.groups[group].nodes.iter().copied();
+        nodes.filter(|node| self.counts[node.index()] >= self.most_cells)
+    }
+
+    /// The best cell that a group can have in a slot, and those that it would displace. It displaces none for the sake
+    /// of a better channel, unless it `insists`.
+    pub fn find(
+        &self,
+        (group, slot): (usize, usize),
+        insists: bool,
+        random: &mut Random,
+    ) -> Option<(GroupCell, Vec<GroupCell>)> {
+        if slot == BEACON_SLOT {
+            return None;
+        }
+        let (groups, (channels, usable)) = (&self.groups.groups, &self.channels[group]);
+        let has_end = |node: &NodeId| groups[group].nodes.binary_search(node).is_ok();
+        let is_rival = |cell: &GroupCell| {
+            cell.group == group || groups[group].rivals.binary_search(&cell.group).is_ok()
+        };
+        let (mut displaced, rivals): (Vec<_>, Vec<_>) = (self.in_slot[slot].iter().copied())
+            .filter(is_rival)
+            .partition(|cell| groups[cell.group].nodes.iter().any(has_end));
+        // A little noise lets the search try channels that are nearly as good, which fades may favour.
+        let options = (0..*usable).map(|subchannel| {
+            let is_free = insists || rivals.iter().all(|cell| cell.subchannel != subchannel);
+            let worth =
+                channels.reliability(slot as i64, subchannel) + random.random_range(0.0..0.05);
+            (f64::from(is_free) + worth, subchannel)
+        });
+        let (_, subchannel) = options.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        displaced.extend(rivals.iter().filter(|cell| cell.subchannel == subchannel));
+        Some((
+            GroupCell {
+                group,
+                slot,
+                subchannel,
+            },
+            displaced,
+        ))
+    }
+
+    /// Gives a group a cell in the first of these slots in which it displaces none, if its ends have room.
+    pub fn add_first_free(
+        &mut self,
+        group: usize,
+        slots: impl Iterator<Item = usize>,
+        random: &mut Random,
+    ) -> Option<GroupCell> {
+        if self.full_ends(group).next().is_some() {
+            return None;
+        }
+        let mut found =
+            slots.filter_map(|slot| self.find((group, slot % self.length()), false, random));
+        let (cell, _) = found.find(|(_, displaced)| displaced.is_empty())?;
+        self.add(cell);
+        Some(cell)
+    }
+
+    /// Adds a cell that displaces none.
+    pub fn add(&mut self, cell: GroupCell) {
+        self.changes.push((cell, true));
+        self.apply(cell, true);
+    }
+
+    /// Removes one of the cells.
+    pub fn remove(&mut self, cell: GroupCell) {
+        self.changes.push((cell, false));
+        self.apply(cell, false);
+    }
+
+    fn apply(&mut self, cell: GroupCell, adds: bool) {
+        for cells in [&mut self.of_group[cell.group], &mut self.in_slot[cell.slot]] {
+            match cells.binary_search(&cell) {
+                Ok(position) => _ = cells.remove(position),
+                Err(position) => cells.insert(position, cell),
+            }
+        }
+        for node in &self.groups.groups[cell.group].nodes {
+            let count = &mut self.counts[node.index()];
+            *count = if adds { *count + 1 } else { *count - 1 };
+        }
+    }
+
+    /// The groups that the changes touch, some of them more than once.
+    pub fn changed(&self) -> impl Iterator<Item = usize> + Clone {
+        self.changes.iter().map(|(cell, _)| cell.group)
+    }
+
+    /// The cells that the changes have added, less those that they have removed.
+    pub fn growth(&self) -> f64 {
+        self.changes
+            .iter()
+            .map(|&(_, adds)| if adds { 1.0 } else { -1.0 })
+            .sum()
+    }
+
+    /// Keeps the changes, or undoes them.
+    pub fn settle(&mut self, keeps: bool) {
+        while let Some((cell, added)) = self.changes.pop() {
+            if !keeps {
+                self.apply(cell, !added);
+            }
+        }
+    }
+
+    /// The frame, in which each link has its group's cells.
+    pub fn frame(&self) -> Frame {
+        let of_links = |&GroupCell {
+                            group, subchannel, ..
+                        }: &GroupCell| {
+            let links = self.groups.groups[group].links.iter();
+            links.map(move |&link| Cell { link, subchannel })
+        };
+        let slots = self
+            .in_slot
+            .iter()
+            .map(|cells| cells.iter().flat_map(of_links).collect());
+        Frame::new(slots.collect())
+    }
+}
