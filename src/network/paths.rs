@@ -31,6 +31,14 @@ impl Network {
         })
     }
 
+    /// The nodes along a path of links, both ends included.
+    pub fn nodes_on(&self, path: &[LinkId]) -> impl Iterator<Item = NodeId> {
+        let first = path.first().map(|&link| self.link(link).from);
+        first
+            .into_iter()
+            .chain(path.iter().map(|&link| self.link(link).to))
+    }
+
     /// Whether a flow has a path that its deadline allows.
     pub fn is_in_reach(&self, flow: &Flow) -> bool {
         self.hops_from(flow.source, flow.deadline)[flow.destination.index()].is_some()

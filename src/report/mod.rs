@@ -14,7 +14,7 @@ mod warnings;
 pub use comparison::{Comparison, FlowResult, PolicyResult, PolicyRuns};
 pub use goal_bound::GoalBound;
 pub use log::{Log, SPAN_TARGET};
-pub use plan::{FrameReport, PlanReport, Shown};
+pub use plan::{FrameReport, PlanReport, RouteReport, Shown};
 pub use run::{
     Airtime, ControlCost, Delays, DelaysMs, Drops, Energy, FlowReport, LinkReport, Loss,
     MessageCost, NodeReport, NodeSlots, Report, RunBound, Settling, Unphysical,

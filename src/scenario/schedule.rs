@@ -3,12 +3,12 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::Scenario;
 use super::format::keys::{CELL, SCHEDULE};
 use super::input::{Problem, quoted};
 use super::read::{link, node};
 use super::yaml::Value;
-use crate::network::{Cell, Flow, Frame, Link, Network, NodeId};
+use super::{PolicySchema, Scenario};
+use crate::network::{Cell, Flow, FlowId, Frame, Link, Network, NodeId};
 
 /// The nodes of a flow's `route`, which must be a path of links from its source to its destination, without a loop.
 pub(super) fn route(network: &Network, flow: &Flow, list: &Value) -> Result<Vec<NodeId>, Problem> {
@@ -97,6 +97,33 @@ fn cell_name(network: &Network, slot: u32, cell: Cell) -> String {
 }
 
 impl Scenario {
+    /// The scenario that states the cells and routes of a planned `frame`, for `player` to play. The planner's parameters
+    /// are left out, since they would have no effect.
+    pub(crate) fn playing(
+        &self,
+        frame: &Frame,
+        player: &'static PolicySchema,
+    ) -> Result<Self, String> {
+        if let Some(flow) = frame.routes.iter().position(Vec::is_empty) {
+            let flow = self.flow_in_words(flow);
+            return Err(format!(
+                "{flow} has no route in the plan, and a `schedule` must give every flow one"
+            ));
+        }
+        let routes = frame
+            .routes
+            .iter()
+            .map(|route| self.network.nodes_on(route).collect());
+        let routes = (0..).map(FlowId).zip(routes).collect();
+        let mut playing = self.clone().under(player);
+        playing.network = Arc::new(Network::clone(&self.network).with_routes(routes));
+        playing.schedule = Some(Arc::new(Frame::new(frame.slots().to_vec())));
+        for section in self.policy.parameters {
+            playing.parameters.remove(section.name);
+        }
+        Ok(playing)
+    }
+
     /// Refuses a cell that lies outside a frame of `length` slots, or outside the band.
     fn check_range(&self, slot: u32, cell: Cell, length: u32) -> Result<(), String> {
         let (key, count, things) = match () {

@@ -5,6 +5,8 @@ use std::fmt;
 use serde::Serialize;
 
 use super::frame::FrameReport;
+use super::phases::{Phases, write_phases};
+use super::routes::RouteReport;
 use super::tables;
 use super::traffic::PlannedTraffic;
 use crate::engine::Outcome;
@@ -48,6 +50,8 @@ pub struct PlanReport {
     /// What the planner of a schedule has to tell the user.
     warnings: Vec<String>,
     #[serde(skip)]
+    routes: Option<RouteReport>,
+    #[serde(skip)]
     shown: Shown,
 }
 
@@ -59,6 +63,8 @@ struct LinkPlan {
     aggression: Option<f64>,
     share: Option<f64>,
     load: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    phases: Option<Phases>,
     #[serde(skip)]
     used: bool,
 }
@@ -74,6 +80,9 @@ struct FlowPlan {
     deadline: u32,
     planned_throughput: Option<f64>,
     table: Vec<Entry>,
+    /// The nodes from its source to its destination, if the policy has fixed routes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    route: Option<Vec<String>>,
 }
 
 #[derive(Debug, Serialize)]
@@ -113,11 +122,17 @@ impl PlanReport {
                 aggression: snapshot.aggression,
                 share: snapshot.planned_share,
                 load,
+                phases: Phases::of(network, outcome, link),
                 used: load.is_none_or(|load| load > NOTABLE * least_rate),
             }
         });
+        let frame = outcome.frame.as_deref();
+        let routes = frame.filter(|_| scenario.follows_routes(&[scenario.policy]));
+        let routes = routes.map(|frame| RouteReport::new(network, frame));
+        let has_tables = routes.is_none() && (has_tables || frame.is_some());
         let flows = (0..).map(FlowId).zip(network.flows()).map(|(id, flow)| {
-            let rows = (shown != Shown::NoTables).then(|| tables::entries_of(network, outcome, id));
+            let rows = (shown != Shown::NoTables && routes.is_none())
+                .then(|| tables::entries_of(network, outcome, id));
             let table = rows.into_iter().flatten().map(|row| {
                 let occupancy = planned.map(|planned| planned.occupancy(id, row.node, row.age));
                 let hops = row.choices.iter().map(|choice| Hop {
@@ -143,6 +158,7 @@ impl PlanReport {
                 deadline: flow.deadline,
                 planned_throughput: planned.map(|planned| planned.throughputs[id.index()]),
                 table: table.collect(),
+                route: routes.as_ref().map(|routes| routes.of(id.index())),
             }
         });
         Self {
@@ -150,12 +166,16 @@ impl PlanReport {
             policy: scenario.policy.name,
             seed: scenario.seed,
             partial: outcome.partial,
-            has_tables: has_tables || outcome.frame.is_some(),
-            frame: (outcome.frame.as_ref()).map(|frame| FrameReport::new(network, frame)),
+            has_tables,
+            frame: frame.map(|frame| match FrameReport::new(network, frame) {
+                report if scenario.is_tsch() => report.with_busiest_node(network, frame),
+                report => report,
+            }),
             planned_throughput: planned.map(|planned| planned.weighted_throughput(network)),
             links: links.collect(),
             flows: flows.collect(),
             warnings: (outcome.frame.iter().flat_map(|frame| frame.warning.clone())).collect(),
+            routes,
             shown,
         }
     }
@@ -251,6 +271,9 @@ impl fmt::Display for PlanReport {
             Some(planned) => writeln!(out, ": planned weighted throughput {}\n", number(planned))?,
             None => writeln!(out, "\n")?,
         }
+        if let (Some(frame), Some(routes)) = (&self.frame, &self.routes) {
+            return write!(out, "{frame}\n{routes}");
+        }
         if !self.has_tables {
             return writeln!(
                 out,
@@ -261,7 +284,15 @@ impl fmt::Display for PlanReport {
         if let Some(frame) = &self.frame {
             writeln!(out, "{frame}")?;
         }
-        if self.links.iter().any(|link| link.price.is_some()) {
+        let named = |link: &LinkPlan| format!("{}->{}", link.from, link.to);
+        let by_phase = self
+            .links
+            .iter()
+            .filter_map(|link| Some((named(link), link.phases.as_ref()?)));
+        let by_phase = Vec::from_iter(by_phase);
+        if !by_phase.is_empty() {
+            write_phases(&by_phase, out)?;
+        } else if self.links.iter().any(|link| link.price.is_some()) {
             self.write_links(out)?;
         }
         if self.shown == Shown::NoTables {

@@ -34,6 +34,11 @@ impl ParameterValues {
         self.0.contains_key(section)
     }
 
+    /// Forgets what is stated in a section.
+    pub(crate) fn remove(&mut self, section: &str) {
+        self.0.remove(section);
+    }
+
     pub(crate) fn set(&mut self, section: &'static str, name: &'static str, value: Scalar) {
         self.0.entry(section).or_default().insert(name, value);
     }
