@@ -16,10 +16,12 @@ const RESERVED: [&str; 10] = [
 const RESERVED_LETTERS: [char; 7] = ['a', 'J', 'M', 'W', 'Q', 'h', 'V'];
 /// The short options that take no value, so that another may follow in the same word.
 const FLAG_LETTERS: [char; 4] = ['H', 'O', 's', 'v'];
-/// Words in the reasons that Slurm gives for a job that will never start.
+/// Words in the reasons that Slurm gives for a job that will not start unless someone acts.
+/// Limits on a user, an account or a group are not among them, since those clear as other jobs end.
 #[rustfmt::skip]
-const LASTING_REASONS: [&str; 7] = [
-    "Partition", "Invalid", "JobHeld", "BadConstraints", "NeverSatisfied", "PerJob", "NotAllowed",
+const LASTING_REASONS: [&str; 13] = [
+    "Partition", "Invalid", "JobHeld", "JobHold", "held", "BadConstraints", "NeverSatisfied", "PerJob", "PerNode",
+    "MaxMemPerLimit", "QOSMin", "NotAllowed", "ReservationDeleted",
 ];
 
 /// A job in the queue.
@@ -191,6 +193,21 @@ mod tests {
         ] {
             assert!(check_option(option).is_ok(), "{option}");
         }
+    }
+
+    #[test]
+    fn only_reasons_that_waiting_cannot_cure_say_that_a_job_will_not_start() {
+        let says_so = |reason: &str| {
+            Queued::read(&format!("7|PENDING|{reason}"))[0]
+                .describe()
+                .contains("will not start")
+        };
+        let lasting = "JobHoldMaxRequeue,MaxMemPerLimit,QOSMinCpuNotSatisfied,QOSMinGRES,QOSMaxCpuPerNode,\
+                       AssocMaxMemPerNode,ReservationDeleted,launch failed requeued held,JobHeldUser";
+        let passing = "Priority,Resources,Dependency,BeginTime,QOSMaxNodePerUserLimit,MaxNodePerAccount,\
+                       QOSGrpCPURunMinutesLimit,AssocGrpNodeLimit,JobArrayTaskLimit,Reservation";
+        assert_eq!(lasting.split(',').find(|reason| !says_so(reason)), None);
+        assert_eq!(passing.split(',').find(|reason| says_so(reason)), None);
     }
 
     #[test]
