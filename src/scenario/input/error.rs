@@ -5,6 +5,11 @@ use std::fmt;
 /// The most characters of a line that an error quotes.
 const QUOTED_WIDTH: usize = 100;
 
+/// The no-break, fixed-width and zero-width spaces that come with pasted text.
+const ODD_SPACES: [char; 7] = [
+    '\u{a0}', '\u{202f}', '\u{2007}', '\u{2009}', '\u{3000}', '\u{200b}', '\u{feff}',
+];
+
 /// Input that cannot be used. Its text names the file, the place and the cause.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
@@ -70,6 +75,37 @@ impl Problem {
         let within = text[start..].chars().take_while(|&letter| letter != '\n');
         let within = within.take(column.saturating_sub(1)).map(char::len_utf8);
         Self::at(start + within.sum::<usize>(), cause)
+    }
+
+    /// This problem, or else a no-break space after a YAML key that comes before it. The parser
+    /// takes such a key for text, and fails only on a later line.
+    pub fn or_odd_space(self, text: &str) -> Self {
+        let Place::Offset(offset) = self.place else {
+            return self;
+        };
+        // Only blank lines and comments can lie between that key and the error.
+        let (mut start, mut found) = (0, None);
+        for line in text.split_inclusive('\n').take(line_at(text, offset)) {
+            let content = line.trim_start_matches([' ', '-']);
+            let rest = content.trim_start_matches(|letter: char| {
+                letter.is_alphanumeric() || "_.-".contains(letter)
+            });
+            if rest
+                .strip_prefix(':')
+                .is_some_and(|value| value.starts_with(ODD_SPACES))
+            {
+                found = Some(start + line.len() - rest.len() + 1);
+            } else if start + line.len() <= offset
+                && !content.trim().is_empty()
+                && !content.starts_with('#')
+            {
+                found = None;
+            }
+            start += line.len();
+        }
+        found.map_or(self, |offset| {
+            Self::at(offset, "expected a plain space after the colon")
+        })
     }
 
     /// The cause and its line, for a note about something that was left out.
@@ -153,7 +189,7 @@ fn paste_hint(before: &str, after: &str) -> &'static str {
     let has = |letters: &[char]| before.contains(letters) || after.contains(letters);
     if before.is_empty() && after.starts_with("```") {
         "; remove the Markdown fence"
-    } else if has(&['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {
+    } else if has(&ODD_SPACES) {
         "; this line has a no-break or zero-width space"
     } else if has(&['“', '”']) {
         "; this line has typographic quotes"

@@ -42,7 +42,8 @@ impl Grammar {
         let locate =
             |problem: Problem| problem.located(|ordinal| self.parse(text, Some(ordinal)).err());
         let parsed = check_structure(text, VALUES).and_then(|()| self.parse(text, None));
-        let (root, deprecated) = parsed.map_err(|problem| source.refuse(problem))?;
+        let (root, deprecated) =
+            parsed.map_err(|problem| source.refuse(problem.or_odd_space(text)))?;
         let resolved = resolve(&root).map_err(|problem| source.refuse(locate(problem)))?;
         let deprecated = deprecated.into_iter().map(locate);
         let deprecated = deprecated.map(|problem| problem.as_warning(&source.name, text));
