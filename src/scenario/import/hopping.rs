@@ -2,6 +2,8 @@
 //!
 //! Neighbouring channels fade together, so retries in the order of their numbers fail together more often than a real radio's do.
 
+use crate::scenario::input::quoted;
+
 /// TSCH's default hopping sequence for the sixteen channels of IEEE 802.15.4 at 2.4 GHz.
 const TSCH_SEQUENCE: [u32; 16] = [
     16, 17, 23, 18, 26, 15, 25, 22, 19, 11, 12, 13, 24, 14, 20, 21,
@@ -28,10 +30,20 @@ pub fn sort_for_hopping(channels: &mut [u32]) -> String {
             channels.sort_by_key(|channel| sequence.iter().position(|each| each == channel));
             format!("TSCH's default hopping order{remark}")
         }
-        None => "the file's order, as they are not those of 802.15.4 at 2.4 GHz".to_owned(),
+        None => "their own order, as they are not those of 802.15.4 at 2.4 GHz".to_owned(),
     };
     let numbers = Vec::from_iter(channels.iter().map(u32::to_string));
     format!("listed the channels in {order}: {}", numbers.join(", "))
+}
+
+/// The channels in `11`, `11.0` or `[11;12]`; an empty cell has none.
+pub fn channel_numbers(cell: &str) -> Result<Vec<u32>, String> {
+    let words = cell
+        .split(['[', ']', ';', ',', ' '])
+        .filter(|word| !word.is_empty());
+    let number = |word: &str| word.strip_suffix(".0").unwrap_or(word).parse();
+    let numbers: Result<_, _> = words.map(number).collect();
+    numbers.map_err(|_| format!("{} is not a channel's number", quoted(cell)))
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Options;
-use super::hopping::sort_for_hopping;
+use super::hopping::{channel_numbers, sort_for_hopping};
 use super::json::Json;
 use super::listing::{Direction, Listing, note_left_out, same_node_note};
 use super::meaning::Meaning;
@@ -83,7 +83,8 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
                 plain
             })
             .into();
-        let Some(ratio) = ratio.filter(|_| !ends.0.is_empty() && !ends.1.is_empty()) else {
+        let is_absent = |end| row.get(end).is_empty() || row.is_marked_missing(end);
+        let Some(ratio) = ratio.filter(|_| !is_absent(source) && !is_absent(destination)) else {
             incomplete += 1;
             continue;
         };
@@ -202,16 +203,6 @@ fn ratio(
     };
     meaning.reliability(number.value).map_err(refuse)?;
     Ok(Some(number.value))
-}
-
-/// The channels in `11`, `11.0` or `[11;12]`; an empty cell has none.
-fn channel_numbers(cell: &str) -> Result<Vec<u32>, String> {
-    let words = cell
-        .split(['[', ']', ';', ',', ' '])
-        .filter(|word| !word.is_empty());
-    let number = |word: &str| word.strip_suffix(".0").unwrap_or(word).parse();
-    let numbers: Result<_, _> = words.map(number).collect();
-    numbers.map_err(|_| format!("{} is not a channel's number", quoted(cell)))
 }
 
 fn add_channel(channels: &mut Vec<u32>, number: u32) -> Result<(), String> {

@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
-use super::meaning::Meaning;
+use super::meaning::{Meaning, words};
+use super::number::Number;
 use crate::scenario::input::limits::{COLUMNS, IMPORT_ROWS, IMPORT_VALUES, NODES};
 use crate::scenario::input::{Problem, check_name, counted, plain_spelling, quoted};
 
@@ -44,6 +45,10 @@ pub struct Listing {
     pub rows: Vec<Row>,
     /// The nodes that the file lists apart from its links.
     pub nodes: HashSet<Box<str>>,
+    /// The other names that the file has for nodes, each with the name in use.
+    pub aliases: HashMap<Box<str>, Box<str>>,
+    /// Whether it is a table, whose repeated rows are measurements.
+    pub is_table: bool,
     /// The column that the format reserves for quality, and its meaning if that is known.
     pub quality: Option<(&'static str, Option<Meaning>)>,
     /// The name that the file gives to its measure of quality.
@@ -147,20 +152,75 @@ impl Listing {
         }
     }
 
-    /// If some node is spelt in two ways, gives every node its plain spelling, and says so.
+    /// The column with the first of these names that any has, as in `Channel` or `channel_id`.
+    pub fn column_named(&self, names: &[&str]) -> Option<usize> {
+        let is_named = |column: &str, name: &str| match &words(column)[..] {
+            [word] => word == name,
+            [word, suffix] => {
+                word == name && ["id", "no", "num", "number", "mhz"].contains(&suffix.as_str())
+            }
+            _ => false,
+        };
+        names.iter().find_map(|name| {
+            self.columns
+                .iter()
+                .position(|column| is_named(column, name))
+        })
+    }
+
+    /// The columns that have a number in one of the first rows.
+    pub fn numeric_columns(&self) -> Vec<usize> {
+        let is_numeric = |&column: &usize| {
+            let mut rows = self.rows.iter().take(1000);
+            rows.any(|row| row.cell(column).map_or(true, Number::is_number))
+        };
+        (0..self.columns.len()).filter(is_numeric).collect()
+    }
+
+    /// Whether some link has several rows.
+    pub fn has_repeats(&self) -> bool {
+        let mut seen = HashSet::new();
+        self.rows
+            .iter()
+            .any(|row| !seen.insert((&row.from, &row.to)))
+    }
+
+    /// Gives every node a new name, and keeps the old one as an alias.
+    pub fn rename(&mut self, new_name: impl Fn(&str) -> String) {
+        for name in self.aliases.values_mut() {
+            *name = new_name(name).into();
+        }
+        for name in self.rows.iter_mut().flat_map(Row::ends_mut) {
+            let old = std::mem::replace(name, new_name(name).into());
+            if old != *name {
+                self.aliases.insert(old, name.clone());
+            }
+        }
+        self.nodes = HashSet::from_iter(self.nodes.iter().map(|name| new_name(name).into()));
+    }
+
+    /// Gives every node its plain spelling, and says so, if some node is spelt in two ways or the ids are numbers written as floats.
     pub fn unify_spellings(&mut self) -> Option<String> {
         let mut seen = HashMap::new();
         let mut listed = Vec::from_iter(&self.nodes);
         listed.sort_unstable();
-        let ends = self.rows.iter().flat_map(|row| [&row.from, &row.to]);
-        let note = ends.chain(listed).find_map(|name| {
+        let ends = || self.rows.iter().flat_map(|row| [&row.from, &row.to]);
+        let twice = ends().chain(listed).find_map(|name| {
             let other = seen.insert(plain_spelling(name), name)?;
             (other != name).then(|| same_node_note(other, name))
+        });
+        let note = twice.or_else(|| {
+            let float = ends().find(|name| plain_spelling(name) != ***name)?;
+            let are_whole = seen.keys().all(|plain| plain.parse::<i128>().is_ok());
+            let plain = quoted(&plain_spelling(float));
+            are_whole.then(|| {
+                format!(
+                    "took {} for the node {plain}, and likewise all ids",
+                    quoted(float)
+                )
+            })
         })?;
-        for name in self.rows.iter_mut().flat_map(Row::ends_mut) {
-            *name = plain_spelling(name).into();
-        }
-        self.nodes = HashSet::from_iter(self.nodes.iter().map(|name| plain_spelling(name).into()));
+        self.rename(plain_spelling);
         Some(note)
     }
 }
@@ -175,7 +235,7 @@ pub fn note_left_out(notes: &mut Vec<String>, count: usize, noun: &str, reason: 
 /// The note that two spellings were taken for one node.
 pub fn same_node_note(one: &str, other: &str) -> String {
     format!(
-        "took {} and {} for one node, and likewise all ids that differ only in a final `.0` or in Unicode normalization",
+        "took {} and {} for one node, and likewise all ids that differ only in how a whole number is written or in Unicode normalization",
         quoted(one),
         quoted(other)
     )

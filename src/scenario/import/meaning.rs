@@ -74,8 +74,12 @@ impl Meaning {
             Self::Loss if is_fraction => Ok(1.0 - number),
             Self::LossPercent if is_percentage => Ok(1.0 - number / 100.0),
             Self::Etx if number >= 1.0 => Ok(1.0 / number),
+            Self::Probability if number > 1.0 && number.fract() == 0.0 => Err(format!(
+                "is not {}; if it counts packets, name the columns with --sent and --received, and otherwise say what it means with --quality-as percent or etx",
+                self.describe()
+            )),
             Self::Loss if is_percentage => Err(format!(
-                "is not {}; if these are percentages, and not counts or decibels, give --quality-as loss-percent",
+                "is not {}; if these are percentages, and not counts or decibels, give --quality-as loss-percent; for counts, name the columns with --sent and --lost",
                 self.describe()
             )),
             _ if self.is_loss() => Err(format!("is not {}", self.describe())),
@@ -135,7 +139,7 @@ pub fn hints_at_loss(name: &str) -> bool {
 }
 
 /// The words of `packet_loss`, `Packet loss` or `packetLoss`, in lower case.
-fn words(name: &str) -> Vec<String> {
+pub fn words(name: &str) -> Vec<String> {
     let (mut spaced, mut after_lower) = (String::new(), false);
     for letter in name.chars() {
         if after_lower && letter.is_uppercase() {

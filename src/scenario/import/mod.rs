@@ -1,7 +1,8 @@
 //! Other tools' files to scenarios.
 //!
 //! Each format's reader gives a [`Listing`] of links with their attributes as text. From there
-//! all formats share one path: `quality` finds the reliabilities, and `select` picks the links.
+//! all formats share one path: `quality` finds the reliabilities, `merge` joins the rows of each link,
+//! and `select` picks the links.
 
 mod graphml;
 mod hopping;
@@ -10,17 +11,19 @@ mod json_graphs;
 mod k7;
 mod listing;
 pub(super) mod meaning;
+mod merge;
 mod number;
 pub(super) mod options;
 mod quality;
 mod select;
 mod table;
 mod trace_means;
+mod unsupported;
 
 use std::path::Path;
 
 use super::input::limits::IMPORT_BYTES;
-use super::input::{MIXED_ENCODINGS, Problem, counted};
+use super::input::{MIXED_ENCODINGS, Problem, counted, quoted};
 use super::{Draft, ScenarioError, Setup, Source};
 use json_graphs::{MESHVIEWER, NODE_LINK};
 use listing::Listing;
@@ -48,9 +51,7 @@ pub fn import(path: &Path, options: &Options, setup: &Setup) -> Result<Draft, Sc
     // In some code pages a letter's second byte is a backslash, so a wrong guess breaks the syntax.
     let mut draft = convert(&source.text, options, setup).map_err(|problem| {
         match (source.refuse(problem), &source.encoding_warning) {
-            (error, Some(_)) => ScenarioError::new(format_args!(
-                "{error}\nThe file is not UTF-8, which may be the cause: {ADVICE}"
-            )),
+            (error, Some(_)) => ScenarioError::new(format_args!("{error}, or {ADVICE}")),
             (error, None) => error,
         }
     })?;
@@ -75,14 +76,23 @@ pub(super) fn convert(text: &str, options: &Options, setup: &Setup) -> Result<Dr
     }
     let network = select::network(&listing, &reliabilities, options, &mut notes)?;
     let title = format!("Imported by emu from {}.", listing.format);
-    Ok(Draft::new(title, network, setup, notes)?)
+    let mut setup = setup.clone();
+    if let Some(sink) = &mut setup.traffic.sink
+        && network.find_node(sink).is_none()
+        && let Some(name) = listing.aliases.get(sink.as_str())
+    {
+        notes.push(format!(
+            "took the sink {} for the node {}",
+            quoted(sink),
+            quoted(name)
+        ));
+        *sink = name.to_string();
+    }
+    Ok(Draft::new(title, network, &setup, notes)?)
 }
 
 fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     let syntax = recognize(text)?;
-    if options.per_channel && syntax != Syntax::K7 {
-        return Err("--per-channel needs a K7 trace, and this is none".into());
-    }
     let mut listing = match syntax {
         Syntax::K7 => k7::read(text, options),
         Syntax::Json => json_graphs::read(text, options),
@@ -100,6 +110,7 @@ fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     note_ignored("--graph", options.graph.is_some() && !has_graphs);
     note_ignored("--positions", options.positions && format != NODE_LINK);
     note_ignored("--link-types", has_types && format != MESHVIEWER);
+    note_ignored("--names", options.names.is_some() && syntax != Syntax::Xml);
     if syntax != Syntax::Table {
         let (from, to) = match syntax {
             Syntax::K7 => ("src", "dst"),
@@ -109,7 +120,12 @@ fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         listing.notes.insert(0, note);
     }
     if listing.rows.is_empty() {
-        return Err(format!("read as {format}, it lists no links").into());
+        let left_out = listing
+            .notes
+            .iter()
+            .filter(|note| note.starts_with("left out"));
+        let left_out = String::from_iter(left_out.map(|note| format!("; {note}")));
+        return Err(format!("read as {format}, it lists no links{left_out}").into());
     }
     Ok(listing)
 }
@@ -124,7 +140,6 @@ fn recognize(text: &str) -> Result<Syntax, Problem> {
     let is_markup = markup_starts.iter().any(|start| content.starts_with(start))
         || first_word.starts_with('<') && first_word.ends_with(":graphml");
     let has_key = |key| content.lines().any(|line| line.starts_with(key));
-    let uncommented = content.lines().filter(|line| !line.starts_with('#'));
     if content.is_empty() {
         Err("it is empty".into())
     } else if content.starts_with("```") {
@@ -141,37 +156,11 @@ fn recognize(text: &str) -> Result<Syntax, Problem> {
         Ok(Syntax::Json)
     } else if is_markup {
         Ok(Syntax::Xml)
-    } else if let Some(format) = unsupported_format(content) {
-        Err(format!("it looks like {format}, which is not read; export it as GraphML").into())
-    } else if uncommented.take(1000).any(is_tossim_gain) {
-        Err("it looks like a TOSSIM link gain file, whose gains in dB are no reliabilities; turn them into delivery ratios, and list those as from,to,pdr".into())
+    } else if let Some(cause) = unsupported::refusal(content) {
+        Err(cause.into())
     } else if has_key("links:") && has_key("flows:") {
         Err("it is a scenario already; give it to `emu run`".into())
     } else {
         Ok(Syntax::Table)
     }
-}
-
-fn is_tossim_gain(line: &str) -> bool {
-    let cells = Vec::from_iter(line.split_whitespace().take(5));
-    let ["gain", from, to, gain] = cells[..] else {
-        return false;
-    };
-    [from, to].iter().all(|id| id.parse::<u32>().is_ok()) && gain.parse::<f64>().is_ok()
-}
-
-/// The name of a graph format whose lines could pass for an edge list's.
-fn unsupported_format(content: &str) -> Option<&'static str> {
-    content.lines().take(5).find_map(|line| {
-        let line = line[..line.floor_char_boundary(200)].trim().to_lowercase();
-        let words = Vec::from_iter(line.splitn(3, ' '));
-        let is_dimacs = matches!(words[..], ["p", "edge" | "sp" | "col" | "max", _]);
-        match line.split([' ', '{', '[']).next()? {
-            "*vertices" | "*network" => Some("Pajek"),
-            "p" if is_dimacs && line.split_whitespace().count() == 4 => Some("DIMACS"),
-            "graph" if line == "graph" || line.ends_with('[') => Some("GML"),
-            "graph" | "digraph" | "strict" if line.contains('{') => Some("DOT"),
-            _ => None,
-        }
-    })
 }

@@ -11,7 +11,9 @@ impl Number {
     /// Reads `0.8`, `0,8`, `80 %`, `np.float32(0.8)` or `0x1.8p-1`; `None` is a value marked as missing.
     pub fn parse(text: &str) -> Result<Option<Self>, String> {
         let text = without_python_type(text);
-        let missing = ["", "na", "<na>", "n/a", "#n/a", "nan", "null", "none", "-"];
+        let missing = [
+            "", "na", "<na>", "n/a", "#n/a", "nan", "null", "none", "-", "--", "\\n",
+        ];
         if missing.iter().any(|word| text.eq_ignore_ascii_case(word)) {
             return Ok(None);
         }
@@ -25,6 +27,18 @@ impl Number {
             value: value.ok_or("is not a number")?,
             percent_sign: digits.is_some(),
         }))
+    }
+
+    /// Also reads the truth values with which a log marks a packet's outcome, as 1 and 0.
+    pub fn parse_outcome(text: &str) -> Result<Option<Self>, String> {
+        let is_one_of = |words: [&str; 4]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
+        if is_one_of(["true", "t", "yes", "y"]) {
+            Self::parse("1")
+        } else if is_one_of(["false", "f", "no", "n"]) {
+            Self::parse("0")
+        } else {
+            Self::parse(text)
+        }
     }
 
     /// Whether the text is a number.

@@ -6,6 +6,15 @@ use encoding_rs::Encoding;
 use super::meaning::Meaning;
 use crate::scenario::parse_probability;
 
+/// The flags that make no sense beside counts of packets.
+const RATIO_FLAGS: [&str; 5] = [
+    "quality",
+    "reverse_quality",
+    "quality_as",
+    "etx_scale",
+    "reliability",
+];
+
 /// How to read a file. The default adds nothing to what the file says.
 #[derive(Args, Clone, Debug, Default)]
 pub struct Options {
@@ -21,7 +30,7 @@ pub struct Options {
     /// The column or attribute that holds the quality of the way back
     #[arg(long, value_name = "NAME", conflicts_with_all = ["reliability", "undirected"])]
     pub reverse_quality: Option<String>,
-    /// Keep each channel of a K7 trace apart, as a list of reliabilities in TSCH's hopping order
+    /// Keep the channels of a K7 trace or a `channel` column apart, as a list of reliabilities in TSCH's hopping order
     #[arg(long, conflicts_with_all = ["reliability", "undirected"])]
     pub per_channel: bool,
     /// Take a node-link graph's ends as positions in its list of nodes, as NetworkX 1.x wrote them
@@ -30,6 +39,18 @@ pub struct Options {
     /// What the quality means
     #[arg(long, value_name = "MEANING", ignore_case = true)]
     pub quality_as: Option<Meaning>,
+    /// The value that stands for an ETX of 1, such as 128 in RPL
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..), conflicts_with = "reliability")]
+    pub etx_scale: Option<u32>,
+    /// The column that counts the packets sent; give it with --received or --lost
+    #[arg(long, value_name = "NAME", conflicts_with_all = RATIO_FLAGS)]
+    pub sent: Option<String>,
+    /// The column that counts the packets received
+    #[arg(long, value_name = "NAME", conflicts_with_all = RATIO_FLAGS)]
+    pub received: Option<String>,
+    /// The column that counts the packets lost
+    #[arg(long, value_name = "NAME", conflicts_with_all = RATIO_FLAGS)]
+    pub lost: Option<String>,
     /// Give every link this reliability, whatever the file says
     #[arg(long, value_name = "P", value_parser = parse_probability, conflicts_with_all = ["quality", "quality_as"])]
     pub reliability: Option<f64>,
@@ -39,21 +60,18 @@ pub struct Options {
     /// Take each listed link to work both ways
     #[arg(long, conflicts_with = "directed")]
     pub undirected: bool,
-    /// What to keep of a link that is listed several times
-    #[arg(
-        long,
-        value_name = "HOW",
-        value_enum,
-        default_value_t,
-        ignore_case = true
-    )]
-    pub merge: Merge,
+    /// What to keep of a link that is listed several times [default: mean in a table, best in a map or graph]
+    #[arg(long, value_name = "HOW", value_enum, ignore_case = true)]
+    pub merge: Option<Merge>,
     /// A table's column of transmitters, by name or number
     #[arg(long, value_name = "COLUMN", requires = "to")]
     pub from: Option<String>,
     /// A table's column of receivers, by name or number
     #[arg(long, value_name = "COLUMN", requires = "from")]
     pub to: Option<String>,
+    /// The GraphML attribute that holds the nodes' names, or `id` [default: name or label, where the ids are n0, n1, ...]
+    #[arg(long, value_name = "ATTRIBUTE")]
+    pub names: Option<String>,
     /// The meshviewer link types to take: wifi, other, vpn or all, with commas [default: wifi]
     #[arg(long, value_name = "TYPES", value_delimiter = ',')]
     pub link_types: Vec<String>,
@@ -83,10 +101,9 @@ impl Options {
 }
 
 /// How to combine several values for one directed link.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Merge {
     /// The best, as for parallel radios
-    #[default]
     Best,
     /// The mean, as for repeated measurements
     Mean,

@@ -1,34 +1,43 @@
 //! From listed links to a network, saying what was merged or left out.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
-use super::listing::{Direction, Listing, Row, note_left_out};
-use super::options::{Merge, Options};
+use super::listing::{Listing, note_left_out};
+use super::merge::{Ends, MergedLink, merge};
+use super::options::Options;
+use super::quality::Quality;
 use crate::network::{Channels, Network};
 use crate::scenario::generate::draft::{NamedLink, connected_parts, network_of};
-use crate::scenario::input::counted;
-use crate::scenario::yaml::{LEAST_POSITIVE, rounded};
+use crate::scenario::input::{Problem, counted};
+use crate::scenario::yaml::LEAST_POSITIVE;
 
 /// Links below this reliability, which need over 100 attempts for each packet, are kept with a note.
 const VERY_WEAK: f64 = 0.01;
 
-type Ends<'a> = (&'a str, &'a str);
-
 /// The usable links of a listing, given each row's reliability.
 pub fn network(
     listing: &Listing,
-    reliabilities: &[Option<f64>],
+    reliabilities: &[Option<Quality>],
     options: &Options,
     notes: &mut Vec<String>,
-) -> Result<Network, String> {
+) -> Result<Network, Problem> {
     let mut rows = Vec::from_iter(listing.rows.iter().zip(reliabilities.iter().copied()));
     let loops = remove(&mut rows, |(row, _)| row.from == row.to);
     note_left_out(notes, loops, "self-loop", "");
     let listed: HashSet<Ends<'_>> = rows.iter().map(|(row, _)| (&*row.from, &*row.to)).collect();
     let unmeasured = remove(&mut rows, |(_, reliability)| reliability.is_none());
-    note_left_out(notes, unmeasured, "link", " without a value for quality");
+    let noun = if listing.is_table && listing.has_repeats() {
+        "row"
+    } else {
+        "link"
+    };
+    note_left_out(notes, unmeasured, noun, " without a value for quality");
 
-    let mut links = merge(&rows, &listed, options, notes);
+    let rows = Vec::from_iter(
+        rows.into_iter()
+            .filter_map(|(row, quality)| Some((row, quality?))),
+    );
+    let mut links = merge(listing, &rows, &listed, options, notes)?;
     let dead = remove(&mut links, |link| link.reliability < LEAST_POSITIVE);
     note_left_out(notes, dead, "directed link", " of reliability 0");
     let least = options.min_reliability.unwrap_or(0.0);
@@ -37,10 +46,10 @@ pub fn network(
     note_left_out(notes, weak, "directed link", &reason);
     if links.is_empty() {
         notes.extend((weak > 0).then(|| "lower --min-reliability".to_owned()));
-        return Err(format!("no usable link remains: {}", notes.join("; ")));
+        return Err(format!("no usable link remains: {}", notes.join("; ")).into());
     }
 
-    let mut network = network_of(&links)?;
+    let mut network = bare_network(&links)?;
     let mut known = HashSet::<&str>::from_iter(listing.nodes.iter().map(|name| &**name));
     known.extend(listing.rows.iter().flat_map(|row| [&*row.from, &*row.to]));
     if !listing.nodes.is_empty() && known.len() > listing.nodes.len() {
@@ -57,10 +66,10 @@ pub fn network(
     {
         if options.largest_part {
             let kept = HashSet::<_>::from_iter(largest.iter().map(|&node| network.node_name(node)));
-            links.retain(|link| kept.contains(link.from));
+            links.retain(|link| kept.contains(link.ends.0));
             let place = format!(" in {}", counted(others.len(), "smaller part"));
             note_left_out(notes, network.node_count() - kept.len(), "node", &place);
-            network = network_of(&links)?;
+            network = bare_network(&links)?;
         } else {
             notes.push(format!(
                 "the network is not connected; --largest-part keeps only the part with {} nodes",
@@ -77,89 +86,25 @@ pub fn network(
         ));
     }
     let mut channels = BTreeMap::<_, Channels>::new();
-    for row in listing.rows.iter().filter(|row| !row.channels.is_empty()) {
-        let ends = network.find_node(&row.from).zip(network.find_node(&row.to));
+    for merged in links.into_iter().filter(|link| !link.channels.is_empty()) {
+        let ends = network
+            .find_node(merged.ends.0)
+            .zip(network.find_node(merged.ends.1));
         if let Some(link) = ends.and_then(|(from, to)| network.find_link(from, to)) {
-            channels.entry(link).or_default().reliabilities = row.channels.clone();
+            channels.entry(link).or_default().reliabilities = merged.channels;
         }
     }
     Ok(network.with_channels(channels))
 }
 
-/// One link for each direction that the rows cover, in the order of first mention.
-fn merge<'a>(
-    rows: &[(&'a Row, Option<f64>)],
-    listed: &HashSet<Ends<'_>>,
-    options: &Options,
-    notes: &mut Vec<String>,
-) -> Vec<NamedLink<'a>> {
-    let has_reverse = |row: &Row| listed.contains(&(&*row.to, &*row.from));
-    let some_reversed = listed
-        .iter()
-        .any(|&(from, to)| listed.contains(&(to, from)));
-    let mut positions: HashMap<Ends<'_>, usize> = HashMap::new();
-    // Each link's ends, its merged reliability, and the number of values merged.
-    let mut links: Vec<(Ends<'a>, f64, f64)> = Vec::new();
-    let (mut repeats, mut assumed_both, mut assumed_one) = (0, 0, 0);
-    for &(row, reliability) in rows {
-        let both_ways = match row.direction {
-            _ if options.directed || options.undirected => options.undirected,
-            Direction::OneWay => false,
-            Direction::BothWays => true,
-            Direction::Unstated if some_reversed => {
-                assumed_one += usize::from(!has_reverse(row));
-                false
-            }
-            Direction::Mirrored | Direction::Unstated => {
-                assumed_both += usize::from(!has_reverse(row));
-                !has_reverse(row)
-            }
-        };
-        let reliability = reliability.unwrap_or_default();
-        let directions = [(&*row.from, &*row.to), (&*row.to, &*row.from)];
-        repeats += usize::from(positions.contains_key(&directions[0]));
-        for ends in directions.into_iter().take(if both_ways { 2 } else { 1 }) {
-            let position = *positions.entry(ends).or_insert(links.len());
-            if position == links.len() {
-                links.push((ends, 0.0, 0.0));
-            }
-            let (_, merged, count) = &mut links[position];
-            *count += 1.0;
-            *merged = match options.merge {
-                Merge::Best => merged.max(reliability),
-                Merge::Mean => *merged + (reliability - *merged) / *count,
-            };
-        }
-    }
-    if assumed_both > 0 {
-        let links = counted(assumed_both, "link");
-        notes.push(format!(
-            "took {links} listed in one direction to work both ways; --directed does not"
-        ));
-    }
-    if assumed_one > 0 {
-        let links = counted(assumed_one, "link");
-        notes.push(format!("took {links} to be one-way, because others are listed in both directions; --undirected does not"));
-    }
-    if repeats > 0 {
-        let is_one_way = |(row, _): &(&Row, _)| row.direction == Direction::OneWay;
-        let noun = if rows.iter().all(is_one_way) {
-            "parallel directed link"
-        } else {
-            "parallel link"
-        };
-        let kept = match options.merge {
-            Merge::Best => "the best in each direction; --merge mean averages instead",
-            Merge::Mean => "the mean in each direction",
-        };
-        notes.push(format!("merged {}, keeping {kept}", counted(repeats, noun)));
-    }
-    let link = |((from, to), merged, _)| NamedLink {
-        from,
-        to,
-        reliability: rounded(merged, 6),
-    };
-    links.into_iter().map(link).collect()
+/// The network of these links, without their channels.
+fn bare_network(links: &[MergedLink<'_>]) -> Result<Network, String> {
+    let named = links.iter().map(|link| NamedLink {
+        from: link.ends.0,
+        to: link.ends.1,
+        reliability: link.reliability,
+    });
+    network_of(&Vec::from_iter(named))
 }
 
 /// Removes the items that are `unwanted`, and counts them.

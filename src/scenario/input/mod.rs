@@ -10,7 +10,7 @@ mod warnings;
 
 pub use error::{Problem, ScenarioError, counted, quoted};
 pub use keywords::{same_keyword, unknown};
-pub use names::{check_name, plain_spelling};
+pub use names::{check_name, has_lost_digits, plain_spelling};
 pub use source::{MIXED_ENCODINGS, Source};
 pub use structure::check_structure;
 pub use warnings::{InputWarnings, deprecation};

@@ -76,9 +76,15 @@ impl Source {
         }
     }
 
-    /// The error to show for a problem in this file.
+    /// The error to show for a problem in this file. A wrongly assumed encoding garbles names and paths, so it is mentioned.
     pub fn refuse(&self, problem: impl Into<Problem>) -> ScenarioError {
-        problem.into().in_file(&self.name, &self.text)
+        let error = problem.into().in_file(&self.name, &self.text);
+        match &self.encoding_warning {
+            Some(warning) => ScenarioError::new(format_args!(
+                "{error}\nThe encoding may be the cause. {warning}"
+            )),
+            None => error,
+        }
     }
 }
 

@@ -99,7 +99,7 @@ fn a_bad_or_ambiguous_table_is_refused_with_its_cause() {
         ("from,to,pdr\na,b,good", "`good` in `pdr` is not a number"),
         ("from,to,pdr,note\na,b,1,\"open\nb,c,1,x", "never closed"),
         ("from,to,pdr\na,b,1\nTotal,,1", "file:3:1: this row does not name both ends"),
-        ("parent,child,pdr\na,b,1", "--from parent --to child"),
+        ("parent,child,pdr\na,b,1", "name the transmitter's with --from"),
         ("from,to,pdr\n", "no links"),
         ("0 0.5 0.2\n0.5 0 0.9\n0.2 0.9 0", "adjacency matrix"),
         (",a,b\na,1,0.5\nb,0.5,1", "adjacency matrix"),
@@ -133,12 +133,12 @@ fn flags_choose_the_columns() {
 fn notes_say_what_was_merged_or_left_out() {
     let text = "from,to,pdr\na,b,0.5\na,b,0.7\nb,a,0.2\nb,c,0.9\nc,c,1\nc,d,NA\nc,e,0\nx,y,1\n";
     let (links, notes) = import(text, &Options::default()).unwrap();
-    assert_eq!(links, ["a->b 0.7", "b->a 0.2", "b->c 0.9", "x->y 1"]);
+    assert_eq!(links, ["a->b 0.6", "b->a 0.2", "b->c 0.9", "x->y 1"]);
     for expected in [
         "left out 1 self-loop",
-        "left out 1 link without a value",
+        "left out 1 row without a value",
         "took 3 links to be one-way",
-        "merged 1 parallel link",
+        "averaged 1 repeated row",
         "left out 1 directed link of reliability 0",
         "left out 2 nodes without a usable link",
         "--largest-part",
@@ -146,12 +146,12 @@ fn notes_say_what_was_merged_or_left_out() {
         assert_says(&notes, expected);
     }
     let options = Options {
-        merge: Merge::Mean,
+        merge: Some(Merge::Best),
         min_reliability: Some(0.6),
         largest_part: true,
         ..Options::default()
     };
     let (links, notes) = import(text, &options).unwrap();
-    assert_eq!(links, ["a->b 0.6", "b->c 0.9"]);
+    assert_eq!(links, ["a->b 0.7", "b->c 0.9"]);
     assert_says(&notes, "left out 2 nodes in 1 smaller part");
 }

@@ -7,7 +7,7 @@ use serde_yaml::Value;
 use super::pipe;
 use crate::support::{Folder, in_checkout, parse};
 
-const CHAIN: &str = "ash=birch 0.9, birch=cedar 0.6, cedar=dill 0.5";
+pub const CHAIN: &str = "ash=birch 0.9, birch=cedar 0.6, cedar=dill 0.5";
 
 /// Each directed link's reliability, where `a=b` is both ways and `a>b` one.
 fn links(list: &str) -> BTreeMap<(String, String), f64> {
@@ -28,7 +28,7 @@ fn links(list: &str) -> BTreeMap<(String, String), f64> {
 }
 
 #[track_caller]
-fn assert_imports(flags: &str, file: impl Into<Vec<u8>>, expected: &str, note: &str) {
+pub fn assert_imports(flags: &str, file: impl Into<Vec<u8>>, expected: &str, note: &str) {
     let (yaml, notes) = pipe(format!("import - {flags}").trim(), file).unwrap();
     let name = |end: &Value| {
         end.as_str()
@@ -57,7 +57,7 @@ fn assert_imports(flags: &str, file: impl Into<Vec<u8>>, expected: &str, note: &
     assert!(notes.contains(note), "{notes}");
 }
 
-fn case(name: &str) -> Vec<u8> {
+pub fn case(name: &str) -> Vec<u8> {
     std::fs::read(in_checkout(&format!("tests/fixtures/cases/import/{name}"))).unwrap()
 }
 
@@ -155,9 +155,6 @@ fn two_readings_are_refused_and_the_advice_gives_the_right_network() {
     #[rustfmt::skip]
     let cases = [
         ("source,target,from,to,pdr\nx,y,a,b,0.5\ny,z,b,c,0.5\n", "--from from --to to", "--from source --to target", "x=y 0.5, y=z 0.5"),
-        ("board,peer,tx,rx,pdr\n1,2,100,50,0.5\n2,3,100,50,0.5\n", "--from tx --to rx", "--from board --to peer", "1=2 0.5, 2=3 0.5"),
-        (",pdr,board,peer\n0,0.5,a,b\n1,0.5,b,c\n", "does not say", "--from board --to peer", "a=b 0.5, b=c 0.5"),
-        ("n,my board,peer,pdr\n1,a,b,0.5\n2,b,c,0.5\n", "does not say", "--from 2 --to 3", "a=b 0.5, b=c 0.5"),
         ("link 1 2 0.5\nlink 2 3 0.5\n", "--from 1 --to 2", "--from 2 --to 3", "1=2 0.5, 2=3 0.5"),
         ("0,7,8,0.5\n1,8,9,0.5\n", "--from 1 --to 2", "--from 2 --to 3", "7=8 0.5, 8=9 0.5"),
     ];
@@ -165,6 +162,29 @@ fn two_readings_are_refused_and_the_advice_gives_the_right_network() {
         let refusal = pipe("import - --reliability 0.5", file).unwrap_err();
         assert!(
             refusal.contains(other) && refusal.contains(right),
+            "{refusal}"
+        );
+        assert_imports(
+            &format!("--reliability 0.5 {right}"),
+            file,
+            expected,
+            "for the receiver",
+        );
+    }
+    // Values cannot show which end sends, so here the advice names no pair.
+    #[rustfmt::skip]
+    let cases = [
+        ("board,peer,tx,rx,pdr\n1,2,100,50,0.5\n2,3,100,50,0.5\n", "or count packets", "--from board --to peer", "1=2 0.5, 2=3 0.5"),
+        (",pdr,board,peer\n0,0.5,a,b\n1,0.5,b,c\n", "does not say", "--from board --to peer", "a=b 0.5, b=c 0.5"),
+        ("n,my board,peer,pdr\n1,a,b,0.5\n2,b,c,0.5\n", "does not say", "--from 2 --to 3", "a=b 0.5, b=c 0.5"),
+        ("heard_by,origin,crc,pkctr\nb,a,1,0\nc,b,1,1\n", "does not say", "--from origin --to heard_by", "a=b 0.5, b=c 0.5"),
+        ("src_ip,dst_ip,src_mac,dst_mac,n\nx,z,a,b,1\nx,z,b,c,2\n", "does not say", "--from src_mac --to dst_mac", "a=b 0.5, b=c 0.5"),
+    ];
+    for (file, cause, right, expected) in cases {
+        let refusal = pipe("import - --reliability 0.5", file).unwrap_err();
+        assert!(refusal.contains(cause), "{refusal}");
+        assert!(
+            refusal.contains("with --from, and the receiver's with --to"),
             "{refusal}"
         );
         assert_imports(
@@ -260,4 +280,28 @@ fn a_scenario_from_json_dumps_is_read_and_lookalike_names_get_a_warning() {
             parse(&format!("links: [{{from: {one}, to: {other}}}]\nflows: []")).warnings();
         assert!(warnings[0].contains("are two nodes"), "{warnings:?}");
     }
+}
+
+#[track_caller]
+pub fn assert_refuses(flags: &str, file: impl Into<Vec<u8>>, cause: &str) {
+    let refusal = pipe(format!("import - {flags}").trim(), file).unwrap_err();
+    assert!(refusal.contains(cause), "{refusal}");
+}
+
+#[test]
+fn an_experiment_whose_path_a_code_page_garbles_is_told_of_the_encoding() {
+    let folder = Folder::with("\u{44f}.yaml", "links: [{from: a, to: b}]\nflows: []");
+    // In Windows-1251, that letter is the byte 0xff.
+    let experiment = folder.path("sweep.yaml");
+    std::fs::write(&experiment, b"scenario: \xff.yaml\n").unwrap();
+    let arguments = format!(
+        "sweep {} --out {}",
+        experiment.display(),
+        folder.path("out").display()
+    );
+    let refusal = pipe(&arguments, "").unwrap_err();
+    assert!(
+        refusal.contains("there is no file") && refusal.contains("line 1 is not UTF-8"),
+        "{refusal}"
+    );
 }

@@ -1,4 +1,7 @@
-//! Reading GraphML, the XML format of NetworkX, Gephi and yEd.
+//! Reading GraphML, the XML format of NetworkX, igraph, Gephi and yEd.
+
+mod names;
+mod yed;
 
 use std::collections::HashMap;
 
@@ -6,8 +9,12 @@ use roxmltree::{Document, Node, ParsingOptions};
 
 use super::Options;
 use super::listing::{Direction, Listing};
+use super::unsupported::read_with_networkx;
 use crate::scenario::input::limits::{COLUMNS, IMPORT_VALUES, NESTING};
-use crate::scenario::input::{Problem, quoted, same_keyword};
+use crate::scenario::input::{Problem, counted, quoted, same_keyword};
+
+/// The nodes that NetworkX makes of a data frame's missing values.
+const MISSING_IDS: [&str; 2] = ["nan", "<NA>"];
 
 /// An attribute that edges may have.
 struct Attribute<'a> {
@@ -30,7 +37,13 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         Problem::at_line(text, line, error.pos().col as usize, cause)
     })?;
     let root = document.root_element();
-    if !is_named(root, "graphml") {
+    if is_named(root, "gexf") {
+        return Err(format!(
+            "this XML is not GraphML: {}",
+            read_with_networkx("GEXF", "networkx.read_gexf(path)")
+        )
+        .into());
+    } else if !is_named(root, "graphml") {
         let name = quoted(root.tag_name().name());
         return Err(format!("this XML is not GraphML: its root is {name}").into());
     }
@@ -45,6 +58,7 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     listing.tolerates_bad_values = true;
     let is_edge = |element: &Node<'_, '_>| is_named(*element, "edge");
     let edges = graph.descendants().filter(is_edge).count();
+    let (mut nodes, mut has_numeric_labels, mut turned) = (Vec::new(), false, 0);
     for element in graph.descendants().filter(Node::is_element) {
         let offset = start + element.range().start;
         let require = |name| {
@@ -57,21 +71,40 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         else {
             continue;
         };
-        if is_named(element, "node") {
+        if is_named(element, "node") && !MISSING_IDS.contains(&require("id")?) {
             listing.add_node(offset, require("id")?)?;
+            nodes.push((require("id")?, element));
         } else if is_named(element, "hyperedge") {
             let cause = "a hyperedge is not a link between two nodes";
             return Err(Problem::at(offset, cause));
         } else if is_edge(&element) {
             let direction =
                 direction(element, parent_graph).map_err(|cause| Problem::at(offset, cause))?;
-            let ends = require("source").and_then(|source| Ok((source, require("target")?)));
+            let end = |name| match require(name)? {
+                id if MISSING_IDS.contains(&id) => Err(Problem::at(
+                    offset,
+                    format!("`{id}` is a missing value, not a node"),
+                )),
+                id => Ok(id),
+            };
+            let ends = end("source").and_then(|source| Ok((source, end("target")?)));
             let Some((source, target)) = listing.skip_if_bad(ends, edges)? else {
                 continue;
             };
-            listing.add_link(offset, source, target, direction)?;
+            let drawn = yed::arrowheads(element).filter(|_| direction != Direction::BothWays);
+            let (from, to, direction) = match drawn {
+                None => (source, target, direction),
+                Some([false, true]) => (source, target, Direction::OneWay),
+                Some([true, false]) => (target, source, Direction::OneWay),
+                Some(_) => (source, target, Direction::BothWays),
+            };
+            turned += usize::from(drawn.is_some_and(|heads| heads != [false, true]));
+            listing.add_link(offset, from, to, direction)?;
+            has_numeric_labels |= yed::add_labels(&mut listing, element)?;
             let mut given = Vec::new();
-            for data in children(element, "data") {
+            for data in
+                children(element, "data").filter(|data| data.first_element_child().is_none())
+            {
                 let id = data.attribute("key").unwrap_or_default();
                 let name = *by_id.get(id).unwrap_or(&id);
                 listing.add_attribute(name, &content(data))?;
@@ -86,6 +119,16 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
             }
         }
     }
+    if turned > 0 {
+        listing.notes.push(format!(
+            "followed the arrowheads of {}, where two or none mean both ways",
+            counted(turned, "edge")
+        ));
+    }
+    if has_numeric_labels {
+        yed::reserve_labels(&mut listing);
+    }
+    names::apply(&mut listing, root, &nodes, options.names.as_deref())?;
     Ok(listing)
 }
 

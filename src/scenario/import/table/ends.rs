@@ -18,8 +18,13 @@ pub struct Sample<'a>(pub &'a [&'a TextRow]);
 pub type Ends = (usize, usize);
 
 impl<'a> Sample<'a> {
+    /// A column's cells, without those marked as missing.
     fn column(self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
-        self.0.iter().map(move |row| row.get(column))
+        let present = self
+            .0
+            .iter()
+            .filter(move |row| !row.is_marked_missing(column));
+        present.map(move |row| row.get(column))
     }
 
     fn numbers(self, column: usize) -> Option<Vec<f64>> {
@@ -34,10 +39,10 @@ impl<'a> Sample<'a> {
             Ok(Some(number)) => {
                 number.value.fract() == 0.0 && number.value >= 0.0 && !number.percent_sign
             }
-            Ok(None) => false,
+            Ok(None) => !cell.is_empty(),
             Err(_) => !cell.starts_with('{'),
         };
-        self.column(column).filter(is_name).count() * 10 > self.0.len() * 9
+        self.column(column).filter(is_name).count() * 10 > self.column(column).count() * 9
     }
 
     /// Whether some cell of a column is a word.
@@ -80,27 +85,23 @@ impl<'a> Sample<'a> {
             .all(|cell| seconds(cell).is_some_and(|seconds| seconds > 1e8))
     }
 
-    /// The two columns under `header` that are likeliest to be the ends, if they stand out.
-    pub fn likeliest_ends(self, header: &TextRow) -> Option<Ends> {
+    /// Whether two other columns under `header` share as many names as `ends` do.
+    pub fn has_rival_ends(self, header: &TextRow, ends: Ends) -> bool {
         let is_candidate = |&column: &usize| {
             let name = header.get(column);
-            self.could_be_nodes(column) && Meaning::of_name(name).is_none() && !is_index_name(name)
+            ![ends.0, ends.1].contains(&column)
+                && self.could_be_nodes(column)
+                && Meaning::of_name(name).is_none()
+                && !is_index_name(name)
         };
         let candidates = Vec::from_iter((0..header.cells.len().min(20)).filter(is_candidate));
-        let mut pairs = Vec::new();
-        for (position, &to) in candidates.iter().enumerate() {
-            pairs.extend(candidates[..position].iter().map(|&from| (from, to)));
-        }
-        let score = |(from, to): Ends| {
-            let overlap = self.overlap((from, to));
-            let are_words = self.has_words(from) && self.has_words(to);
-            (are_words && overlap > 0, overlap)
-        };
-        pairs.sort_by_key(|&ends| std::cmp::Reverse(score(ends)));
-        match pairs[..] {
-            [best, next, ..] if score(best) == score(next) => None,
-            _ => pairs.first().copied(),
-        }
+        let least = self.overlap(ends);
+        let mut places = candidates.iter().enumerate();
+        places.any(|(place, &to)| {
+            candidates[..place]
+                .iter()
+                .any(|&from| self.overlap((from, to)) >= least)
+        })
     }
 }
 
@@ -162,11 +163,19 @@ pub fn has_row_names(delimiter: u8, header: &TextRow, (from, to): Ends, below: &
         && rows.0.iter().all(|row| {
             ["0", "1"].contains(&row.get(width - 1)) && row.get(width).parse::<u64>().is_ok()
         });
+    let [unshifted, shifted] = [(from, to), (from + 1, to + 1)].map(|ends| rows.overlap(ends));
+    // pandas prints the names of an index on a line of their own, with no heading above the values.
+    let could_be_index = delimiter == SPACE
+        && width == 2
+        && !header.is_indented
+        && header.quoted.is_empty()
+        && unshifted > shifted;
     usual_width(below) == width + 1
+        && !could_be_index
         && !header.is_comment
         && !has_decimal_comma
         && rows.is_distinct(0)
         && rows.could_be_nodes(from + 1)
         && rows.could_be_nodes(to + 1)
-        && (rows.counts_up(0) || rows.overlap((from + 1, to + 1)) > rows.overlap((from, to)))
+        && (rows.counts_up(0) || shifted > unshifted)
 }

@@ -1,39 +1,13 @@
-//! Finding a table's delimiter, its header and the columns of a link's ends.
+//! Where a table's links are: its delimiter, its first row and the columns of a link's ends.
 
 use super::delimiter::{choose_delimiter, usual_width};
-use super::ends::{Ends, Sample, ends_without_header, flags_for, has_row_names};
-use super::rows::{DELIMITERS, RowReader, SPACE, TextRow};
+use super::ends::{Ends, Sample, ends_without_header, flags_for};
+use super::header::{find_header, looks_like_header, made_up_header, plain_name};
+use super::matrix::check_not_matrix;
+use super::rows::{DELIMITERS, RowReader, SAMPLE_BYTES, SAMPLE_ROWS, SPACE, TextRow};
 use crate::scenario::import::Options;
 use crate::scenario::import::number::Number;
-use crate::scenario::input::{Problem, quoted, unknown};
-
-/// How much of a table is examined to find its layout: enough to outweigh titles and comments, and quick to split five ways.
-const SAMPLE_ROWS: usize = 200;
-const SAMPLE_BYTES: usize = 1 << 20;
-
-/// The usual names of a link's ends, in lower case and without `node`, `id` or punctuation.
-const END_NAMES: [(&str, &str); 17] = [
-    ("from", "to"),
-    ("source", "target"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("tx", "rx"),
-    ("sender", "receiver"),
-    ("transmitter", "receiver"),
-    ("start", "end"),
-    ("mote", "neighbor"),
-    ("mote", "neighbour"),
-    ("node", "neighbor"),
-    ("node", "neighbour"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("u", "v"),
-];
-
-/// The first so many of [`END_NAMES`] are never names of nodes. The rest, such as `u` or `node1`, may be.
-const UNAMBIGUOUS_NAMES: usize = 6;
+use crate::scenario::input::{Problem, has_lost_digits, quoted, unknown};
 
 /// Where a table's links are.
 pub struct Layout {
@@ -45,7 +19,9 @@ pub struct Layout {
     /// The columns of the transmitter and the receiver.
     pub ends: Ends,
     /// Other columns that the header names like ends.
-    other_ends: Vec<Ends>,
+    pub other_ends: Vec<Ends>,
+    /// If a row that only numbers the columns was skipped, whether the first column is an index.
+    pub made_up_header: Option<bool>,
 }
 
 impl Layout {
@@ -59,7 +35,12 @@ impl Layout {
             mismatch() + "; quote a cell that has the delimiter in it"
         } else if row.get(self.ends.0).is_empty() || row.get(self.ends.1).is_empty() {
             "this row does not name both ends of a link; remove it, or begin it with #".to_owned()
-        } else if self.delimiter == SPACE && cells < width && width > 3 {
+        } else if has_lost_digits(row.get(self.ends.0)) || has_lost_digits(row.get(self.ends.1)) {
+            "an id in this row was rounded, so that different nodes may share it; save the ids as text or as whole numbers".to_owned()
+        } else if self.delimiter == SPACE
+            && cells < width
+            && (width > 3 || row.is_indented && !self.first.is_indented)
+        {
             mismatch() + ", and spaces do not show which is missing"
         } else {
             return Ok(());
@@ -78,10 +59,18 @@ pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
     let position = |number: &str| number.parse::<usize>().ok()?.checked_sub(1);
     let numbered = (options.ends()).and_then(|(from, to)| position(from).zip(position(to)));
     let named = options.ends().filter(|_| numbered.is_none());
-    let headers = samples
-        .iter()
-        .filter_map(|(delimiter, rows)| Some((find_header(*delimiter, rows, named)?, rows)));
-    if let Some((layout, rows)) = headers.min_by_key(|(layout, _)| layout.first.offset) {
+    let mut headers = Vec::new();
+    for (delimiter, rows) in &samples {
+        headers.extend(
+            find_header(*delimiter, rows, named)
+                .transpose()?
+                .map(|layout| (layout, rows)),
+        );
+    }
+    if let Some((layout, rows)) = headers
+        .into_iter()
+        .min_by_key(|(layout, _)| layout.first.offset)
+    {
         let below = Vec::from_iter(rows.iter().filter(|row| {
             row.offset > layout.first.offset && !row.is_comment && row.cells != layout.first.cells
         }));
@@ -100,17 +89,24 @@ pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
         return Err("it is not K7, NetJSON, meshviewer, node-link JSON or GraphML, nor a table with a link's two ends in each row".into());
     };
     let width = usual_width(rows);
-    let rows = rows
-        .iter()
-        .filter(|row| !row.is_comment)
-        .skip_while(|row| is_title(row, delimiter, width, rows));
-    let rows = Vec::from_iter(rows);
+    let uncommented = Vec::from_iter(rows.iter().filter(|row| !row.is_comment));
+    if options.ends().is_none() {
+        check_not_matrix(&uncommented)?;
+    }
+    let made_up_header = match uncommented.split_first() {
+        Some((first, rest)) => made_up_header(delimiter, first, Sample(rest))?,
+        None => None,
+    };
+    let rows = Vec::from_iter(
+        (uncommented.into_iter())
+            .skip(usize::from(made_up_header.is_some()))
+            .skip_while(|row| made_up_header.is_none() && is_title(row, delimiter, width, rows)),
+    );
     let Some((&first, rest)) = rows.split_first() else {
         return Err("it has no rows".into());
     };
-    if options.ends().is_none() && is_matrix(&rows) {
-        let cause = "this looks like an adjacency matrix; list one link in each row, or if that is so already, give --from 1 --to 2";
-        return Err(Problem::at(first.offset, cause));
+    if options.ends().is_none() {
+        check_not_matrix(&rows)?;
     }
     let has_header = looks_like_header(first, rest);
     match (named, numbered) {
@@ -120,11 +116,8 @@ pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
             Err(Problem::at(first.offset, cause))
         }
         (None, None) if has_header => {
-            let advice = match Sample(rest).likeliest_ends(first) {
-                Some(ends) => format!("; name them, as in {}", flags_for(first, ends)),
-                None => ", nor do the values; name them with --from and --to".to_owned(),
-            };
-            let cause = format!("this header does not say which columns are a link's ends{advice}");
+            // Values may show which columns hold nodes, but never which of the two sends.
+            let cause = "this header does not say which columns are a link's ends; name the transmitter's with --from, and the receiver's with --to";
             Err(Problem::at(first.offset, cause))
         }
         _ => Ok(Layout {
@@ -132,9 +125,13 @@ pub fn find_layout(text: &str, options: &Options) -> Result<Layout, Problem> {
             first: first.clone(),
             has_header,
             width,
-            ends: numbered
-                .map_or_else(|| ends_without_header(delimiter, width, Sample(&rows)), Ok)?,
+            ends: match numbered {
+                Some(ends) => ends,
+                None if made_up_header == Some(true) => (1, 2),
+                None => ends_without_header(delimiter, width, Sample(&rows))?,
+            },
             other_ends: Vec::new(),
+            made_up_header,
         }),
     }
 }
@@ -166,13 +163,14 @@ fn ends_from_header(layout: &Layout, below: Sample<'_>) -> Result<Ends, Problem>
                 && below.could_be_nodes(ends.0)
                 && below.could_be_nodes(ends.1)
         });
-    } else if is_counter(layout.ends) {
-        let mut others = header.clone();
-        others.cells[layout.ends.0].clear();
-        others.cells[layout.ends.1].clear();
-        let likeliest = below.likeliest_ends(&others);
-        candidates
-            .extend(likeliest.filter(|&ends| below.overlap(ends) >= below.overlap(layout.ends)));
+    } else if is_counter(layout.ends) && below.has_rival_ends(header, layout.ends) {
+        let [sent, received] =
+            [layout.ends.0, layout.ends.1].map(|column| quoted(header.get(column)));
+        let cause = format!(
+            "{sent} and {received} could be a link's ends ({}), or count packets; if they count, name the transmitter's column with --from, and the receiver's with --to",
+            flags_for(header, layout.ends)
+        );
+        return Err(Problem::at(header.offset, cause));
     }
     let [one, other] = match candidates[..] {
         [only] => return Ok(only),
@@ -185,123 +183,4 @@ fn ends_from_header(layout: &Layout, below: Sample<'_>) -> Result<Ends, Problem>
     });
     let cause = format!("a link's ends could be {one}, or {other}; choose one pair");
     Err(Problem::at(header.offset, cause))
-}
-
-/// The layout under the first row that names both ends.
-fn find_header(delimiter: u8, rows: &[TextRow], stated: Option<(&str, &str)>) -> Option<Layout> {
-    rows.iter().enumerate().find_map(|(index, row)| {
-        let mut header = row.clone();
-        if row.is_comment {
-            header.cells[0] = row.get(0).trim_start_matches(['#', '%']).trim().to_owned();
-            if delimiter == SPACE && header.cells[0].is_empty() {
-                header.cells.remove(0);
-            }
-        }
-        let plain: Vec<String> = header.cells.iter().map(|cell| plain_name(cell)).collect();
-        let find = |name: &str| plain.iter().position(|cell| cell == name);
-        let find_pair = |(from, to): &(&str, &str)| find(from).zip(find(to));
-        let exact = |name: &str| {
-            let mut cells = header.cells.iter();
-            cells.position(|cell| cell.to_lowercase() == name.to_lowercase())
-        };
-        let (above, below) = (&rows[..index], &rows[index + 1..]);
-        let mut other_ends = Vec::new();
-        let mut ends = match stated {
-            Some((from, to)) => exact(from).zip(exact(to))?,
-            None => {
-                let rank = END_NAMES
-                    .iter()
-                    .position(|pair| find_pair(pair).is_some())?;
-                if rank >= UNAMBIGUOUS_NAMES && !is_header_not_link(above, row, below) {
-                    return None;
-                }
-                let ends = find_pair(&END_NAMES[rank])?;
-                let pairs = END_NAMES.iter().filter_map(find_pair);
-                other_ends.extend(pairs.filter(|&other| other != ends));
-                ends
-            }
-        };
-        if has_row_names(delimiter, &header, ends, below) {
-            header.cells.insert(0, String::new());
-            for ends in other_ends.iter_mut().chain([&mut ends]) {
-                *ends = (ends.0 + 1, ends.1 + 1);
-            }
-        }
-        // A title or a comment may say "from A to B" too.
-        let width = header.cells.len();
-        let is_prose = (delimiter == SPACE || row.is_comment)
-            && !below.is_empty()
-            && usual_width(below) != width;
-        let is_sentence = delimiter == SPACE && stated.is_none() && ends.0.abs_diff(ends.1) != 1;
-        let follows_data = above
-            .iter()
-            .any(|row| !row.is_comment && row.cells.len() == width && looks_like_data(row));
-        (!is_prose && !is_sentence && !follows_data).then_some(Layout {
-            delimiter,
-            first: header,
-            has_header: true,
-            width,
-            ends,
-            other_ends,
-        })
-    })
-}
-
-/// Whether a row that could be a link is rather the header: no full row is above it, none of
-/// its cells is a number, and its names do not come back as nodes.
-fn is_header_not_link(above: &[TextRow], row: &TextRow, below: &[TextRow]) -> bool {
-    let recurs = |name: &String| {
-        below
-            .iter()
-            .any(|other| other.cells != row.cells && other.cells.contains(name))
-    };
-    above
-        .iter()
-        .all(|other| other.is_comment || other.cells.len() != row.cells.len())
-        && !looks_like_data(row)
-        && !row.cells.iter().any(recurs)
-        && (row.cells.len() > 2 || below.iter().all(looks_like_data))
-}
-
-/// Whether the rows are labelled like the columns, or form a square with zeros on its diagonal.
-fn is_matrix(rows: &[&TextRow]) -> bool {
-    let mut places = rows.iter().enumerate();
-    let is_labelled = places
-        .clone()
-        .skip(1)
-        .all(|(index, row)| row.get(0) == rows[0].get(index));
-    let is_square = rows.len() >= 3 && rows.len() == rows[0].cells.len().min(SAMPLE_ROWS);
-    is_square
-        && (is_labelled && rows[0].get(0).is_empty()
-            || places.all(|(index, row)| row.get(index).parse() == Ok(0.0)))
-}
-
-fn looks_like_data(row: &TextRow) -> bool {
-    row.cells
-        .iter()
-        .any(|cell| Number::is_number(cell) || cell.starts_with('{'))
-}
-
-/// Whether a row has words where the rows below it have numbers.
-fn looks_like_header(row: &TextRow, below: &[&TextRow]) -> bool {
-    let is_numeric = |column: usize| {
-        let mut cells = below.iter().map(|other| Number::parse(other.get(column)));
-        cells.clone().all(|cell| cell.is_ok()) && cells.any(|cell| matches!(cell, Ok(Some(_))))
-    };
-    let is_label = |column: usize| is_numeric(column) && Number::parse(row.get(column)).is_err();
-    // A word above whole numbers in one of the first two columns may just be a node.
-    let is_heading =
-        |column: usize| is_label(column) && (column > 1 || !Sample(below).could_be_nodes(column));
-    !looks_like_data(row) && (is_label(0) && is_label(1) || (0..row.cells.len()).any(is_heading))
-}
-
-/// A column's name as [`END_NAMES`] has it: `Source Node ID` is `source`.
-fn plain_name(name: &str) -> String {
-    let mut name = name.to_lowercase();
-    name.retain(char::is_alphanumeric);
-    let name = name.strip_suffix("id").unwrap_or(&name);
-    name.strip_suffix("node")
-        .filter(|rest| !rest.is_empty())
-        .unwrap_or(name)
-        .to_owned()
 }

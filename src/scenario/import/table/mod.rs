@@ -2,7 +2,10 @@
 
 mod delimiter;
 mod ends;
+mod header;
 mod layout;
+mod matrix;
+mod printed;
 pub mod rows;
 
 use super::Options;
@@ -10,20 +13,26 @@ use super::listing::{Direction, Listing};
 use crate::scenario::input::limits::LINES;
 use crate::scenario::input::{Problem, counted, quoted};
 use layout::find_layout;
-use rows::RowReader;
+use rows::{RowReader, SPACE};
 
 pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     LINES.check(text.bytes().filter(|&byte| byte == b'\n').count())?;
+    printed::check_printed(text)?;
     let layout = find_layout(text, options)?;
     let (first, has_header, (from, to)) = (&layout.first, layout.has_header, layout.ends);
     let mut listing = Listing::new("an edge list");
+    listing.is_table = true;
     let is_title = |line: &&str| {
         line.contains(char::is_alphanumeric)
             && !line.trim_start().starts_with(['#', '%'])
             && !line.starts_with("sep=")
     };
     let titles = text[..first.offset].lines().filter(is_title).count();
-    if titles > 0 {
+    if layout.made_up_header.is_some() {
+        listing
+            .notes
+            .push("skipped a header that only numbers the columns".to_owned());
+    } else if titles > 0 {
         let lines = counted(titles, "line");
         listing
             .notes
@@ -34,6 +43,15 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         listing.notes.push(format!(
             "found no header, so the first link is from {from} to {to}; --from and --to choose other columns"
         ));
+    }
+    if !has_header
+        && layout.made_up_header.is_none()
+        && first.cells == ["0", "1"]
+        && layout.delimiter != SPACE
+    {
+        listing
+            .notes
+            .push("if that first row is pandas' default header, remove it".to_owned());
     }
     let name = |column: usize| match first.get(column) {
         name if has_header && !name.is_empty() => name.to_owned(),
@@ -53,7 +71,8 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         .iter()
         .position(|name| name.eq_ignore_ascii_case("type"));
 
-    let mut comments = 0;
+    let first_attribute = usize::from(layout.made_up_header == Some(true));
+    let (mut comments, mut incomplete) = (0, Vec::new());
     for row in RowReader::new(text, first.offset, layout.delimiter).skip(usize::from(has_header)) {
         let row = row?;
         comments += usize::from(row.is_comment);
@@ -62,6 +81,13 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
             continue;
         }
         layout.check(&row)?;
+        if let Some(end) = [from, to]
+            .into_iter()
+            .find(|&end| row.is_marked_missing(end))
+        {
+            incomplete.push(quoted(row.get(end)));
+            continue;
+        }
         // Gephi says in each row whether the link is directed.
         let kind = type_column.map(|column| row.get(column).to_lowercase());
         let direction = match kind.as_deref() {
@@ -70,7 +96,9 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
             _ => Direction::Unstated,
         };
         listing.add_link(row.offset, row.get(from), row.get(to), direction)?;
-        for column in (0..layout.width).filter(|&column| column != from && column != to) {
+        for column in
+            (first_attribute..layout.width).filter(|&column| column != from && column != to)
+        {
             let cell = row.get(column);
             match cell
                 .strip_prefix('{')
@@ -80,6 +108,10 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
                 _ => listing.add_attribute(&names[column], cell)?,
             }
         }
+    }
+    if let Some(mark) = incomplete.first() {
+        let rows = counted(incomplete.len(), "row");
+        listing.notes.push(format!("left out {rows} with a missing end, written {mark}; if that is a node's name, put it in double quotes"));
     }
     if comments > 0 {
         listing.notes.push(format!(

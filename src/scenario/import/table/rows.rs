@@ -11,6 +11,15 @@ pub const SPACE: u8 = b' ';
 /// The delimiters, from the least to the most likely to occur inside a cell.
 pub const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', SPACE];
 
+/// How much of a table is examined to find its layout: enough to outweigh titles and comments, and quick to split five ways.
+pub const SAMPLE_ROWS: usize = 200;
+pub const SAMPLE_BYTES: usize = 1 << 20;
+
+/// What R, pandas, NumPy, Python, spreadsheets and databases write for a missing value.
+const MISSING_MARKS: [&str; 12] = [
+    "NA", "<NA>", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "NULL", "null", "\\N", "-",
+];
+
 /// A row with at least one cell that is not empty, and no empty ones at its end.
 #[derive(Clone, Debug)]
 pub struct TextRow {
@@ -19,12 +28,21 @@ pub struct TextRow {
     pub cells: Vec<String>,
     /// Whether the row begins with a comment's mark, outside quotes.
     pub is_comment: bool,
+    /// Whether it begins with a space.
+    pub is_indented: bool,
+    /// The columns whose cells are in quotes.
+    pub quoted: Vec<usize>,
 }
 
 impl TextRow {
     /// The first column whose cell is `name`, in any letter case.
     pub fn find(&self, name: &str) -> Option<usize> {
         (self.cells.iter()).position(|cell| cell.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether a cell stands for a missing value. In quotes it is a name, as R has it.
+    pub fn is_marked_missing(&self, column: usize) -> bool {
+        MISSING_MARKS.contains(&self.get(column)) && !self.quoted.contains(&column)
     }
 
     /// The cell in a column, which is empty beyond the row's end.
@@ -65,7 +83,16 @@ impl<'a> RowReader<'a> {
         let is_end = |letter: char| {
             letter == '\n' || letter == delimiter || (self.delimiter == SPACE && is_space(letter))
         };
-        let mut cells = Vec::new();
+        let (mut cells, mut quoted) = (Vec::new(), Vec::new());
+        if is_rule(line) {
+            rest = &rest[line.len()..];
+        } else if let Some(inside) = rest.trim_start_matches(' ').strip_prefix('|')
+            && delimiter == '|'
+            && line.trim_end().ends_with('|')
+        {
+            // Markdown and databases put a bar before the first cell too.
+            rest = inside;
+        }
         loop {
             rest = rest.trim_start_matches(is_padding);
             if self.delimiter == SPACE && !cells.is_empty() && rest.starts_with("# ") {
@@ -73,6 +100,7 @@ impl<'a> RowReader<'a> {
             }
             if let Some(inside) = rest.strip_prefix('"').filter(|_| !is_comment) {
                 let (cell, after) = unquote(inside).ok_or("a quote in this row is never closed")?;
+                quoted.push(cells.len());
                 cells.push(cell);
                 rest = after
                     .trim_start_matches(|letter| self.delimiter != SPACE && is_padding(letter));
@@ -108,6 +136,8 @@ impl<'a> RowReader<'a> {
             offset,
             cells,
             is_comment,
+            is_indented: line.starts_with(' '),
+            quoted,
         })
     }
 }
@@ -133,6 +163,14 @@ impl Iterator for RowReader<'_> {
             }
         }
     }
+}
+
+/// Whether a line only rules a table, as `|:---|---:|` does in Markdown.
+fn is_rule(line: &str) -> bool {
+    line.bytes().all(|byte| b"-=:+| ".contains(&byte))
+        && ["--", "==", "|-", "-|", ":-", "-:"]
+            .iter()
+            .any(|mark| line.contains(mark))
 }
 
 /// The length of the tuple, such as `(0, 1)`, that a text starts with; 0 if there is none on its first line.
