@@ -3,7 +3,7 @@
 /// The refusal of a format that NetworkX reads with the call `reader`.
 pub fn read_with_networkx(format: &str, reader: &str) -> String {
     format!(
-        "it looks like {format}, which is not read. In Python, `emu.from_networkx({reader}, flows=[...])` makes a scenario of it; or export it as GraphML or a list of links"
+        "it looks like {format}, which is not read. In Python, `emu.from_networkx({reader}, flows=[...], reliability=...)` makes a scenario of it; or export it as GraphML or a list of links"
     )
 }
 

@@ -104,6 +104,13 @@ fn two_counts_give_a_ratio() {
         CHAIN,
         "`success` as those received",
     );
+    let as_told = "ash=birch 0.09, birch=cedar 0.06, cedar=dill 0.05";
+    assert_imports(
+        "--quality-as percent",
+        case("success-count.csv"),
+        as_told,
+        "look like counts",
+    );
     let rows = [("ash,birch", 18), ("birch,cedar", 12), ("cedar,dill", 10)];
     let table = |header: &str, cells: fn(u32) -> String| {
         format!("src,dst,{header}\n")
@@ -166,6 +173,10 @@ fn counts_that_could_mean_something_else_are_refused() {
             "several columns",
         ),
         ("src,dst,sent,received\na,b,10,9\na,b,10,NA\n", "write 0"),
+        (
+            "src;dst;sent;lost\na;b;2.000;1\nb;c;2.000;2\n",
+            "thousands separator",
+        ),
         ("src,dst,n,success\na,b,10,9\n", "--sent and --received"),
         (
             "src,dst,sent,received\na,b,1700000000,1\na,b,1700000001,0\n",

@@ -14,12 +14,12 @@ fn a_missing_end_is_no_node() {
         "left out 2 rows with a missing end",
     );
     for mark in ["<NA>", "nan", "NaN", "None", "#N/A", "NULL", "\\N"] {
-        let file = format!("from to pdr\nash birch 0.9\nbirch {mark} 0.6\ncedar dill 0.5\n");
+        let file = format!("from to pdr\nash birch 0.9\n{mark} birch 0.6\ncedar dill 0.5\n");
         assert_imports("", file, pairs, mark);
     }
     let with_row_names =
         "\"from\" \"to\" \"pdr\"\n\"1\" \"ash\" \"NA\" 0.9\n\"2\" \"ash\" NA 0.6\n";
-    assert_imports("", with_row_names, "ash=NA 0.9", "left out 1 row");
+    assert_imports("", with_row_names, "ash=NA 0.9", "because it is in quotes");
     assert_imports(
         "",
         "{}\nsrc,dst,pdr\n1,2,0.5\n1,NaN,0.5\n",

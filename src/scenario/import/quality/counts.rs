@@ -179,6 +179,10 @@ impl Counts {
             }) if percent_sign || !(0.0..1e18).contains(&value) => {
                 Err(column.problem(row, "is not a count of packets"))
             }
+            _ if row.cell(column.position).is_ok_and(could_group_thousands) => Err(column.problem(
+                row,
+                "may have a thousands separator; write counts in plain digits",
+            )),
             number => Ok(number.map(|number| number.value)),
         };
         let quality = |row: &Row| {
@@ -209,6 +213,12 @@ impl Counts {
         };
         listing.rows.iter().map(quality).collect()
     }
+}
+
+/// Whether a count is like `2,000` or `2.000`, which would be read as 2.
+fn could_group_thousands(text: &str) -> bool {
+    text.split_once([',', '.'])
+        .is_some_and(|(head, tail)| (1..=3).contains(&head.len()) && head != "0" && tail.len() == 3)
 }
 
 #[cfg(test)]

@@ -65,6 +65,14 @@ pub fn reliabilities(
         return Ok(qualities);
     }
     let position = choose_column(listing, options)?;
+    if let Ok(Some(counts)) = Counts::from_names(listing)
+        && counts.columns().contains(&position)
+    {
+        let names = column_names(listing, &counts.columns());
+        notes.push(format!(
+            "the columns {names} look like counts, which give another ratio; {COUNTS_ADVICE}"
+        ));
+    }
     let (mut reliabilities, meaning) =
         Column { listing, position }.read(stated, options.etx_scale, "", notes)?;
     let reverse = choose_reverse(listing, options, position)?;

@@ -72,7 +72,7 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         .position(|name| name.eq_ignore_ascii_case("type"));
 
     let first_attribute = usize::from(layout.made_up_header == Some(true));
-    let (mut comments, mut incomplete) = (0, Vec::new());
+    let (mut comments, mut incomplete, mut doubtful_name) = (0, Vec::new(), None);
     for row in RowReader::new(text, first.offset, layout.delimiter).skip(usize::from(has_header)) {
         let row = row?;
         comments += usize::from(row.is_comment);
@@ -87,6 +87,12 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
         {
             incomplete.push(quoted(row.get(end)));
             continue;
+        }
+        if let Some(end) = [from, to]
+            .into_iter()
+            .find(|&end| row.has_missing_mark(end))
+        {
+            doubtful_name.get_or_insert_with(|| quoted(row.get(end)));
         }
         // Gephi says in each row whether the link is directed.
         let kind = type_column.map(|column| row.get(column).to_lowercase());
@@ -112,6 +118,11 @@ pub fn read(text: &str, options: &Options) -> Result<Listing, Problem> {
     if let Some(mark) = incomplete.first() {
         let rows = counted(incomplete.len(), "row");
         listing.notes.push(format!("left out {rows} with a missing end, written {mark}; if that is a node's name, put it in double quotes"));
+    }
+    if let Some(name) = doubtful_name {
+        listing.notes.push(format!(
+            "took {name} for a node's name, and not for a missing value, because it is in quotes"
+        ));
     }
     if comments > 0 {
         listing.notes.push(format!(

@@ -15,10 +15,13 @@ pub const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', SPACE];
 pub const SAMPLE_ROWS: usize = 200;
 pub const SAMPLE_BYTES: usize = 1 << 20;
 
-/// What R, pandas, NumPy, Python, spreadsheets and databases write for a missing value.
-const MISSING_MARKS: [&str; 12] = [
-    "NA", "<NA>", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "NULL", "null", "\\N", "-",
+/// What R, pandas, NumPy, Python and databases write for a missing value.
+const MISSING_MARKS: [&str; 11] = [
+    "NA", "<NA>", "N/A", "n/a", "NaN", "nan", "None", "NULL", "null", "\\N", "-",
 ];
+
+/// What a spreadsheet writes for a formula that failed. These begin like a comment.
+const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"];
 
 /// A row with at least one cell that is not empty, and no empty ones at its end.
 #[derive(Clone, Debug)]
@@ -42,7 +45,12 @@ impl TextRow {
 
     /// Whether a cell stands for a missing value. In quotes it is a name, as R has it.
     pub fn is_marked_missing(&self, column: usize) -> bool {
-        MISSING_MARKS.contains(&self.get(column)) && !self.quoted.contains(&column)
+        self.has_missing_mark(column) && !self.quoted.contains(&column)
+    }
+
+    /// Whether a cell, in quotes or not, has the text of a missing value.
+    pub fn has_missing_mark(&self, column: usize) -> bool {
+        MISSING_MARKS.contains(&self.get(column)) || SPREADSHEET_ERRORS.contains(&self.get(column))
     }
 
     /// The cell in a column, which is empty beyond the row's end.
@@ -73,7 +81,11 @@ impl<'a> RowReader<'a> {
         let rest = &self.text[offset..];
         let line = rest.split('\n').next().unwrap_or_default();
         LINE_BYTES.check(line.len())?;
-        let is_comment = line.trim_start().starts_with(['#', '%']);
+        let start = line.trim_start();
+        let is_comment = start.starts_with(['#', '%'])
+            && !SPREADSHEET_ERRORS
+                .iter()
+                .any(|error| start.starts_with(error));
         let mut rest = if is_comment { line } else { rest };
         let end = offset + rest.len();
         let delimiter = char::from(self.delimiter);
