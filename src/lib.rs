@@ -58,10 +58,10 @@ pub mod cli;
 
 pub use cli::Command;
 pub use engine::{Engine, LossCause, RunError};
-pub use experiment::{Bound, Compare, Run, Simulation};
+pub use experiment::{Bound, Compare, Progress, Run, Simulation};
 pub use policy::{HeldPacket, LocalFlow, LocalLink, LocalNode, Parameters, Policy, PolicyName};
 pub use report::{
-    Airtime, Comparison, ControlCost, Delays, DelaysMs, Drops, Energy, FlowReport, FlowResult,
+    Airtime, BoundReport, Comparison, ControlCost, Delays, DelaysMs, Drops, Energy, FlowReport, FlowResult,
     LinkReport, Loss, MessageCost, NodeReport, NodeSlots, PolicyResult, Report, RunBound, Settling,
 };
-pub use scenario::{Scenario, ScenarioError};
+pub use scenario::{FlowOutline, NodeOutline, Outline, Scenario, ScenarioError};

@@ -1,13 +1,17 @@
 //! How much effort a solver may spend.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-/// What the budgets that report to it have spent, for another thread to show. No solver reads it.
+use crate::sync::lock;
+
+/// What the budgets that report to it have spent, for another thread to show. That thread can also end them early.
 #[derive(Debug)]
 pub struct Meter {
     steps: AtomicU64,
     has_run_out: AtomicBool,
+    is_stopped: AtomicBool,
 }
 
 impl Meter {
@@ -16,7 +20,26 @@ impl Meter {
         Self {
             steps: AtomicU64::new(0),
             has_run_out: AtomicBool::new(false),
+            is_stopped: AtomicBool::new(false),
         }
+    }
+
+    /// Lends `work` a meter at zero. Budgets need one that lives for ever, so it is kept for the next call.
+    pub fn lend<T>(work: impl FnOnce(&'static Self) -> T) -> T {
+        static IDLE: Mutex<Vec<&Meter>> = Mutex::new(Vec::new());
+        let idle = lock(&IDLE).pop();
+        let meter = idle.unwrap_or_else(|| Box::leak(Box::new(Self::new())));
+        meter.steps.store(0, Relaxed);
+        meter.has_run_out.store(false, Relaxed);
+        meter.is_stopped.store(false, Relaxed);
+        let result = work(meter);
+        lock(&IDLE).push(meter);
+        result
+    }
+
+    /// Leaves nothing of its budgets.
+    pub fn stop(&self) {
+        self.is_stopped.store(true, Relaxed);
     }
 
     /// The work so far.
@@ -97,6 +120,9 @@ impl Budget {
     }
 
     pub(super) fn steps_left(&self) -> u64 {
+        if (self.meter).is_some_and(|meter| meter.is_stopped.load(Relaxed)) {
+            return 0;
+        }
         self.allowed.saturating_sub(self.spent)
     }
 

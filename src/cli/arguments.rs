@@ -1,5 +1,7 @@
 //! The subcommands, and the way from a command line to one of them.
 
+use std::ffi::OsString;
+
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::{
@@ -63,8 +65,8 @@ fn grammar(policies: &Policies) -> clap::Command {
 }
 
 /// Reads the command line. After `--help` or a mistake, the process exits.
-pub fn parse(policies: &Policies) -> Action {
-    let arguments = Arguments::from_arg_matches(&grammar(policies).get_matches());
+pub fn parse(line: Vec<OsString>, policies: &Policies) -> Action {
+    let arguments = Arguments::from_arg_matches(&grammar(policies).get_matches_from(line));
     arguments.unwrap_or_else(|error| error.exit()).action
 }
 

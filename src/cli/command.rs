@@ -1,10 +1,13 @@
 //! The `emu` command, to which a program can add policies of its own.
 
-use std::fmt;
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::{env, fmt};
 
 use super::arguments::{dispatch, parse};
 use super::{Failure, logging};
+use crate::experiment::sweep::slurm;
 use crate::policy::{Parameters, Policies, Policy};
 
 /// The whole `emu` command, with your policies among the built-in ones.
@@ -62,10 +65,21 @@ impl Command {
 
     /// Runs the command line of this process, and gives its exit status.
     pub fn main(self) -> ExitCode {
+        self.run(env::args_os().collect()).into()
+    }
+
+    /// The same for a process that is an interpreter: `script` is the executable file that the user started with
+    /// `arguments`, and that Slurm's tasks will start too. Call it once in a process.
+    pub fn main_of_script(self, script: PathBuf, arguments: Vec<OsString>) -> u8 {
+        let script = slurm::SCRIPT.get_or_init(|| script);
+        self.run([vec![script.into()], arguments].concat())
+    }
+
+    fn run(self, line: Vec<OsString>) -> u8 {
         logging::start();
         let policies = self.policies.map_err(Failure::other);
-        match policies.and_then(|policies| dispatch(parse(policies), policies)) {
-            Ok(()) => ExitCode::SUCCESS,
+        match policies.and_then(|policies| dispatch(parse(line, policies), policies)) {
+            Ok(()) => 0,
             Err(failure) => failure.exit(),
         }
     }

@@ -8,6 +8,7 @@ use clap::Args;
 use super::input::ScenarioArguments;
 use super::progress::ProgressLine;
 use super::{Failure, interrupt, output};
+use crate::bound::Budget;
 use crate::experiment::Compare;
 use crate::policy::{Definition, Policies};
 
@@ -55,7 +56,8 @@ pub fn run(mut arguments: Arguments, policies: &Policies) -> Result<(), Failure>
     let mut line = ProgressLine::or_log();
     let show =
         move |done, total| line.update("comparing", done as u64, total as u64, "runs".into());
-    let comparison = compare.execute_until(&stop, show).map_err(Failure::other)?;
+    let comparison = compare.execute_until(&stop, Budget::default(), show);
+    let comparison = comparison.map_err(Failure::other)?;
     output::report(&comparison, arguments.json)?;
     output::warn_of_new(&comparison.warnings, &known);
     match comparison.failures() {

@@ -70,13 +70,10 @@ impl Runner {
 }
 
 fn show(line: &mut ProgressLine, progress: Progress) {
-    let delivered = progress.delivered;
-    let (task, detail) = match progress.stage {
-        Stage::Discovery => ("finding routes", "rounds".to_owned()),
-        Stage::Planning => ("planning", "rounds".to_owned()),
-        Stage::Warmup => ("warming up", "slots".to_owned()),
-        Stage::Drain => ("following the last packets", "slots".to_owned()),
-        Stage::Measured => ("measuring", format!("slots, {delivered} delivered")),
+    let shown = crate::Progress::of_run(progress);
+    let detail = match progress.stage {
+        Stage::Measured => format!("{}, {} delivered", shown.unit, progress.delivered),
+        _ => shown.unit.to_owned(),
     };
-    line.update(task, progress.done, progress.total, detail);
+    line.update(shown.task, shown.done, shown.total, detail);
 }

@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
-use std::process::ExitCode;
 
 /// The end of a command that did not succeed.
 #[derive(Debug)]
@@ -40,13 +39,13 @@ impl Failure {
     }
 
     /// Prints the failure and gives its exit status.
-    pub fn exit(self) -> ExitCode {
+    pub fn exit(self) -> u8 {
         let (message, status) = match self {
             Self::Input(message) => (message, 2),
             Self::Other(message) => (message, 1),
         };
         // If standard error cannot be written, there is nowhere to say so.
         let _ = writeln!(io::stderr(), "error: {message}");
-        ExitCode::from(status)
+        status
     }
 }

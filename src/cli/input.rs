@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{Failure, output};
 use crate::policy::{Definition, Policies};
-use crate::scenario::{EXAMPLES, Scenario, ScenarioError, Source, deprecation};
+use crate::scenario::{Scenario, ScenarioError, Source, deprecation};
 
 /// A scenario file and the flags that override it.
 #[derive(Args, Debug)]
@@ -92,23 +92,11 @@ impl ScenarioArguments {
                 )));
             }
         }
-        let source = Source::read(&self.file)
-            .map_err(|error| Failure::input(format_args!("{error}{}", self.example_hint())))?;
+        let source = Source::read_scenario(&self.file).map_err(Failure::input)?;
         let mut scenario = format.read(&source).map_err(Failure::input)?;
         scenario.set_all(settings).map_err(Failure::input)?;
         scenario.input_warnings.0.extend(deprecated);
         Ok(scenario)
-    }
-
-    /// Advice for a file that is not there and is named like a shipped scenario.
-    fn example_hint(&self) -> String {
-        let stem = self.file.file_stem().filter(|_| !self.file.exists());
-        let mut examples = EXAMPLES.iter();
-        let found =
-            stem.and_then(|stem| examples.find(|(name, _)| stem.eq_ignore_ascii_case(name)));
-        found.map_or_else(String::new, |(name, _)| {
-            format!("\n`{name}` is a shipped scenario: `emu example {name} > {name}.yaml` writes it, or pipe it in with `emu example {name} | emu run -`")
-        })
     }
 }
 

@@ -12,7 +12,7 @@ use super::executor::{Actors, Direct, Watchdog};
 use super::stages::Stages;
 use super::wiring::{Wiring, build_machines};
 use super::world::faults::make_crashable;
-use super::{Engine, Outcome, RunError, Setup};
+use super::{Engine, FlowCounts, Outcome, RunError, Setup};
 use crate::actor::{Detail, Phase, Snapshot};
 
 /// A run that has been planned, and waits before a slot or within one.
@@ -101,6 +101,15 @@ impl Emulation {
         }
     }
 
+    /// By flow: what has become of the measured packets so far.
+    pub fn flow_counts(&self) -> &[FlowCounts] {
+        match &self.driver {
+            Some(Driver::Direct(stages)) => stages.clock.flow_counts(),
+            Some(Driver::Actors(stages, _)) => stages.clock.flow_counts(),
+            None => &[],
+        }
+    }
+
     /// Plays to the ends of `count` slots, or of fewer if the run ends or a stop is asked for.
     pub fn play_slots(&mut self, count: u64) -> Result<(), RunError> {
         drive!(self, |stages| stages.play_slots(count))
@@ -119,6 +128,11 @@ impl Emulation {
     /// Every node's snapshot.
     pub fn inspect_nodes(&mut self, detail: Detail) -> Result<Vec<Snapshot>, RunError> {
         drive!(self, |stages| stages.clock.inspect(detail)).map(|(nodes, _)| nodes)
+    }
+
+    /// The outcome of the slots that have ended. It changes nothing.
+    pub fn outcome_so_far(&mut self) -> Result<Outcome, RunError> {
+        drive!(self, |stages| stages.outcome_so_far())
     }
 
     /// Ends the run after any open slot. The outcome is partial unless the run was over.

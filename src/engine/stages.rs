@@ -177,7 +177,12 @@ impl<F: Executor> Stages<F> {
             self.play_activations(usize::MAX).await?;
             self.close_slot().await?;
         }
-        let (nodes, mut links) = match self.final_state.take() {
+        self.outcome_so_far().await
+    }
+
+    /// What the slots that have ended have come to.
+    pub async fn outcome_so_far(&mut self) -> Result<Outcome, RunError> {
+        let (nodes, mut links) = match self.final_state.clone() {
             Some(state) => state,
             None => self.clock.inspect(self.final_detail).await?,
         };

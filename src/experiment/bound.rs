@@ -1,9 +1,15 @@
 //! The optimum, as the library offers it.
 
+use std::ops::ControlFlow;
+use std::sync::atomic::AtomicBool;
+
 use serde::Serialize;
 
-use crate::bound::{Budget, Ceiling, DEFAULT_GAP, optimum};
-use crate::report::GoalBound;
+use super::Progress;
+use super::workers::run_in_parallel;
+use crate::bound::{Budget, Ceiling, DEFAULT_GAP, Meter, optimum};
+use crate::engine::RunError;
+use crate::report::{BoundReport, GoalBound};
 use crate::scenario::Scenario;
 
 /// An interval that holds a scenario's optimum, which no policy that obeys interference can beat.
@@ -70,5 +76,43 @@ impl Bound {
             upper_bound: found.upper_bound,
             throughputs: found.throughputs,
         }
+    }
+
+    /// What `emu bound --effort` prints: the same interval with `effort` times the work, and the solution behind it.
+    ///
+    /// `watch` is called on this thread a few times a second. Once it breaks, the search ends with the interval that it has.
+    ///
+    /// # Errors
+    /// If no thread can be started.
+    pub fn report(
+        scenario: &Scenario,
+        effort: f64,
+        mut watch: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<BoundReport, RunError> {
+        let steps = (effort * Budget::DEFAULT_STEPS as f64) as u64;
+        let allowed = steps as f64 * f64::from(GoalBound::problems(scenario));
+        let mut report = None;
+        Meter::lend(|meter| {
+            let budget = || Budget::work(steps).metered(meter);
+            let solve = |_| {
+                let found = optimum(scenario, DEFAULT_GAP, budget());
+                let goal = GoalBound::new(scenario, &found, DEFAULT_GAP, budget);
+                BoundReport::new(&scenario.network, &found, goal, "lp", DEFAULT_GAP)
+            };
+            run_in_parallel(1, 1, &AtomicBool::new(false), solve, |solved| {
+                let progress = Progress {
+                    task: "solving",
+                    unit: "percent",
+                    done: (100.0 * meter.steps() as f64 / allowed).min(100.0) as u64,
+                    total: 100,
+                };
+                match solved {
+                    Some((_, solved)) => report = Some(solved),
+                    None if watch(progress).is_break() => meter.stop(),
+                    None => {}
+                }
+            })
+        })?;
+        report.ok_or_else(|| std::io::Error::other("the solver's thread ended").into())
     }
 }

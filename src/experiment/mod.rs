@@ -7,6 +7,8 @@ mod planning_tests;
 mod policies;
 #[cfg(test)]
 mod product_form_tests;
+mod progress;
+mod reporter;
 mod run;
 pub mod settle;
 mod simulation;
@@ -16,5 +18,6 @@ mod workers;
 pub use bound::Bound;
 pub use compare::Compare;
 pub use policies::setup_for;
+pub use progress::Progress;
 pub use run::Run;
 pub use simulation::Simulation;

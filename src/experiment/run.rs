@@ -1,8 +1,11 @@
 //! One run, as the library offers it.
 
-use std::sync::atomic::AtomicBool;
+use std::ops::ControlFlow;
+use std::sync::Arc;
 
+use super::Progress;
 use super::policies::Chosen;
+use super::reporter::Reporter;
 use super::settle::{DEFAULT_MAX_SLOTS, until_settled};
 use super::simulation::Simulation;
 use crate::engine::{Engine, RunError, emulate};
@@ -18,6 +21,8 @@ pub struct Run {
     policy: Chosen,
     engine: Engine,
     threads: usize,
+    /// The title of the page, if one is wanted.
+    title: Option<String>,
 }
 
 impl Run {
@@ -28,6 +33,7 @@ impl Run {
             policy: Chosen::Listed(Policies::built_in().of(scenario)),
             engine: Engine::default(),
             threads: 1,
+            title: None,
         }
     }
 
@@ -47,14 +53,36 @@ impl Run {
         Self { threads, ..self }
     }
 
+    /// Records the run for a [page](Report::page) with this title, unless it is executed until settled.
+    pub fn with_page(self, title: &str) -> Self {
+        let title = Some(title.to_owned());
+        Self { title, ..self }
+    }
+
     /// Plans, warms up and measures.
     ///
     /// # Errors
     /// If the policy cannot run the scenario, or an actor panics or gets stuck.
     pub fn execute(self) -> Result<Report, RunError> {
-        let never = AtomicBool::new(false);
-        let report = (self.policy).run(&self.scenario, (self.engine, self.threads), &never)?;
-        Ok(report.beside_optimum(&self.scenario))
+        self.execute_watched(|_| ControlFlow::Continue(()))
+    }
+
+    /// The same, and calls `watch` on this thread ten times a second. Once that breaks, the run ends with a `partial` report.
+    ///
+    /// # Errors
+    /// If an actor panics or gets stuck.
+    pub fn execute_watched(
+        self,
+        mut watch: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Report, RunError> {
+        let mut setup = (self.policy).setup(&self.scenario, (self.engine, self.threads))?;
+        let reporter = Reporter::attach(&mut setup, self.policy.name(), self.title);
+        let scoreboard = Arc::clone(&setup.scoreboard);
+        reporter.report(&emulate(setup, |progress| {
+            if watch(Progress::of_run(progress)).is_break() {
+                scoreboard.request_stop();
+            }
+        })?)
     }
 
     /// Repeats the run, four times as long each time, until every requirement is found to be met or missed.
@@ -97,7 +125,7 @@ impl Run {
     /// If the policy cannot run the scenario, or an actor panics.
     pub fn start(self) -> Result<Simulation, RunError> {
         let setup = (self.policy).setup(&self.scenario, (self.engine, self.threads))?;
-        Simulation::start(self.policy.name(), setup)
+        Simulation::start(self.policy.name(), setup, self.title)
     }
 
     /// The same with no policy inside: in each slot you give the nodes' bids. The report calls that `name`.
@@ -105,6 +133,7 @@ impl Run {
     /// # Errors
     /// If the threads of the actors cannot be started.
     pub fn start_with_own_bids(self, name: &str) -> Result<Simulation, RunError> {
-        Simulation::start_with_own_bids(name, self.scenario, (self.engine, self.threads))
+        let engine = (self.engine, self.threads);
+        Simulation::start_with_own_bids(name, self.scenario, engine, self.title)
     }
 }

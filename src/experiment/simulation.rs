@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::policies::logged;
+use super::reporter::Reporter;
 use crate::actor::Detail;
 use crate::engine::{Emulation, Engine, RunError, Setup};
 use crate::network::NodeId;
@@ -45,8 +46,7 @@ const ACTIVATIONS_UNTIL_ADVERTS_ARRIVE: usize = 1;
 /// its own tokio runtime, so async code should choose [`Engine::Direct`].
 #[must_use = "a simulation does nothing until it is stepped"]
 pub struct Simulation {
-    scenario: Scenario,
-    policy: String,
+    reporter: Reporter,
     emulation: Emulation,
     /// By node: what the caller reads and writes during a pause.
     nodes: Vec<LocalNode>,
@@ -58,14 +58,13 @@ pub struct Simulation {
 
 impl Simulation {
     /// Starts a run of the policy called `policy`.
-    pub(super) fn start(policy: &str, mut setup: Setup) -> Result<Self, RunError> {
+    pub(super) fn start(policy: &str, mut setup: Setup, title: Option<String>) -> Result<Self, RunError> {
         // tokio refuses to block on one runtime within another, and the engine changes no result.
         if tokio::runtime::Handle::try_current().is_ok() {
             setup.engine = Engine::Direct;
         }
         Ok(Self {
-            scenario: setup.scenario.clone(),
-            policy: policy.to_owned(),
+            reporter: Reporter::attach(&mut setup, policy, title),
             nodes: empty_nodes(&setup.scenario),
             shared: Vec::new(),
             is_paused: false,
@@ -78,13 +77,14 @@ impl Simulation {
         name: &str,
         scenario: Scenario,
         (engine, threads): (Engine, usize),
+        title: Option<String>,
     ) -> Result<Self, RunError> {
         let nodes = empty_nodes(&scenario).into_iter();
         let shared = Vec::from_iter(nodes.map(|node| Arc::new(node.into())));
         let protocol = callers_protocol(&scenario, shared.clone());
         let mut setup = logged(scenario, protocol);
         (setup.engine, setup.threads) = (engine, threads);
-        Self::start(name, setup).map(|simulation| Self {
+        Self::start(name, setup, title).map(|simulation| Self {
             shared,
             ..simulation
         })
@@ -98,6 +98,12 @@ impl Simulation {
     /// Each flow's timely deliveries so far, those of the warm-up included.
     pub fn delivered(&self) -> &[u64] {
         self.emulation.delivered()
+    }
+
+    /// Each flow's timely deliveries so far of the packets that the report counts, which arrive in measured slots.
+    pub fn measured_deliveries(&self) -> impl Iterator<Item = u64> {
+        let flows = self.emulation.flow_counts().iter();
+        flows.map(|counts| counts.delivered)
     }
 
     /// Plays the slot's timed events and arrivals, and pauses. It gives the nodes in the order of their names.
@@ -149,14 +155,21 @@ impl Simulation {
         Ok(())
     }
 
+    /// The report of the slots that have ended, after which the run can go on. It is `partial` unless the run is over.
+    ///
+    /// # Errors
+    /// If the run has failed.
+    pub fn report(&mut self) -> Result<Report, RunError> {
+        self.reporter.report(&self.emulation.outcome_so_far()?)
+    }
+
     /// Ends the run, after the rest of any paused slot. If slots were left, the report is `partial`.
     ///
     /// # Errors
     /// If the run has failed, or as for [`step`](Self::step).
     pub fn finish(mut self) -> Result<Report, RunError> {
         self.release_nodes()?;
-        let outcome = self.emulation.finish()?;
-        Ok(Report::new(&self.scenario, &self.policy, &outcome).beside_optimum(&self.scenario))
+        self.reporter.report(&self.emulation.finish()?)
     }
 
     fn open_slot(&self) -> Result<i64, RunError> {
@@ -170,7 +183,7 @@ impl Simulation {
         if self.shared.is_empty() {
             let snapshots = self.emulation.inspect_nodes(Detail::Packets)?;
             for ((id, node), held) in (0..).zip(&mut self.nodes).zip(snapshots) {
-                show_packets(node, &self.scenario, NodeId(id), held.packets, slot);
+                show_packets(node, &self.reporter.scenario, NodeId(id), held.packets, slot);
             }
         } else {
             // A node that is down ignores the step, and so shows nothing.
@@ -217,7 +230,7 @@ impl Simulation {
 impl fmt::Debug for Simulation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         (out.debug_struct("Simulation"))
-            .field("policy", &self.policy)
+            .field("policy", &self.reporter.policy)
             .field("slot", &self.slot())
             .finish_non_exhaustive()
     }

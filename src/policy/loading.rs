@@ -10,7 +10,7 @@ use crate::scenario::{Scenario, ScenarioError, Source};
 impl Scenario {
     /// Reads and validates a YAML file, or standard input for the path `-`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
-        (Policies::built_in().format()).read(&Source::read(path.as_ref())?)
+        (Policies::built_in().format()).read(&Source::read_scenario(path.as_ref())?)
     }
 
     /// Validates YAML text.

@@ -79,6 +79,11 @@ impl Bottleneck {
 }
 
 impl GoalBound {
+    /// The most problems that take a budget: that of the plain sum, and two more for a goal.
+    pub fn problems(scenario: &Scenario) -> u32 {
+        if scenario.has_goal() { 3 } else { 1 }
+    }
+
     /// Given the optimum of the weighted `sum`, solves for the headroom and the objective where they are needed,
     /// each within a fresh `budget`.
     pub fn new(scenario: &Scenario, sum: &Optimum, gap: f64, budget: impl Fn() -> Budget) -> Self {

@@ -1,5 +1,6 @@
 //! Results: their statistics and warnings, and their forms as text, JSON, plots and HTML.
 
+mod bound;
 pub mod comparison;
 mod goal_bound;
 pub mod html;
@@ -11,6 +12,7 @@ mod series;
 pub mod statistics;
 mod warnings;
 
+pub use bound::BoundReport;
 pub use comparison::{Comparison, FlowResult, PolicyResult, PolicyRuns};
 pub use goal_bound::GoalBound;
 pub use log::{Log, SPAN_TARGET};

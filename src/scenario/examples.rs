@@ -1,5 +1,9 @@
 //! The shipped topologies, built into the binary.
 
+use std::path::Path;
+
+use super::{ScenarioError, Source};
+
 macro_rules! shipped {
     ($($name:literal),*) => {
         &[$(($name, include_str!(concat!("../../topologies/", $name, ".yaml")))),*]
@@ -25,3 +29,19 @@ pub const EXAMPLES: &[(&str, &str)] = shipped![
     "tsch/mesh-two-hop",
     "tsch/mesh-heavy"
 ];
+
+impl Source {
+    /// Reads a scenario's file. If that is not there and is named like a shipped one, the error says how to get it.
+    pub fn read_scenario(file: &Path) -> Result<Self, ScenarioError> {
+        Self::read(file).map_err(|error| {
+            let stem = file.file_stem().filter(|_| !file.exists());
+            let mut names = EXAMPLES.iter().map(|&(name, _)| name);
+            match stem.and_then(|stem| names.find(|name| stem.eq_ignore_ascii_case(name))) {
+                Some(name) => ScenarioError::new(format_args!(
+                    "{error}\n`{name}` is a shipped scenario: `emu example {name} > {name}.yaml` writes it, or pipe it in with `emu example {name} | emu run -`"
+                )),
+                None => error,
+            }
+        })
+    }
+}

@@ -8,7 +8,7 @@ use super::radio::mains_in_text;
 use super::read::check_binomial;
 use super::stated_times::TimeKey;
 use super::yaml::{Rate, Scalar, Value, rounded};
-use super::{Scenario, ScenarioError, same_keyword};
+use super::{Scenario, ScenarioError, deprecation, same_keyword};
 use crate::network::{Arrivals, Flow, Network};
 
 impl Scenario {
@@ -34,6 +34,29 @@ impl Scenario {
     pub fn with_deadline(mut self, deadline: u32) -> Result<Self, ScenarioError> {
         self.set(ALL_FLOWS.deadline.key.name, &deadline.to_string())
             .map(|()| self)
+    }
+
+    /// The same scenario with any settings that `--set` takes, such as `("radio", "ofdm")` and `("load", "0.5")`.
+    ///
+    /// # Errors
+    /// If a key is unknown or given twice, or a value is not allowed.
+    pub fn with_settings<'a>(
+        mut self,
+        settings: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Result<Self, ScenarioError> {
+        let mut named: Vec<(&str, &str)> = Vec::new();
+        for (key, value) in settings {
+            let setting = self.format.find_setting(key).map_err(ScenarioError::new)?;
+            let path = setting.path;
+            if named.iter().any(|&(earlier, _)| earlier == path) {
+                return Err(ScenarioError::new(format_args!("`{path}` is set twice")));
+            }
+            if setting.deprecated {
+                (self.input_warnings.0).push(format!("--set: {}", deprecation(path)));
+            }
+            named.push((path, value));
+        }
+        self.set_all(named).map(|()| self)
     }
 
     /// Overrides one setting by name. After an error the scenario is as it was.

@@ -14,7 +14,7 @@ use super::record::{Counters, Envelope};
 use super::wiring::{ActorIndex, Wiring};
 use super::world::faults::{DelayLine, FaultInjector};
 use super::world::{Medium, Traffic};
-use super::{RunError, Sample, Setup};
+use super::{FlowCounts, RunError, Sample, Setup};
 use crate::actor::{
     Activation, Detail, DropCause, Fate, Message, Moment, Phase, Port, Snapshot, Subchannels,
     Targets,
@@ -79,6 +79,11 @@ impl<F: Executor> Clock<F> {
     /// Each flow's timely deliveries so far, those of the warm-up included.
     pub fn delivered(&self) -> &[u64] {
         &self.effects.counters.ever_delivered
+    }
+
+    /// By flow: what has become of the measured packets so far.
+    pub fn flow_counts(&self) -> &[FlowCounts] {
+        &self.effects.counters.flows
     }
 
     /// Begins a round, or a slot with its timed changes and arrivals.

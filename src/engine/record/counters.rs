@@ -218,8 +218,14 @@ impl Counters {
         let under_way = held.filter(|packet| {
             packet.is_measured(self.planned_slots) && !self.copies.is_delivered(packet)
         });
-        for (flow, ..) in BTreeSet::from_iter(under_way.map(Packet::id)) {
-            self.flows[flow.index()].in_flight += 1;
+        for (flow, born, _) in BTreeSet::from_iter(under_way.map(Packet::id)) {
+            if (born as u64) < self.slots {
+                self.flows[flow.index()].in_flight += 1;
+            } else {
+                // Its slot is still open, and so is not counted yet.
+                self.flows[flow.index()].arrived -= 1;
+                self.batches.at(flow, born as u64).arrived -= 1;
+            }
         }
     }
 

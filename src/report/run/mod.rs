@@ -108,6 +108,9 @@ pub struct Report {
     /// If it was to go on until every requirement was decided: how far it had to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub settling: Option<Settling>,
+    /// The page that `emu run --html` writes, if the run was [asked for it](crate::Run::with_page).
+    #[serde(skip)]
+    pub page: Option<String>,
     #[serde(skip)]
     pub(crate) evidence: BatchMeans,
     #[serde(skip)]

@@ -68,6 +68,7 @@ impl Report {
             scenario_warnings: Vec::new(),
             slots_needed: None,
             settling: None,
+            page: None,
             evidence,
             is_tsch: scenario.is_tsch(),
         };

@@ -8,6 +8,7 @@ mod commands;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
@@ -29,6 +30,9 @@ const FIRST_PAUSE: Duration = Duration::from_millis(500);
 const LONGEST_PAUSE: Duration = Duration::from_secs(15);
 /// How often in a row the controller may fail to answer.
 const MOST_UNANSWERED: u32 = 6;
+
+/// What tasks start in place of this process's executable, if that is only an interpreter.
+pub static SCRIPT: OnceLock<PathBuf> = OnceLock::new();
 
 /// The cluster's jobs for one campaign folder, which are known by their name.
 pub struct Cluster<'a> {
@@ -125,7 +129,8 @@ impl<'a> Cluster<'a> {
         for (index, task) in tasks.iter().enumerate() {
             self.folder.write_json(&name.join(task_file(index)), task)?;
         }
-        let emu = env::current_exe().map_err(SweepError::file("find", Path::new("emu")))?;
+        let emu = SCRIPT.get().cloned().map_or_else(env::current_exe, Ok);
+        let emu = emu.map_err(SweepError::file("find", Path::new("emu")))?;
         let folder = self.root.join(&name);
         self.folder
             .write(&name.join("job.sh"), &script(&emu, &folder))?;
