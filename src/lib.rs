@@ -59,9 +59,13 @@ pub mod cli;
 pub use cli::Command;
 pub use engine::{Engine, LossCause, RunError};
 pub use experiment::{Bound, Compare, Progress, Run, Simulation};
-pub use policy::{HeldPacket, LocalFlow, LocalLink, LocalNode, Parameters, Policy, PolicyName};
+pub use policy::{
+    HeldPacket, LocalFlow, LocalLink, LocalNode, NodeSetup, Parameters, Policy, PolicyName,
+    RandomStream,
+};
 pub use report::{
-    Airtime, BoundReport, Comparison, ControlCost, Delays, DelaysMs, Drops, Energy, FlowReport, FlowResult,
-    LinkReport, Loss, MessageCost, NodeReport, NodeSlots, PolicyResult, Report, RunBound, Settling,
+    Airtime, BoundReport, Comparison, ControlCost, Delays, DelaysMs, Drops, Energy, FlowReport,
+    FlowResult, LinkReport, Loss, MessageCost, NodeReport, NodeSlots, PolicyResult, Report,
+    RunBound, Settling,
 };
 pub use scenario::{FlowOutline, NodeOutline, Outline, Scenario, ScenarioError};

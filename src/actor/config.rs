@@ -56,6 +56,10 @@ pub struct OutLink {
 pub struct NodeConfig {
     /// The node's address.
     pub id: NodeId,
+    /// Its name.
+    pub name: String,
+    /// The names of the nodes at the ends of its out-links.
+    pub receivers: Vec<String>,
     /// The key of its random stream.
     pub stream: StreamKey,
     /// The number of subchannels.

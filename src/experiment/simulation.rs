@@ -41,6 +41,8 @@ const ACTIVATIONS_UNTIL_ADVERTS_ARRIVE: usize = 1;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
+/// On a `tsch` radio you can instead tell each node to [send](LocalNode::send), [listen](LocalNode::listen) or [sleep](LocalNode::sleep).
+///
 /// A panic in a policy becomes a [`RunError`], after which the simulation is over. A policy that
 /// hangs is not interrupted, since it runs on your thread. On [`Engine::Actors`] a simulation has
 /// its own tokio runtime, so async code should choose [`Engine::Direct`].
@@ -58,7 +60,11 @@ pub struct Simulation {
 
 impl Simulation {
     /// Starts a run of the policy called `policy`.
-    pub(super) fn start(policy: &str, mut setup: Setup, title: Option<String>) -> Result<Self, RunError> {
+    pub(super) fn start(
+        policy: &str,
+        mut setup: Setup,
+        title: Option<String>,
+    ) -> Result<Self, RunError> {
         // tokio refuses to block on one runtime within another, and the engine changes no result.
         if tokio::runtime::Handle::try_current().is_ok() {
             setup.engine = Engine::Direct;
@@ -124,6 +130,7 @@ impl Simulation {
     /// bids can depend on them, as those of a [`Policy`](crate::Policy) do.
     ///
     /// A slot has one exchange. Without this call, adverts are still sent, and are seen in the next slot.
+    /// On a `tsch` radio it does nothing more than `arrive`, since adverts wait for a beacon.
     ///
     /// # Errors
     /// If the run was not started with your own bids or is over, or an actor panics.
@@ -132,6 +139,9 @@ impl Simulation {
             return Err(RunError::Misused(
                 "adverts can be given only to a run that was started with `start_with_own_bids`",
             ));
+        }
+        if self.reporter.scenario.is_tsch() {
+            return self.arrive();
         }
         self.resume();
         self.pause_after(ACTIVATIONS_UNTIL_ADVERTS_ARRIVE)?;
@@ -150,7 +160,7 @@ impl Simulation {
         for shared in &self.shared {
             let node = &mut *lock(shared);
             node.adverts.clear();
-            node.bids.clear();
+            node.listen();
         }
         Ok(())
     }
@@ -183,7 +193,13 @@ impl Simulation {
         if self.shared.is_empty() {
             let snapshots = self.emulation.inspect_nodes(Detail::Packets)?;
             for ((id, node), held) in (0..).zip(&mut self.nodes).zip(snapshots) {
-                show_packets(node, &self.reporter.scenario, NodeId(id), held.packets, slot);
+                show_packets(
+                    node,
+                    &self.reporter.scenario,
+                    NodeId(id),
+                    held.packets,
+                    slot,
+                );
             }
         } else {
             // A node that is down ignores the step, and so shows nothing.
@@ -210,8 +226,11 @@ impl Simulation {
     fn release_nodes(&mut self) -> Result<(), RunError> {
         self.resume();
         (self.shared.iter()).for_each(|shared| lock(shared).attempts.clear());
-        let is_given =
-            |node: &mut LocalNode| node.bids.drain(..).len() + node.adverts.drain(..).len();
+        let is_given = |node: &mut LocalNode| {
+            node.bids.drain(..).len()
+                + node.adverts.drain(..).len()
+                + usize::from(std::mem::take(&mut node.sleeps))
+        };
         if self.nodes.iter_mut().map(is_given).sum::<usize>() > 0 {
             return Err(RunError::Misused(
                 "bids and adverts can be given only to a run that was started with `start_with_own_bids`",
@@ -237,14 +256,6 @@ impl fmt::Debug for Simulation {
 }
 
 fn empty_nodes(scenario: &Scenario) -> Vec<LocalNode> {
-    let network = &*scenario.network;
-    let name = |node| network.node_name(node).to_owned();
-    let node = |id| LocalNode {
-        name: name(id),
-        neighbours: (network.outgoing(id).iter())
-            .map(|&link| name(network.link(link).to))
-            .collect(),
-        ..LocalNode::default()
-    };
-    network.node_ids().map(node).collect()
+    let ids = scenario.network.node_ids();
+    ids.map(|id| LocalNode::empty(scenario, id)).collect()
 }

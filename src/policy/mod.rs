@@ -8,8 +8,8 @@ mod loading;
 mod registry;
 
 pub use custom::{
-    HeldPacket, LocalFlow, LocalLink, LocalNode, Parameters, Policy, SharedNode, callers_protocol,
-    own_protocol, show_packets,
+    HeldPacket, LocalFlow, LocalLink, LocalNode, NodeSetup, Parameters, Policy, RandomStream,
+    SharedNode, callers_protocol, own_protocol, show_packets,
 };
 pub use definition::{Build, Definition, Knowledge, TableChanges};
 pub use registry::Policies;

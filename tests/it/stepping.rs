@@ -1,8 +1,12 @@
 //! A run that its caller drives gives the report of one that runs by itself.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 
-use emu::{Engine, HeldPacket, LocalFlow, LocalLink, Policy, Report, Run, RunError, Simulation};
+use emu::{
+    Compare, Engine, HeldPacket, LocalFlow, LocalLink, NodeSetup, Policy, PolicyName, Report, Run,
+    RunError, Simulation,
+};
 use proptest::prelude::*;
 
 use crate::support::{MINI_SLOT_POLICIES, RandomNetwork, cases, parse};
@@ -18,9 +22,14 @@ const ONE_LINK: &str = "{slots: 8, warmup: 0, policy: least-laxity, links: [{fro
 struct UsesEverything {
     /// By link: its acknowledged attempts less its failed ones, each counted by the packet's age.
     scores: BTreeMap<usize, i64>,
+    node: NodeSetup,
 }
 
 impl Policy for UsesEverything {
+    fn set_up(&mut self, node: NodeSetup) {
+        self.node = node;
+    }
+
     fn advertise(&mut self, flow: &LocalFlow, links: &[LocalLink]) -> Option<f64> {
         let heard = links.iter().filter_map(|link| link.advertised);
         let downstream = heard.reduce(f64::min).unwrap_or(0.0);
@@ -32,6 +41,8 @@ impl Policy for UsesEverything {
         let score = self.scores.get(&link.id).map_or(0, |it| it.rem_euclid(3));
         let pressure = queued_behind + score as f64 - link.advertised.unwrap_or(0.0);
         let rate = link.reliability * f64::from(link.capacity);
+        let chance = self.node.random.uniform() + self.node.neighbours[link.id].len() as f64;
+        let pressure = pressure * chance + (packet.slot % 2) as f64;
         pressure * rate * (packet.flow.weight + packet.flow.id as f64)
             / f64::from(packet.slots_left)
     }
@@ -45,6 +56,9 @@ impl Policy for UsesEverything {
 /// Plays the whole run with a copy of `policy` for each node, outside the simulation.
 fn play_from_outside(mut simulation: Simulation, policy: impl Policy) -> Report {
     let mut policies = vec![policy; simulation.arrive().unwrap().len()];
+    for (node, policy) in simulation.arrive().unwrap().iter().zip(&mut policies) {
+        policy.set_up(node.setup());
+    }
     while simulation.slot().is_some() {
         for (node, policy) in simulation.arrive().unwrap().iter_mut().zip(&mut policies) {
             for (packet, link, acknowledged) in node.attempts() {
@@ -56,12 +70,18 @@ fn play_from_outside(mut simulation: Simulation, policy: impl Policy) -> Report 
         for (node, policy) in nodes.iter_mut().zip(&mut policies) {
             node.bid(|packet, link| policy.bid(packet, link));
         }
+        // A look at the results so far must change none.
+        if simulation.slot() == Some(7) {
+            for flow in simulation.report().unwrap().flows {
+                assert_eq!(flow.arrived, flow.delivered + flow.lost + flow.in_flight);
+            }
+        }
         simulation.step().unwrap();
     }
     simulation.finish().unwrap()
 }
 
-/// A network with more of the model's features as `features` rises to 3.
+/// A network with more of the model's features as `features` rises to 3, or at 4 with a TSCH radio.
 fn random_network(seed: u64, features: u8) -> RandomNetwork {
     let mut network = RandomNetwork::new(seed, "", 1.0);
     network.scale = network.scale.min(5);
@@ -69,7 +89,8 @@ fn random_network(seed: u64, features: u8) -> RandomNetwork {
         0 => network,
         1 => network.with_faults(),
         2 => network.with_faults().with_imperfect_contention(),
-        _ => network.with_faults().with_radio_limits().with_a_goal(),
+        3 => network.with_faults().with_radio_limits().with_a_goal(),
+        _ => network.with_faults().on_tsch(),
     }
 }
 
@@ -104,7 +125,7 @@ proptest! {
     #![proptest_config(cases(80))]
 
     #[test]
-    fn bids_from_outside_give_the_bytes_of_the_same_policy_inside(seed: u64, features in 0..4_u8) {
+    fn bids_from_outside_give_the_bytes_of_the_same_policy_inside(seed: u64, features in 0..6_u8) {
         let run = Run::new(&parse(&random_network(seed, features).yaml("least-laxity")));
         let inside = run.clone().policy("mine", UsesEverything::default()).execute().unwrap();
         for engine in ENGINES {
@@ -201,4 +222,54 @@ fn a_simulation_can_move_to_another_thread_and_start_within_async_code() {
     let in_runtime =
         (runtime.unwrap()).block_on(async { delivered(run.start_with_own_bids("mine").unwrap()) });
     assert_eq!((on_thread.join().unwrap(), in_runtime), (6, 6));
+}
+
+#[test]
+fn a_report_in_a_pause_covers_the_slots_that_have_ended() {
+    let run = Run::new(&parse(ONE_LINK)).with_page("one <link>");
+    let mut simulation = run.start().unwrap();
+    (0..4).for_each(|_| simulation.step().unwrap());
+    let between = simulation.report().unwrap();
+    assert_eq!(simulation.arrive().unwrap()[0].packets().len(), 3);
+    let paused = simulation.report().unwrap();
+    assert_eq!(bytes(&paused), bytes(&between));
+    assert_eq!(
+        (paused.partial, paused.slots, paused.flows[0].arrived),
+        (true, 4, 3)
+    );
+    assert!(simulation.measured_deliveries().eq([3]));
+    assert!(paused.page.unwrap().contains("one &lt;link&gt;"));
+}
+
+#[test]
+fn a_finished_run_is_compared_as_its_policy_would_be() {
+    let scenario = parse(ONE_LINK);
+    let compare = Compare::new(&scenario).only(&[PolicyName::LeastLaxity]);
+    let run = |seed| {
+        let run = Run::new(&scenario.clone().with_seed(seed));
+        run.policy("mine", UsesEverything::default())
+            .execute()
+            .unwrap()
+    };
+    let inside = compare.clone().policy("mine", UsesEverything::default());
+    let outside = compare.finished(vec![run(1), run(2)]);
+    assert_eq!(
+        outside.clone().seeds(2).execute().unwrap().to_string(),
+        inside.seeds(2).execute().unwrap().to_string()
+    );
+    assert!(matches!(outside.execute(), Err(RunError::Misused(_))));
+}
+
+#[test]
+fn a_watcher_can_stop_a_run_and_a_comparison() {
+    let endless = parse(ONE_LINK).with_slots(1_000_000_000_000).unwrap();
+    let report = Run::new(&endless).execute_watched(|_| ControlFlow::Break(()));
+    assert!(report.unwrap().partial);
+    let compare = Compare::new(&endless).only(&[PolicyName::LeastLaxity]);
+    assert!(
+        compare
+            .execute_watched(|_| ControlFlow::Break(()))
+            .unwrap()
+            .partial
+    );
 }

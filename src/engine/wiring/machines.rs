@@ -38,8 +38,13 @@ pub fn build_machines(
         let upstream = (0..)
             .zip(wiring.peers(id.0))
             .filter(|(_, peer)| sends_here(peer));
+        let name = |node| network.node_name(node).to_owned();
         protocol.node(NodeConfig {
             id,
+            name: name(id),
+            receivers: (out_links.clone())
+                .map(|link| name(link.neighbour))
+                .collect(),
             stream: wiring.key(id.0),
             scale: scenario.scale,
             transceivers: transceivers.clone(),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::local_node::{SharedNode, sort_oldest_first};
+use super::local_node::{SharedNode, oldest_first};
 use super::rule::{HeldPacket, LocalFlow, LocalLink, Policy};
 use crate::actor::{
     DropCause, Message, MessageKind, NodeConfig, Outbox, Packet, PayloadPool, Port, TableMessage,
@@ -50,13 +50,11 @@ impl<P: Policy> RuleBidder<P> {
             ends_here: class.ends_here(),
             queued: 0,
         });
-        let out_links = config.out_links.iter().enumerate();
-        let links = out_links.map(|(id, link)| LocalLink::new(id, link.reliability, link.capacity));
         Self {
             policy,
             flows: flows.collect(),
             out_links: config.out_links.len(),
-            links: ids().flat_map(|_| links.clone()).collect(),
+            links: ids().flat_map(|_| LocalLink::all_of(config)).collect(),
             appraised: vec![0; classes.all().len()],
             adverts: ids().map(|id| (id, None)).collect(),
             sent: PayloadPool::default(),
@@ -126,7 +124,7 @@ impl<P: Policy> Bidder for RuleBidder<P> {
         held.discard(DropCause::Hopeless, out, |packet| {
             !self.can_arrive(packet, slot)
         });
-        sort_oldest_first(&mut held.packets);
+        held.packets.sort_unstable_by_key(oldest_first);
         self.appraised.fill(0);
         self.flows.iter_mut().for_each(|flow| flow.queued = 0);
         for packet in &held.packets {
@@ -143,12 +141,7 @@ impl<P: Policy> Bidder for RuleBidder<P> {
         view.flows.clone_from(&self.flows);
         view.links.clone_from(&self.links);
         let packets = node.store.packets.iter().copied();
-        view.hold(
-            packets
-                .filter(|packet| self.can_arrive(packet, slot))
-                .collect(),
-            slot,
-        );
+        view.hold(packets.filter(|packet| self.can_arrive(packet, slot)), slot);
     }
 
     fn appraise(&mut self, packet: &Packet, slot: i64, bids: &mut [f64]) {

@@ -5,11 +5,14 @@ mod caller;
 mod local_node;
 mod parameters;
 mod rule;
+mod setup;
+mod tsch;
 
 pub use caller::callers_protocol;
 pub use local_node::{LocalNode, SharedNode, show_packets};
 pub use parameters::Parameters;
 pub use rule::{HeldPacket, LocalFlow, LocalLink, Policy};
+pub use setup::{NodeSetup, RandomStream};
 
 use std::sync::Arc;
 
@@ -18,7 +21,7 @@ use super::{Definition, Knowledge};
 use crate::actor::{NodeConfig, Protocol};
 use crate::mac::bidding;
 use crate::network::FlowId;
-use crate::scenario::{PolicySchema, Scenario, Section, Uses};
+use crate::scenario::{PolicySchema, Radios, Scenario, Section, Uses};
 
 /// Adverts travel one hop a slot, so this is enough for routes to form.
 const DEFAULT_WARMUP: u32 = 200;
@@ -48,7 +51,15 @@ pub fn by_rule<P: Policy>(
 
 /// The protocol in which every node bids by its own clone of `policy`.
 pub fn own_protocol(scenario: &Scenario, policy: impl Policy) -> Arc<dyn Protocol> {
-    by_rule(scenario, Wakes::EverySlot, move |_, _| policy.clone())
+    if scenario.is_tsch() {
+        return tsch::protocol(scenario, move |_| (policy.clone(), None));
+    }
+    let settings = scenario.clone();
+    by_rule(scenario, Wakes::EverySlot, move |config, _| {
+        let mut policy = policy.clone();
+        policy.set_up(NodeSetup::of(&settings, config));
+        policy
+    })
 }
 
 /// The definition of a user's policy, which `make` builds from its parameters.
@@ -70,7 +81,8 @@ pub fn own_definition<P: Policy>(
             name,
             vec![section, bidding::Parameters::SECTION].leak(),
             Uses::TIMERS_AND_MESSAGES,
-        ),
+        )
+        .on(Radios::Any),
         knowledge: Knowledge::Local(None),
         plans_on_shares: false,
         build: Box::leak(Box::new(build)),

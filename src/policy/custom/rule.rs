@@ -1,6 +1,7 @@
 //! The trait that a user's policy implements, and what it is shown.
 
-use crate::actor::Packet;
+use super::NodeSetup;
+use crate::actor::{NodeConfig, Packet};
 
 /// A policy of your own, for a [`Run`](crate::Run), a [`Compare`](crate::Compare) or a
 /// [`Command`](crate::Command).
@@ -8,6 +9,8 @@ use crate::actor::Packet;
 /// Every node runs its own clone, which may keep any state. It is shown only that node's packets and
 /// links, and the numbers that the nodes at the other ends have advertised. On each subchannel a link
 /// bids for its best free packets, and links with high bids that do not conflict get to send.
+///
+/// On a `tsch` radio a node sends its best positive bid, whatever the others do, and otherwise listens.
 ///
 /// ```
 /// use emu::{HeldPacket, LocalLink, Policy, Run, Scenario};
@@ -29,10 +32,16 @@ use crate::actor::Packet;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub trait Policy: Clone + Send + Sync + 'static {
+    /// Tells this clone which node it runs at, and gives it a random stream. It is called once, before the other methods.
+    fn set_up(&mut self, _node: NodeSetup) {}
+
     /// What this node tells the nodes that can send to it about a flow, if anything.
     ///
     /// It is called at the start of every slot, for each flow that can pass through the node or ends
     /// there. The number travels in a control message, which faults can lose or delay.
+    ///
+    /// On a `tsch` radio it travels in a beacon, rounded to an `f32`. It is then asked for every flow that the node has
+    /// heard of only when a beacon is due, and in other slots for the flows whose packets the node holds.
     fn advertise(&mut self, _flow: &LocalFlow, _links: &[LocalLink]) -> Option<f64> {
         None
     }
@@ -41,6 +50,8 @@ pub trait Policy: Clone + Send + Sync + 'static {
     /// does not go on that link.
     ///
     /// It is called once a slot for each pair. Packets that cannot arrive in time have been dropped.
+    ///
+    /// On a `tsch` radio they have not, and it is not called in the one slot of 17 that is kept for adverts.
     fn bid(&mut self, packet: &HeldPacket, link: &LocalLink) -> f64;
 
     /// Tells how an attempt went, with the packet and link as `bid` saw them.
@@ -76,6 +87,8 @@ pub struct HeldPacket {
     pub slots_left: u32,
     /// Its place among the flow's packets at this node, from 0 for the oldest.
     pub position: usize,
+    /// The current slot, which is negative in the warm-up.
+    pub slot: i64,
 }
 
 impl HeldPacket {
@@ -85,6 +98,7 @@ impl HeldPacket {
             age: packet.age(slot),
             slots_left: packet.slots_left(slot),
             position,
+            slot,
         }
     }
 }
@@ -112,5 +126,11 @@ impl LocalLink {
             capacity,
             advertised: None,
         }
+    }
+
+    /// A node's out-links, before any advert.
+    pub(super) fn all_of(config: &NodeConfig) -> impl Iterator<Item = Self> {
+        let links = config.out_links.iter().enumerate();
+        links.map(|(id, link)| Self::new(id, link.reliability, link.capacity))
     }
 }

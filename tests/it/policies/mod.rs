@@ -6,7 +6,7 @@ mod auction_traffic;
 mod bidders_recover;
 mod hard_inputs;
 mod online;
-mod own_policy;
+pub mod own_policy;
 mod priced;
 mod priced_on_radios;
 mod q_csma;

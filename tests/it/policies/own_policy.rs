@@ -11,7 +11,7 @@ use crate::support::{Folder, MINI_SLOT_POLICIES, assert_frequency, in_checkout, 
 
 #[path = "../../../examples/own_policy.rs"]
 #[expect(dead_code, reason = "the example's `main` is not called")]
-mod example;
+pub mod example;
 
 /// Bids the same for everything.
 #[derive(Clone)]
@@ -143,7 +143,7 @@ flows: [{source: a, destination: c, rate: 1, period: 4, deadline: 4}]
 faults: {events: [{at: 0, link: a->c, reliability: 0}]}
 ";
 
-fn own_command() -> Folder {
+pub fn own_command() -> Folder {
     Folder::with("net.yaml", FAILING).running(&PROGRAM)
 }
 
@@ -168,11 +168,7 @@ fn the_example_runs_with_parameters_traces_and_a_page() {
         2,
         "limits of 0 and 0.5",
     );
-    assert!(
-        folder
-            .text("run --help")
-            .contains("slotframe, cheapest-first")
-    );
+    assert!(folder.text("run --help").contains(", cheapest-first"));
     assert!(folder.text("schema").contains("learning_rate"));
 }
 

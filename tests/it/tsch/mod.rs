@@ -4,6 +4,7 @@ mod bound;
 mod keys;
 mod medium;
 mod orchestra;
+mod own_policy;
 mod properties;
 mod refusals;
 mod reports;
