@@ -1,5 +1,6 @@
 //! All that an actor is told about the network: itself, and the ports to its neighbours.
 
+use super::tsch::{Address, Neighbour};
 use super::{StreamKey, Transceivers};
 use crate::network::{Flow, FlowId, LinkId, NodeId};
 
@@ -80,6 +81,12 @@ pub struct NodeConfig {
     pub upstream: Vec<Port>,
     /// The flows that start here.
     pub flows: Vec<(FlowId, Flow)>,
+    /// What follows from its name on a TSCH radio.
+    pub address: Address,
+    /// The nodes behind its [`neighbours`](Self::neighbours), with their addresses.
+    pub heard: Vec<Neighbour>,
+    /// The most time that its TSCH radio may be on.
+    pub duty_cycle: Option<f64>,
 }
 
 impl NodeConfig {

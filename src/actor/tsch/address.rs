@@ -1,6 +1,16 @@
 //! What follows from a node's name, so that its neighbours can work it out too.
 
 use crate::actor::StreamKey;
+use crate::network::NodeId;
+
+/// A node that has a link to or from this one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Neighbour {
+    /// The node.
+    pub id: NodeId,
+    /// Its address.
+    pub address: Address,
+}
 
 /// A node's address. It depends on neither the seed nor the rest of the network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@ mod frame;
 mod listening;
 
 pub use activity::{Activity, Reception};
-pub use address::Address;
+pub use address::{Address, Neighbour};
 pub use cost::SlotCost;
 pub use frame::{AckBytes, BroadcastBytes, Content, DataBytes, RadioCommand, RadioFrame};
 pub use listening::{Listening, Offset};

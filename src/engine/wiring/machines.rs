@@ -1,6 +1,7 @@
 //! What each actor is told about itself.
 
 use super::{Peer, Wiring};
+use crate::actor::tsch::{Address, Neighbour};
 use crate::actor::{LinkConfig, Machine, NodeConfig, OutLink, Port, Protocol, Transceivers};
 use crate::network::{FlowId, LinkId, Network, NodeId};
 use crate::scenario::Scenario;
@@ -20,6 +21,12 @@ pub fn build_machines(
     for (position, flow) in network.flows().iter().enumerate() {
         flows[flow.source.index()].push((FlowId::at(position), flow.under(protocol.objective())));
     }
+    let addresses = (network.node_ids()).map(|node| Address::of(network.node_name(node)));
+    let addresses = Vec::from_iter(addresses);
+    let neighbour = |id: NodeId| Neighbour {
+        id,
+        address: addresses[id.index()],
+    };
     let nodes = network.node_ids().zip(flows).map(|(id, flows)| {
         let out_links = network.outgoing(id).iter().map(|&link| {
             let parameters = network.link(link);
@@ -55,6 +62,9 @@ pub fn build_machines(
             sibling_conflicts: sibling_conflicts(network, id),
             upstream: upstream.map(|(port, _)| Port(port)).collect(),
             flows,
+            address: addresses[id.index()],
+            heard: network.neighbours(id).map(neighbour).collect(),
+            duty_cycle: scenario.duty_cycle_of(id),
         })
     });
     let links = network.link_ids().map(|id| {

@@ -2,19 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::actor::tsch::{Address, Listening};
+use crate::actor::tsch::{Address, Listening, Neighbour};
 use crate::actor::{DropCause, Fate, NodeConfig, Outbox, Packet, PacketId, Random};
-use crate::network::{Acks, NodeId};
-use crate::scenario::Scenario;
-
-/// A node that has a link to or from this one.
-#[derive(Clone, Copy, Debug)]
-pub struct Neighbour {
-    /// The node.
-    pub id: NodeId,
-    /// Its address.
-    pub address: Address,
-}
+use crate::network::{Acks, Radio};
 
 /// One node, as its [`Station`](super::Station) sees it.
 #[derive(Debug)]
@@ -41,18 +31,12 @@ pub struct Device {
 }
 
 impl Device {
-    /// Takes from `scenario` only what concerns the node of `config`.
-    pub(super) fn new(scenario: &Scenario, config: NodeConfig) -> Self {
-        let (network, radio) = (&*scenario.network, scenario.radio());
-        let address = |node| Address::of(network.node_name(node));
-        let neighbour = |id| Neighbour {
-            id,
-            address: address(id),
-        };
+    /// The node of `config`, which holds nothing.
+    pub(super) fn new(radio: Option<Radio>, config: NodeConfig) -> Self {
         Self {
-            address: address(config.id),
-            neighbours: network.neighbours(config.id).map(neighbour).collect(),
-            duty_cycle: scenario.duty_cycle_of(config.id),
+            address: config.address,
+            neighbours: config.heard.clone(),
+            duty_cycle: config.duty_cycle,
             queue: radio.and_then(|radio| radio.queue),
             retries: radio.and_then(|radio| radio.retries),
             random: config.stream.stream(),

@@ -8,6 +8,6 @@ mod machine;
 mod protocol;
 mod station;
 
-pub use device::{Device, Neighbour};
+pub use device::Device;
 pub use protocol::Tsch;
 pub use station::{Received, Station, Transmit, Unicast};

@@ -8,14 +8,14 @@ use crate::actor::{
     Activation, Detail, LinkConfig, Machine, Message, NodeConfig, Outbox, Phase, Port, Preparation,
     Protocol, Snapshot, Step, Targets,
 };
-use crate::network::{Frame, Objective};
+use crate::network::{Frame, Objective, Radio};
 use crate::scenario::Scenario;
 
 type MakeNode = dyn Fn(Device) -> Box<dyn Machine> + Send + Sync;
 
 /// A policy on a TSCH radio.
 pub struct Tsch {
-    scenario: Scenario,
+    radio: Option<Radio>,
     warmup: u32,
     make: Box<MakeNode>,
     /// The objective that it pursues, along with the requirements.
@@ -32,7 +32,7 @@ impl Tsch {
         make: impl Fn(&mut Device) -> S + Send + Sync + 'static,
     ) -> Self {
         Self {
-            scenario: scenario.clone(),
+            radio: scenario.radio(),
             warmup: scenario.warmup.unwrap_or(default_warmup),
             make: Box::new(move |mut device| Box::new(Node::new(make(&mut device), device))),
             objective: None,
@@ -43,7 +43,7 @@ impl Tsch {
 
 impl Protocol for Tsch {
     fn node(&self, config: NodeConfig) -> Box<dyn Machine> {
-        (self.make)(Device::new(&self.scenario, config))
+        (self.make)(Device::new(self.radio, config))
     }
 
     fn link(&self, _config: LinkConfig) -> Box<dyn Machine> {
