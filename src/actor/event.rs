@@ -70,10 +70,12 @@ pub enum MessageFate {
 pub enum Event {
     /// At a node: a packet's life began or ended.
     Fate(Packet, Fate),
-    /// At a node: one of a packet's copies ended like this, while another lives or has been delivered.
+    /// At a node: one of a packet's copies ended like this, and another decides the fate of the packet.
     CopyDiscarded(Packet, Fate),
     /// At a node with a TSCH radio that is up: what the radio did in this slot.
     Radio(Activity),
+    /// At a node: it put so many of its policy's bytes in an acknowledgement.
+    AckSent(u32),
     /// At a node: a packet's action for this slot.
     Decision {
         /// The packet.

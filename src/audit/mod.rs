@@ -1,5 +1,6 @@
 //! Evidence that a run was decentralized. `docs/reference/model.md` says what each check proves.
 
+mod air;
 mod check;
 mod draws;
 mod locality;
@@ -10,6 +11,8 @@ mod replay;
 mod report;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tsch_tests;
 
 use std::io;
 use std::sync::{Arc, Mutex};
@@ -19,6 +22,7 @@ use crate::engine::{Observer, Outcome, Setup};
 use crate::network::Network;
 use crate::policy::{Definition, Knowledge, TableChanges};
 use crate::scenario::Scenario;
+use air::Air;
 use locality::Locality;
 use lookups::Lookups;
 use overhead::Overhead;
@@ -36,9 +40,15 @@ pub struct Audit {
 
 /// The checks that need only events.
 struct EventChecks {
-    locality: Locality,
+    medium: Medium,
     overhead: Overhead,
     lookups: Option<Lookups>,
+}
+
+/// The checks of what passed between actors, which depend on the radio.
+enum Medium {
+    MiniSlot(Locality),
+    Tsch(Box<Air>),
 }
 
 impl Audit {
@@ -60,9 +70,17 @@ impl Audit {
         tables: Option<TableChanges>,
     ) -> Self {
         let network = &setup.scenario.network;
+        let medium = if setup.scenario.is_tsch() {
+            Medium::Tsch(Box::new(Air::new(&setup.scenario)))
+        } else {
+            Medium::MiniSlot(Locality::new(
+                Arc::clone(network),
+                setup.scenario.limits().any(),
+            ))
+        };
         let event_checks = Arc::new(Mutex::new(EventChecks {
-            locality: Locality::new(Arc::clone(network), setup.scenario.limits().any()),
-            overhead: Overhead::new(Arc::clone(network)),
+            medium,
+            overhead: Overhead::new(&setup.scenario),
             lookups: tables.map(|tables| Lookups::new(Arc::clone(network), tables)),
         }));
         setup.observers.push(Box::new(Arc::clone(&event_checks)));
@@ -81,7 +99,11 @@ impl Audit {
             Ok(replayed) => replayed.check(&self.scenario.network),
             Err(knowledge) => Replayed::central_knowledge_check(knowledge),
         };
-        let mut checks = vec![event_checks.locality.check.clone(), replay];
+        let mut checks = match &mut event_checks.medium {
+            Medium::MiniSlot(locality) => vec![locality.check.clone()],
+            Medium::Tsch(air) => air.checks().to_vec(),
+        };
+        checks.push(replay);
         checks.extend(event_checks.lookups.iter_mut().flat_map(Lookups::checks));
         let traffic = (event_checks.overhead).totals(self.preparation, outcome.counters.slots);
         AuditReport::new(&self.scenario, outcome, checks, traffic)
@@ -93,6 +115,7 @@ fn without_network(scenario: &Scenario) -> Scenario {
     let mut settings = scenario.clone();
     settings.network = Arc::new(Network::new(Vec::new(), &[]));
     settings.faults.events.clear();
+    (settings.mains, settings.schedule) = (Vec::new(), None);
     settings
 }
 
@@ -102,7 +125,10 @@ impl Observer for EventChecks {
     }
 
     fn event(&mut self, now: Moment, _: Phase, actor: Actor, event: &Event) -> io::Result<()> {
-        self.locality.see(now, actor, event);
+        match &mut self.medium {
+            Medium::MiniSlot(locality) => locality.see(now, actor, event),
+            Medium::Tsch(air) => air.see(now, actor, event),
+        }
         self.overhead.see(now, actor, event);
         if let Some(lookups) = &mut self.lookups {
             lookups.see(now, actor, event);

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use crate::actor::tsch::Activity;
 use crate::actor::{Actor, Event, MessageKind, Moment, Preparation, Stage};
 use crate::network::Network;
+use crate::scenario::Scenario;
 
 /// The running counts.
 pub struct Overhead {
@@ -65,18 +67,33 @@ struct ActorTraffic {
 
 impl Overhead {
     /// No messages yet.
-    pub fn new(network: Arc<Network>) -> Self {
+    pub fn new(scenario: &Scenario) -> Self {
+        let network = Arc::clone(&scenario.network);
+        // The links of a TSCH radio do nothing of their own.
+        let links = if scenario.is_tsch() {
+            0
+        } else {
+            network.links().len()
+        };
         Self {
-            sent: vec![Vec::new(); network.node_count() + network.links().len()],
+            sent: vec![Vec::new(); network.node_count() + links],
             network,
             discovery_rounds: 0,
         }
     }
 
-    /// Counts an event, if it is a message other than a packet.
+    /// Counts an event, if it is a message other than a packet, or a policy's bytes in a frame.
     pub fn see(&mut self, now: Moment, actor: Actor, event: &Event) {
-        let &Event::Message { kind, bytes, .. } = event else {
-            return;
+        let (kind, bytes) = match *event {
+            Event::Message { kind, bytes, .. } => (kind, bytes),
+            Event::Radio(Activity::Sent {
+                to: None, bytes, ..
+            }) => (MessageKind::BEACON, bytes),
+            Event::Radio(Activity::Sent {
+                bytes: bytes @ 1.., ..
+            }) => (MessageKind::PIGGYBACK, bytes),
+            Event::AckSent(bytes) => (MessageKind::ACK, bytes),
+            _ => return,
         };
         if kind == MessageKind::PACKET || now.stage == Stage::Drain {
             return;
@@ -85,10 +102,13 @@ impl Overhead {
         if stage == Stage::Discovery {
             self.discovery_rounds = now.index as u64 + 1;
         }
-        let counts = &mut self.sent[match actor {
+        let position = match actor {
             Actor::Node(node) => node.index(),
             Actor::Link(link) => self.network.node_count() + link.index(),
-        }];
+        };
+        let Some(counts) = self.sent.get_mut(position) else {
+            return;
+        };
         let is_same = |sent: &&mut Sent| (sent.stage, sent.kind) == (stage, kind);
         match counts.iter_mut().rfind(is_same) {
             Some(sent) => {

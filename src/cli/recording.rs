@@ -29,7 +29,7 @@ pub struct RecordingArguments {
     /// Trace only the events that involve this node or link; repeatable
     #[arg(long, value_name = "NAME", requires = "trace", help_heading = HEADING)]
     trace_actor: Vec<String>,
-    /// Trace only these: packets, contention, messages, faults, all, or single kinds such as expired
+    /// Trace only these: packets, contention, messages, radio, faults, all, or single kinds such as expired
     /// [default: all but messages, or all with --trace-rounds]
     #[arg(long, value_name = "KIND,...", value_delimiter = ',')]
     #[arg(requires = "trace", help_heading = HEADING)]
@@ -96,12 +96,14 @@ impl RecordingArguments {
     fn selection(&self, scenario: &Scenario) -> Result<Selection, Failure> {
         let mut events = BTreeSet::new();
         for typed in &self.trace_events {
-            let named = Kind::named(typed);
+            let named = Kind::named(typed, scenario.is_tsch());
             events.extend(named.map_err(|why| Failure::input(format!("--trace-events: {why}")))?);
         }
         if events.is_empty() {
             let usual = |kind: &&Kind| **kind != Kind::Message || self.trace_rounds.is_some();
-            events.extend(Kind::ALL.iter().filter(usual));
+            events.extend(
+                (Kind::ALL.iter().filter(usual)).filter(|kind| kind.occurs(scenario.is_tsch())),
+            );
         }
 
         Ok(Selection {

@@ -8,7 +8,9 @@ use clap::{ArgGroup, Args};
 
 use super::progress::ProgressLine;
 use super::{Failure, output};
-use crate::trace::questions::{ActorView, Contention, Journey, Losses, Question, Summary, ask};
+use crate::trace::questions::{
+    ActorView, Contention, Journey, Losses, Question, RadioSlot, Summary, ask,
+};
 use crate::trace::{PacketId, Reader, Span};
 
 /// The arguments of `emu trace`.
@@ -21,7 +23,7 @@ pub struct Arguments {
     /// One packet's journey, with the table entry behind each decision
     #[arg(long, value_name = "FLOW:SLOT:SERIAL")]
     packet: Option<PacketId>,
-    /// One slot's contention: counters, who heard whom, and who won
+    /// One slot's contention: counters, who heard whom, and who won; on TSCH, who sent, listened and slept
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     slot: Option<i64>,
     /// What one node or link did, and what reached it
@@ -51,6 +53,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (header, slots) = (&reader.header, arguments.slots);
     if let Some(packet) = arguments.packet {
         arguments.answer(Journey::new(header, packet), reader)
+    } else if let Some(slot) = arguments.slot.filter(|_| header.is_tsch()) {
+        arguments.answer(RadioSlot::new(header, slot), reader)
     } else if let Some(slot) = arguments.slot {
         arguments.answer(Contention::new(header, slot), reader)
     } else if let Some(actor) = &arguments.actor {

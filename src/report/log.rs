@@ -28,7 +28,7 @@ struct Enabled {
     stages: bool,
     faults: bool,
     packets: bool,
-    /// Contention or messages.
+    /// Contention, messages or radios.
     details: bool,
 }
 
@@ -65,7 +65,8 @@ impl Log {
             enabled.faults |= enabled!(target: "emu::faults", Level::INFO);
             enabled.packets |= enabled!(target: "emu::packets", Level::DEBUG);
             enabled.details |= enabled!(target: "emu::contention", Level::TRACE)
-                || enabled!(target: "emu::messages", Level::TRACE);
+                || enabled!(target: "emu::messages", Level::TRACE)
+                || enabled!(target: "emu::radio", Level::TRACE);
         }
         let log = Self {
             scenario: scenario.clone(),
@@ -114,6 +115,7 @@ fn emit(record: &Record<'_>) {
         Topic::Faults => log_to!("emu::faults", Level::INFO),
         Topic::Packets => log_to!("emu::packets", Level::DEBUG),
         Topic::Contention => log_to!("emu::contention", Level::TRACE),
+        Topic::Radio => log_to!("emu::radio", Level::TRACE),
         Topic::Messages => log_to!("emu::messages", Level::TRACE),
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::record::{Choice, PacketId, Text};
 use super::{Kind, Record, word};
+use crate::actor::tsch::{Activity, Reception};
 use crate::actor::{Actor, AttemptResult, Event, Fate, Moment, Packet, Phase};
 use crate::network::{LinkId, Network};
 
@@ -125,7 +126,15 @@ impl Encoder {
     fn record(&self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> Record<'_> {
         let mut record = self.blank(Kind::of(event), now, phase, actor);
         match *event {
-            Event::CopyDiscarded(..) | Event::Radio(_) => {}
+            Event::Radio(activity) => self.describe_activity(&mut record, activity),
+            Event::AckSent(bytes) => record.bytes = Some(bytes),
+            Event::CopyDiscarded(packet, fate) => {
+                describe_packet(&mut record, packet, now);
+                record.cause = Some(match fate {
+                    Fate::Dropped(cause) => text(cause),
+                    _ => text(Kind::of(&Event::Fate(packet, fate))),
+                });
+            }
             Event::Fate(packet, fate) => {
                 describe_packet(&mut record, packet, now);
                 if let Fate::Dropped(cause) = fate {
@@ -156,7 +165,9 @@ impl Encoder {
             } => {
                 describe_packet(&mut record, packet, now);
                 (record.subchannel, record.result) = (subchannel, Some(text(result)));
-                if let (AttemptResult::Success, Actor::Link(link)) = (result, actor) {
+                if let (AttemptResult::Success | AttemptResult::AckLost, Actor::Link(link)) =
+                    (result, actor)
+                {
                     record.to = Some(self.name(Actor::Node(self.network.link(link).to)));
                 }
             }
@@ -189,6 +200,23 @@ impl Encoder {
             Event::Down | Event::Up => {}
         }
         record
+    }
+
+    fn describe_activity<'a>(&'a self, record: &mut Record<'a>, activity: Activity) {
+        let name = |node| self.name(Actor::Node(node));
+        match activity {
+            Activity::Slept => {}
+            Activity::Sent { offset, to, bytes } => {
+                (record.subchannel, record.to, record.bytes) =
+                    (Some(offset), to.map(name), Some(bytes));
+            }
+            Activity::Listened { offset, reception } => {
+                record.subchannel = Some(offset);
+                if let Reception::Lost(sender) | Reception::Decoded(sender) = reception {
+                    record.from = Some(name(sender));
+                }
+            }
+        }
     }
 }
 

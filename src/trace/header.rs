@@ -27,6 +27,9 @@ pub struct Header {
     pub warmup: u32,
     /// The measured slots that were asked for.
     pub slots: u64,
+    /// On a TSCH radio, the length of a slot in milliseconds. Other radios have no such key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tsch_slot_ms: Option<f64>,
     /// What the trace holds.
     pub recorded: Selection,
     /// The nodes' names.
@@ -110,11 +113,18 @@ impl Header {
             seed: scenario.seed,
             warmup,
             slots: scenario.slots,
+            tsch_slot_ms: (scenario.radio().filter(|_| scenario.is_tsch()))
+                .map(|radio| radio.slot.as_nanos() as f64 / 1e6),
             recorded,
             nodes: network.node_ids().map(node).collect(),
             links: links.map(|&link| network.link_name(link)).collect(),
             flows: flows.collect(),
             scenario: scenario.to_yaml(),
         }
+    }
+
+    /// Whether the run was on a TSCH radio.
+    pub fn is_tsch(&self) -> bool {
+        self.tsch_slot_ms.is_some()
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::word;
+use crate::actor::tsch::{Activity, Reception};
 use crate::actor::{Event, Fate};
 use crate::scenario::unknown;
 
@@ -46,6 +47,22 @@ pub enum Kind {
     GaveWay,
     /// A link sent a frame without a packet.
     Probe,
+    /// One of a packet's copies ended, and another decides the packet's fate.
+    CopyEnded,
+    /// A TSCH radio sent a frame.
+    Sent,
+    /// It listened, and decoded a frame.
+    Decoded,
+    /// It listened, and the channel lost the one frame.
+    Missed,
+    /// It listened, and frames collided at it.
+    Collided,
+    /// It listened, and no frame came.
+    Listened,
+    /// It was off. A trace has only the first slot of each sleep.
+    Slept,
+    /// It put its policy's bytes in an acknowledgement.
+    Acknowledged,
     /// A kind that a later release added.
     #[default]
     #[serde(other)]
@@ -64,6 +81,8 @@ pub enum Topic {
     Messages,
     /// Timed changes.
     Faults,
+    /// What TSCH radios do.
+    Radio,
 }
 
 impl Topic {
@@ -94,6 +113,24 @@ impl Kind {
         Self::Blocked,
         Self::GaveWay,
         Self::Probe,
+        Self::CopyEnded,
+        Self::Sent,
+        Self::Decoded,
+        Self::Missed,
+        Self::Collided,
+        Self::Listened,
+        Self::Slept,
+        Self::Acknowledged,
+    ];
+
+    /// The kinds of which a TSCH radio that is up does exactly one in a slot.
+    pub const ACTIVITIES: [Self; 6] = [
+        Self::Sent,
+        Self::Decoded,
+        Self::Missed,
+        Self::Collided,
+        Self::Listened,
+        Self::Slept,
     ];
 
     /// The kind of an engine's event.
@@ -109,7 +146,17 @@ impl Kind {
             Event::Counter { .. } => Self::Counter,
             Event::Tone { .. } => Self::Tone,
             Event::Won { .. } => Self::Won,
-            Event::Message { .. } | Event::CopyDiscarded(..) | Event::Radio(_) => Self::Message,
+            Event::Message { .. } => Self::Message,
+            Event::CopyDiscarded(..) => Self::CopyEnded,
+            Event::Radio(Activity::Sent { .. }) => Self::Sent,
+            Event::Radio(Activity::Slept) => Self::Slept,
+            Event::Radio(Activity::Listened { reception, .. }) => match reception {
+                Reception::Silence => Self::Listened,
+                Reception::Collision => Self::Collided,
+                Reception::Lost(_) => Self::Missed,
+                Reception::Decoded(_) => Self::Decoded,
+            },
+            Event::AckSent(_) => Self::Acknowledged,
             Event::Reliability(_) => Self::Reliability,
             Event::Down => Self::Down,
             Event::Up => Self::Up,
@@ -136,12 +183,30 @@ impl Kind {
             | Self::Attempt
             | Self::Delivered
             | Self::Expired
-            | Self::Dropped => Topic::Packets,
+            | Self::Dropped
+            | Self::CopyEnded => Topic::Packets,
+            Self::Sent
+            | Self::Decoded
+            | Self::Missed
+            | Self::Collided
+            | Self::Listened
+            | Self::Slept
+            | Self::Acknowledged => Topic::Radio,
         }
     }
 
-    /// The kinds that a user means by a kind's name, a topic's, or `all`.
-    pub fn named(typed: &str) -> Result<Vec<Self>, String> {
+    /// Whether it can happen on a TSCH radio, or else on the others.
+    pub fn occurs(self, is_tsch: bool) -> bool {
+        match (self, self.topic()) {
+            (Self::CopyEnded, _) | (_, Topic::Radio) => is_tsch,
+            (Self::Probe, _) => true,
+            (Self::Truncated, _) | (_, Topic::Contention | Topic::Messages) => !is_tsch,
+            (_, Topic::Packets | Topic::Faults) => true,
+        }
+    }
+
+    /// The kinds that a user means by a kind's name, a topic's, or `all`, of those that the radio has.
+    pub fn named(typed: &str, is_tsch: bool) -> Result<Vec<Self>, String> {
         let wanted = typed.trim().to_lowercase();
         let names = |kind: &Self| ["all".to_owned(), word(kind.topic()), word(kind)];
         let mut kinds = Self::ALL.to_vec();
@@ -150,6 +215,13 @@ impl Kind {
             let choices = BTreeSet::from_iter(Self::ALL.iter().flat_map(names));
             return Err(unknown("event", typed, choices.iter().map(String::as_str)));
         }
-        Ok(kinds)
+        kinds.retain(|kind| kind.occurs(is_tsch));
+        match (kinds.is_empty(), is_tsch) {
+            (false, _) => Ok(kinds),
+            (true, true) => Err(format!(
+                "`radio: tsch` has no `{wanted}` events; try `radio`"
+            )),
+            (true, false) => Err(format!("only `radio: tsch` has `{wanted}` events")),
+        }
     }
 }

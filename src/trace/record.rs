@@ -130,15 +130,17 @@ record! {
     heard_by: Vec<Text<'a>>,
     /// The links that a fault made miss it.
     missed_by: Vec<Text<'a>>,
-    /// The receiver of a message, or of a packet that crossed a link.
+    /// The sender of the frame that reached a listener.
+    from: Text<'a>,
+    /// The receiver of a message, of a frame, or of a packet that crossed a link.
     to: Text<'a>,
     /// A message's kind.
     kind: Text<'a>,
-    /// Its size.
+    /// Its size, or the policy's bytes in a frame.
     bytes: u32,
     /// How an attempt or a message ended.
     result: Text<'a>,
-    /// Why a packet was dropped.
+    /// Why a packet was dropped, or how a copy ended.
     cause: Text<'a>,
     /// A link's new reliability.
     reliability: f64,
@@ -148,7 +150,12 @@ impl Record<'_> {
     /// The actor, and those that the event reached.
     pub fn involved(&self) -> impl Iterator<Item = &str> {
         let listeners = self.heard_by.iter().chain(&self.missed_by).flatten();
-        let others = self.link.iter().chain(&self.to).chain(listeners);
+        let others = self
+            .link
+            .iter()
+            .chain(&self.to)
+            .chain(&self.from)
+            .chain(listeners);
         std::iter::once(&self.actor).chain(others).map(Text::deref)
     }
 
@@ -169,6 +176,25 @@ impl Record<'_> {
             write!(out, "; wait {}", percentage((1.0 - sent).max(0.0)))?;
         }
         write!(out, ")")
+    }
+
+    /// The sentence for an event of the topic `radio`.
+    fn write_activity(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let (offset, bytes) = (or_unknown(self.subchannel), or_unknown(self.bytes));
+        let from = or_unknown(self.from.as_deref());
+        match (self.event, self.to.as_deref()) {
+            (Kind::Sent, None) => write!(out, "sends a beacon of {bytes} bytes on offset {offset}"),
+            (Kind::Sent, Some(to)) => write!(out, "sends a frame to {to} on offset {offset}"),
+            (Kind::Decoded, _) => write!(out, "listens on offset {offset}: decodes {from}"),
+            (Kind::Missed, _) => write!(
+                out,
+                "listens on offset {offset}: the channel loses the frame of {from}"
+            ),
+            (Kind::Collided, _) => write!(out, "listens on offset {offset}: frames collide"),
+            (Kind::Listened, _) => write!(out, "listens on offset {offset}: silence"),
+            (Kind::Acknowledged, _) => write!(out, "acknowledges with {bytes} bytes"),
+            _ => write!(out, "goes to sleep"),
+        }
     }
 
     fn write_listeners(&self, out: &mut Formatter<'_>) -> fmt::Result {
@@ -246,6 +272,19 @@ impl Display for Record<'_> {
             Kind::Reliability => {
                 write!(out, "reliability becomes {}", or_unknown(self.reliability))
             }
+            Kind::CopyEnded => match self.cause.as_deref() {
+                Some("copy") => {
+                    write!(out, "discards a copy of {packet}, which it has seen before")
+                }
+                cause => write!(out, "a copy of {packet} ends: {}", or_unknown(cause)),
+            },
+            Kind::Sent
+            | Kind::Decoded
+            | Kind::Missed
+            | Kind::Collided
+            | Kind::Listened
+            | Kind::Slept
+            | Kind::Acknowledged => self.write_activity(out),
             Kind::Down => write!(out, "goes down"),
             Kind::Up => write!(out, "comes back up"),
             Kind::Other => write!(out, "does something that this release of emu does not know"),

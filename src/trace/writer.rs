@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use super::header::{End, Footer, Header};
 use super::{Encoder, Kind, Record, Selection};
+use crate::actor::tsch::Activity;
 use crate::actor::{Actor, Event, Moment, Phase, Stage};
 use crate::engine::{Observer, Setup};
 use crate::output::Sink;
@@ -29,6 +30,8 @@ enum Queued {
 pub struct TraceWriter {
     selection: Selection,
     slots: u64,
+    /// By node: whether its radio has been asleep since a line said so.
+    is_asleep: Vec<bool>,
     batch: Batch,
     queue: Sender<Queued>,
     /// `None` once it has been joined.
@@ -51,10 +54,20 @@ impl TraceWriter {
         Ok(Self {
             selection,
             slots: setup.scenario.slots,
+            is_asleep: vec![false; setup.scenario.network.node_count()],
             batch: Vec::with_capacity(BATCH),
             queue,
             thread: Some(thread),
         })
+    }
+
+    /// Whether an event only says that a radio goes on sleeping, which would be most of a trace.
+    fn repeats_sleep(&mut self, actor: Actor, event: &Event) -> bool {
+        let (Actor::Node(node), Event::Radio(_) | Event::Down) = (actor, event) else {
+            return false;
+        };
+        let sleeps = matches!(event, Event::Radio(Activity::Slept));
+        std::mem::replace(&mut self.is_asleep[node.index()], sleeps) && sleeps
     }
 
     fn send_batch(&mut self) -> io::Result<()> {
@@ -84,6 +97,9 @@ impl Observer for TraceWriter {
     }
 
     fn event(&mut self, now: Moment, phase: Phase, actor: Actor, event: &Event) -> io::Result<()> {
+        if self.repeats_sleep(actor, event) {
+            return Ok(());
+        }
         let is_measured =
             || matches!(event.packet(), Some(packet) if packet.is_measured(self.slots));
         if self.selection.has_kind(Kind::of(event)) && (now.stage != Stage::Drain || is_measured())

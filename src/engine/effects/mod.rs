@@ -176,8 +176,12 @@ impl Effects {
         } else {
             copies.end(NodeId(node), &packet, fate)
         };
+        // The last copy may settle the packet by how an earlier one ended.
+        if settled != Some((NodeId(node), fate)) {
+            self.note(node, || Event::CopyDiscarded(packet, fate));
+        }
         let Some((node, fate)) = settled else {
-            return self.note(node, || Event::CopyDiscarded(packet, fate));
+            return;
         };
         self.counters.count_fate(node, packet, fate);
         self.note(node.0, || Event::Fate(packet, fate));

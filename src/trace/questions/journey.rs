@@ -50,17 +50,24 @@ impl Journey {
 }
 
 impl Question for Journey {
-    fn observe(&mut self, _: &Header, record: &Record<'_>, line: &str) -> Result<bool, String> {
+    fn observe(
+        &mut self,
+        header: &Header,
+        record: &Record<'_>,
+        line: &str,
+    ) -> Result<bool, String> {
         if record.packet == Some(self.packet) {
             self.events.push(line)?;
             self.outcome = match record.event {
                 Kind::Delivered => Some(Outcome::Delivered),
                 Kind::Expired => Some(Outcome::Expired),
                 Kind::Dropped => Some(Outcome::Dropped),
-                _ => None,
+                _ => self.outcome,
             };
         }
-        Ok(self.outcome.is_none() && record.slot.is_none_or(|slot| slot <= self.last_slot()))
+        // Copies may go on after the first has been delivered.
+        let may_go_on = self.outcome.is_none() || header.is_tsch();
+        Ok(may_go_on && record.slot.is_none_or(|slot| slot <= self.last_slot()))
     }
 
     fn conclude(&mut self, coverage: &Coverage) -> Result<Vec<String>, String> {

@@ -81,6 +81,8 @@ struct History {
     spent: Vec<(Cause, u32)>,
     /// The last of those: its position in `spent`, and its slot.
     last: (usize, i64),
+    /// The node that it last crossed to. What happens to the copies behind that delays nothing.
+    holder: Option<String>,
 }
 
 impl Losses {
@@ -156,7 +158,13 @@ impl Losses {
 }
 
 impl Tally {
-    fn remember(&mut self, header: &Header, packet: PacketId, slot: i64, cause: Cause) {
+    fn remember(
+        &mut self,
+        header: &Header,
+        record: &Record<'_>,
+        (packet, slot): (PacketId, i64),
+        cause: Cause,
+    ) {
         if self.histories.len() >= self.prune_at {
             self.histories.retain(|packet, _| {
                 let deadline = header.flow(packet.flow).map_or(0, |flow| flow.deadline);
@@ -165,6 +173,13 @@ impl Tally {
             self.prune_at = 2 * self.histories.len() + 1000;
         }
         let history = self.histories.entry(packet).or_default();
+        let sender = record.actor.split("->").next();
+        if history.holder.is_some() && history.holder.as_deref() != sender {
+            return;
+        }
+        if let Some(to) = record.to.as_deref().filter(|_| header.is_tsch()) {
+            history.holder = Some(to.to_owned());
+        }
         let position = history.spent.iter().position(|(known, _)| *known == cause);
         let position = position.unwrap_or_else(|| {
             history.spent.push((cause, 0));
@@ -179,10 +194,10 @@ impl Question for Losses {
     fn observe(&mut self, header: &Header, record: &Record<'_>, _: &str) -> Result<bool, String> {
         if let Some((packet, slot)) = record.packet.zip(record.slot) {
             header.flow(packet.flow)?;
-            let mut remember = |cause| self.tally.remember(header, packet, slot, cause);
+            let mut remember = |cause| self.tally.remember(header, record, (packet, slot), cause);
             match (record.event, record.result.as_deref()) {
                 (Kind::Truncated, _) => remember(Cause::NoSubchannel),
-                (Kind::Attempt, Some("success")) => remember(Cause::Hop),
+                (Kind::Attempt, Some("success" | "ack-lost")) => remember(Cause::Hop),
                 (Kind::Attempt, Some(result)) => remember(Cause::Stated(result.into())),
                 (Kind::Expired | Kind::Dropped, _) => self.count_loss(header, record, packet, slot),
                 (Kind::Delivered, _) => drop(self.tally.histories.remove(&packet)),
@@ -237,6 +252,9 @@ impl Display for Cause {
                 "lost" => "lost on the channel",
                 "collision" => "collided",
                 "receiver-down" => "the receiver was down",
+                "not-listening" => "the receiver was not listening",
+                "queue-full" => "the queue was full",
+                "retries" => "out of retries",
                 "crash" => "its node was down",
                 "hopeless" => "could no longer arrive",
                 other => other,

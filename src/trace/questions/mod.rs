@@ -9,6 +9,8 @@ mod coverage;
 mod journey;
 mod listing;
 mod losses;
+mod radio_slot;
+mod radio_totals;
 mod summary;
 mod wording;
 
@@ -17,4 +19,5 @@ pub use answer::{Question, ask};
 pub use contention::Contention;
 pub use journey::Journey;
 pub use losses::Losses;
+pub use radio_slot::RadioSlot;
 pub use summary::Summary;

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::Question;
 use super::coverage::Coverage;
+use super::radio_totals::RadioTotals;
 use super::wording::count_or_dash;
 use crate::output::table::{Table, flow_label, number, percentage};
 use crate::trace::header::Header;
@@ -33,6 +34,9 @@ pub struct Summary {
     collisions: Option<u64>,
     flows: Vec<FlowTotals>,
     links: Vec<LinkTotals>,
+    /// On a TSCH radio, if the trace has all that the radios did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nodes: Option<RadioTotals>,
     #[serde(skip)]
     link_positions: HashMap<String, usize>,
     #[serde(skip)]
@@ -68,6 +72,7 @@ struct LinkTotals {
     attempts: Option<u64>,
     successes: Option<u64>,
     collisions: Option<u64>,
+    /// The subchannel-slots that it held. On a TSCH radio those are its frames.
     #[serde(skip)]
     won: Option<u64>,
 }
@@ -75,6 +80,15 @@ struct LinkTotals {
 /// Counts an event, unless the trace cannot give this count.
 fn add(count: &mut Option<u64>, happened: bool) {
     *count = count.map(|count| count + u64::from(happened));
+}
+
+/// The events that show a link to hold a subchannel.
+fn holding(header: &Header) -> &'static [Kind] {
+    if header.is_tsch() {
+        &[Kind::Attempt, Kind::Probe]
+    } else {
+        &[Kind::Won]
+    }
 }
 
 impl Summary {
@@ -95,6 +109,7 @@ impl Summary {
             dropped: zero(Kind::Dropped, everywhere),
             in_flight: None,
         });
+        let has_wins = holding(header).iter().all(|&kind| recorded.has_kind(kind));
         let links = header.links.iter().map(|link| {
             let (from, to) = link.split_once("->").unwrap_or_default();
             let attempts = zero(Kind::Attempt, recorded.has_actor(link));
@@ -105,7 +120,7 @@ impl Summary {
                 attempts,
                 successes: attempts,
                 collisions: attempts,
-                won: zero(Kind::Won, recorded.has_actor(link)),
+                won: (measured && has_wins && recorded.has_actor(link)).then_some(0),
             }
         });
         Self {
@@ -121,16 +136,18 @@ impl Summary {
             collisions: None,
             flows: flows.collect(),
             links: links.collect(),
+            nodes: RadioTotals::new(header).filter(|_| measured),
             link_positions: header.links.iter().cloned().zip(0..).collect(),
             example: None,
         }
     }
 
-    fn count_at_link(&mut self, record: &Record<'_>) -> Result<(), String> {
+    fn count_at_link(&mut self, header: &Header, record: &Record<'_>) -> Result<(), String> {
         let position = self.link_positions.get(&*record.actor);
         let position = position.ok_or_else(|| format!("there is no link {:?}", &*record.actor))?;
-        let (link, result) = (&mut self.links[*position], record.result.as_deref());
-        add(&mut link.won, record.event == Kind::Won);
+        let link = &mut self.links[*position];
+        let result = (record.result.as_deref()).filter(|_| record.event == Kind::Attempt);
+        add(&mut link.won, holding(header).contains(&record.event));
         add(&mut link.attempts, record.event == Kind::Attempt);
         add(&mut link.successes, result == Some("success"));
         add(&mut link.collisions, result == Some("collision"));
@@ -143,8 +160,13 @@ impl Question for Summary {
         let kind = record.event;
         *self.events.entry(kind).or_default() += 1;
         let is_measured = |slot| (0..=header.run_slots().1).contains(&slot);
-        if matches!(kind, Kind::Attempt | Kind::Won) && record.slot.is_some_and(is_measured) {
-            self.count_at_link(record)?;
+        if record.slot.is_some_and(is_measured) {
+            if matches!(kind, Kind::Attempt | Kind::Won | Kind::Probe) {
+                self.count_at_link(header, record)?;
+            }
+            if let Some(nodes) = &mut self.nodes {
+                nodes.count(record)?;
+            }
         }
         if let Some(packet) = record.packet.filter(|packet| packet.born >= 0) {
             header.flow(packet.flow)?;
@@ -165,6 +187,9 @@ impl Question for Summary {
         let slot_caveat = header.span_caveat(None);
         self.whole = slot_caveat.is_none() && coverage.is_intact();
         self.collisions = self.links.iter().map(|link| link.collisions).sum();
+        if let Some(nodes) = &mut self.nodes {
+            nodes.conclude(header, self.whole);
+        }
         if self.whole {
             let (slots, scale) = (self.slots as f64, f64::from(self.scale));
             let mut flows = header.flows.iter().zip(&self.flows);
@@ -185,7 +210,12 @@ impl Question for Summary {
             slot_caveat.map(|caveat| format!("{caveat}, and the counts cover only those")),
             coverage.end_caveat(None),
             header.actor_caveat(),
-            header.kind_caveat(counted.into_iter().chain([Kind::Attempt, Kind::Won])),
+            header.kind_caveat(
+                counted
+                    .into_iter()
+                    .chain([Kind::Attempt, Kind::Won])
+                    .chain(RadioTotals::KINDS),
+            ),
         ];
         Ok(caveats.into_iter().flatten().collect())
     }
@@ -253,6 +283,9 @@ impl Display for Summary {
         write!(out, "\n{events}\n{}", self.flow_table())?;
         if let Some(links) = self.link_table() {
             write!(out, "\n{links}")?;
+        }
+        if let Some(nodes) = &self.nodes {
+            write!(out, "\n{}", nodes.table())?;
         }
         let throughput = number(self.weighted_throughput);
         writeln!(out, "\nweighted throughput  {throughput}")?;

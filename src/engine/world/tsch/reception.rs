@@ -130,8 +130,9 @@ impl TschMedium {
                 message: Message::Ack(bytes),
             });
         }
-        for (_, bytes) in effects.acks.drain(..) {
+        while let Some((node, bytes)) = effects.acks.pop() {
             (effects.counters).count_message(MessageKind::ACK, bytes.len() as u32);
+            effects.note(node.0, || Event::AckSent(bytes.len() as u32));
         }
     }
 
