@@ -93,6 +93,8 @@ pub fn merge<'a>(
         *best = best.max(sum / weight);
     }
     if by_channel {
+        let has_radios = repeated > 0 && !matches!(repeats, Repeats::Measurements);
+        notes.extend(has_radios.then(|| "kept each link's best radio on each channel".to_owned()));
         list_channels(&mut links, &best, notes)?;
         return Ok(links);
     }
@@ -106,6 +108,20 @@ pub fn merge<'a>(
         notes.extend(has_means.then(|| note.to_owned()));
     }
     Ok(links)
+}
+
+/// The columns of channels and of radios, where [`merge`] goes by them.
+pub fn columns_used(listing: &Listing, options: &Options) -> [Option<usize>; 2] {
+    let radio = match Repeats::of(listing, options) {
+        Repeats::RadiosIn(column) => Some(column),
+        _ => None,
+    };
+    [
+        listing
+            .column_named(&CHANNEL_NAMES)
+            .filter(|_| options.per_channel),
+        radio,
+    ]
 }
 
 impl Repeats {

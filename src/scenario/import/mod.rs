@@ -66,7 +66,8 @@ pub(super) fn convert(text: &str, options: &Options, setup: &Setup) -> Result<Dr
     let mut listing = read(text, options)?;
     let mut notes = std::mem::take(&mut listing.notes);
     notes.extend(listing.unify_spellings());
-    let reliabilities = quality::reliabilities(&mut listing, options, &mut notes)?;
+    let taken = merge::columns_used(&listing, options);
+    let reliabilities = quality::reliabilities(&mut listing, options, taken, &mut notes)?;
     if let skipped @ [first, ..] = &listing.skipped.borrow()[..] {
         notes.push(format!(
             "left out {} that could not be read; the first is at {}",

@@ -89,6 +89,7 @@ fn a_table_keeps_its_channels_in_hopping_order() {
         notes.contains("order: 16, 26, 11") && notes.contains("in 3 cases"),
         "{notes}"
     );
+    assert!(!notes.contains("left unused"), "{notes}");
     assert_refuses(
         "--per-channel",
         "src,dst,channel,pdr\na,b,,1\n",

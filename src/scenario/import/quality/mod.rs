@@ -33,14 +33,16 @@ impl Quality {
 }
 
 /// Each row's quality, or `None` where the file gives it none. A column for the way back adds rows.
+/// `taken` has the columns that are used for something else.
 pub fn reliabilities(
     listing: &mut Listing,
     options: &Options,
+    taken: [Option<usize>; 2],
     notes: &mut Vec<String>,
 ) -> Result<Vec<Option<Quality>>, Problem> {
     if let Some(reliability) = options.reliability {
         notes.push(format!("gave every link a reliability of {reliability}"));
-        note_unused(listing, &[], notes);
+        note_unused(listing, &taken, notes);
         return Ok(vec![
             Some(Quality::unweighted(reliability));
             listing.rows.len()
@@ -61,7 +63,11 @@ pub fn reliabilities(
     };
     if let Some(counts) = counts {
         let qualities = counts.read(listing, notes)?;
-        note_unused(listing, &counts.columns().map(Some), notes);
+        note_unused(
+            listing,
+            [taken, counts.columns().map(Some)].as_flattened(),
+            notes,
+        );
         return Ok(qualities);
     }
     let position = choose_column(listing, options)?;
@@ -89,7 +95,11 @@ pub fn reliabilities(
         reliabilities.extend(back);
         listing.add_reverse_rows();
     }
-    note_unused(listing, &[Some(position), reverse], notes);
+    note_unused(
+        listing,
+        [taken, [Some(position), reverse]].as_flattened(),
+        notes,
+    );
     Ok(Vec::from_iter(
         reliabilities
             .into_iter()
