@@ -35,7 +35,8 @@ impl Scenario {
         let network = &*self.network;
         let mut links = network.links_as_listed().iter().copied();
         let found = if !self.is_tsch() {
-            let cause = "`radio.acks: lossy` needs `radio: tsch`; on other radios no acknowledgement is lost";
+            let cause =
+                "`radio.acks: lossy` needs `radio: tsch`; on other radios it must be `perfect`";
             (radio.acks == Acks::Lossy).then(|| (Contradiction::Acks, cause.to_owned()))
         } else if self.scale > TSCH_CHANNELS {
             let scale = self.scale;

@@ -81,10 +81,8 @@ impl Format {
 
     /// The policy of a scenario that states none.
     pub(super) fn default_policy(&self, is_tsch: bool) -> &'static PolicySchema {
-        let able = (self.policies.iter()).filter(|policy| policy.radios.include(is_tsch));
-        let first =
-            able.min_by_key(|policy| (policy.name != DEFAULT_ON_TSCH, policy.uses.schedule));
-        first.unwrap_or(&self.policies[0])
+        let found = (self.policies.iter()).find(|policy| is_tsch && policy.name == DEFAULT_ON_TSCH);
+        found.unwrap_or(&self.policies[0])
     }
 
     /// The position of the policy with this name.

@@ -124,6 +124,34 @@ fn interference_rules_match_their_definitions() {
     }
 }
 
+#[test]
+fn the_conflicts_on_tsch_match_their_definition() {
+    let mut random = Random::seed_from_u64(5);
+    for _ in 0..300 {
+        let network = random_scenario(&mut random).network;
+        let hears = |a, b| {
+            network
+                .find_link(a, b)
+                .or(network.find_link(b, a))
+                .is_some()
+        };
+        let harms = |a: &Link, b: &Link| [b.from, b.to].contains(&a.from) || hears(b.to, a.from);
+        let found = network.with_harm_as_conflicts();
+        for link in network.link_ids() {
+            let conflicts = |&other: &_| {
+                let (a, b) = (network.link(link), network.link(other));
+                other != link
+                    && (harms(a, b) || harms(b, a) || network.conflicts(link).contains(&other))
+            };
+            assert_eq!(
+                found.conflicts(link),
+                Vec::from_iter(network.link_ids().filter(conflicts))
+            );
+        }
+        assert!(found.conflict_count() <= network.most_harm_conflicts());
+    }
+}
+
 /// The text with a few pieces cut, repeated or put in.
 fn damaged(text: &str, random: &mut Random) -> String {
     #[rustfmt::skip]

@@ -137,7 +137,14 @@ flows: [{name: valve, source: a, destination: b, packets: 2, deadline: 1, active
         Scenario::from_yaml(&with_radio.to_yaml()).unwrap(),
         with_radio
     );
-    let written = full().to_yaml() + &with_radio.to_yaml();
+    let on_tsch = Scenario::from_yaml(
+        "radio: {profile: tsch, acks: lossy, queue: 3, retries: 2, duty_cycle: 0.1, mains: b}
+links: [{from: a, to: b}]
+flows: [{source: a, destination: b, rate: 1, deadline: 1, route: [a, b]}]
+schedule: {length: 2, cells: [{slot: 1, link: a->b}]}",
+    )
+    .unwrap();
+    let written = full().to_yaml() + &with_radio.to_yaml() + &on_tsch.to_yaml();
     for key in keys {
         assert_says(&written, &format!("{key}:"));
     }

@@ -1,6 +1,6 @@
 //! The bound on this radio, against closed forms and against trying everything that the nodes can do in a slot.
 
-use emu::{Bound, PolicyName};
+use emu::{Bound, Engine, HeldPacket, LocalLink, Policy, PolicyName, Run};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -165,6 +165,41 @@ fn it_says_what_it_does_not_count() {
             "{radio}"
         );
     }
+}
+
+/// Sends a new packet on a node's first link, and any other on its last.
+#[derive(Clone)]
+struct TwoWays;
+
+impl Policy for TwoWays {
+    fn bid(&mut self, packet: &HeldPacket, link: &LocalLink) -> f64 {
+        let rank = 1.0 + link.id as f64;
+        match packet.slots_left {
+            _ if link.reliability == 0.0 => 0.0,
+            5 => 1.0 / rank,
+            _ => rank,
+        }
+    }
+}
+
+#[test]
+fn the_copies_that_lost_acknowledgements_leave_can_beat_it() {
+    // No acknowledgement comes back from b, so a sends the same packet to c too.
+    let scenario = parse(
+        "{radio: {profile: tsch, acks: lossy}, scale: 16, slots: 20000,
+          links: [{from: a, to: b}, {from: b, to: a, reliability: 0}, {from: b, to: e, reliability: 0.2}, {from: e, to: z},
+                  {from: a, to: c}, {from: c, to: f, reliability: 0.2}, {from: f, to: z}],
+          flows: [{source: a, destination: z, packets: 1, period: 10, deadline: 5}]}",
+    );
+    let run = Run::new(&scenario).policy("two-ways", TwoWays);
+    let report = run.engine(Engine::Direct).execute().unwrap();
+    let bound = report.bound.unwrap();
+    // One copy has three attempts on the weak hop, and two have five.
+    assert!((bound.upper_bound * 160.0 - (1.0 - 0.8_f64.powi(3))).abs() < 1e-3);
+    assert!(
+        bound.fraction_of_optimum > Some(1.1) && !bound.is_bound,
+        "{bound:?}"
+    );
 }
 
 #[test]

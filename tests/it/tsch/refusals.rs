@@ -23,10 +23,7 @@ fn folder() -> Folder {
 fn the_default_policy_follows_the_radio_and_a_stated_one_stays() {
     let folder = folder();
     folder.write("stated.yaml", format!("policy: priced\n{NETWORK}"));
-    let on_tsch = "priced-aloha"
-        .parse()
-        .unwrap_or(PolicyName::Orchestra)
-        .as_str();
+    let on_tsch = "priced-aloha";
     for (arguments, policy) in [
         ("tsch.yaml", on_tsch),
         ("net.yaml --set radio=tsch", on_tsch),
@@ -84,6 +81,39 @@ fn every_command_refuses_a_policy_on_the_wrong_radio_and_writes_nothing() {
         folder.fails("sweep study.yaml --out study", 2, NO_TONES);
     }
     assert!(!folder.path("t.jsonl").exists() && !folder.path("study").exists());
+}
+
+#[test]
+fn a_schedule_is_played_only_if_every_flow_has_a_route_over_its_cells() {
+    let folder = folder();
+    folder.fails("run tsch.yaml --policy schedule", 2, "has no `schedule`");
+    for (links, route, cause) in [
+        (
+            "a->b",
+            "",
+            "flow valve (a to c) has no route over the links that have cells",
+        ),
+        ("a->c", "", "flow valve (a to c) needs a `route`"),
+        (
+            "a->b a->c",
+            "route: [a, b, c], ",
+            "has a `route` over `b->c`, which has no cell",
+        ),
+        ("a->b b->c", "", ""),
+        ("a->c", "route: [a, c], ", ""),
+    ] {
+        let cells = (links.split(' ').zip(0..))
+            .map(|(link, slot)| format!("{{slot: {slot}, link: {link}}}"));
+        let (cells, network) = (
+            Vec::from_iter(cells).join(", "),
+            NETWORK.replace("rate", &format!("{route}rate")),
+        );
+        folder.write("own.yaml", format!("radio: tsch\npolicy: schedule\nschedule: {{length: 2, cells: [{cells}]}}\n{network}"));
+        match cause {
+            "" => assert_eq!(folder.json("run own.yaml")["policy"], "schedule"),
+            _ => folder.fails("run own.yaml", 2, cause),
+        }
+    }
 }
 
 #[test]
