@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::tsch::Activity;
-use super::{Actor, MessageKind, Packet, TableRow};
+use super::{Actor, MessageKind, Packet, PhasePrices, TableRow};
 use crate::network::LinkId;
 
 /// The start or the end of a packet's life. These are always counted.
@@ -85,6 +85,8 @@ pub enum Event {
         /// The table entry behind the decision, where there is one.
         entry: Option<Box<TableRow>>,
     },
+    /// At a node that sends this packet: what it expects of that link in each phase.
+    Prices(Packet, Box<PhasePrices>),
     /// At a link: a timer was set. Smaller counters expire sooner.
     Counter {
         /// The subchannel contended for.
@@ -164,6 +166,7 @@ impl Event {
             Self::Fate(packet, _)
             | Self::CopyDiscarded(packet, _)
             | Self::Decision { packet, .. }
+            | Self::Prices(packet, _)
             | Self::Truncated(packet)
             | Self::Attempt { packet, .. } => Some(packet),
             _ => None,

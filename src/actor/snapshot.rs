@@ -35,11 +35,13 @@ pub struct Snapshot {
     pub phase_prices: Vec<PhasePrices>,
 }
 
-/// What a node expects of an attempt on one link in each phase. Slot t has the phase t modulo their number.
+/// What a node expects of an attempt on one link in each phase. Slot t × `stride` has the phase t modulo their number.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PhasePrices {
     /// The link.
     pub link: LinkId,
+    /// The slots from one phase to the next. Every radio sleeps in between.
+    pub stride: u32,
     /// By phase: the price of an attempt, in units of weight.
     pub prices: Vec<f64>,
     /// By phase: the chance that an attempt succeeds. It is 0 where the receiver takes no packets.

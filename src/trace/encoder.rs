@@ -127,6 +127,16 @@ impl Encoder {
         let mut record = self.blank(Kind::of(event), now, phase, actor);
         match *event {
             Event::Radio(activity) => self.describe_activity(&mut record, activity),
+            Event::Prices(packet, ref by_phase) => {
+                describe_packet(&mut record, packet, now);
+                record.link = Some(self.name(Actor::Link(by_phase.link)));
+                record.stride = Some(by_phase.stride);
+                // More digits would double the size of a trace, and these are only running means.
+                let rounded = |&value: &f64| format!("{value:.2e}").parse().unwrap_or(value);
+                let shortened = |values: &[f64]| values.iter().map(rounded).collect();
+                record.prices = Some(shortened(&by_phase.prices));
+                record.chances = Some(shortened(&by_phase.chances));
+            }
             Event::AckSent(bytes) => record.bytes = Some(bytes),
             Event::CopyDiscarded(packet, fate) => {
                 describe_packet(&mut record, packet, now);

@@ -63,6 +63,8 @@ pub enum Kind {
     Slept,
     /// It put its policy's bytes in an acknowledgement.
     Acknowledged,
+    /// A node sent a packet at these prices by phase.
+    Prices,
     /// A kind that a later release added.
     #[default]
     #[serde(other)]
@@ -121,6 +123,7 @@ impl Kind {
         Self::Listened,
         Self::Slept,
         Self::Acknowledged,
+        Self::Prices,
     ];
 
     /// The kinds of which a TSCH radio that is up does exactly one in a slot.
@@ -156,6 +159,7 @@ impl Kind {
                 Reception::Lost(_) => Self::Missed,
                 Reception::Decoded(_) => Self::Decoded,
             },
+            Event::Prices(..) => Self::Prices,
             Event::AckSent(_) => Self::Acknowledged,
             Event::Reliability(_) => Self::Reliability,
             Event::Down => Self::Down,
@@ -184,7 +188,8 @@ impl Kind {
             | Self::Delivered
             | Self::Expired
             | Self::Dropped
-            | Self::CopyEnded => Topic::Packets,
+            | Self::CopyEnded
+            | Self::Prices => Topic::Packets,
             Self::Sent
             | Self::Decoded
             | Self::Missed
@@ -198,7 +203,7 @@ impl Kind {
     /// Whether it can happen on a TSCH radio, or else on the others.
     pub fn occurs(self, is_tsch: bool) -> bool {
         match (self, self.topic()) {
-            (Self::CopyEnded, _) | (_, Topic::Radio) => is_tsch,
+            (Self::CopyEnded | Self::Prices, _) | (_, Topic::Radio) => is_tsch,
             (Self::Probe, _) => true,
             (Self::Truncated, _) | (_, Topic::Contention | Topic::Messages) => !is_tsch,
             (_, Topic::Packets | Topic::Faults) => true,

@@ -122,6 +122,12 @@ record! {
     value: f64,
     /// The table's links for it.
     choices: Vec<Choice<'a>>,
+    /// The slots from one phase to the next.
+    stride: u32,
+    /// By phase, the price of an attempt on `link`.
+    prices: Vec<f64>,
+    /// By phase, the chance that it succeeds; 0 where the receiver takes no packets.
+    chances: Vec<f64>,
     /// The subchannel concerned.
     subchannel: u32,
     /// A timer's counter, or the time of a pulse.
@@ -176,6 +182,38 @@ impl Record<'_> {
             write!(out, "; wait {}", percentage((1.0 - sent).max(0.0)))?;
         }
         write!(out, ")")
+    }
+
+    /// The price and the chance in this slot's phase, beside the range of the phases that take packets.
+    fn write_prices(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let by_phase = self
+            .prices
+            .iter()
+            .flatten()
+            .zip(self.chances.iter().flatten());
+        let by_phase = Vec::from_iter(by_phase.map(|(&price, &chance)| (price, chance)));
+        write!(out, "prices {}", or_unknown(self.link.as_deref()))?;
+        let step =
+            (self.slot.zip(self.stride)).and_then(|(slot, stride)| slot.checked_div(stride.into()));
+        let Some(phase) = step.and_then(|step| step.checked_rem_euclid(by_phase.len() as i64))
+        else {
+            return Ok(());
+        };
+        let (price, chance) = by_phase[phase as usize];
+        let open = || {
+            by_phase
+                .iter()
+                .filter(|(_, chance)| *chance > 0.0)
+                .map(|&(price, _)| price)
+        };
+        write!(
+            out,
+            " at {} in phase {phase}, with a chance of {} (all phases: {} to {})",
+            number(price),
+            percentage(chance),
+            number(open().reduce(f64::min)),
+            number(open().reduce(f64::max))
+        )
     }
 
     /// The sentence for an event of the topic `radio`.
@@ -237,6 +275,7 @@ impl Display for Record<'_> {
                 }
                 self.write_entry(out)
             }
+            Kind::Prices => self.write_prices(out),
             Kind::Truncated => write!(out, "gives {packet} back: no subchannel for it"),
             Kind::Attempt => match self.subchannel {
                 Some(_) => write!(out, "sends {packet} on subchannel {subchannel}: {result}"),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Device, Received, Station, Transmit, Unicast};
 use crate::actor::tsch::{AckBytes, Content, RadioCommand, RadioFrame};
 use crate::actor::{
-    Detail, DropCause, Fate, Machine, Message, Outbox, Packet, Phase, Port, Snapshot, Step,
+    Detail, DropCause, Event, Fate, Machine, Message, Outbox, Packet, Phase, Port, Snapshot, Step,
 };
 
 /// A station on its device.
@@ -46,9 +46,15 @@ impl<S: Station> Node<S> {
                 bytes,
             }) => {
                 self.sent = Some((out_link, packet));
+                let packet = packet.map(|position| self.device.packets[position]);
+                if let Some(packet) = packet.filter(|_| out.observed)
+                    && let Some(prices) = self.station.phase_prices(&self.device, out_link)
+                {
+                    out.note(|| Event::Prices(packet, Box::new(prices)));
+                }
                 let content = Content::Unicast {
                     out_link,
-                    packet: packet.map(|position| self.device.packets[position]),
+                    packet,
                     bytes,
                 };
                 (offset, content)
@@ -139,6 +145,11 @@ impl<S: Station> Machine for Node<S> {
         let mut snapshot = Snapshot::default();
         if detail != Detail::Gauges {
             snapshot.packets = [&self.device.packets[..], &self.released].concat();
+        }
+        if detail == Detail::Tables {
+            let out_links = 0..self.device.config.out_links.len();
+            let prices = out_links.filter_map(|link| self.station.phase_prices(&self.device, link));
+            snapshot.phase_prices.extend(prices);
         }
         self.station.show(&self.device, detail, &mut snapshot);
         snapshot

@@ -2,7 +2,7 @@
 
 use super::Device;
 use crate::actor::tsch::{AckBytes, BroadcastBytes, DataBytes, RadioFrame};
-use crate::actor::{Detail, Outbox, Packet, Snapshot};
+use crate::actor::{Detail, Outbox, Packet, PhasePrices, Snapshot};
 
 /// One node's policy. It learns of others only through [`receive`](Self::receive) and [`conclude`](Self::conclude).
 pub trait Station: Send + 'static {
@@ -36,6 +36,11 @@ pub trait Station: Send + 'static {
 
     /// Acts in a phase that its protocol or the driver of the run has declared.
     fn named_phase(&mut self, _device: &mut Device, _slot: i64, _name: &str, _out: &mut Outbox) {}
+
+    /// What it expects of an out-link in each phase, if it has such prices. Observers are told with each packet.
+    fn phase_prices(&self, _device: &Device, _out_link: usize) -> Option<PhasePrices> {
+        None
+    }
 
     /// Adds its tables to a snapshot that has the packets.
     fn show(&self, _device: &Device, _detail: Detail, _snapshot: &mut Snapshot) {}

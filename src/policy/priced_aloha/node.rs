@@ -577,17 +577,15 @@ impl Station for Node {
                 entries: (first..=last.min(1 << 16)).map(entry).collect(),
             });
         }
-        for (link, terms) in device
-            .config
-            .out_links
-            .iter()
-            .zip(&self.classes.costs().terms)
-        {
-            snapshot.phase_prices.push(PhasePrices {
-                link: link.link,
-                prices: terms.prices.map(f64::from).into(),
-                chances: terms.chances.map(f64::from).into(),
-            });
-        }
+    }
+
+    fn phase_prices(&self, device: &Device, out_link: usize) -> Option<PhasePrices> {
+        let terms = self.classes.costs().terms.get(out_link)?;
+        Some(PhasePrices {
+            link: device.config.out_links[out_link].link,
+            stride: (self.clock.frame_slots() / PHASES as i64) as u32,
+            prices: terms.prices.map(f64::from).into(),
+            chances: terms.chances.map(f64::from).into(),
+        })
     }
 }

@@ -19,6 +19,8 @@ use crate::scenario::Scenario;
 const MOST_CONFLICTS: usize = 400_000;
 const MOST_STATES: usize = 150_000;
 const MOST_CELLS: usize = 100_000;
+/// The most links whose prices by phase are kept.
+const MOST_PRICED_LINKS: usize = 1_000;
 /// The most choices kept of one state.
 const MOST_CHOICES: usize = 3;
 /// A conflict graph of more links is drawn over the network's own layout.
@@ -29,6 +31,7 @@ const OPTIMUM_STEPS: u64 = 1_000_000_000;
 #[derive(Serialize)]
 pub struct Data<'a> {
     report: &'a Report,
+    is_tsch: bool,
     ceiling: CeilingData,
     names: Vec<&'a str>,
     places: Vec<Place>,
@@ -40,7 +43,27 @@ pub struct Data<'a> {
     losses: Vec<Vec<String>>,
     convergence: Histories,
     frame: Option<FrameData>,
+    /// Of the busiest links first.
+    phase_prices: Vec<PriceRow>,
     replay: &'a Recording,
+}
+
+/// A link, the slots from one phase to the next, and by phase its prices and its chances.
+type PriceRow = (u32, u32, Vec<f32>, Vec<f32>);
+
+fn phase_prices(network: &Network, outcome: &Outcome, busiest: &[LinkId]) -> Vec<PriceRow> {
+    let rows = busiest.iter().filter_map(|&link| {
+        let of_sender = &outcome.nodes[network.link(link).from.index()].phase_prices;
+        let found = of_sender.iter().find(|prices| prices.link == link)?;
+        let shortened = |values: &[f64]| Vec::from_iter(values.iter().map(|&value| value as f32));
+        Some((
+            link.0,
+            found.stride,
+            shortened(&found.prices),
+            shortened(&found.chances),
+        ))
+    });
+    rows.take(MOST_PRICED_LINKS).collect()
 }
 
 /// A schedule.
@@ -104,7 +127,9 @@ impl<'a> Data<'a> {
         convergence: &Convergence,
         replay: &'a Replay,
     ) -> Self {
-        let network = &*scenario.network;
+        // On TSCH the conflicts that matter are those that hearing adds.
+        let with_harm = scenario.is_tsch().then(|| scenario.limited_network());
+        let network = with_harm.as_deref().unwrap_or(&scenario.network);
         let ends = (network.links().iter()).map(|link| (link.from.index(), link.to.index()));
         let conflicts = network.link_ids().flat_map(|link| {
             (network.conflicts(link).iter()).map(move |other| (link.index(), other.index()))
@@ -113,8 +138,14 @@ impl<'a> Data<'a> {
         let busiest = busiest_links(network, outcome);
         Self {
             report,
+            is_tsch: scenario.is_tsch(),
+            phase_prices: phase_prices(network, outcome, &busiest),
             ceiling: ceiling(scenario, report),
-            names: Vec::from_iter(network.node_ids().map(|node| network.node_name(node))),
+            names: Vec::from_iter(
+                network
+                    .node_ids()
+                    .map(|node| scenario.network.node_name(node)),
+            ),
             places: left_to_right(network, lay_out(network.node_count(), ends)),
             links: links(network, &busiest),
             conflict_count: network.conflict_count(),

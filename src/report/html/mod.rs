@@ -27,9 +27,11 @@ const SCRIPT: &str = concat!(
     include_str!("page/network.js"),
     include_str!("page/replay_steps.js"),
     include_str!("page/replay_drawing.js"),
+    include_str!("page/replay_radios.js"),
     include_str!("page/replay.js"),
     include_str!("page/tables.js"),
     include_str!("page/schedule.js"),
+    include_str!("page/nodes.js"),
     include_str!("page/charts.js"),
     include_str!("page/results.js"),
 );

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 
 use super::contention::Contention;
+use crate::actor::tsch::{Activity, Reception};
 use crate::actor::{Actor, AttemptResult, DropCause, Event, Fate, Moment, Packet, Phase, Stage};
 use crate::engine::{Observer, Sample};
 use crate::network::{Change, LinkId, Network, NodeId};
@@ -57,7 +58,12 @@ struct Slot {
     /// Attempts on spare bandwidth.
     borrowed: u32,
     subchannels: Vec<Contention>,
+    /// The TSCH radios that were on.
+    radios: Vec<RadioRow>,
 }
+
+/// A node, what its radio did, on which offset, and the addressee or the sender of its frame.
+type RadioRow = (u32, &'static str, u32, Option<u32>);
 
 impl Slot {
     fn new(subchannels: usize) -> Self {
@@ -89,13 +95,19 @@ impl Serialize for Counts {
 impl Replay {
     pub fn new(scenario: &Scenario, recorded: Range<i64>) -> Self {
         let deadlines = scenario.network.flows().iter().map(|flow| flow.deadline);
+        // A TSCH radio has no contention.
+        let contended = if scenario.is_tsch() {
+            0
+        } else {
+            scenario.scale.min(MOST_SUBCHANNELS)
+        };
         let mut replay = Self {
             network: Arc::clone(&scenario.network),
             followed_from: recorded.start - i64::from(deadlines.max().unwrap_or(0)),
             recorded,
             packets: BTreeMap::new(),
             down: BTreeSet::new(),
-            current: Slot::new(scenario.scale.min(MOST_SUBCHANNELS) as usize),
+            current: Slot::new(contended as usize),
             items: 0,
             recording: Recording::default(),
         };
@@ -137,6 +149,11 @@ impl Replay {
                 }
                 (self.current.fates).add(node.0, packet, slot, fate_name(fate));
             }
+            Event::CopyDiscarded(packet, _) => {
+                self.remove_packet(node, packet);
+                (self.current.fates).add(node.0, packet, slot, "ended as a copy");
+            }
+            Event::Radio(activity) => self.current.radios.extend(radio_row(node, activity)),
             Event::Down => drop(self.down.insert(node.0)),
             Event::Up => drop(self.down.remove(&node.0)),
             _ => {}
@@ -159,9 +176,11 @@ impl Replay {
                 subchannel,
                 result,
             } => {
+                let ends = *self.network.link(link);
                 if result == AttemptResult::Success {
-                    let ends = *self.network.link(link);
                     self.remove_packet(ends.from, packet);
+                }
+                if matches!(result, AttemptResult::Success | AttemptResult::AckLost) {
                     self.add_packet(ends.to, packet);
                 }
                 (self.current.attempts).add(link.0, packet, slot, result_name(result));
@@ -211,7 +230,10 @@ impl Observer for Replay {
         }
         let mut ended = std::mem::replace(&mut self.current, next);
         if self.recorded.contains(&slot) {
-            self.items += ended.carried.len() + ended.fates.0.len() + ended.attempts.0.len();
+            self.items += ended.carried.len()
+                + ended.fates.0.len()
+                + ended.attempts.0.len()
+                + ended.radios.len();
             self.recording.cut_short = self.items > MOST_ITEMS;
             if !self.recording.cut_short {
                 (ended.slot, ended.down) = (slot, self.down.clone());
@@ -222,12 +244,28 @@ impl Observer for Replay {
     }
 }
 
+fn radio_row(node: NodeId, activity: Activity) -> Option<RadioRow> {
+    let (offset, what, other) = match activity {
+        Activity::Slept => return None,
+        Activity::Sent { offset, to, .. } => (offset, to.map_or("beacon", |_| "unicast"), to),
+        Activity::Listened { offset, reception } => match reception {
+            Reception::Silence => (offset, "silence", None),
+            Reception::Collision => (offset, "collision", None),
+            Reception::Lost(sender) => (offset, "lost", Some(sender)),
+            Reception::Decoded(sender) => (offset, "decoded", Some(sender)),
+        },
+    };
+    Some((node.0, what, offset, other.map(|other| other.0)))
+}
+
 fn fate_name(fate: Fate) -> &'static str {
     match fate {
         Fate::Arrived => "arrived",
         Fate::Delivered => "delivered",
         Fate::Expired => "expired",
         Fate::Dropped(DropCause::Crash) => "lost in a crash",
+        Fate::Dropped(DropCause::QueueFull) => "dropped from a full queue",
+        Fate::Dropped(DropCause::Retries) => "out of retries",
         Fate::Dropped(_) => "dropped",
     }
 }
@@ -238,7 +276,7 @@ fn result_name(result: AttemptResult) -> &'static str {
         AttemptResult::Lost => "lost",
         AttemptResult::Collision => "collided",
         AttemptResult::NotListening => "sent to a node that was not listening",
-        AttemptResult::AckLost => "crossed, but its acknowledgement was lost",
+        AttemptResult::AckLost => "crossed unacknowledged",
         AttemptResult::ReceiverDown => "sent to a node that is down",
     }
 }

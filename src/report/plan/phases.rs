@@ -8,9 +8,11 @@ use crate::engine::Outcome;
 use crate::network::{LinkId, Network};
 use crate::output::table::Table;
 
-/// What a link's sender expects of an attempt in each phase. Slot t has the phase t modulo their number.
+/// What a link's sender expects of an attempt in each phase. Slot t × `stride` has the phase t modulo their number.
 #[derive(Debug, Serialize)]
 pub struct Phases {
+    /// The slots from one phase to the next.
+    stride: u32,
     /// In units of weight.
     prices: Vec<f64>,
     /// Of success; 0 where the receiver takes no packets.
@@ -23,6 +25,7 @@ impl Phases {
         let of_sender = &outcome.nodes[network.link(link).from.index()].phase_prices;
         let found = of_sender.iter().find(|phases| phases.link == link)?;
         Some(Self {
+            stride: found.stride,
             prices: found.prices.clone(),
             chances: found.chances.clone(),
         })
@@ -32,6 +35,10 @@ impl Phases {
 /// Writes two rows for each named link, with a column for each phase.
 pub fn write_phases(links: &[(String, &Phases)], out: &mut fmt::Formatter<'_>) -> fmt::Result {
     let count = links.first().map_or(0, |(_, phases)| phases.prices.len());
+    let slot = match links.first().map_or(1, |(_, phases)| phases.stride) {
+        1 => "t".to_owned(),
+        stride => format!("{stride} × t"),
+    };
     let numbers = Vec::from_iter((0..count).map(|phase| phase.to_string()));
     let heading = ["link", "phase"]
         .into_iter()
@@ -56,6 +63,6 @@ pub fn write_phases(links: &[(String, &Phases)], out: &mut fmt::Formatter<'_>) -
     write!(out, "{table}")?;
     writeln!(
         out,
-        "Slot t has the phase t modulo {count}. A packet is sent if its chance times its gain beats the price. At a dash, the receiver takes none."
+        "Slot {slot} has the phase t modulo {count}. A packet is sent if its chance times its gain beats the price. At a dash, the receiver takes none."
     )
 }

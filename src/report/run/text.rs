@@ -157,22 +157,32 @@ impl Report {
     fn link_table(&self) -> Table {
         let mut busiest: Vec<_> = self.links.iter().filter(|link| link.attempts > 0).collect();
         busiest.sort_by_key(|link| Reverse(link.attempts));
-        let headings = [
-            "busiest links",
-            "share of band",
-            "price",
-            "attempts",
-            "successes",
-        ];
-        let mut table = Table::new(1, &headings);
+        // A TSCH link uses one offset at a time, and has no single price.
+        let headings = if self.is_tsch {
+            ["share of slots", "attempts", "successes", "collisions"]
+        } else {
+            ["share of band", "price", "attempts", "successes"]
+        };
+        let mut table = Table::new(1, &[&["busiest links"], &headings[..]].concat());
         for link in busiest.into_iter().take(BUSIEST_LINKS) {
-            table.row([
-                format!("{}->{}", link.from, link.to),
-                percentage(link.share),
-                number(link.price),
-                link.attempts.to_string(),
-                link.successes.to_string(),
-            ]);
+            let [attempts, successes, collisions] =
+                [link.attempts, link.successes, link.collisions].map(|count| count.to_string());
+            let cells = if self.is_tsch {
+                let share = percentage(link.share * f64::from(self.scale));
+                [share, attempts, successes, collisions]
+            } else {
+                [
+                    percentage(link.share),
+                    number(link.price),
+                    attempts,
+                    successes,
+                ]
+            };
+            table.row(
+                [format!("{}->{}", link.from, link.to)]
+                    .into_iter()
+                    .chain(cells),
+            );
         }
         table
     }

@@ -117,7 +117,7 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
             .map(|hop_delays| network.shortest_length(flow, |link| hop_delays[link.index()]))
             .filter(|&time| time.is_finite() && time > SLOW_ROUTE * f64::from(flow.deadline));
         let is_protected = report.pursues_goal && scenario.objective.singles_out(flow);
-        let impairment = impairment(result, is_low, scenario.is_tsch());
+        let impairment = impairment(result, is_low, scenario, outcome);
         let is_lossy = result.lost as f64 >= NOTABLE_LOSS * result.arrived as f64;
         let limit = is_lossy
             .then(|| Limit::of((id, result), scenario, outcome))
@@ -158,15 +158,24 @@ pub fn add(report: &mut Report, scenario: &Scenario, outcome: &Outcome) {
 }
 
 /// The main cause of a flow's losses, if that lies in the medium and is worth a warning.
-fn impairment(flow: &FlowReport, is_low: bool, is_tsch: bool) -> Option<LossCause> {
+fn impairment(
+    flow: &FlowReport,
+    is_low: bool,
+    scenario: &Scenario,
+    outcome: &Outcome,
+) -> Option<LossCause> {
     use LossCause::*;
+    let is_tsch = scenario.is_tsch();
     let cause = flow.main_loss()?.cause;
     let is_costly = is_low || flow.lost_to(cause) as f64 >= NOTABLE_LOSS * flow.arrived as f64;
     let is_notable = match cause {
         HiddenTerminal | BadChannel | NotListening | QueueFull => is_costly,
         Collision | RadioLimit if is_tsch => is_costly,
         Fade | Collision | RadioLimit | DeadLink | NodeDown => is_low,
-        Unreliable | Waiting if is_tsch => flow.delivered == 0,
+        // Fixed cells do not choose among flows, so a starved one lacks cells like any other.
+        Unreliable | Waiting if is_tsch && (outcome.frame.is_some() || !flow.starved) => {
+            is_low || flow.lost > flow.delivered
+        }
         Unreliable | Waiting | LongRoute | NoRoute => false,
     };
     is_notable.then_some(cause)

@@ -132,7 +132,12 @@ impl Header {
     /// A caveat if any of these kinds is not recorded.
     pub(super) fn kind_caveat(&self, kinds: impl IntoIterator<Item = Kind>) -> Option<String> {
         // No answer is wrong without these, and traces of earlier releases cannot have them.
-        let is_optional = |kind| matches!(kind, Kind::Blocked | Kind::GaveWay | Kind::Probe);
+        let is_optional = |kind| {
+            matches!(
+                kind,
+                Kind::Blocked | Kind::GaveWay | Kind::Probe | Kind::Prices
+            )
+        };
         let is_needed = |kind: Kind| kind.occurs(self.is_tsch()) && !is_optional(kind);
         let missing = kinds
             .into_iter()

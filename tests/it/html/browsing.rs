@@ -5,8 +5,10 @@ use std::fs;
 use assert_cmd::Command;
 
 use super::browser::Browser;
+use super::tsch::with_page;
 use super::{ODD_NAMES, odd_scenario, page, shipped};
 use crate::support::MINI_SLOT_POLICIES;
+use crate::tsch::reports::traces::{BUSY, busy_and_priced};
 
 /// Uses every control, goes through the first steps of the replay, and gives all the text seen.
 const TOUR: &str = r##"(async () => {
@@ -129,5 +131,30 @@ fn every_policy_and_every_size_of_network_has_a_working_page() {
             &["--replay-slots", "2"],
         ));
         assert!(tour(&mut browser, expected).contains(expected));
+    }
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_page_of_tsch_shows_radios_energy_and_prices() {
+    let mut browser = Browser::start();
+    for (scenario, expected) in [
+        (
+            BUSY.to_owned(),
+            ["hears frames collide", "The frame repeats"],
+        ),
+        (busy_and_priced(), ["on mains", "Slot 2 × t has the phase"]),
+    ] {
+        let folder = with_page(&scenario.replace(": a,", &format!(": '{}',", ODD_NAMES[3])));
+        browser.open(&folder.path("page.html"));
+        let text = tour(&mut browser, expected[0]);
+        for words in expected
+            .iter()
+            .chain(&["Asleep: ", "duty cycle", ODD_NAMES[3]])
+        {
+            assert!(text.contains(words), "{words}");
+        }
+        let elements = browser.evaluate("document.querySelectorAll('script, img').length");
+        assert_eq!(elements, 2);
     }
 }

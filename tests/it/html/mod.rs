@@ -4,6 +4,7 @@
 mod browser;
 #[cfg(unix)]
 mod browsing;
+mod tsch;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;

@@ -7,7 +7,7 @@ mod orchestra;
 mod own_policy;
 mod properties;
 mod refusals;
-mod reports;
+pub mod reports;
 
 use emu::Report;
 

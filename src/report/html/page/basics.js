@@ -2,11 +2,13 @@
 
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const { report, names } = data;
+const { report, names, is_tsch: isTsch } = data;
 const links = data.links.map((link, id) => ({
   ...report.links[link.listed],
   ...link,
   id,
+  // A TSCH link uses one offset at a time, so its share of the slots says more than its share of the band.
+  ...(isTsch && report.slots > 0 ? { share: report.links[link.listed].share * report.scale } : {}),
   name: `${names[link.from]} → ${names[link.to]}`,
 }));
 const flows = data.flows.map((flow, id) => ({

@@ -84,8 +84,9 @@ function describeSelection() {
   const conflicts = selectedConflicts().map((conflict) => conflict.name);
   const listed = conflicts.slice(0, 12).join(", ") + (conflicts.length > 12 ? ", …" : "");
   return (
-    `${link.name}: reliability ${link.reliability}, share ${percent(link.share)}, price ${number(link.price)}, ` +
-    `aggression ${number(link.aggression)}, ${counted(link.attempts, "attempt")}. ` +
+    `${link.name}: reliability ${link.reliability}, share ${percent(link.share)}, ` +
+    (isTsch ? "" : `price ${number(link.price)}, aggression ${number(link.aggression)}, `) +
+    `${counted(link.attempts, "attempt")}. ` +
     (link.conflicts
       ? `It conflicts with ${counted(conflicts.length, "link")}${conflicts.length ? `, marked ×: ${listed}` : ""}.`
       : "")
@@ -123,14 +124,14 @@ byId("find-node").oninput = (event) => {
   for (const view of [networkView, replayView, ...(data.conflict_places ? [] : [conflictView])]) view.goTo(place);
 };
 byId("network-key").append(
-  `Width is a link's share of the band, up to ${percent(topShare, 0)}. `,
+  `Width is a link's share of the ${isTsch ? "slots" : "band"}, up to ${percent(topShare, isTsch ? 1 : 0)}. `,
   ...(topPrice > 0
     ? [
         "Darkness is its price: 0 ",
         element("span", { class: "ramp", style: `background: linear-gradient(90deg, ${shade(0.36)}, ${shade(1)})` }),
         ` ${number(topPrice, 3)}. `,
       ]
-    : ["No link has a price. "]),
+    : [isTsch ? "" : "No link has a price. "]),
   "Grey links sent nothing. Sources have a heavy ring, and destinations are dark. Places come from hop counts, not from a map.",
 );
 showNetwork();

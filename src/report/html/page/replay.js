@@ -86,6 +86,7 @@ function packetPanel(packets) {
 function panel(step) {
   const { slot, kind } = step;
   if (kind === "contend") return [...timerPanel(step), ...(names.length <= 6 ? packetPanel(slot.before) : [])];
+  if (kind === "radios") return offsetPanel(step.radios);
   if (kind !== "send") return packetPanel(kind === "age" ? slot.remaining : slot.before);
   const rows = slot.attempts.map(({ link, flow, age, count, result }) => [
     shortened(link.name, 22),
@@ -93,7 +94,7 @@ function panel(step) {
     `${age}`,
     `${count} ${result}`,
   ]);
-  return [holderPanel(slot), ...abridgedTable(["link", "flow", "age", "attempts"], rows)];
+  return [...(isTsch ? [] : [holderPanel(slot)]), ...abridgedTable(["link", "flow", "age", "attempts"], rows)];
 }
 
 function showMoment() {
@@ -110,6 +111,7 @@ function goToStep(position, animated = false) {
   player.isPlaying &&= player.position < last;
   const step = player.steps[player.position];
   byId("replay-status").replaceChildren(element("strong", {}, `Slot ${step.slot.slot}, ${step.name}. `), describeStep(step));
+  if (isTsch) markSlotInGrid(step.slot);
   byId("replay-position").value = player.position;
   byId("replay-slot").value = slots.indexOf(step.slot);
   byId("play").textContent = player.isPlaying ? "Pause" : "Play";
@@ -136,8 +138,11 @@ function goToSlot() {
   stopAt(player.steps.findIndex((step) => step.slot === slots[byId("replay-slot").value]));
 }
 
+/** The subchannels that the replay can follow. */
+const followed = () => [...Array(isTsch ? report.scale : slots[0].subchannels.length).keys()];
+
 function chooseSubchannels() {
-  const all = [...slots[0].subchannels.keys()];
+  const all = followed();
   const chosen = Number(byId("replay-subchannel").value);
   player.steps = allSteps(chosen < all.length ? [chosen] : all);
   byId("replay-position").max = player.steps.length - 1;
@@ -145,14 +150,15 @@ function chooseSubchannels() {
 }
 
 function startReplay() {
-  const recorded = slots[0].subchannels.length;
-  const every = recorded < report.scale ? `the first ${recorded} subchannels` : "every subchannel";
+  const [recorded, noun] = [followed().length, isTsch ? "offset" : "subchannel"];
+  const every = recorded < report.scale ? `the first ${recorded} subchannels` : `every ${noun}`;
   const slotNumbers = slots.map(({ slot }) => `${slot}`);
   setOptions(byId("replay-slot"), slotNumbers);
   setOptions(byId("replay-subchannel"), [
-    ...slots[0].subchannels.map((_, index) => `subchannel ${index}`),
+    ...followed().map((index) => `${noun} ${index}`),
     ...(recorded > 1 ? [every] : []),
   ]);
+  if (isTsch) startRadios();
   byId("replay-slot").onchange = goToSlot;
   byId("replay-subchannel").onchange = chooseSubchannels;
   byId("replay-position").oninput = (event) => stopAt(Number(event.target.value));
@@ -172,7 +178,7 @@ if (slots.length > 0) startReplay();
 byId("replay-note").textContent = [
   data.replay.cut_short ? `The page has room for ${counted(slots.length, "slot")} of this network.` : "",
   slots.length === 0 && !data.replay.cut_short ? "The run ended before the slots to be replayed." : "",
-  slots[0]?.subchannels.length < report.scale
+  !isTsch && slots[0]?.subchannels.length < report.scale
     ? `Contention is shown on ${slots[0].subchannels.length} of the ${report.scale} subchannels, and sending on all.`
     : "",
 ].join(" ");

@@ -22,8 +22,10 @@ function paintStep(view, step, progress) {
     for (const link of new Set(slot.attempts.map((attempt) => attempt.link)))
       view.arrow(view.segment(link), INK, 1 + view.radius / 8);
   }
+  if (kind === "radios") paintFrames(view, step.radios);
   view.nodes((node) => slot.down.has(node));
   for (const node of slot.down) paintNote(view, node, "down");
+  if (kind === "radios") return paintRadioNotes(view, step.radios);
   const isOver = progress === 1;
   const held =
     { send: isOver ? slot.after : slot.waiting, age: isOver ? slot.remaining : slot.after }[kind] ?? slot.before;
@@ -93,10 +95,10 @@ function paintAttempts(view, attempts, progress) {
     const place = (index, reach) => interpolate(...segment, progress * reach * (1 - Math.min(index, 5) * 0.13));
     if (progress < 1) {
       const size = clamp(view.radius * 1.3, 5, SQUARE);
-      groups.forEach((group, index) => paintPacket(view, place(index, group.result === "crossed" ? 1 : 0.5), group, size));
+      groups.forEach((group, index) => paintPacket(view, place(index, hasCrossed(group) ? 1 : 0.5), group, size));
     }
     if (progress < 1 || view.radius < 6) continue;
-    const crossed = packetsIn(groups.filter(({ result }) => result === "crossed"));
+    const crossed = packetsIn(groups.filter(hasCrossed));
     const failed = packetsIn(groups) - crossed;
     if (view.room < 85) {
       if (failed) view.text("×", interpolate(...segment, 0.5), { bold: true });

@@ -3,6 +3,9 @@
 /** With more expiries than this on a subchannel, a step takes several. */
 const MOST_STEPS_A_SUBCHANNEL = 5;
 
+/** Without an acknowledgement, the sender keeps a copy of a packet that has crossed. */
+const hasCrossed = ({ result }) => result.startsWith("crossed");
+
 const slots = data.replay.slots.map((slot) => {
   const fates = slot.fates.map(([node, flow, age, fate, count]) => ({ node, flow, age, fate, count }));
   const attempts = slot.attempts.map(([link, flow, age, result, count]) => ({
@@ -17,9 +20,10 @@ const slots = data.replay.slots.map((slot) => {
   const crashed = fates.filter(({ fate }) => fate === "lost in a crash");
   const ends = fates.filter(({ fate }) => fate !== "arrived" && fate !== "lost in a crash");
   const crossed = attempts.filter(({ result }) => result === "crossed");
+  const reached = attempts.filter(hasCrossed);
   const at = (end) => (attempt) => ({ ...attempt, node: attempt.link[end] });
   const before = netPackets([...carried, ...arrivals], crashed);
-  const after = netPackets([...before, ...crossed.map(at("to"))], crossed.map(at("from")));
+  const after = netPackets([...before, ...reached.map(at("to"))], crossed.map(at("from")));
   return {
     ...slot,
     arrivals,
@@ -28,6 +32,7 @@ const slots = data.replay.slots.map((slot) => {
     attempts,
     before,
     after,
+    radios: slot.radios.map(([node, what, offset, other]) => ({ node, what, offset, other })),
     down: new Set(slot.down),
     waiting: netPackets(before, attempts.map(at("from"))),
     remaining: netPackets(after, ends).map((packets) => ({ ...packets, age: packets.age + 1 })),
@@ -76,11 +81,13 @@ function contentionSteps(slot, subchannel) {
   });
 }
 
-/** Every step, with the contention of the given subchannels. */
+/** Every step, with the contention of the given subchannels, or on TSCH the radios on those offsets. */
 function allSteps(subchannels) {
   return slots.flatMap((slot) => [
     { kind: "arrive", slot, name: "arrivals" },
-    ...subchannels.flatMap((subchannel) => contentionSteps(slot, subchannel)),
+    ...(isTsch
+      ? [{ kind: "radios", slot, name: "radios", radios: slot.radios.filter(({ offset }) => subchannels.includes(offset)) }]
+      : subchannels.flatMap((subchannel) => contentionSteps(slot, subchannel))),
     { kind: "send", slot, name: "sending" },
     { kind: "age", slot, name: "ageing" },
   ]);
@@ -118,10 +125,15 @@ function describeStep(step) {
       );
     case "contend":
       return describeContention(step);
+    case "radios":
+      return describeRadios(step);
     case "send":
       if (attempts.length === 0) return "No link sends a packet.";
       return (
         `${counted(packetsIn(attempts), "attempt")}: ${breakdown(attempts, "result")}. A packet that fails stays with its sender.` +
+        (attempts.some((attempt) => hasCrossed(attempt) && attempt.result !== "crossed")
+          ? " So does a copy of one whose acknowledgement is lost."
+          : "") +
         (borrowed ? ` ${borrowed} used spare bandwidth outside the band.` : "")
       );
     default:

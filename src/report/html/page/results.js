@@ -15,6 +15,17 @@
     [`data, of ${airtime.slot_ms} ms`, percent(airtime.data)],
     ["packets a second", number(report.delivered_per_second, 1)],
   ];
+  const { energy } = report;
+  const tschHeadline = () => [
+    ["packets a second", number(report.delivered_per_second, 1)],
+    ...(energy
+      ? [
+          ["duty cycle on batteries, mean / highest", [energy.duty_cycle_mean, energy.duty_cycle_max].map((it) => percent(it, 2)).join(" / ")],
+          ["current in µA, mean / highest", [energy.current_ua_mean, energy.current_ua_max].map((it) => number(it, 1)).join(" / ")],
+        ]
+      : []),
+    ...(energy?.nodes_above_duty_cycle ? [["nodes above the duty cycle", `${energy.nodes_above_duty_cycle}`]] : []),
+  ];
   const radioCells = ({ delivered_per_second: rate, delay_ms: delay }) =>
     airtime ? [number(rate, 1), delay ? [delay.p50, delay.p99, delay.max].map((ms) => +ms.toPrecision(4)).join(" / ") : "-"] : [];
   const delayCells = ({ delay }) => (airtime ? [] : [delay ? [delay.p50, delay.p99, delay.max].join(" / ") : "-"]);
@@ -41,11 +52,12 @@
       ? [[`settled, with a cap of ${counted(report.settling.max_slots, "slot")}`, report.settling.settled ? "yes" : "no"]]
       : []),
     ...goalHeadline,
+    ...(isTsch ? [["packets on time", percentEstimate(report.on_time ?? null, report.on_time_ci95 ?? null)]] : []),
     ["weighted timely throughput", estimate(throughput, report.weighted_throughput_ci95)],
     ...(planned === null ? [] : [["planned", number(planned)]]),
     [label, number(data.ceiling.upper_bound)],
     [`of the ${label} for these arrivals`, percentEstimate(fraction, data.ceiling.fraction_of_optimum_ci95)],
-    ...(airtime ? netHeadline() : []),
+    ...(isTsch ? tschHeadline() : airtime ? netHeadline() : []),
     ["collisions", report.collisions.toLocaleString("en")],
   ];
   byId("headline").append(
@@ -100,16 +112,14 @@
     link.name,
     number(link.reliability, 3),
     percent(link.share),
-    number(link.price),
-    number(link.aggression),
+    ...(isTsch ? [] : [number(link.price), number(link.aggression)]),
     ...counts(link, ["attempts", "successes", "collisions"]),
   ];
   const linkHeadings = [
     "link, busiest first",
     "reliability",
-    "share",
-    "price",
-    "aggression",
+    isTsch ? "share of slots" : "share",
+    ...(isTsch ? [] : ["price", "aggression"]),
     "attempts",
     "successes",
     "collisions",

@@ -74,7 +74,8 @@ function heatMaps(flow) {
   const firstChoices = flow.table.map((state) => state[4][0]).filter(Boolean);
   const topGain = largest(firstChoices.map(([, , gain]) => gain)) || 1;
   const topValue = largest(flow.table.map(([, , value]) => value)) || 1;
-  const meaning = firstChoices.some(([, probability]) => probability === null) ? "the gain that its link bids" : "its chance";
+  const gainMeaning = isTsch ? "the gain of an attempt in the mean over the phases" : "the gain that its link bids";
+  const meaning = firstChoices.some(([, probability]) => probability === null) ? gainMeaning : "its chance";
   const hasPlan = flow.table[0][3] !== null;
   return paged(tableRows(flow), NODES_AT_FIRST, "node", (some) => {
     const rows = some.sort((a, b) => a.firstAge - b.firstAge);
@@ -117,4 +118,37 @@ if (flows.some((flow) => flow.table?.length !== 0)) {
 } else {
   byId("table-controls").hidden = true;
   byId("table-maps").append(remark(`No node keeps a (node, age) table in this run of ${report.policy}.`));
+}
+
+if (data.phase_prices.length > 0) {
+  const rows = data.phase_prices.map(([link, stride, prices, chances]) => ({ link: links[link], stride, prices, chances }));
+  const usable = (row, quantity) => row[quantity].filter((_, phase) => row.chances[phase] > 0);
+  const headings = ["link \\ phase", ...rows[0].prices.map((_, phase) => `${phase}`)];
+  /** Prices are written as up to two digits of this. */
+  const unit = 10 ** (Math.floor(Math.log10(largest(rows.flatMap((row) => usable(row, "prices"))) || 1)) - 1);
+  const [{ stride, prices: phases }] = rows;
+  const phaseMap = (some, quantity, text) => {
+    const top = largest(some.flatMap((row) => usable(row, quantity))) || 1;
+    const cell = (value, chance) => {
+      const style = `background: ${shade(value / top)}; color: ${textColourOn(value / top)}`;
+      return chance > 0 ? element("td", { style, title: `${value}` }, text(value)) : element("td");
+    };
+    const line = (row) =>
+      element("tr", {}, element("th", {}, row.link.name), ...row[quantity].map((value, phase) => cell(value, row.chances[phase])));
+    return table(headings, some.map(line), "heat narrow");
+  };
+  byId("phase-maps").append(
+    paged(rows, 8, "link", (some) => [
+      element("h3", {}, `Price: the harm that the sender expects an attempt to do, as a weight in units of ${+unit.toPrecision(1)}`),
+      phaseMap(some, "prices", (price) => (price / unit).toFixed(0)),
+      element("h3", {}, "Chance: how likely it expects the attempt to succeed, in percent"),
+      phaseMap(some, "chances", (chance) => (100 * chance).toFixed(0)),
+    ]),
+    remark(
+      `The busiest links come first, as they stood at the end of the run. ` +
+        `Slot ${stride > 1 ? `${stride} × t` : "t"} has the phase t modulo ${phases.length}. ` +
+        "In a hatched phase the receiver takes no packets.",
+    ),
+  );
+  byId("phases").hidden = false;
 }

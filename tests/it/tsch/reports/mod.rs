@@ -2,7 +2,7 @@
 
 mod energy;
 mod intervals;
-mod traces;
+pub mod traces;
 mod warnings;
 
 /// Node 2 sends in every other one of the 200 cells that it shares with node 1, and never fails.

@@ -194,3 +194,56 @@ fn orchestra_keeps_to_the_radio_but_is_handed_its_routes() {
     );
     assert!(text.contains("handed routes worked out from the whole network"));
 }
+
+/// `BUSY` under the policy that learns, with a duty cycle so small that it uses only every second slot.
+pub fn busy_and_priced() -> String {
+    (BUSY.replace(
+        "policy: orchestra\norchestra: {cells: minimal, length: 2}\n",
+        "",
+    ))
+    .replace("warmup: 20", "warmup: 3000")
+    .replace("queue: 3", "duty_cycle: 1.5%, mains: [r, gw]")
+}
+
+#[test]
+fn a_journey_under_priced_aloha_has_the_table_entry_and_the_prices_of_its_phase() {
+    let (folder, _) = traced(&busy_and_priced(), "");
+    let lines = folder.lines("t.jsonl");
+    let priced = Vec::from_iter(lines.iter().filter(|line| line["event"] == "prices"));
+    let phase = |line: &Value| {
+        let steps = line["slot"].as_u64().unwrap() / line["stride"].as_u64().unwrap();
+        steps as usize % list(&line["prices"]).len()
+    };
+    // No packet is sent in a phase in which the receiver takes none.
+    assert!(
+        priced
+            .iter()
+            .all(|line| line["chances"][phase(line)].as_f64() > Some(0.0))
+    );
+    let line = priced.last().unwrap();
+    assert!(line["stride"].as_u64() > Some(1));
+    let text = folder.text(&format!(
+        "trace t.jsonl --packet {}",
+        line["packet"].as_str().unwrap()
+    ));
+    assert!(
+        text.contains(&format!("in phase {},", phase(line))) && text.contains("(table: value"),
+        "{text}"
+    );
+}
+
+#[test]
+fn priced_aloha_passes_the_audit_which_counts_the_bytes_that_the_report_does() {
+    let (folder, report) = traced(&busy_and_priced(), "");
+    let audit = folder.json("audit net.yaml --engine direct");
+    let names = Vec::from_iter(list(&audit["checks"]).iter().map(|check| &check["name"]));
+    assert_eq!(
+        names,
+        ["radio", "reception", "payload", "replay", "lookups"]
+    );
+    let measured = list(&audit["control"])
+        .iter()
+        .filter(|it| it["stage"] == "measured");
+    let bytes: f64 = measured.map(|it| it["bytes"].as_f64().unwrap()).sum();
+    assert!(bytes > 0.0 && bytes / 600.0 == report["control"]["bytes_per_slot"]);
+}

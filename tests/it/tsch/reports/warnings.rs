@@ -103,3 +103,16 @@ fn collisions_and_a_receiver_that_sends_are_told_apart() {
     warned(&with_another(3, 1), &["collisions on 2->1", "cannot sense"]);
     warned(&with_another(1, 2), &["The receiver was itself sending"]);
 }
+
+#[test]
+fn too_few_cells_for_the_traffic_are_named() {
+    let flood = PAIR.replace("packets: 1", "packets: 5");
+    warned(&flood, &["waiting at node 2", "more cells"]);
+    assert_cured(&flood.replace("length: 10", "length: 4"));
+}
+
+#[test]
+fn a_dead_relay_is_named_with_a_policy_that_runs_on_this_radio() {
+    let dead = format!("{PAIR}faults: {{events: [{{at: 0, node: 1, state: down}}]}}");
+    warned(&dead, &["the failure of node 1", "as `priced-aloha` does"]);
+}
