@@ -34,11 +34,13 @@ impl Source {
     /// Reads a scenario's file. If that is not there and is named like a shipped one, the error says how to get it.
     pub fn read_scenario(file: &Path) -> Result<Self, ScenarioError> {
         Self::read(file).map_err(|error| {
-            let stem = file.file_stem().filter(|_| !file.exists());
+            let stem = file.with_extension("").to_string_lossy().to_lowercase();
             let mut names = EXAMPLES.iter().map(|&(name, _)| name);
-            match stem.and_then(|stem| names.find(|name| stem.eq_ignore_ascii_case(name))) {
+            // The last that fits is the longest, such as `tsch/plant` beside `plant`.
+            match names.rfind(|name| Path::new(&stem).ends_with(name) && !file.exists()) {
                 Some(name) => ScenarioError::new(format_args!(
-                    "{error}\n`{name}` is a shipped scenario: `emu example {name} > {name}.yaml` writes it, or pipe it in with `emu example {name} | emu run -`"
+                    "{error}\n`{name}` is a shipped scenario: `emu example {name} > {}.yaml` writes it, or pipe it in with `emu example {name} | emu run -`",
+                    name.replace('/', "-")
                 )),
                 None => error,
             }

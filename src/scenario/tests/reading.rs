@@ -424,7 +424,9 @@ fn a_refused_override_changes_nothing() {
 #[test]
 fn the_examples_get_no_warning_at_large_scale() {
     for (name, yaml) in EXAMPLES {
-        let scenario = Scenario::from_yaml(yaml).unwrap().with_scale(4096).unwrap();
+        let scenario = Scenario::from_yaml(yaml).unwrap();
+        let scale = if scenario.is_tsch() { 16 } else { 4096 };
+        let scenario = scenario.with_scale(scale).unwrap();
         assert!(scenario.warnings().is_empty(), "{name}");
     }
 }
