@@ -30,7 +30,7 @@ impl FromStr for PolicyName {
 
     fn from_str(name: &str) -> Result<Self, ScenarioError> {
         let position = Policies::built_in().format().find_policy(name);
-        Ok(Self::ALL[position.map_err(ScenarioError::new)?])
+        Ok(Self::BUILT_IN[position.map_err(ScenarioError::new)?])
     }
 }
 

@@ -29,10 +29,14 @@ list::policies! {
         LeastLaxity in least_laxity: "Greedy by urgency on least-expected-transmission routes.",
         Backpressure in backpressure: "Greedy max-weight on queue differences.",
         Slotframe in slotframe: "A repeating frame of cells, as TSCH and WirelessHART use.",
-        Orchestra in orchestra: "On TSCH: cells that follow from the nodes' addresses, on the FIFO stack.",
-        Schedule in schedule: "On TSCH: the scenario's own cells and routes, on the FIFO stack.",
     }
-    decentralized {
-        PricedAloha in priced_aloha: "On TSCH: a packet is sent when its gain beats the price of the phase.",
+    tsch_only {
+        decentralized {
+            PricedAloha in priced_aloha: "On TSCH: a packet is sent when its gain beats the price of the phase.",
+        }
+        baseline {
+            Orchestra in orchestra: "On TSCH: cells that follow from the nodes' addresses, on the FIFO stack.",
+            Schedule in schedule: "On TSCH: the scenario's own cells and routes, on the FIFO stack.",
+        }
     }
 }

@@ -16,7 +16,7 @@ impl Policies {
     /// The built-in policies.
     pub fn built_in() -> &'static Self {
         static BUILT_IN: LazyLock<Policies> = LazyLock::new(|| {
-            let definitions = PolicyName::ALL.iter().map(|name| name.definition());
+            let definitions = PolicyName::BUILT_IN.iter().map(|name| name.definition());
             Policies::new(definitions.collect())
         });
         &BUILT_IN
@@ -56,7 +56,7 @@ impl Policies {
 
     /// Whether any policy is a user's own.
     pub fn has_own(&self) -> bool {
-        self.definitions.len() > PolicyName::ALL.len()
+        self.definitions.len() > PolicyName::BUILT_IN.len()
     }
 
     /// The policy with this name, in any accepted spelling.

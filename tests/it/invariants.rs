@@ -3,11 +3,11 @@
 use emu::{LinkReport, PolicyName, Report, Run};
 use proptest::prelude::*;
 
-use crate::support::{MINI_SLOT_POLICIES, RandomNetwork, cases, parse, run};
+use crate::support::{RandomNetwork, cases, parse, run};
 
 /// Every policy but those that solve a problem over the whole network.
 fn local_policies() -> impl Iterator<Item = &'static PolicyName> {
-    MINI_SLOT_POLICIES
+    PolicyName::ALL
         .iter()
         .filter(|&&policy| ![PolicyName::FixedSchedule, PolicyName::Slotframe].contains(&policy))
 }
@@ -45,7 +45,7 @@ proptest! {
     fn packets_are_conserved_timely_and_never_collide(seed: u64, faulty: bool) {
         let network = RandomNetwork::new(seed, "", 1.0);
         let network = if faulty { network.with_faults() } else { network };
-        for policy in MINI_SLOT_POLICIES {
+        for policy in PolicyName::ALL {
             let report = run_under(&network, policy);
             assert_conserved_and_timely(&report);
             prop_assert_eq!(report.collisions, 0, "{}", policy);
@@ -60,7 +60,7 @@ proptest! {
         let network = if faults > 0 { network.with_faults() } else { network };
         let mut network = if faults > 1 { network.with_imperfect_contention() } else { network };
         network.scale = network.scale.min(5);
-        for policy in MINI_SLOT_POLICIES {
+        for policy in PolicyName::ALL {
             let scenario = parse(&network.yaml(policy.as_str()));
             let direct = run(&scenario);
             assert_conserved_and_timely(&direct);
@@ -78,7 +78,7 @@ proptest! {
         let mut network = if faulty { network.with_faults() } else { network };
         network.scale = network.scale.min(5);
         let network = network.with_radio_limits().with_a_goal();
-        for policy in MINI_SLOT_POLICIES {
+        for policy in PolicyName::ALL {
             let scenario = parse(&network.yaml(policy.as_str()));
             let direct = run(&scenario);
             assert_conserved_and_timely(&direct);
@@ -93,7 +93,7 @@ proptest! {
     fn reordering_links_changes_nothing(seed: u64) {
         let network = RandomNetwork::new(seed, "", 1.0).with_faults();
         let shuffled = network.clone().shuffled();
-        for policy in MINI_SLOT_POLICIES {
+        for policy in PolicyName::ALL {
             let (first, second) = (run_under(&network, policy), run_under(&shuffled, policy));
             prop_assert_eq!(&first.flows, &second.flows, "{}", policy);
             prop_assert_eq!(sorted_links(&first, ""), sorted_links(&second, ""), "{}", policy);

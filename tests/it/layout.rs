@@ -66,7 +66,7 @@ fn actors_and_engines_name_no_policy() {
             !code.contains("crate::policy") && !code.contains("crate::mac"),
             "{file}"
         );
-        for policy in PolicyName::ALL {
+        for policy in PolicyName::ALL.iter().chain(PolicyName::TSCH_ONLY) {
             // That name is also a plain word, and means the policy only in quotes.
             let names = match policy.as_str() {
                 "schedule" => vec!["`schedule`", "\"schedule\""],

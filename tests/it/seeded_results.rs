@@ -4,9 +4,9 @@
 
 use std::fmt::Write;
 
-use emu::Report;
+use emu::{PolicyName, Report};
 
-use crate::support::{Folder, MINI_SLOT_POLICIES, parse, run};
+use crate::support::{Folder, parse, run};
 
 /// Has capacities, a fixed aggression, weights, and periodic and Poisson arrivals.
 const NETWORK: &str = "
@@ -92,7 +92,7 @@ fn trace_digest(yaml: &str) -> String {
 
 #[test]
 fn every_policy_gives_its_recorded_results() {
-    for policy in MINI_SLOT_POLICIES {
+    for policy in PolicyName::ALL {
         let mut text = String::new();
         for (condition, faults) in conditions() {
             let yaml = format!("policy: {policy}\nfaults: {{{faults}}}\n{NETWORK}");

@@ -9,7 +9,7 @@ use emu::{
 };
 use proptest::prelude::*;
 
-use crate::support::{MINI_SLOT_POLICIES, RandomNetwork, cases, parse};
+use crate::support::{RandomNetwork, cases, parse};
 
 const ENGINES: [Engine; 2] = [Engine::Direct, Engine::Actors];
 
@@ -104,7 +104,7 @@ proptest! {
     #[test]
     fn stepping_with_or_without_pauses_gives_the_bytes_of_execute(seed: u64, features in 0..4_u8) {
         let network = random_network(seed, features);
-        for policy in MINI_SLOT_POLICIES {
+        for policy in PolicyName::ALL {
             let run = Run::new(&parse(&network.yaml(policy.as_str())));
             let whole = run.clone().engine(Engine::Direct).execute().unwrap();
             for engine in ENGINES {

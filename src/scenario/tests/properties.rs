@@ -69,7 +69,7 @@ fn random_scenario(random: &mut Random) -> Scenario {
     let mut scenario = json!({
         "links": links, "flows": flows, "faults": {"events": events}, "seed": random.random::<u64>(),
         "interference": if random.random() { rule } else { json!({"conflicts": conflicts}) },
-        "policy": PolicyName::ALL.choose(random).unwrap().as_str(),
+        "policy": PolicyName::BUILT_IN.choose(random).unwrap().as_str(),
     });
     if random.random() {
         scenario["q_csma"] =

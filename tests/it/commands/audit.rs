@@ -2,10 +2,11 @@
 
 use std::fs;
 
+use emu::PolicyName;
 use proptest::prelude::*;
 use serde_json::Value;
 
-use crate::support::{Folder, MINI_SLOT_POLICIES, RandomNetwork, cases, files_in, topology};
+use crate::support::{Folder, RandomNetwork, cases, files_in, topology};
 
 const DECENTRALIZED: [&str; 4] = ["priced", "relaxed", "online", "auction"];
 
@@ -56,7 +57,7 @@ proptest! {
 #[test]
 fn a_policy_with_central_knowledge_does_not_pass() {
     let folder = Folder::with("s.yaml", topology("fig5"));
-    let others = MINI_SLOT_POLICIES
+    let others = PolicyName::ALL
         .iter()
         .filter(|policy| !DECENTRALIZED.contains(&policy.as_str()));
     for policy in others {

@@ -2,10 +2,11 @@
 
 use std::io::Read;
 
+use emu::PolicyName;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::support::{Folder, MINI_SLOT_POLICIES, RandomNetwork, cases, parse};
+use crate::support::{Folder, RandomNetwork, cases, parse};
 
 const LINE: &str = "
 scale: 2
@@ -43,7 +44,7 @@ proptest! {
 
     #[test]
     fn under_random_faults_packets_are_conserved_and_the_trace_gives_the_report_s_totals(seed: u64) {
-        for policy in MINI_SLOT_POLICIES {
+        for policy in PolicyName::ALL {
             let folder = Folder::with("s.yaml", faulty(seed).yaml(policy.as_str()));
             let report = folder.json("run s.yaml --trace t.jsonl");
             let summary = folder.json("trace t.jsonl");
@@ -75,7 +76,7 @@ proptest! {
 
     #[test]
     fn engines_and_thread_counts_record_the_same_bytes_and_change_no_result(seed: u64) {
-        for policy in MINI_SLOT_POLICIES {
+        for policy in PolicyName::ALL {
             let folder = Folder::with("s.yaml", faulty(seed).yaml(policy.as_str()));
             let report = folder.text("run s.yaml --json");
             let recorded = ["", "--threads 2", "--engine direct"].map(|engine| {

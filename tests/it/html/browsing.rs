@@ -4,10 +4,11 @@ use std::fs;
 
 use assert_cmd::Command;
 
+use emu::PolicyName;
+
 use super::browser::Browser;
 use super::tsch::with_page;
 use super::{ODD_NAMES, odd_scenario, page, shipped};
-use crate::support::MINI_SLOT_POLICIES;
 use crate::tsch::reports::traces::{BUSY, busy_and_priced};
 
 /// Uses every control, goes through the first steps of the replay, and gives all the text seen.
@@ -97,7 +98,7 @@ fn the_replay_steps_without_an_error_or_a_request() {
 fn every_policy_and_every_size_of_network_has_a_working_page() {
     let (folder, mut browser) = (tempfile::tempdir().unwrap(), Browser::start());
     let folder = folder.path();
-    for policy in MINI_SLOT_POLICIES {
+    for policy in PolicyName::ALL {
         browser.open(&page(
             folder,
             &odd_scenario(folder),

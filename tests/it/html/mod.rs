@@ -11,9 +11,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
+use emu::PolicyName;
 use serde_json::{Value, from_value};
 
-use crate::support::{MINI_SLOT_POLICIES, in_checkout, optimum};
+use crate::support::{in_checkout, optimum};
 
 const QUICK: [&str; 6] = [
     "--engine=direct",
@@ -94,7 +95,7 @@ fn list(value: &Value) -> &[Value] {
 #[test]
 fn a_page_changes_no_result_under_any_policy() {
     let folder = tempfile::tempdir().unwrap();
-    for policy in MINI_SLOT_POLICIES {
+    for policy in PolicyName::ALL {
         let flags = ["--policy", policy.as_str()];
         let plain = run(&shipped("fig5"), &QUICK)
             .args(flags)
@@ -116,7 +117,7 @@ fn the_replay_accounts_for_every_packet() {
     let scenarios = [shipped("grid-light"), odd_scenario(folder.path())];
     for (scenario, policy) in scenarios
         .iter()
-        .flat_map(|file| MINI_SLOT_POLICIES.iter().map(move |policy| (file, policy)))
+        .flat_map(|file| PolicyName::ALL.iter().map(move |policy| (file, policy)))
     {
         let data = data_of(&page(
             folder.path(),

@@ -3,7 +3,7 @@
 use emu::{Engine, HeldPacket, LocalLink, LossCause, Policy, PolicyName, Report, Run};
 use proptest::prelude::*;
 
-use crate::support::{MINI_SLOT_POLICIES, RandomNetwork, assert_frequency, cases, parse, run};
+use crate::support::{RandomNetwork, assert_frequency, cases, parse, run};
 
 /// Sends whatever it has.
 #[derive(Clone)]
@@ -36,7 +36,7 @@ fn a_packet_has_its_retries_afresh_on_each_hop() {
               flows: [{{source: a, destination: c, packets: 1, period: 20, deadline: 60}}]}}"
         );
         let crosses = |reliability: f64| 1.0 - (1.0 - reliability).powi(retries + 1);
-        for report in run_under(&yaml, MINI_SLOT_POLICIES) {
+        for report in run_under(&yaml, PolicyName::ALL) {
             let flow = &report.flows[0];
             assert!(flow.expired * 100 < flow.arrived, "{}", report.policy);
             assert_frequency(
@@ -130,7 +130,7 @@ proptest! {
         let mut network = RandomNetwork::new(seed, "", 1.0).with_faults();
         network.scale = network.scale.min(5);
         network.settings.push(format!("radio: {{queue: {most}, retries: {retries}}}"));
-        for policy in MINI_SLOT_POLICIES {
+        for policy in PolicyName::ALL {
             let run = Run::new(&parse(&network.yaml(policy.as_str())));
             let mut simulation = run.clone().engine(Engine::Direct).start().unwrap();
             while simulation.slot().is_some() {
@@ -156,7 +156,7 @@ proptest! {
             let report = run(&parse(&network.yaml(policy.as_str())));
             (report.flows, report.links)
         };
-        for policy in MINI_SLOT_POLICIES {
+        for policy in PolicyName::ALL {
             prop_assert_eq!(under("{queue: 100000, retries: 10000}", policy), under("ofdm", policy), "{}", policy);
         }
     }

@@ -7,8 +7,7 @@ use emu::{Bound, PolicyName};
 use proptest::prelude::*;
 
 use crate::support::{
-    Folder, MINI_SLOT_POLICIES, RandomNetwork, TESTBED, assert_frequency, cases, optimum, parse,
-    run, topology,
+    Folder, RandomNetwork, TESTBED, assert_frequency, cases, optimum, parse, run, topology,
 };
 
 fn one_link(link: &str, flow: &str) -> String {
@@ -182,7 +181,7 @@ proptest! {
     fn no_reception_breaks_a_limit_and_the_audit_passes(seed: u64) {
         let mut network = RandomNetwork::new(seed, "", 1.0).with_radio_limits();
         network.scale = [1, 2, 4, 70][seed as usize % 4];
-        for policy in MINI_SLOT_POLICIES {
+        for policy in PolicyName::ALL {
             let folder = Folder::with("net.yaml", network.yaml(policy.as_str()));
             let radio = folder.json("check net.yaml")["radio"].clone();
             folder.text("run net.yaml --engine direct --slots 30 --trace t.jsonl --trace-events attempt,probe");

@@ -5,7 +5,7 @@ use emu::PolicyName;
 use proptest::prelude::*;
 use serde_json::Value;
 
-use crate::support::{MINI_SLOT_POLICIES, RandomNetwork, cases, parse, run};
+use crate::support::{RandomNetwork, cases, parse, run};
 
 const SMALL: &str = "scale: 2
 slots: 600
@@ -33,8 +33,8 @@ fn json(yaml: &str, flags: &[&str]) -> Value {
 fn each_row_is_that_policy_s_own_run_on_the_same_arrivals() {
     let comparison = json(SMALL, &[]);
     let rows = comparison["policies"].as_array().unwrap();
-    assert_eq!(rows.len(), MINI_SLOT_POLICIES.len());
-    for (row, &policy) in rows.iter().zip(MINI_SLOT_POLICIES) {
+    assert_eq!(rows.len(), PolicyName::ALL.len());
+    for (row, &policy) in rows.iter().zip(PolicyName::ALL) {
         let report = run(&parse(SMALL).with_policy(policy));
         assert_eq!(row["policy"], policy.as_str());
         assert_eq!(row["weighted_throughput"], report.weighted_throughput);

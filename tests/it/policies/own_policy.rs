@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 use emu::{Bound, Compare, Engine, HeldPacket, LocalLink, Policy, PolicyName, Run, RunError};
 use serde_json::Value;
 
-use crate::support::{Folder, MINI_SLOT_POLICIES, assert_frequency, in_checkout, parse, shipped};
+use crate::support::{Folder, assert_frequency, in_checkout, parse, shipped};
 
 #[path = "../../../examples/own_policy.rs"]
 #[expect(dead_code, reason = "the example's `main` is not called")]
@@ -178,7 +178,7 @@ fn the_example_is_compared_swept_and_audited() {
     let alone = &folder.json("run net.yaml")["weighted_throughput"];
     let rows =
         &folder.json("compare net.yaml --set warmup=200 --set planning_rounds=50")["policies"];
-    let added = &rows[MINI_SLOT_POLICIES.len()];
+    let added = &rows[PolicyName::ALL.len()];
     assert_eq!(
         (&added["policy"], &added["weighted_throughput"]),
         (&"cheapest-first".into(), alone)

@@ -7,16 +7,13 @@ mod random_network;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use emu::{Engine, PolicyName, Report, Run, Scenario};
+use emu::{Engine, Report, Run, Scenario};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
 pub use folder::Folder;
 pub use optima::{FAIR_OPTIMA, OPTIMA, TESTBED, fair_optima, optimum};
 pub use random_network::{RandomNetwork, cases};
-
-/// The policies that run on every radio but TSCH. Those that need TSCH are listed after them.
-pub const MINI_SLOT_POLICIES: &[PolicyName] = PolicyName::ALL.split_at(9).0;
 
 /// A path within the checkout.
 pub fn in_checkout(path: &str) -> PathBuf {

@@ -3,7 +3,7 @@
 use emu::{Compare, PolicyName, Run, RunError};
 use serde_json::Value;
 
-use crate::support::{Folder, MINI_SLOT_POLICIES, parse};
+use crate::support::{Folder, parse};
 
 const NETWORK: &str = "\
 slots: 100
@@ -154,14 +154,14 @@ fn a_comparison_leaves_out_what_cannot_run_and_says_so_only_on_tsch() {
     };
     let (ran, warnings) = compare("tsch.yaml");
     assert!(ran.contains(&PolicyName::Orchestra) && warnings.contains(NO_TONES));
-    for policy in PolicyName::ALL {
+    for policy in PolicyName::ALL.iter().chain(PolicyName::TSCH_ONLY) {
         let is_named = [",", ":"]
             .iter()
             .any(|end| warnings.contains(&format!(" {policy}{end}")));
         assert_ne!(ran.contains(policy), is_named, "{policy}: {warnings}");
     }
     let (ran, warnings) = compare("net.yaml");
-    assert!(ran == MINI_SLOT_POLICIES && !warnings.contains("left out"));
+    assert!(ran == PolicyName::ALL && !warnings.contains("left out"));
 }
 
 #[test]

@@ -51,5 +51,5 @@ fn ignores_interference(policy: &str) -> bool {
 /// A built-in policy has the same colour and marker in every plot.
 pub fn fixed_marker(axis: &Axis, value: &str) -> Option<usize> {
     let is_named = |policy: &PolicyName| axis.key == "policy" && policy.as_str() == value;
-    PolicyName::ALL.iter().position(is_named)
+    PolicyName::BUILT_IN.iter().position(is_named)
 }
