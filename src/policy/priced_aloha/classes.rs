@@ -183,20 +183,24 @@ impl Classes {
 
     /// Makes sure that a class has its table, for packets that the node holds.
     #[inline]
-    pub fn prepare(&mut self, key: Key, deadline: u32) -> usize {
+    pub fn prepare(&mut self, key: Key, deadline: u32) {
         let position = self.require(key, deadline);
         let class = &mut self.all[position];
         if class.table.is_none() {
             (class.has_packets, class.curve) = (true, None);
             self.curve(position);
         }
-        position
     }
 
     /// A class's table, if it has been [prepared](Self::prepare) and does not end here.
     #[inline]
-    pub fn table(&self, position: usize) -> Option<&Table> {
-        self.all[position].table.as_ref()
+    pub fn table(&self, key: Key) -> Option<&Table> {
+        self.all[self.find(key).ok()?].table.as_ref()
+    }
+
+    /// Whether the node is the destination of a class.
+    pub fn ends_here(&self, key: Key) -> bool {
+        key.destination == self.node
     }
 
     /// Whether the node has had packets to send.
@@ -204,7 +208,7 @@ impl Classes {
         self.all.iter().any(|class| class.has_packets)
     }
 
-    /// Each class that does not end here, whether the node has had its packets, its deadline and its table.
+    /// The deadline and the table of each class that does not end here, or of those whose packets the node has had.
     pub fn tables(
         &self,
         only_with_packets: bool,

@@ -41,6 +41,13 @@ impl Phases {
         self.0.count_ones() as usize
     }
 
+    /// Its phases, in order.
+    #[inline]
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        let rests = std::iter::successors(Some(self.0), |rest| Some(rest & rest.wrapping_sub(1)));
+        (rests.take_while(|&rest| rest != 0)).map(|rest| rest.trailing_zeros() as usize)
+    }
+
     /// Its phases, in an order whose every beginning is spread evenly over the frame, as 18/47 is near the golden ratio.
     pub fn spread(self) -> impl Iterator<Item = usize> {
         ((1..PHASES).map(|step| step * 18 % PHASES)).filter(move |&phase| self.has(phase))
@@ -71,6 +78,11 @@ impl Clock {
     /// The slots of a frame, active or not.
     pub fn frame_slots(self) -> i64 {
         self.stride * PHASES as i64
+    }
+
+    /// The slots from one active slot to the next.
+    pub fn stride(self) -> usize {
+        self.stride as usize
     }
 
     /// The number of the last active slot up to `slot`.
@@ -123,7 +135,7 @@ impl Clock {
             return Listening::new(1, beacons);
         }
         let cell = |phase| (phase as u32 * self.stride as u32, Offset::Own);
-        let cells = phases.spread().map(cell).chain(beacons);
+        let cells = phases.iter().map(cell).chain(beacons);
         Listening::new(self.frame_slots() as u32, cells)
     }
 }

@@ -95,18 +95,20 @@ impl Curve {
         let mut values = Vec::with_capacity(count);
         values.resize(slots[0].min(count), 0.0);
         let log_odds = |point: usize| f32::from(self.points[point]) / STEPS_PER_LOG_ODDS;
-        let (mut odds, mut slope) = (libm::expf(log_odds(0)), 0.0_f32);
-        for point in 0..POINTS {
+        let mut odds = libm::expf(log_odds(0));
+        for point in 0..POINTS - 1 {
             let length = slots[point + 1] - slots[point];
-            // The last point is the top itself, so the slope before it is the one that came before.
-            if point + 1 < POINTS {
-                slope = (log_odds(point + 1) - log_odds(point)) / length as f32;
-            }
-            let ratio = libm::expf(slope);
+            let ratio = libm::expf((log_odds(point + 1) - log_odds(point)) / length as f32);
             for _ in 0..length.min(count - values.len()) {
                 values.push(top - top / (1.0 + odds));
                 odds *= ratio;
             }
+        }
+        // The top's log-odds are infinite, so the last stretch is a parabola that levels off there.
+        let length = slots[POINTS] - slots[POINTS - 1];
+        for step in 0..length.min(count - values.len()) {
+            let remaining = (length - step) as f32 / length as f32;
+            values.push(top - top / (1.0 + odds) * remaining * remaining);
         }
         values.resize(count, top);
         values

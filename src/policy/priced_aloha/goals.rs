@@ -5,22 +5,24 @@
 
 use std::collections::BTreeMap;
 
-use super::wire::Data;
-use crate::actor::{NodeConfig, Packet};
+use crate::actor::NodeConfig;
 use crate::network::{FlowId, Objective};
 use crate::policy::common::goals::{MultiplierState, Pace, Parameters, Target};
 
-/// Weights are 2 to a power within this of 0, which keeps prices within the range of 32-bit floats.
-const MOST_LEVEL: f64 = 40.0;
+/// Weights are kept between this and its inverse, so that prices fit in 32-bit floats.
+const MOST_WEIGHT: f64 = 1e18;
 /// A loss shows only after its deadline, so the weight of a slot is at most this divided by the deadline.
 const MOST_PER_DEADLINE: f64 = 0.3;
 /// Under `max-min`, a weight is divided by the flow's on-time fraction to this power.
 const MAX_MIN_ALPHA: f32 = 6.0;
+/// Prices take thousands of slots to follow a weight, so `goals.smoothing` is scaled by this. Chosen by trial.
 const SLOWER: f32 = 0.1;
 
 /// The power of 2 that is nearest to `weight`.
 fn level_of(weight: f64) -> i8 {
-    libm::log2(weight).round().clamp(-MOST_LEVEL, MOST_LEVEL) as i8
+    let (_, exponent) =
+        libm::frexp(weight.clamp(1.0 / MOST_WEIGHT, MOST_WEIGHT) * std::f64::consts::FRAC_1_SQRT_2);
+    exponent as i8
 }
 
 /// The controller of a flow that starts here.
@@ -92,14 +94,15 @@ impl Goals {
         }
     }
 
-    /// The level of a flow whose stated weight is `weight`, and whether it has a goal.
+    /// The level of a flow whose stated weight is `weight`.
     #[inline]
-    pub fn level(&self, flow: FlowId, weight: f64) -> (i8, bool) {
-        match self.flows.get(&flow) {
-            Some(pursued) => (pursued.level, true),
-            None if weight == 1.0 => (0, false),
-            None => (level_of(weight), false),
-        }
+    pub fn level(&self, flow: FlowId, weight: f64) -> i8 {
+        (self.flows.get(&flow)).map_or_else(|| level_of(weight), |pursued| pursued.level)
+    }
+
+    /// Whether a flow's source wants to hear of its losses.
+    pub fn has_goal(&self, flow: FlowId) -> bool {
+        self.flows.contains_key(&flow)
     }
 
     /// Counts a packet released here as on time, until its loss is reported.
@@ -117,14 +120,11 @@ impl Goals {
         }
     }
 
-    /// Takes note of a packet's level, and gives the losses to report in its acknowledgement.
-    pub fn received(&mut self, packet: &Packet, data: Data) -> u8 {
-        if !data.has_goal {
-            return 0;
-        }
-        let pursued = self.flows.entry(packet.flow).or_default();
+    /// Takes note of the level of a passing packet that has a goal, and gives the losses to report in its acknowledgement.
+    pub fn received(&mut self, flow: FlowId, level: i8) -> u8 {
+        let pursued = self.flows.entry(flow).or_default();
         if pursued.source.is_none() {
-            pursued.level = data.level;
+            pursued.level = level;
         }
         let reported = pursued.losses.min(u8::MAX.into());
         pursued.losses -= reported;

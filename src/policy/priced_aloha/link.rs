@@ -1,15 +1,20 @@
 //! What a node believes of one out-link: the chance and the price of an attempt in each phase.
+//!
+//! The constants were chosen by trial.
 
 use super::clock::{ByPhase, PHASES, Phases};
 use super::parameters::Parameters;
-use super::wire::{Ack, PhaseState};
+use super::senders::fade;
+use super::wire::{Ack, Owner, PhaseState};
 
 /// A link that is stated to be worse is still tried, since it may have become better.
 const LEAST_RELIABILITY: f32 = 0.02;
+/// However often a link has failed, a packet that has no other goes on trying it.
+const LEAST_CHANCE: f32 = 0.01;
 /// The stated reliability counts as this many attempts.
 const LINK_PRIOR: f32 = 20.0;
 /// What the receiver says of a phase counts as this many attempts in it.
-const PHASE_PRIOR: f32 = 2.0;
+const PHASE_PRIOR: f32 = 1.0;
 /// The chance of a rival sender that no mean foretells.
 const SURPRISE: f32 = 0.05;
 /// The chance that a rival sender is still waiting a slot later.
@@ -20,7 +25,6 @@ const MOST_HOLDING: f32 = 0.95;
 const MOST_DOUBLINGS: f32 = 7.0;
 /// What a receiver said fades this much more slowly than a running mean, so that a dear link is tried again in the end.
 const HEARD_FADING: f32 = 0.1;
-const BLAME: f32 = 0.0;
 
 /// The terms of an attempt on a link.
 #[derive(Clone, Debug)]
@@ -71,8 +75,8 @@ impl Link {
     /// Multiplies its counts by `kept`.
     pub fn fade(&mut self, kept: f32) {
         if let Some(history) = &mut self.history {
-            super::senders::fade(&mut history.attempts, kept);
-            super::senders::fade(&mut history.successes, kept);
+            fade(&mut history.attempts, kept);
+            fade(&mut history.successes, kept);
             history.streak *= kept;
             history.trust *= libm::powf(kept, HEARD_FADING);
         }
@@ -80,8 +84,7 @@ impl Link {
 
     /// How many times its backoff window has doubled. Each doubling also halves the link's chances.
     pub fn doublings(&self, parameters: &Parameters) -> f32 {
-        let streak = self.history.as_ref().map_or(0.0, |history| history.streak);
-        (streak - parameters.patience as f32 / self.stated).clamp(0.0, MOST_DOUBLINGS)
+        (self.history.as_ref()).map_or(0.0, |history| history.doublings(self.stated, parameters))
     }
 
     /// Takes a sign of life from the receiver, after which it is no longer doubted.
@@ -92,35 +95,29 @@ impl Link {
         }
     }
 
-    /// Counts an attempt in `phase` and the active slot `now`. `draw` is uniform on 0 to 1.
-    pub fn count(
-        &mut self,
-        phase: usize,
-        now: i64,
-        ack: Option<(&Ack, f32)>,
-        draw: f32,
-        parameters: &Parameters,
-    ) {
+    /// Counts an attempt in `phase` that was acknowledged, of a packet with this weight.
+    pub fn count_success(&mut self, phase: usize, ack: &Ack, weight: f32) {
         let history = self.history.get_or_insert_with(History::new);
-        if let Some((ack, weight)) = ack {
-            history.successes[phase] += 1.0;
-            (history.phases, history.others_gain) = (ack.phases, ack.others_gain * weight);
-            (history.trust, history.streak, history.rival) = (1.0, 0.0, (0.0, now));
-            let listened = (1..PHASES).filter(|&phase| ack.phases[phase] != PhaseState::ASLEEP);
-            self.listening = listened.fold(Phases::default(), Phases::toggled);
-        } else {
-            // By Bayes' rule: the failure was a collision, or else the channel's own.
-            let clear = (history.chance(phase, self.stated) / self.stated)
-                * (1.0 - history.rival_at(now))
-                * (1.0 - SURPRISE);
-            history.rival = ((1.0 - clear) / (1.0 - clear * self.stated), now + 1);
-            history.streak += 1.0;
-        }
         history.attempts[phase] += 1.0;
-        let window = libm::exp2f(self.doublings(parameters));
-        if let Some(history) = &mut self.history {
-            history.free_from = now + 1 + (draw * window) as i64;
-        }
+        history.successes[phase] += 1.0;
+        (history.phases, history.others_gain) = (ack.phases, ack.others_gain * weight);
+        (history.trust, history.streak, history.rival.0) = (1.0, 0.0, 0.0);
+        let listened = (1..PHASES).filter(|&phase| ack.phases[phase] != PhaseState::ASLEEP);
+        self.listening = listened.fold(Phases::default(), Phases::toggled);
+    }
+
+    /// Counts a failed attempt in `phase` and the active slot `now`. `draw` is uniform on 0 to 1.
+    pub fn count_failure(&mut self, phase: usize, now: i64, draw: f32, parameters: &Parameters) {
+        let history = self.history.get_or_insert_with(History::new);
+        // By Bayes' rule: the failure was a collision, or else the channel's own.
+        let clear = history.chance(phase, self.stated) / self.stated
+            * (1.0 - history.rival_at(now))
+            * (1.0 - SURPRISE);
+        history.rival = ((1.0 - clear) / (1.0 - clear * self.stated), now + 1);
+        history.attempts[phase] += 1.0;
+        history.streak += 1.0;
+        let window = libm::exp2f(history.doublings(self.stated, parameters));
+        history.free_from = now + 1 + (draw * window) as i64;
     }
 
     /// The chance of holding back an attempt with this gain, in units of weight.
@@ -128,7 +125,9 @@ impl Link {
     pub fn holding(&self, phase: usize, now: i64, gain: f32, parameters: &Parameters) -> f32 {
         match self.history.as_deref() {
             Some(history) if now < history.free_from => 1.0,
-            Some(history) if history.rival.0 > 0.0 && !history.phases[phase].is_own() => {
+            Some(history)
+                if history.rival.0 > 0.0 && history.phases[phase].owner() != Owner::Sender =>
+            {
                 let holding = parameters.holding as f32;
                 let (theirs, mine) = (holding * history.others_gain, (1.0 - holding) * gain);
                 history.rival_at(now) * (theirs / (theirs + mine)).min(MOST_HOLDING)
@@ -143,14 +142,11 @@ impl Link {
         if let Some(history) = &self.history {
             let reliability = history.reliability(self.stated);
             let doubt = libm::exp2f(-self.doublings(parameters));
+            let harm = parameters.harm as f32 * history.others_gain;
             for phase in 1..PHASES {
-                chances[phase] = doubt * history.chance(phase, reliability);
-                if !history.phases[phase].is_own() {
-                    let ex = 1.0
-                        - history.chance(phase, reliability)
-                            / (reliability * (1.0 - history.busy(phase)));
-                    prices[phase] += (parameters.harm as f32 * history.busy(phase) + BLAME * ex)
-                        * history.others_gain;
+                chances[phase] = (doubt * history.chance(phase, reliability)).max(LEAST_CHANCE);
+                if history.phases[phase].owner() == Owner::Other {
+                    prices[phase] += harm * history.busy(phase);
                 }
             }
         }
@@ -198,6 +194,10 @@ impl History {
         let told = reliability * (1.0 - self.busy(phase));
         let successes = self.successes[phase] + PHASE_PRIOR * told;
         told.min(successes / (self.attempts[phase] + PHASE_PRIOR))
+    }
+
+    fn doublings(&self, stated: f32, parameters: &Parameters) -> f32 {
+        (self.streak - parameters.patience as f32 / stated).clamp(0.0, MOST_DOUBLINGS)
     }
 
     fn rival_at(&self, now: i64) -> f32 {

@@ -30,16 +30,23 @@ use node::Node;
 use parameters::Parameters;
 
 /// The slots that nodes are given to find their routes and their phases.
-const DEFAULT_WARMUP: u32 = 30_000;
+const DEFAULT_WARMUP: u32 = 60_000;
+/// With a shorter warm-up, the network has under 1,000 slots in which to form.
+const SHORT_WARMUP: u32 = 6000;
 
 /// The policy.
 pub const POLICY: Definition = Definition {
-    schema: PolicySchema::new(
-        "priced-aloha",
-        &[Parameters::SECTION, GoalParameters::SECTION],
-        Uses::NOTHING,
-    )
-    .on(Radios::Tsch),
+    schema: PolicySchema {
+        advise: |warmup, _| {
+            warmup.filter(|&warmup| warmup < SHORT_WARMUP).map(|warmup| format!("a `warmup` of {warmup} slots is short for priced-aloha, whose nodes learn their routes from beacons, so early packets may find none; its default is {DEFAULT_WARMUP}"))
+        },
+        ..PolicySchema::new(
+            "priced-aloha",
+            &[Parameters::SECTION, GoalParameters::SECTION],
+            Uses::NOTHING,
+        )
+        .on(Radios::Tsch)
+    },
     knowledge: Knowledge::Local(Some(TableChanges::Always)),
     plans_on_shares: false,
     build: &|scenario| {

@@ -1,7 +1,9 @@
 //! A node as a receiver: who sends to it in each phase, and to whom it grants each phase.
+//!
+//! The constants were chosen by trial.
 
 use super::clock::{ByPhase, PHASES, Phases};
-use super::wire::PhaseState;
+use super::wire::{Owner, PhaseState};
 
 /// A sender with fewer frames than this in a frame of phases is forgotten.
 const LEAST_RATE: f32 = 1e-3;
@@ -9,11 +11,8 @@ const LEAST_RATE: f32 = 1e-3;
 const BURST_SLOTS: f32 = 32.0;
 /// Added to both sides of the ratio that measures bursts, so that it is 1 without evidence.
 const BURST_PRIOR: f32 = 0.05;
-/// A sender keeps its phase unless it makes this share more of its use of another.
-const TENURE: f32 = 1.0;
-const FLOOR: f32 = 1.0;
-const BURST_POWER: f32 = 1.0;
-const QUOTA_POWER: f32 = 1.0;
+/// A frame harms nobody in a phase in which the receiver sends this many times as often as it receives.
+const DOMINANCE: f32 = 2.0;
 
 /// Multiplies running means by `kept`. Tiny ones become zero, since arithmetic on subnormal numbers is slow.
 pub fn fade(means: &mut [f32], kept: f32) {
@@ -60,7 +59,7 @@ impl Senders {
         });
     }
 
-    /// Counts a frame from a neighbour, or one of the node's own, with the weight `step`.
+    /// Counts a frame from a neighbour, or one of the node's own, with the weight `step`. Says whether its sender is new.
     pub fn count(
         &mut self,
         neighbour: Option<usize>,
@@ -68,7 +67,7 @@ impl Senders {
         now: i64,
         gain: f32,
         step: f32,
-    ) {
+    ) -> bool {
         let mut company = [0.0; 2];
         if neighbour.is_some() {
             for other in self
@@ -83,6 +82,7 @@ impl Senders {
             .0
             .iter()
             .position(|sender| sender.neighbour == neighbour);
+        let is_new = position.is_none();
         let position = position.unwrap_or_else(|| {
             self.0.push(Sender {
                 neighbour,
@@ -100,6 +100,7 @@ impl Senders {
         (sender.rate, sender.gain) = (sender.rate + step, sender.gain + step * gain);
         sender.recent = (sender.recent_at(now) + 1.0 / BURST_SLOTS, now);
         sender.company = [0, 1].map(|side| sender.company[side] + company[side]);
+        is_new
     }
 
     fn others(&self, neighbour: Option<usize>) -> impl Iterator<Item = &Sender> {
@@ -127,13 +128,8 @@ impl Senders {
                 .iter_mut()
                 .map(|sender| std::mem::take(&mut sender.owned)),
         );
-        let rate = |sender: &Sender| listening.spread().map(|phase| sender.rates[phase]).sum();
-        let rates: Vec<f32> = self
-            .0
-            .iter()
-            .map(rate)
-            .map(|r: f32| libm::powf(r, QUOTA_POWER))
-            .collect();
+        let rate = |sender: &Sender| listening.iter().map(|phase| sender.rates[phase]).sum();
+        let rates: Vec<f32> = self.0.iter().map(rate).collect();
         let mut free = Vec::from_iter(listening.spread());
         while !free.is_empty() {
             // The small term gives every sender one phase before any has two.
@@ -142,12 +138,8 @@ impl Senders {
             let next = first_best(self.0.len(), claim);
             let sender = &mut self.0[next];
             let liking = |position: usize| {
-                let tenure = if held[next].has(free[position]) {
-                    TENURE
-                } else {
-                    0.0
-                };
-                sender.rates[free[position]] + tenure * sender.rate
+                let was_held = held[next].has(free[position]);
+                sender.rates[free[position]] + if was_held { sender.rate } else { 0.0 }
             };
             let chosen = first_best(free.len(), liking);
             sender.owned = sender.owned.toggled(free.remove(chosen));
@@ -156,42 +148,43 @@ impl Senders {
 
     /// What to tell a neighbour: the state of each phase, and the mean gain of the others.
     pub fn states(&self, neighbour: usize, listening: Phases) -> ([PhaseState; PHASES], f32) {
-        let (mut arriving, mut reserved, mut sending) =
-            ([0.0; PHASES], [0.0; PHASES], &[0.0; PHASES]);
+        let (mut arriving, mut reserved) = ([0.0_f32; PHASES], [0.0; PHASES]);
+        let (mut sending, mut kept) = (&[0.0; PHASES], Phases::default());
         let (mut owned, mut burst, mut rate, mut gain) = (Phases::default(), 1.0, LEAST_RATE, 0.0);
         for sender in &self.0 {
             if sender.neighbour == Some(neighbour) {
                 owned = sender.owned;
-                burst = libm::powf(
-                    (sender.company[0] + BURST_PRIOR) / (sender.company[1] + BURST_PRIOR),
-                    BURST_POWER,
-                );
+                burst = (sender.company[0] + BURST_PRIOR) / (sender.company[1] + BURST_PRIOR);
                 continue;
             }
             (rate, gain) = (rate + sender.rate, gain + sender.gain);
             if sender.neighbour.is_none() {
-                sending = &sender.rates;
+                (sending, kept) = (&sender.rates, sender.owned);
                 continue;
             }
             (arriving.iter_mut().zip(&sender.rates)).for_each(|(sum, rate)| *sum += rate);
             // A phase is as busy as its owner would keep it, even while collisions hide that.
-            let (share, mut phases) = (
-                FLOOR * sender.rate / sender.owned.count() as f32,
-                sender.owned.0,
-            );
-            while phases != 0 {
-                reserved[phases.trailing_zeros() as usize] = share;
-                phases &= phases - 1;
-            }
+            let share = sender.rate / sender.owned.count() as f32;
+            sender
+                .owned
+                .iter()
+                .for_each(|phase| reserved[phase] = share);
         }
         let state = |phase: usize| {
             if !listening.has(phase) {
                 return PhaseState::ASLEEP;
             }
             // Senders that are active together meet more often than their means say, so this scales the odds.
-            let mean: f32 = arriving[phase].max(reserved[phase]).min(0.99);
+            let mean = arriving[phase].max(reserved[phase]).min(0.99);
             let clear = (1.0 - mean) / (1.0 - mean + burst * mean);
-            PhaseState::new(owned.has(phase), 1.0 - clear * (1.0 - sending[phase]))
+            let busy = 1.0 - clear * (1.0 - sending[phase]);
+            if owned.has(phase) {
+                PhaseState::new(Owner::Sender, busy)
+            } else if kept.has(phase) && sending[phase] > DOMINANCE * arriving[phase] {
+                PhaseState::new(Owner::Receiver, busy)
+            } else {
+                PhaseState::new(Owner::Other, 1.0 - clear)
+            }
         };
         (std::array::from_fn(state), gain / rate)
     }

@@ -10,7 +10,7 @@ const PLANNED_SHARE: f64 = 0.98;
 /// The most credit that a node saves, in frames of its income.
 const SAVED_FRAMES: f64 = 10.0;
 /// A node sets aside this many times the mean cost of its traffic, so that bursts find credit.
-const TRAFFIC_MARGIN: f32 = 1.3;
+const TRAFFIC_MARGIN: f32 = 1.1;
 /// A node adds a phase only if this share of another would be left over, so that the number does not flicker.
 const HYSTERESIS: f64 = 0.2;
 /// A phase is moved only if that saves packets this many slots on average, since the neighbours must learn of it.

@@ -55,26 +55,34 @@ impl Key {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PhaseState(u8);
 
+/// To whom a receiver has granted a phase, as one sender sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Owner {
+    /// That sender.
+    Sender,
+    /// The receiver, for its own frames.
+    Receiver,
+    /// Another sender, or nobody.
+    Other,
+}
+
 impl PhaseState {
     /// The receiver does not listen.
     pub const ASLEEP: Self = Self(15);
     /// Nobody is known to use it.
-    pub const FREE: Self = Self(Self::OWN_CODES);
-    /// The codes below this are for a phase that the sender owns.
-    const OWN_CODES: u8 = 4;
+    pub const FREE: Self = Self(7);
     /// By code: the chance that another sends to the receiver, or that it sends itself.
     const BUSY: [f32; 16] = [
-        0.0, 0.07, 0.2, 0.5, 0.0, 0.006, 0.015, 0.035, 0.07, 0.13, 0.22, 0.35, 0.52, 0.72, 0.92,
-        1.0,
+        0.0, 0.12, 0.4, 0.03, 0.17, 0.4, 0.8, 0.0, 0.015, 0.05, 0.12, 0.22, 0.37, 0.58, 0.85, 1.0,
     ];
 
     /// The nearest state of a phase in which the receiver listens.
     #[inline]
-    pub fn new(is_own: bool, busy: f32) -> Self {
-        let (mut code, last) = if is_own {
-            (0, Self::OWN_CODES - 1)
-        } else {
-            (Self::OWN_CODES, Self::ASLEEP.0 - 1)
+    pub fn new(owner: Owner, busy: f32) -> Self {
+        let (mut code, last) = match owner {
+            Owner::Sender => (0, 2),
+            Owner::Receiver => (3, 6),
+            Owner::Other => (7, 14),
         };
         while code < last && 2.0 * busy > Self(code).busy() + Self(code + 1).busy() {
             code += 1;
@@ -82,10 +90,14 @@ impl PhaseState {
         Self(code)
     }
 
-    /// Whether the sender owns the phase.
+    /// Who owns the phase.
     #[inline]
-    pub fn is_own(self) -> bool {
-        self.0 < Self::OWN_CODES
+    pub fn owner(self) -> Owner {
+        match self.0 {
+            0..=2 => Owner::Sender,
+            3..=6 => Owner::Receiver,
+            _ => Owner::Other,
+        }
     }
 
     /// The chance that the receiver cannot take the sender's frame.
