@@ -119,6 +119,10 @@ impl Comparison {
             headings.extend([objective.figure(), ceiling_names(self.is_bound, false).1]);
         }
         headings.push("pursues the goal");
+        let keeps_duty_cycle = |row: &PolicyResult| !row.standing().exceeds_duty_cycle;
+        let any_exceeds = !self.policies.iter().all(keeps_duty_cycle);
+        headings.extend(any_exceeds.then_some("keeps the duty cycle"));
+        let yes_or_no = |answer| if answer { "yes" } else { "no" }.to_owned();
         let mut table = Table::new(1, &headings);
         for row in self.ranked() {
             let mut cells = vec![row.policy.clone()];
@@ -129,7 +133,8 @@ impl Comparison {
                 cells.push(objective_estimate(objective, row.utility, row.utility_ci95));
                 cells.push(percentage(row.utility_fraction_of_bound));
             }
-            cells.push(if row.pursues_goal { "yes" } else { "no" }.to_owned());
+            cells.push(yes_or_no(row.pursues_goal));
+            cells.extend(any_exceeds.then(|| yes_or_no(keeps_duty_cycle(row))));
             table.row(cells);
         }
         write!(out, "\n{table}")

@@ -105,6 +105,11 @@ impl Report {
         vec![("duty cycle", duty_cycle), ("current", current)]
     }
 
+    /// Whether its nodes learn from each other's beacons.
+    pub(super) fn has_beacons(&self) -> bool {
+        (self.control.kinds.iter()).any(|cost| cost.kind == MessageKind::BEACON.name)
+    }
+
     /// What the policy said in frames, each kind a label and the rest.
     pub(super) fn talk_lines(&self, slot_ms: f64) -> Vec<(&'static str, String)> {
         let kinds = [

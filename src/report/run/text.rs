@@ -62,10 +62,13 @@ impl fmt::Display for Report {
             writeln!(out, "{table}")?;
         }
         self.write_totals(out)?;
-        // Under a randomized plan, seeds also differ in their aggressions and tables, which one run's interval omits.
+        // Seeds also differ in their aggressions and tables, or in the phases that TSCH senders settle in, and one run's
+        // interval omits that.
         let is_planned = self.links.iter().any(|link| link.aggression.is_some());
         let scope = if is_planned {
             " for this seed's plan"
+        } else if self.has_beacons() {
+            " for what this seed's nodes have learnt"
         } else {
             ""
         };

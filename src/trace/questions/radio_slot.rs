@@ -227,8 +227,21 @@ impl Display for RadioSlot {
             write!(out, ": the trace shows no node sending or listening")?;
         }
         writeln!(out)?;
-        for offset in self.subchannels.values() {
+        let is_silent = |offset: &&Offset| {
+            offset.frames.is_empty() && offset.listeners.iter().all(|it| it.event == Kind::Listened)
+        };
+        let (silent, busy): (Vec<_>, Vec<_>) = self.subchannels.values().partition(is_silent);
+        for offset in busy {
             write!(out, "\n{offset}")?;
+        }
+        if !silent.is_empty() {
+            writeln!(out)?;
+        }
+        for offset in silent {
+            let nodes = offset
+                .listeners_that(Kind::Listened, None)
+                .unwrap_or_default();
+            writeln!(out, "offset {}: silence at {nodes}", offset.subchannel)?;
         }
         let asleep = Vec::from_iter(self.asleep.iter().flatten());
         for (state, nodes) in [

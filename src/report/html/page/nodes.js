@@ -22,12 +22,12 @@ if (report.nodes) {
       node.name,
       ...(hasEnergy ? energyCells(node) : []),
       ...whole([node.expired, hopeless, full, retries, crash]),
-      node.mains ? "on mains" : node.above_duty_cycle ? "above the limit" : "",
+      node.mains ? "on mains" : node.above_duty_cycle ? "above limit" : "",
     ];
     return tableRow(cells, "td", { class: node.above_duty_cycle ? "above" : "" });
   };
   const headings = [
-    ...(hasEnergy ? ["node, most awake first", "", "duty cycle", "µA", "unicasts", "beacons", "decoded", "collided", "idle"] : ["node"]),
+    ...(hasEnergy ? ["node", "", "duty cycle", "µA", "unicasts", "beacons", "decoded", "collided", "idle"] : ["node"]),
     ...["expired", "hopeless", "queue full", "out of retries", "crash", ""],
   ];
   const lost = (node) => node.expired + node.dropped;

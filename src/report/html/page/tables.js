@@ -147,7 +147,7 @@ if (data.phase_prices.length > 0) {
     remark(
       `The busiest links come first, as they stood at the end of the run. ` +
         `Slot ${stride > 1 ? `${stride} × t` : "t"} has the phase t modulo ${phases.length}. ` +
-        "In a hatched phase the receiver takes no packets.",
+        "In a hatched phase the receiver takes no packets. Another seed settles in other phases, which no ± on this page allows for.",
     ),
   );
   byId("phases").hidden = false;

@@ -149,3 +149,17 @@ fn a_sweep_tabulates_and_plots_energy_and_the_on_time_fraction() {
     folder.json("sweep experiment.yaml --out chosen --jobs 1");
     assert_eq!(folder.rows("chosen/summary.csv")[0]["on_time"], "1.0");
 }
+
+#[test]
+fn a_policy_that_buys_its_requirement_with_too_much_energy_is_not_the_best() {
+    // The schedule has a cell in each slot, and Orchestra's one in ten is too late for half of the releases.
+    let cells = "schedule: {length: 1, cells: [{slot: 0, subchannel: 0, link: 2->1}]}";
+    let scenario = with_radio(PAIR, "duty_cycle: 5%")
+        .replace("20, deadline: 20", "15, deadline: 3, required: 0.9");
+    let folder = Folder::with("net.yaml", scenario + cells);
+    let compare = "compare net.yaml --policy schedule,orchestra --jobs 1";
+    let comparison = folder.json(compare);
+    assert_eq!(comparison["policies"][0]["flows_met"], 1);
+    assert_eq!(comparison["ranking"], json!(["orchestra", "schedule"]));
+    assert!(folder.text(compare).contains("keeps the duty cycle"));
+}
