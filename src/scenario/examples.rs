@@ -21,6 +21,7 @@ pub const EXAMPLES: &[(&str, &str)] = shipped![
     "mesh-heavy",
     "plant",
     "tsch/tank-farm",
+    "tsch/sensor-field",
     "tsch/plant",
     "tsch/plant-synchronized",
     "tsch/fig5",

@@ -88,7 +88,6 @@ impl Scenario {
                 ("`faults.freeze_control`", faults.freeze_control, in_frames),
                 ("`radio.bitrate`", radio.bitrate.is_some(), fixed),
                 ("`radio.header`", radio.header.is_some(), fixed),
-                ("`radio.mains`", has_mains && !has_limit, "it exempts nodes from `radio.duty_cycle`, which is not set"),
             ]
         } else {
             &[("`radio.duty_cycle`", has_limit, no_energy), ("`radio.mains`", has_mains, no_energy)]

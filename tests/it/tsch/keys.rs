@@ -167,7 +167,7 @@ fn a_key_that_has_nothing_to_act_on_gets_one_warning() {
         "faults: {control_loss: 0.1, control_delay: 1, freeze_control: true, missed_carrier: 0.1}";
     let yaml =
         edited("duty_cycle: 0.05", radio).replace("to: b}", "to: b, aggression: 2}") + faults;
-    let keys = "tick` ticks` sensing` bitrate header mains aggression control_loss control_delay freeze_control missed_carrier `schedule`";
+    let keys = "tick` ticks` sensing` bitrate header aggression control_loss control_delay freeze_control missed_carrier `schedule`";
     for key in keys.split(' ') {
         assert_eq!(count(&parse(&yaml), key), 1, "{key}");
     }
