@@ -1,6 +1,7 @@
 //! A link's prices by phase, where they repeat in a frame.
 
 use std::fmt;
+use std::mem::take;
 
 use serde::Serialize;
 
@@ -8,7 +9,10 @@ use crate::engine::Outcome;
 use crate::network::{LinkId, Network};
 use crate::output::table::Table;
 
-/// What a link's sender expects of an attempt in each phase. Slot t × `stride` has the phase t modulo their number.
+/// The phases in a row of the text, which then fits a terminal.
+const PHASES_IN_ROW: usize = 12;
+
+/// What a link's sender expects of an attempt in each phase. Slot t has the phase t modulo their number.
 #[derive(Debug, Serialize)]
 pub struct Phases {
     /// The slots from one phase to the next.
@@ -32,32 +36,38 @@ impl Phases {
     }
 }
 
-/// Writes two rows for each named link, with a column for each phase.
+/// Writes the prices of each named link, and then its chances.
 pub fn write_phases(links: &[(String, &Phases)], out: &mut fmt::Formatter<'_>) -> fmt::Result {
     let count = links.first().map_or(0, |(_, phases)| phases.prices.len());
     let slot = match links.first().map_or(1, |(_, phases)| phases.stride) {
         1 => "t".to_owned(),
         stride => format!("{stride} × t"),
     };
-    let numbers = Vec::from_iter((0..count).map(|phase| phase.to_string()));
-    let heading = ["link", "phase"]
+    let steps = Vec::from_iter((0..PHASES_IN_ROW.min(count)).map(|step| format!("+{step}")));
+    let heading = ["link", "", "phase"]
         .into_iter()
-        .chain(numbers.iter().map(String::as_str));
+        .chain(steps.iter().map(String::as_str));
     let mut table = Table::new(2, &Vec::from_iter(heading));
     for (name, phases) in links {
-        for (name, figure, values) in [
-            (name.as_str(), "price", &phases.prices),
-            ("", "chance", &phases.chances),
-        ] {
-            let cells = values.iter().zip(&phases.chances);
-            let cells = cells.map(|(value, &chance)| {
-                if chance > 0.0 {
-                    format!("{value:.2}")
-                } else {
-                    "-".to_owned()
-                }
-            });
-            table.row([name, figure].map(str::to_owned).into_iter().chain(cells));
+        let mut name = name.clone();
+        for (mut figure, values) in [("price", &phases.prices), ("chance", &phases.chances)] {
+            let cell = |phase: usize| match values.get(phase) {
+                Some(value) if phases.chances[phase] > 0.0 => format!("{value:.2}"),
+                Some(_) => "-".to_owned(),
+                None => String::new(),
+            };
+            for first in (0..count).step_by(PHASES_IN_ROW) {
+                let labels = [
+                    take(&mut name),
+                    take(&mut figure).to_owned(),
+                    first.to_string(),
+                ];
+                table.row(
+                    labels
+                        .into_iter()
+                        .chain((first..first + steps.len()).map(cell)),
+                );
+            }
         }
     }
     write!(out, "{table}")?;
