@@ -8,6 +8,7 @@
 //! The planner for the FIFO stack, in `fifo`, works in another way. On TSCH its frame is a candidate here too.
 
 mod admission;
+mod duty_cycle;
 mod expected;
 mod fifo;
 mod gains;

@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::admission::{admitted, optimal_on_time};
+use super::duty_cycle::is_exceeded_by;
 use super::fifo::{FrameLimits, best_frame};
 use super::local_search::rearranged;
 use super::planner::{Candidate, Planner, RELAXED_GAP, with_flows};
@@ -63,7 +64,10 @@ pub fn best_plan(scenario: &Scenario, effort: f64, length: Option<u64>) -> Plan 
         }
         best = better(best, frame);
     }
-    if scenario.is_tsch() && !serves_all(&best) {
+    // Of the two planners, only that of single routes can keep to a duty cycle.
+    if is_exceeded_by(traffic, &best.plan, planner.lengths) {
+        best = on_single_routes(planner, &coarse, effort, length);
+    } else if scenario.is_tsch() && !serves_all(&best) {
         best = better(best, on_single_routes(planner, &coarse, effort, length));
     }
     let plan = best.plan;

@@ -4,11 +4,15 @@ use std::rc::Rc;
 
 use rand::RngExt;
 
+use super::super::duty_cycle::CellCounts;
 use super::conditions::Conditions;
 use super::groups::Groups;
 use crate::actor::Random;
 use crate::network::{Cell, Frame, NodeId};
 use crate::policy::baseline::common::schedule::{BEACON_SLOT, LinkChannels};
+
+/// The loss that it would be worth to give every link a cell in every slot. It keeps out cells that only cost energy.
+const COST_OF_ALL_CELLS: f64 = 0.001;
 
 /// A cell of a group of links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,9 +29,10 @@ pub struct Cells {
     of_group: Vec<Vec<GroupCell>>,
     /// By slot.
     in_slot: Vec<Vec<GroupCell>>,
-    /// By node: the number of its cells.
-    counts: Vec<usize>,
+    /// By node.
+    counts: Vec<CellCounts>,
     most_cells: usize,
+    pub keeps_duty_cycles: bool,
     /// By group: its first link's channels as a cell of this frame sees them, and the subchannels that all its links may use.
     channels: Vec<(LinkChannels, u32)>,
     /// Each change, and whether it added its cell.
@@ -50,8 +55,9 @@ impl Cells {
             channels: channels.collect(),
             of_group: vec![Vec::new(); groups.groups.len()],
             in_slot: vec![Vec::new(); length],
-            counts: vec![0; groups.at_node.len()],
+            counts: vec![CellCounts::default(); groups.at_node.len()],
             most_cells: conditions.most_cells,
+            keeps_duty_cycles: false,
             changes: Vec::new(),
             groups,
         }
@@ -67,15 +73,34 @@ impl Cells {
         self.of_group.iter().map(Vec::len).sum()
     }
 
+    /// The share of the packets that a cell must save to be worth its energy.
+    pub fn cost_of_one(&self) -> f64 {
+        COST_OF_ALL_CELLS / (self.length() * self.of_group.len().max(1)) as f64
+    }
+
     /// A group's cells, sorted.
     pub fn of(&self, group: usize) -> &[GroupCell] {
         &self.of_group[group]
     }
 
-    /// The ends of a group that cannot have one more cell.
-    pub fn full_ends(&self, group: usize) -> impl Iterator<Item = NodeId> {
-        let nodes = self.groups.groups[group].nodes.iter().copied();
-        nodes.filter(|node| self.counts[node.index()] >= self.most_cells)
+    /// An end of a group that cannot have one more cell. Duty cycles count only once every group has had its first.
+    pub fn full_end(&self, group: usize) -> Option<NodeId> {
+        let group = &self.groups.groups[group];
+        group.nodes.iter().copied().find(|&node| {
+            let mut counts = self.counts[node.index()];
+            *counts.of(node == group.receiver) += 1;
+            let time = &self.groups.radio_times[node.index()];
+            counts.sending + counts.receiving > self.most_cells
+                || self.keeps_duty_cycles && time.is_exceeded(counts, self.length())
+        })
+    }
+
+    /// The number of nodes whose cells take them above their duty cycles.
+    pub fn nodes_above_duty_cycle(&self) -> usize {
+        let nodes = self.groups.radio_times.iter().zip(&self.counts);
+        nodes
+            .filter(|&(time, &counts)| time.is_exceeded(counts, self.length()))
+            .count()
     }
 
     /// The best cell that a group can have in a slot, and those that it would displace. It displaces none for the sake
@@ -123,7 +148,7 @@ impl Cells {
         slots: impl Iterator<Item = usize>,
         random: &mut Random,
     ) -> Option<GroupCell> {
-        if self.full_ends(group).next().is_some() {
+        if self.full_end(group).is_some() {
             return None;
         }
         let mut found =
@@ -152,8 +177,9 @@ impl Cells {
                 Err(position) => cells.insert(position, cell),
             }
         }
-        for node in &self.groups.groups[cell.group].nodes {
-            let count = &mut self.counts[node.index()];
+        let group = &self.groups.groups[cell.group];
+        for &node in &group.nodes {
+            let count = self.counts[node.index()].of(node == group.receiver);
             *count = if adds { *count + 1 } else { *count - 1 };
         }
     }
@@ -182,11 +208,9 @@ impl Cells {
 
     /// The frame, in which each link has its group's cells.
     pub fn frame(&self) -> Frame {
-        let of_links = |&GroupCell {
-                            group, subchannel, ..
-                        }: &GroupCell| {
-            let links = self.groups.groups[group].links.iter();
-            links.map(move |&link| Cell { link, subchannel })
+        let of_links = |cell: &GroupCell| {
+            let (links, subchannel) = (&self.groups.groups[cell.group].links, cell.subchannel);
+            links.iter().map(move |&link| Cell { link, subchannel })
         };
         let slots = self
             .in_slot

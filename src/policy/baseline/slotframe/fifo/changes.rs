@@ -27,6 +27,7 @@ pub fn first_cells(conditions: &Conditions<'_>, cells: &mut Cells, random: &mut 
         }
     }
     cells.settle(true);
+    cells.keeps_duty_cycles = true;
 }
 
 /// Gives a packet a cell where it waited, and perhaps cells on its next hops too.
@@ -109,10 +110,7 @@ fn force(
 ) -> Option<Vec<GroupCell>> {
     let (cell, displaced) = cells.find((group, slot), random.random_bool(0.1), random)?;
     displaced.iter().for_each(|&cell| cells.remove(cell));
-    loop {
-        let Some(node) = cells.full_ends(group).next() else {
-            break;
-        };
+    while let Some(node) = cells.full_end(group) {
         let spare = |&group: &usize| cells.of(group).len().saturating_sub(1);
         let &loser = cells.groups.at_node[node.index()]
             .choose_weighted(random, spare)

@@ -20,8 +20,6 @@ const HANDICAPS: [f64; 5] = [0.9, 0.75, 0.5, 0.25, 0.0];
 const VISIBLE_LOSS: f64 = 0.03;
 /// Promptness counts for twice the loss, within this range, so that it never outweighs deliveries.
 const PROMPTNESS: (f64, f64) = (0.005, 0.2);
-/// The loss that it would be worth to give every link a cell in every slot. It keeps out cells that only cost energy.
-const COST_OF_ALL_CELLS: f64 = 0.001;
 /// A round ends after this many changes for each cell, even if work is left.
 const CHANGES_PER_CELL: usize = 20;
 /// Making a change takes about as long as working out this many visits.
@@ -140,8 +138,7 @@ impl<'a> Climb<'a> {
         if cells.changed().any(|group| cells.of(group).is_empty()) {
             return false;
         }
-        let all_cells = cells.length() * cells.groups.groups.len();
-        let (mut gain, mut squares) = (-COST_OF_ALL_CELLS * cells.growth() / all_cells as f64, 0.0);
+        let (mut gain, mut squares) = (-cells.growth() * cells.cost_of_one(), 0.0);
         for trial in &mut self.trials {
             let in_sample = trial.update(cells, cells.changed(), worth);
             (gain, squares) = (gain + in_sample, squares + in_sample * in_sample);

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use super::super::duty_cycle::RadioTime;
 use super::conditions::Conditions;
 use super::routing::Routes;
 use crate::network::{LinkId, NodeId};
@@ -14,6 +15,7 @@ const CELLS_OF_SHARED_GROUP: usize = 4;
 /// Links into one node that have the same cells.
 pub struct Group {
     pub links: Vec<LinkId>,
+    pub receiver: NodeId,
     /// Their ends, sorted.
     pub nodes: Vec<NodeId>,
     /// The groups that cannot have the same subchannel in a slot, sorted.
@@ -29,6 +31,8 @@ pub struct Groups {
     of_link: Vec<Option<usize>>,
     /// By node: the groups that it is an end of.
     pub at_node: Vec<Vec<usize>>,
+    /// By node, with the traffic of these routes.
+    pub radio_times: Vec<RadioTime>,
 }
 
 impl Groups {
@@ -75,12 +79,20 @@ impl Groups {
                 .for_each(|node| at_node[node.index()].push(group));
             let conflicts = links.iter().flat_map(|&link| network.conflicts(link));
             Group {
+                receiver: network.link(links[0]).to,
                 rivals: sorted(conflicts.filter_map(|link| of_link[link.index()])),
                 links,
                 nodes,
             }
         });
+        let mut attempts = vec![0.0; network.links().len()];
+        for (route, load) in routes.iter().zip(conditions.loads()) {
+            for &link in route {
+                attempts[link.index()] += load * conditions.attempts(link);
+            }
+        }
         Self {
+            radio_times: RadioTime::of_nodes(conditions.scenario, &attempts),
             groups: groups.collect(),
             routes,
             of_link,

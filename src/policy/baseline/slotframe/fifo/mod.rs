@@ -45,12 +45,12 @@ pub fn best_frame(
     let network = &*scenario.network;
     let conditions = Conditions {
         network,
-        scale: scenario.scale,
+        scenario,
         channels: LinkChannels::of_links(scenario),
         link_layer,
         most_cells: limits.cells as usize - 1,
     };
-    let cells = search::best_cells(scenario, &conditions, effort, limits.slots);
+    let cells = search::best_cells(&conditions, effort, limits.slots);
     let mut frame = cells.frame();
     let sharing = sharing(&conditions, &cells);
     if sharing.is_none() && !conditions.channels.iter().any(LinkChannels::hops) {
@@ -92,7 +92,7 @@ fn sharing(conditions: &Conditions<'_>, cells: &Cells) -> Option<String> {
         .groups
         .iter()
         .filter(|group| group.links.len() > 1);
-    let receivers = BTreeSet::from_iter(shared.map(|group| network.link(group.links[0]).to));
+    let receivers = BTreeSet::from_iter(shared.map(|group| group.receiver));
     (!receivers.is_empty()).then(|| {
         format!(
             "the links into {} share cells and can collide, since `slotframe.cells` or `slotframe.length` does not allow a cell for each",

@@ -3,13 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::conditions::Conditions;
+use super::conditions::{Conditions, DEAD_LINK};
 use crate::network::{Flow, FlowId, LinkId, NodeId};
 
 /// Every flow is routed this often, each time beside the latest routes of the others.
 const PASSES: usize = 4;
-/// The attempts that a link of reliability 0 counts as. A flow with no other path still gets a route, as a `schedule` needs.
-const DEAD_LINK: f64 = 1e9;
 /// A packet adds no more attempts than this to a node's load, or one bad link would hide all others.
 const MOST_ATTEMPTS_COUNTED: f64 = 8.0;
 /// A link that no route takes yet needs cells of its own, so its ends count as this much busier. It was chosen by trial.
@@ -68,7 +66,7 @@ impl Usage<'_> {
         for &id in route {
             let (link, flows) = (self.conditions.network.link(id), self.flows_on[id.index()]);
             self.flows_on[id.index()] += sign;
-            let attempts = self.attempts(id).min(MOST_ATTEMPTS_COUNTED);
+            let attempts = self.conditions.attempts(id).min(MOST_ATTEMPTS_COUNTED);
             for node in [link.from, link.to] {
                 self.attempts_at[node.index()] += f64::from(sign) * load * attempts;
                 self.links_at[node.index()] += (flows + sign).signum() - flows.signum();
@@ -76,20 +74,11 @@ impl Usage<'_> {
         }
     }
 
-    /// The mean attempts for a packet. The limit on retries ends those that no acknowledgement would.
-    fn attempts(&self, link: LinkId) -> f64 {
-        let (network, link_layer) = (self.conditions.network, &self.conditions.link_layer);
-        let to_cross = network.link(link).reliability.recip().min(DEAD_LINK);
-        let back = link_layer.way_back(network, link);
-        let to_hear = to_cross / back.map_or(1.0, |back| network.link(back).reliability);
-        let most = link_layer
-            .retries
-            .map_or(DEAD_LINK, |most| f64::from(most) + 1.0);
-        to_hear.min(most).max(to_cross)
-    }
-
     fn cost(&self, id: LinkId, load: f64) -> f64 {
-        let (link, attempts) = (self.conditions.network.link(id), self.attempts(id));
+        let (link, attempts) = (
+            self.conditions.network.link(id),
+            self.conditions.attempts(id),
+        );
         let is_new = self.flows_on[id.index()] == 0;
         let crowding = |node: NodeId| {
             let busy = (self.attempts_at[node.index()]

@@ -15,7 +15,6 @@ use super::routing::routes;
 use super::sample::Sample;
 use crate::actor::{Random, StreamKey};
 use crate::policy::baseline::common::schedule::LONGEST_FRAME;
-use crate::scenario::Scenario;
 
 /// The visits that are worked out per unit of effort, which take a few seconds.
 const WORK: f64 = 1e8;
@@ -40,21 +39,14 @@ struct Candidate {
 
 /// What all candidates share.
 struct Search<'a> {
-    scenario: &'a Scenario,
     conditions: &'a Conditions<'a>,
     random: Random,
     samples_drawn: u64,
 }
 
 /// The best cells found with this much effort, in a frame of at most `most_slots`.
-pub fn best_cells(
-    scenario: &Scenario,
-    conditions: &Conditions<'_>,
-    effort: f64,
-    most_slots: Option<u64>,
-) -> Cells {
+pub fn best_cells(conditions: &Conditions<'_>, effort: f64, most_slots: Option<u64>) -> Cells {
     let mut search = Search {
-        scenario,
         conditions,
         random: StreamKey::ZERO.named("fifo").stream(),
         samples_drawn: 0,
@@ -76,7 +68,7 @@ pub fn best_cells(
 }
 
 impl Search<'_> {
-    /// Frames with one cell for each link. Those that have no room for that are kept only if all lack it.
+    /// Frames with one cell for each link. Those with no room for that, or in which it breaks a duty cycle, are kept only if all are so.
     fn first_candidates(&mut self, most_slots: Option<u64>) -> Vec<Candidate> {
         let conditions = self.conditions;
         let routings = BTreeSet::from_iter(AVERSIONS.map(|aversion| routes(conditions, aversion)));
@@ -89,18 +81,21 @@ impl Search<'_> {
                 let mut cells = Cells::new(conditions, Rc::clone(&groups), length);
                 first_cells(conditions, &mut cells, &mut self.random);
                 let without = groups.groups.len() - cells.count();
-                // Where conflicts leave no room even in the longest, a longer one may have it.
-                if untried.is_empty() && (1..without_before).contains(&without) {
-                    untried.insert(
-                        (2 * length as u64).min(most_slots.unwrap_or(LONGEST_FRAME)) as usize
-                    );
+                let above = cells.nodes_above_duty_cycle();
+                // A longer frame has more room, and its cells cost less energy.
+                let longer = (2 * length).min(most_slots.unwrap_or(LONGEST_FRAME) as usize);
+                if untried.is_empty()
+                    && longer > length
+                    && (above > 0 || (1..without_before).contains(&without))
+                {
+                    untried.insert(longer);
                     without_before = without;
                 }
-                frames.push((without, cells));
+                frames.push(((without, above), cells));
             }
         }
-        let fewest_without = frames.iter().map(|&(without, _)| without).min();
-        frames.retain(|&(without, _)| Some(without) == fewest_without);
+        let fewest_faults = frames.iter().map(|&(faults, _)| faults).min();
+        frames.retain(|&(faults, _)| Some(faults) == fewest_faults);
         Vec::from_iter(frames.into_iter().map(|(_, cells)| Candidate {
             cells,
             weights: Weights::new(conditions.network.flows().len()),
@@ -122,7 +117,9 @@ impl Search<'_> {
             let samples = self.samples(samples);
             for candidate in &mut *candidates {
                 let mut climb = Climb::new(self.conditions, &mut candidate.cells, &samples);
-                let weights = candidate.weights.follow(self.scenario, &climb.tallies);
+                let weights = candidate
+                    .weights
+                    .follow(self.conditions.scenario, &climb.tallies);
                 climb.improve(&weights, work as u64, &mut self.random);
             }
         }
@@ -133,7 +130,9 @@ impl Search<'_> {
         let samples = self.samples(samples);
         for candidate in &mut *candidates {
             let climb = Climb::new(self.conditions, &mut candidate.cells, &samples);
-            candidate.score = score(self.scenario, &climb.tallies);
+            let score = score(self.conditions.scenario, &climb.tallies);
+            candidate.score =
+                score - candidate.cells.count() as f64 * candidate.cells.cost_of_one();
         }
         candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
         candidates.truncate(candidates.len().div_ceil(2));
