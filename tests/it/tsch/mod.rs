@@ -1,10 +1,13 @@
 //! The stock TSCH radio, and the policies that run on it.
 
 mod bound;
+mod deployment;
 mod keys;
 mod medium;
 mod orchestra;
 mod own_policy;
+mod own_schedule;
+mod planned_frames;
 mod properties;
 mod refusals;
 pub mod reports;
