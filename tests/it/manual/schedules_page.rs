@@ -1,6 +1,6 @@
 //! What `docs/results/schedules.md` says that the central schedules reach.
 
-use super::claim::{Case, fraction_of_best_utility, fraction_of_optimum};
+use super::claim::{Case, fraction_of_best_utility, fraction_of_optimum, number};
 use super::page::Page;
 use super::table::{code_in, figures};
 use crate::support::TESTBED;
@@ -30,6 +30,16 @@ pub fn cases() -> Vec<Case> {
             let case = Case::new(network, command, 1);
             cases.push(case.claiming(fraction_of_best_utility, least - 0.005..=most + 0.005));
         }
+    }
+    for (cells, figure) in [(64, "0.99"), (32, "0.95")] {
+        let command = format!(
+            "run --policy slotframe --set slotframe.forwarding=fifo --set slotframe.cells={cells}"
+        );
+        let (case, stated) = (Case::new("tsch/plant", command, 1), page.stated(figure));
+        cases.push(case.claiming(
+            |report| [number(report, "/on_time"), 1.0],
+            stated - 0.005..=stated + 0.005,
+        ));
     }
     cases
 }
