@@ -75,6 +75,10 @@ impl Cells {
 
     /// The share of the packets that a cell must save to be worth its energy.
     pub fn cost_of_one(&self) -> f64 {
+        // Spare cells keep links that share them from colliding, which no trial shows.
+        if self.groups.have_shared_cells {
+            return 0.0;
+        }
         COST_OF_ALL_CELLS / (self.length() * self.of_group.len().max(1)) as f64
     }
 

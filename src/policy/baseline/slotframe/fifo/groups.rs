@@ -27,6 +27,8 @@ pub struct Groups {
     pub routes: Routes,
     /// Those nearer the sources come first, as far as the routes allow.
     pub groups: Vec<Group>,
+    /// Whether any group has several links.
+    pub have_shared_cells: bool,
     /// By link: its group, if it is on a route.
     of_link: Vec<Option<usize>>,
     /// By node: the groups that it is an end of.
@@ -64,6 +66,7 @@ impl Groups {
             members.extend((0..count).map(group));
         }
         members.sort_by_cached_key(|links| links.iter().map(|link| depths[link]).max());
+        let have_shared_cells = members.iter().any(|links| links.len() > 1);
         let mut of_link = vec![None; network.links().len()];
         for (group, links) in members.iter().enumerate() {
             links
@@ -95,6 +98,7 @@ impl Groups {
             radio_times: RadioTime::of_nodes(conditions.scenario, &attempts),
             groups: groups.collect(),
             routes,
+            have_shared_cells,
             of_link,
             at_node,
         }
