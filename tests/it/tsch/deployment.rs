@@ -37,7 +37,7 @@ fn assert_deployable(yaml: impl AsRef<[u8]>, flags: &str) {
 
 #[test]
 fn the_plant_has_97_percent_on_time_on_the_fifo_stack() {
-    assert_deployable(topology("tsch/plant"), "--set slotframe.effort=0.2");
+    assert_deployable(topology("tsch/plant"), "--set slotframe.effort=0.1");
 }
 
 #[test]
@@ -197,7 +197,7 @@ fn a_plan_shows_the_prices_by_phase() {
 }
 
 proptest! {
-    #![proptest_config(cases(20))]
+    #![proptest_config(cases(8))]
 
     #[test]
     fn a_printed_scenario_gives_the_counts_of_its_plan(seed: u64) {

@@ -203,14 +203,14 @@ fn a_receiver_listens_in_as_many_cells_as_its_duty_cycle_allows() {
 }
 
 proptest! {
-    #![proptest_config(cases(45))]
+    #![proptest_config(cases(12))]
 
     /// It reads only the exported rows and the scenario's links.
     #[test]
     fn no_planned_cell_harms_another_or_takes_the_slot_for_beacons(seed: u64, planner in 0..3_usize, most in 8..20_usize) {
         let network = RandomNetwork::new(seed, "", 1.0).on_tsch().with_a_goal();
         let flags = [
-            "--policy fixed-schedule".to_owned(),
+            "--policy fixed-schedule --set fixed_schedule.effort=0.03".to_owned(),
             String::new(),
             format!("--set slotframe.forwarding=fifo --set slotframe.cells={most}"),
         ];

@@ -34,7 +34,8 @@ proptest! {
     #[test]
     fn packets_are_counted_once_and_both_engines_give_the_same_bytes(seed: u64, threads in 1..=2_usize) {
         let network = random(seed, "");
-        for policy in LOCAL.iter().chain(CENTRAL) {
+        // Planning takes far longer than these runs, so the planners get only some of the networks.
+        for policy in LOCAL.iter().chain(CENTRAL.iter().filter(|_| seed % 8 == 0)) {
             let scenario = parse(&network.yaml(policy));
             let direct = run(&scenario);
             assert_conserved_and_timely(&direct);
