@@ -31,7 +31,7 @@ pub fn cases() -> Vec<Case> {
             cases.push(case.claiming(fraction_of_best_utility, least - 0.005..=most + 0.005));
         }
     }
-    for (cells, figure) in [(64, "0.99"), (32, "0.95")] {
+    for (cells, figure) in [(64, "0.99"), (32, "0.96")] {
         let command = format!(
             "run --policy slotframe --set slotframe.forwarding=fifo --set slotframe.cells={cells}"
         );
