@@ -9,6 +9,7 @@ mod costs;
 mod deliveries;
 mod learner;
 mod parameters;
+mod profits;
 mod reliability;
 mod table;
 
