@@ -48,9 +48,16 @@ impl Phases {
         (rests.take_while(|&rest| rest != 0)).map(|rest| rest.trailing_zeros() as usize)
     }
 
-    /// Its phases, in an order whose every beginning is spread evenly over the frame, as 18/47 is near the golden ratio.
-    pub fn spread(self) -> impl Iterator<Item = usize> {
-        ((1..PHASES).map(|step| step * 18 % PHASES)).filter(move |&phase| self.has(phase))
+    /// Its phase with the highest score. Ties go by an order whose every beginning is spread evenly over the
+    /// frame, as 18/47 is near the golden ratio.
+    pub fn best(self, score: impl Fn(usize) -> f32) -> usize {
+        let spread = (1..PHASES).map(|step| step * 18 % PHASES);
+        let scores = spread
+            .filter(|&phase| self.has(phase))
+            .map(|phase| (phase, score(phase)));
+        let better =
+            |best: (usize, f32), next: (usize, f32)| if next.1 > best.1 { next } else { best };
+        scores.reduce(better).map_or(0, |(phase, _)| phase)
     }
 }
 

@@ -13,10 +13,11 @@ use crate::policy::common::goals::{MultiplierState, Pace, Parameters, Target};
 const MOST_WEIGHT: f64 = 1e18;
 /// A loss shows only after its deadline, so the weight of a slot is at most this divided by the deadline.
 const MOST_PER_DEADLINE: f64 = 0.3;
+
 /// Under `max-min`, a weight is divided by the flow's on-time fraction to this power.
-const MAX_MIN_ALPHA: f32 = 6.0;
-/// Prices take thousands of slots to follow a weight, so `goals.smoothing` is scaled by this. Chosen by trial.
-const SLOWER: f32 = 0.1;
+const MAX_MIN_ALPHA: f64 = 6.0;
+/// Prices take thousands of slots to follow a weight, so `goals.smoothing` and `goals.packet_smoothing` are scaled by this. Chosen by trial.
+const SLOWER: f64 = 0.2;
 
 /// The power of 2 that is nearest to `weight`.
 fn level_of(weight: f64) -> i8 {
@@ -30,6 +31,8 @@ fn level_of(weight: f64) -> i8 {
 struct Source {
     starting_weight: f64,
     state: MultiplierState,
+    /// The factor by which its last weight was rounded down. The next makes up for it.
+    remainder: f64,
     target: Target,
     pace: Pace,
 }
@@ -64,6 +67,7 @@ impl Goals {
             let source = Source {
                 starting_weight: objective.starting_weight(flow),
                 state: MultiplierState::new(flow.mean_rate() * f64::from(config.scale)),
+                remainder: 1.0,
                 target: Target {
                     required: flow.required,
                     margin: parameters.margin,
@@ -71,9 +75,9 @@ impl Goals {
                     level: None,
                 },
                 pace: Pace {
-                    per_slot: (SLOWER as f64 * parameters.smoothing)
+                    per_slot: (SLOWER * parameters.smoothing)
                         .min(MOST_PER_DEADLINE / f64::from(flow.deadline)),
-                    per_packet: parameters.packet_smoothing,
+                    per_packet: SLOWER * parameters.packet_smoothing,
                 },
             };
             let pursued = Pursued {
@@ -88,7 +92,7 @@ impl Goals {
             alpha: match objective {
                 Objective::Sum => 0.0,
                 Objective::Proportional => 1.0,
-                Objective::MaxMin => MAX_MIN_ALPHA as f64,
+                Objective::MaxMin => MAX_MIN_ALPHA,
             },
             gain: parameters.gain,
         }
@@ -140,7 +144,9 @@ impl Goals {
         {
             (source.state).count(ended, delivered, source.pace, self.gain, source.target);
             let multiplier = libm::exp(source.state.log_multiplier(self.alpha, source.target));
-            *level = level_of(source.starting_weight * multiplier);
+            let wanted = source.starting_weight * multiplier * source.remainder;
+            *level = level_of(wanted);
+            source.remainder = libm::scalbn(wanted, -i32::from(*level)).clamp(0.5, 2.0);
         }
     }
 

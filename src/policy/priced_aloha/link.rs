@@ -10,9 +10,9 @@ use super::wire::{Ack, Owner, PhaseState};
 /// A link that is stated to be worse is still tried, since it may have become better.
 const LEAST_RELIABILITY: f32 = 0.02;
 /// However often a link has failed, a packet that has no other goes on trying it.
-const LEAST_CHANCE: f32 = 0.01;
+const LEAST_CHANCE: f32 = 0.02;
 /// The stated reliability counts as this many attempts.
-const LINK_PRIOR: f32 = 20.0;
+const LINK_PRIOR: f32 = 8.0;
 /// What the receiver says of a phase counts as this many attempts in it.
 const PHASE_PRIOR: f32 = 1.0;
 /// The chance of a rival sender that no mean foretells.

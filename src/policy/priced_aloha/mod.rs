@@ -16,6 +16,8 @@ mod parameters;
 mod senders;
 mod sleep;
 mod table;
+#[cfg(test)]
+mod tests;
 mod wire;
 
 use std::sync::Arc;

@@ -8,9 +8,13 @@ use super::wire::{Owner, PhaseState};
 /// A sender with fewer frames than this in a frame of phases is forgotten.
 const LEAST_RATE: f32 = 1e-3;
 /// The active slots within which other senders' frames count as coming together with a sender's own.
-const BURST_SLOTS: f32 = 32.0;
+const BURST_SLOTS: f32 = 8.0;
 /// Added to both sides of the ratio that measures bursts, so that it is 1 without evidence.
 const BURST_PRIOR: f32 = 0.05;
+/// A node that sends in more than this share of the slots is saturated.
+const SATURATED: f32 = 0.8;
+/// It then pauses with this chance, or it could not learn that a neighbour has something better to send to it.
+pub const PAUSING: f32 = 0.05;
 /// A frame harms nobody in a phase in which the receiver sends this many times as often as it receives.
 const DOMINANCE: f32 = 2.0;
 
@@ -107,42 +111,54 @@ impl Senders {
         (self.0.iter()).filter(move |sender| sender.neighbour != neighbour)
     }
 
-    /// By phase: the gain that the neighbours' frames are expected to bring.
+    /// By phase: the gain that the neighbours' frames are expected to bring, if the node listens.
     pub fn expected_gains(&self) -> ByPhase {
         let mut gains = [0.0; PHASES];
         for sender in self.others(None) {
             let mean = sender.gain / sender.rate;
             (gains.iter_mut().zip(&sender.rates)).for_each(|(gain, rate)| *gain += rate * mean);
         }
-        gains
+        let listened = if self.is_saturated() { PAUSING } else { 1.0 };
+        gains.map(|gain| gain / listened)
     }
 
-    /// Shares out the phases in which the node listens, in proportion to the senders' rates. Each in turn
-    /// takes one that it has held, or else the one that it uses most.
+    /// Whether the node sends in nearly every slot.
+    pub fn is_saturated(&self) -> bool {
+        let own = self.0.iter().find(|sender| sender.neighbour.is_none());
+        own.is_some_and(|own| own.rate > SATURATED * PHASES as f32)
+    }
+
+    /// Shares out the phases in which the node listens, in proportion to the senders' rates. A sender with too
+    /// many gives up those that it uses least, and one with too few takes the free ones that it uses most.
     pub fn grant(&mut self, listening: Phases) {
         if self.others(None).next().is_none() {
             return;
         }
-        let held = Vec::from_iter(
-            self.0
-                .iter_mut()
-                .map(|sender| std::mem::take(&mut sender.owned)),
-        );
         let rate = |sender: &Sender| listening.iter().map(|phase| sender.rates[phase]).sum();
         let rates: Vec<f32> = self.0.iter().map(rate).collect();
-        let mut free = Vec::from_iter(listening.spread());
-        while !free.is_empty() {
+        let mut quotas = vec![0; rates.len()];
+        for _ in 0..listening.count() {
             // The small term gives every sender one phase before any has two.
-            let claim =
-                |sender: usize| rates[sender] / (self.0[sender].owned.count() as f32 + 1e-3);
-            let next = first_best(self.0.len(), claim);
-            let sender = &mut self.0[next];
-            let liking = |position: usize| {
-                let was_held = held[next].has(free[position]);
-                sender.rates[free[position]] + if was_held { sender.rate } else { 0.0 }
-            };
-            let chosen = first_best(free.len(), liking);
-            sender.owned = sender.owned.toggled(free.remove(chosen));
+            let next = first_best(rates.len(), |sender| {
+                rates[sender] / (quotas[sender] as f32 + 1e-3)
+            });
+            quotas[next] += 1;
+        }
+        let mut free = listening;
+        for (sender, &quota) in self.0.iter_mut().zip(&quotas) {
+            sender.owned = Phases(sender.owned.0 & listening.0);
+            while sender.owned.count() > quota {
+                sender.owned = sender
+                    .owned
+                    .toggled(sender.owned.best(|phase| -sender.rates[phase]));
+            }
+            free.0 &= !sender.owned.0;
+        }
+        for (sender, &quota) in self.0.iter_mut().zip(&quotas) {
+            while sender.owned.count() < quota {
+                let phase = free.best(|phase| sender.rates[phase]);
+                (sender.owned, free) = (sender.owned.toggled(phase), free.toggled(phase));
+            }
         }
     }
 

@@ -10,7 +10,7 @@ const PLANNED_SHARE: f64 = 0.98;
 /// The most credit that a node saves, in frames of its income.
 const SAVED_FRAMES: f64 = 10.0;
 /// A node sets aside this many times the mean cost of its traffic, so that bursts find credit.
-const TRAFFIC_MARGIN: f32 = 1.1;
+const TRAFFIC_MARGIN: f64 = 1.1;
 /// A node adds a phase only if this share of another would be left over, so that the number does not flicker.
 const HYSTERESIS: f64 = 0.2;
 /// A phase is moved only if that saves packets this many slots on average, since the neighbours must learn of it.
@@ -37,13 +37,14 @@ impl Budget {
         }
     }
 
-    /// Adds the income up to `slot`, less the cost of listening in these phases and to beacons.
-    pub fn settle(&mut self, clock: Clock, slot: i64, listening: Phases) {
+    /// Adds the income up to `slot`, less the cost of listening in these phases and to beacons. The mean fades by `step` a frame.
+    pub fn settle(&mut self, clock: Clock, slot: i64, listening: Phases, step: f64) {
         let (credit, since) = self.credit;
         let frames = (slot - since).max(0) as f64 / clock.frame_slots() as f64;
         let surplus = self.income - (listening.count() + 1) as f64 * SlotCost::IDLE.microseconds;
         let credit = (credit + frames * surplus).min(SAVED_FRAMES * self.income);
         self.credit = (credit, slot.max(since));
+        self.traffic *= libm::exp(-step * frames);
     }
 
     /// Whether it may send.
@@ -63,15 +64,10 @@ impl Budget {
         self.traffic += step * extra;
     }
 
-    /// Multiplies the running mean by `kept`.
-    pub fn fade(&mut self, kept: f32) {
-        self.traffic *= f64::from(kept);
-    }
-
     /// The number of phases to listen in, for a node that now has `current`.
     pub fn affordable(&self, current: usize) -> usize {
         let debt = (-self.credit.0).max(0.0) / SAVED_FRAMES;
-        let room = (self.income - TRAFFIC_MARGIN as f64 * self.traffic - debt)
+        let room = (self.income - TRAFFIC_MARGIN * self.traffic - debt)
             / SlotCost::IDLE.microseconds
             - 1.0;
         (current.clamp((room - HYSTERESIS) as usize, room as usize)).clamp(1, PHASES - 1)
@@ -147,14 +143,7 @@ impl Worth {
             phases = phases.toggled(self.best_addition(phases, start));
         }
         while phases.count() > count {
-            let loss = |phase| {
-                if phases.has(phase) {
-                    -self.of(phase, phases)
-                } else {
-                    f32::MIN
-                }
-            };
-            phases = phases.toggled(first_best(PHASES, loss));
+            phases = phases.toggled(phases.best(|phase| -self.of(phase, phases)));
         }
         for _ in 0..moves {
             let moved = |phase: usize| {
@@ -162,11 +151,7 @@ impl Worth {
                 let new = self.best_addition(rest, start);
                 (rest.toggled(new), self.of(new, rest) - self.of(phase, rest))
             };
-            match phases
-                .spread()
-                .map(moved)
-                .max_by(|a, b| a.1.total_cmp(&b.1))
-            {
+            match phases.iter().map(moved).max_by(|a, b| a.1.total_cmp(&b.1)) {
                 Some((better, saving)) if saving > LEAST_SAVING * self.per_slot => phases = better,
                 _ => break,
             }

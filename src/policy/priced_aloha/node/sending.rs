@@ -7,6 +7,7 @@ use crate::actor::Outbox;
 use crate::actor::tsch::SlotCost;
 use crate::mac::tsch::{Device, Transmit};
 use crate::policy::priced_aloha::clock::{BEACON_OFFSET, PHASES};
+use crate::policy::priced_aloha::senders::PAUSING;
 use crate::policy::priced_aloha::wire::{Beacon, Data, Key};
 
 /// An attempt that a node could make.
@@ -53,6 +54,10 @@ impl Node {
     ) -> Option<Transmit> {
         let phase = (self.clock.phase(slot)).filter(|_| !device.packets().is_empty())?;
         let (attempt, displaced) = self.best_attempt(device, slot, phase)?;
+        let is_deaf = self.listening.has(phase) && self.senders.is_saturated();
+        if is_deaf && device.random.random::<f32>() < PAUSING {
+            return None;
+        }
         let (packet, key) = (device.packets()[attempt.position], attempt.key);
         self.displaced[phase] += self.parameters.smoothing as f32 * displaced;
         self.count_packet(None, slot, phase, attempt.gain * key.weight());

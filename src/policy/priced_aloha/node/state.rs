@@ -20,9 +20,9 @@ use crate::policy::priced_aloha::wire::Key;
 
 /// A node sets its prices anew after this many frames, if it has sent or received this many packets since.
 const REPRICE_FRAMES: i64 = 3;
-const REPRICE_PACKETS: u32 = 8;
-/// It does so after this many frames in any case, which is about the memory of a running mean.
-const LONGEST_FRAMES: i64 = 40;
+const REPRICE_PACKETS: u32 = 20;
+/// It does so after this many frames in any case, when it next wakes.
+const LONGEST_FRAMES: i64 = 50;
 /// The frames between changes of the phases in which it listens. Each costs beacons and failed attempts.
 const LISTENING_FRAMES: i64 = 100;
 /// A frame before any run.
@@ -51,8 +51,7 @@ pub struct Node {
     packets_since: u32,
     /// Whether those prices count some link as doubtful.
     is_doubting: bool,
-    /// The last frames in which it faded its means, set its prices, and chose when to listen.
-    faded_in: i64,
+    /// The last frames in which it set its prices and chose when to listen.
     priced_in: i64,
     chosen_in: i64,
 }
@@ -110,7 +109,7 @@ impl Node {
             sent: None,
             packets_since: 0,
             is_doubting: false,
-            faded_in: LONG_AGO,
+
             priced_in: LONG_AGO,
             chosen_in: LONG_AGO,
         }
@@ -118,28 +117,23 @@ impl Node {
 
     /// Does what has fallen due since the node was last awake.
     pub(super) fn catch_up(&mut self, device: &mut Device, slot: i64) {
+        let (frame, smoothing) = (self.clock.frame(slot), self.parameters.smoothing);
         if let Some(budget) = &mut self.budget {
-            budget.settle(self.clock, slot, self.listening);
+            budget.settle(self.clock, slot, self.listening, smoothing);
         }
-        let frame = self.clock.frame(slot);
-        if frame == self.faded_in {
-            return;
-        }
-        let frames = frame - std::mem::replace(&mut self.faded_in, frame);
-        let kept = libm::powf(1.0 - self.parameters.smoothing as f32, frames as f32);
-        self.links.iter_mut().for_each(|link| link.fade(kept));
-        self.senders.fade(kept);
-        self.budget.iter_mut().for_each(|budget| budget.fade(kept));
-        fade(&mut self.displaced, kept);
-
         let is_changing = self.packets_since >= REPRICE_PACKETS || self.is_doubting;
-        if frame - self.priced_in
+        let frames = frame - self.priced_in;
+        if frames
             >= if is_changing {
                 REPRICE_FRAMES
             } else {
                 LONGEST_FRAMES
             }
         {
+            let kept = libm::powf(1.0 - smoothing as f32, frames as f32);
+            self.links.iter_mut().for_each(|link| link.fade(kept));
+            self.senders.fade(kept);
+            fade(&mut self.displaced, kept);
             self.senders.grant(self.listening);
             self.reprice(self.is_doubting);
             (self.priced_in, self.packets_since) = (frame, 0);
