@@ -8,6 +8,7 @@ mod orchestra;
 mod own_policy;
 mod own_schedule;
 mod planned_frames;
+mod priced_aloha;
 mod properties;
 mod refusals;
 pub mod reports;
