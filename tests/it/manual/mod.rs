@@ -75,7 +75,9 @@ fn ci_runs_the_commands_that_need_a_checkout() {
     if in_checkout("Cargo.toml.orig").exists() {
         return;
     }
-    let ci = fs::read_to_string(in_checkout(".ci/run")).unwrap();
+    let ci =
+        [".ci/run", ".ci/python"].map(|script| fs::read_to_string(in_checkout(script)).unwrap());
+    let ci = ci.concat();
     for page in Page::all() {
         for line in page.code(&["sh checkout"]).lines() {
             let command = line.split(" #").next().unwrap().trim();
