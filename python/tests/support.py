@@ -25,8 +25,12 @@ def one_link(**keys: Any) -> dict[str, Any]:
 
 def troubled_mesh(radio: str) -> dict[str, Any]:
     """Unequal flows over several routes, with fades, hopping, a crash and a link that fails."""
+    limits: dict[str, Any] = {
+        "tsch": {"acks": "lossy", "queue": 6},
+        "802.15.4": {"queue": 2, "retries": 2},
+    }
     return {
-        "radio": radio if radio != "tsch" else {"profile": "tsch", "acks": "lossy", "queue": 6},
+        "radio": {"profile": radio, **limits[radio]} if radio in limits else radio,
         "scale": 2,
         "slots": 600,
         "warmup": 1500 if radio == "tsch" else 50,
