@@ -36,3 +36,21 @@ figure fig8 throughput-vs-deadline
 figure fig9 throughput-vs-deadline
 figure gap gap-vs-scale
 figure headline net-throughput-vs-scale
+
+run_emu sweep "$here/tsch/load.yaml" --out "$campaigns/tsch-load"
+cp "$campaigns/tsch-load/plots/on-time-vs-load.svg" "$figures/tsch-load.svg"
+
+# limited PERCENT CELLS LENGTH: the sensors under this duty cycle. Orchestra has no limit, and gets a frame that takes about as much.
+limited() {
+  sed "s/mains:/duty_cycle: $1%, &/" "$here/../topologies/tsch/sensor-field.yaml"
+  echo "orchestra: {cells: $2, length: $3}"
+}
+batteries=$campaigns/tsch-batteries
+mkdir -p "$batteries"
+for row in "1 receiver 31" "2 receiver 17" "4 receiver 7" "6 receiver 5" "10 receiver 3" "25 sender 3"; do
+  # shellcheck disable=SC2086
+  limited $row >"$batteries/${row%% *}.yaml"
+done
+cp "$here/tsch/duty-cycle.yaml" "$batteries"
+run_emu sweep "$batteries/duty-cycle.yaml" --out "$batteries/campaign"
+cp "$batteries/campaign/plots/on-time-by-duty-cycle-vs-scenario.svg" "$figures/tsch-duty-cycle.svg"

@@ -14,6 +14,7 @@ mod radios_page;
 mod readme;
 mod schedules_page;
 mod table;
+mod tsch_page;
 
 use std::fs;
 
@@ -28,6 +29,7 @@ fn check_figures(cost: Cost) {
         goals_page::cases(),
         radios_page::cases(),
         schedules_page::cases(),
+        tsch_page::cases(),
     ];
     check(
         pages

@@ -12,8 +12,19 @@ fn it_shows_the_real_output() {
 }
 
 #[test]
-fn its_table_is_a_part_of_the_one_that_is_measured() {
-    let [table] = Page::read("README.md").tables_of_figures();
+fn its_tsch_table_is_a_part_of_the_one_that_is_measured() {
+    let [table, _] = Page::read("README.md").tables_of_figures();
+    let measured = super::tsch_page::table();
+    for row in &table.rows {
+        let name = code_in(&row[0]);
+        let original = measured.rows.iter().find(|row| row[0] == name).unwrap();
+        assert_eq!(row[1..], original[2..], "{name}");
+    }
+}
+
+#[test]
+fn its_other_table_is_a_part_of_the_one_that_is_measured() {
+    let [_, table] = Page::read("README.md").tables_of_figures();
     table.assert_best_is_bold::<2>(1, 2);
     let measured = Tables::read().baselines;
     let values = |cell| figures::<2>(cell).map(|figure| figure.value);

@@ -17,7 +17,8 @@ fn brief_experiments() -> Folder {
     let folder = Folder::empty();
     folder.copy("topologies", "topologies");
     folder.copy("experiments", "experiments");
-    let entries = ["experiments", "experiments/radios"].map(|name| fs::read_dir(folder.path(name)));
+    let entries = ["experiments", "experiments/radios", "experiments/tsch"]
+        .map(|name| fs::read_dir(folder.path(name)));
     for entry in entries.into_iter().flat_map(Result::unwrap) {
         let path = entry.unwrap().path();
         if path.is_file() {
@@ -44,6 +45,28 @@ fn the_campaigns_of_the_auction_and_the_radios_run() {
 }
 
 #[test]
+#[ignore = "needs jq"]
+fn a_tsch_family_has_thirty_scenarios_on_which_the_baselines_run() {
+    let script = "sh experiments/tsch/family.sh family; ls family | wc -l
+                  for file in family/*; do emu check $file >/dev/null; done
+                  sed 's/^slots: .*/slots: 3000\\nwarmup: 3000\\nslotframe: {effort: 0.01}/' family/line-periodic.yaml >line.yaml
+                  LENGTHS='3, 47' sh experiments/tsch/baselines.sh baselines line.yaml";
+    let output = brief_experiments().shell(script).output().unwrap();
+    let printed = String::from_utf8(output.stdout).unwrap();
+    let [count, _, row] = Vec::from_iter(printed.lines())[..] else {
+        panic!("{printed}");
+    };
+    let cells = Vec::from_iter(row.split(','));
+    assert_eq!((count.trim(), cells[0], cells[5]), ("30", "line", "3"));
+    assert!(
+        cells[1..4]
+            .iter()
+            .all(|cell| cell.parse::<f64>().unwrap() > 0.3),
+        "{row}"
+    );
+}
+
+#[test]
 fn the_figures_script_makes_every_figure_in_the_manual() {
     let folder = brief_experiments();
     folder
@@ -57,7 +80,7 @@ fn the_figures_script_makes_every_figure_in_the_manual() {
     for name in committed {
         let title = &labels(&folder.read_text(&format!("docs/figures/{name}")))[0];
         assert!(
-            name == "headline.svg" || title.contains("reconstruction"),
+            name == "headline.svg" || name.starts_with("tsch-") || title.contains("reconstruction"),
             "{name}"
         );
     }
