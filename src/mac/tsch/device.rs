@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::actor::tsch::{Address, Listening, Neighbour};
+use crate::actor::tsch::{Listening, Neighbour};
 use crate::actor::{DropCause, Fate, NodeConfig, Outbox, Packet, PacketId, Random};
 use crate::network::{Acks, Radio};
 
@@ -11,8 +11,6 @@ use crate::network::{Acks, Radio};
 pub struct Device {
     /// Its links and its own flows.
     pub config: NodeConfig,
-    /// Its address.
-    pub address: Address,
     /// The nodes that it hears: first those at the ends of its out-links, in their order, and then the rest.
     pub neighbours: Vec<Neighbour>,
     /// The most time that its radio may be on. It is the station that must keep to it.
@@ -34,7 +32,6 @@ impl Device {
     /// The node of `config`, which holds nothing.
     pub(super) fn new(radio: Option<Radio>, config: NodeConfig) -> Self {
         Self {
-            address: config.address,
             neighbours: config.heard.clone(),
             duty_cycle: config.duty_cycle,
             queue: radio.and_then(|radio| radio.queue),
