@@ -4,8 +4,8 @@ policy: auction
 radio: ofdm
 vary:
   scenario: [../topologies/grid-heavy.yaml, ../topologies/mesh-heavy.yaml, bursty-grid.yaml]
-  auction.progress: [0.3, 0]
-  auction.quiet_weight: [0.01, 1]
+  auction.progress: [0.18, 0]
+  auction.quiet_weight: [0.002, 1]
   bidding.silence: [3, 64]
 seeds: 5
 slots: 5000

@@ -4,11 +4,11 @@
 #   experiments/family.sh [FOLDER [FAMILY [SETTING...]]]
 #
 # FAMILY is a number that picks the sizes, links and flows. The auction's defaults were tuned on
-# families 1 to 7. The default, 8, and all later ones were kept out of the tuning. A SETTING is a line for the experiment file.
+# families 1 to 5. The default, 6, and all later ones were kept out of the tuning. A SETTING is a line for the experiment file.
 set -eu
 emu=${EMU:-emu}
 out=${1:-family}
-family=${2:-8}
+family=${2:-6}
 [ $# -gt 2 ] && shift 2 || shift $#
 mkdir -p "$out"
 names=

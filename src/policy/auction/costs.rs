@@ -5,7 +5,7 @@ use rand::RngExt;
 use crate::actor::Random;
 
 /// Sums are kept in this many parts, which the compiler can then add side by side.
-pub const LANES: usize = 16;
+const LANES: usize = 16;
 
 /// A change in one of this many sampled slots is lost in the sample's own noise.
 const SLOTS_PER_CHANGE: usize = 100;
@@ -17,15 +17,8 @@ pub struct Costs {
     samples: Vec<Vec<f32>>,
     /// By out-link: the slots in which it had a cost.
     costly: Vec<usize>,
-    /// By out-link: the sum of its costs, and of their squares.
+    /// By out-link: the sum of its costs.
     totals: Vec<f64>,
-    squares: Vec<f64>,
-    /// The sample of a link that has no cost.
-    zeros: Vec<f32>,
-    /// By out-link: its cost in the last slot that was observed, whether or not that is in the sample.
-    previous: Vec<f64>,
-    /// The mean, over about the slots of the sample, of the squared change in costs since the slot before.
-    squared_step: f64,
     /// The slots in the sample, and the most that it will hold.
     count: usize,
     capacity: usize,
@@ -34,6 +27,8 @@ pub struct Costs {
     quiet: f64,
     /// The slots whose costs have changed since this was last cleared.
     pub changes: usize,
+    /// Scratch space: the links that can beat a free one, and by how much before their costs.
+    contenders: Vec<(usize, f32)>,
 }
 
 impl Costs {
@@ -43,26 +38,18 @@ impl Costs {
             samples: vec![Vec::new(); links],
             costly: vec![0; links],
             totals: vec![0.0; links],
-            squares: vec![0.0; links],
-            zeros: Vec::from_iter((0..LANES).map(|at| if at == 0 { 0.0 } else { f32::INFINITY })),
-            previous: vec![0.0; links],
-            squared_step: 0.0,
             count: 1,
             capacity: capacity as usize,
             random,
             changes: 0,
             quiet: 0.0,
+            contenders: Vec::new(),
         }
     }
 
     /// With this chance, puts a slot in the place of a random one. The sample also grows at first, but
     /// slowly, so that the earliest slots are forgotten. Costs that are left out are 0.
     pub fn add(&mut self, chance: f64, costs: &[f64]) {
-        let mut squared_step = 0.0;
-        for (link, previous) in self.previous.iter_mut().enumerate() {
-            let cost = costs.get(link).copied().unwrap_or(0.0);
-            squared_step += (cost - std::mem::replace(previous, cost)).powi(2);
-        }
         if chance < 1.0 && !self.random.random_bool(chance) {
             return;
         }
@@ -70,10 +57,7 @@ impl Costs {
         let is_new = self.count < self.capacity && self.random.random_bool(0.5);
         if is_new {
             (place, self.count) = (self.count, self.count + 1);
-            (self.zeros).resize(self.count.next_multiple_of(LANES), f32::INFINITY);
-            self.zeros[place] = 0.0;
         }
-        self.squared_step += (squared_step - self.squared_step) / self.count as f64;
         let mut changed = false;
         for (link, samples) in self.samples.iter_mut().enumerate() {
             let cost = costs.get(link).map_or(0.0, |&cost| cost as f32);
@@ -88,11 +72,10 @@ impl Costs {
             self.costly[link] =
                 self.costly[link] + usize::from(cost > 0.0) - usize::from(old > 0.0);
             self.totals[link] += f64::from(cost) - f64::from(old);
-            self.squares[link] += f64::from(cost).powi(2) - f64::from(old).powi(2);
             changed |= old != cost;
             if self.costly[link] == 0 {
                 samples.clear();
-                (self.totals[link], self.squares[link]) = (0.0, 0.0);
+                self.totals[link] = 0.0;
             }
         }
         self.changes += usize::from(changed);
@@ -105,7 +88,6 @@ impl Costs {
 
     /// Adds so many slots in which no link had a cost. Fractions add up.
     pub fn add_quiet(&mut self, slots: f64) {
-        self.previous.fill(0.0);
         // After several times as many as it holds, nothing else is left.
         self.quiet = (self.quiet + slots).min(8.0 * self.capacity as f64);
         while self.quiet >= 1.0 {
@@ -119,38 +101,35 @@ impl Costs {
         self.totals[link].max(0.0) / self.count as f64
     }
 
-    /// The chance that a cost lasts from one observed slot to the next: their correlation.
-    pub fn persistence(&self) -> f64 {
-        let squares = self.squares.iter().map(|sum| sum / self.count as f64);
-        let variances = (squares.enumerate()).map(|(link, mean)| mean - self.price(link).powi(2));
-        let variance: f64 = variances.sum();
-        if variance > 0.0 {
-            (1.0 - self.squared_step / (2.0 * variance)).max(0.0)
-        } else {
-            0.0
+    /// The mean over slots of the best of `gains` less its cost, or of 0 if none is worth its cost.
+    pub fn expected_profit(&mut self, gains: impl Iterator<Item = f64> + Clone) -> f64 {
+        let free = gains
+            .clone()
+            .zip(&self.samples)
+            .filter(|(_, samples)| samples.is_empty());
+        let certain = free.fold(0.0, |best, (gain, _)| f64::max(best, gain));
+        let better = gains.enumerate().filter(|&(_, gain)| gain > certain);
+        self.contenders.clear();
+        self.contenders
+            .extend(better.map(|(link, gain)| (link, (gain - certain) as f32)));
+        if self.contenders.is_empty() {
+            return certain;
         }
-    }
-
-    /// The slots in the sample.
-    pub fn count(&self) -> usize {
-        self.count
-    }
-
-    /// Whether a link had no cost in any of them.
-    pub fn is_free(&self, link: usize) -> bool {
-        self.samples[link].is_empty()
-    }
-
-    /// A link's cost in each of them, filled up to whole lanes with infinite costs.
-    pub fn lanes(&self, link: usize) -> &[[f32; LANES]] {
-        let samples = &self.samples[link];
-        if samples.is_empty() {
-            &self.zeros
-        } else {
-            samples
+        let mut sums = [0.0; LANES];
+        for chunk in 0..self.count.div_ceil(LANES) {
+            let mut best = [0.0; LANES];
+            for &(link, excess) in &self.contenders {
+                let costs = &self.samples[link].as_chunks::<LANES>().0[chunk];
+                for (best, cost) in best.iter_mut().zip(costs) {
+                    let profit = excess - cost;
+                    *best = if profit > *best { profit } else { *best };
+                }
+            }
+            sums.iter_mut()
+                .zip(best)
+                .for_each(|(sum, best)| *sum += best);
         }
-        .as_chunks()
-        .0
+        certain + f64::from(sums.iter().sum::<f32>()) / self.count as f64
     }
 }
 
@@ -160,19 +139,17 @@ mod tests {
     use crate::actor::StreamKey;
 
     #[test]
-    fn the_persistence_is_the_chance_that_a_cost_is_not_drawn_anew() {
-        for chance in [0.0, 0.5, 0.9] {
-            let mut costs = Costs::new(1, 4096, StreamKey::ZERO.stream());
-            let (mut random, mut cost) = (StreamKey::ZERO.with(1).stream(), 0.0);
-            for _ in 0..50_000 {
-                if !random.random_bool(chance) {
-                    cost = random.random();
-                }
-                costs.add(1.0, &[cost]);
-            }
-            // Four standard errors of a correlation.
-            let error = (costs.persistence() - chance).abs();
-            assert!(error < 4.0 / 4096.0_f64.sqrt(), "{error} at {chance}");
+    fn the_expected_profit_is_that_of_the_best_link_in_each_slot() {
+        let mut costs = Costs::new(3, 1000, StreamKey::ZERO.stream());
+        for slot in 0..20_000 {
+            costs.add(1.0, &[[1.0, 5.0, 0.0], [5.0, 1.0, 0.0]][slot % 2]);
         }
+        let mut profit = |gains: [f64; 3]| costs.expected_profit(gains.into_iter());
+        assert_eq!(
+            (profit([3.0, 3.0, 0.5]), profit([3.0, 3.0, 2.5])),
+            (2.0, 2.5)
+        );
+        // Half of the slots are cheap, to four standard errors.
+        assert!((profit([3.0, -1.0, 0.0]) - 1.0).abs() < 4.0 / 1000.0_f64.sqrt());
     }
 }

@@ -107,7 +107,7 @@ impl Learner {
             }
             self.table.reliabilities[link] = self.reliabilities[link].estimate();
         }
-        self.table.update(&self.costs, &self.parameters);
+        self.table.update(&mut self.costs, &self.parameters);
         (self.stale, self.urgent, self.costs.changes) = (false, false, 0);
     }
 
@@ -228,12 +228,9 @@ impl Bidder for Learner {
         if !is_sampled(slot, listening) || self.table.classes.all().is_empty() {
             return;
         }
-        if let Some(last) = self.observed.replace(slot)
-            && (last + 1..slot).any(|skipped| is_sampled(skipped, listening))
-        {
-            let skipped = ((slot - last) as f64 * listening - 1.0).max(1.0);
-            self.costs.add_quiet(quiet_weight * skipped);
-        }
+        let last = self.observed.replace(slot);
+        let skipped = last.map_or(0.0, |last| (slot - last) as f64 * listening - 1.0);
+        self.costs.add_quiet(quiet_weight * skipped);
         // Packets are present mostly in the busy slots. Counting the quiet ones in full would make waiting look free.
         let costs = &mut self.slot_costs;
         costs.clear();

@@ -9,7 +9,6 @@ mod costs;
 mod deliveries;
 mod learner;
 mod parameters;
-mod profits;
 mod reliability;
 mod table;
 

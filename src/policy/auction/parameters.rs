@@ -7,9 +7,9 @@ crate::scenario::parameters! {
         /// The number of past slots in a node's sample of its links' costs.
         samples: u32 = 256, whole(1, 4096);
         /// The weight of a slot in a node's sample of costs if none of its links ran out of subchannels. It is 1 if all did.
-        quiet_weight: f64 = 0.01, real(0.0, 1.0);
+        quiet_weight: f64 = 0.002, real(0.0, 1.0);
         /// The bid for progress: a packet adds this share of its weight, times the share of its remaining transmissions that an attempt is expected to save.
-        progress: f64 = 0.3, real(0.0, 100.0);
+        progress: f64 = 0.18, real(0.0, 100.0);
         /// The bid for probing a link that may have become better, as a multiple of the expected improvement in one attempt's gain.
         probing: f64 = 20.0, real(0.0, 1e6);
         /// The chance per slot that a link's reliability has changed, as the nodes assume.

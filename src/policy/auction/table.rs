@@ -1,14 +1,13 @@
 //! A node's values and bids, from its neighbours' values and its links' costs.
 //!
 //! With s slots left, V(s) = V(s − 1) + E max(0, max over out-links of gain − cost), over the costs of
-//! a slot. That is the paper's single-packet recursion (Section VII-B) with a price that is random, and tends to last.
+//! a slot. That is the paper's single-packet recursion (Section VII-B) with a price that is random.
 
 use std::sync::Arc;
 
 use super::column::Column;
 use super::costs::Costs;
 use super::parameters::Parameters;
-use super::profits::Profits;
 use crate::actor::{Choice, OutLink};
 use crate::policy::common::classes::{Class, Classes};
 use crate::policy::common::goals::{Multipliers, is_newer};
@@ -70,7 +69,7 @@ impl Table {
     }
 
     /// Works out every value and bid afresh.
-    pub fn update(&mut self, costs: &Costs, parameters: &Parameters) {
+    pub fn update(&mut self, costs: &mut Costs, parameters: &Parameters) {
         self.probe_gains.fill(ProbeGain::default());
         for position in 0..self.classes.all().len() {
             self.adopt_multipliers(position);
@@ -97,7 +96,7 @@ impl Table {
         }
     }
 
-    fn update_class(&mut self, position: usize, costs: &Costs, parameters: &Parameters) {
+    fn update_class(&mut self, position: usize, costs: &mut Costs, parameters: &Parameters) {
         let (class, links) = (&self.classes.all()[position], self.onward.len());
         let columns = Vec::from_iter(self.onward.iter().map(|table| column(table, class)));
         let onward = |link: usize| columns[link].map_or(f64::INFINITY, |to| to.distance.into());
@@ -112,41 +111,26 @@ impl Table {
         }));
         let steady_from =
             (columns.iter().flatten()).fold(0, |latest, column| column.steady_from().max(latest));
-        // A neighbour that is no nearer may owe its value to an old table of this node's, and would send the packet back.
-        let margins = Vec::from_iter((0..links).map(|link| {
-            if onward(link) < distance {
-                0.0
-            } else {
-                parameters.tolerance
-            }
-        }));
-        let prices = Vec::from_iter((0..links).map(|link| costs.price(link)));
-        let mut profits = Profits::new(costs, &self.reliabilities, costs.persistence());
-        let (mut staying, mut rises, mut gains) = (0.0, vec![0.0; links], vec![0.0; links]);
+        let (mut staying, mut rises) = (0.0, vec![0.0; links]);
         for (state, left) in class.states().zip(class.min_slots..) {
-            let mut best_net_gain = 0.0_f64;
-            for link in 0..links {
-                let share = columns[link].map_or(0.0, |column| column.share(left - 1));
-                rises[link] =
-                    class.weight() * (share - margins[link]) - staying * (1.0 + LEAST_RISE);
-                gains[link] = rises[link] * self.reliabilities[link];
-                best_net_gain = best_net_gain.max(gains[link] - prices[link]);
+            for (rise, column) in rises.iter_mut().zip(&columns) {
+                let share = column.map_or(0.0, |column| column.share(left - 1));
+                *rise = class.weight() * share - staying * (1.0 + LEAST_RISE);
             }
-            for (link, bid) in self.bids[state * links..][..links].iter_mut().enumerate() {
-                // Taking one link gives up what a better one offers beyond its price.
-                let forgone = best_net_gain - (gains[link] - prices[link]).max(0.0);
+            let gains = (rises.iter().zip(&self.reliabilities)).map(|(rise, chance)| rise * chance);
+            let bids = &mut self.bids[state * links..][..links];
+            for (link, (bid, gain)) in bids.iter_mut().zip(gains.clone()).enumerate() {
                 let arrives = columns[link].is_some_and(|column| column.reaches(left - 1));
-                *bid =
-                    (gains[link] - forgone).max(0.0) + if arrives { progress[link] } else { 0.0 };
+                *bid = gain.max(0.0) + if arrives { progress[link] } else { 0.0 };
             }
-            let profit = profits.step(&gains);
+            let profit = costs.expected_profit(gains.clone());
             // Once neither this value nor a neighbour's rises any more, all later states are like this one.
             let is_last = left == class.max_slots || (profit == 0.0 && left > steady_from);
             staying += profit;
             self.values[state] = staying;
             if is_last {
                 // Prices are left out: the traffic that sets a link's price may be the very traffic that would move to it.
-                let best = gains.iter().copied().fold(0.0, f64::max);
+                let best = gains.clone().fold(0.0, f64::max);
                 for (known, &rise) in self.probe_gains.iter_mut().zip(&rises) {
                     let break_even = best / rise;
                     if rise > LEAST_PROBED_RISE * class.weight()

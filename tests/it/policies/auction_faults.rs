@@ -80,7 +80,7 @@ flows: [{source: s, destination: d, rate: 1, period: 2, deadline: 2}]";
 fn it_follows_a_rise_in_load() {
     // Alone, the flow from a fills the band. When b's flow starts, each of a's packets would keep
     // out two of b's, and the best is to serve b only.
-    let yaml = "scale: 4\nlinks: [{from: a, to: b}, {from: b, to: c}]
+    let yaml = "scale: 4\ngoals: {sharing: 0}\nlinks: [{from: a, to: b}, {from: b, to: c}]
 flows: [{source: a, destination: c, rate: 0.5, deadline: 6, weight: 1.5},
         {source: b, destination: c, rate: 1, deadline: 6, offset: 1000}]";
     let per_subchannel = delivered_between(yaml, "", 2500, 3500) / 4000.0;
