@@ -25,8 +25,9 @@ for scenario; do
     printf '%s\n' "scenario: scenario.yaml" "policy: orchestra" "seeds: 1" \
         "vary: {orchestra.cells: [minimal, receiver, sender, link], orchestra.length: [${LENGTHS:-$(seq -s , 3 47)}]}" >"$out/orchestra.yaml"
     "$emu" sweep "$out/orchestra.yaml" --out "$out/$name" >/dev/null 2>&1
-    best=$(awk -F, 'NR == 1 { for (at = 1; at <= NF; at++) if ($at == "on_time") column = at; next }
-        NR == 2 || $column > most { most = $column; best = $1 "," $2 } END { print best }' "$out/$name/results.csv")
+    # An earlier column may hold commas, so this one is counted from the end.
+    best=$(awk -F, 'NR == 1 { for (at = 1; at <= NF; at++) if ($at == "on_time") after = NF - at; next }
+        NR == 2 || $(NF - after) > most { most = $(NF - after); best = $1 "," $2 } END { print best }' "$out/$name/results.csv")
     printf '%s,%s,%s,%s,%s\n' "$name" "$(on_time "$scenario" --policy priced-aloha)" "$(on_time "$scenario" --policy slotframe)" \
         "$(on_time "$scenario" --policy orchestra --set "orchestra.cells=${best%,*}" --set "orchestra.length=${best#*,}")" "$best"
 done
