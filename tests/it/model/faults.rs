@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use emu::Report;
 use serde_json::Value;
 
-use crate::support::{Folder, assert_frequency, in_checkout, parse, run};
+use crate::support::{Folder, assert_frequency, files_in, parse, run};
 
 const SLOTS: u64 = 60_000;
 
@@ -181,8 +181,8 @@ fn freezing_silences_control_in_measured_slots_only() {
 
 #[test]
 fn freezing_control_changes_nothing_for_the_planned_policies() {
-    for entry in std::fs::read_dir(in_checkout("topologies")).unwrap() {
-        let folder = Folder::with("s.yaml", std::fs::read(entry.unwrap().path()).unwrap());
+    for path in files_in("topologies") {
+        let folder = Folder::with("s.yaml", std::fs::read(path).unwrap());
         for policy in ["priced", "relaxed"] {
             let run = format!(
                 "run s.yaml --policy {policy} --engine direct --slots 500 --set planning_rounds=200"

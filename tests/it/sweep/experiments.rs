@@ -30,7 +30,14 @@ fn brief_experiments() -> Folder {
                     &format!("'{}'", BRIEF.join("' '")),
                 ),
             };
-            fs::write(path, text).unwrap();
+            // The sensors are so slow that five slots would have no packet to plot.
+            let has_slow_sensors = path.parent().unwrap().ends_with("tsch");
+            let slots = if has_slow_sensors {
+                "slots: 200\n"
+            } else {
+                "slots: 5\n"
+            };
+            fs::write(path, text.replace("slots: 5\n", slots)).unwrap();
         }
     }
     folder

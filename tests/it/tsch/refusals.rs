@@ -150,7 +150,11 @@ fn a_comparison_leaves_out_what_cannot_run_and_says_so_only_on_tsch() {
                 .unwrap()
         };
         let rows = comparison["policies"].as_array().unwrap().iter().map(name);
-        (Vec::from_iter(rows), comparison["warnings"].to_string())
+        let warnings = comparison["warnings"].as_array().unwrap().iter();
+        let warnings = warnings
+            .map(Value::to_string)
+            .filter(|warning| warning.contains("left out"));
+        (Vec::from_iter(rows), String::from_iter(warnings))
     };
     let (ran, warnings) = compare("tsch.yaml");
     assert!(ran.contains(&PolicyName::Orchestra) && warnings.contains(NO_TONES));

@@ -250,7 +250,7 @@ fn a_station_learns_just_what_the_model_lets_it_decode_and_its_slots_are_counted
 #[test]
 fn packets_that_wander_and_are_copied_end_once_and_alike_on_both_engines() {
     let mut delivered = 0;
-    for seed in 0..60 {
+    for seed in 0..400 {
         let scenario = random_scenario(seed, &["0.3", "0.6", "1", "[1, 0.2]"]);
         let (log, outcome) = play(&scenario, Engine::Direct);
         for flow in &outcome.counters.flows {
@@ -269,5 +269,5 @@ fn packets_that_wander_and_are_copied_end_once_and_alike_on_both_engines() {
             (other_log, other.counters.flows)
         );
     }
-    assert!(delivered > 100);
+    assert!(delivered > 100, "{delivered}");
 }
