@@ -3,7 +3,7 @@
 use emu::{LinkReport, PolicyName, Report, Run};
 use proptest::prelude::*;
 
-use crate::support::{RandomNetwork, cases, parse, run};
+use crate::support::{RandomNetwork, assert_conserved_and_timely, cases, parse, run};
 
 /// Every policy but those that solve a problem over the whole network.
 fn local_policies() -> impl Iterator<Item = &'static PolicyName> {
@@ -14,17 +14,6 @@ fn local_policies() -> impl Iterator<Item = &'static PolicyName> {
 
 fn run_under(network: &RandomNetwork, policy: &PolicyName) -> Report {
     run(&parse(&network.yaml(policy.as_str())))
-}
-
-fn assert_conserved_and_timely(report: &Report) {
-    for flow in &report.flows {
-        let accounted = flow.delivered + flow.expired + flow.dropped + flow.in_flight;
-        assert_eq!(flow.arrived, accounted, "{}", report.policy);
-        let longest = flow.delay.as_ref().map_or(0, |delay| delay.histogram.len());
-        assert!(longest <= flow.deadline as usize, "{}", report.policy);
-        let explained: u64 = flow.losses.iter().map(|loss| loss.packets).sum();
-        assert_eq!(explained, flow.expired + flow.dropped, "{}", report.policy);
-    }
 }
 
 fn sorted_links(report: &Report, suffix: &str) -> Vec<LinkReport> {

@@ -76,3 +76,15 @@ pub fn assert_frequency(measured: f64, expected: f64, trials: u64) {
         "measured {measured}, expected {expected} ± {tolerance}"
     );
 }
+
+/// Checks that every packet is counted once, that none is delivered late, and that each loss has a cause.
+pub fn assert_conserved_and_timely(report: &Report) {
+    for flow in &report.flows {
+        let accounted = flow.delivered + flow.expired + flow.dropped + flow.in_flight;
+        assert_eq!(flow.arrived, accounted, "{}", report.policy);
+        let longest = flow.delay.as_ref().map_or(0, |delay| delay.histogram.len());
+        assert!(longest <= flow.deadline as usize, "{}", report.policy);
+        let explained: u64 = flow.losses.iter().map(|loss| loss.packets).sum();
+        assert_eq!(explained, flow.expired + flow.dropped, "{}", report.policy);
+    }
+}

@@ -4,7 +4,7 @@ use emu::{PolicyName, Report, Run};
 use proptest::prelude::*;
 
 use super::of_nodes;
-use crate::support::{RandomNetwork, cases, parse, run};
+use crate::support::{RandomNetwork, assert_conserved_and_timely, cases, parse, run};
 
 /// Those that work nothing out from the whole network.
 const LOCAL: &[&str] = &["orchestra", "priced-aloha"];
@@ -15,17 +15,6 @@ fn random(seed: u64, suffix: &str) -> RandomNetwork {
         .with_faults()
         .on_tsch()
         .with_a_goal()
-}
-
-fn assert_conserved_and_timely(report: &Report) {
-    for flow in &report.flows {
-        let accounted = flow.delivered + flow.expired + flow.dropped + flow.in_flight;
-        assert_eq!(flow.arrived, accounted, "{}", report.policy);
-        let longest = flow.delay.as_ref().map_or(0, |delay| delay.histogram.len());
-        assert!(longest <= flow.deadline as usize, "{}", report.policy);
-        let explained: u64 = flow.losses.iter().map(|loss| loss.packets).sum();
-        assert_eq!(explained, flow.expired + flow.dropped, "{}", report.policy);
-    }
 }
 
 proptest! {
